@@ -1,0 +1,41 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+cmake_minimum_required(VERSION 3.18)
+project(gr-rendezvous
+    VERSION 1.0.0
+    DESCRIPTION "Blind multichannel rendezvous for GNU Radio"
+    LANGUAGES CXX C)
+
+if(NOT CMAKE_BUILD_TYPE)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+add_compile_options(-Wall -Wextra)
+
+option(RENDEZVOUS_TESTS "Build the tests" OFF)
+option(RENDEZVOUS_BENCHMARKS "Build the benchmarks" OFF)
+
+include(GNUInstallDirs)
+include(cmake/GnuRadioPython.cmake)
+find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fec fft filter analog digital channels)
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(nlohmann_json 3.9 REQUIRED)
+find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
+
+add_subdirectory(lib)
+add_subdirectory(python)
+add_subdirectory(apps)
+add_subdirectory(grc)
+
+if(RENDEZVOUS_TESTS)
+    enable_testing()
+    add_subdirectory(tests)
+endif()
+if(RENDEZVOUS_BENCHMARKS)
+    add_subdirectory(bench)
+endif()

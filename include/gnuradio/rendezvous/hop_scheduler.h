@@ -1,0 +1,44 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/block.h>
+#include <gnuradio/rendezvous/node_settings.h>
+#include <gnuradio/rendezvous/policy.h>
+
+namespace gr::rendezvous {
+
+/*!
+ * \brief Plans a node's slots, runs its handshake, and marks out its trials.
+ *
+ * Message inputs:
+ * - \c result: one per slot, from the node's beacon_detector. The result of slot t
+ *   releases the plan for slot t + lead_slots, so the receive stream is the clock.
+ * - \c sync_in: from the other node's \c sync_out. Nodes joined both ways end each trial
+ *   together. The wire carries nothing that helps them to meet.
+ * - \c command: the symbol \c restart, or a dictionary or pair with the key \c p, which
+ *   changes the policy and restarts.
+ *
+ * Message outputs:
+ * - \c plan: one per slot, for the source, the detector and the emulator; then PMT_EOF
+ *   when all trials are done, which ends the flowgraph.
+ * - \c sync_out: for the other node.
+ * - \c events: settings and finished trials, for a ttr_logger.
+ * - \c link: a dictionary (\c linked, \c peer_id, \c channel, \c time) when a link is
+ *   made or lost.
+ */
+class RENDEZVOUS_API hop_scheduler : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<hop_scheduler>;
+
+    static sptr make(const policy& hopping, const node_settings& settings = {});
+
+    //! The id given in the settings, or the one drawn in its place.
+    virtual std::int64_t node_id() const = 0;
+
+    //! Abandons the trial and starts a new segment of the log. The number of channels
+    //! cannot change.
+    virtual void set_policy(const policy& hopping) = 0;
+};
+
+} // namespace gr::rendezvous

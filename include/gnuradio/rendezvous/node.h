@@ -1,0 +1,31 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/hier_block2.h>
+#include <gnuradio/rendezvous/node_settings.h>
+#include <gnuradio/rendezvous/policy.h>
+
+namespace gr::rendezvous {
+
+/*!
+ * \brief One radio: a hop_scheduler, a beacon_source and a beacon_detector, wired up.
+ *
+ * The stream input is the receive stream and the output is the bursts to send. Message
+ * inputs \c sync_in and \c command, and outputs \c plan, \c sync_out, \c events and \c link, are
+ * the scheduler's. Output \c beacon is the detector's.
+ */
+class RENDEZVOUS_API node : virtual public gr::hier_block2
+{
+public:
+    using sptr = std::shared_ptr<node>;
+
+    static sptr make(const policy& hopping, const node_settings& settings = {});
+
+    //! \copydoc hop_scheduler::node_id
+    virtual std::int64_t node_id() const = 0;
+
+    //! \copydoc hop_scheduler::set_policy
+    virtual void set_policy(const policy& hopping) = 0;
+};
+
+} // namespace gr::rendezvous

@@ -1,0 +1,61 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/rendezvous/api.h>
+#include <cstdint>
+
+namespace gr::rendezvous {
+
+enum class duplex {
+    half, //!< a node is deaf while it sends, as a real radio is
+    full, //!< a node always listens, as in the ideal model
+};
+
+//! What a node does once it has met another.
+enum class goal {
+    meet, //!< ends the trial and starts the next
+    link, //!< completes the handshake, then starts the next trial
+    hold, //!< completes the handshake and stays on the channel until told to restart
+};
+
+/*!
+ * \brief Everything about a node except its policy.
+ *
+ * Nodes that are to meet need the same settings, apart from node_id and seed.
+ */
+struct RENDEZVOUS_API node_settings {
+    //! 1 to 16,777,215. The id keys the node's hops, so 0 draws one at random: two nodes
+    //! left at their defaults never hop in step. The log records the id drawn.
+    std::int64_t node_id = 0;
+    //! 0 to 65,535. Beacons from other networks are ignored.
+    std::int64_t network_id = 0;
+    std::uint64_t seed = 1;
+
+    //! The flowgraph ends after this many trials. 0 runs until it is stopped.
+    std::int64_t trials = 0;
+    //! A trial with no meeting in this many slots is censored.
+    std::int64_t max_slots = 10000;
+    rendezvous::goal goal = goal::meet;
+
+    rendezvous::duplex duplex = duplex::half;
+    //! 3 to 32. A node sends in one of these, chosen at random in each slot. More of them
+    //! mean fewer collisions in half duplex, and a longer slot.
+    std::int64_t mini_slots = 4;
+    //! Silence around the beacon in each mini-slot, half before it and half after.
+    std::int64_t guard_samples = 46;
+    //! 2 to 1,024. The end of slot t releases the plan for slot t + lead_slots: this is
+    //! the node's reaction time, and all the delay that the flowgraph may have.
+    std::int64_t lead_slots = 2;
+    //! In samples per second. It only converts samples to times and frequencies.
+    double sample_rate = 1e6;
+
+    //! The chance that two aligned nodes on one channel do not send over each other.
+    double slot_efficiency() const;
+
+    std::int64_t slot_samples() const;
+
+    //! \throws std::invalid_argument naming the first setting that is out of range
+    void validate() const;
+};
+
+} // namespace gr::rendezvous

@@ -1,0 +1,59 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/rendezvous/api.h>
+#include <gnuradio/rendezvous/channel_model.h>
+#include <array>
+#include <optional>
+#include <string>
+
+namespace gr::rendezvous {
+
+enum class verdict {
+    agrees,       //!< enough meetings, and no significant departure from the prediction
+    disagrees,    //!< a departure that is significant at verdict_level
+    inconclusive, //!< no prediction, or too few meetings to tell
+};
+
+//! A correct prediction is called `disagrees` in at most this share of runs.
+constexpr double verdict_level = 0.001;
+
+//! Measured trials held against their prediction. Times are in slots.
+struct summary {
+    std::uint64_t trials = 0;
+    std::uint64_t censored = 0; //!< trials cut off at max_slots with no meeting
+    std::uint64_t max_slots = 0;
+
+    //! The mean of min(TTR, max_slots): a lower bound if any trial is censored.
+    std::optional<double> mean_ttr;
+    //! A 95% interval for that mean, from the larger of the sample's variance and the
+    //! prediction's.
+    std::optional<std::array<double, 2>> ci95;
+
+    std::optional<double> ettr;
+    //! The predicted mean of min(TTR, max_slots), which mean_ttr estimates.
+    std::optional<double> restricted_ettr;
+    double slot_efficiency = 1.0; //!< the factor on r in the prediction
+
+    std::uint64_t linked = 0;             //!< trials that ended in a two-way link
+    std::optional<double> mean_link_time; //!< over those trials
+
+    rendezvous::verdict verdict = verdict::inconclusive;
+    std::optional<double> p_value;
+    std::string reason; //!< one sentence behind the verdict
+
+    std::string settings;       //!< the log's settings line, a JSON object
+    bool cut_last_line = false; //!< the log ended in mid-line, which was left out
+};
+
+/*!
+ * \brief Reads a log and judges it as the run that wrote it did.
+ * \returns one summary per segment. A live change of settings starts a new segment.
+ * \param model holds the trials against this model instead of the log's own
+ * \throws std::system_error if the file cannot be read
+ * \throws std::invalid_argument, naming the line, if it is not an intact log
+ */
+RENDEZVOUS_API std::vector<summary> summarize_log(const std::string& path,
+                                     const std::optional<channel_model>& model = {});
+
+} // namespace gr::rendezvous

@@ -1,0 +1,54 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/rendezvous/api.h>
+#include <gnuradio/rendezvous/channel_model.h>
+#include <gnuradio/rendezvous/policy.h>
+#include <memory>
+#include <optional>
+
+namespace gr::rendezvous {
+
+class ttr_law;
+
+/*!
+ * \brief The analytic distribution of the time to rendezvous.
+ *
+ * TTR counts slots from 1, up to and including the first meeting. Where the nodes may
+ * never meet, the mean, the variance and the upper quantiles are infinite.
+ */
+class RENDEZVOUS_API ttr_distribution
+{
+public:
+    /*!
+     * \param slot_efficiency multiplies r: the chance that two nodes on one channel do
+     *        not send over each other. 1 gives the ideal, full-duplex model.
+     * \param peer_policy the other node's policy, if it differs
+     * \throws std::invalid_argument if the arguments differ in their number of channels
+     */
+    ttr_distribution(const channel_model& model,
+                     const policy& hopping,
+                     double slot_efficiency = 1.0,
+                     const std::optional<policy>& peer_policy = std::nullopt);
+
+    //! The ETTR, in slots.
+    double mean() const;
+
+    double variance() const;
+
+    //! P(TTR > slots).
+    double survival(std::uint64_t slots) const;
+
+    //! The fewest slots within which the nodes meet with probability \p q, 0 < q < 1.
+    double quantile(double q) const;
+
+    //! The probability that the nodes never meet.
+    double never_meet() const;
+
+private:
+    friend const ttr_law& law_of(const ttr_distribution& distribution);
+
+    std::shared_ptr<const ttr_law> d_law;
+};
+
+} // namespace gr::rendezvous

@@ -1,0 +1,73 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/plan_queue.h"
+#include "blocks/symbols.h"
+#include "phy/beacon_modulator.h"
+
+#include <gnuradio/io_signature.h>
+#include <gnuradio/rendezvous/beacon_source.h>
+
+namespace gr::rendezvous {
+namespace {
+
+class beacon_source_impl : public beacon_source
+{
+public:
+    beacon_source_impl()
+        : gr::sync_block("beacon_source",
+                         io_signature::make(0, 0, 0),
+                         io_signature::make(1, 1, sizeof(gr_complex)))
+    {
+        message_port_register_in(port::plan());
+        set_msg_handler(port::plan(), d_queue.handler(d_logger, port::plan()));
+    }
+
+    int work(int noutput_items,
+             gr_vector_const_void_star& /*input_items*/,
+             gr_vector_void_star& output_items) override
+    {
+        auto* out = static_cast<gr_complex*>(output_items[0]);
+        int produced = 0;
+        while (produced < noutput_items && (d_left > 0 || begin_burst(produced))) {
+            const int count = std::min(d_left, noutput_items - produced);
+            std::copy_n(d_burst + beacon_samples - d_left, count, out + produced);
+            d_left -= count;
+            produced += count;
+        }
+        return produced == 0 && d_queue.ended ? WORK_DONE : produced;
+    }
+
+private:
+    bool begin_burst(int offset)
+    {
+        while (d_left == 0 && !d_queue.plans.empty()) {
+            if (const slot_plan& plan = d_queue.plans.front(); plan.beacon) {
+                d_burst = d_modulator.modulate(*plan.beacon).data();
+                d_left = beacon_samples;
+                const std::uint64_t at = nitems_written(0) + offset;
+                add_item_tag(0, at, key::packet_len(), pmt::from_long(beacon_samples));
+                add_item_tag(0,
+                             at,
+                             key::tx_time(),
+                             message::encode_time(plan.start_sample + plan.beacon_start,
+                                                  plan.sample_rate));
+                add_item_tag(0, at, key::channel(), pmt::from_long(plan.channel));
+            }
+            d_queue.plans.pop_front();
+        }
+        return d_left > 0;
+    }
+
+    plan_queue d_queue;
+    beacon_modulator d_modulator;
+    const gr_complex* d_burst = nullptr;
+    int d_left = 0;
+};
+
+} // namespace
+
+beacon_source::sptr beacon_source::make()
+{
+    return gnuradio::make_block_sptr<beacon_source_impl>();
+}
+
+} // namespace gr::rendezvous

@@ -1,0 +1,212 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "emulation/air.h"
+
+#include "emulation/resample.h"
+#include "model/checks.h"
+#include "phy/kernels.h"
+
+namespace gr::rendezvous {
+namespace {
+
+// The draws that each node has in each slot.
+enum draw : std::uint8_t { noise_key, interference_key, retune_key, hop_phase };
+
+} // namespace
+
+air::air(const channel_model& model, const emulator_settings& settings)
+    : d_settings(settings),
+      d_path(std::make_shared<radio_path>(model, settings)),
+      d_noise(settings.seed),
+      d_random(settings.seed, purpose::air)
+{
+}
+
+void air::check(const slot_plan& plan, double delay) const
+{
+    if (plan.channel >= model().channels()) {
+        reject("channels",
+               "a node hops to channel " + std::to_string(plan.channel) +
+                   ", but the model has only " + std::to_string(model().channels()));
+    }
+    check_range("cfo_hz", d_settings.cfo_hz, -plan.sample_rate / 2, plan.sample_rate / 2);
+    const double slots_apart = std::abs(delay) / static_cast<double>(plan.samples);
+    if (plan.lockstep_slots != 0 && slots_apart > plan.lockstep_slots - 1.0) {
+        reject("lead_slots",
+               "slot_offset and clock_ppm put the nodes " + show(slots_apart) +
+                   " slots apart, and nodes that share trials need a lead of one more");
+    }
+}
+
+bool air::add_plan(int node, const slot_plan& plan)
+{
+    const auto length = static_cast<double>(plan.samples);
+    const double drifted = plan.lockstep_slots != 0
+                               ? static_cast<double>(plan.trial_slot) * length
+                               : static_cast<double>(plan.start_sample);
+    const double delay =
+        node * (d_settings.slot_offset * length + d_settings.clock_ppm * 1e-6 * drifted);
+    const bool new_model = node == 0 && plan.trial_slot == 0 && d_next_model;
+    if (new_model) {
+        d_path = std::make_shared<radio_path>(*d_next_model, d_settings);
+        d_next_model.reset();
+    }
+    check(plan, delay);
+
+    timeline& line = d_nodes[node];
+    const bool retuned = plan.trial_slot == 0 || line.channel != plan.channel;
+    line.slots.push_back({ plan, delay, retuned, d_path, {} });
+    line.channel = plan.channel;
+    claim_bursts(line);
+    return new_model;
+}
+
+void air::add_samples(int node, const gr_complex* samples, std::size_t count)
+{
+    timeline& line = d_nodes[node];
+    line.unclaimed.insert(line.unclaimed.end(), samples, samples + count);
+    claim_bursts(line);
+}
+
+void air::claim_bursts(timeline& line)
+{
+    auto next = line.unclaimed.begin();
+    for (; line.complete < line.slots.size(); line.complete++) {
+        slot_entry& slot = line.slots[line.complete];
+        if (slot.plan.beacon) {
+            if (line.unclaimed.end() - next < beacon_samples) {
+                break;
+            }
+            slot.burst.assign(next, next + beacon_samples);
+            next += beacon_samples;
+        }
+    }
+    line.unclaimed.erase(line.unclaimed.begin(), next);
+}
+
+bool air::awaits_samples(int node) const
+{
+    return d_nodes[node].complete < d_nodes[node].slots.size();
+}
+
+double air::lateness(const slot_entry& slot, const slot_entry& origin)
+{
+    return static_cast<double>(slot.plan.start_sample - origin.plan.start_sample) +
+           (slot.delay - origin.delay);
+}
+
+bool air::can_render(int node) const
+{
+    const timeline& own = d_nodes[node];
+    const timeline& other = d_nodes[1 - node];
+    if (own.rendered == own.complete || other.complete == 0) {
+        return false;
+    }
+    const slot_entry& next = own.slots[own.rendered];
+    const slot_entry& latest = other.slots[other.complete - 1];
+    return lateness(latest, next) >=
+           static_cast<double>(next.plan.samples - latest.plan.samples);
+}
+
+void air::render(int node, std::vector<gr_complex>& samples)
+{
+    timeline& own = d_nodes[node];
+    const timeline& other = d_nodes[1 - node];
+    const slot_entry& listener = own.slots[own.rendered++];
+    const slot_plan& plan = listener.plan;
+    const auto key = [&](draw use) {
+        return d_random.bits(plan.trial, node, 4 * plan.trial_slot + use);
+    };
+
+    samples.assign(plan.samples, gr_complex());
+    d_noise.add(samples.data(), plan.samples, d_path->noise_amplitude(), key(noise_key));
+
+    const slot_entry* clock = &listener; // node 0's slot in the middle of this one
+    for (std::size_t i = 0; i < other.complete; i++) {
+        const slot_entry& sender = other.slots[i];
+        const double apart = std::abs(lateness(sender, listener));
+        if (node == 1 && 2.0 * apart <= static_cast<double>(plan.samples)) {
+            clock = &sender;
+        }
+        if (sender.plan.beacon && sender.plan.channel == plan.channel) {
+            add_burst(node, listener, sender, samples);
+        }
+    }
+    clock->path->add_interference({ clock->plan.trial, plan.channel, clock->plan.trial_slot },
+                                  d_noise,
+                                  key(interference_key),
+                                  samples);
+    if (listener.retuned) {
+        constexpr float retune_amplitude = 10.0F * beacon_amplitude;
+        d_noise.add(samples.data(),
+                    std::min(d_settings.retune_samples, plan.samples),
+                    retune_amplitude,
+                    key(retune_key));
+    }
+    forget_past();
+}
+
+void air::add_burst(int node,
+                    const slot_entry& listener,
+                    const slot_entry& sender,
+                    std::vector<gr_complex>& samples)
+{
+    // The listener's sample period, in the sender's samples.
+    const double stretch = 1.0 + d_settings.clock_ppm * 1e-6;
+    const double step = node == 1 ? stretch : 1.0 / stretch;
+    const double start = lateness(sender, listener) / (node == 1 ? stretch : 1.0) +
+                         static_cast<double>(sender.plan.beacon_start) / step;
+    const auto whole = static_cast<std::int64_t>(std::floor(start));
+    const std::int64_t first = std::max<std::int64_t>(whole, 0);
+    const std::int64_t count =
+        std::min(whole + beacon_samples, listener.plan.samples) - first;
+    if (count <= 0) {
+        return;
+    }
+    const slot_entry& clock = node == 0 ? listener : sender;
+    const gr_complex gain =
+        clock.path->gain({ clock.plan.trial, clock.plan.channel, clock.plan.trial_slot });
+    if (gain == gr_complex()) {
+        return;
+    }
+
+    d_arriving.resize(count);
+    if (step == 1.0 && start == std::floor(start)) {
+        std::copy_n(sender.burst.begin() + (first - whole), count, d_arriving.begin());
+    } else {
+        resample(sender.burst, (static_cast<double>(first) - start) * step, step, d_arriving);
+    }
+    const double phase = d_random.uniform(
+        sender.plan.trial, 1 - node, 4 * sender.plan.trial_slot + hop_phase);
+    const double frequency = (node == 0 ? 1 : -1) * d_settings.cfo_hz / sender.plan.sample_rate;
+    shift(d_arriving.data(),
+          d_arriving.data(),
+          static_cast<int>(count),
+          frequency,
+          phase + std::arg(gain) / (2.0 * GR_M_PI));
+    const float level = std::abs(gain);
+    for (std::int64_t n = 0; n < count; n++) {
+        samples[first + n] += level * d_arriving[n];
+    }
+}
+
+void air::forget_past()
+{
+    for (const int node : { 0, 1 }) {
+        timeline& own = d_nodes[node];
+        const timeline& other = d_nodes[1 - node];
+        if (other.rendered == 0) {
+            continue;
+        }
+        // Node 1's clock steps back at a new trial, by less than the lockstep.
+        const slot_entry& heard = other.slots[other.rendered - 1];
+        const auto horizon =
+            static_cast<double>((heard.plan.lockstep_slots + 1) * heard.plan.samples);
+        while (own.rendered > 1 && lateness(heard, own.slots.front()) > horizon) {
+            own.slots.pop_front();
+            own.rendered--;
+            own.complete--;
+        }
+    }
+}
+
+} // namespace gr::rendezvous

@@ -1,0 +1,83 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "emulation/radio_path.h"
+#include "link/slot_plan.h"
+
+#include <deque>
+
+namespace gr::rendezvous {
+
+/*!
+ * The medium between nodes 0 and 1. It takes their plans and bursts, and renders what
+ * each receives, a slot at a time. A stream holds only the channel that its node is on,
+ * so the cost does not depend on the number of channels.
+ *
+ * Channel states follow node 0's trials and slots. Nodes that share their trials begin
+ * each one at the set offset, and drift apart from there.
+ */
+class air
+{
+public:
+    air(const channel_model& model, const emulator_settings& settings);
+
+    //! Takes effect with the next trial.
+    void set_model(const channel_model& model) { d_next_model = model; }
+
+    /*!
+     * Returns whether a new model takes effect with this plan.
+     * \throws std::invalid_argument if the plan cannot be carried out
+     */
+    bool add_plan(int node, const slot_plan& plan);
+
+    //! Takes the next samples of the node's bursts, which may come before their plans.
+    void add_samples(int node, const gr_complex* samples, std::size_t count);
+
+    //! Whether the node has planned a burst that has not all arrived.
+    bool awaits_samples(int node) const;
+
+    //! Whether all that the node can hear in its next slot has arrived.
+    bool can_render(int node) const;
+
+    void render(int node, std::vector<gr_complex>& samples);
+
+    const channel_model& model() const { return d_path->model(); }
+
+private:
+    struct slot_entry {
+        slot_plan plan;
+        double delay; //!< of the slot's start on node 0's clock, in samples
+        bool retuned;
+        std::shared_ptr<radio_path> path;
+        std::vector<gr_complex> burst;
+    };
+
+    struct timeline {
+        std::deque<slot_entry> slots;
+        std::size_t complete = 0; //!< leading slots that have their bursts
+        std::size_t rendered = 0; //!< leading slots that have been received
+        std::vector<gr_complex> unclaimed;
+        std::optional<std::uint32_t> channel;
+    };
+
+    //! How much later \p slot starts than \p origin, in samples.
+    static double lateness(const slot_entry& slot, const slot_entry& origin);
+
+    static void claim_bursts(timeline& line);
+    void check(const slot_plan& plan, double delay) const;
+    void add_burst(int node,
+                   const slot_entry& listener,
+                   const slot_entry& sender,
+                   std::vector<gr_complex>& samples);
+    void forget_past();
+
+    emulator_settings d_settings;
+    std::shared_ptr<radio_path> d_path;
+    std::optional<channel_model> d_next_model;
+    noise_pool d_noise;
+    keyed_random d_random;
+    std::array<timeline, 2> d_nodes;
+    std::vector<gr_complex> d_arriving;
+};
+
+} // namespace gr::rendezvous

@@ -1,0 +1,51 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "emulation/noise_pool.h"
+#include "model/state_process.h"
+
+#include <gnuradio/rendezvous/emulator_settings.h>
+
+namespace gr::rendezvous {
+
+//! Where random draws for a channel are keyed.
+struct channel_slot {
+    std::uint64_t trial;
+    std::uint32_t channel;
+    std::uint64_t slot; //!< from the start of the trial
+};
+
+//! \throws std::invalid_argument unless settings.states suits the model
+void check_states(const channel_model& model, const emulator_settings& settings);
+
+//! What the channel states do to a signal, and what they add to it.
+class radio_path
+{
+public:
+    radio_path(const channel_model& model, emulator_settings settings);
+
+    const channel_model& model() const { return d_model; }
+
+    //! The gain in both directions; 0 when the gate is shut.
+    gr_complex gain(const channel_slot& at);
+
+    //! The RMS amplitude of the receivers' noise.
+    float noise_amplitude() const { return d_noise_amplitude; }
+
+    //! \p key selects the interferer's waveform, and should be random.
+    void add_interference(const channel_slot& at,
+                          const noise_pool& noise,
+                          std::uint64_t key,
+                          std::vector<gr_complex>& samples);
+
+private:
+    const physical_state& state(const channel_slot& at);
+
+    channel_model d_model;
+    emulator_settings d_settings;
+    state_process d_states;
+    keyed_random d_fading;
+    float d_noise_amplitude;
+};
+
+} // namespace gr::rendezvous

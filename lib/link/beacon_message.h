@@ -1,0 +1,41 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "model/hopper.h"
+#include "phy/beacon_format.h"
+
+namespace gr::rendezvous {
+
+constexpr std::uint32_t max_node_id = 0xffffff;
+
+enum class beacon_kind : std::uint32_t {
+    search = 0,  //!< "here I am, and this is where I will be"
+    answer = 1,  //!< "I heard you; come to the link channel"
+    confirm = 2, //!< "I heard you on the link channel"
+};
+
+//! What a beacon says.
+struct beacon_message {
+    beacon_kind kind = beacon_kind::search;
+    std::uint32_t network_id = 0;
+    std::uint32_t sender = 0;
+    //! Where it was sent, so that leakage from the next channel is not a meeting.
+    std::uint32_t channel = 0;
+    //! Low bits of the trial number, so that a beacon cannot count for the next trial.
+    std::uint32_t trial_tag = 0;
+
+    // Search beacons only.
+    std::uint32_t mini_slot = 0; //!< gives the listener the sender's slot boundary
+    hop later{};                 //!< the sender's hop lead_slots + 1 slots on
+
+    // Answers and confirmations only.
+    std::uint32_t addressee = 0;
+    std::uint32_t link_channel = 0;
+};
+
+inline std::uint32_t trial_tag(std::uint64_t trial) { return trial % 16; }
+
+payload pack(const beacon_message& message);
+beacon_message unpack(const payload& bytes);
+
+} // namespace gr::rendezvous

@@ -1,0 +1,146 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "link/node_controller.h"
+
+#include <algorithm>
+#include <atomic>
+#include <random>
+#include <utility>
+
+namespace gr::rendezvous {
+
+node_settings with_node_id(node_settings settings)
+{
+    settings.validate();
+    if (settings.node_id == 0) {
+        // Counting from a random start keeps ids distinct within a process for certain,
+        // and between hosts with all but one chance in 16 million.
+        static std::atomic<std::uint64_t> next{ std::random_device()() };
+        settings.node_id = static_cast<std::int64_t>(next++ % max_node_id) + 1;
+    }
+    return settings;
+}
+
+node_controller::node_controller(const policy& hopping, const node_settings& settings)
+    : d_settings(settings),
+      d_layout(settings),
+      d_policy(hopping),
+      d_hopper(make_hopper()),
+      d_handshake(settings),
+      d_book(settings)
+{
+}
+
+hopper node_controller::make_hopper() const
+{
+    return { d_policy,
+             d_settings.seed,
+             static_cast<std::uint32_t>(d_settings.node_id),
+             static_cast<std::uint32_t>(d_settings.mini_slots) };
+}
+
+void node_controller::restart(const std::optional<policy>& hopping)
+{
+    d_restart = true;
+    if (hopping) {
+        d_next_policy = hopping;
+    }
+}
+
+slot_plan node_controller::plan()
+{
+    slot_plan plan;
+    plan.node_id = d_settings.node_id;
+    plan.network_id = d_settings.network_id;
+    plan.slot = d_planned++;
+    plan.trial = d_book.trial();
+    plan.trial_slot = plan.slot - d_book.first_slot();
+    plan.lockstep_slots = d_peer_id != 0 ? d_settings.lead_slots : 0;
+    plan.sample_rate = d_settings.sample_rate;
+    plan.samples = d_layout.samples();
+    plan.start_sample = static_cast<std::int64_t>(plan.slot) * plan.samples;
+
+    const hop now = d_hopper.at(plan.trial, plan.trial_slot);
+    const handshake_slot action = d_handshake.wish(plan.slot).value_or(
+        handshake_slot{ now.channel, beacon_kind::search, {} });
+    plan.channel = action.channel;
+    if (action.kind) {
+        plan.beacon = pack({ *action.kind,
+                             plan.network_id,
+                             plan.node_id,
+                             plan.channel,
+                             trial_tag(plan.trial),
+                             now.mini_slot,
+                             d_hopper.at(plan.trial,
+                                         plan.trial_slot + d_settings.lead_slots + 1),
+                             d_handshake.link().peer_id,
+                             d_handshake.link().channel });
+        plan.beacon_start =
+            action.beacon_start.value_or(d_layout.beacon_start(now.mini_slot));
+        plan.deaf = d_layout.deaf_range(plan.beacon_start);
+    }
+    return plan;
+}
+
+bool node_controller::concerns_us(const beacon_message& message) const
+{
+    if (d_peer_id != 0 &&
+        (message.sender != d_peer_id || message.trial_tag != trial_tag(d_book.trial()))) {
+        return false;
+    }
+    // The node must never be sent to a channel that it does not have.
+    if (message.kind == beacon_kind::search) {
+        return message.later.channel < d_policy.channels() &&
+               message.mini_slot < d_settings.mini_slots;
+    }
+    return message.addressee == d_settings.node_id &&
+           message.link_channel < d_policy.channels();
+}
+
+slot_report node_controller::hear(slot_result result)
+{
+    d_report = { static_cast<std::uint32_t>(d_settings.node_id),
+                 {},
+                 false,
+                 std::exchange(d_restart, false) };
+    if (d_next_policy) {
+        d_policy = *std::exchange(d_next_policy, std::nullopt);
+        d_hopper = make_hopper();
+    }
+    if (result.slot >= d_book.first_slot()) {
+        auto& beacons = result.beacons;
+        beacons.erase(std::remove_if(beacons.begin(),
+                                     beacons.end(),
+                                     [&](auto& b) { return !concerns_us(b.message); }),
+                      beacons.end());
+        if (!beacons.empty()) {
+            d_report.heard_on = beacons.front().message.channel;
+        }
+        if (d_settings.goal != goal::meet) {
+            d_handshake.close_slot(result);
+            d_report.linked = d_handshake.linked();
+        }
+    }
+    return d_report;
+}
+
+std::optional<trial_record> node_controller::close(const std::optional<slot_report>& peer)
+{
+    std::vector<slot_report> reports{ d_report };
+    if (peer) {
+        reports.insert(peer->node_id < d_report.node_id ? reports.begin() : reports.end(),
+                       *peer);
+    }
+    const std::uint64_t trial = d_book.trial();
+    auto record = d_book.close_slot(d_closed++, reports);
+    if (d_book.trial() != trial) {
+        d_handshake.reset();
+    }
+    return record;
+}
+
+std::optional<link_state> node_controller::link() const
+{
+    return d_handshake.linked() ? std::optional(d_handshake.link()) : std::nullopt;
+}
+
+} // namespace gr::rendezvous

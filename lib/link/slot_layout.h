@@ -1,0 +1,62 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "phy/beacon_format.h"
+
+#include <gnuradio/rendezvous/node_settings.h>
+
+namespace gr::rendezvous {
+
+//! Samples from \c first up to, but not including, \c end.
+struct sample_range {
+    std::int64_t first = 0;
+    std::int64_t end = 0;
+};
+
+//! Where things are within a slot, in samples from its start.
+class slot_layout
+{
+public:
+    explicit slot_layout(const node_settings& settings)
+        : d_samples(settings.slot_samples()),
+          d_guard(settings.guard_samples),
+          d_full_duplex(settings.duplex == duplex::full)
+    {
+    }
+
+    std::int64_t samples() const { return d_samples; }
+
+    std::int64_t beacon_start(std::int64_t mini_slot) const
+    {
+        return mini_slot * (beacon_samples + d_guard) + d_guard / 2;
+    }
+
+    //! What a node misses by sending a beacon at \p start.
+    sample_range deaf_range(std::int64_t start) const
+    {
+        if (d_full_duplex) {
+            return {};
+        }
+        const std::int64_t first = start - d_guard / 2;
+        return { std::max<std::int64_t>(first, 0),
+                 std::min(first + beacon_samples + d_guard, d_samples) };
+    }
+
+    //! The timing rule: a beacon is heard only if all of it falls in one slot of the
+    //! listener's, outside the part in which the listener is deaf.
+    bool audible(double start, const sample_range& deaf) const
+    {
+        const auto inside = [start](std::int64_t first, std::int64_t end) {
+            return start >= static_cast<double>(first) - 0.5 &&
+                   start < static_cast<double>(end - beacon_samples) + 0.5;
+        };
+        return inside(0, deaf.first) || inside(deaf.end, d_samples);
+    }
+
+private:
+    std::int64_t d_samples;
+    std::int64_t d_guard;
+    bool d_full_duplex;
+};
+
+} // namespace gr::rendezvous

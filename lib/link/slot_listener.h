@@ -1,0 +1,30 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "link/slot_plan.h"
+#include "phy/beacon_receiver.h"
+
+namespace gr::rendezvous {
+
+//! Collects the samples of one slot at a time, and finds the beacons meant for the node.
+class slot_listener
+{
+public:
+    //! Takes as many of the next samples of the stream as \p plan needs; returns how many.
+    std::int64_t take(const slot_plan& plan, const gr_complex* samples, std::int64_t count);
+
+    bool has_all_of(const slot_plan& plan) const
+    {
+        return d_position >= plan.start_sample + plan.samples;
+    }
+
+    //! Starts count from the start of the stream.
+    std::vector<detection> decode(const slot_plan& plan);
+
+private:
+    beacon_receiver d_receiver;
+    std::vector<gr_complex> d_slot;
+    std::int64_t d_position = 0;
+};
+
+} // namespace gr::rendezvous

@@ -1,0 +1,46 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "log/log_writer.h"
+
+#include "log/trial_line.h"
+
+namespace gr::rendezvous {
+
+void log_writer::begin(const run_description& run)
+{
+    // The segment reads back the very line that a report will, so the two cannot differ.
+    const std::string line = to_text(run);
+    segment next(line);
+    d_file.write(line + '\n');
+    const std::lock_guard lock(d_mutex);
+    d_segment = std::move(next);
+}
+
+void log_writer::write(const std::vector<trial_record>& records)
+{
+    d_text.clear();
+    {
+        const std::lock_guard lock(d_mutex);
+        for (const trial_record& record : records) {
+            d_segment.value().add(record);
+            append_trial_line(record, d_text);
+        }
+        d_trials += records.size();
+    }
+    d_file.write(d_text);
+}
+
+std::uint64_t log_writer::trials() const
+{
+    const std::lock_guard lock(d_mutex);
+    return d_trials;
+}
+
+summary log_writer::summarize() const
+{
+    std::unique_lock lock(d_mutex);
+    const std::optional<segment> copy = d_segment;
+    lock.unlock();
+    return copy ? copy->summarize() : judge(std::nullopt, 0).assess({});
+}
+
+} // namespace gr::rendezvous

@@ -1,0 +1,40 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "log/log_file.h"
+#include "log/segment.h"
+
+#include <mutex>
+
+namespace gr::rendezvous {
+
+//! Writes a log and keeps its statistics. One thread writes; any may read.
+class log_writer
+{
+public:
+    log_writer(std::string path, bool overwrite) : d_file(std::move(path), overwrite) {}
+
+    //! Starts a segment.
+    void begin(const run_description& run);
+
+    void write(const std::vector<trial_record>& records);
+
+    void sync() { d_file.sync(); }
+
+    const std::string& path() const { return d_file.path(); }
+
+    //! In all segments.
+    std::uint64_t trials() const;
+
+    //! Of the current segment.
+    summary summarize() const;
+
+private:
+    log_file d_file;
+    std::string d_text;
+    mutable std::mutex d_mutex;
+    std::optional<segment> d_segment;
+    std::uint64_t d_trials = 0;
+};
+
+} // namespace gr::rendezvous

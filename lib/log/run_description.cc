@@ -1,0 +1,199 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "log/run_description.h"
+
+#include "log/model_json.h"
+
+#include <ctime>
+
+namespace gr::rendezvous {
+namespace {
+
+constexpr const char* format_name = "gr-rendezvous-log";
+constexpr std::uint64_t format_version = 1;
+
+constexpr std::array goal_names{ "meet", "link", "hold" };
+constexpr std::array duplex_names{ "half", "full" };
+constexpr std::array fading_names{ "none", "rayleigh", "rician" };
+constexpr std::array interferer_names{ "none", "tone", "noise", "bursts" };
+
+// Each struct lists its members once, for a visitor that writes them or reads them.
+
+template <class Visitor>
+void members(node_settings& s, Visitor visit)
+{
+    visit("node_id", s.node_id);
+    visit("seed", s.seed);
+    visit("network_id", s.network_id);
+    visit("trials", s.trials);
+    visit("max_slots", s.max_slots);
+    visit("goal", s.goal, goal_names);
+    visit("duplex", s.duplex, duplex_names);
+    visit("mini_slots", s.mini_slots);
+    visit("guard_samples", s.guard_samples);
+    visit("lead_slots", s.lead_slots);
+    visit("sample_rate", s.sample_rate);
+}
+
+template <class Visitor>
+void members(emulator_settings& s, Visitor visit)
+{
+    visit("seed", s.seed);
+    visit("snr_db", s.snr_db);
+    visit("cfo_hz", s.cfo_hz);
+    visit("clock_ppm", s.clock_ppm);
+    visit("slot_offset", s.slot_offset);
+    visit("retune_samples", s.retune_samples);
+}
+
+template <class Visitor>
+void members(physical_state& s, Visitor visit)
+{
+    visit("snr_db", s.snr_db);
+    visit("fading", s.fading, fading_names);
+    visit("rician_k_db", s.rician_k_db);
+    visit("interferer", s.interferer, interferer_names);
+    visit("inr_db", s.inr_db);
+}
+
+template <class Struct>
+json write_members(Struct values)
+{
+    json object;
+    members(values, [&](const char* name, auto value, const auto&... names) {
+        if constexpr (sizeof...(names) == 0) {
+            object[name] = value;
+        } else {
+            object[name] = (names.at(static_cast<std::size_t>(value)), ...);
+        }
+    });
+    return object;
+}
+
+template <class Struct>
+Struct read_members(const json& object)
+{
+    Struct values;
+    members(values, [&](const char* name, auto& value, const auto&... names) {
+        using type = std::remove_reference_t<decltype(value)>;
+        if constexpr (sizeof...(names) == 0) {
+            value = field<type>(object, name);
+        } else {
+            value = enum_field<type>(object, name, names...);
+        }
+    });
+    return values;
+}
+
+json node_to_json(const node_description& node)
+{
+    json object = write_members(node.settings);
+    object["policy"] = node.hopping.name();
+    object["p"] = node.hopping.p();
+    return object;
+}
+
+node_description node_from_json(const json& object)
+{
+    node_description node{ read_members<node_settings>(object),
+                           policy(field<std::vector<double>>(object, "p"),
+                                  field<std::string>(object, "policy")) };
+    node.settings.validate();
+    return node;
+}
+
+json emulator_to_json(const emulator_description& emulator)
+{
+    json object = write_members(emulator.settings);
+    object["states"] = json::array();
+    for (const physical_state& state : emulator.settings.states) {
+        object["states"].push_back(write_members(state));
+    }
+    object["model"] = model_to_json(emulator.model);
+    return object;
+}
+
+emulator_description emulator_from_json(const json& object)
+{
+    emulator_description emulator{ model_from_json(field<json>(object, "model")),
+                                   read_members<emulator_settings>(object) };
+    for (const json& state : field<std::vector<json>>(object, "states")) {
+        emulator.settings.states.push_back(read_members<physical_state>(state));
+    }
+    emulator.settings.validate();
+    return emulator;
+}
+
+std::string utc_now()
+{
+    const std::time_t now = std::time(nullptr);
+    std::tm parts{};
+    std::array<char, 32> text{};
+    return { text.data(),
+             std::strftime(text.data(), text.size(), "%FT%TZ", gmtime_r(&now, &parts)) };
+}
+
+} // namespace
+
+std::string to_text(const run_description& run)
+{
+    json line{ { "format", format_name },
+               { "format_version", format_version },
+               { "product_version", RENDEZVOUS_VERSION },
+               { "started", utc_now() },
+               { "level", run.level },
+               { "nodes", json::array() },
+               { "emulator", run.emulator ? emulator_to_json(*run.emulator) : json() },
+               { "reference", run.reference ? model_to_json(*run.reference) : json() } };
+    for (const node_description& node : run.nodes) {
+        line["nodes"].push_back(node_to_json(node));
+    }
+    return line.dump(-1, ' ', false, json::error_handler_t::replace);
+}
+
+run_description parse_run(const std::string& text)
+{
+    const json line = parse_object(text);
+    if (line.value("format", json()) != format_name) {
+        throw std::invalid_argument("is not the settings line of a gr-rendezvous log");
+    }
+    if (const auto version = field<std::uint64_t>(line, "format_version");
+        version != format_version) {
+        reject("format_version",
+               "is " + std::to_string(version) + ", and this release reads only " +
+                   std::to_string(format_version) + "; upgrade gr-rendezvous");
+    }
+    run_description run{ field<std::string>(line, "level"), {}, {}, {} };
+    for (const json& node : field<std::vector<json>>(line, "nodes")) {
+        run.nodes.push_back(node_from_json(node));
+    }
+    if (has(line, "emulator")) {
+        run.emulator = emulator_from_json(line["emulator"]);
+    }
+    if (has(line, "reference")) {
+        run.reference = model_from_json(line["reference"]);
+    }
+    return run;
+}
+
+void check_pair(const node_description& first, const node_description& second)
+{
+    if (first.settings.node_id == second.settings.node_id) {
+        reject("node_id", "is " + std::to_string(first.settings.node_id) + " on both nodes");
+    }
+    if (first.hopping.channels() != second.hopping.channels()) {
+        reject("channels", "the two nodes' policies differ in their number of channels");
+    }
+    const json ours = write_members(first.settings);
+    const json theirs = write_members(second.settings);
+    for (auto member = ours.begin(); member != ours.end(); ++member) {
+        const std::string& name = member.key();
+        if (name != "node_id" && name != "seed" && name != "network_id" &&
+            *member != theirs[name]) {
+            reject(name,
+                   "must be the same on both nodes, but is " + member->dump() + " and " +
+                       theirs[name].dump());
+        }
+    }
+}
+
+} // namespace gr::rendezvous

@@ -1,0 +1,39 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/rendezvous/emulator_settings.h>
+#include <gnuradio/rendezvous/node_settings.h>
+#include <gnuradio/rendezvous/policy.h>
+#include <optional>
+
+namespace gr::rendezvous {
+
+struct node_description {
+    node_settings settings;
+    policy hopping;
+};
+
+struct emulator_description {
+    channel_model model;
+    emulator_settings settings;
+};
+
+//! All that is needed to repeat a run and to predict it: a log's settings line.
+struct run_description {
+    std::string level; //!< simulate, loopback or radio
+    std::vector<node_description> nodes; //!< one, or two in order of id
+    std::optional<emulator_description> emulator;
+    //! What the trials are held against, where that is not the emulator's model.
+    std::optional<channel_model> reference;
+};
+
+//! The JSON of a settings line, with the format version and the time.
+std::string to_text(const run_description& run);
+
+//! \throws std::invalid_argument if \p text is not a settings line that this version reads
+run_description parse_run(const std::string& text);
+
+//! \throws std::invalid_argument naming a setting on which the two must agree, and do not
+void check_pair(const node_description& first, const node_description& second);
+
+} // namespace gr::rendezvous

@@ -1,0 +1,38 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "analysis/judge.h"
+#include "link/trial_record.h"
+#include "log/run_description.h"
+
+namespace gr::rendezvous {
+
+//! The trials made under one settings line. Live runs and reports both count with this.
+class segment
+{
+public:
+    /*!
+     * \param model replaces the model that the settings line holds the trials against
+     * \throws std::invalid_argument
+     */
+    explicit segment(std::string settings_line,
+                     const std::optional<channel_model>& model = std::nullopt);
+
+    //! \throws std::invalid_argument if the record cannot belong to this segment
+    void add(const trial_record& record);
+
+    summary summarize() const;
+
+private:
+    struct cached_judge;
+
+    std::string d_settings_line;
+    run_description d_run;
+    ttr_tally d_tally;
+    std::optional<std::uint64_t> d_last_trial;
+    std::uint64_t d_linked = 0;
+    double d_link_time_sum = 0.0;
+    std::shared_ptr<cached_judge> d_judge; //!< copies share it, as it is slow to build
+};
+
+} // namespace gr::rendezvous

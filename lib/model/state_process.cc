@@ -1,0 +1,103 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "model/state_process.h"
+
+namespace gr::rendezvous {
+namespace {
+
+//! Picks a state with probability proportional to weight(state).
+template <class Weight>
+unsigned pick(std::size_t states, double unit, Weight weight)
+{
+    double total = 0.0;
+    for (unsigned x = 0; x < states; x++) {
+        total += weight(x);
+    }
+    const double target = unit * total;
+    unsigned picked = 0;
+    double below = 0.0;
+    for (unsigned x = 0; x + 1 < states; x++) {
+        below += weight(x);
+        picked += below <= target ? 1 : 0;
+    }
+    return picked;
+}
+
+unsigned pick(const std::vector<double>& probs, double unit)
+{
+    return pick(probs.size(), unit, [&](unsigned x) { return probs[x]; });
+}
+
+matrix squared(const matrix& m)
+{
+    matrix result(m.size(), std::vector<double>(m.size(), 0.0));
+    for (std::size_t i = 0; i < m.size(); i++) {
+        for (std::size_t k = 0; k < m.size(); k++) {
+            for (std::size_t j = 0; j < m.size(); j++) {
+                result[i][j] += m[i][k] * m[k][j];
+            }
+        }
+    }
+    return result;
+}
+
+} // namespace
+
+state_process::state_process(channel_model model, std::uint64_t seed)
+    : d_model(std::move(model)),
+      d_data(data_of(d_model)),
+      d_states(seed, purpose::state),
+      d_gate(seed, purpose::gate),
+      d_steps(d_data.transitions.size())
+{
+}
+
+unsigned
+state_process::state(std::uint64_t trial, std::uint32_t channel, std::uint64_t slot)
+{
+    if (d_data.kind == dynamics::markov) {
+        return chain_state(trial, channel, slot);
+    }
+    const std::uint64_t drawn_at = d_data.kind == dynamics::fast ? slot : 0;
+    return pick(d_data.marginals[channel], d_states.uniform(trial, channel, drawn_at));
+}
+
+// The path is built by bisection. Slots 0, 1, 2, 4, 8... are drawn forwards; any other
+// slot is drawn given the two that lie its lowest set bit away on either side. That
+// reaches slot t in O(log t) draws, and a run of slots in one draw each.
+unsigned
+state_process::chain_state(std::uint64_t trial, std::uint32_t channel, std::uint64_t slot)
+{
+    const unsigned level = slot == 0 ? 64 : __builtin_ctzll(slot);
+    known_state& known = d_known[level];
+    if (known.slot == slot && known.channel == channel && known.trial == trial) {
+        return known.state;
+    }
+
+    const double unit = d_states.uniform(trial, channel, slot);
+    unsigned drawn = 0;
+    if (slot == 0) {
+        drawn = pick(d_data.marginals[channel], unit);
+    } else if (const std::uint64_t gap = 1ULL << level; slot == gap) {
+        const unsigned before = chain_state(trial, channel, slot / 2);
+        drawn = pick(steps(channel, level == 0 ? 0 : level - 1)[before], unit);
+    } else {
+        const unsigned before = chain_state(trial, channel, slot - gap);
+        const unsigned after = chain_state(trial, channel, slot + gap);
+        const matrix& p = steps(channel, level);
+        drawn = pick(p.size(), unit, [&](unsigned x) { return p[before][x] * p[x][after]; });
+    }
+    known = { trial, slot, channel, drawn };
+    return drawn;
+}
+
+const matrix& state_process::steps(std::uint32_t channel, unsigned level)
+{
+    auto& powers = d_steps[channel];
+    while (powers.size() <= level) {
+        powers.push_back(powers.empty() ? d_data.transitions[channel]
+                                        : squared(powers.back()));
+    }
+    return powers[level];
+}
+
+} // namespace gr::rendezvous

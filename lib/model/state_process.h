@@ -1,0 +1,51 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "model/keyed_random.h"
+#include "model/model_data.h"
+
+#include <array>
+
+namespace gr::rendezvous {
+
+/*!
+ * The hidden channel states of every trial, as a function of (seed, trial, channel,
+ * slot). Each trial starts from fresh stationary states. Only the states asked for are
+ * drawn, so the cost does not depend on the number of channels, and the answer does not
+ * depend on what was asked before. Slots count from 0 at the start of the trial.
+ */
+class state_process
+{
+public:
+    state_process(channel_model model, std::uint64_t seed);
+
+    unsigned state(std::uint64_t trial, std::uint32_t channel, std::uint64_t slot);
+
+    //! One draw with probability r(state), which decides for both directions.
+    bool passes(std::uint64_t trial, std::uint32_t channel, std::uint64_t slot)
+    {
+        return d_gate.uniform(trial, channel, slot) < d_data.r[state(trial, channel, slot)];
+    }
+
+private:
+    struct known_state {
+        std::uint64_t trial = 0;
+        std::uint64_t slot = 0;
+        std::uint32_t channel = max_channels;
+        unsigned state = 0;
+    };
+
+    unsigned chain_state(std::uint64_t trial, std::uint32_t channel, std::uint64_t slot);
+
+    //! The channel's transition matrix over 2^level slots.
+    const matrix& steps(std::uint32_t channel, unsigned level);
+
+    channel_model d_model;
+    const model_data& d_data;
+    keyed_random d_states;
+    keyed_random d_gate;
+    std::vector<std::vector<matrix>> d_steps; //!< [channel][level]
+    std::array<known_state, 65> d_known;      //!< the last one drawn at each level
+};
+
+} // namespace gr::rendezvous

@@ -1,0 +1,79 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "phy/beacon_code.h"
+
+#include <gnuradio/fec/cc_decoder.h>
+#include <gnuradio/fec/cc_encoder.h>
+#include <boost/crc.hpp>
+#include <algorithm>
+
+namespace gr::rendezvous {
+namespace {
+
+using bit_block = std::array<std::uint8_t, frame_bits>;
+
+constexpr int constraint_length = tail_bits + 1;
+
+std::vector<int> polynomials() { return { 109, 79 }; }
+
+bit_block framed(const payload& bytes)
+{
+    boost::crc_32_type crc;
+    crc.process_bytes(bytes.data(), bytes.size());
+    bit_block bits{};
+    for (unsigned i = 0; i < 8 * bytes.size(); i++) {
+        bits[i] = (bytes[i / 8] >> (i % 8)) & 1U;
+    }
+    for (unsigned i = 0; i < 32; i++) {
+        bits[8 * bytes.size() + i] = (crc.checksum() >> i) & 1U;
+    }
+    return bits;
+}
+
+} // namespace
+
+beacon_code::beacon_code()
+    : d_encoder(fec::code::cc_encoder::make(
+          frame_bits, constraint_length, 2, polynomials(), 0, CC_TERMINATED)),
+      d_decoder(fec::code::cc_decoder::make(
+          frame_bits, constraint_length, 2, polynomials(), 0, 0, CC_TERMINATED))
+{
+    // PN9. Unscrambled, a payload of mostly zeros would be a carrier.
+    unsigned state = 0x1ff;
+    for (float& sign : d_scrambler) {
+        sign = (state & 1U) != 0 ? 1.0F : -1.0F;
+        state = (state >> 1U) | (((state ^ (state >> 5U)) & 1U) << 8U);
+    }
+}
+
+symbol_block beacon_code::encode(const payload& bytes)
+{
+    bit_block bits = framed(bytes);
+    std::array<std::uint8_t, beacon_symbols> coded{};
+    d_encoder->generic_work(bits.data(), coded.data());
+    symbol_block symbols{};
+    for (int k = 0; k < beacon_symbols; k++) {
+        symbols[k] = static_cast<float>(2 * coded[k] - 1) * d_scrambler[k];
+    }
+    return symbols;
+}
+
+std::optional<payload> beacon_code::decode(const symbol_block& soft)
+{
+    // Leaves room for noise of more than the signal's amplitude before clipping.
+    constexpr float levels_per_unit = 48.0F;
+    std::array<std::uint8_t, beacon_symbols> quantised{};
+    for (int k = 0; k < beacon_symbols; k++) {
+        const float level = 128.0F + levels_per_unit * soft[k] * d_scrambler[k];
+        quantised[k] = static_cast<std::uint8_t>(std::min(255.0F, std::max(0.0F, level)));
+    }
+    bit_block bits{};
+    d_decoder->generic_work(quantised.data(), bits.data());
+
+    payload bytes{};
+    for (unsigned i = 0; i < 8 * bytes.size(); i++) {
+        bytes[i / 8] |= bits[i] << (i % 8);
+    }
+    return framed(bytes) == bits ? std::optional(bytes) : std::nullopt;
+}
+
+} // namespace gr::rendezvous

@@ -1,0 +1,38 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "phy/beacon_code.h"
+#include "phy/chirp_finder.h"
+#include "phy/detection.h"
+
+namespace gr::rendezvous {
+
+//! Decodes the beacon that follows a preamble.
+class beacon_demodulator
+{
+public:
+    //! Samples that must be readable from the preamble's start on.
+    static constexpr int span = beacon_samples + 2;
+
+    beacon_demodulator();
+
+    std::optional<detection> demodulate(const gr_complex* x, const preamble& found);
+
+private:
+    static constexpr int filter_taps = 16;
+    static constexpr int filter_phases = 16;
+
+    std::optional<detection> attempt(const preamble& found, double fraction);
+    double residual_frequency() const;
+    bool remove_tone();
+
+    beacon_code d_code;
+    std::vector<gr_complex> d_up;
+    std::vector<gr_complex> d_down;
+    volk::vector<float> d_filters; //!< the matched filter at each fractional delay
+    fft::fft_complex_fwd d_spectrum;
+    volk::vector<gr_complex> d_baseband;
+    volk::vector<gr_complex> d_symbols;
+};
+
+} // namespace gr::rendezvous
