@@ -26,7 +26,8 @@ moments restricted_moments(const ttr_distribution& ttr, std::uint64_t max_slots)
     moments sums{ 0.0, 0.0 };
     double here = 1.0;
     for (std::uint64_t t = 0; t < max_slots && here > 1e-15;) {
-        const std::uint64_t next = std::min(max_slots, t + std::max<std::uint64_t>(1, t / 32));
+        const std::uint64_t next =
+            std::min(max_slots, t + std::max<std::uint64_t>(1, t / 32));
         const double there = ttr.survival(next);
         const auto width = static_cast<double>(next - t);
         const double decay = std::log(std::max(there, 1e-300) / here) / width;
@@ -45,8 +46,8 @@ double two_sided_p(std::uint64_t count, std::uint64_t trials, double probability
     // The computed survival is good to about this much; a meeting that it calls
     // impossible still gets a p-value near zero.
     constexpr double rounding = 1e-14;
-    const boost::math::binomial expected(static_cast<double>(trials),
-                                         std::clamp(probability, rounding, 1.0 - rounding));
+    const boost::math::binomial expected(
+        static_cast<double>(trials), std::clamp(probability, rounding, 1.0 - rounding));
     const auto k = static_cast<double>(count);
     const double at_least = count == 0 ? 1.0 : cdf(complement(expected, k - 1.0));
     return 2.0 * std::min(cdf(expected, k), at_least);
@@ -72,8 +73,9 @@ judge::judge(const std::optional<ttr_distribution>& prediction, std::uint64_t ma
     for (const double share :
          { 0.05, 0.15, 0.3, 0.45, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99, 0.999 }) {
         if (met_in_time > 0.0) {
-            const auto slots = static_cast<std::uint64_t>(std::min(
-                prediction->quantile(share * met_in_time), static_cast<double>(max_slots)));
+            const auto slots = static_cast<std::uint64_t>(
+                std::min(prediction->quantile(share * met_in_time),
+                         static_cast<double>(max_slots)));
             d_checkpoints[slots] = prediction->survival(slots);
         }
     }

@@ -94,8 +94,10 @@ markov_system::markov_system(const model_data& model,
 {
     for (const channel_group& group : groups) {
         const std::size_t first = group.channels.front();
-        const lumped_chain& chain = d_chains.emplace_back(lump(
-            model.transitions[first], model.marginals[first], model.r, group.channels.size()));
+        const lumped_chain& chain = d_chains.emplace_back(lump(model.transitions[first],
+                                                               model.marginals[first],
+                                                               model.r,
+                                                               group.channels.size()));
         const Index inner = d_root_pi.size();
         VectorXd root_pi(inner * chain.root_pi.size());
         VectorXd chance(root_pi.size());

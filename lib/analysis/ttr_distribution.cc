@@ -10,7 +10,9 @@
 namespace gr::rendezvous {
 namespace {
 
-void check_size(const std::string& name, const policy& hopping, const channel_model& model)
+void check_size(const std::string& name,
+                const policy& hopping,
+                const channel_model& model)
 {
     if (hopping.channels() != model.channels()) {
         reject(name,
@@ -99,6 +101,9 @@ double ttr_distribution::quantile(double q) const
 
 double ttr_distribution::never_meet() const { return d_law->never_meet(); }
 
-const ttr_law& law_of(const ttr_distribution& distribution) { return *distribution.d_law; }
+const ttr_law& law_of(const ttr_distribution& distribution)
+{
+    return *distribution.d_law;
+}
 
 } // namespace gr::rendezvous

@@ -67,12 +67,15 @@ public:
             return WORK_DONE;
         }
         for (const int node : { 0, 1 }) {
-            d_air.add_samples(
-                node, static_cast<const gr_complex*>(input_items[node]), ninput_items[node]);
+            d_air.add_samples(node,
+                              static_cast<const gr_complex*>(input_items[node]),
+                              ninput_items[node]);
             consume(node, ninput_items[node]);
         }
         for (const int node : { 0, 1 }) {
-            produce(node, emit(node, static_cast<gr_complex*>(output_items[node]), noutput_items));
+            produce(
+                node,
+                emit(node, static_cast<gr_complex*>(output_items[node]), noutput_items));
         }
         return WORK_CALLED_PRODUCE;
     }
@@ -98,7 +101,8 @@ private:
         }
         try {
             for (const int node : { 0, 1 }) {
-                for (auto& plans = d_nodes[node].queue.plans; !plans.empty(); plans.pop_front()) {
+                for (auto& plans = d_nodes[node].queue.plans; !plans.empty();
+                     plans.pop_front()) {
                     if (d_air.add_plan(node, plans.front())) {
                         announce(plans.front().trial);
                     }
@@ -106,7 +110,8 @@ private:
             }
         } catch (const std::invalid_argument& error) {
             d_logger->error("{:s}", error.what());
-            message_port_pub(port::events(), message::encode(message::error_event{ error.what() }));
+            message_port_pub(port::events(),
+                             message::encode(message::error_event{ error.what() }));
             return false;
         }
         return true;
@@ -124,7 +129,8 @@ private:
                 d_air.render(node, state.slot);
                 state.sent = 0;
             }
-            const std::size_t count = std::min(room - produced, state.slot.size() - state.sent);
+            const std::size_t count =
+                std::min(room - produced, state.slot.size() - state.sent);
             std::copy_n(&state.slot[state.sent], count, out + produced);
             state.sent += count;
             produced += count;

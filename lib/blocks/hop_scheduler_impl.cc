@@ -16,12 +16,14 @@ class hop_scheduler_impl : public hop_scheduler
 {
 public:
     hop_scheduler_impl(const policy& hopping, const node_settings& settings)
-        : gr::block("hop_scheduler", io_signature::make(0, 0, 0), io_signature::make(0, 0, 0)),
+        : gr::block(
+              "hop_scheduler", io_signature::make(0, 0, 0), io_signature::make(0, 0, 0)),
           d_settings(with_node_id(settings)),
           d_channels(hopping.channels()),
           d_node(hopping, d_settings)
     {
-        for (const auto& out : { port::plan(), port::sync_out(), port::events(), port::link() }) {
+        for (const auto& out :
+             { port::plan(), port::sync_out(), port::events(), port::link() }) {
             message_port_register_out(out);
         }
         listen(port::result(), &hop_scheduler_impl::on_result);
@@ -45,17 +47,20 @@ public:
     bool start() override
     {
         if (!d_begun) {
-            message_port_pub(port::sync_out(), message::encode(message::sync{ self(), {}, false }));
+            message_port_pub(port::sync_out(),
+                             message::encode(message::sync{ self(), {}, false }));
         }
         _post(port::result(), pmt::PMT_T);
         return true;
     }
 
 private:
-    void listen(const pmt::pmt_t& name, void (hop_scheduler_impl::*handler)(const pmt::pmt_t&))
+    void listen(const pmt::pmt_t& name,
+                void (hop_scheduler_impl::*handler)(const pmt::pmt_t&))
     {
         message_port_register_in(name);
-        set_msg_handler(name, guarded(d_logger, name, [this, handler](const auto& message) {
+        set_msg_handler(name,
+                        guarded(d_logger, name, [this, handler](const auto& message) {
                             (this->*handler)(message);
                         }));
     }
@@ -177,7 +182,8 @@ private:
         }
         d_reported = false;
         if (const auto record = d_node.close(peer.report)) {
-            publish(message::trial_event{ static_cast<std::uint32_t>(node_id()), *record });
+            publish(
+                message::trial_event{ static_cast<std::uint32_t>(node_id()), *record });
         }
         if (peer.node) {
             d_peer = peer.node;
@@ -197,20 +203,24 @@ private:
     {
         const auto link = d_node.link();
         if (link.has_value() != d_link.has_value()) {
-            const double time = static_cast<double>((d_slot + 1) * d_settings.slot_samples()) /
-                                d_settings.sample_rate;
-            message_port_pub(port::link(),
-                             message::encode(link ? *link : *d_link, link.has_value(), time));
+            const double time =
+                static_cast<double>((d_slot + 1) * d_settings.slot_samples()) /
+                d_settings.sample_rate;
+            message_port_pub(
+                port::link(),
+                message::encode(link ? *link : *d_link, link.has_value(), time));
             d_link = link;
         }
     }
 
     void announce()
     {
-        message::settings_event event{ d_node.book().trial(), { "", { self() }, {}, {} } };
+        message::settings_event event{ d_node.book().trial(),
+                                       { "", { self() }, {}, {} } };
         if (d_peer) {
             auto& nodes = event.part.nodes;
-            nodes.insert(d_peer->settings.node_id < node_id() ? nodes.begin() : nodes.end(),
+            nodes.insert(d_peer->settings.node_id < node_id() ? nodes.begin()
+                                                              : nodes.end(),
                          *d_peer);
         }
         publish(event);
@@ -224,7 +234,8 @@ private:
     void finish()
     {
         d_ended = true;
-        message_port_pub(port::sync_out(), message::encode(message::sync{ {}, {}, true }));
+        message_port_pub(port::sync_out(),
+                         message::encode(message::sync{ {}, {}, true }));
     }
 
     const node_settings d_settings;
@@ -250,7 +261,8 @@ private:
 
 } // namespace
 
-hop_scheduler::sptr hop_scheduler::make(const policy& hopping, const node_settings& settings)
+hop_scheduler::sptr hop_scheduler::make(const policy& hopping,
+                                        const node_settings& settings)
 {
     return gnuradio::make_block_sptr<hop_scheduler_impl>(hopping, settings);
 }

@@ -39,7 +39,8 @@ pmt::pmt_t encode_settings(const run_description& part)
 run_description parse_settings(const dictionary& items)
 {
     const auto blob = items.get<pmt::pmt_t>(key::settings());
-    return parse_run({ static_cast<const char*>(pmt::blob_data(blob)), pmt::blob_length(blob) });
+    return parse_run(
+        { static_cast<const char*>(pmt::blob_data(blob)), pmt::blob_length(blob) });
 }
 
 pmt::pmt_t encode_trial(const trial_event& event)
@@ -52,7 +53,8 @@ pmt::pmt_t encode_trial(const trial_event& event)
     if (record.ttr) {
         items.add(key::ttr(), *record.ttr)
             .add(key::channel(), record.channel)
-            .add(key::heard_by(), pmt::init_u32vector(record.heard_by.size(), record.heard_by));
+            .add(key::heard_by(),
+                 pmt::init_u32vector(record.heard_by.size(), record.heard_by));
     }
     if (record.link_time) {
         items.add(key::link_time(), *record.link_time);
@@ -131,7 +133,8 @@ slot_plan parse_plan(const pmt::pmt_t& message)
     plan.start_sample = items.get<std::int64_t>(key::start_sample());
     plan.samples = items.get<std::int64_t>(key::samples(), max_slot_samples);
     check_range("sample_rate", plan.sample_rate, 1.0, 1e10);
-    check_range("samples", static_cast<double>(plan.samples), beacon_samples, max_slot_samples);
+    check_range(
+        "samples", static_cast<double>(plan.samples), beacon_samples, max_slot_samples);
     plan.beacon_start =
         items.get<std::int64_t>(key::beacon_start(), plan.samples - beacon_samples);
     plan.deaf.end = items.get<std::int64_t>(key::deaf_end(), plan.samples);

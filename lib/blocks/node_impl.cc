@@ -31,7 +31,8 @@ public:
             message_port_register_hier_in(in);
             msg_connect(self(), in, d_scheduler, in);
         }
-        for (const auto& out : { port::plan(), port::sync_out(), port::events(), port::link() }) {
+        for (const auto& out :
+             { port::plan(), port::sync_out(), port::events(), port::link() }) {
             message_port_register_hier_out(out);
             msg_connect(d_scheduler, out, self(), out);
         }

@@ -16,18 +16,18 @@ public:
     ttr_logger_impl(const std::string& path,
                     bool overwrite,
                     const std::optional<channel_model>& model)
-        : gr::block("ttr_logger", io_signature::make(0, 0, 0), io_signature::make(0, 0, 0)),
+        : gr::block(
+              "ttr_logger", io_signature::make(0, 0, 0), io_signature::make(0, 0, 0)),
           d_log(path, overwrite),
           d_run{ "radio", {}, {}, model }
     {
         message_port_register_in(port::events());
-        set_msg_handler(port::events(),
-                        guarded(d_logger, port::events(), [this](const auto& received) {
-                            const message::event event = message::parse_event(received);
-                            attempt([&] {
-                                std::visit([this](const auto& e) { handle(e); }, event);
-                            });
-                        }));
+        set_msg_handler(
+            port::events(),
+            guarded(d_logger, port::events(), [this](const auto& received) {
+                const message::event event = message::parse_event(received);
+                attempt([&] { std::visit([this](const auto& e) { handle(e); }, event); });
+            }));
     }
 
     bool stop() override

@@ -131,10 +131,11 @@ void air::render(int node, std::vector<gr_complex>& samples)
             add_burst(node, listener, sender, samples);
         }
     }
-    clock->path->add_interference({ clock->plan.trial, plan.channel, clock->plan.trial_slot },
-                                  d_noise,
-                                  key(interference_key),
-                                  samples);
+    clock->path->add_interference(
+        { clock->plan.trial, plan.channel, clock->plan.trial_slot },
+        d_noise,
+        key(interference_key),
+        samples);
     if (listener.retuned) {
         constexpr float retune_amplitude = 10.0F * beacon_amplitude;
         d_noise.add(samples.data(),
@@ -173,11 +174,13 @@ void air::add_burst(int node,
     if (step == 1.0 && start == std::floor(start)) {
         std::copy_n(sender.burst.begin() + (first - whole), count, d_arriving.begin());
     } else {
-        resample(sender.burst, (static_cast<double>(first) - start) * step, step, d_arriving);
+        resample(
+            sender.burst, (static_cast<double>(first) - start) * step, step, d_arriving);
     }
     const double phase = d_random.uniform(
         sender.plan.trial, 1 - node, 4 * sender.plan.trial_slot + hop_phase);
-    const double frequency = (node == 0 ? 1 : -1) * d_settings.cfo_hz / sender.plan.sample_rate;
+    const double frequency =
+        (node == 0 ? 1 : -1) * d_settings.cfo_hz / sender.plan.sample_rate;
     shift(d_arriving.data(),
           d_arriving.data(),
           static_cast<int>(count),

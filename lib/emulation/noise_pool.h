@@ -22,7 +22,8 @@ public:
     explicit noise_pool(std::uint64_t seed);
 
     //! Adds noise of RMS \p amplitude. \p key selects the noise, and should be random.
-    void add(gr_complex* out, std::int64_t count, float amplitude, std::uint64_t key) const;
+    void
+    add(gr_complex* out, std::int64_t count, float amplitude, std::uint64_t key) const;
 
 private:
     std::vector<gr_complex> d_pool;

@@ -87,7 +87,10 @@ void radio_path::add_interference(const channel_slot& at,
             const std::uint64_t draw = random.bits(0, 0, start + phase);
             const std::int64_t first = std::max<std::int64_t>(start, 0);
             if (to_unit(draw) < 0.5) {
-                noise.add(&samples[first], std::min(start + length, count) - first, level, draw);
+                noise.add(&samples[first],
+                          std::min(start + length, count) - first,
+                          level,
+                          draw);
             }
         }
         break;

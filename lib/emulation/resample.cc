@@ -47,7 +47,8 @@ void resample(const std::vector<gr_complex>& in,
 
     std::fill(out.begin(), out.end(), gr_complex());
     for (std::int64_t begin = 0; begin < outputs; begin += run) {
-        const double ahead = first + (step - 1.0) * (static_cast<double>(begin) + 0.5 * run);
+        const double ahead =
+            first + (step - 1.0) * (static_cast<double>(begin) + 0.5 * run);
         const double whole = std::floor(ahead);
         const kernel& taps = kernel_at(ahead - whole);
         for (int tap = 0; tap < 2 * reach; tap++) {

@@ -31,7 +31,8 @@ payload pack(const beacon_message& message)
     unsigned at = 0;
     for_each_field(message, [&](auto value, unsigned width) {
         for (unsigned bit = 0; bit < width; bit++, at++) {
-            bytes[at / 8] |= ((static_cast<std::uint32_t>(value) >> bit) & 1U) << (at % 8);
+            bytes[at / 8] |= ((static_cast<std::uint32_t>(value) >> bit) & 1U)
+                             << (at % 8);
         }
     });
     return bytes;

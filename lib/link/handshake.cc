@@ -46,7 +46,8 @@ void handshake::hear(std::uint64_t slot, const heard_beacon& beacon)
         return;
     }
 
-    const bool agreed = d_phase != phase::searching && message.link_channel == d_link.channel;
+    const bool agreed =
+        d_phase != phase::searching && message.link_channel == d_link.channel;
     if (agreed && message.channel == d_link.channel) {
         if (d_phase == phase::answering || message.kind == beacon_kind::answer) {
             d_deadline = slot + d_settings.lead_slots + tries;
@@ -83,8 +84,10 @@ std::optional<handshake::visit> handshake::plan_visit(const heard_beacon& beacon
         const std::int64_t start = peer_slot_start + d_layout.beacon_start(mini_slot);
         if (mini_slot != message.later.mini_slot &&
             start % length + beacon_samples <= length) {
-            return visit{ static_cast<std::uint64_t>(start / length),
-                          { message.later.channel, beacon_kind::answer, start % length } };
+            return visit{
+                static_cast<std::uint64_t>(start / length),
+                { message.later.channel, beacon_kind::answer, start % length }
+            };
         }
     }
     return std::nullopt;

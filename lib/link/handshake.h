@@ -13,7 +13,7 @@ struct link_state {
 //! What the handshake wants from a slot in place of a search beacon.
 struct handshake_slot {
     std::uint32_t channel = 0;
-    std::optional<beacon_kind> kind;           //!< empty for a silent slot
+    std::optional<beacon_kind> kind;          //!< empty for a silent slot
     std::optional<std::int64_t> beacon_start; //!< empty for the usual random mini-slot
 };
 

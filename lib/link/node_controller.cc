@@ -64,16 +64,16 @@ slot_plan node_controller::plan()
         handshake_slot{ now.channel, beacon_kind::search, {} });
     plan.channel = action.channel;
     if (action.kind) {
-        plan.beacon = pack({ *action.kind,
-                             plan.network_id,
-                             plan.node_id,
-                             plan.channel,
-                             trial_tag(plan.trial),
-                             now.mini_slot,
-                             d_hopper.at(plan.trial,
-                                         plan.trial_slot + d_settings.lead_slots + 1),
-                             d_handshake.link().peer_id,
-                             d_handshake.link().channel });
+        plan.beacon =
+            pack({ *action.kind,
+                   plan.network_id,
+                   plan.node_id,
+                   plan.channel,
+                   trial_tag(plan.trial),
+                   now.mini_slot,
+                   d_hopper.at(plan.trial, plan.trial_slot + d_settings.lead_slots + 1),
+                   d_handshake.link().peer_id,
+                   d_handshake.link().channel });
         plan.beacon_start =
             action.beacon_start.value_or(d_layout.beacon_start(now.mini_slot));
         plan.deaf = d_layout.deaf_range(plan.beacon_start);

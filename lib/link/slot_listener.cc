@@ -20,10 +20,11 @@ slot_listener::take(const slot_plan& plan, const gr_complex* samples, std::int64
 std::vector<detection> slot_listener::decode(const slot_plan& plan)
 {
     std::vector<detection> heard;
-    for (const sample_range& window :
-         { sample_range{ 0, plan.deaf.first }, sample_range{ plan.deaf.end, plan.samples } }) {
-        for (detection beacon : d_receiver.receive(d_slot.data() + window.first,
-                                                   static_cast<int>(window.end - window.first))) {
+    for (const sample_range& window : { sample_range{ 0, plan.deaf.first },
+                                        sample_range{ plan.deaf.end, plan.samples } }) {
+        for (detection beacon :
+             d_receiver.receive(d_slot.data() + window.first,
+                                static_cast<int>(window.end - window.first))) {
             const beacon_message message = unpack(beacon.bytes);
             if (message.network_id == plan.network_id && message.sender != plan.node_id &&
                 message.channel == plan.channel) {

@@ -10,8 +10,10 @@ namespace gr::rendezvous {
 class slot_listener
 {
 public:
-    //! Takes as many of the next samples of the stream as \p plan needs; returns how many.
-    std::int64_t take(const slot_plan& plan, const gr_complex* samples, std::int64_t count);
+    //! Takes as many of the next samples of the stream as \p plan needs; returns how
+    //! many.
+    std::int64_t
+    take(const slot_plan& plan, const gr_complex* samples, std::int64_t count);
 
     bool has_all_of(const slot_plan& plan) const
     {

@@ -5,8 +5,8 @@
 
 namespace gr::rendezvous {
 
-std::optional<trial_record> trial_book::close_slot(std::uint64_t slot,
-                                                   const std::vector<slot_report>& reports)
+std::optional<trial_record>
+trial_book::close_slot(std::uint64_t slot, const std::vector<slot_report>& reports)
 {
     if (std::any_of(reports.begin(), reports.end(), [](auto& r) { return r.restart; })) {
         begin_next_trial(slot);
@@ -31,8 +31,8 @@ std::optional<trial_record> trial_book::close_slot(std::uint64_t slot,
     if (std::all_of(reports.begin(), reports.end(), [](auto& r) { return r.linked; })) {
         d_record.link_time = elapsed;
     }
-    const bool reached = (d_settings.goal == goal::meet ? d_record.ttr : d_record.link_time)
-                             .has_value();
+    const bool reached =
+        (d_settings.goal == goal::meet ? d_record.ttr : d_record.link_time).has_value();
     if (!reached && elapsed < static_cast<std::uint64_t>(d_settings.max_slots)) {
         return std::nullopt;
     }

@@ -34,7 +34,10 @@ public:
     std::uint64_t first_slot() const { return d_first_slot; }
 
     //! Whether all the trials asked for have ended.
-    bool complete() const { return d_settings.trials > 0 && d_ended >= d_settings.trials; }
+    bool complete() const
+    {
+        return d_settings.trials > 0 && d_ended >= d_settings.trials;
+    }
 
 private:
     void begin_next_trial(std::uint64_t closed_slot);

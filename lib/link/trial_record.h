@@ -10,9 +10,9 @@ namespace gr::rendezvous {
 //! How one trial went. Times count slots from 1.
 struct trial_record {
     std::uint64_t trial = 0;
-    std::optional<std::uint64_t> ttr;    //!< empty if the trial was censored
-    std::uint32_t channel = 0;           //!< of the meeting
-    std::vector<std::uint32_t> heard_by; //!< ids of the nodes that heard, ascending
+    std::optional<std::uint64_t> ttr;       //!< empty if the trial was censored
+    std::uint32_t channel = 0;              //!< of the meeting
+    std::vector<std::uint32_t> heard_by;    //!< ids of the nodes that heard, ascending
     std::optional<std::uint64_t> link_time; //!< when both nodes were linked
 };
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "model/checks.h"
+#include "log/enum_names.h"
 
 #include <nlohmann/json.hpp>
 
@@ -27,7 +27,11 @@ T field(const json& object, const char* name)
         }
     }
     try {
-        return found->template get<T>();
+        if constexpr (std::is_enum_v<T>) {
+            return from_name<T>(name, found->template get<std::string>());
+        } else {
+            return found->template get<T>();
+        }
     } catch (const json::exception&) {
         reject(name, "has the wrong type");
     }
@@ -38,18 +42,6 @@ inline bool has(const json& object, const char* name)
 {
     const auto found = object.find(name);
     return found != object.end() && !found->is_null();
-}
-
-//! Reads an enumerator by its place in \p names.
-template <class Enum, std::size_t N>
-Enum enum_field(const json& object, const char* name, const std::array<const char*, N>& names)
-{
-    const auto text = field<std::string>(object, name);
-    const auto found = std::find(names.begin(), names.end(), text);
-    if (found == names.end()) {
-        reject(name, "has an unknown value");
-    }
-    return static_cast<Enum>(found - names.begin());
 }
 
 } // namespace gr::rendezvous

@@ -64,7 +64,8 @@ bool read_log(std::istream& log, const std::string& name, const log_visitor& vis
             if (record) {
                 visitor.trial(*record);
             } else {
-                visitor.settings_line(line.substr(line.rfind("\xef\xbb\xbf", 0) == 0 ? 3 : 0));
+                visitor.settings_line(
+                    line.substr(line.rfind("\xef\xbb\xbf", 0) == 0 ? 3 : 0));
             }
             begun = true;
         } catch (const std::invalid_argument& error) {
@@ -82,8 +83,10 @@ std::vector<summary> summarize_log(const std::string& path,
                                    const std::optional<channel_model>& model)
 {
     std::ifstream log(path, std::ios::binary);
-    if (const int cause = log ? EISDIR : errno; !log || std::filesystem::is_directory(path)) {
-        throw std::system_error(cause, std::generic_category(), "log: cannot read " + path);
+    if (const int cause = log ? EISDIR : errno;
+        !log || std::filesystem::is_directory(path)) {
+        throw std::system_error(
+            cause, std::generic_category(), "log: cannot read " + path);
     }
     std::vector<summary> summaries;
     std::optional<segment> current;
@@ -93,8 +96,10 @@ std::vector<summary> summarize_log(const std::string& path,
         }
         current.emplace(line, model);
     };
-    const bool cut = read_log(
-        log, path, { begin_segment, [&](const trial_record& record) { current->add(record); } });
+    const bool cut =
+        read_log(log, path, { begin_segment, [&](const trial_record& record) {
+                                 current->add(record);
+                             } });
     summaries.push_back(current->summarize());
     summaries.back().cut_last_line = cut;
     return summaries;

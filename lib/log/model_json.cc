@@ -4,16 +4,11 @@
 #include "model/model_data.h"
 
 namespace gr::rendezvous {
-namespace {
-
-constexpr std::array kind_names{ "fast", "slow", "markov" };
-
-} // namespace
 
 json model_to_json(const channel_model& model)
 {
     const model_data& data = data_of(model);
-    json object{ { "model", kind_names[static_cast<int>(data.kind)] },
+    json object{ { "model", name_of(data.kind) },
                  { "channels", model.channels() },
                  { "r", data.r },
                  { "rho", data.rho } };
@@ -26,7 +21,7 @@ json model_to_json(const channel_model& model)
 channel_model model_from_json(const json& object)
 {
     using list = std::vector<double>;
-    const auto kind = enum_field<dynamics>(object, "model", kind_names);
+    const auto kind = field<dynamics>(object, "model");
     const auto channels = field<std::int64_t>(object, "channels");
     const auto r = field<list>(object, "r");
     const auto rho = field<list>(object, "rho");
@@ -35,6 +30,13 @@ channel_model model_from_json(const json& object)
     }
     return kind == dynamics::fast ? channel_model::fast(channels, rho, r)
                                   : channel_model::slow(channels, rho, r);
+}
+
+std::string channel_model::to_json() const { return model_to_json(*this).dump(); }
+
+channel_model channel_model::from_json(const std::string& text)
+{
+    return model_from_json(parse_object(text));
 }
 
 } // namespace gr::rendezvous

@@ -2,6 +2,7 @@
 #include "log/run_description.h"
 
 #include "log/model_json.h"
+#include "log/settings_fields.h"
 
 #include <ctime>
 
@@ -11,59 +12,16 @@ namespace {
 constexpr const char* format_name = "gr-rendezvous-log";
 constexpr std::uint64_t format_version = 1;
 
-constexpr std::array goal_names{ "meet", "link", "hold" };
-constexpr std::array duplex_names{ "half", "full" };
-constexpr std::array fading_names{ "none", "rayleigh", "rician" };
-constexpr std::array interferer_names{ "none", "tone", "noise", "bursts" };
-
-// Each struct lists its members once, for a visitor that writes them or reads them.
-
-template <class Visitor>
-void members(node_settings& s, Visitor visit)
-{
-    visit("node_id", s.node_id);
-    visit("seed", s.seed);
-    visit("network_id", s.network_id);
-    visit("trials", s.trials);
-    visit("max_slots", s.max_slots);
-    visit("goal", s.goal, goal_names);
-    visit("duplex", s.duplex, duplex_names);
-    visit("mini_slots", s.mini_slots);
-    visit("guard_samples", s.guard_samples);
-    visit("lead_slots", s.lead_slots);
-    visit("sample_rate", s.sample_rate);
-}
-
-template <class Visitor>
-void members(emulator_settings& s, Visitor visit)
-{
-    visit("seed", s.seed);
-    visit("snr_db", s.snr_db);
-    visit("cfo_hz", s.cfo_hz);
-    visit("clock_ppm", s.clock_ppm);
-    visit("slot_offset", s.slot_offset);
-    visit("retune_samples", s.retune_samples);
-}
-
-template <class Visitor>
-void members(physical_state& s, Visitor visit)
-{
-    visit("snr_db", s.snr_db);
-    visit("fading", s.fading, fading_names);
-    visit("rician_k_db", s.rician_k_db);
-    visit("interferer", s.interferer, interferer_names);
-    visit("inr_db", s.inr_db);
-}
-
 template <class Struct>
-json write_members(Struct values)
+json write_members(const Struct& values)
 {
     json object;
-    members(values, [&](const char* name, auto value, const auto&... names) {
-        if constexpr (sizeof...(names) == 0) {
-            object[name] = value;
+    for_each_field(values, [&](const char* name, auto member) {
+        const auto value = values.*member;
+        if constexpr (std::is_enum_v<decltype(value)>) {
+            object[name] = name_of(value);
         } else {
-            object[name] = (names.at(static_cast<std::size_t>(value)), ...);
+            object[name] = value;
         }
     });
     return object;
@@ -73,13 +31,8 @@ template <class Struct>
 Struct read_members(const json& object)
 {
     Struct values;
-    members(values, [&](const char* name, auto& value, const auto&... names) {
-        using type = std::remove_reference_t<decltype(value)>;
-        if constexpr (sizeof...(names) == 0) {
-            value = field<type>(object, name);
-        } else {
-            value = enum_field<type>(object, name, names...);
-        }
+    for_each_field(values, [&](const char* name, auto member) {
+        values.*member = field<std::decay_t<decltype(values.*member)>>(object, name);
     });
     return values;
 }
@@ -178,7 +131,8 @@ run_description parse_run(const std::string& text)
 void check_pair(const node_description& first, const node_description& second)
 {
     if (first.settings.node_id == second.settings.node_id) {
-        reject("node_id", "is " + std::to_string(first.settings.node_id) + " on both nodes");
+        reject("node_id",
+               "is " + std::to_string(first.settings.node_id) + " on both nodes");
     }
     if (first.hopping.channels() != second.hopping.channels()) {
         reject("channels", "the two nodes' policies differ in their number of channels");

@@ -20,7 +20,7 @@ struct emulator_description {
 
 //! All that is needed to repeat a run and to predict it: a log's settings line.
 struct run_description {
-    std::string level; //!< simulate, loopback or radio
+    std::string level;                   //!< simulate, loopback or radio
     std::vector<node_description> nodes; //!< one, or two in order of id
     std::optional<emulator_description> emulator;
     //! What the trials are held against, where that is not the emulator's model.
@@ -30,7 +30,8 @@ struct run_description {
 //! The JSON of a settings line, with the format version and the time.
 std::string to_text(const run_description& run);
 
-//! \throws std::invalid_argument if \p text is not a settings line that this version reads
+//! \throws std::invalid_argument if \p text is not a settings line that this version
+//! reads
 run_description parse_run(const std::string& text);
 
 //! \throws std::invalid_argument naming a setting on which the two must agree, and do not

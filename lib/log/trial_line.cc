@@ -14,7 +14,8 @@ void append_trial_line(const trial_record& record, std::string& text)
     const auto put = [&](std::string_view prefix, std::uint64_t number) {
         std::array<char, 20> digits{};
         text += prefix;
-        text.append(digits.begin(), std::to_chars(digits.begin(), digits.end(), number).ptr);
+        text.append(digits.begin(),
+                    std::to_chars(digits.begin(), digits.end(), number).ptr);
     };
     put(R"({"trial":)", record.trial);
     if (!record.ttr) {

@@ -84,7 +84,8 @@ state_process::chain_state(std::uint64_t trial, std::uint32_t channel, std::uint
         const unsigned before = chain_state(trial, channel, slot - gap);
         const unsigned after = chain_state(trial, channel, slot + gap);
         const matrix& p = steps(channel, level);
-        drawn = pick(p.size(), unit, [&](unsigned x) { return p[before][x] * p[x][after]; });
+        drawn =
+            pick(p.size(), unit, [&](unsigned x) { return p[before][x] * p[x][after]; });
     }
     known = { trial, slot, channel, drawn };
     return drawn;

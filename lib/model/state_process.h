@@ -24,7 +24,8 @@ public:
     //! One draw with probability r(state), which decides for both directions.
     bool passes(std::uint64_t trial, std::uint32_t channel, std::uint64_t slot)
     {
-        return d_gate.uniform(trial, channel, slot) < d_data.r[state(trial, channel, slot)];
+        return d_gate.uniform(trial, channel, slot) <
+               d_data.r[state(trial, channel, slot)];
     }
 
 private:

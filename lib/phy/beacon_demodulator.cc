@@ -73,7 +73,8 @@ std::optional<detection> beacon_demodulator::attempt(const preamble& found,
     // Squaring removes the data and leaves twice the carrier's phase. The chirps settle
     // the half turn that this leaves open.
     gr_complex squares;
-    volk_32fc_x2_dot_prod_32fc(&squares, d_symbols.data(), d_symbols.data(), beacon_symbols);
+    volk_32fc_x2_dot_prod_32fc(
+        &squares, d_symbols.data(), d_symbols.data(), beacon_symbols);
     const gr_complex* chirps = &d_baseband[std::lround(fraction)];
     const gr_complex reference =
         correlate(chirps, d_up.data(), chirp_samples) *
@@ -114,7 +115,8 @@ double beacon_demodulator::residual_frequency() const
         steering_table table{};
         for (int i = -reach; i <= reach; i++) {
             for (int b = 0; b < blocks; b++) {
-                table[i + reach][b] = turn(2.0 * i * step * b * block * samples_per_symbol);
+                table[i + reach][b] =
+                    turn(2.0 * i * step * b * block * samples_per_symbol);
             }
         }
         return table;

@@ -64,8 +64,10 @@ void chirp_finder::correlate_up(const gr_complex* x, int count)
     for (int first = 0; first < count; first += lags_per_fft) {
         std::copy_n(x + first, fft_size, d_forward.get_inbuf());
         d_forward.execute();
-        volk_32fc_x2_multiply_32fc(
-            d_reverse.get_inbuf(), d_forward.get_outbuf(), d_up_spectrum.data(), fft_size);
+        volk_32fc_x2_multiply_32fc(d_reverse.get_inbuf(),
+                                   d_forward.get_outbuf(),
+                                   d_up_spectrum.data(),
+                                   fft_size);
         d_reverse.execute();
         volk_32fc_magnitude_squared_32f(
             &d_power[first], d_reverse.get_outbuf(), lags_per_fft);
@@ -119,7 +121,8 @@ void chirp_finder::confirm(const gr_complex* x, int peak)
     if (*best > least_share * chirp_samples * energy) {
         const double up = peak + refined(&d_power[peak]);
         const double down = peak - reach + lag + refined(best);
-        d_found.push_back({ (up + down) / 2.0 - peak_shift, chirp_rate * (down - up) / 2.0 });
+        d_found.push_back(
+            { (up + down) / 2.0 - peak_shift, chirp_rate * (down - up) / 2.0 });
     }
 }
 

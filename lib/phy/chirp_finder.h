@@ -36,7 +36,7 @@ private:
     volk::vector<gr_complex> d_up_spectrum;
     fft::fft_complex_fwd d_forward;
     fft::fft_complex_rev d_reverse;
-    volk::vector<float> d_power;  //!< of the up-chirp correlation, per lag
+    volk::vector<float> d_power; //!< of the up-chirp correlation, per lag
     std::vector<float> d_energy; //!< of the samples, per group
     std::vector<preamble> d_found;
 };

@@ -22,8 +22,8 @@ inline gr_complex turn(double cycles)
 }
 
 //! out[n] = in[n] turn(phase + n frequency), with both in cycles.
-inline void
-shift(gr_complex* out, const gr_complex* in, int count, double frequency, double phase = 0)
+inline void shift(
+    gr_complex* out, const gr_complex* in, int count, double frequency, double phase = 0)
 {
     blocks::rotator rotator;
     rotator.set_phase(turn(phase));

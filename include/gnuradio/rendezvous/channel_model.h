@@ -4,6 +4,7 @@
 #include <gnuradio/rendezvous/api.h>
 #include <cstdint>
 #include <memory>
+#include <string>
 #include <vector>
 
 namespace gr::rendezvous {
@@ -52,6 +53,10 @@ public:
                                 const std::vector<double>& rho,
                                 const std::vector<double>& omega,
                                 const std::vector<double>& r);
+
+    //! The model as a log records it, and back.
+    std::string to_json() const;
+    static channel_model from_json(const std::string& text);
 
     std::size_t channels() const;
     dynamics kind() const;

@@ -53,7 +53,7 @@ struct summary {
  * \throws std::system_error if the file cannot be read
  * \throws std::invalid_argument, naming the line, if it is not an intact log
  */
-RENDEZVOUS_API std::vector<summary> summarize_log(const std::string& path,
-                                     const std::optional<channel_model>& model = {});
+RENDEZVOUS_API std::vector<summary>
+summarize_log(const std::string& path, const std::optional<channel_model>& model = {});
 
 } // namespace gr::rendezvous

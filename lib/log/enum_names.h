@@ -1,0 +1,50 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "model/checks.h"
+
+#include <gnuradio/rendezvous/emulator_settings.h>
+#include <gnuradio/rendezvous/node_settings.h>
+#include <gnuradio/rendezvous/summary.h>
+#include <array>
+
+// The names that enumerators have in logs and in Python, in the order of their values.
+namespace gr::rendezvous {
+
+constexpr auto names(dynamics /*tag*/) { return std::array{ "fast", "slow", "markov" }; }
+constexpr auto names(goal /*tag*/) { return std::array{ "meet", "link", "hold" }; }
+constexpr auto names(duplex /*tag*/) { return std::array{ "half", "full" }; }
+constexpr auto names(fading /*tag*/)
+{
+    return std::array{ "none", "rayleigh", "rician" };
+}
+constexpr auto names(interferer /*tag*/)
+{
+    return std::array{ "none", "tone", "noise", "bursts" };
+}
+constexpr auto names(verdict /*tag*/)
+{
+    return std::array{ "agrees", "disagrees", "inconclusive" };
+}
+
+template <class Enum>
+const char* name_of(Enum value)
+{
+    return names(value).at(static_cast<std::size_t>(value));
+}
+
+template <class Enum>
+Enum from_name(const std::string& setting, const std::string& text)
+{
+    std::string known;
+    int value = 0;
+    for (const char* name : names(Enum())) {
+        if (text == name) {
+            return static_cast<Enum>(value);
+        }
+        known += (value++ == 0 ? "" : ", ") + std::string(name);
+    }
+    throw std::invalid_argument(setting + ": must be one of " + known);
+}
+
+} // namespace gr::rendezvous

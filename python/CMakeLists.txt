@@ -1,0 +1,27 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+find_package(pybind11 REQUIRED)
+
+# The build tree holds a complete package, so that nothing need be installed to run.
+set(package_dir ${CMAKE_CURRENT_BINARY_DIR}/gnuradio/rendezvous)
+
+pybind11_add_module(_bindings NO_EXTRAS
+    bindings/analysis.cc
+    bindings/blocks.cc
+    bindings/model.cc
+    bindings/module.cc
+    bindings/settings.cc)
+target_include_directories(_bindings PRIVATE ${PROJECT_SOURCE_DIR}/lib)
+target_compile_definitions(_bindings PRIVATE RENDEZVOUS_VERSION="${PROJECT_VERSION}")
+# Glue gains nothing from optimisation, which would double its compile time.
+target_compile_options(_bindings PRIVATE -O1)
+target_link_libraries(_bindings PRIVATE gnuradio-rendezvous)
+set_target_properties(_bindings PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${package_dir})
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS
+    RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/rendezvous rendezvous/*.py)
+foreach(source IN LISTS sources)
+    get_filename_component(directory ${package_dir}/${source} DIRECTORY)
+    file(MAKE_DIRECTORY ${directory})
+    file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/rendezvous/${source} ${package_dir}/${source}
+        SYMBOLIC)
+endforeach()

@@ -1,0 +1,88 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+
+#include <gnuradio/rendezvous/beacon_detector.h>
+#include <gnuradio/rendezvous/beacon_source.h>
+#include <gnuradio/rendezvous/channel_emulator.h>
+#include <gnuradio/rendezvous/hop_scheduler.h>
+#include <gnuradio/rendezvous/node.h>
+#include <gnuradio/rendezvous/ttr_logger.h>
+
+namespace gr::rendezvous {
+namespace {
+
+using namespace pybind11::literals;
+
+template <class Block, class... Bases>
+using block_class = py::class_<Block, Bases..., gr::basic_block, std::shared_ptr<Block>>;
+
+template <class Block, class Base>
+void bind_hopping_block(py::module_& module, const char* name, const char* doc)
+{
+    block_class<Block, Base>(module, name, doc)
+        .def(py::init(&Block::make), "policy"_a, "settings"_a = node_settings())
+        .def("node_id", &Block::node_id, "The id given, or the one drawn in its place.")
+        .def("set_policy",
+             &Block::set_policy,
+             "policy"_a,
+             "Abandons the trial and starts a new segment of the log.");
+}
+
+} // namespace
+
+void bind_blocks(py::module_& module)
+{
+    bind_hopping_block<hop_scheduler, gr::block>(
+        module, "hop_scheduler", "Plans a node's slots, and marks out its trials.");
+    bind_hopping_block<node, gr::hier_block2>(
+        module, "node", "One radio: a hop scheduler, a beacon source and a detector.");
+
+    block_class<beacon_source, gr::sync_block, gr::block>(
+        module, "beacon_source", "Modulates the beacon that each slot plan asks for.")
+        .def(py::init(&beacon_source::make));
+
+    block_class<beacon_detector, gr::sync_block, gr::block>(
+        module,
+        "beacon_detector",
+        "Decodes the beacons in each slot of a receive stream.")
+        .def(py::init(&beacon_detector::make));
+
+    block_class<channel_emulator, gr::block>(
+        module,
+        "channel_emulator",
+        "Joins two nodes through channels with hidden states.")
+        .def(py::init(&channel_emulator::make),
+             "model"_a,
+             "settings"_a = emulator_settings())
+        .def("set_model",
+             &channel_emulator::set_model,
+             "model"_a,
+             "Takes effect with the next trial, which starts a new segment of the log.");
+
+    block_class<ttr_logger, gr::block>(
+        module,
+        "ttr_logger",
+        "Writes each trial to a log as it ends, and judges the run.")
+        .def(py::init([](const std::filesystem::path& path,
+                         bool overwrite,
+                         const std::optional<channel_model>& model) {
+                 return ttr_logger::make(path, overwrite, model);
+             }),
+             "path"_a = "",
+             "overwrite"_a = false,
+             "model"_a = py::none())
+        .def("path",
+             [](const ttr_logger& logger) {
+                 return py::module_::import("os").attr("fsdecode")(
+                     py::bytes(logger.path()));
+             })
+        .def("trials", &ttr_logger::trials, "Trials written so far.")
+        .def("error", &ttr_logger::error, "Why the run has failed; empty if it has not.")
+        .def(
+            "summary",
+            &ttr_logger::summary,
+            without_gil(),
+            "The current segment of the log. Raises RuntimeError if the run has failed.");
+}
+
+} // namespace gr::rendezvous

@@ -1,0 +1,33 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+
+#include <system_error>
+
+namespace {
+
+// OSError(errno, message) becomes FileExistsError and its like by itself.
+void translate_system_error(
+    std::exception_ptr thrown) // NOLINT(performance-*): pybind11's
+{
+    try {
+        std::rethrow_exception(std::move(thrown));
+    } catch (const std::system_error& error) {
+        const auto text =
+            py::reinterpret_steal<py::object>(PyUnicode_DecodeFSDefault(error.what()));
+        PyErr_SetObject(PyExc_OSError, py::make_tuple(error.code().value(), text).ptr());
+    }
+}
+
+} // namespace
+
+PYBIND11_MODULE(_bindings, module)
+{
+    // Registers the base classes of the blocks.
+    py::module_::import("gnuradio.gr");
+    py::register_local_exception_translator(translate_system_error);
+    module.attr("__version__") = RENDEZVOUS_VERSION;
+    gr::rendezvous::bind_model(module);
+    gr::rendezvous::bind_settings(module);
+    gr::rendezvous::bind_analysis(module);
+    gr::rendezvous::bind_blocks(module);
+}

@@ -1,0 +1,51 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What a subcommand is."""
+
+from __future__ import annotations
+
+import argparse
+import contextlib
+import errno
+from dataclasses import dataclass
+from typing import Any, Callable, Iterator
+
+from .options import Settings
+from .output import Result
+
+
+@dataclass(frozen=True)
+class Command:
+    name: str
+    help: str
+    groups: tuple[str, ...]  # of options
+    run: Callable[[Settings, argparse.Namespace], Result]
+    add_arguments: Callable[[argparse.ArgumentParser], None] = lambda parser: None
+
+
+@contextlib.contextmanager
+def opening_files() -> Iterator[None]:
+    """A file that cannot even be opened is bad input, not a failure while running."""
+    try:
+        yield
+    except FileExistsError as error:
+        raise ValueError(f"{error.strerror}; choose another name or add --overwrite") from None
+    except OSError as error:
+        if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EIO):
+            raise
+        raise ValueError(error.strerror) from None
+
+
+def add_overwrite(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--overwrite", action="store_true", help="replace existing output files")
+
+
+def as_argument(parse: Callable[[str], Any]) -> Callable[[str], Any]:
+    """Adapts a parser to argparse, which would hide the message of a ValueError."""
+
+    def convert(text: str) -> Any:
+        try:
+            return parse(text)
+        except ValueError as error:
+            raise argparse.ArgumentTypeError(str(error)) from None
+
+    return convert

@@ -1,0 +1,60 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The ettr subcommand."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import math
+
+from . import values
+from .command import Command, as_argument
+from .experiment import Experiment
+from .options import Settings
+from .output import Result, describe_model, describe_policy, figure, table
+
+_QUANTILES = (0.5, 0.9, 0.99, 0.999)
+
+
+def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
+    experiment = Experiment(settings, "full")
+    ttr = experiment.distribution()
+    quantiles = {q: ttr.quantile(q) for q in _QUANTILES}
+    data = {
+        "p": experiment.policy.p,
+        "ettr": ttr.mean(),
+        "policy": experiment.policy.name,
+        "slot_efficiency": experiment.node.slot_efficiency,
+        "variance": ttr.variance(),
+        "never_meet": ttr.never_meet(),
+        "quantiles": {str(q): n if math.isinf(n) else int(n) for q, n in quantiles.items()},
+    }
+    rows = [
+        ("Model", describe_model(json.loads(experiment.model.to_json()))),
+        ("Policy", describe_policy(experiment.policy.name, experiment.policy.p)),
+    ]
+    if experiment.peer_policy:
+        rows.append(("Peer policy", describe_policy("explicit", experiment.peer_policy.p)))
+    if experiment.node.slot_efficiency != 1:
+        rows.append(("Slot efficiency", figure(experiment.node.slot_efficiency)))
+    if math.isinf(ttr.mean()):
+        rows.append(("ETTR", f"infinite: with probability {figure(ttr.never_meet())} "
+                             "the nodes never meet"))
+    else:
+        rows.append(("ETTR", f"{figure(ttr.mean(), 8)} slots"))
+        rows.append(("Standard deviation", f"{figure(math.sqrt(ttr.variance()))} slots"))
+    rows += [(f"{100 * q:g}% meet within", f"{n:,.0f} slot{'s' * (n != 1)}")
+             for q, n in quantiles.items() if math.isfinite(n)]
+    if arguments.survival:
+        data["survival"] = [ttr.survival(t) for t in range(arguments.survival + 1)]
+        rows += [(f"P(TTR > {t})", figure(s, 8)) for t, s in enumerate(data["survival"])]
+    return Result(data, table(rows))
+
+
+def _add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--survival", metavar="N", type=as_argument(values.whole(1, 100000)),
+                        help="also list P(TTR > t) for t from 0 to N")
+
+
+COMMAND = Command("ettr", "compute the ETTR and the distribution of TTR",
+                  ("channel model", "policy", "slots"), _run, _add_arguments)

@@ -1,0 +1,132 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Parses the command line, runs a subcommand, and sets the exit status."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import re
+import signal
+import sys
+from typing import Any, NoReturn, Sequence, TextIO
+
+from .. import _bindings as rv
+from . import ettr, loopback, report
+from .command import Command, as_argument
+from .options import GROUPS, OPTIONS, Option, Settings
+from .output import note, printable, to_json
+from .scenario import read_scenario, suggestion
+
+COMMANDS = [ettr.COMMAND, loopback.COMMAND, report.COMMAND]
+
+FAILED = 1
+BAD_INPUT = 2
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise ValueError(re.sub(r"^argument ", "", message))
+
+
+def _add_option(group: Any, option: Option) -> None:
+    if not option.metavar:
+        group.add_argument(option.flag, action="store_true", default=None, help=option.help)
+        return
+    default = option.default
+    if isinstance(default, (list, float)):
+        default = ",".join(f"{x:g}" for x in (default if isinstance(default, list) else [default]))
+    text = option.help + ("" if default is None else f" (default: {default})")
+    group.add_argument(option.flag, metavar=option.metavar, type=as_argument(option.parse),
+                       help=text.replace("%", "%%"))
+
+
+def _add_command(parser: argparse.ArgumentParser, command: Command) -> None:
+    parser.set_defaults(command=command, parser=parser, scenario=None)
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    if command.groups:
+        parser.add_argument("--scenario", metavar="FILE",
+                            help="YAML with the same names; flags override it")
+    command.add_arguments(parser)
+    for title in command.groups:
+        group = parser.add_argument_group(title)
+        for option in GROUPS[title]:
+            _add_option(group, option)
+
+
+def make_parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="gr_rendezvous",
+        description="Blind multichannel rendezvous: predict the time to rendezvous (TTR) "
+                    "and measure it. With no arguments, runs a loopback experiment.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {rv.__version__}")
+    commands = parser.add_subparsers(metavar="COMMAND", required=True)
+    for command in COMMANDS:
+        _add_command(
+            commands.add_parser(command.name, help=command.help, description=command.help,
+                                allow_abbrev=False),
+            command,
+        )
+    return parser
+
+
+def _attach_negatives(words: Sequence[str]) -> list[str]:
+    """argparse takes a value such as -1e3 or -0.1,0.2 for a flag, unless joined to one."""
+    joined: list[str] = []
+    for word in words:
+        if joined and re.fullmatch(r"--[a-z0-9-]+", joined[-1]) and re.match(
+                r"-(\.?\d|inf|nan)", word, re.IGNORECASE):
+            joined[-1] += "=" + word
+        else:
+            joined.append(word)
+    return joined
+
+
+def _parse(words: Sequence[str]) -> argparse.Namespace:
+    arguments, unknown = make_parser().parse_known_args(_attach_negatives(words or ["loopback"]))
+    if unknown:
+        flags = re.findall(r"--[a-z0-9-]+", arguments.parser.format_usage())
+        word = unknown[0].partition("=")[0]
+        hint = suggestion(word, flags) if word.startswith("-") else ""
+        raise ValueError(f"{arguments.command.name} does not take {word}{hint}")
+    return arguments
+
+
+def _claim_stdout() -> TextIO:
+    """Keeps standard output for the result. GNU Radio and UHD log to it otherwise."""
+    sys.stdout.flush()
+    result = os.fdopen(os.dup(1), "w", errors="backslashreplace")
+    os.dup2(2, 1)
+    return result
+
+
+def _explain(error: Exception) -> str:
+    """The error on one line, with a setting's name as its flag."""
+    text = error.strerror if isinstance(error, OSError) and error.strerror else str(error)
+    name, _, problem = text.partition(": ")
+    for option in OPTIONS.values():
+        if name in (option.name, option.field):
+            text = f"{option.flag}: {problem}"
+    return printable(text)
+
+
+def main(words: Sequence[str]) -> int:
+    try:
+        arguments = _parse(words)
+        flags = {name: value for name, value in vars(arguments).items()
+                 if name in OPTIONS and value is not None}
+        scenario = read_scenario(arguments.scenario) if arguments.scenario else {}
+        settings = Settings(flags, scenario)
+        # Long calls into the library cannot see Python's handler, so Ctrl-C ends the
+        # process except while a run has something to finish.
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+        with _claim_stdout() as stdout:
+            result = arguments.command.run(settings, arguments)
+            print(to_json(result.data) if arguments.json else result.text, file=stdout)
+        return int(result.status)
+    except BrokenPipeError:
+        return FAILED
+    except (ValueError, OSError, RuntimeError, MemoryError) as error:
+        note(f"error: {_explain(error) or 'out of memory'}")
+        return BAD_INPUT if isinstance(error, ValueError) else FAILED

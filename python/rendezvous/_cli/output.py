@@ -1,0 +1,75 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Results, as text for people and as JSON for programs."""
+
+from __future__ import annotations
+
+import json
+import math
+import sys
+from dataclasses import dataclass
+from typing import Any, Sequence
+
+
+@dataclass
+class Result:
+    data: dict[str, Any]
+    text: str
+    status: int = 0
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, (list, tuple)):
+        return [_plain(item) for item in value]
+    return "inf" if isinstance(value, float) and math.isinf(value) else value
+
+
+def to_json(data: dict[str, Any]) -> str:
+    return json.dumps(_plain(data), allow_nan=False)
+
+
+def note(text: str) -> None:
+    print(f"gr_rendezvous: {text}", file=sys.stderr)
+
+
+def figure(value: float, digits: int = 4) -> str:
+    if math.isinf(value):
+        return "infinite"
+    return f"{value:,.0f}" if 10**digits <= abs(value) + 0.5 < 1e12 else f"{value:.{digits}g}"
+
+
+def figures(values: Sequence[float], most: int = 8) -> str:
+    """A list, with long runs of one value counted and a long tail cut."""
+    runs: list[tuple[str, int]] = []
+    for text in (figure(value) for value in values):
+        if runs and runs[-1][0] == text and len(values) > most:
+            runs[-1] = (text, runs[-1][1] + 1)
+        else:
+            runs.append((text, 1))
+    parts = [text if count == 1 else f"{text} ({count} times)" for text, count in runs]
+    return ", ".join(parts[:most] + (["..."] if len(parts) > most else []))
+
+
+def printable(text: str) -> str:
+    """Text from a file, made safe for a terminal."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
+def table(rows: Sequence[Sequence[str]]) -> str:
+    widths = [max(len(row[i]) for row in rows) for i in range(len(rows[0]))]
+    return "\n".join(
+        "  ".join(printable(cell).ljust(width) for cell, width in zip(row, widths)).rstrip()
+        for row in rows
+    )
+
+
+def describe_model(model: dict[str, Any]) -> str:
+    """`model` is in the form that a log has."""
+    parts = [model["model"], f"{model['channels']} channels"]
+    parts += [f"{name} {figures(model[name])}" for name in ("rho", "omega", "r") if name in model]
+    return "; ".join(parts)
+
+
+def describe_policy(name: str, p: Sequence[float]) -> str:
+    return f"{name}; p {figures(p)}"

@@ -1,0 +1,91 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The result of a measurement. A run and a later report of its log both come here."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from .. import _bindings as rv
+from .output import Result, describe_model, describe_policy, figure, table
+
+_FIELDS = (
+    "ettr", "trials", "censored", "mean_ttr", "ci95", "verdict", "reason", "p_value",
+    "slot_efficiency", "max_slots", "restricted_ettr", "linked", "mean_link_time",
+)
+
+
+def _radio(summary: rv.summary) -> str:
+    settings = summary.settings
+    node, emulator = settings["nodes"][0], settings["emulator"]
+    parts = [settings["level"], f"{node['duplex']} duplex"]
+    if summary.slot_efficiency != 1:
+        parts.append(f"slot efficiency {figure(summary.slot_efficiency)}")
+    if emulator and settings["level"] == "loopback":
+        parts.append("physical states" if emulator["states"] else f"SNR {emulator['snr_db']:g} dB")
+    if emulator:
+        labels = {"cfo_hz": "carrier offset {:g} Hz", "slot_offset": "slot offset {:g}",
+                  "clock_ppm": "clocks {:g} ppm apart"}
+        parts += [text.format(emulator[key]) for key, text in labels.items() if emulator[key]]
+    return "; ".join(parts + [f"seed {node['seed']}"])
+
+
+def setting_rows(summary: rv.summary) -> list[tuple[str, str]]:
+    settings = summary.settings
+    first, last = settings["nodes"][0], settings["nodes"][-1]
+    rows = []
+    if settings["emulator"]:
+        rows.append(("Model", describe_model(settings["emulator"]["model"])))
+    if settings["reference"]:
+        rows.append(("Held against", describe_model(settings["reference"])))
+    rows.append(("Policy", describe_policy(first["policy"], first["p"])))
+    if last["p"] != first["p"]:
+        rows.append(("Peer policy", describe_policy(last["policy"], last["p"])))
+    return rows + [("Run", _radio(summary))]
+
+
+def result_rows(summary: rv.summary) -> list[tuple[str, str]]:
+    cut_off = f"{summary.max_slots:,} slots"
+    censored = f"{summary.censored:,} censored at {cut_off}" if summary.censored else ""
+    rows = [("Trials", f"{summary.trials:,}; {censored or 'none censored'}")]
+    if summary.mean_ttr is not None:
+        low, high = (figure(end) for end in summary.ci95)
+        mean = f"{figure(summary.mean_ttr)} slots"
+        interval = f"95% interval {low} to {high}"
+        rows.append(("Mean TTR", f"at least {mean} (the mean up to the cut-off; {interval})"
+                     if censored else f"{mean} ({interval})"))
+    if summary.ettr is not None:
+        text = figure(summary.ettr) + (" slots" if summary.ettr < float("inf") else "")
+        if summary.restricted_ettr < 0.999 * summary.ettr:
+            text += f" ({figure(summary.restricted_ettr)} up to the cut-off at {cut_off})"
+        rows.append(("Analytic ETTR", text))
+    if summary.settings["nodes"][0]["goal"] != "meet":
+        mean = f"; mean {figure(summary.mean_link_time)} slots" if summary.linked else ""
+        rows.append(("Link time", f"{summary.linked:,} trials linked{mean}"))
+    verdict = f"{summary.verdict}: {summary.reason}"
+    if summary.verdict != "inconclusive":
+        p = f"p = {summary.p_value:.2g}" if summary.p_value > 1e-9 else "p < 1e-9"
+        verdict += f" ({p}, level {rv.verdict_level:g})"
+    return rows + [("Verdict", verdict)]
+
+
+def summary_data(summary: rv.summary) -> dict[str, Any]:
+    node = summary.settings["nodes"][0]
+    data = {"p": node["p"], "policy": node["policy"]}
+    data.update((name, getattr(summary, name)) for name in _FIELDS)
+    return {**data, "verdict_level": rv.verdict_level, "level": summary.settings["level"],
+            "seed": node["seed"]}
+
+
+def measurement_result(segments: list[rv.summary], log: str) -> Result:
+    """The JSON describes the last segment, and lists them all if there are several."""
+    data = {**summary_data(segments[-1]), "log": log}
+    if len(segments) > 1:
+        data["segments"] = [summary_data(segment) for segment in segments]
+    rows: list[tuple[str, str]] = []
+    for number, segment in enumerate(segments, 1):
+        if len(segments) > 1:
+            rows.append(("Segment", f"{number} of {len(segments)}"))
+        rows += setting_rows(segment) + result_rows(segment)
+        if len(segments) > 1:
+            rows.append(("", ""))
+    return Result(data, table(rows + [("Log", log)]))

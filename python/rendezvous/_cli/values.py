@@ -1,0 +1,64 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Parsers from the text of a flag or a scenario value. Each raises ValueError."""
+
+from __future__ import annotations
+
+import math
+import re
+from typing import Callable
+
+
+def _shown(text: str) -> str:
+    return repr(text if len(text) <= 40 else text[:37] + "...")
+
+
+def number(text: str) -> float:
+    try:
+        value = float(text.replace("\N{MINUS SIGN}", "-"))
+    except ValueError:
+        raise ValueError(f"{_shown(text)} is not a number") from None
+    if not math.isfinite(value):
+        raise ValueError(f"{_shown(text)} is not a finite number")
+    return value
+
+
+def numbers(text: str) -> list[float]:
+    """Numbers separated by commas or spaces."""
+    return [number(part) for part in re.split(r"\s*,\s*|\s+", text.strip())]
+
+
+def whole(least: int, most: int = 2**62) -> Callable[[str], int]:
+    def parse(text: str) -> int:
+        try:
+            value = int(text)
+        except ValueError:
+            real = number(text)
+            if not real.is_integer():
+                raise ValueError(f"{_shown(text)} is not a whole number") from None
+            value = int(real)
+        if value < least:
+            raise ValueError(f"must be at least {least}, not {_shown(text)}")
+        if value > most:
+            raise ValueError(f"must be at most {most}, not {_shown(text)}")
+        return value
+
+    return parse
+
+
+def choice(*names: str) -> Callable[[str], str]:
+    def parse(text: str) -> str:
+        if text.strip().lower() not in names:
+            raise ValueError(f"must be one of {', '.join(names)}, not {_shown(text)}")
+        return text.strip().lower()
+
+    return parse
+
+
+def switch(text: str) -> bool:
+    return choice("true", "false", "yes", "no", "on", "off")(text) in ("true", "yes", "on")
+
+
+def path(text: str) -> str:
+    if not text:
+        raise ValueError("needs a file name")
+    return text
