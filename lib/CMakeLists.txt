@@ -13,6 +13,7 @@ add_library(rendezvous_objects OBJECT
     blocks/hop_scheduler_impl.cc
     blocks/messages.cc
     blocks/node_impl.cc
+    blocks/slot_messages.cc
     blocks/ttr_logger_impl.cc
     emulation/air.cc
     emulation/emulator_settings.cc

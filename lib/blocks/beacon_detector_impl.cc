@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/messages.h"
 #include "blocks/plan_queue.h"
 #include "blocks/symbols.h"
 #include "blocks/wait_for_message.h"
@@ -53,7 +54,10 @@ private:
     {
         slot_result result{ plan.slot, {} };
         for (const detection& beacon : d_listener.decode(plan)) {
-            message_port_pub(port::beacon(), message::encode(beacon, plan.sample_rate));
+            if (!pmt::is_null(message_subscribers(port::beacon()))) {
+                message_port_pub(port::beacon(),
+                                 message::encode(beacon, plan.sample_rate));
+            }
             result.beacons.push_back({ unpack(beacon.bytes), beacon.start });
         }
         message_port_pub(port::result(), message::encode(result));

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/messages.h"
 #include "blocks/plan_queue.h"
 #include "blocks/symbols.h"
 #include "phy/beacon_modulator.h"

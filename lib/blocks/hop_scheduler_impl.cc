@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/guarded.h"
 #include "blocks/messages.h"
+#include "blocks/slot_messages.h"
 #include "blocks/symbols.h"
 #include "link/node_controller.h"
 

@@ -2,21 +2,18 @@
 #pragma once
 
 #include "link/handshake.h"
-#include "link/trial_book.h"
+#include "link/trial_record.h"
 #include "log/run_description.h"
 #include "phy/detection.h"
 
 #include <pmt/pmt.h>
 #include <variant>
 
-// Every message between the blocks. The parsers throw on anything malformed.
+// The messages that users see. The parsers throw on anything malformed.
 namespace gr::rendezvous::message {
 
-pmt::pmt_t encode(const slot_plan& plan);
-slot_plan parse_plan(const pmt::pmt_t& message);
-
-pmt::pmt_t encode(const slot_result& result);
-slot_result parse_result(const pmt::pmt_t& message);
+pmt::pmt_t encode_settings(const run_description& part);
+run_description parse_settings(const pmt::pmt_t& blob);
 
 //! \p beacon.start counts from the start of the stream.
 pmt::pmt_t encode(const detection& beacon, double sample_rate);
@@ -25,15 +22,6 @@ pmt::pmt_t encode(const link_state& link, bool linked, double time);
 
 //! A tx_time or rx_time tag.
 pmt::pmt_t encode_time(std::int64_t sample, double sample_rate);
-
-//! Between two schedulers: a description, then a report per slot, then a farewell.
-struct sync {
-    std::optional<node_description> node; //!< first, and when the policy changes
-    std::optional<slot_report> report;
-    bool finished = false;
-};
-pmt::pmt_t encode(const sync& note);
-sync parse_sync(const pmt::pmt_t& message);
 
 //! The nodes or the emulator, as they are from one trial on.
 struct settings_event {

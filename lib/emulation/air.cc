@@ -117,7 +117,8 @@ void air::render(int node, std::vector<gr_complex>& samples)
         return d_random.bits(plan.trial, node, 4 * plan.trial_slot + use);
     };
 
-    samples.assign(plan.samples, gr_complex());
+    samples.clear();
+    samples.resize(plan.samples);
     d_noise.add(samples.data(), plan.samples, d_path->noise_amplitude(), key(noise_key));
 
     const slot_entry* clock = &listener; // node 0's slot in the middle of this one

@@ -1,0 +1,112 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/slot_messages.h"
+
+#include "blocks/messages.h"
+#include "blocks/packed.h"
+#include "blocks/symbols.h"
+
+namespace gr::rendezvous::message {
+
+// A pair, like a PDU: a dictionary for users to read, and the whole plan for the blocks.
+pmt::pmt_t encode(const slot_plan& plan)
+{
+    packer words;
+    words.add(plan.node_id).add(plan.network_id).add(plan.slot).add(plan.trial);
+    words.add(plan.trial_slot).add(plan.lockstep_slots).add(plan.channel);
+    words.add(plan.sample_rate).add(plan.start_sample).add(plan.samples);
+    words.add(plan.beacon_start).add(plan.deaf.end).add(plan.deaf.first);
+    if (plan.beacon) {
+        words.add(*plan.beacon);
+    }
+    return pmt::cons(
+        dictionary().add(key::channel(), plan.channel).add(key::slot(), plan.slot).pmt(),
+        words.pmt());
+}
+
+slot_plan parse_plan(const pmt::pmt_t& message)
+{
+    constexpr std::int64_t max_slot_samples = 1 << 23;
+    unpacker words(pmt::cdr(message));
+    slot_plan plan;
+    plan.node_id = words.take<std::uint32_t>();
+    plan.network_id = words.take<std::uint32_t>();
+    plan.slot = words.take<std::uint64_t>();
+    plan.trial = words.take<std::uint64_t>();
+    plan.trial_slot = words.take<std::uint64_t>();
+    plan.lockstep_slots = words.take<std::uint16_t>();
+    plan.channel = words.take<std::uint32_t>();
+    plan.sample_rate = words.take<double>();
+    plan.start_sample = words.take<std::int64_t>();
+    plan.samples = words.take<std::int64_t>(max_slot_samples);
+    if (!(plan.sample_rate >= 1.0) || plan.samples < beacon_samples) {
+        throw std::invalid_argument("not a slot that a beacon fits in");
+    }
+    plan.beacon_start = words.take<std::int64_t>(plan.samples - beacon_samples);
+    plan.deaf.end = words.take<std::int64_t>(plan.samples);
+    plan.deaf.first = words.take<std::int64_t>(plan.deaf.end);
+    if (!words.empty()) {
+        plan.beacon = words.take<payload>();
+    }
+    return plan;
+}
+
+pmt::pmt_t encode(const slot_result& result)
+{
+    packer words;
+    words.add(result.slot);
+    for (const heard_beacon& beacon : result.beacons) {
+        words.add(beacon.start_sample).add(pack(beacon.message));
+    }
+    return words.pmt();
+}
+
+slot_result parse_result(const pmt::pmt_t& message)
+{
+    unpacker words(message);
+    slot_result result{ words.take<std::uint64_t>(), {} };
+    while (!words.empty()) {
+        const auto start = words.take<double>();
+        check_range("start", start, -1.0, 1e18);
+        result.beacons.push_back({ unpack(words.take<payload>()), start });
+    }
+    return result;
+}
+
+pmt::pmt_t encode(const sync& note)
+{
+    packer words;
+    words.add(note.finished);
+    if (note.report) {
+        words.add(note.report->node_id)
+            .add(note.report->linked)
+            .add(note.report->restart);
+        if (note.report->heard_on) {
+            words.add(*note.report->heard_on);
+        }
+    }
+    return pmt::cons(note.node ? encode_settings({ "", { *note.node }, {}, {} })
+                               : pmt::PMT_NIL,
+                     words.pmt());
+}
+
+sync parse_sync(const pmt::pmt_t& message)
+{
+    sync note;
+    if (const pmt::pmt_t settings = pmt::car(message); !pmt::is_null(settings)) {
+        note.node = parse_settings(settings).nodes.at(0);
+    }
+    unpacker words(pmt::cdr(message));
+    note.finished = words.take<bool>();
+    if (!words.empty()) {
+        slot_report& report = note.report.emplace();
+        report.node_id = words.take<std::uint32_t>();
+        report.linked = words.take<bool>();
+        report.restart = words.take<bool>();
+        if (!words.empty()) {
+            report.heard_on = words.take<std::uint32_t>();
+        }
+    }
+    return note;
+}
+
+} // namespace gr::rendezvous::message

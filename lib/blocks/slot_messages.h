@@ -1,0 +1,28 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "link/slot_plan.h"
+#include "link/trial_book.h"
+#include "log/run_description.h"
+
+#include <pmt/pmt.h>
+
+// The messages that pass in every slot. The parsers throw on anything malformed.
+namespace gr::rendezvous::message {
+
+pmt::pmt_t encode(const slot_plan& plan);
+slot_plan parse_plan(const pmt::pmt_t& message);
+
+pmt::pmt_t encode(const slot_result& result);
+slot_result parse_result(const pmt::pmt_t& message);
+
+//! Between two schedulers: a description, then a report per slot, then a farewell.
+struct sync {
+    std::optional<node_description> node; //!< first, and when the policy changes
+    std::optional<slot_report> report;
+    bool finished = false;
+};
+pmt::pmt_t encode(const sync& note);
+sync parse_sync(const pmt::pmt_t& message);
+
+} // namespace gr::rendezvous::message
