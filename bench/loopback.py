@@ -40,8 +40,18 @@ def stock_cost() -> float:
 
 def peak_memory_mib(trials: int) -> float:
     with tempfile.TemporaryDirectory() as directory:
-        command = [os.environ["GR_RENDEZVOUS"], "loopback", "--model", "fast", "--policy",
-                   "single", "--trials", str(trials), "--log", f"{directory}/log.jsonl"]
+        command = [
+            os.environ["GR_RENDEZVOUS"],
+            "loopback",
+            "--model",
+            "fast",
+            "--policy",
+            "single",
+            "--trials",
+            str(trials),
+            "--log",
+            f"{directory}/log.jsonl",
+        ]
         child = subprocess.Popen(command, stdout=subprocess.DEVNULL)
         _, status, usage = os.wait4(child.pid, 0)
         if status != 0:
@@ -65,12 +75,14 @@ def main() -> bool:
     show("loopback, full duplex", f"{1e-6 / full:.1f} MS per CPU-second")
     show("loopback at 1 MS/s", f"{1e-6 / min(walls):.1f} times real time")
     show("peak memory, 10,000 and 100,000 trials", f"{few:.1f} and {many:.1f} MiB")
-    return all([
-        target("loopback over the stock chain, half duplex", theirs / half, least=2),
-        target("loopback over the stock chain, full duplex", theirs / full, least=2),
-        target("cost per slot, 256 channels over 4", wide / half, most=1.1),
-        target("peak memory, 100,000 trials over 10,000", many / few, most=1.05),
-    ])
+    return all(
+        [
+            target("loopback over the stock chain, half duplex", theirs / half, least=2),
+            target("loopback over the stock chain, full duplex", theirs / full, least=2),
+            target("cost per slot, 256 channels over 4", wide / half, most=1.1),
+            target("peak memory, 100,000 trials over 10,000", many / few, most=1.05),
+        ]
+    )
 
 
 if __name__ == "__main__":

@@ -35,13 +35,14 @@ class loopback(gr.top_block):
                 raise ValueError(
                     f"{name}: has {hopping.channels} entries for {model.channels} channels"
                 )
+        emulator = emulator or rv.emulator_settings(seed=settings.seed)
+        if abs(emulator.cfo_hz) > settings.sample_rate / 2:
+            raise ValueError("cfo_hz: must be within half the sample rate")
         self.nodes = [
             rv.node(hopping, settings.replace(node_id=index + 1))
             for index, hopping in enumerate(policies.values())
         ]
-        self.emulator = rv.channel_emulator(
-            model, emulator or rv.emulator_settings(seed=settings.seed)
-        )
+        self.emulator = rv.channel_emulator(model, emulator)
         self.logger = rv.ttr_logger(log, overwrite)
 
         self.msg_connect(self.emulator, "events", self.logger, "events")

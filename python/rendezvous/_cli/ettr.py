@@ -38,13 +38,20 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
     if experiment.node.slot_efficiency != 1:
         rows.append(("Slot efficiency", figure(experiment.node.slot_efficiency)))
     if math.isinf(ttr.mean()):
-        rows.append(("ETTR", f"infinite: with probability {figure(ttr.never_meet())} "
-                             "the nodes never meet"))
+        rows.append(
+            (
+                "ETTR",
+                f"infinite: with probability {figure(ttr.never_meet())} " "the nodes never meet",
+            )
+        )
     else:
         rows.append(("ETTR", f"{figure(ttr.mean(), 8)} slots"))
         rows.append(("Standard deviation", f"{figure(math.sqrt(ttr.variance()))} slots"))
-    rows += [(f"{100 * q:g}% meet within", f"{n:,.0f} slot{'s' * (n != 1)}")
-             for q, n in quantiles.items() if math.isfinite(n)]
+    rows += [
+        (f"{100 * q:g}% meet within", f"{n:,.0f} slot{'s' * (n != 1)}")
+        for q, n in quantiles.items()
+        if math.isfinite(n)
+    ]
     if arguments.survival:
         data["survival"] = [ttr.survival(t) for t in range(arguments.survival + 1)]
         rows += [(f"P(TTR > {t})", figure(s, 8)) for t, s in enumerate(data["survival"])]
@@ -52,9 +59,18 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
 
 
 def _add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--survival", metavar="N", type=as_argument(values.whole(1, 100000)),
-                        help="also list P(TTR > t) for t from 0 to N")
+    parser.add_argument(
+        "--survival",
+        metavar="N",
+        type=as_argument(values.whole(1, 100000)),
+        help="also list P(TTR > t) for t from 0 to N",
+    )
 
 
-COMMAND = Command("ettr", "compute the ETTR and the distribution of TTR",
-                  ("channel model", "policy", "slots"), _run, _add_arguments)
+COMMAND = Command(
+    "ettr",
+    "compute the ETTR and the distribution of TTR",
+    ("channel model", "policy", "slots"),
+    _run,
+    _add_arguments,
+)

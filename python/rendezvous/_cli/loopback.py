@@ -44,6 +44,10 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
     return measurement_result([summary], flowgraph.logger.path())
 
 
-COMMAND = Command("loopback", "measure TTR in a flowgraph, through emulated channels",
-                  ("channel model", "policy", "slots", "measurement", "radio"),
-                  _run, add_overwrite)
+COMMAND = Command(
+    "loopback",
+    "measure TTR in a flowgraph, through emulated channels",
+    ("channel model", "policy", "slots", "measurement", "radio"),
+    _run,
+    add_overwrite,
+)

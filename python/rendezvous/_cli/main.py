@@ -36,16 +36,21 @@ def _add_option(group: Any, option: Option) -> None:
     if isinstance(default, (list, float)):
         default = ",".join(f"{x:g}" for x in (default if isinstance(default, list) else [default]))
     text = option.help + ("" if default is None else f" (default: {default})")
-    group.add_argument(option.flag, metavar=option.metavar, type=as_argument(option.parse),
-                       help=text.replace("%", "%%"))
+    group.add_argument(
+        option.flag,
+        metavar=option.metavar,
+        type=as_argument(option.parse),
+        help=text.replace("%", "%%"),
+    )
 
 
 def _add_command(parser: argparse.ArgumentParser, command: Command) -> None:
     parser.set_defaults(command=command, parser=parser, scenario=None)
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     if command.groups:
-        parser.add_argument("--scenario", metavar="FILE",
-                            help="YAML with the same names; flags override it")
+        parser.add_argument(
+            "--scenario", metavar="FILE", help="YAML with the same names; flags override it"
+        )
     command.add_arguments(parser)
     for title in command.groups:
         group = parser.add_argument_group(title)
@@ -57,15 +62,16 @@ def make_parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="gr_rendezvous",
         description="Blind multichannel rendezvous: predict the time to rendezvous (TTR) "
-                    "and measure it. With no arguments, runs a loopback experiment.",
+        "and measure it. With no arguments, runs a loopback experiment.",
         allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {rv.__version__}")
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
     for command in COMMANDS:
         _add_command(
-            commands.add_parser(command.name, help=command.help, description=command.help,
-                                allow_abbrev=False),
+            commands.add_parser(
+                command.name, help=command.help, description=command.help, allow_abbrev=False
+            ),
             command,
         )
     return parser
@@ -75,8 +81,11 @@ def _attach_negatives(words: Sequence[str]) -> list[str]:
     """argparse takes a value such as -1e3 or -0.1,0.2 for a flag, unless joined to one."""
     joined: list[str] = []
     for word in words:
-        if joined and re.fullmatch(r"--[a-z0-9-]+", joined[-1]) and re.match(
-                r"-(\.?\d|inf|nan)", word, re.IGNORECASE):
+        if (
+            joined
+            and re.fullmatch(r"--[a-z0-9-]+", joined[-1])
+            and re.match(r"-(\.?\d|inf|nan)", word, re.IGNORECASE)
+        ):
             joined[-1] += "=" + word
         else:
             joined.append(word)
@@ -114,8 +123,11 @@ def _explain(error: Exception) -> str:
 def main(words: Sequence[str]) -> int:
     try:
         arguments = _parse(words)
-        flags = {name: value for name, value in vars(arguments).items()
-                 if name in OPTIONS and value is not None}
+        flags = {
+            name: value
+            for name, value in vars(arguments).items()
+            if name in OPTIONS and value is not None
+        }
         scenario = read_scenario(arguments.scenario) if arguments.scenario else {}
         settings = Settings(flags, scenario)
         # Long calls into the library cannot see Python's handler, so Ctrl-C ends the

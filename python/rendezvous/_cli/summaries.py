@@ -9,8 +9,19 @@ from .. import _bindings as rv
 from .output import Result, describe_model, describe_policy, figure, table
 
 _FIELDS = (
-    "ettr", "trials", "censored", "mean_ttr", "ci95", "verdict", "reason", "p_value",
-    "slot_efficiency", "max_slots", "restricted_ettr", "linked", "mean_link_time",
+    "ettr",
+    "trials",
+    "censored",
+    "mean_ttr",
+    "ci95",
+    "verdict",
+    "reason",
+    "p_value",
+    "slot_efficiency",
+    "max_slots",
+    "restricted_ettr",
+    "linked",
+    "mean_link_time",
 )
 
 
@@ -23,8 +34,11 @@ def _radio(summary: rv.summary) -> str:
     if emulator and settings["level"] == "loopback":
         parts.append("physical states" if emulator["states"] else f"SNR {emulator['snr_db']:g} dB")
     if emulator:
-        labels = {"cfo_hz": "carrier offset {:g} Hz", "slot_offset": "slot offset {:g}",
-                  "clock_ppm": "clocks {:g} ppm apart"}
+        labels = {
+            "cfo_hz": "carrier offset {:g} Hz",
+            "slot_offset": "slot offset {:g}",
+            "clock_ppm": "clocks {:g} ppm apart",
+        }
         parts += [text.format(emulator[key]) for key, text in labels.items() if emulator[key]]
     return "; ".join(parts + [f"seed {node['seed']}"])
 
@@ -51,8 +65,14 @@ def result_rows(summary: rv.summary) -> list[tuple[str, str]]:
         low, high = (figure(end) for end in summary.ci95)
         mean = f"{figure(summary.mean_ttr)} slots"
         interval = f"95% interval {low} to {high}"
-        rows.append(("Mean TTR", f"at least {mean} (the mean up to the cut-off; {interval})"
-                     if censored else f"{mean} ({interval})"))
+        rows.append(
+            (
+                "Mean TTR",
+                f"at least {mean} (the mean up to the cut-off; {interval})"
+                if censored
+                else f"{mean} ({interval})",
+            )
+        )
     if summary.ettr is not None:
         text = figure(summary.ettr) + (" slots" if summary.ettr < float("inf") else "")
         if summary.restricted_ettr < 0.999 * summary.ettr:
@@ -72,8 +92,12 @@ def summary_data(summary: rv.summary) -> dict[str, Any]:
     node = summary.settings["nodes"][0]
     data = {"p": node["p"], "policy": node["policy"]}
     data.update((name, getattr(summary, name)) for name in _FIELDS)
-    return {**data, "verdict_level": rv.verdict_level, "level": summary.settings["level"],
-            "seed": node["seed"]}
+    return {
+        **data,
+        "verdict_level": rv.verdict_level,
+        "level": summary.settings["level"],
+        "seed": node["seed"],
+    }
 
 
 def measurement_result(segments: list[rv.summary], log: str) -> Result:

@@ -1,0 +1,27 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+find_package(Boost REQUIRED COMPONENTS unit_test_framework)
+
+# One executable, and one CTest test for the suite in each cpp/test_NAME.cc.
+file(GLOB suites CONFIGURE_DEPENDS cpp/test_*.cc)
+add_executable(rendezvous_tests cpp/main.cc cpp/plain_ettr.cc cpp/support.cc ${suites})
+target_compile_definitions(rendezvous_tests
+    PRIVATE BOOST_TEST_DYN_LINK TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
+target_compile_options(rendezvous_tests PRIVATE -O1)
+target_link_libraries(rendezvous_tests PRIVATE rendezvous_objects Boost::unit_test_framework)
+foreach(suite IN LISTS suites)
+    string(REGEX REPLACE ".*/test_(.*)\\.cc" "\\1" name ${suite})
+    add_test(NAME cpp_${name} COMMAND rendezvous_tests --run_test=${name}_suite)
+    set_tests_properties(cpp_${name} PROPERTIES LABELS cpp TIMEOUT 600)
+endforeach()
+
+set(environment
+    PYTHONPATH=${PROJECT_BINARY_DIR}/python
+    PYTHONDONTWRITEBYTECODE=1
+    RENDEZVOUS_BUILD_DIR=${PROJECT_BINARY_DIR})
+file(GLOB scripts CONFIGURE_DEPENDS python/qa_*.py)
+foreach(script IN LISTS scripts)
+    get_filename_component(name ${script} NAME_WE)
+    add_test(NAME ${name} COMMAND ${PYTHON_EXECUTABLE} ${script})
+    set_tests_properties(${name} PROPERTIES
+        LABELS python TIMEOUT 600 ENVIRONMENT "${environment}")
+endforeach()

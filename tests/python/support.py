@@ -1,0 +1,128 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What the QA tests share."""
+
+import functools
+import itertools
+import json
+import os
+import pathlib
+import subprocess
+import tempfile
+import threading
+
+import numpy as np
+import pmt
+from gnuradio import gr, gr_unittest, rendezvous
+
+SOURCE = pathlib.Path(__file__).resolve().parents[2]
+DATA = SOURCE / "tests" / "data"
+BUILD = pathlib.Path(os.environ.get("RENDEZVOUS_BUILD_DIR", SOURCE / "build"))
+COMMAND = str(BUILD / "apps" / "gr_rendezvous")
+
+# Only a hang takes this long.
+PATIENCE = 240
+# Statistical checks allow this many standard deviations: 7e-6 of honest results fail.
+SIGMAS = 4.5
+
+
+def plain_survival(p, rho, omega, r, efficiency, slots):
+    """P(TTR > t) for t up to `slots`, over every joint state. omega 0 is fast, 1 slow."""
+    rho = np.broadcast_to(rho, len(p))
+    marginals = [np.array([1 - x, x]) for x in rho]
+    moves = functools.reduce(np.kron, [omega * np.eye(2) + (1 - omega) * m for m in marginals])
+    unmet = functools.reduce(np.kron, marginals)
+    states = np.array(list(itertools.product(r, repeat=len(p))))
+    failure = 1 - efficiency * states @ np.square(p)
+    survival = [1.0]
+    for _ in range(slots):
+        unmet = (unmet * failure) @ moves
+        survival.append(unmet.sum())
+    return survival
+
+
+def read_lines(path):
+    return [json.loads(line) for line in pathlib.Path(path).read_text().splitlines()]
+
+
+class Inbox(gr.basic_block):
+    """Collects messages, and lets a test wait for them."""
+
+    def __init__(self):
+        super().__init__("inbox", None, None)
+        self.messages = []
+        self._changed = threading.Condition()
+        self.message_port_register_in(pmt.intern("in"))
+        self.set_msg_handler(pmt.intern("in"), self.receive)
+
+    def receive(self, message):
+        with self._changed:
+            self.messages.append(pmt.to_python(message))
+            self._changed.notify_all()
+
+    def wait_for(self, condition):
+        with self._changed:
+            if not self._changed.wait_for(lambda: condition(self.messages), PATIENCE):
+                raise AssertionError(f"still waiting after {self.messages[-5:]}")
+            return list(self.messages)
+
+
+class TestCase(gr_unittest.TestCase):
+    """Runs each test in a directory of its own."""
+
+    def setUp(self):
+        directory = tempfile.TemporaryDirectory()
+        self.addCleanup(directory.cleanup)
+        self.addCleanup(os.chdir, os.getcwd())
+        os.chdir(directory.name)
+        self.directory = pathlib.Path(directory.name)
+
+    def listen(self, flowgraph, block, port):
+        inbox = Inbox()
+        self.addCleanup(lambda: inbox)  # GNU Radio does not keep a Python block alive
+        flowgraph.msg_connect(block, port, inbox, "in")
+        return inbox
+
+    def start(self, flowgraph):
+        flowgraph.start()
+        self.addCleanup(flowgraph.wait)
+        self.addCleanup(flowgraph.stop)
+
+    def measure(self, model, policy, emulator=None, **settings):
+        """Runs a loopback flowgraph; returns its summary and its trial lines."""
+        flowgraph = rendezvous.loopback(
+            model, policy, rendezvous.node_settings(**settings), emulator
+        )
+        flowgraph.run()
+        return flowgraph.logger.summary(), read_lines(flowgraph.logger.path())[1:]
+
+    def command(self, line, status=0, **options):
+        words = line.split() if isinstance(line, str) else [str(word) for word in line]
+        done = subprocess.run(
+            [COMMAND, *words], capture_output=True, text=True, timeout=PATIENCE, **options
+        )
+        self.assertEqual(done.returncode, status, done.stderr)
+        return done
+
+    def json(self, line):
+        return json.loads(self.command(line + " --json").stdout)
+
+    def assert_refused(self, line, *mentions):
+        done = self.command(line, status=2)
+        self.assertEqual(done.stdout, "")
+        self.assertEqual(len(done.stderr.splitlines()), 1, done.stderr)
+        for text in mentions:
+            self.assertIn(text, done.stderr)
+
+    def assert_binomial(self, count, trials, p):
+        # The extra count covers the skew of a rare event.
+        slack = SIGMAS * np.sqrt(max(trials * p * (1 - p), 0)) + 1
+        self.assertAlmostEqual(count, trials * p, delta=slack)
+
+    def assert_distribution(self, trials, survival):
+        for t, expected in enumerate(survival):
+            longer = sum(trial["censored"] or trial["ttr"] > t for trial in trials)
+            self.assert_binomial(longer, len(trials), expected)
+
+
+def main():
+    gr_unittest.main()
