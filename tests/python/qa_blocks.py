@@ -16,7 +16,9 @@ def wire(first, second, model=MODEL, sync=True, on_receive=()):
     nodes, emulator, logger = (first, second), rv.channel_emulator(model), rv.ttr_logger()
     flowgraph.msg_connect(emulator, "events", logger, "events")
     for index, node in enumerate(nodes):
-        flowgraph.connect(node, (emulator, index), *on_receive[index : index + 1], node)
+        flowgraph.connect(
+            node, (emulator, index), *([on_receive[index]] if on_receive else []), node
+        )
         flowgraph.msg_connect(node, "plan", emulator, f"plan{index}")
         flowgraph.msg_connect(node, "events", logger, "events")
         if sync:

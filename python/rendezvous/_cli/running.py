@@ -5,6 +5,7 @@ from __future__ import annotations
 
 import contextlib
 import signal
+import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Callable, Iterator, TypeVar
@@ -43,7 +44,13 @@ def supervise(
     failed: Callable[[], object] = lambda: False,
 ) -> T:
     """Runs `work` in a thread, with a progress bar if standard error is a terminal."""
-    bar = tqdm(total=total, unit=" trials", disable=None, leave=False, dynamic_ncols=True)
+    bar = tqdm(
+        total=total,
+        unit=" trials",
+        disable=not sys.stderr.isatty(),
+        leave=False,
+        dynamic_ncols=True,
+    )
     with interruptible() as interrupted, bar, ThreadPoolExecutor(1) as pool:
         running = pool.submit(work)
         while not wait([running], timeout=0.05).done:
