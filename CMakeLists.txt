@@ -25,6 +25,8 @@ include(cmake/GnuRadioPython.cmake)
 find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fec fft filter analog digital channels)
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(nlohmann_json 3.9 REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(nlopt REQUIRED IMPORTED_TARGET nlopt)
 find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
 
 add_subdirectory(lib)

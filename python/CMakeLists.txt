@@ -7,6 +7,7 @@ set(package_dir ${CMAKE_CURRENT_BINARY_DIR}/gnuradio/rendezvous)
 pybind11_add_module(_bindings NO_EXTRAS
     bindings/analysis.cc
     bindings/blocks.cc
+    bindings/measurement.cc
     bindings/model.cc
     bindings/module.cc
     bindings/settings.cc)

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "analysis/judge.h"
 
-#include <boost/math/distributions/binomial.hpp>
+#include "analysis/binomial.h"
+
 #include <algorithm>
 #include <locale>
 #include <sstream>
@@ -18,7 +19,7 @@ constexpr std::uint64_t least_meetings = 50;
 moments restricted_moments(const ttr_distribution& ttr, std::uint64_t max_slots)
 {
     const double at_cut_off = ttr.survival(max_slots);
-    if (const moments whole = law_of(ttr).raw_moments();
+    if (const moments whole = ttr_law::of(ttr).raw_moments();
         at_cut_off < 1e-13 && std::isfinite(whole.second) &&
         whole.second < 1e3 * whole.first * whole.first) {
         return whole;
@@ -41,16 +42,19 @@ moments restricted_moments(const ttr_distribution& ttr, std::uint64_t max_slots)
     return sums;
 }
 
-double two_sided_p(std::uint64_t count, std::uint64_t trials, double probability)
+//! The chance that an estimated survival probability is outside the limits allowed it.
+constexpr double estimate_risk = 1e-6;
+
+std::array<double, 2> survival_limits(const ttr_distribution& ttr, std::uint64_t slots)
 {
-    // The computed survival is good to about this much; a meeting that it calls
-    // impossible still gets a p-value near zero.
+    // An exact law is good to about this much; a meeting that it calls impossible still
+    // gets a p-value near zero.
     constexpr double rounding = 1e-14;
-    const boost::math::binomial expected(
-        static_cast<double>(trials), std::clamp(probability, rounding, 1.0 - rounding));
-    const auto k = static_cast<double>(count);
-    const double at_least = count == 0 ? 1.0 : cdf(complement(expected, k - 1.0));
-    return 2.0 * std::min(cdf(expected, k), at_least);
+    const double survival = ttr.survival(slots);
+    if (ttr.exact()) {
+        return { std::max(survival - rounding, 0.0), std::min(survival + rounding, 1.0) };
+    }
+    return binomial_interval(survival, ttr_law::of(ttr).samples(), estimate_risk);
 }
 
 double variance(const moments& raw)
@@ -60,25 +64,35 @@ double variance(const moments& raw)
 
 } // namespace
 
-judge::judge(const std::optional<ttr_distribution>& prediction, std::uint64_t max_slots)
+judge::judge(const std::optional<forecast>& predicted, std::uint64_t max_slots)
     : d_max_slots(max_slots)
 {
-    if (!prediction) {
+    if (!predicted) {
         return;
     }
-    d_ettr = prediction->mean();
-    d_restricted = restricted_moments(*prediction, max_slots);
-    const double met_in_time = 1.0 - prediction->survival(max_slots);
-    d_checkpoints[max_slots] = prediction->survival(max_slots);
+    const ttr_distribution& ttr = predicted->ttr;
+    d_source = ttr.exact() ? prediction::formula : prediction::simulation;
+    d_ettr = ttr.mean();
+    d_ettr_error = std::isfinite(*d_ettr) ? ttr.standard_error() : 0.0;
+    d_restricted = restricted_moments(ttr, max_slots);
+
+    const auto check_at = [&](std::uint64_t slots) {
+        d_checkpoints[slots] = { ttr.survival(slots),
+                                 { survival_limits(predicted->quickest, slots)[0],
+                                   survival_limits(predicted->slowest, slots)[1] } };
+    };
+    check_at(max_slots);
+    const double met_in_time = 1.0 - ttr.survival(max_slots);
     for (const double share :
          { 0.05, 0.15, 0.3, 0.45, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99, 0.999 }) {
         if (met_in_time > 0.0) {
-            const auto slots = static_cast<std::uint64_t>(
-                std::min(prediction->quantile(share * met_in_time),
-                         static_cast<double>(max_slots)));
-            d_checkpoints[slots] = prediction->survival(slots);
+            check_at(static_cast<std::uint64_t>(std::min(
+                ttr.quantile(share * met_in_time), static_cast<double>(max_slots))));
         }
     }
+    d_risk =
+        predicted->risk +
+        (ttr.exact() ? 0.0 : estimate_risk * static_cast<double>(d_checkpoints.size()));
 }
 
 summary judge::assess(const ttr_tally& tally) const
@@ -90,6 +104,8 @@ summary judge::assess(const ttr_tally& tally) const
     result.ettr = d_ettr;
     if (d_ettr) {
         result.restricted_ettr = d_restricted.first;
+        result.prediction = d_source;
+        result.ettr_standard_error = d_ettr_error;
     }
     if (tally.trials() == 0) {
         result.reason = "no trial has ended";
@@ -108,10 +124,13 @@ summary judge::assess(const ttr_tally& tally) const
     result.ci95 = { std::max(1.0, sample.first - margin),
                     std::min(static_cast<double>(d_max_slots), sample.first + margin) };
 
+    result.met_ci95 = binomial_interval(
+        1.0 - static_cast<double>(tally.censored()) / n, tally.trials(), 0.05);
+
     if (d_ettr) {
         give_verdict(tally, result);
     } else {
-        result.reason = "there is no channel model to hold the trials against";
+        result.reason = "there is no prediction to hold the trials against";
     }
     return result;
 }
@@ -120,14 +139,16 @@ void judge::give_verdict(const ttr_tally& tally, summary& result) const
 {
     double least_p = infinity;
     std::uint64_t worst = 0;
-    for (const auto& [slots, survival] : d_checkpoints) {
-        const double p = two_sided_p(tally.longer_than(slots), tally.trials(), survival);
+    for (const auto& [slots, expected] : d_checkpoints) {
+        const double p =
+            binomial_test(tally.longer_than(slots), tally.trials(), expected.limits);
         if (p < least_p) {
             least_p = p;
             worst = slots;
         }
     }
-    result.p_value = std::min(1.0, least_p * static_cast<double>(d_checkpoints.size()));
+    result.p_value =
+        std::min(1.0, least_p * static_cast<double>(d_checkpoints.size()) + d_risk);
 
     std::ostringstream reason;
     reason.imbue(std::locale::classic());
@@ -138,7 +159,8 @@ void judge::give_verdict(const ttr_tally& tally, summary& result) const
         reason << tally.trials() - tally.longer_than(worst) << " of " << tally.trials()
                << " trials met by slot " << worst << ", where the model expects "
                << std::fixed
-               << (1.0 - d_checkpoints.at(worst)) * static_cast<double>(tally.trials());
+               << (1.0 - d_checkpoints.at(worst).survival) *
+                      static_cast<double>(tally.trials());
     } else if (meetings < least_meetings) {
         reason << "a verdict needs " << least_meetings << " meetings, and there were "
                << meetings;

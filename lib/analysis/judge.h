@@ -7,6 +7,14 @@
 
 namespace gr::rendezvous {
 
+//! A predicted distribution, with the limits that an uncertain model leaves it.
+struct forecast {
+    ttr_distribution ttr;
+    ttr_distribution quickest = ttr;
+    ttr_distribution slowest = ttr;
+    double risk = 0.0; //!< that the truth lies outside the limits
+};
+
 /*!
  * Holds measured trials against a predicted distribution.
  *
@@ -14,12 +22,13 @@ namespace gr::rendezvous {
  * probability. The judge makes an exact binomial test at several t, fixed by the
  * prediction alone, and applies Bonferroni's correction. No variance and no large-sample
  * limit is involved, so the level holds for heavy tails and short runs, and a censored
- * trial says only what it knows: that it outlasted every t up to the cut-off.
+ * trial says only what it knows: that it outlasted every t up to the cut-off. An
+ * estimated prediction gets the benefit of its own uncertainty.
  */
 class judge
 {
 public:
-    judge(const std::optional<ttr_distribution>& prediction, std::uint64_t max_slots);
+    judge(const std::optional<forecast>& predicted, std::uint64_t max_slots);
 
     //! Fills in the statistics and the verdict.
     summary assess(const ttr_tally& tally) const;
@@ -27,10 +36,18 @@ public:
 private:
     void give_verdict(const ttr_tally& tally, summary& result) const;
 
+    struct checkpoint {
+        double survival;
+        std::array<double, 2> limits;
+    };
+
     std::uint64_t d_max_slots;
+    prediction d_source = prediction::none;
     std::optional<double> d_ettr;
+    double d_ettr_error = 0.0;
+    double d_risk = 0.0; //!< that a survival probability lies outside its limits
     moments d_restricted{ 0.0, 0.0 };
-    std::map<std::uint64_t, double> d_checkpoints; //!< slots to predicted survival
+    std::map<std::uint64_t, checkpoint> d_checkpoints; //!< by slot
 };
 
 } // namespace gr::rendezvous

@@ -2,8 +2,6 @@
 #include "analysis/markov_system.h"
 
 #include <algorithm>
-#include <map>
-#include <tuple>
 
 namespace gr::rendezvous {
 namespace {
@@ -54,50 +52,48 @@ void step_axis(const Eigen::MatrixXd& generator,
 
 } // namespace
 
-std::vector<channel_group> group_channels(const model_data& model,
-                                          const channel_weights& weights)
-{
-    std::map<std::tuple<double, matrix, std::vector<double>>, std::size_t> numbers;
-    std::vector<channel_group> groups;
-    for (std::size_t i = 0; i < weights.size(); i++) {
-        if (weights[i] > 0.0) {
-            const auto [entry, is_new] = numbers.emplace(
-                std::tuple(weights[i], model.transitions[i], model.marginals[i]),
-                groups.size());
-            if (is_new) {
-                groups.push_back({ weights[i], {} });
-            }
-            groups[entry->second].channels.push_back(i);
-        }
-    }
-    return groups;
-}
-
-bool is_tractable(const model_data& model, const std::vector<channel_group>& groups)
+double joint_states(const model_data& model, const channel_groups& groups)
 {
     constexpr double max_group_states = 1025;
-    constexpr double max_joint_states = 1U << 22U;
     double joint = 1.0;
     for (const channel_group& group : groups) {
         const double states = lumped_states(model.r.size(), group.channels.size());
-        if (states > max_group_states) {
-            return false;
-        }
-        joint *= states;
+        joint *= states > max_group_states ? infinity : states;
     }
-    return joint <= max_joint_states;
+    return joint;
+}
+
+bool any_varies(const model_data& model, const channel_groups& groups)
+{
+    for (const channel_group& group : groups) {
+        const std::size_t channel = group.channels.front();
+        for (std::size_t x = 0; x < model.r.size(); x++) {
+            for (std::size_t y = 0; y < model.r.size(); y++) {
+                if (model.marginals[channel][x] > 0.0 &&
+                    model.transitions[channel][x][y] > 0.0 && model.r[x] != model.r[y]) {
+                    return true;
+                }
+            }
+        }
+    }
+    return false;
 }
 
 markov_system::markov_system(const model_data& model,
-                             const std::vector<channel_group>& groups)
+                             const channel_groups& groups,
+                             chain_cache& cache)
     : d_root_pi(VectorXd::Ones(1)), d_chance(VectorXd::Zero(1))
 {
     for (const channel_group& group : groups) {
         const std::size_t first = group.channels.front();
-        const lumped_chain& chain = d_chains.emplace_back(lump(model.transitions[first],
-                                                               model.marginals[first],
-                                                               model.r,
-                                                               group.channels.size()));
+        lumped_chain& chain = cache[{ first, group.channels.size() }];
+        if (chain.root_pi.size() == 0) {
+            chain = lump(model.transitions[first],
+                         model.marginals[first],
+                         model.r,
+                         group.channels.size());
+        }
+        d_chains.push_back(&chain);
         const Index inner = d_root_pi.size();
         VectorXd root_pi(inner * chain.root_pi.size());
         VectorXd chance(root_pi.size());
@@ -119,9 +115,9 @@ void markov_system::apply(const VectorXd& x, VectorXd& result)
     d_moved = d_root_failure.cwiseProduct(x);
     result.setZero(x.size());
     Index stride = 1;
-    for (const lumped_chain& chain : d_chains) {
-        step_axis(chain.generator, stride, d_moved, result);
-        stride *= chain.generator.rows();
+    for (const lumped_chain* chain : d_chains) {
+        step_axis(chain->generator, stride, d_moved, result);
+        stride *= chain->generator.rows();
     }
     // I - P has no output along sqrt(pi). Rounding there would swamp a tiny A.
     const double stray = d_root_pi.dot(result);
@@ -131,9 +127,28 @@ void markov_system::apply(const VectorXd& x, VectorXd& result)
 
 bool markov_system::symmetric() const
 {
-    return std::all_of(d_chains.begin(), d_chains.end(), [](const lumped_chain& chain) {
-        return chain.reversible;
+    return std::all_of(d_chains.begin(), d_chains.end(), [](const lumped_chain* chain) {
+        return chain->reversible;
     });
+}
+
+// The ETTR falls by y^2 / (1 - A) for each unit by which A rises in a joint state.
+std::vector<double> markov_system::gradient(const VectorXd& y) const
+{
+    const VectorXd effect = (y.array() / d_root_failure.array().max(1e-100)).square();
+    std::vector<double> result;
+    Index stride = 1;
+    for (const lumped_chain* chain : d_chains) {
+        const Index size = chain->total_r.size();
+        double sum = 0.0;
+        for (Index run = 0; run * stride < y.size(); run++) {
+            sum +=
+                chain->total_r[run % size] * effect.segment(run * stride, stride).sum();
+        }
+        result.push_back(-sum);
+        stride *= size;
+    }
+    return result;
 }
 
 } // namespace gr::rendezvous

@@ -1,23 +1,23 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "analysis/channel_groups.h"
 #include "analysis/lumped_chain.h"
 #include "analysis/ttr_law.h"
 
+#include <map>
+
 namespace gr::rendezvous {
 
-//! Channels alike in their chain and their weight.
-struct channel_group {
-    double weight;
-    std::vector<std::size_t> channels;
-};
+//! The size of the joint chain, before rare states are left out; infinite if a group is
+//! too large to lump.
+double joint_states(const model_data& model, const channel_groups& groups);
 
-//! Groups the channels that are in use.
-std::vector<channel_group> group_channels(const model_data& model,
-                                          const channel_weights& weights);
+//! Whether the r of any of these channels can differ from one slot to the next.
+bool any_varies(const model_data& model, const channel_groups& groups);
 
-//! Whether the joint chain of these groups is small enough to solve.
-bool is_tractable(const model_data& model, const std::vector<channel_group>& groups);
+//! Lumped chains by first channel and count. A search meets the same ones many times.
+using chain_cache = std::map<std::pair<std::size_t, std::size_t>, lumped_chain>;
 
 /*!
  * The joint chain of all channels, stopped at the first meeting.
@@ -29,7 +29,10 @@ bool is_tractable(const model_data& model, const std::vector<channel_group>& gro
 class markov_system
 {
 public:
-    markov_system(const model_data& model, const std::vector<channel_group>& groups);
+    //! \p cache must outlive the system.
+    markov_system(const model_data& model,
+                  const channel_groups& groups,
+                  chain_cache& cache);
 
     //! The vector v.
     Eigen::VectorXd start() const { return d_root_failure.cwiseProduct(d_root_pi); }
@@ -39,8 +42,13 @@ public:
 
     bool symmetric() const;
 
+    //! The derivative of the ETTR by each group's weight, given y = (I - K)^-1 v. The
+    //! system must be symmetric.
+    std::vector<double> gradient(const Eigen::VectorXd& y) const;
+
 private:
-    std::vector<lumped_chain> d_chains; //!< the first varies fastest in a joint state
+    std::vector<const lumped_chain*>
+        d_chains; //!< the first varies fastest in a joint state
     Eigen::VectorXd d_root_pi;
     Eigen::VectorXd d_chance; //!< A
     Eigen::VectorXd d_root_failure;

@@ -4,7 +4,6 @@
 #include <boost/math/constants/constants.hpp>
 #include <algorithm>
 #include <complex>
-#include <map>
 
 namespace gr::rendezvous {
 namespace {
@@ -38,28 +37,35 @@ double sin_minus_angle(double angle)
 
 slow_law::slow_law(const matrix& state_probs,
                    const std::vector<double>& r,
-                   const channel_weights& weights)
+                   const channel_groups& groups)
 {
-    std::map<std::pair<double, std::vector<double>>, unsigned> alike;
-    for (std::size_t i = 0; i < weights.size(); i++) {
-        if (weights[i] > 0.0) {
-            alike[{ weights[i], state_probs[i] }]++;
-        }
-    }
-    for (const auto& [key, count] : alike) {
-        const auto& [weight, probs] = key;
-        group channels{ {}, count };
+    for (const channel_group& alike : groups) {
+        group channels{ {}, alike.weight, static_cast<unsigned>(alike.channels.size()) };
+        const auto& probs = state_probs[alike.channels.front()];
+        const double total_weight = channels.count * channels.weight;
         double least = infinity;
         for (std::size_t x = 0; x < r.size(); x++) {
             if (probs[x] > 0.0) {
-                channels.terms.push_back({ probs[x], weight * r[x] });
-                least = std::min(least, weight * r[x]);
-                d_mean_chance += count * probs[x] * weight * r[x];
+                channels.terms.push_back({ probs[x], r[x] });
+                least = std::min(least, r[x]);
+                d_mean_chance += total_weight * probs[x] * r[x];
             }
         }
-        d_least_chance += count * least;
+        d_least_chance += total_weight * least;
         d_groups.push_back(std::move(channels));
     }
+}
+
+std::vector<double> slow_law::nodes(double log_first, double step) const
+{
+    const double from = log_first - std::log(d_mean_chance);
+    const double to = std::min(std::log(negligible) - std::log(d_least_chance), 709.0);
+    std::vector<double> result{ std::exp(from) };
+    const double ratio = std::exp(step);
+    for (int k = 0; from + k * step < to; k++) {
+        result.push_back(result.back() * ratio);
+    }
+    return result;
 }
 
 template <class T>
@@ -69,7 +75,7 @@ T slow_law::laplace(T s) const
     for (const group& channels : d_groups) {
         T factor = 0.0;
         for (const term& state : channels.terms) {
-            factor += state.probability * std::exp(-s * state.chance);
+            factor += state.probability * std::exp(-s * (channels.weight * state.r));
         }
         product *= power(factor, channels.count);
     }
@@ -84,19 +90,49 @@ moments slow_law::raw_moments() const
         return {};
     }
     constexpr double step = 0.25;
-    const double from = -16.0 - std::log(d_mean_chance);
-    const double to = std::min(std::log(negligible) - std::log(d_least_chance), 709.0);
+    const auto points = nodes(-16.0, step);
 
     // Below the first node the transform is 1 to within 1e-7: a geometric series.
-    double inverse = std::exp(from) / std::expm1(step);
+    double inverse = points.front() / std::expm1(step);
     double inverse_square = 0.0;
-    for (int k = 0; from + (k - 1) * step < to; k++) {
-        const double s = std::exp(from + k * step);
+    for (const double s : points) {
         const double value = s * laplace(s);
         inverse += value;
         inverse_square += s * value;
     }
     return { step * inverse, step * (2.0 * inverse_square - inverse) };
+}
+
+double slow_law::mean_and_gradient(double share, std::vector<double>& gradient) const
+{
+    if (d_least_chance == 0.0) {
+        return infinity;
+    }
+    constexpr double step = 0.45;
+    const auto points = nodes(-9.0, step);
+    double inverse = points.front() / std::expm1(step);
+    std::vector<double> slopes(d_groups.size());
+    for (const double s : points) {
+        double value = s;
+        for (std::size_t g = 0; g < d_groups.size() && value > 0.0; g++) {
+            double factor = 0.0;
+            double tilted = 0.0;
+            for (const term& state : d_groups[g].terms) {
+                const double exponent = s * d_groups[g].weight * state.r;
+                const double part =
+                    exponent < 100.0 ? state.probability * std::exp(-exponent) : 0.0;
+                factor += part;
+                tilted += part * state.r;
+            }
+            value *= power(factor, d_groups[g].count);
+            slopes[g] = factor > 0.0 ? d_groups[g].count * tilted / factor : 0.0;
+        }
+        inverse += value;
+        for (std::size_t g = 0; g < d_groups.size(); g++) {
+            gradient[g] -= share * step * s * value * slopes[g];
+        }
+    }
+    return step * inverse;
 }
 
 // E[(1 - A)^t] is t! times the coefficient of s^t in exp(s) E[exp(-s A)]. Cauchy's
@@ -131,7 +167,7 @@ double slow_law::never_meet() const
     for (const group& channels : d_groups) {
         double dead = 0.0;
         for (const term& state : channels.terms) {
-            dead += state.chance == 0.0 ? state.probability : 0.0;
+            dead += channels.weight * state.r == 0.0 ? state.probability : 0.0;
         }
         product *= power(dead, channels.count);
     }

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "analysis/channel_groups.h"
 #include "analysis/ttr_law.h"
-#include "model/model_data.h"
 
 namespace gr::rendezvous {
 
@@ -16,7 +16,11 @@ class slow_law : public ttr_law
 public:
     slow_law(const matrix& state_probs,
              const std::vector<double>& r,
-             const channel_weights& weights);
+             const channel_groups& groups);
+
+    //! The mean to about 1e-8, for a search. Adds \p share of its derivative by each
+    //! group's weight to \p gradient.
+    double mean_and_gradient(double share, std::vector<double>& gradient) const;
 
     moments raw_moments() const override;
     double survival(std::uint64_t slots) const override;
@@ -25,14 +29,18 @@ public:
 private:
     struct term {
         double probability;
-        double chance; //!< weight times r
+        double r;
     };
 
     //! Channels alike in weight and distribution.
     struct group {
         std::vector<term> terms;
+        double weight;
         unsigned count;
     };
+
+    //! The nodes s of the trapezoid rule in log s, up to where the transform vanishes.
+    std::vector<double> nodes(double log_first, double step) const;
 
     template <class T>
     T laplace(T s) const;

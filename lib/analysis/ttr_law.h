@@ -26,9 +26,22 @@ public:
     virtual double survival(std::uint64_t slots) const = 0;
 
     virtual double never_meet() const = 0;
+
+    //! The number of random trials behind an estimate; 0 for an exact law.
+    virtual std::uint64_t samples() const { return 0; }
+
+    static const ttr_law& of(const ttr_distribution& distribution)
+    {
+        return *distribution.d_law;
+    }
+
+    static ttr_distribution publish(std::shared_ptr<const ttr_law> law)
+    {
+        return ttr_distribution(std::move(law));
+    }
 };
 
-const ttr_law& law_of(const ttr_distribution& distribution);
+using law_ptr = std::shared_ptr<const ttr_law>;
 
 //! (1 - chance)^slots, accurate for a tiny chance.
 inline double all_fail(double chance, std::uint64_t slots)
@@ -37,12 +50,5 @@ inline double all_fail(double chance, std::uint64_t slots)
     return chance < 0.5 ? std::exp(count * std::log1p(-chance))
                         : std::pow(1.0 - chance, count);
 }
-
-/*!
- * The chance that both nodes are on each channel and able to hear. In a slot with states
- * x they meet with probability A = sum of weight[i] r(x[i]), and every law is a function
- * of these weights.
- */
-using channel_weights = std::vector<double>;
 
 } // namespace gr::rendezvous

@@ -15,6 +15,7 @@ enum draw : std::uint8_t { noise_key, interference_key, retune_key, hop_phase };
 
 air::air(const channel_model& model, const emulator_settings& settings)
     : d_settings(settings),
+      d_clocks(settings),
       d_path(std::make_shared<radio_path>(model, settings)),
       d_noise(settings.seed),
       d_random(settings.seed, purpose::air)
@@ -39,12 +40,11 @@ void air::check(const slot_plan& plan, double delay) const
 
 bool air::add_plan(int node, const slot_plan& plan)
 {
-    const auto length = static_cast<double>(plan.samples);
-    const double drifted = plan.lockstep_slots != 0
-                               ? static_cast<double>(plan.trial_slot) * length
-                               : static_cast<double>(plan.start_sample);
-    const double delay =
-        node * (d_settings.slot_offset * length + d_settings.clock_ppm * 1e-6 * drifted);
+    const std::int64_t elapsed =
+        plan.lockstep_slots != 0
+            ? static_cast<std::int64_t>(plan.trial_slot) * plan.samples
+            : plan.start_sample;
+    const double delay = d_clocks.delay(node, plan.samples, elapsed);
     const bool new_model = node == 0 && plan.trial_slot == 0 && d_next_model;
     if (new_model) {
         d_path = std::make_shared<radio_path>(*d_next_model, d_settings);
@@ -152,11 +152,9 @@ void air::add_burst(int node,
                     const slot_entry& sender,
                     std::vector<gr_complex>& samples)
 {
-    // The listener's sample period, in the sender's samples.
-    const double stretch = 1.0 + d_settings.clock_ppm * 1e-6;
-    const double step = node == 1 ? stretch : 1.0 / stretch;
-    const double start = lateness(sender, listener) / (node == 1 ? stretch : 1.0) +
-                         static_cast<double>(sender.plan.beacon_start) / step;
+    const double step = d_clocks.step(node);
+    const double start =
+        d_clocks.arrival(node, lateness(sender, listener), sender.plan.beacon_start);
     const auto whole = static_cast<std::int64_t>(std::floor(start));
     const std::int64_t first = std::max<std::int64_t>(whole, 0);
     const std::int64_t count =

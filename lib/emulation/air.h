@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "emulation/node_clocks.h"
 #include "emulation/radio_path.h"
 #include "link/slot_plan.h"
 
@@ -72,6 +73,7 @@ private:
     void forget_past();
 
     emulator_settings d_settings;
+    node_clocks d_clocks;
     std::shared_ptr<radio_path> d_path;
     std::optional<channel_model> d_next_model;
     noise_pool d_noise;

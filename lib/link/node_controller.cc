@@ -24,18 +24,10 @@ node_controller::node_controller(const policy& hopping, const node_settings& set
     : d_settings(settings),
       d_layout(settings),
       d_policy(hopping),
-      d_hopper(make_hopper()),
+      d_hopper(hopping, settings),
       d_handshake(settings),
       d_book(settings)
 {
-}
-
-hopper node_controller::make_hopper() const
-{
-    return { d_policy,
-             d_settings.seed,
-             static_cast<std::uint32_t>(d_settings.node_id),
-             static_cast<std::uint32_t>(d_settings.mini_slots) };
 }
 
 void node_controller::restart(const std::optional<policy>& hopping)
@@ -104,7 +96,7 @@ slot_report node_controller::hear(slot_result result)
                  std::exchange(d_restart, false) };
     if (d_next_policy) {
         d_policy = *std::exchange(d_next_policy, std::nullopt);
-        d_hopper = make_hopper();
+        d_hopper = hopper(d_policy, d_settings);
     }
     if (result.slot >= d_book.first_slot()) {
         auto& beacons = result.beacons;

@@ -39,7 +39,6 @@ public:
 
 private:
     bool concerns_us(const beacon_message& message) const;
-    hopper make_hopper() const;
 
     node_settings d_settings;
     slot_layout d_layout;

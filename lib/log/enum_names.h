@@ -11,7 +11,10 @@
 // The names that enumerators have in logs and in Python, in the order of their values.
 namespace gr::rendezvous {
 
-constexpr auto names(dynamics /*tag*/) { return std::array{ "fast", "slow", "markov" }; }
+constexpr auto names(dynamics /*tag*/)
+{
+    return std::array{ "fast", "slow", "markov", "trace" };
+}
 constexpr auto names(goal /*tag*/) { return std::array{ "meet", "link", "hold" }; }
 constexpr auto names(duplex /*tag*/) { return std::array{ "half", "full" }; }
 constexpr auto names(fading /*tag*/)
@@ -21,6 +24,10 @@ constexpr auto names(fading /*tag*/)
 constexpr auto names(interferer /*tag*/)
 {
     return std::array{ "none", "tone", "noise", "bursts" };
+}
+constexpr auto names(prediction /*tag*/)
+{
+    return std::array{ "none", "formula", "simulation" };
 }
 constexpr auto names(verdict /*tag*/)
 {

@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "model/checks.h"
-#include "model/model_data.h"
+#include "model/markov_chain.h"
 
-#include <algorithm>
 #include <numeric>
 
 namespace gr::rendezvous {
@@ -15,15 +14,12 @@ model_data two_states(dynamics kind,
 {
     const std::size_t count = checked_channels("channels", channels);
     check_probabilities("rho", rho);
-    check_probabilities("r", r);
     if (r.size() != 2) {
         reject("r",
                "needs 2 values, for the bad state and the good one, not " +
                    std::to_string(r.size()));
     }
-    model_data data;
-    data.kind = kind;
-    data.r = r;
+    model_data data = empty_model(kind, r);
     data.rho = rho;
     for (const double good : per_channel("rho", rho, count)) {
         data.marginals.push_back({ 1.0 - good, good });
@@ -31,22 +27,40 @@ model_data two_states(dynamics kind,
     return data;
 }
 
-matrix two_state_chain(double rho, double omega)
+std::vector<double>
+over_states(const std::string& name, const std::vector<double>& probs, std::size_t states)
 {
-    // Lets the bound itself through when it is typed as a decimal.
-    constexpr double slack = 1e-12;
-    const double least = -std::min(rho, 1.0 - rho) / std::max(rho, 1.0 - rho) + 0.0;
-    if (!(omega >= least - slack && omega <= 1.0)) {
-        reject("omega",
-               "no chain with rho " + show(rho) + " has omega " + show(omega) +
-                   "; it must be between " + show(least) + " and 1");
+    if (probs.size() != states) {
+        reject(name,
+               "has " + std::to_string(probs.size()) + " states, but r has " +
+                   std::to_string(states));
     }
-    const double up = std::min(1.0, rho * (1.0 - omega));
-    const double down = std::min(1.0, (1.0 - rho) * (1.0 - omega));
-    return { { 1.0 - up, up }, { down, 1.0 - down } };
+    return normalised(name, probs);
 }
 
 } // namespace
+
+model_data empty_model(dynamics kind, const std::vector<double>& r)
+{
+    check_probabilities("r", r);
+    if (r.empty() || r.size() > max_states) {
+        reject("r",
+               "needs one value for each of 1 to " + std::to_string(max_states) +
+                   " states");
+    }
+    model_data data;
+    data.kind = kind;
+    data.r = r;
+    return data;
+}
+
+dynamics fast_or_slow(dynamics kind)
+{
+    if (kind != dynamics::fast && kind != dynamics::slow) {
+        reject("model", "must be fast or slow here");
+    }
+    return kind;
+}
 
 channel_model::channel_model(model_data data)
     : d_data(std::make_shared<const model_data>(std::move(data)))
@@ -80,6 +94,92 @@ channel_model channel_model::markov(std::int64_t channels,
     }
     return channel_model(std::move(data));
 }
+
+channel_model channel_model::markov_p11_p00(std::int64_t channels,
+                                            const std::vector<double>& p11,
+                                            const std::vector<double>& p00,
+                                            const std::vector<double>& r)
+{
+    const std::size_t count = checked_channels("channels", channels);
+    check_probabilities("p11", p11);
+    check_probabilities("p00", p00);
+    const auto good = per_channel("p11", p11, count);
+    const auto bad = per_channel("p00", p00, count);
+    std::vector<double> rho;
+    std::vector<double> omega;
+    for (std::size_t i = 0; i < (p11.size() + p00.size() == 2 ? 1 : count); i++) {
+        const double leaving = (1.0 - good[i]) + (1.0 - bad[i]);
+        if (leaving == 0.0) {
+            reject("p11", "and p00 cannot both be 1; use the slow model");
+        }
+        rho.push_back((1.0 - bad[i]) / leaving);
+        omega.push_back(1.0 - leaving);
+    }
+    return markov(channels, rho, omega, r);
+}
+
+channel_model channel_model::markov_chains(std::int64_t channels,
+                                           const std::vector<matrix>& transitions,
+                                           const std::vector<double>& r)
+{
+    model_data data = empty_model(dynamics::markov, r);
+    data.transitions =
+        per_channel("transitions", transitions, checked_channels("channels", channels));
+    for (matrix& chain : data.transitions) {
+        if (chain.size() != r.size()) {
+            reject("transitions",
+                   "needs a row for each of r's " + std::to_string(r.size()) + " states");
+        }
+        for (auto& row : chain) {
+            row = over_states("transitions", row, r.size());
+        }
+        data.marginals.push_back(stationary_distribution(chain));
+    }
+    return channel_model(std::move(data));
+}
+
+channel_model channel_model::independent(dynamics kind,
+                                         std::int64_t channels,
+                                         const matrix& state_probs,
+                                         const std::vector<double>& r)
+{
+    model_data data = empty_model(fast_or_slow(kind), r);
+    for (const auto& probs : per_channel(
+             "state_probs", state_probs, checked_channels("channels", channels))) {
+        data.marginals.push_back(over_states("state_probs", probs, r.size()));
+    }
+    return channel_model(std::move(data));
+}
+
+channel_model channel_model::with_dynamics(dynamics kind) const
+{
+    model_data data = *d_data;
+    if (data.kind == dynamics::trace) {
+        data.row_probs.assign(data.rows(), 1.0 / static_cast<double>(data.rows()));
+    }
+    data.kind = fast_or_slow(kind);
+    data.transitions.clear();
+    data.omega.clear();
+    return channel_model(std::move(data));
+}
+
+channel_model channel_model::with_measured_r(const std::vector<double>& r,
+                                             std::int64_t trials) const
+{
+    check_probabilities("r", r);
+    check_range("r_trials", static_cast<double>(trials), 1, 1e11);
+    if (r.size() != d_data->r.size()) {
+        reject("r",
+               "needs a value for each of the " + std::to_string(d_data->r.size()) +
+                   " states");
+    }
+    model_data data = *d_data;
+    data.r = r;
+    data.r_trials = trials;
+    return channel_model(std::move(data));
+}
+
+const matrix& channel_model::state_probs() const { return d_data->marginals; }
 
 std::size_t channel_model::channels() const { return d_data->marginals.size(); }
 

@@ -49,6 +49,15 @@ std::size_t checked_channels(const std::string& name, std::int64_t channels)
     return static_cast<std::size_t>(channels);
 }
 
+void check_channels(const std::string& name, std::size_t entries, std::size_t channels)
+{
+    if (entries != channels) {
+        reject(name,
+               "has " + std::to_string(entries) + " entries for " +
+                   std::to_string(channels) + " channels");
+    }
+}
+
 std::vector<double> normalised(const std::string& name, std::vector<double> values)
 {
     // Admits 0.33 three times, 0.17 six times and 0.14 seven times.

@@ -22,6 +22,9 @@ void check_probabilities(const std::string& name, const std::vector<double>& val
 //! Returns the count, once it is known to be safe to allocate by.
 std::size_t checked_channels(const std::string& name, std::int64_t channels);
 
+//! Rejects a list that does not have one entry per channel.
+void check_channels(const std::string& name, std::size_t entries, std::size_t channels);
+
 //! Checks a distribution and removes the rounding error from its sum.
 std::vector<double> normalised(const std::string& name, std::vector<double> values);
 

@@ -4,6 +4,7 @@
 #include "model/alias_table.h"
 #include "model/keyed_random.h"
 
+#include <gnuradio/rendezvous/node_settings.h>
 #include <gnuradio/rendezvous/policy.h>
 
 namespace gr::rendezvous {
@@ -17,27 +18,40 @@ struct hop {
 class hopper
 {
 public:
-    hopper(const policy& hopping,
-           std::uint64_t seed,
-           std::uint32_t node_id,
-           std::uint32_t mini_slots)
+    static constexpr std::uint64_t batch = keyed_random::block_words;
+
+    hopper(const policy& hopping, const node_settings& settings)
         : d_channels(hopping.p()),
-          d_random(seed, purpose::hop, node_id),
-          d_mini_slots(mini_slots)
+          d_random(settings.seed, purpose::hop, settings.node_id),
+          d_mini_slots(settings.mini_slots)
     {
     }
 
     //! \p slot counts from 0 at the start of the trial.
     hop at(std::uint64_t trial, std::uint64_t slot)
     {
+        return from_bits(d_random.bits(trial, 0, slot));
+    }
+
+    //! The same hops as at(), more cheaply. \p first is a multiple of \c batch.
+    std::array<hop, batch> batch_from(std::uint64_t trial, std::uint64_t first) const
+    {
+        const auto words = d_random.block(trial, 0, first / batch);
+        return { from_bits(words[0]),
+                 from_bits(words[1]),
+                 from_bits(words[2]),
+                 from_bits(words[3]) };
+    }
+
+private:
+    hop from_bits(std::uint64_t bits) const
+    {
         // The low 16 bits pick the mini-slot and the other 48 the channel.
         constexpr std::uint64_t low = 0xffff;
-        const std::uint64_t bits = d_random.bits(trial, 0, slot);
         return { d_channels.pick(to_unit(bits & ~low)),
                  static_cast<std::uint32_t>(((bits & low) * d_mini_slots) >> 16U) };
     }
 
-private:
     alias_table d_channels;
     keyed_random d_random;
     std::uint32_t d_mini_slots;

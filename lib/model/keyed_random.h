@@ -16,6 +16,8 @@ enum class purpose : std::uint32_t {
     air = 6,
     fading = 7,
     interference = 8,
+    shared_state = 9,
+    estimate = 10,
 };
 
 //! The top 53 bits as a number in [0, 1).
@@ -31,21 +33,31 @@ inline double to_unit(std::uint64_t bits)
 class keyed_random
 {
 public:
+    //! One Philox block serves this many neighbouring indices.
+    static constexpr std::uint64_t block_words = 4;
+    using words = r123::Philox4x64::ctr_type;
+
     keyed_random(std::uint64_t seed, purpose use, std::uint32_t node = 0)
         : d_key{ { seed, (static_cast<std::uint64_t>(use) << 32U) | node } },
-          d_words(r123::Philox4x64()(d_counter, d_key))
+          d_words(block(0, 0, 0))
     {
+    }
+
+    words block(std::uint64_t trial, std::uint64_t lane, std::uint64_t number) const
+    {
+        return r123::Philox4x64()({ { number, trial, lane, 0 } }, d_key);
     }
 
     std::uint64_t bits(std::uint64_t trial, std::uint64_t lane, std::uint64_t index)
     {
-        // One Philox block serves four neighbouring indices.
-        const std::uint64_t block = index / 4;
-        if (block != d_counter[0] || trial != d_counter[1] || lane != d_counter[2]) {
-            d_counter = { { block, trial, lane, 0 } };
-            d_words = r123::Philox4x64()(d_counter, d_key);
+        const std::uint64_t number = index / block_words;
+        if (number != d_number || trial != d_trial || lane != d_lane) {
+            d_words = block(trial, lane, number);
+            d_trial = trial;
+            d_lane = lane;
+            d_number = number;
         }
-        return d_words[index % 4];
+        return d_words[index % block_words];
     }
 
     double uniform(std::uint64_t trial, std::uint64_t lane, std::uint64_t index)
@@ -55,8 +67,10 @@ public:
 
 private:
     r123::Philox4x64::key_type d_key;
-    r123::Philox4x64::ctr_type d_counter{};
-    r123::Philox4x64::ctr_type d_words;
+    std::uint64_t d_trial = 0;
+    std::uint64_t d_lane = 0;
+    std::uint64_t d_number = 0;
+    words d_words;
 };
 
 } // namespace gr::rendezvous

@@ -47,8 +47,13 @@ state_process::state_process(channel_model model, std::uint64_t seed)
       d_data(data_of(d_model)),
       d_states(seed, purpose::state),
       d_gate(seed, purpose::gate),
+      d_shared(seed, purpose::shared_state),
       d_steps(d_data.transitions.size())
 {
+    if (const auto& probs = d_data.weights.empty() ? d_data.row_probs : d_data.weights;
+        !probs.empty()) {
+        d_choices.emplace(probs);
+    }
 }
 
 unsigned
@@ -57,8 +62,21 @@ state_process::state(std::uint64_t trial, std::uint32_t channel, std::uint64_t s
     if (d_data.kind == dynamics::markov) {
         return chain_state(trial, channel, slot);
     }
+    if (d_data.kind == dynamics::trace) {
+        const std::uint64_t start = d_shared.bits(trial, 0, 0) % d_data.rows();
+        return d_data.row((start + slot) % d_data.rows())[channel];
+    }
     const std::uint64_t drawn_at = d_data.kind == dynamics::fast ? slot : 0;
-    return pick(d_data.marginals[channel], d_states.uniform(trial, channel, drawn_at));
+    const matrix* probs = &d_data.marginals;
+    if (d_choices) {
+        const std::uint32_t choice =
+            d_choices->pick(d_shared.uniform(trial, 0, drawn_at));
+        if (d_data.components.empty()) {
+            return d_data.row(choice)[channel];
+        }
+        probs = &d_data.components[choice];
+    }
+    return pick((*probs)[channel], d_states.uniform(trial, channel, drawn_at));
 }
 
 // The path is built by bisection. Slots 0, 1, 2, 4, 8... are drawn forwards; any other

@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "model/alias_table.h"
 #include "model/keyed_random.h"
 #include "model/model_data.h"
 
 #include <array>
+#include <optional>
 
 namespace gr::rendezvous {
 
@@ -45,6 +47,8 @@ private:
     const model_data& d_data;
     keyed_random d_states;
     keyed_random d_gate;
+    keyed_random d_shared;                //!< for draws that all channels have in common
+    std::optional<alias_table> d_choices; //!< of a component, or of a joint state
     std::vector<std::vector<matrix>> d_steps; //!< [channel][level]
     std::array<known_state, 65> d_known;      //!< the last one drawn at each level
 };

@@ -11,17 +11,18 @@ namespace {
 constexpr int fft_size = 512;
 constexpr int lags_per_fft = fft_size - chirp_samples;
 
-//! Lags share one energy estimate in groups of this many.
+// Lags share one energy estimate in groups of this many. It covers only the samples that
+// lie under the chirp at all of them, so a loud neighbour cannot mask a beacon.
 constexpr int group = 16;
-constexpr int groups_under_chirp = chirp_samples / group + 1;
+constexpr int groups_under_chirp = chirp_samples / group - 1;
 
 //! How far the largest carrier offset moves one chirp's peak, rounded up with slack.
 constexpr int peak_shift = static_cast<int>(max_carrier_offset / chirp_rate) + 2;
 
-// The share of the energy that a chirp must explain. At -2 dB a beacon's share is 0.22 or
+// The share of the energy that a chirp must explain. At -2 dB a beacon's share is 0.25 or
 // more. Noise reaches it at about one lag in 30,000, must then do so again for the down
 // chirp, and costs only a decoding attempt if it does.
-constexpr float least_share = 0.07F;
+constexpr float least_share = 0.08F;
 
 static_assert(chirp_finder::margin_before >= 3 * peak_shift + 2);
 static_assert(chirp_finder::margin_after >= fft_size + 2 * peak_shift + group);
@@ -82,13 +83,13 @@ const std::vector<preamble>& chirp_finder::find(const gr_complex* x, int starts)
     correlate_up(origin, groups * group);
     d_energy.resize(groups + groups_under_chirp);
     for (std::size_t g = 0; g < d_energy.size(); g++) {
-        d_energy[g] = group_energy(origin + g * group);
+        d_energy[g] = group_energy(origin + (g + 1) * group);
     }
 
     d_found.clear();
     for (int g = 0; g < groups; g++) {
         const float threshold =
-            least_share * chirp_samples *
+            least_share * chirp_samples * chirp_samples / (groups_under_chirp * group) *
             std::accumulate(&d_energy[g], &d_energy[g] + groups_under_chirp, 0.0F);
         const int first = g * group;
         int above = 0;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 
+#include <gnuradio/rendezvous/bounds.h>
 #include <gnuradio/rendezvous/ttr_distribution.h>
 
 namespace gr::rendezvous {
@@ -24,6 +25,8 @@ void bind_distribution(py::module_& module)
              "slot_efficiency"_a = 1.0,
              "peer_policy"_a = py::none())
         .def("mean", &ttr_distribution::mean, without_gil(), "The ETTR; may be inf.")
+        .def("exact", &ttr_distribution::exact, "False if the results are estimates.")
+        .def("standard_error", &ttr_distribution::standard_error, "Of an estimated mean.")
         .def("variance", &ttr_distribution::variance, without_gil())
         .def("survival",
              &ttr_distribution::survival,
@@ -38,40 +41,41 @@ void bind_distribution(py::module_& module)
         .def("never_meet", &ttr_distribution::never_meet, "P(the nodes never meet).");
 }
 
-void bind_summary(py::module_& module)
+void bind_bounds(py::module_& module)
 {
-    module.attr("verdict_level") = verdict_level;
-    py::class_<summary>(
-        module, "summary", "Measured trials held against their prediction.")
-        .def_readonly("trials", &summary::trials)
-        .def_readonly("censored", &summary::censored)
-        .def_readonly("max_slots", &summary::max_slots)
-        .def_readonly("mean_ttr", &summary::mean_ttr)
-        .def_readonly("ci95", &summary::ci95)
-        .def_readonly("ettr", &summary::ettr)
-        .def_readonly("restricted_ettr", &summary::restricted_ettr)
-        .def_readonly("slot_efficiency", &summary::slot_efficiency)
-        .def_readonly("linked", &summary::linked)
-        .def_readonly("mean_link_time", &summary::mean_link_time)
-        .def_property_readonly("verdict",
-                               [](const summary& s) { return name_of(s.verdict); })
-        .def_readonly("p_value", &summary::p_value)
-        .def_readonly("reason", &summary::reason)
-        .def_property_readonly("settings",
-                               [](const summary& s) {
-                                   return py::module_::import("json").attr("loads")(
-                                       s.settings.empty() ? "{}" : s.settings);
-                               })
-        .def_readonly("cut_last_line", &summary::cut_last_line);
-    module.def(
-        "summarize_log",
-        [](const std::filesystem::path& path, const std::optional<channel_model>& model) {
-            return summarize_log(path, model);
-        },
-        "path"_a,
-        "model"_a = py::none(),
-        without_gil(),
-        "One summary per segment of a log, held against its own model or the one given.");
+    py::class_<ettr_bounds>(
+        module, "ettr_bounds", "What can be proved about a model; None where it cannot.")
+        .def_readonly("lower", &ettr_bounds::lower)
+        .def_readonly("majorization_lower", &ettr_bounds::majorization_lower)
+        .def_readonly("majorization_upper", &ettr_bounds::majorization_upper)
+        .def_readonly("single_ratio", &ettr_bounds::single_ratio)
+        .def_readonly("better_ratio", &ettr_bounds::better_ratio)
+        .def_readonly("near_equal_asymptote", &ettr_bounds::near_equal_asymptote)
+        .def_readonly("rare_meeting_asymptote", &ettr_bounds::rare_meeting_asymptote)
+        .def_readonly("uniform_limit", &ettr_bounds::uniform_limit);
+    module.def("bounds",
+               &bounds,
+               "model"_a,
+               "slot_efficiency"_a = 1.0,
+               without_gil(),
+               "The bounds that hold for every policy on this model.");
+    module.def("ettr_limits",
+               &ettr_limits,
+               "model"_a,
+               "policy"_a,
+               "slot_efficiency"_a = 1.0,
+               "peer_policy"_a = py::none(),
+               without_gil(),
+               "Proved (lower, upper) limits on one policy's ETTR.");
+    module.def("p_to_u", &p_to_u, "p"_a, "u[i] = p[i]^2 / sum of p^2.");
+    module.def("u_to_p", &u_to_p, "u"_a, "The inverse of p_to_u.");
+    module.def("schur_f",
+               &schur_f,
+               "model"_a,
+               "u"_a,
+               without_gil(),
+               "f(u) = E[1 / sum of r(X[i]) u[i]].");
+    module.def("schur_g", &schur_g, "u"_a, "g(u) = (sum of sqrt(u))^2.");
 }
 
 } // namespace
@@ -79,7 +83,7 @@ void bind_summary(py::module_& module)
 void bind_analysis(py::module_& module)
 {
     bind_distribution(module);
-    bind_summary(module);
+    bind_bounds(module);
 }
 
 } // namespace gr::rendezvous

@@ -71,11 +71,7 @@ void bind_blocks(py::module_& module)
              "path"_a = "",
              "overwrite"_a = false,
              "model"_a = py::none())
-        .def("path",
-             [](const ttr_logger& logger) {
-                 return py::module_::import("os").attr("fsdecode")(
-                     py::bytes(logger.path()));
-             })
+        .def("path", [](const ttr_logger& logger) { return file_name(logger.path()); })
         .def("trials", &ttr_logger::trials, "Trials written so far.")
         .def("error", &ttr_logger::error, "Why the run has failed; empty if it has not.")
         .def(

@@ -6,30 +6,127 @@
 namespace gr::rendezvous {
 namespace {
 
+using namespace pybind11::literals;
 using list = std::vector<double>;
 
-//! A number for all channels, or a list with one for each.
-using per_channel_arg = std::variant<list, double>;
+//! One value for all channels, or a list with one for each.
+template <class T>
+using channel_arg = std::variant<std::vector<T>, T>;
 
-list as_list(const per_channel_arg& value)
+template <class T>
+std::vector<T> one_or_each(const channel_arg<T>& value)
 {
-    const auto* single = std::get_if<double>(&value);
-    return single != nullptr ? list{ *single } : std::get<list>(value);
+    const auto* single = std::get_if<T>(&value);
+    return single != nullptr ? std::vector<T>{ *single }
+                             : std::get<std::vector<T>>(value);
+}
+
+dynamics as_kind(const std::string& name) { return from_name<dynamics>("model", name); }
+
+void bind_general_models(py::class_<channel_model>& bound)
+{
+    bound
+        .def_static(
+            "markov_p11_p00",
+            [](std::int64_t channels,
+               const channel_arg<double>& p11,
+               const channel_arg<double>& p00,
+               const list& r) {
+                return channel_model::markov_p11_p00(
+                    channels, one_or_each(p11), one_or_each(p00), r);
+            },
+            "channels"_a,
+            "p11"_a,
+            "p00"_a,
+            "r"_a,
+            "Two states, by the chances of staying in the good one and in the bad one.")
+        .def_static(
+            "markov_chains",
+            [](std::int64_t channels,
+               const channel_arg<matrix>& transitions,
+               const list& r) {
+                return channel_model::markov_chains(
+                    channels, one_or_each(transitions), r);
+            },
+            "channels"_a,
+            "transitions"_a,
+            "r"_a,
+            "Any number of states. A transition matrix is [from][to].")
+        .def_static(
+            "independent",
+            [](const std::string& kind,
+               std::int64_t channels,
+               const channel_arg<list>& state_probs,
+               const list& r) {
+                return channel_model::independent(
+                    as_kind(kind), channels, one_or_each(state_probs), r);
+            },
+            "kind"_a,
+            "channels"_a,
+            "state_probs"_a,
+            "r"_a,
+            "Any number of states, 'fast' or 'slow', with independent channels.")
+        .def_static(
+            "joint",
+            [](const std::string& kind,
+               const state_table& states,
+               const list& probs,
+               const list& r) {
+                return channel_model::joint(as_kind(kind), states, probs, r);
+            },
+            "kind"_a,
+            "states"_a,
+            "probs"_a,
+            "r"_a,
+            without_gil(),
+            "Correlated channels: the joint state is states[k] with probability "
+            "probs[k].")
+        .def_static("mixture",
+                    &channel_model::mixture,
+                    "models"_a,
+                    "weights"_a,
+                    "Correlated channels: the states come from models[k] with "
+                    "probability weights[k].")
+        .def_static("trace",
+                    &channel_model::trace,
+                    "states"_a,
+                    "r"_a,
+                    without_gil(),
+                    "Replays states, slots by channels, from a random row on, in a loop.")
+        .def_static("fit_markov",
+                    &channel_model::fit_markov,
+                    "states"_a,
+                    "r"_a,
+                    without_gil(),
+                    "Independent Markov chains fitted to a trace.")
+        .def("with_measured_r",
+             &channel_model::with_measured_r,
+             "r"_a,
+             "trials"_a,
+             "This model with an r measured in so many tries per state.")
+        .def(
+            "with_dynamics",
+            [](const channel_model& model, const std::string& kind) {
+                return model.with_dynamics(as_kind(kind));
+            },
+            "kind"_a,
+            "The 'fast' or 'slow' model with the same states in one slot.");
 }
 
 void bind_channel_model(py::module_& module)
 {
-    using namespace pybind11::literals;
-    py::class_<channel_model>(
+    py::class_<channel_model> bound(
         module,
         "channel_model",
         "The hidden states of N channels, and the chance r[x] of meeting in state x.\n\n"
         "A per-channel argument is one value for all channels, or a list of one for "
-        "each.")
+        "each.");
+    bind_general_models(bound);
+    bound
         .def_static(
             "fast",
-            [](std::int64_t channels, const per_channel_arg& rho, const list& r) {
-                return channel_model::fast(channels, as_list(rho), r);
+            [](std::int64_t channels, const channel_arg<double>& rho, const list& r) {
+                return channel_model::fast(channels, one_or_each(rho), r);
             },
             "channels"_a,
             "rho"_a,
@@ -37,8 +134,8 @@ void bind_channel_model(py::module_& module)
             "Two states, drawn afresh in every slot. State 1 has probability rho.")
         .def_static(
             "slow",
-            [](std::int64_t channels, const per_channel_arg& rho, const list& r) {
-                return channel_model::slow(channels, as_list(rho), r);
+            [](std::int64_t channels, const channel_arg<double>& rho, const list& r) {
+                return channel_model::slow(channels, one_or_each(rho), r);
             },
             "channels"_a,
             "rho"_a,
@@ -47,10 +144,11 @@ void bind_channel_model(py::module_& module)
         .def_static(
             "markov",
             [](std::int64_t channels,
-               const per_channel_arg& rho,
-               const per_channel_arg& omega,
+               const channel_arg<double>& rho,
+               const channel_arg<double>& omega,
                const list& r) {
-                return channel_model::markov(channels, as_list(rho), as_list(omega), r);
+                return channel_model::markov(
+                    channels, one_or_each(rho), one_or_each(omega), r);
             },
             "channels"_a,
             "rho"_a,
@@ -63,6 +161,7 @@ void bind_channel_model(py::module_& module)
         .def_property_readonly(
             "kind", [](const channel_model& model) { return name_of(model.kind()); })
         .def_property_readonly("r", &channel_model::r)
+        .def_property_readonly("state_probs", &channel_model::state_probs)
         .def_property_readonly("mean_r", &channel_model::mean_r, "E[r] of each channel.")
         .def("__repr__", [](const channel_model& model) {
             return py::str("<channel_model: {}, {} channels, r={}>")
@@ -72,7 +171,6 @@ void bind_channel_model(py::module_& module)
 
 void bind_policy(py::module_& module)
 {
-    using namespace pybind11::literals;
     py::class_<policy>(
         module, "policy", "In every slot, hop to channel i with probability p[i].")
         .def(py::init<list, std::string>(),
@@ -82,6 +180,39 @@ void bind_policy(py::module_& module)
         .def_static("single", &policy::single, "model"_a, "Always the best channel.")
         .def_static(
             "uniform", &policy::uniform, "channels"_a, "Every channel equally often.")
+        .def_static("better",
+                    &policy::better,
+                    "model"_a,
+                    "slot_efficiency"_a = 1.0,
+                    without_gil(),
+                    "The better of single and uniform selection.")
+        .def_static("epsilon",
+                    &policy::epsilon,
+                    "model"_a,
+                    "epsilon"_a = 0.2,
+                    "The (1 + epsilon) policy.")
+        .def_static("improved",
+                    &policy::improved,
+                    "model"_a,
+                    "step"_a = 0.001,
+                    "slot_efficiency"_a = 1.0,
+                    without_gil(),
+                    "Algorithm 1, the improved uniform selection.")
+        .def_static("grid",
+                    &policy::grid,
+                    "model"_a,
+                    "step"_a = 0.0,
+                    "slot_efficiency"_a = 1.0,
+                    without_gil(),
+                    "The best p on a grid. Step 0 picks the finest that is quick.")
+        .def_static("optimal",
+                    &policy::optimal,
+                    "model"_a,
+                    "slot_efficiency"_a = 1.0,
+                    "rivals"_a = std::vector<policy>(),
+                    without_gil(),
+                    "The best that a gradient search from many starts finds; not a "
+                    "proved optimum.")
         .def_property_readonly("p", &policy::p)
         .def_property_readonly("name", &policy::name)
         .def_property_readonly("channels", &policy::channels)

@@ -12,8 +12,7 @@ void translate_system_error(
     try {
         std::rethrow_exception(std::move(thrown));
     } catch (const std::system_error& error) {
-        const auto text =
-            py::reinterpret_steal<py::object>(PyUnicode_DecodeFSDefault(error.what()));
+        const auto text = gr::rendezvous::file_name(error.what());
         PyErr_SetObject(PyExc_OSError, py::make_tuple(error.code().value(), text).ptr());
     }
 }
@@ -29,5 +28,6 @@ PYBIND11_MODULE(_bindings, module)
     gr::rendezvous::bind_model(module);
     gr::rendezvous::bind_settings(module);
     gr::rendezvous::bind_analysis(module);
+    gr::rendezvous::bind_measurement(module);
     gr::rendezvous::bind_blocks(module);
 }

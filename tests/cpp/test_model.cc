@@ -54,8 +54,12 @@ BOOST_AUTO_TEST_CASE(single_selection_takes_the_best_channel)
 BOOST_AUTO_TEST_CASE(hops_follow_the_policy_and_differ_between_nodes)
 {
     const policy skewed({ 0.5, 0.0, 0.3, 0.199, 0.001 });
-    hopper first(skewed, 1, 1, 3);
-    hopper second(skewed, 1, 2, 3);
+    node_settings settings;
+    settings.mini_slots = 3;
+    settings.node_id = 1;
+    hopper first(skewed, settings);
+    settings.node_id = 2;
+    hopper second(skewed, settings);
     constexpr int slots = 200000;
     std::vector<int> visits(5);
     int same_channel = 0;

@@ -14,9 +14,10 @@ struct slow_case {
 
     static constexpr int channels = 4;
 
-    ttr_distribution predicted() const
+    forecast predicted() const
     {
-        return { channel_model::slow(channels, { rho }, r), policy::uniform(channels) };
+        return { { channel_model::slow(channels, { rho }, r),
+                   policy::uniform(channels) } };
     }
 
     //! Draws the states and then a geometric TTR, with none of the product's code.
@@ -82,7 +83,7 @@ BOOST_AUTO_TEST_CASE(an_r_that_is_a_fifth_off_disagrees)
 BOOST_AUTO_TEST_CASE(the_right_mean_with_the_wrong_shape_disagrees)
 {
     const judge referee(
-        ttr_distribution(channel_model::fast(2, { 0.25 }, { 0, 1 }), policy({ 1, 0 })),
+        forecast{ { channel_model::fast(2, { 0.25 }, { 0, 1 }), policy({ 1, 0 }) } },
         1000);
     ttr_tally always_four;
     for (int trial = 0; trial < 500; trial++) {
@@ -98,20 +99,20 @@ BOOST_AUTO_TEST_CASE(censored_trials_are_neither_dropped_nor_met)
     const slow_case truth{ 0.5, { 0, 1 } };
     constexpr std::uint64_t max_slots = 6;
     constexpr int trials = 4000;
-    const ttr_distribution predicted = truth.predicted();
+    const forecast predicted = truth.predicted();
     const judge referee(predicted, max_slots);
     const ttr_tally tally = truth.draw(1, trials, max_slots);
     const summary result = referee.assess(tally);
     BOOST_CHECK(result.verdict == verdict::agrees);
     BOOST_TEST(result.trials == trials);
     BOOST_CHECK(fits_binomial(
-        static_cast<double>(result.censored), trials, predicted.survival(max_slots)));
+        static_cast<double>(result.censored), trials, predicted.ttr.survival(max_slots)));
 
     double restricted = 0.0;
     ttr_tally dropped;
     ttr_tally counted_as_met;
     for (std::uint64_t t = 1; t <= max_slots; t++) {
-        restricted += predicted.survival(t - 1);
+        restricted += predicted.ttr.survival(t - 1);
         for (auto k = tally.longer_than(t); k < tally.longer_than(t - 1); k++) {
             dropped.add(t);
             counted_as_met.add(t);
@@ -130,7 +131,7 @@ BOOST_AUTO_TEST_CASE(a_long_restricted_mean_is_interpolated_closely)
     const auto predicted = slow_case{ 0.3, { 0.0001, 1 } }.predicted();
     double sum = 0.0;
     for (int t = 0; t < 20000; t++) {
-        sum += predicted.survival(t);
+        sum += predicted.ttr.survival(t);
     }
     BOOST_CHECK(close(*judge(predicted, 20000).assess({}).restricted_ettr, sum, 1e-5));
 }

@@ -17,7 +17,19 @@ enum class dynamics {
     fast,   //!< drawn afresh in every slot
     slow,   //!< drawn once and kept for the whole trial
     markov, //!< an independent stationary Markov chain on each channel
+    trace,  //!< replayed from a recording
 };
+
+//! The most states that a channel may have.
+constexpr std::size_t max_states = 16;
+
+//! The most entries, rows times channels, in a joint table or a trace.
+constexpr std::size_t max_table_entries = 16000000;
+
+using matrix = std::vector<std::vector<double>>;
+
+//! Rows of joint states, with one entry per channel.
+using state_table = std::vector<std::vector<int>>;
 
 struct model_data;
 
@@ -54,6 +66,54 @@ public:
                                 const std::vector<double>& omega,
                                 const std::vector<double>& r);
 
+    //! Two states, by the chances of staying in the good one and in the bad one.
+    static channel_model markov_p11_p00(std::int64_t channels,
+                                        const std::vector<double>& p11,
+                                        const std::vector<double>& p00,
+                                        const std::vector<double>& r);
+
+    //! Any number of states. A matrix is [from][to], and needs one stationary
+    //! distribution.
+    static channel_model markov_chains(std::int64_t channels,
+                                       const std::vector<matrix>& transitions,
+                                       const std::vector<double>& r);
+
+    //! Any number of states, fast or slow, with independent channels.
+    static channel_model independent(dynamics kind,
+                                     std::int64_t channels,
+                                     const matrix& state_probs,
+                                     const std::vector<double>& r);
+
+    //! Correlated channels, fast or slow: the joint state is \p states[k] with
+    //! probability \p probs[k].
+    static channel_model joint(dynamics kind,
+                               const state_table& states,
+                               const std::vector<double>& probs,
+                               const std::vector<double>& r);
+
+    /*!
+     * Correlated channels: the states come from \p models[k] with probability
+     * \p weights[k]. There may be 64 models, of independent channels, all fast or all
+     * slow, with the same r. If each has equal channels, the states are exchangeable.
+     */
+    static channel_model mixture(const std::vector<channel_model>& models,
+                                 const std::vector<double>& weights);
+
+    //! Each trial replays \p states, a row per slot, from a random row on, in a loop.
+    static channel_model trace(const state_table& states, const std::vector<double>& r);
+
+    //! Independent Markov chains with the transition frequencies of a looped trace.
+    static channel_model fit_markov(const state_table& states,
+                                    const std::vector<double>& r);
+
+    //! The fast or the slow model with this one's distribution of states in a slot.
+    channel_model with_dynamics(dynamics kind) const;
+
+    //! This model with an r that was measured in \p trials tries per state. A verdict
+    //! then allows for the error of that measurement.
+    channel_model with_measured_r(const std::vector<double>& r,
+                                  std::int64_t trials) const;
+
     //! The model as a log records it, and back.
     std::string to_json() const;
     static channel_model from_json(const std::string& text);
@@ -61,6 +121,9 @@ public:
     std::size_t channels() const;
     dynamics kind() const;
     const std::vector<double>& r() const;
+
+    //! The stationary distribution of each channel, [channel][state].
+    const matrix& state_probs() const;
 
     //! E[r] of each channel.
     std::vector<double> mean_r() const;

@@ -15,6 +15,9 @@ enum class verdict {
     inconclusive, //!< no prediction, or too few meetings to tell
 };
 
+//! Where a predicted distribution comes from.
+enum class prediction { none, formula, simulation };
+
 //! A correct prediction is called `disagrees` in at most this share of runs.
 constexpr double verdict_level = 0.001;
 
@@ -30,7 +33,12 @@ struct summary {
     //! prediction's.
     std::optional<std::array<double, 2>> ci95;
 
+    //! An exact 95% interval for the chance that a trial meets within max_slots.
+    std::optional<std::array<double, 2>> met_ci95;
+
+    rendezvous::prediction prediction = prediction::none;
     std::optional<double> ettr;
+    double ettr_standard_error = 0.0; //!< 0 for a formula
     //! The predicted mean of min(TTR, max_slots), which mean_ttr estimates.
     std::optional<double> restricted_ettr;
     double slot_efficiency = 1.0; //!< the factor on r in the prediction

@@ -16,6 +16,9 @@ class ttr_law;
  *
  * TTR counts slots from 1, up to and including the first meeting. Where the nodes may
  * never meet, the mean, the variance and the upper quantiles are infinite.
+ *
+ * Results are exact, except for Markov models too large to solve, where they are
+ * estimated from seeded random trials.
  */
 class RENDEZVOUS_API ttr_distribution
 {
@@ -34,6 +37,12 @@ public:
     //! The ETTR, in slots.
     double mean() const;
 
+    //! Whether the results are exact rather than estimated.
+    bool exact() const;
+
+    //! Of the mean; 0 if it is exact.
+    double standard_error() const;
+
     double variance() const;
 
     //! P(TTR > slots).
@@ -46,7 +55,10 @@ public:
     double never_meet() const;
 
 private:
-    friend const ttr_law& law_of(const ttr_distribution& distribution);
+    explicit ttr_distribution(std::shared_ptr<const ttr_law> law) : d_law(std::move(law))
+    {
+    }
+    friend class ttr_law;
 
     std::shared_ptr<const ttr_law> d_law;
 };

@@ -7,11 +7,12 @@ import argparse
 import json
 import math
 
+from .. import _bindings as rv
 from . import values
 from .command import Command, as_argument
 from .experiment import Experiment
 from .options import Settings
-from .output import Result, describe_model, describe_policy, figure, table
+from .output import Result, describe_ettr, describe_model, describe_policy, figure, table
 
 _QUANTILES = (0.5, 0.9, 0.99, 0.999)
 
@@ -20,11 +21,18 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
     experiment = Experiment(settings, "full")
     ttr = experiment.distribution()
     quantiles = {q: ttr.quantile(q) for q in _QUANTILES}
+    limits = rv.ettr_limits(
+        experiment.model, experiment.policy, experiment.node.slot_efficiency, experiment.peer_policy
+    )
     data = {
         "p": experiment.policy.p,
         "ettr": ttr.mean(),
         "policy": experiment.policy.name,
         "slot_efficiency": experiment.node.slot_efficiency,
+        "exact": ttr.exact(),
+        "ettr_standard_error": ttr.standard_error(),
+        "ettr_limits": limits,
+        "u": rv.p_to_u(experiment.policy.p),
         "variance": ttr.variance(),
         "never_meet": ttr.never_meet(),
         "quantiles": {str(q): n if math.isinf(n) else int(n) for q, n in quantiles.items()},
@@ -45,13 +53,19 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
             )
         )
     else:
-        rows.append(("ETTR", f"{figure(ttr.mean(), 8)} slots"))
+        rows.append(("ETTR", describe_ettr(ttr)))
+        if experiment.model.kind in ("markov", "trace"):
+            rows.append(
+                ("Proved limits", f"{figure(limits[0], 8)} to {figure(limits[1], 8)} slots")
+            )
         rows.append(("Standard deviation", f"{figure(math.sqrt(ttr.variance()))} slots"))
     rows += [
         (f"{100 * q:g}% meet within", f"{n:,.0f} slot{'s' * (n != 1)}")
         for q, n in quantiles.items()
         if math.isfinite(n)
     ]
+    if experiment.model.kind == "slow" and not experiment.peer_policy:
+        data.update(f=rv.schur_f(experiment.model, data["u"]), g=rv.schur_g(data["u"]))
     if arguments.survival:
         data["survival"] = [ttr.survival(t) for t in range(arguments.survival + 1)]
         rows += [(f"P(TTR > {t})", figure(s, 8)) for t, s in enumerate(data["survival"])]
@@ -70,7 +84,7 @@ def _add_arguments(parser: argparse.ArgumentParser) -> None:
 COMMAND = Command(
     "ettr",
     "compute the ETTR and the distribution of TTR",
-    ("channel model", "policy", "slots"),
+    ("channel model", "policy", "search", "slots"),
     _run,
     _add_arguments,
 )

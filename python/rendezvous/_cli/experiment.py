@@ -6,38 +6,21 @@ from __future__ import annotations
 import math
 
 from .. import _bindings as rv
+from .models import make_model
 from .options import Settings
 
-_DEFAULT_CHANNELS = 4
 
-
-def count_channels(settings: Settings) -> int:
-    if "channels" in settings:
-        return int(settings["channels"])
-    if "p" in settings:
-        return rv.policy(settings["p"]).channels
-    for name in ("peer_p", "rho", "omega"):
-        if name in settings and len(settings[name]) > 1:
-            return len(settings[name])
-    return _DEFAULT_CHANNELS
-
-
-def make_model(settings: Settings) -> rv.channel_model:
-    channels = count_channels(settings)
-    kind = settings["model"] or ("markov" if "omega" in settings else "slow")
-    if (kind == "markov") != ("omega" in settings):
-        raise ValueError("omega: goes with --model markov, and that model needs it")
-    if kind == "markov":
-        return rv.channel_model.markov(channels, settings["rho"], settings["omega"], settings["r"])
-    return getattr(rv.channel_model, kind)(channels, settings["rho"], settings["r"])
-
-
-def make_policy(settings: Settings, model: rv.channel_model) -> rv.policy:
-    if "p" in settings:
-        return rv.policy(settings["p"])
-    if settings["policy"] == "single":
+def blind_policy(
+    name: str, settings: Settings, model: rv.channel_model, efficiency: float
+) -> rv.policy:
+    if name == "single":
         return rv.policy.single(model)
-    return rv.policy.uniform(model.channels)
+    if name == "uniform":
+        return rv.policy.uniform(model.channels)
+    if name == "epsilon":
+        return rv.policy.epsilon(model, settings["epsilon"])
+    step = {"step": settings["step"]} if "step" in settings and name in ("improved", "grid") else {}
+    return getattr(rv.policy, name)(model, slot_efficiency=efficiency, **step)
 
 
 def make_peer_policy(settings: Settings) -> rv.policy | None:
@@ -61,20 +44,40 @@ def default_max_slots(ttr: rv.ttr_distribution) -> int:
     return int(next(step * decade for step in (1, 2, 5, 10) if step * decade >= needed))
 
 
+def node_settings(settings: Settings, duplex: str) -> rv.node_settings:
+    """`duplex` applies if the settings do not say."""
+    names = ("seed", "trials", "mini_slots", "guard_samples", "sample_rate")
+    return rv.node_settings(
+        duplex=settings["duplex"] or duplex, **{name: settings[name] for name in names}
+    )
+
+
+def clock_settings(settings: Settings) -> rv.emulator_settings:
+    if not 0 <= settings["slot_offset"] < 1:
+        raise ValueError("slot_offset: must be at least 0 and below 1")
+    return rv.emulator_settings(
+        **{name: settings[name] for name in ("seed", "slot_offset", "clock_ppm")}
+    )
+
+
 class Experiment:
-    """What the settings describe. `duplex` applies if they do not say."""
+    """The model, the policies and the node settings that the settings describe."""
 
     def __init__(self, settings: Settings, duplex: str) -> None:
         self.settings = settings
-        self.node = rv.node_settings(
-            duplex=settings["duplex"] or duplex,
-            **{name: settings[name] for name in ("seed", "trials", "mini_slots", "sample_rate")},
-        )
+        self.node = node_settings(settings, duplex)
         self.model = make_model(settings)
-        self.policy = make_policy(settings, self.model)
         self.peer_policy = make_peer_policy(settings)
+        self.policy = (
+            rv.policy(settings["p"])
+            if "p" in settings
+            else blind_policy(settings["policy"], settings, self.model, self.node.slot_efficiency)
+        )
 
     def distribution(self) -> rv.ttr_distribution:
         return rv.ttr_distribution(
             self.model, self.policy, self.node.slot_efficiency, self.peer_policy
         )
+
+    def max_slots(self) -> int:
+        return self.settings["max_slots"] or default_max_slots(self.distribution())

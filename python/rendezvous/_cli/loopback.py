@@ -4,11 +4,13 @@
 from __future__ import annotations
 
 import argparse
+import math
 
 from .. import _bindings as rv
 from .._loopback import loopback
 from .command import Command, add_overwrite, opening_files
-from .experiment import Experiment, default_max_slots
+from .emulation import emulator_settings, is_physical, measure_r, with_placeholder_r
+from .experiment import Experiment
 from .options import Settings
 from .output import Result, note
 from .running import run_flowgraph
@@ -16,30 +18,60 @@ from .summaries import measurement_result
 
 # Below the first the modem starts to lose beacons, and below the second it loses all.
 _CLEAN_SNR_DB = 0.0
-_DEAF_SNR_DB = -7.0
+_DEAF_SNR_DB = -10.0
+_CALIBRATION_TRIALS = 5000
 
 
-def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
+def _max_slots(experiment: Experiment, emulator: rv.emulator_settings) -> int:
+    if "max_slots" not in experiment.settings:
+        if emulator.snr_db < _DEAF_SNR_DB and not emulator.states:
+            return 20
+        if experiment.settings["link"]:
+            return max(experiment.max_slots(), 1000)
+    return experiment.max_slots()
+
+
+def _lead_slots(settings: Settings, max_slots: int) -> int:
+    """Nodes that share trials need a lead of one slot more than they can drift apart."""
+    apart = abs(settings["slot_offset"] + 1e-6 * settings["clock_ppm"] * (max_slots + 1024))
+    needed = max(2, math.ceil(apart) + 1)
+    if "lead_slots" in settings and settings["lead_slots"] < needed:
+        raise ValueError(f"lead_slots: must be at least {needed} here")
+    return int(settings["lead_slots"] or needed)
+
+
+def make_flowgraph(settings: Settings, overwrite: bool) -> loopback:
+    emulator = emulator_settings(settings)
+    if is_physical(settings) and "r" not in settings:
+        make_flowgraph(with_placeholder_r(settings), overwrite)
+        note("calibrating the states first, as --r is not given")
+        measured = measure_r(settings, _CALIBRATION_TRIALS)
+        settings = settings.replace(r=measured.r, r_trials=measured.trials)
     experiment = Experiment(settings, "half")
-    emulator = rv.emulator_settings(
-        seed=settings["seed"], snr_db=settings["snr"], cfo_hz=settings["cfo"]
-    )
-    ttr = experiment.distribution()
-    max_slots = settings["max_slots"] or (
-        20 if emulator.snr_db < _DEAF_SNR_DB else default_max_slots(ttr)
+    max_slots = _max_slots(experiment, emulator)
+    node = experiment.node.replace(
+        max_slots=max_slots,
+        lead_slots=_lead_slots(settings, max_slots),
+        goal="link" if settings["link"] else "meet",
     )
     with opening_files():
-        flowgraph = loopback(
+        return loopback(
             experiment.model,
             experiment.policy,
-            experiment.node.replace(max_slots=max_slots),
+            node,
             emulator,
             peer_policy=experiment.peer_policy,
             log=settings["log"] or "",
-            overwrite=arguments.overwrite,
+            overwrite=overwrite,
         )
-    if emulator.snr_db < _CLEAN_SNR_DB:
+
+
+def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
+    flowgraph = make_flowgraph(settings, arguments.overwrite)
+    if settings["snr"] < _CLEAN_SNR_DB and not is_physical(settings):
         note("at this SNR the modem loses beacons that the prediction counts on")
+    if abs(settings["cfo"]) > 0.025 * settings["sample_rate"]:
+        note("the detector searches carrier offsets of only 2.5% of the sample rate")
     summary = run_flowgraph(flowgraph, flowgraph.logger, settings["trials"])
     return measurement_result([summary], flowgraph.logger.path())
 
@@ -47,7 +79,7 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
 COMMAND = Command(
     "loopback",
     "measure TTR in a flowgraph, through emulated channels",
-    ("channel model", "policy", "slots", "measurement", "radio"),
+    ("channel model", "policy", "search", "slots", "measurement", "timing", "node", "radio"),
     _run,
     add_overwrite,
 )

@@ -11,13 +11,13 @@ import sys
 from typing import Any, NoReturn, Sequence, TextIO
 
 from .. import _bindings as rv
-from . import ettr, loopback, report
+from . import calibrate, ettr, loopback, optimize, report, simulate
 from .command import Command, as_argument
 from .options import GROUPS, OPTIONS, Option, Settings
 from .output import note, printable, to_json
 from .scenario import read_scenario, suggestion
 
-COMMANDS = [ettr.COMMAND, loopback.COMMAND, report.COMMAND]
+COMMANDS = [module.COMMAND for module in (ettr, optimize, simulate, loopback, calibrate, report)]
 
 FAILED = 1
 BAD_INPUT = 2

@@ -28,6 +28,8 @@ def _choice(name: str, names: str, text: str, default: str | None = None) -> Opt
     return Option(name, names, values.choice(*names.split("|")), text, default)
 
 
+BLIND_POLICIES = ("single", "uniform", "better", "epsilon", "improved", "grid", "optimal")
+
 _NODE = rv.node_settings()
 _EMULATOR = rv.emulator_settings()
 
@@ -36,16 +38,35 @@ GROUPS: dict[str, list[Option]] = {
         Option("channels", "N", values.whole(2, 4096),
                "number of channels (default: from a list, or 4)"),
         _choice("model", "fast|slow|markov",
-                "how states change (default: slow, or markov with --omega)"),
+                "how states change (default: slow, unless another setting says)"),
         Option("rho", "X[,X...]", values.numbers,
                "probability of the good state, for all channels or each", [0.8]),
+        Option("state_probs", "A,B,C[;...]", values.rows,
+               "probability of each state, for all channels or each"),
         Option("r", "R0,R1[,...]", values.numbers,
                "meeting probability in each state", [0.01, 1.0]),
+        Option("r_trials", "N", values.whole(1),
+               "tries behind each r, if measured; the verdict then allows for its error"),
         Option("omega", "X[,X...]", values.numbers,
                "Markov correlation between slots, for all channels or each"),
+        Option("p11", "X[,X...]", values.numbers, "Markov chance of staying good"),
+        Option("p00", "X[,X...]", values.numbers, "Markov chance of staying bad"),
+        Option("transitions", "A,B;C,D[/...]", values.tables,
+               "Markov transition matrix, for all channels or each"),
+        Option("mixture", "W,RHO[;...]", values.rows,
+               "exchangeable channels: weights, each with a rho or state probabilities"),
+        Option("joint", "FILE", values.path,
+               "CSV of joint states, each row ending in its probability"),
+        Option("trace", "FILE", values.path,
+               "CSV of states, slots by channels; replayed, or fitted with --model"),
+    ],
+    "search": [
+        Option("epsilon", "E", values.number, "of the epsilon policy", 0.2),
+        Option("step", "D", values.number,
+               "of the improved policy (default: 0.001) and the grid (default: by its size)"),
     ],
     "policy": [
-        _choice("policy", "single|uniform", "how to hop", "uniform"),
+        _choice("policy", "|".join(BLIND_POLICIES), "how to hop", "optimal"),
         Option("p", "P1,P2,...", values.numbers, "hop with these probabilities"),
         Option("peer_p", "P1,P2,...", values.numbers,
                "the second node's probabilities, if they differ"),
@@ -65,35 +86,71 @@ GROUPS: dict[str, list[Option]] = {
         Option("log", "FILE", values.path,
                "where to write the trials (default: a new file named by the time)"),
     ],
+    "timing": [
+        Option("slot_offset", "FRACTION", values.number,
+               "how much later the second node's slots start", _EMULATOR.slot_offset),
+        Option("clock_ppm", "PPM", values.number, "clock error between the nodes",
+               _EMULATOR.clock_ppm),
+        Option("guard_samples", "N", values.whole(0), "silence in each mini-slot",
+               _NODE.guard_samples),
+    ],
+    "node": [
+        Option("link", "", values.switch,
+               "carry each trial through the handshake, and log the link time too"),
+        Option("lead_slots", "N", values.whole(0),
+               "slots that a node plans ahead (default: the fewest that will do)"),
+    ],
     "radio": [
-        Option("sample_rate", "HZ", values.number, "per channel", _NODE.sample_rate),
+        _choice("emulate", "gate|physical",
+                "whether a state passes beacons with probability r, or shapes the signal "
+                "(default: gate, or physical with --states)"),
+        Option("states", "snr=DB,...;...", values.physical_states,
+               "each physical state: snr, fading (rayleigh, rician), k, "
+               "interferer (tone, noise, bursts), inr"),
         Option("snr", "DB", values.number, "per sample, while the beacon is on",
                _EMULATOR.snr_db, "snr_db"),
         Option("cfo", "HZ", values.number, "carrier offset between the nodes",
                _EMULATOR.cfo_hz, "cfo_hz"),
+        Option("sample_rate", "HZ", values.number, "per channel", _NODE.sample_rate),
     ],
 }
 
 OPTIONS = {option.name: option for group in GROUPS.values() for option in group}
 
 # Ways of saying the same thing. A flag replaces a scenario's choice among them.
-ALTERNATIVES = [("policy", "p")]
+ALTERNATIVES = [
+    [{"policy"}, {"p"}],
+    [{"rho", "omega"}, {"state_probs"}, {"p11", "p00"}, {"transitions"}, {"mixture"}, {"joint"},
+     {"trace"}],
+]
+# Settings in a scenario that no longer apply when a flag changes the one that they qualify.
+QUALIFIERS = {"omega": "model", "r_trials": "r", "states": "emulate"}
 
 
 class Settings:
     """Flags over a scenario over the defaults."""
 
     def __init__(self, flags: dict[str, Any], scenario: dict[str, Any]) -> None:
+        scenario = dict(scenario)
+        for name, qualified in QUALIFIERS.items():
+            if qualified in flags and flags[qualified] not in ("markov", "physical"):
+                scenario.pop(name, None)
+        for ways in ALTERNATIVES:
+            flagged = [way for way in ways if way & flags.keys()]
+            for way in ways:
+                for name in way if flagged and way not in flagged else ():
+                    scenario.pop(name, None)
         self._given = {**scenario, **flags}
-        if flags.get("model", "markov") != "markov" and "omega" not in flags:
-            self._given.pop("omega", None)
-        for names in ALTERNATIVES:
-            chosen = [name for name in names if name in flags]
-            chosen = chosen or [name for name in names if name in scenario]
-            if len(chosen) > 1:
-                raise ValueError(f"{chosen[0]}: cannot go with {OPTIONS[chosen[1]].flag}")
-            for name in set(names) - set(chosen):
-                self._given.pop(name, None)
+        for ways in ALTERNATIVES:
+            names = [min(way & self._given.keys()) for way in ways if way & self._given.keys()]
+            if len(names) > 1:
+                raise ValueError(f"{names[0]}: cannot go with {OPTIONS[names[1]].flag}")
+
+    def given(self) -> dict[str, Any]:
+        return dict(self._given)
+
+    def replace(self, **changes: Any) -> Settings:
+        return Settings(changes, self._given)
 
     def __getitem__(self, name: str) -> Any:
         return self._given.get(name, OPTIONS[name].default)

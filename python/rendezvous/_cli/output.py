@@ -9,6 +9,8 @@ import sys
 from dataclasses import dataclass
 from typing import Any, Sequence
 
+from .. import _bindings as rv
+
 
 @dataclass
 class Result:
@@ -68,8 +70,27 @@ def describe_model(model: dict[str, Any]) -> str:
     """`model` is in the form that a log has."""
     parts = [model["model"], f"{model['channels']} channels"]
     parts += [f"{name} {figures(model[name])}" for name in ("rho", "omega", "r") if name in model]
+    for name, text in (("state_probs", "state probabilities"), ("transitions", "transitions")):
+        if name in model and len(model[name]) > 1:
+            parts.append(f"{text} per channel")
+        elif name in model:
+            rows = model[name] if name == "state_probs" else model[name][0]
+            parts.append(f"{text} " + " / ".join(figures(row) for row in rows))
+    if "mixture" in model:
+        parts.append(f"mixture with weights {figures(model['weights'])}")
+    if "states" in model:
+        parts.append(f"{len(model['states']) // model['channels']:,} rows of joint states")
+    if "r_trials" in model:
+        parts.append(f"r measured in {model['r_trials']:,} tries per state")
     return "; ".join(parts)
 
 
 def describe_policy(name: str, p: Sequence[float]) -> str:
     return f"{name}; p {figures(p)}"
+
+
+def describe_ettr(ttr: rv.ttr_distribution, unit: str = " slots") -> str:
+    if ttr.exact():
+        return figure(ttr.mean(), 8) + (unit if math.isfinite(ttr.mean()) else "")
+    error = figure(ttr.standard_error(), 2)
+    return f"{figure(ttr.mean())}{unit} (estimate; standard error {error})"

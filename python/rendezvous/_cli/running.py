@@ -62,6 +62,11 @@ def supervise(
     return running.result()
 
 
+def run_simulation(simulation: rv.simulation, trials: int, threads: int) -> rv.summary:
+    supervise(lambda: simulation.run(threads), simulation.stop, simulation.trials, trials)
+    return simulation.summary()
+
+
 def run_flowgraph(flowgraph: gr.top_block, logger: rv.ttr_logger, trials: int) -> rv.summary:
     # The failure is reported once, by the exception that summary() raises.
     logger.set_log_level("off")

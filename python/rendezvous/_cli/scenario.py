@@ -95,3 +95,11 @@ def parse_entry(path: str, name: str, node: yaml.Node, place: str) -> Any:
 
 def read_scenario(path: str) -> dict[str, Any]:
     return {name: parse_entry(path, name, *entry) for name, entry in read_entries(path).items()}
+
+
+def scenario_text(settings: dict[str, Any]) -> str:
+    entries: dict[str, Any] = {"format_version": FORMAT_VERSION}
+    for name, value in settings.items():
+        is_path = OPTIONS[name].parse is values.path
+        entries[name.replace("_", "-")] = os.path.abspath(value) if is_path else value
+    return yaml.safe_dump(entries, sort_keys=False, default_flow_style=None)

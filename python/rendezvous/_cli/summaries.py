@@ -19,6 +19,8 @@ _FIELDS = (
     "p_value",
     "slot_efficiency",
     "max_slots",
+    "prediction",
+    "ettr_standard_error",
     "restricted_ettr",
     "linked",
     "mean_link_time",
@@ -77,7 +79,11 @@ def result_rows(summary: rv.summary) -> list[tuple[str, str]]:
         text = figure(summary.ettr) + (" slots" if summary.ettr < float("inf") else "")
         if summary.restricted_ettr < 0.999 * summary.ettr:
             text += f" ({figure(summary.restricted_ettr)} up to the cut-off at {cut_off})"
-        rows.append(("Analytic ETTR", text))
+        if summary.prediction == "formula":
+            rows.append(("Analytic ETTR", text))
+        else:
+            error = f"standard error {figure(summary.ettr_standard_error, 2)}"
+            rows.append(("Simulated ETTR", f"{text} (no formula applies; {error})"))
     if summary.settings["nodes"][0]["goal"] != "meet":
         mean = f"; mean {figure(summary.mean_link_time)} slots" if summary.linked else ""
         rows.append(("Link time", f"{summary.linked:,} trials linked{mean}"))

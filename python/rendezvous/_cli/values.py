@@ -5,7 +5,16 @@ from __future__ import annotations
 
 import math
 import re
-from typing import Callable
+from typing import Any, Callable
+
+# The keys of a physical state, and the library's names for them.
+STATE_FIELDS = {
+    "snr": "snr_db",
+    "fading": "fading",
+    "k": "rician_k_db",
+    "interferer": "interferer",
+    "inr": "inr_db",
+}
 
 
 def _shown(text: str) -> str:
@@ -25,6 +34,30 @@ def number(text: str) -> float:
 def numbers(text: str) -> list[float]:
     """Numbers separated by commas or spaces."""
     return [number(part) for part in re.split(r"\s*,\s*|\s+", text.strip())]
+
+
+def rows(text: str) -> list[list[float]]:
+    """Lists of numbers, separated by semicolons."""
+    return [numbers(row) for row in text.split(";")]
+
+
+def tables(text: str) -> list[list[list[float]]]:
+    """Groups of rows, separated by slashes."""
+    return [rows(table) for table in text.split("/")]
+
+
+def physical_states(text: str) -> list[dict[str, Any]]:
+    """From the likes of snr=-3,fading=rayleigh;snr=10."""
+    states = []
+    for row in text.split(";"):
+        state: dict[str, Any] = {}
+        for item in row.split(","):
+            name, _, value = (part.strip() for part in item.partition("="))
+            if name not in STATE_FIELDS:
+                raise ValueError(f"a state has {', '.join(STATE_FIELDS)}, not {_shown(name)}")
+            state[name] = number(value) if STATE_FIELDS[name].endswith("_db") else value
+        states.append(state)
+    return states
 
 
 def whole(least: int, most: int = 2**62) -> Callable[[str], int]:

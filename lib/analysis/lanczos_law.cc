@@ -1,8 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "analysis/markov_law.h"
-
-#include "analysis/markov_system.h"
-#include "analysis/slow_law.h"
+#include "analysis/krylov_laws.h"
 
 #include <Eigen/Eigenvalues>
 #include <algorithm>
@@ -106,37 +103,10 @@ private:
     moments d_moments;
 };
 
-//! Whether the channel's r can differ from one slot to the next.
-bool varies(const model_data& model, std::size_t channel)
-{
-    for (std::size_t x = 0; x < model.r.size(); x++) {
-        for (std::size_t y = 0; y < model.r.size(); y++) {
-            if (model.marginals[channel][x] > 0.0 &&
-                model.transitions[channel][x][y] > 0.0 && model.r[x] != model.r[y]) {
-                return true;
-            }
-        }
-    }
-    return false;
-}
-
 } // namespace
 
-std::shared_ptr<const ttr_law> exact_markov_law(const model_data& model,
-                                                const channel_weights& weights)
+law_ptr lanczos_law(markov_system& system)
 {
-    const auto groups = group_channels(model, weights);
-    // A channel whose r varies is sure to offer a meeting some time. So only this case
-    // can have an infinite mean, and the slow model decides that exactly.
-    if (std::none_of(groups.begin(), groups.end(), [&](const channel_group& group) {
-            return varies(model, group.channels.front());
-        })) {
-        return std::make_shared<slow_law>(model.marginals, model.r, weights);
-    }
-    if (!is_tractable(model, groups)) {
-        return nullptr;
-    }
-    markov_system system(model, groups);
     const auto projected = project(system);
     return projected ? std::make_shared<spectral_law>(*projected) : nullptr;
 }

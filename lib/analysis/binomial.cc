@@ -1,0 +1,28 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "analysis/binomial.h"
+
+#include <boost/math/distributions/binomial.hpp>
+
+namespace gr::rendezvous {
+
+using boost::math::binomial;
+
+std::array<double, 2> binomial_interval(double share, std::uint64_t trials, double risk)
+{
+    const auto n = static_cast<double>(trials);
+    const double count = std::round(share * n);
+    return { binomial::find_lower_bound_on_p(n, count, risk / 2),
+             binomial::find_upper_bound_on_p(n, count, risk / 2) };
+}
+
+double
+binomial_test(std::uint64_t count, std::uint64_t trials, std::array<double, 2> limits)
+{
+    const auto n = static_cast<double>(trials);
+    const auto k = static_cast<double>(count);
+    const double at_least =
+        count == 0 ? 1.0 : cdf(complement(binomial(n, limits[1]), k - 1.0));
+    return 2.0 * std::min(cdf(binomial(n, limits[0]), k), at_least);
+}
+
+} // namespace gr::rendezvous

@@ -1,0 +1,16 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <array>
+#include <cstdint>
+
+namespace gr::rendezvous {
+
+//! The Clopper-Pearson interval, which misses the truth with probability \p risk at most.
+std::array<double, 2> binomial_interval(double share, std::uint64_t trials, double risk);
+
+//! The exact two-sided p-value of \p count, for a probability somewhere within \p limits.
+double
+binomial_test(std::uint64_t count, std::uint64_t trials, std::array<double, 2> limits);
+
+} // namespace gr::rendezvous

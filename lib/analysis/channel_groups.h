@@ -1,0 +1,43 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "model/model_data.h"
+
+#include <gnuradio/rendezvous/policy.h>
+#include <optional>
+
+namespace gr::rendezvous {
+
+/*!
+ * The chance that both nodes are on each channel and able to hear. In a slot with states
+ * x they meet with probability A = sum of weight[i] r(x[i]), and every law is a function
+ * of these weights.
+ */
+using channel_weights = std::vector<double>;
+
+//! \throws std::invalid_argument if the arguments do not fit together
+channel_weights meeting_weights(const channel_model& model,
+                                const policy& hopping,
+                                double slot_efficiency,
+                                const std::optional<policy>& peer_policy = std::nullopt);
+
+//! Channels with equal numbers can be swapped without changing the model.
+using channel_classes = std::vector<std::size_t>;
+
+channel_classes classify(const model_data& model);
+
+//! Channels of one class and one weight.
+struct channel_group {
+    double weight;
+    std::vector<std::size_t> channels;
+};
+using channel_groups = std::vector<channel_group>;
+
+//! Leaves out the channels of weight 0.
+channel_groups group_channels(const channel_classes& classes,
+                              const channel_weights& weights);
+
+//! A in each row of the model's table.
+std::vector<double> row_chances(const model_data& model, const channel_groups& groups);
+
+} // namespace gr::rendezvous

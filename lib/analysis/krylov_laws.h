@@ -1,0 +1,17 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "analysis/markov_system.h"
+
+// Each projects the system on the Krylov space of v until the mean has converged, and
+// takes the whole distribution from the small projected matrix. Null if it does not
+// converge.
+namespace gr::rendezvous {
+
+//! For a symmetric system. It keeps only three vectors.
+law_ptr lanczos_law(markov_system& system);
+
+//! For any system. It keeps every vector, so the system must be smaller.
+law_ptr arnoldi_law(markov_system& system);
+
+} // namespace gr::rendezvous

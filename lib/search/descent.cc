@@ -1,0 +1,108 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "search/descent.h"
+
+#include <nlopt.h>
+#include <algorithm>
+
+namespace gr::rendezvous {
+namespace {
+
+//! The variables are the logarithms of each group's p, before normalisation.
+struct problem {
+    objective& ettr;
+    channel_groups groups;
+    std::vector<double> best_p; //!< of each group
+    double best = infinity;
+    int evaluations = 0;
+
+    double log_ettr(const double* x, double* slopes)
+    {
+        evaluations++;
+        std::vector<double> p(groups.size());
+        double sum = 0.0;
+        for (std::size_t g = 0; g < p.size(); g++) {
+            p[g] = std::exp(x[g]);
+            sum += p[g] * static_cast<double>(groups[g].channels.size());
+        }
+        for (std::size_t g = 0; g < p.size(); g++) {
+            p[g] /= sum;
+            groups[g].weight = p[g] * p[g];
+        }
+        std::vector<double> gradient;
+        const double value = ettr.evaluate(groups, gradient);
+        if (value < best) {
+            best = value;
+            best_p = p;
+        }
+
+        double total = 0.0;
+        for (std::size_t g = 0; g < p.size(); g++) {
+            gradient[g] =
+                std::isfinite(value) ? 2.0 * groups[g].weight * gradient[g] / value : 0.0;
+            total += gradient[g];
+        }
+        for (std::size_t g = 0; slopes != nullptr && g < p.size(); g++) {
+            slopes[g] = gradient[g] -
+                        total * p[g] * static_cast<double>(groups[g].channels.size());
+        }
+        return std::isfinite(value) ? std::log(value) : 1e3;
+    }
+};
+
+void minimise(problem& search, std::vector<double>& x, double tolerance, int evaluations)
+{
+    const std::unique_ptr<nlopt_opt_s, void (*)(nlopt_opt)> optimiser(
+        nlopt_create(NLOPT_LD_LBFGS, x.size()), nlopt_destroy);
+    nlopt_set_min_objective(
+        optimiser.get(),
+        [](unsigned /*size*/, const double* at, double* slopes, void* data) {
+            return static_cast<problem*>(data)->log_ettr(at, slopes);
+        },
+        &search);
+    nlopt_set_lower_bounds1(optimiser.get(), -30.0);
+    nlopt_set_upper_bounds1(optimiser.get(), 10.0);
+    nlopt_set_vector_storage(optimiser.get(), 12);
+    nlopt_set_ftol_abs(optimiser.get(), tolerance);
+    nlopt_set_maxeval(optimiser.get(), evaluations);
+    // However it ends, the best point that it saw is a valid policy.
+    double value = 0.0;
+    nlopt_optimize(optimiser.get(), x.data(), &value);
+}
+
+} // namespace
+
+candidate descent::from(const std::vector<double>& start, double tolerance)
+{
+    constexpr double typical_evaluations = 60.0;
+    constexpr double most_evaluations = 400.0;
+
+    problem search{ d_objective, group_channels(d_objective.classes(), start), {} };
+    const double cost = d_objective.cost(search.groups);
+    if (search.groups.empty() || cost * typical_evaluations > d_budget) {
+        return {};
+    }
+    const double largest = *std::max_element(start.begin(), start.end());
+    std::vector<double> x;
+    for (const channel_group& group : search.groups) {
+        x.push_back(std::max(std::log(group.weight / largest), -30.0));
+    }
+    if (x.size() == 1) {
+        search.log_ettr(x.data(), nullptr);
+    } else {
+        minimise(search,
+                 x,
+                 tolerance,
+                 static_cast<int>(std::min(most_evaluations, d_budget / cost)));
+    }
+    d_budget -= cost * search.evaluations;
+
+    candidate result{ std::vector<double>(start.size(), 0.0), search.best };
+    for (std::size_t g = 0; g < search.best_p.size(); g++) {
+        for (const std::size_t channel : search.groups[g].channels) {
+            result.p[channel] = search.best_p[g];
+        }
+    }
+    return result;
+}
+
+} // namespace gr::rendezvous

@@ -1,0 +1,36 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "search/objective.h"
+
+namespace gr::rendezvous {
+
+struct candidate {
+    std::vector<double> p;
+    double ettr = infinity;
+};
+
+/*!
+ * Local searches within a budget of work, which is counted rather than timed so that the
+ * result is repeatable.
+ */
+class descent
+{
+public:
+    descent(objective& ettr, double budget) : d_objective(ettr), d_budget(budget) {}
+
+    /*!
+     * Goes downhill from \p start, which need not sum to 1, until the ETTR changes by
+     * less than a relative \p tolerance. Unused channels stay unused, and equal channels
+     * with equal p move together. The ETTR is infinite if the start is too costly.
+     */
+    candidate from(const std::vector<double>& start, double tolerance);
+
+    void add_budget(double work) { d_budget = std::max(d_budget, 0.0) + work; }
+
+private:
+    objective& d_objective;
+    double d_budget;
+};
+
+} // namespace gr::rendezvous

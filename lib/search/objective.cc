@@ -1,0 +1,159 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "search/objective.h"
+
+#include "analysis/krylov_laws.h"
+#include "analysis/slow_law.h"
+#include "analysis/trace_law.h"
+#include "model/checks.h"
+
+#include <utility>
+
+namespace gr::rendezvous {
+namespace {
+
+using Eigen::VectorXd;
+
+// Eigen's solver takes a matrix-free operator only through a wrapper longer than this.
+std::optional<VectorXd> conjugate_gradients(markov_system& system, const VectorXd& v)
+{
+    constexpr int max_steps = 1000;
+    VectorXd x = VectorXd::Zero(v.size());
+    VectorXd residual = v;
+    VectorXd direction = v;
+    VectorXd image;
+    double left = v.squaredNorm();
+    const double enough = 1e-15 * left;
+    for (int step = 0; left > enough; step++) {
+        if (step == max_steps) {
+            return std::nullopt;
+        }
+        system.apply(direction, image);
+        const double length = left / direction.dot(image);
+        x += length * direction;
+        residual -= length * image;
+        const double before = std::exchange(left, residual.squaredNorm());
+        direction = residual + (left / before) * direction;
+    }
+    return x;
+}
+
+} // namespace
+
+objective::objective(const channel_model& model, double slot_efficiency)
+    : d_model(model),
+      d_data(data_of(d_model)),
+      d_slot_efficiency(slot_efficiency),
+      d_classes(classify(d_data))
+{
+    check_range("slot_efficiency", slot_efficiency, 0.0, 1.0);
+}
+
+double objective::cost(const channel_groups& groups) const
+{
+    const auto count = static_cast<double>(groups.size());
+    if (!d_data.table.empty()) {
+        return static_cast<double>(d_data.rows()) * (3.0 * count + 20.0);
+    }
+    if (d_data.kind != dynamics::markov || !any_varies(d_data, groups)) {
+        const std::size_t laws = std::max<std::size_t>(d_data.components.size(), 1);
+        return 500.0 * count * static_cast<double>(d_data.r.size() * laws);
+    }
+    double axes = 0.0;
+    for (const channel_group& group : groups) {
+        axes += 2.0 + 0.2 * lumped_states(d_data.r.size(), group.channels.size());
+    }
+    // Chains of more states may be irreversible, and then need a solve for each slope.
+    const double solves = d_data.r.size() > 2 ? 2.0 * (count + 1.0) : 1.0;
+    return solves * (2000.0 + 30.0 * joint_states(d_data, groups) * axes);
+}
+
+double objective::evaluate(channel_groups groups, std::vector<double>& gradient)
+{
+    for (channel_group& group : groups) {
+        group.weight *= d_slot_efficiency;
+    }
+    gradient.assign(groups.size(), 0.0);
+    double mean = 0.0;
+    if (!d_data.table.empty()) {
+        mean = table_mean(groups, gradient);
+    } else if (d_data.kind == dynamics::markov && any_varies(d_data, groups)) {
+        mean = markov_mean(groups, gradient);
+    } else {
+        mean = slow_mean(groups, gradient);
+    }
+    for (double& slope : gradient) {
+        slope *= d_slot_efficiency;
+    }
+    return mean;
+}
+
+double objective::table_mean(const channel_groups& groups,
+                             std::vector<double>& gradient) const
+{
+    std::vector<double> chances = row_chances(d_data, groups);
+    std::vector<double> slopes(chances.size(), 0.0);
+    double mean = 0.0;
+    if (d_data.kind == dynamics::trace) {
+        mean = trace_law(std::move(chances)).mean_and_slopes(slopes);
+    } else {
+        for (std::size_t k = 0; k < chances.size(); k++) {
+            if (d_data.row_probs[k] > 0.0) {
+                mean += d_data.row_probs[k] / chances[k];
+                slopes[k] = -d_data.row_probs[k] / chances[k] / chances[k];
+            }
+        }
+    }
+    for (std::size_t k = 0; k < slopes.size(); k++) {
+        const std::uint8_t* states = d_data.row(k);
+        for (std::size_t g = 0; g < groups.size(); g++) {
+            gradient[g] += slopes[k] * d_data.r[states[groups[g].channels.front()]];
+        }
+    }
+    return mean;
+}
+
+double objective::slow_mean(const channel_groups& groups,
+                            std::vector<double>& gradient) const
+{
+    if (d_data.components.empty()) {
+        return slow_law(d_data.marginals, d_data.r, groups)
+            .mean_and_gradient(1.0, gradient);
+    }
+    double mean = 0.0;
+    for (std::size_t k = 0; k < d_data.components.size(); k++) {
+        if (const double share = d_data.weights[k]; share > 0.0) {
+            mean += share * slow_law(d_data.components[k], d_data.r, groups)
+                                .mean_and_gradient(share, gradient);
+        }
+    }
+    return mean;
+}
+
+double objective::markov_mean(channel_groups& groups, std::vector<double>& gradient)
+{
+    if (markov_system system(d_data, groups, d_chains); system.symmetric()) {
+        const VectorXd v = system.start();
+        const auto y = conjugate_gradients(system, v);
+        if (!y) {
+            return infinity;
+        }
+        gradient = system.gradient(*y);
+        return 1.0 + v.dot(*y);
+    }
+
+    const auto solve = [&] {
+        markov_system system(d_data, groups, d_chains);
+        const law_ptr law = arnoldi_law(system);
+        return law ? law->raw_moments().first : infinity;
+    };
+    const double mean = solve();
+    for (std::size_t g = 0; g < groups.size(); g++) {
+        const double nudge = 1e-6 * groups[g].weight;
+        groups[g].weight -= nudge;
+        gradient[g] = (mean - solve()) / nudge;
+        groups[g].weight += nudge;
+    }
+    return mean;
+}
+
+} // namespace gr::rendezvous

@@ -1,0 +1,38 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "analysis/markov_system.h"
+
+namespace gr::rendezvous {
+
+//! The ETTR of a slow, Markov or trace model as a search needs it: often, and with its
+//! gradient.
+class objective
+{
+public:
+    objective(const channel_model& model, double slot_efficiency);
+
+    const channel_classes& classes() const { return d_classes; }
+
+    //! Roughly the nanoseconds that one evaluation takes; infinite if it is out of reach.
+    double cost(const channel_groups& groups) const;
+
+    /*!
+     * \param groups with each weight the square of the group's p
+     * \param gradient set to the derivative by each group's weight
+     */
+    double evaluate(channel_groups groups, std::vector<double>& gradient);
+
+private:
+    double table_mean(const channel_groups& groups, std::vector<double>& gradient) const;
+    double slow_mean(const channel_groups& groups, std::vector<double>& gradient) const;
+    double markov_mean(channel_groups& groups, std::vector<double>& gradient);
+
+    channel_model d_model;
+    const model_data& d_data;
+    double d_slot_efficiency;
+    channel_classes d_classes;
+    chain_cache d_chains;
+};
+
+} // namespace gr::rendezvous

@@ -1,0 +1,223 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "search/descent.h"
+#include "search/ranking.h"
+
+#include <algorithm>
+#include <numeric>
+#include <set>
+
+namespace gr::rendezvous {
+namespace {
+
+// In the nanoseconds of objective::cost, for each of the search's three stages.
+constexpr double stage_budget = 3e9;
+
+constexpr double rough = 1e-7;
+constexpr double fine = 1e-12;
+
+//! A smaller relative gain is the objective's own error.
+constexpr double least_gain = 1e-9;
+
+/*!
+ * The ETTR is not convex. An optimum often leaves channels unused, and gives the rest a
+ * few distinct probabilities. So the search tries each number of channels in a few
+ * shapes, and then lets the best result gain, lose or promote a channel until none helps.
+ */
+class policy_search
+{
+public:
+    policy_search(const channel_model& model, double slot_efficiency)
+        : d_objective(model, slot_efficiency),
+          d_descent(d_objective, stage_budget),
+          d_order(best_first(model))
+    {
+    }
+
+    candidate run(const std::vector<policy>& rivals)
+    {
+        scan_counts();
+        d_descent.add_budget(stage_budget);
+        for (const policy& rival : rivals) {
+            consider(rival.p(), rough);
+        }
+        while (std::isfinite(d_best.ettr) && try_neighbours()) {
+        }
+        d_descent.add_budget(stage_budget);
+        if (std::isfinite(d_best.ettr)) {
+            const candidate polished = d_descent.from(tidied(d_best.p), fine);
+            if (polished.ettr < d_best.ettr * (1.0 + least_gain)) {
+                d_best = polished;
+            }
+        }
+        return d_best;
+    }
+
+private:
+    bool consider(const std::vector<double>& start, double tolerance)
+    {
+        candidate found = d_descent.from(start, tolerance);
+        const bool better = found.ettr < d_best.ettr * (1.0 - least_gain);
+        if (better) {
+            d_best = std::move(found);
+        }
+        return better;
+    }
+
+    //! The best \p used channels: all equal, and with one leader near and far ahead.
+    bool try_count(std::size_t used)
+    {
+        if (!d_counts_tried.insert(used).second) {
+            return false;
+        }
+        bool better = false;
+        for (const double follower : { 1.0, 0.4, 0.2 / static_cast<double>(used) }) {
+            std::vector<double> start(d_order.size(), 0.0);
+            for (std::size_t k = 0; k < used; k++) {
+                start[d_order[k]] = k == 0 ? 1.0 : follower;
+            }
+            better |= consider(start, rough);
+        }
+        if (better) {
+            d_best_count = used;
+        }
+        return better;
+    }
+
+    void scan_counts()
+    {
+        const std::size_t n = d_order.size();
+        for (std::size_t used = 1; used < n; used += 1 + used / 6) {
+            try_count(used);
+        }
+        try_count(n);
+        for (std::size_t stride = 1 + d_best_count / 12; stride > 0; stride /= 2) {
+            while ((d_best_count + stride <= n && try_count(d_best_count + stride)) ||
+                   (d_best_count > stride && try_count(d_best_count - stride))) {
+            }
+        }
+    }
+
+    //! Drops the channels that have dwindled, and makes nearly equal p equal.
+    std::vector<double> tidied(std::vector<double> p) const
+    {
+        const auto order = falling(p);
+        const double largest = p[order.front()];
+        for (std::size_t k = 1; k < order.size(); k++) {
+            double& value = p[order[k]];
+            if (value < 1e-6 * largest) {
+                value = 0.0;
+            } else if (value > 0.995 * p[order[k - 1]]) {
+                value = p[order[k - 1]];
+            }
+        }
+        return p;
+    }
+
+    //! The channels in use, by falling p.
+    std::vector<std::size_t> falling(const std::vector<double>& p) const
+    {
+        std::vector<std::size_t> used;
+        std::copy_if(d_order.begin(),
+                     d_order.end(),
+                     std::back_inserter(used),
+                     [&](auto i) { return p[i] > 0.0; });
+        std::stable_sort(
+            used.begin(), used.end(), [&](auto a, auto b) { return p[a] > p[b]; });
+        return used;
+    }
+
+    bool try_neighbours()
+    {
+        constexpr std::size_t most_of_a_kind = 12;
+        const std::vector<double> base = tidied(d_best.p);
+        const auto used = falling(base);
+        bool better = false;
+        const auto try_with =
+            [&](std::initializer_list<std::pair<std::size_t, double>> changes) {
+                std::vector<double> start = base;
+                for (const auto& [channel, value] : changes) {
+                    start[channel] = value;
+                }
+                better |= consider(start, fine);
+            };
+
+        std::set<std::pair<std::size_t, double>> seen;
+        for (auto channel = used.rbegin();
+             channel != used.rend() && seen.size() < most_of_a_kind;
+             ++channel) {
+            if (seen.emplace(d_objective.classes()[*channel], base[*channel]).second) {
+                try_with({ { *channel, 0.0 } });
+                // Parting one channel from its equals gets the search off a saddle.
+                try_with({ { *channel, 0.6 * base[*channel] } });
+                try_with({ { *channel, 1.5 * base[*channel] } });
+                try_with({ { *channel, base[used.front()] } });
+            }
+        }
+        std::set<std::size_t> unused;
+        for (const std::size_t channel : d_order) {
+            if (base[channel] == 0.0 && unused.size() < most_of_a_kind &&
+                unused.insert(d_objective.classes()[channel]).second) {
+                try_with({ { channel, 0.7 * base[used.back()] } });
+                try_with({ { channel, 0.1 * base[used.back()] } });
+                try_with({ { channel, base[used.back()] }, { used.back(), 0.0 } });
+            }
+        }
+        return better;
+    }
+
+    objective d_objective;
+    descent d_descent;
+    std::vector<std::size_t> d_order;
+    std::set<std::size_t> d_counts_tried;
+    std::size_t d_best_count = 1;
+    candidate d_best;
+};
+
+//! Among equal channels, the lower numbers get the larger p.
+std::vector<double> in_channel_order(const channel_model& model, std::vector<double> p)
+{
+    const channel_groups alike =
+        group_channels(classify(data_of(model)), channel_weights(p.size(), 1.0));
+    for (const channel_group& group : alike) {
+        std::multiset<double, std::greater<>> values;
+        for (const std::size_t channel : group.channels) {
+            values.insert(p[channel]);
+        }
+        auto value = values.begin();
+        for (const std::size_t channel : group.channels) {
+            p[channel] = *value++;
+        }
+    }
+    return p;
+}
+
+} // namespace
+
+policy policy::optimal(const channel_model& model,
+                       double slot_efficiency,
+                       const std::vector<policy>& rivals)
+{
+    std::vector<policy> candidates{ single(model) };
+    if (model.kind() != dynamics::fast) {
+        candidates.push_back(uniform(static_cast<std::int64_t>(model.channels())));
+        candidates.push_back(epsilon(model));
+        candidates.push_back(improved(model, 0.001, slot_efficiency));
+    }
+    // A Markov model can be too large to search, but is then close to the slow one
+    // wherever many channels are worth using.
+    if (model.kind() == dynamics::markov) {
+        candidates.push_back(
+            optimal(model.with_dynamics(dynamics::slow), slot_efficiency));
+    }
+    if (model.kind() != dynamics::fast) {
+        const candidate found = policy_search(model, slot_efficiency).run(candidates);
+        if (std::isfinite(found.ettr)) {
+            candidates.insert(candidates.begin() + 1,
+                              policy(in_channel_order(model, found.p)));
+        }
+    }
+    candidates.insert(candidates.end(), rivals.begin(), rivals.end());
+    return best_of(model, slot_efficiency, candidates, "optimal");
+}
+
+} // namespace gr::rendezvous

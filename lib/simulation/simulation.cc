@@ -1,0 +1,143 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "log/log_writer.h"
+#include "model/checks.h"
+#include "simulation/slot_simulator.h"
+
+#include <gnuradio/rendezvous/simulation.h>
+#include <atomic>
+#include <condition_variable>
+#include <future>
+
+namespace gr::rendezvous {
+
+//! Workers take runs of consecutive trials, and write them in order.
+class simulation::impl
+{
+public:
+    impl(run_description description, const std::string& path, bool overwrite)
+        : log(path, overwrite), d_run(std::move(description))
+    {
+    }
+
+    void run(unsigned threads)
+    {
+        check_range("threads", threads, 0, 1024);
+        if (d_begun.exchange(true)) {
+            throw std::logic_error("a simulation runs only once");
+        }
+        log.begin(d_run);
+        std::vector<std::future<void>> workers(
+            threads > 0 ? threads : std::max(1U, std::thread::hardware_concurrency()));
+        for (auto& worker : workers) {
+            worker = std::async(std::launch::async, [this] {
+                try {
+                    work();
+                } catch (...) {
+                    stop();
+                    throw;
+                }
+            });
+        }
+        for (auto& worker : workers) {
+            worker.get();
+        }
+        log.sync();
+    }
+
+    void stop()
+    {
+        const std::lock_guard lock(d_mutex);
+        d_stopped = true;
+        d_turn_over.notify_all();
+    }
+
+    log_writer log;
+
+private:
+    void work()
+    {
+        // A run of trials is sized to take a few milliseconds.
+        constexpr std::uint64_t slots_per_run = 200000;
+        constexpr std::uint64_t most_per_run = 4096;
+
+        const node_settings& settings = d_run.nodes.front().settings;
+        const std::uint64_t total = settings.trials > 0 ? settings.trials : 1ULL << 62U;
+        slot_simulator simulator(d_run);
+        std::vector<trial_record> records;
+        for (std::uint64_t count = 1;;) {
+            const std::uint64_t first = d_claimed.fetch_add(count);
+            if (first >= total) {
+                return;
+            }
+            records.resize(std::min(count, total - first));
+            std::uint64_t slots = 0;
+            for (std::size_t k = 0; k < records.size() && !d_stopped; k++) {
+                records[k].trial = first + k;
+                simulator.run(records[k]);
+                slots += records[k].ttr.value_or(settings.max_slots);
+            }
+
+            std::unique_lock lock(d_mutex);
+            d_turn_over.wait(lock, [&] { return d_stopped || log.trials() == first; });
+            if (d_stopped) {
+                return;
+            }
+            log.write(records);
+            d_turn_over.notify_all();
+            count = std::clamp<std::uint64_t>(
+                count * slots_per_run / slots, 1, std::min(2 * count, most_per_run));
+        }
+    }
+
+    const run_description d_run;
+    std::atomic<bool> d_begun{ false };
+    std::atomic<bool> d_stopped{ false };
+    std::atomic<std::uint64_t> d_claimed{ 0 };
+    std::mutex d_mutex;
+    std::condition_variable d_turn_over;
+};
+
+simulation::simulation(const channel_model& model,
+                       const policy& hopping,
+                       const node_settings& settings,
+                       const emulator_settings& emulator,
+                       const std::optional<policy>& peer_policy,
+                       const std::string& log,
+                       bool overwrite)
+{
+    settings.validate();
+    emulator.validate();
+    if (settings.goal != goal::meet) {
+        reject("goal", "the slot simulator does not run the handshake");
+    }
+    if (!emulator.states.empty()) {
+        reject("states",
+               "the slot simulator takes r as given; calibrate the states for it");
+    }
+    run_description run{ "simulate",
+                         { { settings, hopping },
+                           { settings, peer_policy.value_or(hopping) } },
+                         emulator_description{ model, emulator },
+                         {} };
+    for (const int node : { 0, 1 }) {
+        check_channels(node == 0 ? "p" : "peer_p",
+                       run.nodes[node].hopping.channels(),
+                       model.channels());
+        run.nodes[node].settings.node_id = node + 1;
+    }
+    d_impl = std::make_unique<impl>(std::move(run), log, overwrite);
+}
+
+simulation::~simulation() = default;
+
+void simulation::run(unsigned threads) { d_impl->run(threads); }
+
+void simulation::stop() { d_impl->stop(); }
+
+std::string simulation::path() const { return d_impl->log.path(); }
+
+std::uint64_t simulation::trials() const { return d_impl->log.trials(); }
+
+summary simulation::summary() const { return d_impl->log.summarize(); }
+
+} // namespace gr::rendezvous

@@ -1,0 +1,46 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "emulation/node_clocks.h"
+#include "link/slot_layout.h"
+#include "link/trial_record.h"
+#include "log/run_description.h"
+#include "model/hopper.h"
+#include "model/state_process.h"
+
+namespace gr::rendezvous {
+
+//! Whether the nodes' slots stay lined up, to within the guard, for a whole trial.
+bool slots_aligned(const node_settings& node, const emulator_settings& emulator);
+
+/*!
+ * Runs trials slot by slot, with no samples. It makes the very draws that the nodes and
+ * the emulator do and applies the same timing rule, so it differs from loopback only
+ * where the modem loses a beacon.
+ */
+class slot_simulator
+{
+public:
+    //! \p run needs two nodes and an emulator.
+    explicit slot_simulator(const run_description& run);
+
+    //! Sets \p record to the outcome of its trial.
+    void run(trial_record& record);
+
+private:
+    void run_aligned(trial_record& record);
+    void run_offset(trial_record& record);
+
+    //! The channel on which the node hears the other in this slot, if it does.
+    std::optional<std::uint32_t> hears(int node, std::uint64_t trial, std::int64_t slot);
+
+    node_settings d_settings;
+    slot_layout d_layout;
+    node_clocks d_clocks;
+    bool d_aligned;
+    std::array<std::uint32_t, 2> d_ids;
+    std::array<hopper, 2> d_hoppers;
+    state_process d_states;
+};
+
+} // namespace gr::rendezvous

@@ -1,0 +1,96 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The calibrate subcommand."""
+
+from __future__ import annotations
+
+import argparse
+
+from .. import _bindings as rv
+from . import values
+from .command import Command, add_overwrite, as_argument
+from .emulation import emulator_settings, measure_r, with_placeholder_r
+from .experiment import Experiment
+from .options import OPTIONS, Settings
+from .output import Result, describe_ettr, describe_policy, figure, table
+from .output_file import OutputFile
+from .scenario import scenario_text
+
+_DEFAULT_TRIALS = 10000
+
+
+def _describe(state: rv.physical_state) -> str:
+    parts = [f"SNR {state.snr_db:g} dB"]
+    if state.fading != "none":
+        parts.append(
+            f"Rician, K {state.rician_k_db:g} dB" if state.fading == "rician" else "Rayleigh"
+        )
+    if state.interferer != "none":
+        parts.append(f"{state.interferer} at INR {state.inr_db:g} dB")
+    return ", ".join(parts)
+
+
+def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
+    if settings["emulate"] == "gate":
+        raise ValueError("emulate: a gate has the r that it is given; calibrate physical states")
+    settings = settings.replace(emulate="physical")
+    states = emulator_settings(settings).states
+    # States can be calibrated with no model to go with them.
+    has_model = len(states) == 2 or any(
+        name in settings for name in ("state_probs", "transitions", "mixture", "joint", "trace")
+    )
+    if has_model:
+        Experiment(with_placeholder_r(settings), "full")
+    output = arguments.output and OutputFile("--output", arguments.output, arguments.overwrite)
+
+    measured = measure_r(settings, arguments.tries)
+    settings = settings.replace(r=measured.r, r_trials=measured.trials)
+    data = {
+        "p": None,
+        "ettr": None,
+        "r": measured.r,
+        "r_ci95": measured.ci95,
+        "trials": measured.trials,
+    }
+    rows = [("State", "Signal", "r", "95% interval")] + [
+        (str(x), _describe(state), figure(r), f"{figure(low)} to {figure(high)}")
+        for x, (state, r, (low, high)) in enumerate(zip(states, measured.r, measured.ci95))
+    ]
+    closing = [
+        ("Flags", f"--r {','.join(f'{r:g}' for r in measured.r)} --r-trials {measured.trials}")
+    ]
+    if has_model:
+        experiment = Experiment(settings, "full")
+        ttr = experiment.distribution()
+        data.update(p=experiment.policy.p, ettr=ttr.mean())
+        closing.append(("Policy", describe_policy(experiment.policy.name, experiment.policy.p)))
+        closing.append(("ETTR", describe_ettr(ttr)))
+    if output:
+        output.write(scenario_text(settings.given()))
+        closing.append(("Scenario", output.path))
+    return Result(data, table(rows) + "\n\n" + table(closing))
+
+
+def _add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--trials",
+        dest="tries",
+        metavar="N",
+        type=as_argument(values.whole(1, 10**11)),
+        default=_DEFAULT_TRIALS,
+        help="tries per state (default: %(default)s)",
+    )
+    seed = OPTIONS["seed"]
+    parser.add_argument(
+        seed.flag, metavar=seed.metavar, type=as_argument(seed.parse), help=seed.help
+    )
+    parser.add_argument("--output", metavar="FILE", help="write the settings and r as a scenario")
+    add_overwrite(parser)
+
+
+COMMAND = Command(
+    "calibrate",
+    "measure r in each physical state",
+    ("channel model", "policy", "search", "slots", "timing", "radio"),
+    _run,
+    _add_arguments,
+)

@@ -1,0 +1,36 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Files that a subcommand writes, other than logs."""
+
+from __future__ import annotations
+
+import errno
+import os
+import tempfile
+
+
+class OutputFile:
+    """Checked when it is named, and then written whole or not at all."""
+
+    def __init__(self, flag: str, path: str, overwrite: bool) -> None:
+        self.path = path
+        self._directory = os.path.dirname(os.path.realpath(path))
+        if os.path.isdir(path) or not os.access(self._directory, os.W_OK):
+            raise ValueError(f"{flag}: cannot write {path}")
+        self._is_stream = os.path.exists(path) and not os.path.isfile(path)
+        if os.path.isfile(path) and not overwrite:
+            raise ValueError(f"{flag}: {path} exists; choose another name or add --overwrite")
+
+    def write(self, content: str | bytes) -> None:
+        data = content.encode(errors="replace") if isinstance(content, str) else content
+        try:
+            if self._is_stream:
+                with open(self.path, "wb") as stream:
+                    stream.write(data)
+                return
+            with tempfile.TemporaryDirectory(dir=self._directory, prefix=".") as scratch:
+                with open(os.path.join(scratch, "new"), "wb") as file:
+                    file.write(data)
+                os.replace(file.name, os.path.realpath(self.path))
+        except OSError as error:
+            cause = error.errno or errno.EIO
+            raise OSError(cause, f"cannot write {self.path}: {os.strerror(cause)}") from None
