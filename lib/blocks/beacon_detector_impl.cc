@@ -2,7 +2,7 @@
 #include "blocks/messages.h"
 #include "blocks/plan_queue.h"
 #include "blocks/symbols.h"
-#include "blocks/wait_for_message.h"
+#include "blocks/wait_for_news.h"
 #include "link/slot_listener.h"
 
 #include <gnuradio/io_signature.h>
@@ -33,7 +33,7 @@ public:
             if (d_queue.ended) {
                 return WORK_DONE;
             }
-            wait_for_message(*this);
+            wait_for_news(*this);
         }
         const auto* in = static_cast<const gr_complex*>(input_items[0]);
         std::int64_t taken = 0;

@@ -2,6 +2,7 @@
 #include "bindings.h"
 
 #include <gnuradio/rendezvous/beacon_detector.h>
+#include <gnuradio/rendezvous/beacon_monitor.h>
 #include <gnuradio/rendezvous/beacon_source.h>
 #include <gnuradio/rendezvous/channel_emulator.h>
 #include <gnuradio/rendezvous/hop_scheduler.h>
@@ -46,6 +47,10 @@ void bind_blocks(py::module_& module)
         "beacon_detector",
         "Decodes the beacons in each slot of a receive stream.")
         .def(py::init(&beacon_detector::make));
+
+    block_class<beacon_monitor, gr::sync_block, gr::block>(
+        module, "beacon_monitor", "Decodes every beacon in one channel's stream.")
+        .def(py::init(&beacon_monitor::make), "sample_rate"_a = 1e6);
 
     block_class<channel_emulator, gr::block>(
         module,

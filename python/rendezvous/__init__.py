@@ -4,6 +4,7 @@
 from ._bindings import (
     __version__,
     beacon_detector,
+    beacon_monitor,
     beacon_source,
     bounds,
     channel_emulator,
@@ -33,6 +34,7 @@ from ._loopback import loopback
 __all__ = [
     "__version__",
     "beacon_detector",
+    "beacon_monitor",
     "beacon_source",
     "bounds",
     "calibrate",

@@ -1,6 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "plain_ettr.h"
 
+#include "model/model_data.h"
+#include "support.h"
+
+#include <gnuradio/rendezvous/ttr_distribution.h>
 #include <Eigen/LU>
 
 namespace gr::rendezvous::test {
@@ -24,7 +28,11 @@ long double step(const model_data& model, std::size_t i, std::size_t x, std::siz
     return x == y ? 1.0L - elsewhere : row[y];
 }
 
-} // namespace
+struct plain_ttr {
+    double mean;
+    double variance;
+    std::vector<double> survival; //!< from 0 slots to 200
+};
 
 plain_ttr enumerate(const channel_model& model, const std::vector<double>& weights)
 {
@@ -62,12 +70,27 @@ plain_ttr enumerate(const channel_model& model, const std::vector<double>& weigh
     return result;
 }
 
-std::vector<double> squares(std::vector<double> p)
+} // namespace
+
+void check_against_enumeration(const channel_model& model,
+                               const policy& a,
+                               const policy& b)
 {
-    for (double& value : p) {
-        value *= value;
+    constexpr double efficiency = 0.75;
+    std::vector<double> weights;
+    for (std::size_t i = 0; i < a.channels(); i++) {
+        weights.push_back(efficiency * a.p()[i] * b.p()[i]);
     }
-    return p;
+    const plain_ttr expected = enumerate(model, weights);
+    const ttr_distribution ttr(model, a, efficiency, b);
+    BOOST_CHECK(close(ttr.mean(), expected.mean, 1e-10));
+    BOOST_CHECK(close(ttr.variance(), expected.variance, 1e-9));
+    double worst = 0.0;
+    for (std::size_t t = 0; t < expected.survival.size(); t++) {
+        worst = std::max(worst, std::abs(ttr.survival(t) - expected.survival[t]));
+    }
+    BOOST_TEST(worst < 1e-11);
 }
+
 
 } // namespace gr::rendezvous::test

@@ -1,20 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "model/model_data.h"
+#include <gnuradio/rendezvous/policy.h>
 
 namespace gr::rendezvous::test {
 
-//! TTR by summing over every joint state, with dense matrices in long double.
-struct plain_ttr {
-    double mean;
-    double variance;
-    std::vector<double> survival; //!< from 0 slots to 200
-};
-
-//! For independent channels. \p weights[i] is the chance that both are on channel i.
-plain_ttr enumerate(const channel_model& model, const std::vector<double>& weights);
-
-std::vector<double> squares(std::vector<double> p);
+//! Checks the mean, variance and survival of a model of independent channels against a
+//! sum over every joint state, with dense matrices in long double.
+void check_against_enumeration(const channel_model& model,
+                               const policy& a,
+                               const policy& b);
 
 } // namespace gr::rendezvous::test

@@ -6,29 +6,6 @@
 #include <gnuradio/rendezvous/ttr_distribution.h>
 
 namespace gr::rendezvous::test {
-namespace {
-
-void check_against_enumeration(const channel_model& model,
-                               const policy& a,
-                               const policy& b)
-{
-    constexpr double efficiency = 0.75;
-    std::vector<double> weights;
-    for (std::size_t i = 0; i < a.channels(); i++) {
-        weights.push_back(efficiency * a.p()[i] * b.p()[i]);
-    }
-    const plain_ttr expected = enumerate(model, weights);
-    const ttr_distribution ttr(model, a, efficiency, b);
-    BOOST_CHECK(close(ttr.mean(), expected.mean, 1e-10));
-    BOOST_CHECK(close(ttr.variance(), expected.variance, 1e-9));
-    double worst = 0.0;
-    for (std::size_t t = 0; t < expected.survival.size(); t++) {
-        worst = std::max(worst, std::abs(ttr.survival(t) - expected.survival[t]));
-    }
-    BOOST_TEST(worst < 1e-11);
-}
-
-} // namespace
 
 BOOST_AUTO_TEST_SUITE(ettr_suite)
 

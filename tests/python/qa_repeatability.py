@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """One seed gives one log, and every finite run ends."""
 
+import json
 import subprocess
 import sys
 
@@ -71,7 +72,7 @@ class Repeatability(support.TestCase):
         header = support.read_lines(next(self.directory.glob("*.jsonl")))[0]
         self.assertEqual((header["format_version"], header["product_version"]), (1, rv.__version__))
         node, emulator = header["nodes"][0], header["emulator"]
-        model = rv.channel_model.from_json(support.json.dumps(emulator.pop("model")))
+        model = rv.channel_model.from_json(json.dumps(emulator.pop("model")))
         policy = rv.policy(node.pop("p"), node.pop("policy"))
         _, repeated = self.measure(model, policy, rv.emulator_settings(**emulator), **node)
         self.assertEqual(repeated, expected)

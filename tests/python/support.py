@@ -95,6 +95,11 @@ class TestCase(gr_unittest.TestCase):
         flowgraph.run()
         return flowgraph.logger.summary(), read_lines(flowgraph.logger.path())[1:]
 
+    def simulate(self, model, policy, emulator=None, **settings):
+        run = rendezvous.simulation(model, policy, rendezvous.node_settings(**settings), emulator)
+        run.run()
+        return run.summary(), read_lines(run.path())[1:]
+
     def command(self, line, status=0, **options):
         words = line.split() if isinstance(line, str) else [str(word) for word in line]
         done = subprocess.run(

@@ -7,10 +7,11 @@
 namespace gr::rendezvous {
 
 /*!
- * For work() when it has input but needs a message first. The scheduler would call it
- * again at once and spin, so this sleeps where the scheduler does for a starved block.
+ * For work() when it has input but needs a message, or more input, first. The scheduler
+ * would call it again at once and spin, so this sleeps where the scheduler does for a
+ * starved block.
  */
-inline void wait_for_message(gr::block& block)
+inline void wait_for_news(gr::block& block)
 {
     tpb_detail& thread = block.detail()->d_tpb;
     gr::thread::scoped_lock lock(thread.mutex);

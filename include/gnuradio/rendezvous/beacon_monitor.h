@@ -1,0 +1,24 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/rendezvous/api.h>
+#include <gnuradio/sync_block.h>
+
+namespace gr::rendezvous {
+
+/*!
+ * \brief Decodes every beacon in one channel's stream, with no node and no slot plan.
+ *
+ * For watching an experiment, or a recording of one. Message output \c beacon is like the
+ * beacon_detector's, but covers all networks, and \c channel is the one that the sender
+ * says it used. A beacon is reported within 4,700 samples of its start.
+ */
+class RENDEZVOUS_API beacon_monitor : virtual public gr::sync_block
+{
+public:
+    using sptr = std::shared_ptr<beacon_monitor>;
+
+    static sptr make(double sample_rate = 1e6);
+};
+
+} // namespace gr::rendezvous
