@@ -15,8 +15,12 @@ set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
-add_compile_options(-Wall -Wextra)
+# GCC takes a source in a batch for a header, and warns of its anonymous namespaces.
+add_compile_options(-Wall -Wextra -Wno-subobject-linkage -Wno-unknown-warning-option)
 
+# Most of the compile time goes on third-party headers, so each directory of sources is
+# compiled as one unit. That also keeps clang-tidy quick.
+option(CMAKE_UNITY_BUILD "Compile sources in batches" ON)
 option(RENDEZVOUS_TESTS "Build the tests" OFF)
 option(RENDEZVOUS_BENCHMARKS "Build the benchmarks" OFF)
 

@@ -3,8 +3,14 @@
 
 from __future__ import annotations
 
+import os
 import time
 from typing import Callable
+
+
+def program(path: str) -> str:
+    """A program in the build tree."""
+    return os.path.join(os.environ["RENDEZVOUS_BUILD_DIR"], path)
 
 
 def cpu_seconds(work: Callable[[], object]) -> float:

@@ -13,7 +13,7 @@ import numpy as np
 from gnuradio import channels, rendezvous
 
 import stock
-from harness import best_of, cpu_seconds, show, target
+from harness import best_of, cpu_seconds, program, show, target
 
 SLOTS = 10_000
 
@@ -41,7 +41,7 @@ def stock_cost() -> float:
 def peak_memory_mib(trials: int) -> float:
     with tempfile.TemporaryDirectory() as directory:
         command = [
-            os.environ["GR_RENDEZVOUS"],
+            program("apps/gr_rendezvous"),
             "loopback",
             "--model",
             "fast",

@@ -25,9 +25,14 @@ def stream_cost(pattern: np.ndarray, samples: int, *chain: gr.basic_block) -> fl
     def cost(*stages: gr.basic_block) -> float:
         flowgraph = gr.top_block()
         ends = not stages or stages[-1].output_signature().max_streams() != 0
+        feed = blocks.vector_source_c(pattern, repeat=True), blocks.head(
+            gr.sizeof_gr_complex, samples
+        )
+        # Large buffers keep thread wake-ups from blurring the subtraction.
+        for block in feed:
+            block.set_min_output_buffer(1 << 16)
         flowgraph.connect(
-            blocks.vector_source_c(pattern, repeat=True),
-            blocks.head(gr.sizeof_gr_complex, samples),
+            *feed,
             *stages,
             *([blocks.null_sink(gr.sizeof_gr_complex)] if ends else []),
         )

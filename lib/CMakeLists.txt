@@ -1,9 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 # The objects are kept apart so that tests and benchmarks can reach the internal classes.
-file(GLOB sources CONFIGURE_DEPENDS
-    analysis/*.cc blocks/*.cc emulation/*.cc link/*.cc log/*.cc model/*.cc phy/*.cc
-    search/*.cc simulation/*.cc)
-add_library(rendezvous_objects OBJECT ${sources})
+add_library(rendezvous_objects OBJECT)
+foreach(directory analysis blocks emulation link log model phy search simulation)
+    file(GLOB sources CONFIGURE_DEPENDS ${directory}/*.cc)
+    target_sources(rendezvous_objects PRIVATE ${sources})
+    set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${directory})
+endforeach()
+set_target_properties(rendezvous_objects PROPERTIES UNITY_BUILD_MODE GROUP)
 target_compile_definitions(rendezvous_objects
     PRIVATE gnuradio_rendezvous_EXPORTS RENDEZVOUS_VERSION="${PROJECT_VERSION}")
 target_include_directories(rendezvous_objects PUBLIC . ${PROJECT_SOURCE_DIR}/include)

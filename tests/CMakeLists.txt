@@ -6,6 +6,7 @@ file(GLOB suites CONFIGURE_DEPENDS cpp/test_*.cc)
 add_executable(rendezvous_tests cpp/main.cc cpp/plain_ettr.cc cpp/support.cc ${suites})
 target_compile_definitions(rendezvous_tests
     PRIVATE BOOST_TEST_DYN_LINK TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
+set_source_files_properties(cpp/main.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_compile_options(rendezvous_tests PRIVATE -O1)
 target_link_libraries(rendezvous_tests PRIVATE rendezvous_objects Boost::unit_test_framework)
 foreach(suite IN LISTS suites)

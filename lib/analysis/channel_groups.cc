@@ -4,7 +4,8 @@
 #include "model/checks.h"
 
 #include <algorithm>
-#include <map>
+#include <set>
+#include <tuple>
 
 namespace gr::rendezvous {
 
@@ -26,16 +27,21 @@ channel_weights meeting_weights(const channel_model& model,
 
 channel_classes classify(const model_data& model)
 {
-    std::map<matrix, std::size_t> numbers;
-    channel_classes classes;
-    for (std::size_t i = 0; i < model.channels(); i++) {
-        matrix traits = model.transitions.empty() ? matrix() : model.transitions[i];
-        traits.push_back(model.marginals[i]);
-        for (const matrix& component : model.components) {
-            traits.push_back(component[i]);
+    const auto before = [&](std::size_t a, std::size_t b) {
+        if (model.marginals[a] != model.marginals[b]) {
+            return model.marginals[a] < model.marginals[b];
         }
-        classes.push_back(model.table.empty() ? numbers.emplace(traits, i).first->second
-                                              : i);
+        for (const matrix& component : model.components) {
+            if (component[a] != component[b]) {
+                return component[a] < component[b];
+            }
+        }
+        return !model.transitions.empty() && model.transitions[a] < model.transitions[b];
+    };
+    std::set<std::size_t, decltype(before)> firsts(before);
+    channel_classes classes(model.channels());
+    for (std::size_t i = 0; i < classes.size(); i++) {
+        classes[i] = model.table.empty() ? *firsts.insert(i).first : i;
     }
     return classes;
 }
@@ -43,17 +49,22 @@ channel_classes classify(const model_data& model)
 channel_groups group_channels(const channel_classes& classes,
                               const channel_weights& weights)
 {
-    std::map<std::pair<std::size_t, double>, std::size_t> numbers;
-    channel_groups groups;
+    std::vector<std::tuple<std::size_t, double, std::size_t>> used;
+    used.reserve(weights.size());
     for (std::size_t i = 0; i < weights.size(); i++) {
         if (weights[i] > 0.0) {
-            const auto [entry, is_new] =
-                numbers.try_emplace({ classes[i], weights[i] }, groups.size());
-            if (is_new) {
-                groups.push_back({ weights[i], {} });
-            }
-            groups[entry->second].channels.push_back(i);
+            used.emplace_back(classes[i], -weights[i], i);
         }
+    }
+    std::sort(used.begin(), used.end());
+    channel_groups groups;
+    groups.reserve(used.size());
+    for (const auto& [kind, order, i] : used) {
+        if (groups.empty() || groups.back().weight != weights[i] ||
+            classes[groups.back().channels.front()] != kind) {
+            groups.push_back({ weights[i], {} });
+        }
+        groups.back().channels.push_back(i);
     }
     return groups;
 }

@@ -46,8 +46,7 @@ law_ptr estimate_law(const channel_model& model, const channel_weights& weights)
                        "is too large to solve exactly, and its TTR too long to estimate");
             }
             slots += static_cast<std::uint64_t>(gap) + 1;
-            const std::uint32_t channel =
-                channels.pick(random.uniform(trial, 0, draw + 1));
+            const std::uint32_t channel = channels.pick(random.bits(trial, 0, draw + 1));
             if (random.uniform(trial, 0, draw + 2) * best_r <
                 model.r()[states.state(trial, channel, slots - 1)]) {
                 break;

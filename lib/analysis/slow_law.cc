@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "analysis/slow_law.h"
 
+#include <Eigen/Core>
 #include <boost/math/constants/constants.hpp>
 #include <algorithm>
-#include <complex>
+#include <array>
 
 namespace gr::rendezvous {
 namespace {
@@ -38,48 +39,98 @@ double sin_minus_angle(double angle)
 slow_law::slow_law(const matrix& state_probs,
                    const std::vector<double>& r,
                    const channel_groups& groups)
+    : d_r(r),
+      d_counts(groups.size()),
+      d_probs(r.size() * groups.size()),
+      d_chances(d_probs.size())
 {
-    for (const channel_group& alike : groups) {
-        group channels{ {}, alike.weight, static_cast<unsigned>(alike.channels.size()) };
-        const auto& probs = state_probs[alike.channels.front()];
-        const double total_weight = channels.count * channels.weight;
+    for (std::size_t g = 0; g < groups.size(); g++) {
+        d_counts[g] = groups[g].channels.size();
         double least = infinity;
-        for (std::size_t x = 0; x < r.size(); x++) {
-            if (probs[x] > 0.0) {
-                channels.terms.push_back({ probs[x], r[x] });
-                least = std::min(least, r[x]);
-                d_mean_chance += total_weight * probs[x] * r[x];
+        for (std::size_t x = 0, term = g; x < r.size(); x++, term += groups.size()) {
+            d_probs[term] = state_probs[groups[g].channels.front()][x];
+            if (d_probs[term] > 0.0) {
+                d_chances[term] = groups[g].weight * r[x];
+                least = std::min(least, d_chances[term]);
+                d_mean_chance += d_counts[g] * d_probs[term] * d_chances[term];
             }
         }
-        d_least_chance += total_weight * least;
-        d_groups.push_back(std::move(channels));
+        d_least_chance += d_counts[g] * least;
     }
 }
 
-std::vector<double> slow_law::nodes(double log_first, double step) const
+std::complex<double> slow_law::laplace(std::complex<double> s) const
 {
-    const double from = log_first - std::log(d_mean_chance);
-    const double to = std::min(std::log(negligible) - std::log(d_least_chance), 709.0);
-    std::vector<double> result{ std::exp(from) };
-    const double ratio = std::exp(step);
-    for (int k = 0; from + k * step < to; k++) {
-        result.push_back(result.back() * ratio);
-    }
-    return result;
-}
-
-template <class T>
-T slow_law::laplace(T s) const
-{
-    T product = 1.0;
-    for (const group& channels : d_groups) {
-        T factor = 0.0;
-        for (const term& state : channels.terms) {
-            factor += state.probability * std::exp(-s * (channels.weight * state.r));
+    std::complex<double> product = 1.0;
+    for (std::size_t g = 0; g < d_counts.size(); g++) {
+        std::complex<double> factor = 0.0;
+        for (std::size_t term = g; term < d_probs.size(); term += d_counts.size()) {
+            factor += d_probs[term] * std::exp(-s * d_chances[term]);
         }
-        product *= power(factor, channels.count);
+        product *= power(factor, d_counts[g]);
     }
     return product;
+}
+
+// Doubling s squares exp(-s chance), so only the first octave of nodes needs an
+// exponential. The squaring is done on the complement, where it loses no precision.
+template <int PerOctave, class Visitor>
+double slow_law::integrate(double log_first, Visitor visit) const
+{
+    const std::size_t groups = d_counts.size();
+    const std::size_t terms = d_probs.size();
+    const double ratio = std::exp2(1.0 / PerOctave);
+    const double first = std::exp(log_first) / d_mean_chance;
+    const double last = std::min(negligible / d_least_chance, 1e300);
+
+    std::vector<double> scratch(PerOctave * terms + groups);
+    double* __restrict factors = &scratch[PerOctave * terms];
+    std::array<double, PerOctave> s{};
+    for (int phase = 0; phase < PerOctave; phase++) {
+        s[phase] = phase == 0 ? first : s[phase - 1] * ratio;
+        for (std::size_t term = 0; term < terms; term++) {
+            const double x = s[phase] * d_chances[term];
+            scratch[phase * terms + term] =
+                x < 1e-4 ? x * (1.0 - x / 2.0 * (1.0 - x / 3.0 * (1.0 - x / 4.0)))
+                         : -std::expm1(-x);
+        }
+    }
+
+    // Below the first node the transform is 1 - s E[A]: two geometric series.
+    double sum =
+        first / (ratio - 1.0) - first * first * d_mean_chance / (ratio * ratio - 1.0);
+    const bool distinct = *std::max_element(d_counts.begin(), d_counts.end()) == 1;
+    for (int phase = 0; s[phase] < last;
+         s[phase] *= 2.0, phase = (phase + 1) % PerOctave) {
+        double* __restrict spent = &scratch[phase * terms];
+        for (std::size_t g = 0; g < groups; g++) {
+            factors[g] = d_probs[g] * (1.0 - spent[g]);
+        }
+        for (std::size_t row = groups; row < terms; row += groups) {
+            for (std::size_t g = 0; g < groups; g++) {
+                factors[g] += d_probs[row + g] * (1.0 - spent[row + g]);
+            }
+        }
+        double value = s[phase];
+        if (distinct) {
+            value *=
+                Eigen::ArrayXd::Map(factors, static_cast<Eigen::Index>(groups)).prod();
+        } else {
+            for (std::size_t g = 0; g < groups; g++) {
+                value *= power(factors[g], d_counts[g]);
+            }
+        }
+        // The transform only falls, so this bounds what is left of both integrals.
+        if (value / s[phase] * last * last < 1e-17 * sum) {
+            break;
+        }
+        sum += value;
+        visit(s[phase], value, spent, factors);
+        for (std::size_t term = 0; term < terms; term++) {
+            spent[term] += spent[term] * (1.0 - spent[term]);
+        }
+    }
+    return sum;
 }
 
 // E[1/A] and E[1/A^2] are the integrals of E[exp(-s A)] and s E[exp(-s A)] over s > 0.
@@ -89,17 +140,12 @@ moments slow_law::raw_moments() const
     if (d_least_chance == 0.0) {
         return {};
     }
-    constexpr double step = 0.25;
-    const auto points = nodes(-16.0, step);
-
-    // Below the first node the transform is 1 to within 1e-7: a geometric series.
-    double inverse = points.front() / std::expm1(step);
+    const double step = std::log(2.0) / 3;
     double inverse_square = 0.0;
-    for (const double s : points) {
-        const double value = s * laplace(s);
-        inverse += value;
-        inverse_square += s * value;
-    }
+    const double inverse =
+        integrate<3>(-15.0, [&](double s, double value, auto... /*terms*/) {
+            inverse_square += s * value;
+        });
     return { step * inverse, step * (2.0 * inverse_square - inverse) };
 }
 
@@ -108,31 +154,22 @@ double slow_law::mean_and_gradient(double share, std::vector<double>& gradient) 
     if (d_least_chance == 0.0) {
         return infinity;
     }
-    constexpr double step = 0.45;
-    const auto points = nodes(-9.0, step);
-    double inverse = points.front() / std::expm1(step);
-    std::vector<double> slopes(d_groups.size());
-    for (const double s : points) {
-        double value = s;
-        for (std::size_t g = 0; g < d_groups.size() && value > 0.0; g++) {
-            double factor = 0.0;
-            double tilted = 0.0;
-            for (const term& state : d_groups[g].terms) {
-                const double exponent = s * d_groups[g].weight * state.r;
-                const double part =
-                    exponent < 100.0 ? state.probability * std::exp(-exponent) : 0.0;
-                factor += part;
-                tilted += part * state.r;
-            }
-            value *= power(factor, d_groups[g].count);
-            slopes[g] = factor > 0.0 ? d_groups[g].count * tilted / factor : 0.0;
-        }
-        inverse += value;
-        for (std::size_t g = 0; g < d_groups.size(); g++) {
-            gradient[g] -= share * step * s * value * slopes[g];
-        }
-    }
-    return step * inverse;
+    const double step = std::log(2.0) / 2;
+    const std::size_t groups = d_counts.size();
+    return step *
+           integrate<2>(
+               -7.0,
+               [&](double s, double value, const double* spent, const double* factors) {
+                   for (std::size_t g = 0; g < groups; g++) {
+                       double tilted = 0.0;
+                       for (std::size_t x = 0, term = g; x < d_r.size();
+                            x++, term += groups) {
+                           tilted += d_probs[term] * (1.0 - spent[term]) * d_r[x];
+                       }
+                       gradient[g] -=
+                           share * step * s * value * d_counts[g] * tilted / factors[g];
+                   }
+               });
 }
 
 // E[(1 - A)^t] is t! times the coefficient of s^t in exp(s) E[exp(-s A)]. Cauchy's
@@ -164,12 +201,12 @@ double slow_law::survival(std::uint64_t slots) const
 double slow_law::never_meet() const
 {
     double product = 1.0;
-    for (const group& channels : d_groups) {
+    for (std::size_t g = 0; g < d_counts.size(); g++) {
         double dead = 0.0;
-        for (const term& state : channels.terms) {
-            dead += channels.weight * state.r == 0.0 ? state.probability : 0.0;
+        for (std::size_t term = g; term < d_probs.size(); term += d_counts.size()) {
+            dead += d_chances[term] == 0.0 ? d_probs[term] : 0.0;
         }
-        product *= power(dead, channels.count);
+        product *= power(dead, d_counts[g]);
     }
     return product;
 }

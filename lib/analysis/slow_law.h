@@ -4,6 +4,8 @@
 #include "analysis/channel_groups.h"
 #include "analysis/ttr_law.h"
 
+#include <complex>
+
 namespace gr::rendezvous {
 
 /*!
@@ -18,7 +20,7 @@ public:
              const std::vector<double>& r,
              const channel_groups& groups);
 
-    //! The mean to about 1e-8, for a search. Adds \p share of its derivative by each
+    //! The mean to about 1e-9, for a search. Adds \p share of its derivative by each
     //! group's weight to \p gradient.
     double mean_and_gradient(double share, std::vector<double>& gradient) const;
 
@@ -27,26 +29,24 @@ public:
     double never_meet() const override;
 
 private:
-    struct term {
-        double probability;
-        double r;
-    };
+    //! E[exp(-s A)].
+    std::complex<double> laplace(std::complex<double> s) const;
 
-    //! Channels alike in weight and distribution.
-    struct group {
-        std::vector<term> terms;
-        double weight;
-        unsigned count;
-    };
+    /*!
+     * Calls visit(s, value, spent, factors) at each node of the trapezoid rule in log s.
+     * The value is s E[exp(-s A)], spent is 1 - exp(-s chance) for each term, and factors
+     * is one channel's part of the product for each group.
+     * \returns the sum of the values, and of those at the nodes below the first
+     */
+    template <int PerOctave, class Visitor>
+    double integrate(double log_first, Visitor visit) const;
 
-    //! The nodes s of the trapezoid rule in log s, up to where the transform vanishes.
-    std::vector<double> nodes(double log_first, double step) const;
-
-    template <class T>
-    T laplace(T s) const;
-
-    std::vector<group> d_groups;
-    double d_least_chance = 0.0; //!< the smallest A that can occur
+    std::vector<double> d_r;
+    std::vector<unsigned> d_counts; //!< of channels in each group
+    // One term for each state of each group: [state][group].
+    std::vector<double> d_probs;
+    std::vector<double> d_chances; //!< weight times r
+    double d_least_chance = 0.0;   //!< the smallest A that can occur
     double d_mean_chance = 0.0;
 };
 

@@ -3,6 +3,7 @@
 
 #include "analysis/ttr_law.h"
 
+#include <array>
 #include <map>
 
 namespace gr::rendezvous {
@@ -15,10 +16,12 @@ public:
     void add(std::optional<std::uint64_t> ttr)
     {
         d_trials++;
-        if (ttr) {
-            d_met[*ttr]++;
-        } else {
+        if (!ttr) {
             d_censored++;
+        } else if (*ttr < d_short.size()) {
+            d_short[*ttr]++;
+        } else {
+            d_long[*ttr]++;
         }
     }
 
@@ -29,9 +32,9 @@ public:
     std::uint64_t longer_than(std::uint64_t slots) const
     {
         std::uint64_t count = d_censored;
-        for (auto entry = d_met.upper_bound(slots); entry != d_met.end(); ++entry) {
-            count += entry->second;
-        }
+        for_each([&](std::uint64_t ttr, std::uint64_t trials) {
+            count += ttr > slots ? trials : 0;
+        });
         return count;
     }
 
@@ -44,16 +47,26 @@ public:
             sums.first += static_cast<double>(trials) * value;
             sums.second += static_cast<double>(trials) * value * value;
         };
-        for (const auto& [slots, trials] : d_met) {
-            count_in(slots, trials);
-        }
+        for_each(count_in);
         count_in(max_slots, d_censored);
         const auto n = static_cast<double>(d_trials);
         return { sums.first / n, sums.second / n };
     }
 
 private:
-    std::map<std::uint64_t, std::uint64_t> d_met;
+    template <class Visitor>
+    void for_each(Visitor visit) const
+    {
+        for (std::uint64_t ttr = 0; ttr < d_short.size(); ttr++) {
+            visit(ttr, d_short[ttr]);
+        }
+        for (const auto& [ttr, trials] : d_long) {
+            visit(ttr, trials);
+        }
+    }
+
+    std::array<std::uint64_t, 256> d_short{}; //!< by TTR
+    std::map<std::uint64_t, std::uint64_t> d_long;
     std::uint64_t d_trials = 0;
     std::uint64_t d_censored = 0;
 };

@@ -49,6 +49,9 @@ void segment::add(const trial_record& record)
     if (record.channel >= node.hopping.channels()) {
         reject("channel", "is not one of the run's channels");
     }
+    if (record.heard_by.size() > 2) {
+        reject("heard_by", "can name only the two nodes");
+    }
     d_last_trial = record.trial;
     d_tally.add(record.ttr);
     if (record.link_time) {

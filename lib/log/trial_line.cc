@@ -11,28 +11,33 @@ namespace gr::rendezvous {
 // simulator longer than the trial did.
 void append_trial_line(const trial_record& record, std::string& text)
 {
+    std::array<char, 256> line;
+    char* end = line.data();
+    const auto put_text = [&](std::string_view part) {
+        end = std::copy(part.begin(), part.end(), end);
+    };
     const auto put = [&](std::string_view prefix, std::uint64_t number) {
-        std::array<char, 20> digits{};
-        text += prefix;
-        text.append(digits.begin(),
-                    std::to_chars(digits.begin(), digits.end(), number).ptr);
+        put_text(prefix);
+        end = std::to_chars(end, end + 20, number).ptr;
     };
     put(R"({"trial":)", record.trial);
     if (!record.ttr) {
-        text += R"(,"ttr":null,"censored":true)";
+        put_text(R"(,"ttr":null,"censored":true)");
     } else {
         put(R"(,"ttr":)", *record.ttr);
         put(R"(,"censored":false,"channel":)", record.channel);
-        text += R"(,"heard_by":[)";
-        for (std::size_t i = 0; i < record.heard_by.size(); i++) {
+        put_text(R"(,"heard_by":[)");
+        for (std::size_t i = 0; i < std::min<std::size_t>(record.heard_by.size(), 2);
+             i++) {
             put(i == 0 ? "" : ",", record.heard_by[i]);
         }
-        text += ']';
+        put_text("]");
     }
     if (record.link_time) {
         put(R"(,"link_time":)", *record.link_time);
     }
-    text += "}\n";
+    put_text("}\n");
+    text.append(line.data(), end - line.data());
 }
 
 std::optional<trial_record> parse_trial_line(const std::string& line)

@@ -6,29 +6,36 @@
 namespace gr::rendezvous {
 
 alias_table::alias_table(const std::vector<double>& probabilities)
-    : d_size(static_cast<double>(probabilities.size()))
 {
     // A column that rounding leaves unpaired spills to the likeliest outcome, so one
     // with probability 0 is never picked.
     const auto likeliest = static_cast<std::uint32_t>(
         std::max_element(probabilities.begin(), probabilities.end()) -
         probabilities.begin());
+    std::vector<double> shares;
     std::vector<std::uint32_t> under;
     std::vector<std::uint32_t> over;
     for (std::uint32_t i = 0; i < probabilities.size(); i++) {
-        d_columns.push_back({ probabilities[i] * d_size, { i, likeliest } });
-        (d_columns[i].share < 1.0 ? under : over).push_back(i);
+        d_columns.push_back({ 0, { i, likeliest } });
+        shares.push_back(probabilities[i] * static_cast<double>(probabilities.size()));
+        (shares[i] < 1.0 ? under : over).push_back(i);
     }
     while (!under.empty() && !over.empty()) {
-        column& filled = d_columns[under.back()];
-        under.pop_back();
+        const std::uint32_t filled = under.back();
         const std::uint32_t donor = over.back();
-        filled.outcome[1] = donor;
-        d_columns[donor].share -= 1.0 - filled.share;
-        if (d_columns[donor].share < 1.0) {
+        under.pop_back();
+        d_columns[filled].outcome[1] = donor;
+        shares[donor] -= 1.0 - shares[filled];
+        if (shares[donor] < 1.0) {
             over.pop_back();
             under.push_back(donor);
         }
+    }
+    for (std::size_t i = 0; i < shares.size(); i++) {
+        d_columns[i].share =
+            shares[i] < 1.0
+                ? static_cast<std::uint64_t>(std::max(shares[i], 0.0) * 0x1p64)
+                : UINT64_MAX;
     }
 }
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <Random123/philox.h>
 #include <array>
 #include <cstdint>
 #include <vector>
@@ -17,23 +18,23 @@ class alias_table
 public:
     explicit alias_table(const std::vector<double>& probabilities);
 
-    //! \p unit is in [0, 1).
-    std::uint32_t pick(double unit) const
+    //! \p bits are uniform. The high ones matter most.
+    std::uint32_t pick(std::uint64_t bits) const
     {
-        const double scaled = unit * d_size;
-        const auto index = static_cast<std::int32_t>(scaled);
+        // The high word of the product is a column, and the low word a place in it.
+        std::uint64_t index = 0;
+        const std::uint64_t place = mulhilo64(bits, d_columns.size(), &index);
         const column& chosen = d_columns[index];
-        return chosen.outcome[scaled - index < chosen.share ? 0 : 1];
+        return chosen.outcome[place < chosen.share ? 0 : 1];
     }
 
 private:
     struct column {
-        double share; //!< of the column that belongs to outcome[0]
+        std::uint64_t share; //!< of 2^64, that belongs to outcome[0]
         std::array<std::uint32_t, 2> outcome;
     };
 
     std::vector<column> d_columns;
-    double d_size;
 };
 
 } // namespace gr::rendezvous

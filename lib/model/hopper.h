@@ -48,7 +48,7 @@ private:
     {
         // The low 16 bits pick the mini-slot and the other 48 the channel.
         constexpr std::uint64_t low = 0xffff;
-        return { d_channels.pick(to_unit(bits & ~low)),
+        return { d_channels.pick(bits & ~low),
                  static_cast<std::uint32_t>(((bits & low) * d_mini_slots) >> 16U) };
     }
 

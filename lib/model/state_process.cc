@@ -69,8 +69,7 @@ state_process::state(std::uint64_t trial, std::uint32_t channel, std::uint64_t s
     const std::uint64_t drawn_at = d_data.kind == dynamics::fast ? slot : 0;
     const matrix* probs = &d_data.marginals;
     if (d_choices) {
-        const std::uint32_t choice =
-            d_choices->pick(d_shared.uniform(trial, 0, drawn_at));
+        const std::uint32_t choice = d_choices->pick(d_shared.bits(trial, 0, drawn_at));
         if (d_data.components.empty()) {
             return d_data.row(choice)[channel];
         }

@@ -26,8 +26,8 @@ public:
     //! One draw with probability r(state), which decides for both directions.
     bool passes(std::uint64_t trial, std::uint32_t channel, std::uint64_t slot)
     {
-        return d_gate.uniform(trial, channel, slot) <
-               d_data.r[state(trial, channel, slot)];
+        const double r = d_data.r[state(trial, channel, slot)];
+        return r == 1.0 || d_gate.uniform(trial, channel, slot) < r;
     }
 
 private:

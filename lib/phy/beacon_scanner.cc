@@ -11,17 +11,21 @@ constexpr std::size_t window_samples = 3820 + beacon_samples;
 
 } // namespace
 
+beacon_scanner::beacon_scanner() : d_window(window_samples) {}
+
 std::vector<detection> beacon_scanner::push(const gr_complex* samples, std::size_t count)
 {
     std::vector<detection> found;
     while (count > 0) {
-        const std::size_t taken = std::min(count, window_samples - d_window.size());
-        d_window.insert(d_window.end(), samples, samples + taken);
+        const std::size_t taken = std::min(count, window_samples - d_filled);
+        std::copy_n(samples, taken, &d_window[d_filled]);
+        d_filled += taken;
         samples += taken;
         count -= taken;
-        if (d_window.size() == window_samples) {
+        if (d_filled == window_samples) {
             search(found);
-            d_window.erase(d_window.begin(), d_window.end() - overlap);
+            std::copy(d_window.end() - overlap, d_window.end(), d_window.begin());
+            d_filled = overlap;
             d_window_start += window_samples - overlap;
         }
     }
@@ -38,7 +42,7 @@ std::vector<detection> beacon_scanner::flush()
 void beacon_scanner::search(std::vector<detection>& found)
 {
     for (detection beacon :
-         d_receiver.receive(d_window.data(), static_cast<int>(d_window.size()))) {
+         d_receiver.receive(d_window.data(), static_cast<int>(d_filled))) {
         beacon.start += static_cast<double>(d_window_start);
         if (beacon.start >= d_earliest) {
             found.push_back(beacon);

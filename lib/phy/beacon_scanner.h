@@ -12,6 +12,8 @@ namespace gr::rendezvous {
 class beacon_scanner
 {
 public:
+    beacon_scanner();
+
     //! Starts count from the start of the stream.
     std::vector<detection> push(const gr_complex* samples, std::size_t count);
 
@@ -23,6 +25,7 @@ private:
 
     beacon_receiver d_receiver;
     std::vector<gr_complex> d_window;
+    std::size_t d_filled = 0;
     std::int64_t d_window_start = 0;
     double d_earliest = -1.0; //!< at which another beacon can start
 };

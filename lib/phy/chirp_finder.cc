@@ -3,7 +3,7 @@
 
 #include "phy/kernels.h"
 
-#include <numeric>
+#include <Eigen/Core>
 
 namespace gr::rendezvous {
 namespace {
@@ -29,15 +29,9 @@ static_assert(chirp_finder::margin_after >= fft_size + 2 * peak_shift + group);
 
 float group_energy(const gr_complex* x)
 {
-    // Four running sums let the compiler use SIMD without reordering additions.
-    const auto* parts = reinterpret_cast<const float*>(x);
-    std::array<float, 4> sums{};
-    for (int i = 0; i < 2 * group; i += 4) {
-        for (int lane = 0; lane < 4; lane++) {
-            sums[lane] += parts[i + lane] * parts[i + lane];
-        }
-    }
-    return (sums[0] + sums[1]) + (sums[2] + sums[3]);
+    return Eigen::Map<const Eigen::Matrix<float, 2 * group, 1>>(
+               reinterpret_cast<const float*>(x))
+        .squaredNorm();
 }
 
 double refined(const float* power)
@@ -88,15 +82,12 @@ const std::vector<preamble>& chirp_finder::find(const gr_complex* x, int starts)
 
     d_found.clear();
     for (int g = 0; g < groups; g++) {
-        const float threshold =
-            least_share * chirp_samples * chirp_samples / (groups_under_chirp * group) *
-            std::accumulate(&d_energy[g], &d_energy[g] + groups_under_chirp, 0.0F);
+        constexpr float scale =
+            least_share * chirp_samples * chirp_samples / (groups_under_chirp * group);
         const int first = g * group;
-        int above = 0;
-        for (int lag = first; lag < first + group; lag++) {
-            above += d_power[lag] > threshold ? 1 : 0;
-        }
-        if (above == 0) {
+        if (!(Eigen::Array<float, group, 1>::Map(&d_power[first]).maxCoeff() >
+              scale *
+                  Eigen::Array<float, groups_under_chirp, 1>::Map(&d_energy[g]).sum())) {
             continue;
         }
         const float* best = std::max_element(&d_power[first], &d_power[first] + group);

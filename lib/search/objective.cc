@@ -56,7 +56,7 @@ double objective::cost(const channel_groups& groups) const
     }
     if (d_data.kind != dynamics::markov || !any_varies(d_data, groups)) {
         const std::size_t laws = std::max<std::size_t>(d_data.components.size(), 1);
-        return 500.0 * count * static_cast<double>(d_data.r.size() * laws);
+        return 300.0 * count * static_cast<double>(d_data.r.size() * laws);
     }
     double axes = 0.0;
     for (const channel_group& group : groups) {

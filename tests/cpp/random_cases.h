@@ -1,11 +1,16 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/rendezvous/policy.h>
+#include <gnuradio/rendezvous/ttr_distribution.h>
 #include <numeric>
 #include <random>
 
 namespace gr::rendezvous::test {
+
+inline double ettr(const channel_model& model, const policy& hopping)
+{
+    return ttr_distribution(model, hopping).mean();
+}
 
 //! Seeded inputs for property tests.
 class random_cases

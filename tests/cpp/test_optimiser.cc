@@ -8,10 +8,6 @@
 namespace gr::rendezvous::test {
 namespace {
 
-double ettr(const channel_model& model, const policy& hopping)
-{
-    return ttr_distribution(model, hopping).mean();
-}
 
 channel_model model_of(const csv_row& row)
 {

@@ -11,10 +11,6 @@ namespace {
 constexpr int rounds = 60;
 constexpr double slack = 1.0 + 1e-10;
 
-double ettr(const channel_model& model, const policy& hopping)
-{
-    return ttr_distribution(model, hopping).mean();
-}
 
 struct cases : random_cases {
     cases() : random_cases(4) {}

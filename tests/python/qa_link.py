@@ -157,7 +157,10 @@ class Monitor(support.TestCase):
 
 class Physical(support.TestCase):
     def test_calibrate_optimise_run_and_agree(self):
-        states = "snr=-10,fading=rayleigh;snr=6,fading=rician,interferer=bursts,inr=20;snr=0,interferer=tone,inr=0"
+        states = (
+            "snr=-10,fading=rayleigh;snr=6,fading=rician,interferer=bursts,inr=20;"
+            "snr=0,interferer=tone,inr=0"
+        )
         calibrated = self.json(
             f"calibrate --channels 3 --state-probs 0.3,0.3,0.4 --states {states} "
             "--cfo 15000 --trials 6000 --output band.yaml"

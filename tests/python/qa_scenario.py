@@ -67,7 +67,7 @@ class Scenarios(support.TestCase):
         for name in ("format1.yaml", "format1.jsonl"):
             shutil.copy(support.DATA / name, name)
         old = self.json("report format1.jsonl")
-        self.assertEqual((old["trials"], old["censored"], old["linked"]), (60, 1, 56))
+        self.assertEqual((old["trials"], old["censored"], old["linked"]), (60, 0, 54))
         self.command("loopback --scenario format1.yaml --log new.jsonl")
         self.assertEqual(
             support.read_lines("new.jsonl")[1:], support.read_lines("format1.jsonl")[1:]
