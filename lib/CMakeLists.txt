@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 # The objects are kept apart so that tests and benchmarks can reach the internal classes.
 add_library(rendezvous_objects OBJECT)
-foreach(directory analysis blocks emulation link log model phy search simulation)
+foreach(directory analysis blocks emulation link log model phy radio search simulation)
     file(GLOB sources CONFIGURE_DEPENDS ${directory}/*.cc)
     target_sources(rendezvous_objects PRIVATE ${sources})
     set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${directory})
@@ -24,3 +24,5 @@ target_link_libraries(gnuradio-rendezvous
     PRIVATE $<BUILD_INTERFACE:rendezvous_objects>)
 set_target_properties(gnuradio-rendezvous PROPERTIES
     VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+
+add_subdirectory(virtual_usrp)

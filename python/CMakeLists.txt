@@ -16,6 +16,7 @@ target_compile_definitions(_bindings PRIVATE RENDEZVOUS_VERSION="${PROJECT_VERSI
 # Glue gains nothing from optimisation, which would double its compile time.
 target_compile_options(_bindings PRIVATE -O1)
 target_link_libraries(_bindings PRIVATE gnuradio-rendezvous)
+add_dependencies(_bindings virtual_usrp)
 set_target_properties(_bindings PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${package_dir})
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS

@@ -52,13 +52,15 @@ public:
 private:
     void close_slot(const slot_plan& plan)
     {
-        slot_result result{ plan.slot, {} };
+        slot_result result{ plan.slot, plan.channel, {} };
         for (const detection& beacon : d_listener.decode(plan)) {
-            if (!pmt::is_null(message_subscribers(port::beacon()))) {
+            result.beacons.push_back(
+                { unpack(beacon.bytes), beacon.start, beacon.power });
+            if (result.beacons.back().message.channel == plan.channel &&
+                !pmt::is_null(message_subscribers(port::beacon()))) {
                 message_port_pub(port::beacon(),
                                  message::encode(beacon, plan.sample_rate));
             }
-            result.beacons.push_back({ unpack(beacon.bytes), beacon.start });
         }
         message_port_pub(port::result(), message::encode(result));
     }

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/messages.h"
 #include "blocks/plan_queue.h"
 #include "blocks/symbols.h"
+#include "blocks/uhd_messages.h"
 #include "phy/beacon_modulator.h"
 
 #include <gnuradio/io_signature.h>
@@ -46,11 +46,13 @@ private:
                 d_left = beacon_samples;
                 const std::uint64_t at = nitems_written(0) + offset;
                 add_item_tag(0, at, key::packet_len(), pmt::from_long(beacon_samples));
-                add_item_tag(0,
-                             at,
-                             key::tx_time(),
-                             message::encode_time(plan.start_sample + plan.beacon_start,
-                                                  plan.sample_rate));
+                add_item_tag(
+                    0,
+                    at,
+                    key::tx_time(),
+                    message::encode_time(device_time().plus(
+                        static_cast<double>(plan.start_sample + plan.beacon_start) /
+                        plan.sample_rate)));
                 add_item_tag(0, at, key::channel(), pmt::from_long(plan.channel));
             }
             d_queue.plans.pop_front();

@@ -110,9 +110,7 @@ private:
                 }
             }
         } catch (const std::invalid_argument& error) {
-            d_logger->error("{:s}", error.what());
-            message_port_pub(port::events(),
-                             message::encode(message::error_event{ error.what() }));
+            message::report_failure(*this, error.what());
             return false;
         }
         return true;

@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/logger.h>
-#include <pmt/pmt.h>
+#include <gnuradio/basic_block.h>
 #include <functional>
 
 namespace gr::rendezvous {

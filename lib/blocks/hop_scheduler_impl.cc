@@ -1,38 +1,23 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/guarded.h"
-#include "blocks/messages.h"
-#include "blocks/slot_messages.h"
-#include "blocks/symbols.h"
-#include "link/node_controller.h"
+#include "blocks/scheduler_block.h"
 
-#include <gnuradio/io_signature.h>
-#include <gnuradio/rendezvous/hop_scheduler.h>
 #include <deque>
 #include <mutex>
 
 namespace gr::rendezvous {
 namespace {
 
-class hop_scheduler_impl : public hop_scheduler
+class hop_scheduler_impl : public scheduler_block
 {
 public:
     hop_scheduler_impl(const policy& hopping, const node_settings& settings)
         : gr::block(
               "hop_scheduler", io_signature::make(0, 0, 0), io_signature::make(0, 0, 0)),
-          d_settings(with_node_id(settings)),
+          scheduler_block(settings),
           d_channels(hopping.channels()),
           d_node(hopping, d_settings)
     {
-        for (const auto& out :
-             { port::plan(), port::sync_out(), port::events(), port::link() }) {
-            message_port_register_out(out);
-        }
-        listen(port::result(), &hop_scheduler_impl::on_result);
-        listen(port::sync_in(), &hop_scheduler_impl::on_sync);
-        listen(port::command(), &hop_scheduler_impl::on_command);
     }
-
-    std::int64_t node_id() const override { return d_settings.node_id; }
 
     void set_policy(const policy& hopping) override
     {
@@ -43,47 +28,33 @@ public:
         d_next_policy = hopping;
     }
 
-    // Every block is started before any handles a message. So by the time the wake-up
-    // below is handled, a peer on the sync wire has introduced itself.
     bool start() override
     {
         if (!d_begun) {
             message_port_pub(port::sync_out(),
                              message::encode(message::sync{ self(), {}, false }));
         }
-        _post(port::result(), pmt::PMT_T);
-        return true;
+        return scheduler_block::start();
     }
 
 private:
-    void listen(const pmt::pmt_t& name,
-                void (hop_scheduler_impl::*handler)(const pmt::pmt_t&))
-    {
-        message_port_register_in(name);
-        set_msg_handler(name,
-                        guarded(d_logger, name, [this, handler](const auto& message) {
-                            (this->*handler)(message);
-                        }));
-    }
-
     node_description self() const { return { d_settings, d_node.hopping() }; }
 
-    void on_result(const pmt::pmt_t& received)
+    void on_wake() override
     {
-        if (!pmt::eq(received, pmt::PMT_T)) {
-            slot_result result = message::parse_result(received);
-            if (result.slot != d_next_result) {
-                reject("slot", "is out of order");
-            }
-            d_next_result++;
-            d_results.push_back(std::move(result));
-        } else if (!d_begun) {
+        if (!d_begun) {
             begin();
         }
         advance();
     }
 
-    void on_sync(const pmt::pmt_t& received)
+    void on_result(slot_result result) override
+    {
+        d_results.push_back(std::move(result));
+        advance();
+    }
+
+    void on_sync(const pmt::pmt_t& received) override
     {
         message::sync note = message::parse_sync(received);
         if (note.finished) {
@@ -98,7 +69,7 @@ private:
         advance();
     }
 
-    void on_command(const pmt::pmt_t& received)
+    void on_command(const pmt::pmt_t& received) override
     {
         if (const auto hopping = message::parse_command(received)) {
             set_policy(*hopping);
@@ -109,9 +80,7 @@ private:
 
     void begin()
     {
-        while (const pmt::pmt_t waiting = delete_head_nowait(port::sync_in())) {
-            dispatch_msg(port::sync_in(), waiting);
-        }
+        drain(port::sync_in());
         d_begun = true;
         try {
             if (d_introductions.size() > 1) {
@@ -123,14 +92,13 @@ private:
                 d_node.set_peer(d_peer->settings.node_id);
             }
         } catch (const std::invalid_argument& error) {
-            d_logger->error("{:s}", error.what());
-            publish(message::error_event{ error.what() });
+            report_failure(error.what());
             finish();
             return;
         }
         announce();
         for (std::int64_t slot = 0; slot < d_settings.lead_slots; slot++) {
-            message_port_pub(port::plan(), message::encode(d_node.plan()));
+            publish(d_node.plan());
         }
     }
 
@@ -148,9 +116,7 @@ private:
         }
         // The last to finish has sent its last event, so the logger misses nothing.
         if (d_ended && (!d_peer || d_peer_finished)) {
-            message_port_pub(port::plan(), pmt::PMT_EOF);
-            _post(port::system(), pmt::cons(key::done(), pmt::from_long(1)));
-            d_peer_finished = false;
+            end_flowgraph();
         }
     }
 
@@ -197,7 +163,7 @@ private:
             return;
         }
         report_link();
-        message_port_pub(port::plan(), message::encode(d_node.plan()));
+        publish(d_node.plan());
     }
 
     void report_link()
@@ -227,11 +193,6 @@ private:
         publish(event);
     }
 
-    void publish(const message::event& event)
-    {
-        message_port_pub(port::events(), message::encode(event));
-    }
-
     void finish()
     {
         d_ended = true;
@@ -239,7 +200,6 @@ private:
                          message::encode(message::sync{ {}, {}, true }));
     }
 
-    const node_settings d_settings;
     const std::size_t d_channels;
     node_controller d_node;
 
@@ -252,7 +212,6 @@ private:
     std::deque<message::sync> d_peer_notes;
     std::deque<slot_result> d_results;
     std::optional<link_state> d_link;
-    std::uint64_t d_next_result = 0;
     std::uint64_t d_slot = 0; //!< the last one heard
     bool d_begun = false;
     bool d_reported = false; //!< the slot is heard, and waits for the peer's report
@@ -265,6 +224,9 @@ private:
 hop_scheduler::sptr hop_scheduler::make(const policy& hopping,
                                         const node_settings& settings)
 {
+    if (settings.sync == trial_sync::air) {
+        return make_air_scheduler(hopping, settings);
+    }
     return gnuradio::make_block_sptr<hop_scheduler_impl>(hopping, settings);
 }
 

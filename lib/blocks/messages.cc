@@ -25,6 +25,17 @@ pmt::pmt_t encode_trial(const trial_event& event)
     if (record.link_time) {
         items.add(key::link_time(), *record.link_time);
     }
+    if (record.faulty()) {
+        items.add(key::faults(),
+                  pmt::init_u32vector(record.faults.size(), record.faults.data()));
+    }
+    if (!record.probes.empty()) {
+        std::vector<std::uint32_t> pairs;
+        for (const probe& made : record.probes) {
+            pairs.insert(pairs.end(), { made.channel, made.heard ? 1U : 0U });
+        }
+        items.add(key::probes(), pmt::init_u32vector(pairs.size(), pairs));
+    }
     return items.pmt();
 }
 
@@ -39,6 +50,18 @@ trial_event parse_trial(const dictionary& items)
     }
     if (items.has(key::link_time())) {
         record.link_time = items.get<std::uint64_t>(key::link_time());
+    }
+    const auto list = [&](const pmt::pmt_t& name) {
+        return items.has(name) ? pmt::u32vector_elements(items.get<pmt::pmt_t>(name))
+                               : std::vector<std::uint32_t>();
+    };
+    const auto faults = list(key::faults());
+    std::copy_n(faults.begin(),
+                std::min(faults.size(), record.faults.size()),
+                record.faults.begin());
+    const auto pairs = list(key::probes());
+    for (std::size_t k = 0; k + 1 < pairs.size(); k += 2) {
+        record.probes.push_back({ pairs[k], pairs[k + 1] != 0 });
     }
     return { items.get<std::uint32_t>(key::node_id()), record };
 }
@@ -98,14 +121,6 @@ pmt::pmt_t encode(const link_state& link, bool linked, double time)
         .pmt();
 }
 
-pmt::pmt_t encode_time(std::int64_t sample, double sample_rate)
-{
-    const double seconds = std::floor(static_cast<double>(sample) / sample_rate);
-    const double left = std::fma(-seconds, sample_rate, static_cast<double>(sample));
-    return pmt::make_tuple(pmt::from_uint64(static_cast<std::uint64_t>(seconds)),
-                           pmt::from_double(left / sample_rate));
-}
-
 pmt::pmt_t encode(const event& what)
 {
     if (const auto* trial = std::get_if<trial_event>(&what)) {
@@ -117,6 +132,9 @@ pmt::pmt_t encode(const event& what)
             .add(key::from_trial(), settings->from_trial)
             .pmt();
     }
+    if (const auto* stopped = std::get_if<stopped_event>(&what)) {
+        return dictionary().add(key::stopped(), stopped->node_id).pmt();
+    }
     return dictionary().add(key::error(), std::get<error_event>(what).reason).pmt();
 }
 
@@ -126,11 +144,22 @@ event parse_event(const pmt::pmt_t& message)
     if (items.has(key::trial())) {
         return parse_trial(items);
     }
+    if (items.has(key::stopped())) {
+        return stopped_event{ items.get<std::uint32_t>(key::stopped()) };
+    }
     if (items.has(key::error())) {
         return error_event{ items.get<std::string>(key::error()) };
     }
     return settings_event{ items.get<std::uint64_t>(key::from_trial()),
                            parse_settings(items.get<pmt::pmt_t>(key::settings())) };
+}
+
+void report_failure(gr::basic_block& block, const std::string& reason)
+{
+    if (pmt::is_null(block.message_subscribers(port::events()))) {
+        gr::logger(block.name()).error("{:s}", reason);
+    }
+    block.message_port_pub(port::events(), encode(error_event{ reason }));
 }
 
 std::optional<policy> parse_command(const pmt::pmt_t& message)

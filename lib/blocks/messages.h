@@ -6,7 +6,7 @@
 #include "log/run_description.h"
 #include "phy/detection.h"
 
-#include <pmt/pmt.h>
+#include <gnuradio/basic_block.h>
 #include <variant>
 
 // The messages that users see. The parsers throw on anything malformed.
@@ -20,10 +20,7 @@ pmt::pmt_t encode(const detection& beacon, double sample_rate);
 
 pmt::pmt_t encode(const link_state& link, bool linked, double time);
 
-//! A tx_time or rx_time tag.
-pmt::pmt_t encode_time(std::int64_t sample, double sample_rate);
-
-//! The nodes or the emulator, as they are from one trial on.
+//! The nodes, the emulator or a radio, as they are from one trial on.
 struct settings_event {
     std::uint64_t from_trial = 0;
     run_description part;
@@ -35,9 +32,15 @@ struct trial_event {
 struct error_event {
     std::string reason;
 };
-using event = std::variant<settings_event, trial_event, error_event>;
+struct stopped_event {
+    std::uint32_t node_id = 0;
+};
+using event = std::variant<settings_event, trial_event, error_event, stopped_event>;
 pmt::pmt_t encode(const event& what);
 event parse_event(const pmt::pmt_t& message);
+
+//! Tells the logger on the block's events port, or the console if there is none.
+void report_failure(gr::basic_block& block, const std::string& reason);
 
 //! A restart, with the new policy if there is one.
 std::optional<policy> parse_command(const pmt::pmt_t& message);

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/symbols.h"
+#include "blocks/unowned.h"
 
 #include <gnuradio/io_signature.h>
 #include <gnuradio/rendezvous/beacon_detector.h>
@@ -27,17 +28,17 @@ public:
         msg_connect(d_scheduler, port::plan(), source, port::plan());
         msg_connect(detector, port::result(), d_scheduler, port::result());
 
-        for (const auto& in : { port::sync_in(), port::command() }) {
+        for (const auto& in : { port::sync_in(), port::command(), port::status() }) {
             message_port_register_hier_in(in);
-            msg_connect(self(), in, d_scheduler, in);
+            msg_connect(unowned(*this), in, d_scheduler, in);
         }
         for (const auto& out :
              { port::plan(), port::sync_out(), port::events(), port::link() }) {
             message_port_register_hier_out(out);
-            msg_connect(d_scheduler, out, self(), out);
+            msg_connect(d_scheduler, out, unowned(*this), out);
         }
         message_port_register_hier_out(port::beacon());
-        msg_connect(detector, port::beacon(), self(), port::beacon());
+        msg_connect(detector, port::beacon(), unowned(*this), port::beacon());
     }
 
     std::int64_t node_id() const override { return d_scheduler->node_id(); }

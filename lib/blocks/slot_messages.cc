@@ -12,15 +12,21 @@ pmt::pmt_t encode(const slot_plan& plan)
 {
     packer words;
     words.add(plan.node_id).add(plan.network_id).add(plan.slot).add(plan.trial);
-    words.add(plan.trial_slot).add(plan.lockstep_slots).add(plan.channel);
+    words.add(plan.trial_slot)
+        .add(plan.in_trial)
+        .add(plan.lockstep_slots)
+        .add(plan.channel);
     words.add(plan.sample_rate).add(plan.start_sample).add(plan.samples);
     words.add(plan.beacon_start).add(plan.deaf.end).add(plan.deaf.first);
     if (plan.beacon) {
         words.add(*plan.beacon);
     }
-    return pmt::cons(
-        dictionary().add(key::channel(), plan.channel).add(key::slot(), plan.slot).pmt(),
-        words.pmt());
+    return pmt::cons(dictionary()
+                         .add(key::start_sample(), plan.start_sample)
+                         .add(key::channel(), plan.channel)
+                         .add(key::slot(), plan.slot)
+                         .pmt(),
+                     words.pmt());
 }
 
 slot_plan parse_plan(const pmt::pmt_t& message)
@@ -33,6 +39,7 @@ slot_plan parse_plan(const pmt::pmt_t& message)
     plan.slot = words.take<std::uint64_t>();
     plan.trial = words.take<std::uint64_t>();
     plan.trial_slot = words.take<std::uint64_t>();
+    plan.in_trial = words.take<bool>();
     plan.lockstep_slots = words.take<std::uint16_t>();
     plan.channel = words.take<std::uint32_t>();
     plan.sample_rate = words.take<double>();
@@ -53,9 +60,9 @@ slot_plan parse_plan(const pmt::pmt_t& message)
 pmt::pmt_t encode(const slot_result& result)
 {
     packer words;
-    words.add(result.slot);
+    words.add(result.slot).add(result.channel);
     for (const heard_beacon& beacon : result.beacons) {
-        words.add(beacon.start_sample).add(pack(beacon.message));
+        words.add(beacon.start_sample).add(pack(beacon.message)).add(beacon.power);
     }
     return words.pmt();
 }
@@ -63,13 +70,36 @@ pmt::pmt_t encode(const slot_result& result)
 slot_result parse_result(const pmt::pmt_t& message)
 {
     unpacker words(message);
-    slot_result result{ words.take<std::uint64_t>(), {} };
+    slot_result result{ words.take<std::uint64_t>(), words.take<std::uint32_t>(), {} };
     while (!words.empty()) {
         const auto start = words.take<double>();
         check_range("start", start, -1.0, 1e18);
-        result.beacons.push_back({ unpack(words.take<payload>()), start });
+        result.beacons.push_back(
+            { unpack(words.take<payload>()), start, words.take<double>() });
     }
     return result;
+}
+
+pmt::pmt_t encode(const radio_report& report)
+{
+    packer words;
+    words.add(std::max<std::int64_t>(report.span.first, 0))
+        .add(std::max<std::int64_t>(report.span.end, 0));
+    if (report.kind) {
+        words.add(static_cast<int>(*report.kind));
+    }
+    return words.pmt();
+}
+
+radio_report parse_status(const pmt::pmt_t& message)
+{
+    unpacker words(message);
+    radio_report report{ {}, { words.take<std::int64_t>(), words.take<std::int64_t>() } };
+    if (!words.empty()) {
+        report.kind =
+            static_cast<fault>(words.take<int>(static_cast<int>(fault::timing)));
+    }
+    return report;
 }
 
 pmt::pmt_t encode(const sync& note)

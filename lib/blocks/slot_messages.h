@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "link/radio_report.h"
 #include "link/slot_plan.h"
 #include "link/trial_book.h"
 #include "log/run_description.h"
@@ -15,6 +16,9 @@ slot_plan parse_plan(const pmt::pmt_t& message);
 
 pmt::pmt_t encode(const slot_result& result);
 slot_result parse_result(const pmt::pmt_t& message);
+
+pmt::pmt_t encode(const radio_report& report);
+radio_report parse_status(const pmt::pmt_t& message);
 
 //! Between two schedulers: a description, then a report per slot, then a farewell.
 struct sync {

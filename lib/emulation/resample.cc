@@ -55,7 +55,11 @@ void resample(const std::vector<gr_complex>& in,
             const std::int64_t lag = static_cast<std::int64_t>(whole) + tap - (reach - 1);
             const std::int64_t end = std::min({ begin + run, outputs, inputs - lag });
             const float weight = taps[tap];
-            for (std::int64_t i = 2 * std::max(begin, -lag); i < 2 * end; i++) {
+            // At a whole position all taps but one vanish.
+            for (std::int64_t i = std::abs(weight) > 1e-9F ? 2 * std::max(begin, -lag)
+                                                           : 2 * end;
+                 i < 2 * end;
+                 i++) {
                 sum[i] += weight * source[i + 2 * lag];
             }
         }

@@ -12,6 +12,14 @@ void for_each_field(Message& message, Field field)
     field(message.network_id, 16);
     field(message.sender, 24);
     field(message.channel, 12);
+    if (message.kind == beacon_kind::timing) {
+        field(message.mini_slot, 5);
+        field(message.fingerprint, 8);
+        field(message.following, 1);
+        field(message.counting, 1);
+        field(message.slot_number, 27);
+        return;
+    }
     field(message.trial_tag, 4);
     if (message.kind == beacon_kind::search) {
         field(message.mini_slot, 5);

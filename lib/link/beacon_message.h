@@ -8,10 +8,13 @@ namespace gr::rendezvous {
 
 constexpr std::uint32_t max_node_id = 0xffffff;
 
+constexpr std::int64_t slot_number_modulus = 1 << 27;
+
 enum class beacon_kind : std::uint32_t {
     search = 0,  //!< "here I am, and this is where I will be"
     answer = 1,  //!< "I heard you; come to the link channel"
     confirm = 2, //!< "I heard you on the link channel"
+    timing = 3,  //!< "here I am, and this is my slot count"
 };
 
 //! What a beacon says.
@@ -24,13 +27,19 @@ struct beacon_message {
     //! Low bits of the trial number, so that a beacon cannot count for the next trial.
     std::uint32_t trial_tag = 0;
 
-    // Search beacons only.
+    // Search beacons only, and the first in timing beacons too.
     std::uint32_t mini_slot = 0; //!< gives the listener the sender's slot boundary
     hop later{};                 //!< the sender's hop lead_slots + 1 slots on
 
     // Answers and confirmations only.
     std::uint32_t addressee = 0;
     std::uint32_t link_channel = 0;
+
+    // Timing beacons only. They have no trial tag.
+    std::uint32_t fingerprint = 0; //!< of the settings that both nodes must share
+    bool following = false;        //!< the sender's slots are on the listener's
+    bool counting = false;         //!< slot_number is valid
+    std::uint32_t slot_number = 0;
 };
 
 inline std::uint32_t trial_tag(std::uint64_t trial) { return trial % 16; }

@@ -40,14 +40,10 @@ void node_controller::restart(const std::optional<policy>& hopping)
 
 slot_plan node_controller::plan()
 {
-    slot_plan plan;
-    plan.node_id = d_settings.node_id;
-    plan.network_id = d_settings.network_id;
-    plan.slot = d_planned++;
+    slot_plan plan = blank_plan(d_settings, d_planned++);
     plan.trial = d_book.trial();
     plan.trial_slot = plan.slot - d_book.first_slot();
     plan.lockstep_slots = d_peer_id != 0 ? d_settings.lead_slots : 0;
-    plan.sample_rate = d_settings.sample_rate;
     plan.samples = d_layout.samples();
     plan.start_sample = static_cast<std::int64_t>(plan.slot) * plan.samples;
 
@@ -56,19 +52,17 @@ slot_plan node_controller::plan()
         handshake_slot{ now.channel, beacon_kind::search, {} });
     plan.channel = action.channel;
     if (action.kind) {
-        plan.beacon =
-            pack({ *action.kind,
-                   plan.network_id,
-                   plan.node_id,
-                   plan.channel,
-                   trial_tag(plan.trial),
-                   now.mini_slot,
-                   d_hopper.at(plan.trial, plan.trial_slot + d_settings.lead_slots + 1),
-                   d_handshake.link().peer_id,
-                   d_handshake.link().channel });
-        plan.beacon_start =
-            action.beacon_start.value_or(d_layout.beacon_start(now.mini_slot));
-        plan.deaf = d_layout.deaf_range(plan.beacon_start);
+        beacon_message message;
+        message.kind = *action.kind;
+        message.mini_slot = now.mini_slot;
+        message.later =
+            d_hopper.at(plan.trial, plan.trial_slot + d_settings.lead_slots + 1);
+        message.addressee = d_handshake.link().peer_id;
+        message.link_channel = d_handshake.link().channel;
+        add_beacon(plan,
+                   message,
+                   d_layout,
+                   action.beacon_start.value_or(d_layout.beacon_start(now.mini_slot)));
     }
     return plan;
 }
@@ -84,7 +78,8 @@ bool node_controller::concerns_us(const beacon_message& message) const
         return message.later.channel < d_policy.channels() &&
                message.mini_slot < d_settings.mini_slots;
     }
-    return message.addressee == d_settings.node_id &&
+    return message.kind != beacon_kind::timing &&
+           message.addressee == d_settings.node_id &&
            message.link_channel < d_policy.channels();
 }
 
@@ -102,7 +97,10 @@ slot_report node_controller::hear(slot_result result)
         auto& beacons = result.beacons;
         beacons.erase(std::remove_if(beacons.begin(),
                                      beacons.end(),
-                                     [&](auto& b) { return !concerns_us(b.message); }),
+                                     [&](auto& b) {
+                                         return b.message.channel != result.channel ||
+                                                !concerns_us(b.message);
+                                     }),
                       beacons.end());
         if (!beacons.empty()) {
             d_report.heard_on = beacons.front().message.channel;

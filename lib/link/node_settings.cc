@@ -29,6 +29,13 @@ void node_settings::validate() const
     check("guard_samples", guard_samples, 8, 100000);
     // An offset slot overlaps the peer's next one, which must be planned already.
     check("lead_slots", lead_slots, 2, 1024);
+    check_range("wait_seconds", wait_seconds, 0.0, 1e6);
+    if (sync == trial_sync::air && goal != goal::meet) {
+        reject("goal", "must be to meet when trials are agreed over the air");
+    }
+    if (static_cast<double>(trials) * static_cast<double>(max_slots) > 1e18) {
+        reject("trials", "are too many for this max_slots");
+    }
     check_range("sample_rate", sample_rate, 1.0, 1e10);
 }
 

@@ -26,8 +26,7 @@ std::vector<detection> slot_listener::decode(const slot_plan& plan)
              d_receiver.receive(d_slot.data() + window.first,
                                 static_cast<int>(window.end - window.first))) {
             const beacon_message message = unpack(beacon.bytes);
-            if (message.network_id == plan.network_id && message.sender != plan.node_id &&
-                message.channel == plan.channel) {
+            if (message.network_id == plan.network_id && message.sender != plan.node_id) {
                 beacon.start += static_cast<double>(plan.start_sample + window.first);
                 heard.push_back(beacon);
             }

@@ -6,7 +6,8 @@
 
 namespace gr::rendezvous {
 
-//! Collects the samples of one slot at a time, and finds the beacons meant for the node.
+//! Collects the samples of one slot at a time, and finds the beacons of other nodes
+//! in the network.
 class slot_listener
 {
 public:

@@ -15,6 +15,7 @@ struct slot_plan {
     std::uint64_t slot = 0; //!< counts from the start of the run
     std::uint64_t trial = 0;
     std::uint64_t trial_slot = 0; //!< counts from the start of the trial
+    bool in_trial = true; //!< false for the slots that only keep two radios in step
     //! How far the node may run ahead of a peer that shares its trials; 0 with no peer.
     std::uint32_t lockstep_slots = 0;
     std::uint32_t channel = 0;
@@ -28,14 +29,43 @@ struct slot_plan {
     sample_range deaf;
 };
 
+//! A plan with the node's particulars, and nothing decided.
+inline slot_plan blank_plan(const node_settings& settings, std::uint64_t slot)
+{
+    slot_plan plan;
+    plan.node_id = settings.node_id;
+    plan.network_id = settings.network_id;
+    plan.slot = slot;
+    plan.sample_rate = settings.sample_rate;
+    return plan;
+}
+
+//! Fills in what the message takes from the plan, and has it sent at \p start.
+inline void add_beacon(slot_plan& plan,
+                       beacon_message message,
+                       const slot_layout& layout,
+                       std::int64_t start)
+{
+    message.network_id = plan.network_id;
+    message.sender = plan.node_id;
+    message.channel = plan.channel;
+    message.trial_tag = trial_tag(plan.trial);
+    plan.beacon = pack(message);
+    plan.beacon_start = start;
+    plan.deaf = layout.deaf_range(start);
+    plan.deaf.end = std::min(plan.deaf.end, plan.samples);
+}
+
 struct heard_beacon {
     beacon_message message;
     double start_sample = 0.0; //!< on the listener's receive stream
+    double power = 0.0;
 };
 
-//! What a node heard in one slot.
+//! What a node heard in one slot, including beacons that were sent on another channel.
 struct slot_result {
     std::uint64_t slot = 0;
+    std::uint32_t channel = 0;
     std::vector<heard_beacon> beacons;
 };
 

@@ -48,7 +48,9 @@ trial_book::close_slot(std::uint64_t slot, const std::vector<slot_report>& repor
 
 void trial_book::begin_next_trial(std::uint64_t closed_slot)
 {
-    d_record = trial_record{ d_record.trial + 1, {}, 0, {}, {} };
+    const std::uint64_t next = d_record.trial + 1;
+    d_record = {};
+    d_record.trial = next;
     d_first_slot = closed_slot + d_settings.lead_slots;
     d_holding = false;
 }

@@ -1,11 +1,17 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <optional>
 #include <vector>
 
 namespace gr::rendezvous {
+
+struct probe {
+    std::uint32_t channel;
+    bool heard;
+};
 
 //! How one trial went. Times count slots from 1.
 struct trial_record {
@@ -14,6 +20,10 @@ struct trial_record {
     std::uint32_t channel = 0;              //!< of the meeting
     std::vector<std::uint32_t> heard_by;    //!< ids of the nodes that heard, ascending
     std::optional<std::uint64_t> link_time; //!< when both nodes were linked
+    std::array<std::uint32_t, 5> faults{};  //!< how many of each kind touched it
+    std::vector<probe> probes;              //!< made just before it
+
+    bool faulty() const { return faults != decltype(faults){}; }
 };
 
 } // namespace gr::rendezvous

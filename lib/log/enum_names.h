@@ -5,6 +5,7 @@
 
 #include <gnuradio/rendezvous/emulator_settings.h>
 #include <gnuradio/rendezvous/node_settings.h>
+#include <gnuradio/rendezvous/radio_settings.h>
 #include <gnuradio/rendezvous/summary.h>
 #include <array>
 
@@ -16,6 +17,12 @@ constexpr auto names(dynamics /*tag*/)
     return std::array{ "fast", "slow", "markov", "trace" };
 }
 constexpr auto names(goal /*tag*/) { return std::array{ "meet", "link", "hold" }; }
+constexpr auto names(trial_sync /*tag*/) { return std::array{ "wire", "air" }; }
+constexpr auto names(hop_mode /*tag*/) { return std::array{ "baseband", "dsp", "lo" }; }
+constexpr auto names(fault /*tag*/)
+{
+    return std::array{ "overflow", "late_burst", "underflow", "late_tune", "timing" };
+}
 constexpr auto names(duplex /*tag*/) { return std::array{ "half", "full" }; }
 constexpr auto names(fading /*tag*/)
 {

@@ -3,106 +3,72 @@
 
 #include "log/trial_line.h"
 
-#include <cerrno>
-#include <filesystem>
-#include <fstream>
+#include <utility>
 
 namespace gr::rendezvous {
-namespace {
 
-constexpr std::size_t max_line_bytes = 64U << 20U;
-
-//! Returns whether the line ended with a newline.
-bool read_line(std::streambuf& source, std::string& line)
+void log_reader::read_line()
 {
-    line.clear();
-    for (int c = source.sbumpc(); c != EOF; c = source.sbumpc()) {
-        if (c == '\n') {
-            return true;
+    constexpr std::size_t max_line_bytes = 64U << 20U;
+    std::streambuf& source = *d_log.rdbuf();
+    d_number++;
+    d_line.clear();
+    for (int c = source.sbumpc(); c != '\n'; c = source.sbumpc()) {
+        if (c == EOF) {
+            d_at_end = true;
+            return;
         }
-        if (line.size() == max_line_bytes) {
+        if (d_line.size() == max_line_bytes) {
             throw std::invalid_argument("is longer than the limit of 64 MiB");
         }
-        line.push_back(static_cast<char>(c));
-    }
-    return false;
-}
-
-void check_encoding(const std::string& first_line)
-{
-    if (first_line.find('\0') < 4) {
-        throw std::invalid_argument("is not UTF-8 text; if it is UTF-16, convert it");
+        d_line.push_back(static_cast<char>(c));
     }
 }
 
-} // namespace
-
-bool read_log(std::istream& log, const std::string& name, const log_visitor& visitor)
+std::optional<log_reader::entry> log_reader::read_entry()
 {
-    std::string line;
-    bool begun = false;
-    bool whole = true;
-    for (std::uint64_t number = 1; whole; number++) {
+    do {
+        if (d_at_end) {
+            if (!d_begun) {
+                throw std::invalid_argument("the log is empty");
+            }
+            return std::nullopt;
+        }
+        read_line();
+    } while (d_line.find_first_not_of(" \t\r") == std::string::npos);
+
+    if (!std::exchange(d_begun, true)) {
+        if (d_line.find('\0') < 4) {
+            throw std::invalid_argument("is not UTF-8 text; if it is UTF-16, convert it");
+        }
+    } else {
         try {
-            whole = read_line(*log.rdbuf(), line);
-            if (line.find_first_not_of(" \t\r") == std::string::npos) {
-                continue;
+            if (auto record = parse_trial_line(d_line)) {
+                return std::move(*record);
             }
-            std::optional<trial_record> record;
-            if (!begun) {
-                check_encoding(line);
-            } else {
-                try {
-                    record = parse_trial_line(line);
-                } catch (const std::invalid_argument&) {
-                    if (whole) {
-                        throw;
-                    }
-                    return true;
-                }
+        } catch (const std::invalid_argument&) {
+            if (!d_at_end) {
+                throw;
             }
-            if (record) {
-                visitor.trial(*record);
-            } else {
-                visitor.settings_line(
-                    line.substr(line.rfind("\xef\xbb\xbf", 0) == 0 ? 3 : 0));
-            }
-            begun = true;
-        } catch (const std::invalid_argument& error) {
-            throw std::invalid_argument(name + ", line " + std::to_string(number) + ": " +
-                                        error.what());
+            d_cut = true;
+            return std::nullopt;
         }
     }
-    if (!begun) {
-        throw std::invalid_argument(name + ": is empty");
-    }
-    return false;
+    return d_line.substr(d_line.rfind("\xef\xbb\xbf", 0) == 0 ? 3 : 0);
 }
 
-std::vector<summary> summarize_log(const std::string& path,
-                                   const std::optional<channel_model>& model)
+bool log_reader::next(const std::function<void(entry&)>& visit)
 {
-    std::ifstream log(path, std::ios::binary);
-    if (const int cause = log ? EISDIR : errno;
-        !log || std::filesystem::is_directory(path)) {
-        throw std::system_error(
-            cause, std::generic_category(), "log: cannot read " + path);
-    }
-    std::vector<summary> summaries;
-    std::optional<segment> current;
-    const auto begin_segment = [&](const std::string& line) {
-        if (current) {
-            summaries.push_back(current->summarize());
+    try {
+        auto found = read_entry();
+        if (found) {
+            visit(*found);
         }
-        current.emplace(line, model);
-    };
-    const bool cut =
-        read_log(log, path, { begin_segment, [&](const trial_record& record) {
-                                 current->add(record);
-                             } });
-    summaries.push_back(current->summarize());
-    summaries.back().cut_last_line = cut;
-    return summaries;
+        return found.has_value();
+    } catch (const std::invalid_argument& error) {
+        throw std::invalid_argument(d_name + ", line " + std::to_string(d_number) + ": " +
+                                    error.what());
+    }
 }
 
 } // namespace gr::rendezvous

@@ -1,25 +1,47 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "log/segment.h"
+#include "link/trial_record.h"
 
 #include <functional>
 #include <istream>
+#include <string>
+#include <variant>
 
 namespace gr::rendezvous {
 
-struct log_visitor {
-    std::function<void(const std::string&)> settings_line;
-    std::function<void(const trial_record&)> trial;
-};
+//! Reads a log, holding only one line in memory.
+class log_reader
+{
+public:
+    //! A settings line, or a trial.
+    using entry = std::variant<std::string, trial_record>;
 
-/*!
- * Passes each line of a log to the visitor, holding only one in memory.
- *
- * \returns whether the last line was cut short, and so left out
- * \throws std::invalid_argument for a fault in the log, or one that the visitor throws,
- *         with \p name and the line's number in front
- */
-bool read_log(std::istream& log, const std::string& name, const log_visitor& visitor);
+    log_reader(std::istream& log, std::string name) : d_log(log), d_name(std::move(name))
+    {
+    }
+
+    /*!
+     * Passes the next entry to \p visit; false at the end. The first is a settings line.
+     * \throws std::invalid_argument for a fault in the log, or one that \p visit throws,
+     *         with the log's name and the line's number in front
+     */
+    bool next(const std::function<void(entry&)>& visit);
+
+    //! Whether the last line was cut short, and so left out.
+    bool cut() const { return d_cut; }
+
+private:
+    std::optional<entry> read_entry();
+    void read_line();
+
+    std::istream& d_log;
+    std::string d_name;
+    std::string d_line;
+    std::uint64_t d_number = 0;
+    bool d_begun = false;
+    bool d_at_end = false;
+    bool d_cut = false;
+};
 
 } // namespace gr::rendezvous

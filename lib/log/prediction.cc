@@ -50,9 +50,6 @@ ttr_distribution under(const channel_model& model, run_description run, bool by_
 
 std::optional<forecast> predict(const run_description& run)
 {
-    if (!run.reference && !run.emulator) {
-        return std::nullopt;
-    }
     const bool by_formula = !run.emulator || slots_aligned(run.nodes.front().settings,
                                                            run.emulator->settings);
     // The simulator cannot judge itself. Nor does a calibrated r, the chance that either
@@ -79,6 +76,36 @@ std::optional<forecast> predict(const run_description& run)
         result.quickest = under(model.with_measured_r(high, trials), run, by_formula);
     }
     return result;
+}
+
+std::optional<forecast> predict_from_probes(const run_description& run,
+                                            const std::vector<probe_count>& probes)
+{
+    constexpr double risk = verdict_level / 4;
+    std::vector<double> rates;
+    std::vector<double> low;
+    std::vector<double> high;
+    for (const probe_count& count : probes) {
+        if (count.sent == 0) {
+            return std::nullopt;
+        }
+        rates.push_back(static_cast<double>(count.heard) /
+                        static_cast<double>(count.sent));
+        const auto limits = binomial_interval(
+            rates.back(), count.sent, risk / static_cast<double>(probes.size()));
+        low.push_back(limits[0]);
+        high.push_back(limits[1]);
+    }
+    if (rates.empty()) {
+        return std::nullopt;
+    }
+    const auto with = [&](const std::vector<double>& rho) {
+        return under(
+            channel_model::fast(static_cast<std::int64_t>(rho.size()), rho, { 0.0, 1.0 }),
+            run,
+            true);
+    };
+    return forecast{ with(rates), with(high), with(low), risk };
 }
 
 } // namespace gr::rendezvous

@@ -100,6 +100,9 @@ std::string to_text(const run_description& run)
     for (const node_description& node : run.nodes) {
         line["nodes"].push_back(node_to_json(node));
     }
+    for (const radio_settings& radio : run.radios) {
+        line["radios"].push_back(write_members(radio));
+    }
     return line.dump(-1, ' ', false, json::error_handler_t::replace);
 }
 
@@ -125,6 +128,12 @@ run_description parse_run(const std::string& text)
     if (has(line, "reference")) {
         run.reference = model_from_json(line["reference"]);
     }
+    if (has(line, "radios")) {
+        for (const json& radio : field<std::vector<json>>(line, "radios")) {
+            run.radios.push_back(read_members<radio_settings>(radio));
+            run.radios.back().validate();
+        }
+    }
     return run;
 }
 
@@ -142,7 +151,7 @@ void check_pair(const node_description& first, const node_description& second)
     for (auto member = ours.begin(); member != ours.end(); ++member) {
         const std::string& name = member.key();
         if (name != "node_id" && name != "seed" && name != "network_id" &&
-            *member != theirs[name]) {
+            name != "wait_seconds" && *member != theirs[name]) {
             reject(name,
                    "must be the same on both nodes, but is " + member->dump() + " and " +
                        theirs[name].dump());

@@ -4,6 +4,7 @@
 #include <gnuradio/rendezvous/emulator_settings.h>
 #include <gnuradio/rendezvous/node_settings.h>
 #include <gnuradio/rendezvous/policy.h>
+#include <gnuradio/rendezvous/radio_settings.h>
 #include <optional>
 
 namespace gr::rendezvous {
@@ -25,6 +26,8 @@ struct run_description {
     std::optional<emulator_description> emulator;
     //! What the trials are held against, where that is not the emulator's model.
     std::optional<channel_model> reference;
+    std::vector<radio_settings>
+        radios = {}; //!< with these, the emulator is imposed states
 };
 
 //! The JSON of a settings line, with the format version and the time.

@@ -8,15 +8,15 @@
 
 namespace gr::rendezvous {
 
-struct segment::cached_judge {
-    std::mutex mutex;
-    std::optional<judge> value;
+struct segment::cached_forecast {
+    std::once_flag made;
+    std::optional<forecast> value;
 };
 
 segment::segment(std::string settings_line, const std::optional<channel_model>& model)
     : d_settings_line(std::move(settings_line)),
       d_run(parse_run(d_settings_line)),
-      d_judge(std::make_shared<cached_judge>())
+      d_forecast(std::make_shared<cached_forecast>())
 {
     if (d_run.nodes.empty() || d_run.nodes.size() > 2) {
         reject("nodes", "must list one node or two");
@@ -53,6 +53,23 @@ void segment::add(const trial_record& record)
         reject("heard_by", "can name only the two nodes");
     }
     d_last_trial = record.trial;
+    if (record.faulty()) {
+        d_faulty++;
+        for (std::size_t kind = 0; kind < record.faults.size(); kind++) {
+            if (record.faults[kind] > 0) {
+                d_faults[static_cast<fault>(kind)] += record.faults[kind];
+            }
+        }
+        return;
+    }
+    for (const probe& made : record.probes) {
+        d_probes.resize(node.hopping.channels());
+        if (made.channel >= d_probes.size()) {
+            reject("probes", "names a channel that the run does not have");
+        }
+        d_probes[made.channel].sent++;
+        d_probes[made.channel].heard += made.heard ? 1 : 0;
+    }
     d_tally.add(record.ttr);
     if (record.link_time) {
         d_linked++;
@@ -60,14 +77,23 @@ void segment::add(const trial_record& record)
     }
 }
 
+std::optional<forecast> segment::predicted() const
+{
+    if (!d_run.reference && !d_run.emulator) {
+        return predict_from_probes(d_run, d_probes);
+    }
+    std::call_once(d_forecast->made, [this] { d_forecast->value = predict(d_run); });
+    return d_forecast->value;
+}
+
 summary segment::summarize() const
 {
     const node_settings& settings = d_run.nodes.front().settings;
-    const std::lock_guard lock(d_judge->mutex);
-    if (!d_judge->value) {
-        d_judge->value.emplace(predict(d_run), settings.max_slots);
-    }
-    summary result = d_judge->value->assess(d_tally);
+    summary result = judge(predicted(), settings.max_slots).assess(d_tally);
+    result.trials += d_faulty;
+    result.faulty = d_faulty;
+    result.faults = d_faults;
+    result.probes = d_probes;
     result.slot_efficiency = settings.slot_efficiency();
     result.settings = d_settings_line;
     result.linked = d_linked;

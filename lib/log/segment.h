@@ -23,8 +23,12 @@ public:
 
     summary summarize() const;
 
+    std::optional<forecast> predicted() const;
+    const run_description& run() const { return d_run; }
+    const ttr_tally& tally() const { return d_tally; }
+
 private:
-    struct cached_judge;
+    struct cached_forecast;
 
     std::string d_settings_line;
     run_description d_run;
@@ -32,7 +36,11 @@ private:
     std::optional<std::uint64_t> d_last_trial;
     std::uint64_t d_linked = 0;
     double d_link_time_sum = 0.0;
-    std::shared_ptr<cached_judge> d_judge; //!< copies share it, as it is slow to build
+    std::uint64_t d_faulty = 0;
+    std::map<fault, std::uint64_t> d_faults;
+    std::vector<probe_count> d_probes;
+    std::shared_ptr<cached_forecast>
+        d_forecast; //!< copies share it, as it is slow to build
 };
 
 } // namespace gr::rendezvous

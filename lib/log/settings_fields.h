@@ -3,8 +3,9 @@
 
 #include <gnuradio/rendezvous/emulator_settings.h>
 #include <gnuradio/rendezvous/node_settings.h>
+#include <gnuradio/rendezvous/radio_settings.h>
 
-// Each settings struct lists its scalar members once, for the log and for the bindings.
+// Each settings struct lists its plain members once, for the log and for the bindings.
 namespace gr::rendezvous {
 
 template <class Visitor>
@@ -16,6 +17,8 @@ void for_each_field(const node_settings& /*tag*/, Visitor visit)
     visit("trials", &node_settings::trials);
     visit("max_slots", &node_settings::max_slots);
     visit("goal", &node_settings::goal);
+    visit("sync", &node_settings::sync);
+    visit("wait_seconds", &node_settings::wait_seconds);
     visit("duplex", &node_settings::duplex);
     visit("mini_slots", &node_settings::mini_slots);
     visit("guard_samples", &node_settings::guard_samples);
@@ -32,6 +35,18 @@ void for_each_field(const emulator_settings& /*tag*/, Visitor visit)
     visit("clock_ppm", &emulator_settings::clock_ppm);
     visit("slot_offset", &emulator_settings::slot_offset);
     visit("retune_samples", &emulator_settings::retune_samples);
+}
+
+template <class Visitor>
+void for_each_field(const radio_settings& /*tag*/, Visitor visit)
+{
+    visit("frequencies", &radio_settings::frequencies);
+    visit("hop", &radio_settings::hop);
+    visit("sample_rate", &radio_settings::sample_rate);
+    visit("decimation", &radio_settings::decimation);
+    visit("seed", &radio_settings::seed);
+    visit("stall_seconds", &radio_settings::stall_seconds);
+    visit("device", &radio_settings::device);
 }
 
 template <class Visitor>

@@ -7,6 +7,24 @@
 
 namespace gr::rendezvous {
 
+namespace {
+
+json radio_members(const trial_record& record)
+{
+    json object;
+    for (std::size_t kind = 0; kind < record.faults.size(); kind++) {
+        if (record.faults[kind] > 0) {
+            object["faults"][name_of(static_cast<fault>(kind))] = record.faults[kind];
+        }
+    }
+    for (const probe& made : record.probes) {
+        object["probes"].push_back({ made.channel, made.heard });
+    }
+    return object;
+}
+
+} // namespace
+
 // The line holds only whole numbers, and building a JSON tree for it would take the slot
 // simulator longer than the trial did.
 void append_trial_line(const trial_record& record, std::string& text)
@@ -36,8 +54,13 @@ void append_trial_line(const trial_record& record, std::string& text)
     if (record.link_time) {
         put(R"(,"link_time":)", *record.link_time);
     }
-    put_text("}\n");
-    text.append(line.data(), end - line.data());
+    if (record.probes.empty() && !record.faulty()) {
+        put_text("}\n");
+        text.append(line.data(), end - line.data());
+    } else {
+        text.append(line.data(), end - line.data());
+        text += ',' + radio_members(record).dump().substr(1) + '\n';
+    }
 }
 
 std::optional<trial_record> parse_trial_line(const std::string& line)
@@ -57,6 +80,19 @@ std::optional<trial_record> parse_trial_line(const std::string& line)
     }
     if (has(object, "link_time")) {
         record.link_time = field<std::uint64_t>(object, "link_time");
+    }
+    if (has(object, "faults")) {
+        for (const auto& [name, count] :
+             field<std::map<std::string, std::uint32_t>>(object, "faults")) {
+            record.faults.at(static_cast<std::size_t>(from_name<fault>("faults", name))) =
+                count;
+        }
+    }
+    if (has(object, "probes")) {
+        for (const auto& [channel, heard] :
+             field<std::vector<std::pair<std::uint32_t, bool>>>(object, "probes")) {
+            record.probes.push_back({ channel, heard });
+        }
     }
     return record;
 }

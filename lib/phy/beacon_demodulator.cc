@@ -99,7 +99,8 @@ std::optional<detection> beacon_demodulator::attempt(const preamble& found,
     return detection{ *bytes,
                       found.start,
                       found.frequency + residual,
-                      snr_db(d_symbols, d_code.encode(*bytes)) };
+                      snr_db(d_symbols, d_code.encode(*bytes)),
+                      std::norm(carrier) };
 }
 
 // The chirps leave an error of some 3e-4 cycles per sample, too much for coherent

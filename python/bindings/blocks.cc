@@ -7,6 +7,7 @@
 #include <gnuradio/rendezvous/channel_emulator.h>
 #include <gnuradio/rendezvous/hop_scheduler.h>
 #include <gnuradio/rendezvous/node.h>
+#include <gnuradio/rendezvous/radio_frontend.h>
 #include <gnuradio/rendezvous/ttr_logger.h>
 
 namespace gr::rendezvous {
@@ -63,6 +64,12 @@ void bind_blocks(py::module_& module)
              &channel_emulator::set_model,
              "model"_a,
              "Takes effect with the next trial, which starts a new segment of the log.");
+
+    block_class<radio_frontend, gr::hier_block2>(
+        module,
+        "radio_frontend",
+        "Carries out a node's hops on a radio's source and sink.")
+        .def(py::init(&radio_frontend::make), "settings"_a, "model"_a = py::none());
 
     block_class<ttr_logger, gr::block>(
         module,

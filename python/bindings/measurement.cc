@@ -15,6 +15,24 @@ void bind_summary(py::module_& module)
         module, "summary", "Measured trials held against their prediction.")
         .def_readonly("trials", &summary::trials)
         .def_readonly("censored", &summary::censored)
+        .def_readonly("faulty", &summary::faulty)
+        .def_property_readonly("faults",
+                               [](const summary& s) {
+                                   py::dict counts;
+                                   for (const auto& [kind, count] : s.faults) {
+                                       counts[name_of(kind)] = count;
+                                   }
+                                   return counts;
+                               })
+        .def_property_readonly("probes",
+                               [](const summary& s) {
+                                   py::list counts;
+                                   for (const probe_count& count : s.probes) {
+                                       counts.append(py::dict("sent"_a = count.sent,
+                                                              "heard"_a = count.heard));
+                                   }
+                                   return counts;
+                               })
         .def_readonly("max_slots", &summary::max_slots)
         .def_readonly("mean_ttr", &summary::mean_ttr)
         .def_readonly("met_ci95", &summary::met_ci95)
@@ -39,11 +57,14 @@ void bind_summary(py::module_& module)
         .def_readonly("cut_last_line", &summary::cut_last_line);
     module.def(
         "summarize_log",
-        [](const std::filesystem::path& path, const std::optional<channel_model>& model) {
-            return summarize_log(path, model);
+        [](const std::filesystem::path& path,
+           const std::optional<channel_model>& model,
+           const std::filesystem::path& peer_path) {
+            return summarize_log(path, model, peer_path);
         },
         "path"_a,
         "model"_a = py::none(),
+        "peer_path"_a = "",
         without_gil(),
         "One summary per segment of a log, held against its own model or the one given.");
 }

@@ -94,6 +94,13 @@ void bind_settings(py::module_& module)
         "defaults.")
         .def_property_readonly("slot_efficiency", &node_settings::slot_efficiency)
         .def_property_readonly("slot_samples", &node_settings::slot_samples);
+    bind_struct<radio_settings>(
+        module,
+        "radio_settings",
+        "A radio's channels and how it hops, by keyword. frequencies is required.")
+        .def_property_readonly("device_rate", &radio_settings::device_rate)
+        .def_property_readonly("device_frequency", &radio_settings::device_frequency)
+        .def_property_readonly("span", &radio_settings::span);
     bind_struct<physical_state>(module,
                                 "physical_state",
                                 "What one channel state does to the signal, by keyword.");

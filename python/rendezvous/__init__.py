@@ -18,6 +18,8 @@ from ._bindings import (
     p_to_u,
     physical_state,
     policy,
+    radio_frontend,
+    radio_settings,
     schur_f,
     schur_g,
     simulation,
@@ -30,6 +32,7 @@ from ._bindings import (
 )
 from ._calibration import calibrate
 from ._loopback import loopback
+from ._usrp import enable_virtual_usrp, usrp_radio
 
 __all__ = [
     "__version__",
@@ -41,6 +44,7 @@ __all__ = [
     "channel_emulator",
     "channel_model",
     "emulator_settings",
+    "enable_virtual_usrp",
     "ettr_bounds",
     "ettr_limits",
     "hop_scheduler",
@@ -50,6 +54,8 @@ __all__ = [
     "p_to_u",
     "physical_state",
     "policy",
+    "radio_frontend",
+    "radio_settings",
     "schur_f",
     "schur_g",
     "simulation",
@@ -58,5 +64,6 @@ __all__ = [
     "ttr_distribution",
     "ttr_logger",
     "u_to_p",
+    "usrp_radio",
     "verdict_level",
 ]

@@ -83,7 +83,7 @@ private:
     {
         radio& own = radios[index];
         const slot_plan plan = own.plans[own.closed];
-        slot_result result{ plan.slot, {} };
+        slot_result result{ plan.slot, plan.channel, {} };
         for (const radio& other : radios) {
             for (std::size_t k = other.closed > 2 ? other.closed - 2 : 0;
                  &other != &own && k < other.plans.size();

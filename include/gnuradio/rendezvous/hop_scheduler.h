@@ -17,6 +17,7 @@ namespace gr::rendezvous {
  *   together. The wire carries nothing that helps them to meet.
  * - \c command: the symbol \c restart, or a dictionary or pair with the key \c p, which
  *   changes the policy and restarts.
+ * - \c status: faults, from a radio_frontend. They mark trials agreed over the air.
  *
  * Message outputs:
  * - \c plan: one per slot, for the source, the detector and the emulator; then PMT_EOF

@@ -18,6 +18,12 @@ enum class goal {
     hold, //!< completes the handshake and stays on the channel until told to restart
 };
 
+//! How two nodes agree on where their trials begin and end.
+enum class trial_sync {
+    wire, //!< through their sync ports, or not at all if those are not joined
+    air, //!< by their beacons. Every trial then lasts max_slots, and the goal is to meet.
+};
+
 /*!
  * \brief Everything about a node except its policy.
  *
@@ -36,6 +42,9 @@ struct RENDEZVOUS_API node_settings {
     //! A trial with no meeting in this many slots is censored.
     std::int64_t max_slots = 10000;
     rendezvous::goal goal = goal::meet;
+    trial_sync sync = trial_sync::wire;
+    //! With sync by air, the run fails if the nodes have not agreed by then.
+    double wait_seconds = 120.0;
 
     rendezvous::duplex duplex = duplex::half;
     //! 3 to 32. A node sends in one of these, chosen at random in each slot. More of them

@@ -4,6 +4,7 @@
 #include <gnuradio/rendezvous/api.h>
 #include <gnuradio/rendezvous/channel_model.h>
 #include <array>
+#include <map>
 #include <optional>
 #include <string>
 
@@ -13,6 +14,21 @@ enum class verdict {
     agrees,       //!< enough meetings, and no significant departure from the prediction
     disagrees,    //!< a departure that is significant at verdict_level
     inconclusive, //!< no prediction, or too few meetings to tell
+};
+
+//! What can spoil a trial on a real radio.
+enum class fault {
+    overflow,   //!< received samples were lost
+    late_burst, //!< a beacon reached the device after its time, and was not sent
+    underflow,  //!< a beacon was broken off
+    late_tune,  //!< a hop reached the device after its slot had begun
+    timing,     //!< the nodes' slots had drifted apart
+};
+
+//! Probes are slots between trials in which both nodes visit one channel.
+struct probe_count {
+    std::uint64_t sent = 0;
+    std::uint64_t heard = 0;
 };
 
 //! Where a predicted distribution comes from.
@@ -26,6 +42,12 @@ struct summary {
     std::uint64_t trials = 0;
     std::uint64_t censored = 0; //!< trials cut off at max_slots with no meeting
     std::uint64_t max_slots = 0;
+
+    //! Trials that a fault touched. They count in \c trials and in nothing else.
+    std::uint64_t faulty = 0;
+    std::map<fault, std::uint64_t> faults;
+    std::vector<probe_count>
+        probes; //!< by channel; empty unless trials were agreed by air
 
     //! The mean of min(TTR, max_slots): a lower bound if any trial is censored.
     std::optional<double> mean_ttr;
@@ -58,10 +80,13 @@ struct summary {
  * \brief Reads a log and judges it as the run that wrote it did.
  * \returns one summary per segment. A live change of settings starts a new segment.
  * \param model holds the trials against this model instead of the log's own
+ * \param peer_path the other host's log of the same radio experiment, to merge with
  * \throws std::system_error if the file cannot be read
  * \throws std::invalid_argument, naming the line, if it is not an intact log
  */
 RENDEZVOUS_API std::vector<summary>
-summarize_log(const std::string& path, const std::optional<channel_model>& model = {});
+summarize_log(const std::string& path,
+              const std::optional<channel_model>& model = {},
+              const std::string& peer_path = "");
 
 } // namespace gr::rendezvous

@@ -30,6 +30,12 @@ def make_peer_policy(settings: Settings) -> rv.policy | None:
         raise ValueError(f"peer_{error}") from None
 
 
+def round_up(needed: float) -> int:
+    """To 1, 2 or 5 times a power of ten."""
+    decade = 10 ** math.floor(math.log10(needed))
+    return int(next(step * decade for step in (1, 2, 5, 10) if step * decade >= needed))
+
+
 def default_max_slots(ttr: rv.ttr_distribution) -> int:
     """A round cut-off that spares nearly every trial that can end.
 
@@ -39,9 +45,7 @@ def default_max_slots(ttr: rv.ttr_distribution) -> int:
     if can_meet < 1e-9:
         return 20
     missed, least = (1e-3, 20) if can_meet < 0.999 else (1e-6, 1000)
-    needed = min(max(ttr.quantile(can_meet * (1.0 - missed)), least), 1e6)
-    decade = 10 ** math.floor(math.log10(needed))
-    return int(next(step * decade for step in (1, 2, 5, 10) if step * decade >= needed))
+    return round_up(min(max(ttr.quantile(can_meet * (1.0 - missed)), least), 1e6))
 
 
 def node_settings(settings: Settings, duplex: str) -> rv.node_settings:

@@ -79,7 +79,17 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
 COMMAND = Command(
     "loopback",
     "measure TTR in a flowgraph, through emulated channels",
-    ("channel model", "policy", "search", "slots", "measurement", "timing", "node", "radio"),
+    (
+        "channel model",
+        "policy",
+        "search",
+        "slots",
+        "measurement",
+        "timing",
+        "handshake",
+        "node",
+        "radio",
+    ),
     _run,
     add_overwrite,
 )

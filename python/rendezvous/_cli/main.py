@@ -11,13 +11,15 @@ import sys
 from typing import Any, NoReturn, Sequence, TextIO
 
 from .. import _bindings as rv
-from . import calibrate, ettr, loopback, optimize, report, simulate
+from . import calibrate, ettr, loopback, optimize, report, simulate, usrp
 from .command import Command, as_argument
 from .options import GROUPS, OPTIONS, Option, Settings
 from .output import note, printable, to_json
 from .scenario import read_scenario, suggestion
 
-COMMANDS = [module.COMMAND for module in (ettr, optimize, simulate, loopback, calibrate, report)]
+COMMANDS = [
+    module.COMMAND for module in (ettr, optimize, simulate, loopback, usrp, calibrate, report)
+]
 
 FAILED = 1
 BAD_INPUT = 2

@@ -77,9 +77,12 @@ GROUPS: dict[str, list[Option]] = {
                 "otherwise full)"),
         Option("mini_slots", "K", values.whole(0),
                "parts of a slot, of which a node sends in one", _NODE.mini_slots),
+        Option("guard_samples", "N", values.whole(0), "silence in each mini-slot",
+               _NODE.guard_samples),
+        Option("sample_rate", "HZ", values.number, "of one channel", _NODE.sample_rate),
     ],
     "measurement": [
-        Option("trials", "N", values.whole(1), "trials to run", 2000),
+        Option("trials", "N", values.whole(1), "trials to run; usrp runs 200 unless told", 2000),
         Option("seed", "N", values.whole(0, 2**64 - 1), "fixes every random draw", 1),
         Option("max_slots", "N", values.whole(1),
                "censor a trial after this many slots (default: from the prediction)"),
@@ -91,14 +94,31 @@ GROUPS: dict[str, list[Option]] = {
                "how much later the second node's slots start", _EMULATOR.slot_offset),
         Option("clock_ppm", "PPM", values.number, "clock error between the nodes",
                _EMULATOR.clock_ppm),
-        Option("guard_samples", "N", values.whole(0), "silence in each mini-slot",
-               _NODE.guard_samples),
     ],
-    "node": [
+    "handshake": [
         Option("link", "", values.switch,
                "carry each trial through the handshake, and log the link time too"),
-        Option("lead_slots", "N", values.whole(0),
-               "slots that a node plans ahead (default: the fewest that will do)"),
+    ],
+    "node": [
+        Option("lead_slots", "N", values.whole(2, 1024),
+               "slots that a node plans ahead (default: 50 ms on a radio, otherwise the fewest)"),
+    ],
+    "device": [
+        Option("freq", "HZ[,HZ...]", values.numbers,
+               "centre of the band, or of each channel; required", None, "frequencies"),
+        Option("spacing", "HZ", values.number, "between channels (default: the sample rate)"),
+        _choice("hop", "baseband|dsp|lo", "what changes the frequency", "baseband"),
+        Option("decimation", "N", values.whole(0),
+               "device rate over sample rate for baseband hops; 0 chooses", 0),
+        Option("rx_gain", "DB", values.number, "(default: the middle of its range)"),
+        Option("tx_gain", "DB", values.number, "(default: the middle of its range)"),
+        Option("rx_antenna", "NAME", str, "(default: RX2)"),
+        Option("tx_antenna", "NAME", str, "(default: TX/RX)"),
+        Option("clock_source", "NAME", str, "internal, external or gpsdo"),
+        Option("time_source", "NAME", str, "internal, external or gpsdo"),
+        Option("network_id", "N", values.whole(0), "other networks are ignored", 0),
+        Option("wait", "SECONDS", values.number, "to find the other node in",
+               _NODE.wait_seconds, "wait_seconds"),
     ],
     "radio": [
         _choice("emulate", "gate|physical",
@@ -111,7 +131,6 @@ GROUPS: dict[str, list[Option]] = {
                _EMULATOR.snr_db, "snr_db"),
         Option("cfo", "HZ", values.number, "carrier offset between the nodes",
                _EMULATOR.cfo_hz, "cfo_hz"),
-        Option("sample_rate", "HZ", values.number, "per channel", _NODE.sample_rate),
     ],
 }
 

@@ -3,10 +3,11 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 from .. import _bindings as rv
-from .output import Result, describe_model, describe_policy, figure, table
+from .output import Result, describe_model, describe_policy, figure, figures, table
 
 _FIELDS = (
     "ettr",
@@ -22,15 +23,52 @@ _FIELDS = (
     "prediction",
     "ettr_standard_error",
     "restricted_ettr",
+    "faulty",
+    "faults",
+    "probes",
     "linked",
     "mean_link_time",
 )
+
+
+_ADVICE = {
+    "overflow": "the host fell behind; lower --sample-rate, use fewer channels, or --hop dsp",
+    "late_burst": "beacons reached the device late; raise --lead-slots",
+    "underflow": "the host fell behind while sending; raise --lead-slots or lower --sample-rate",
+    "late_tune": "hops reached the device late; raise --lead-slots, or --guard-samples for a longer slot",
+    "timing": "the clocks drifted apart; lower --max-slots or raise --guard-samples",
+}
+
+
+def radio_rows(summary: rv.summary) -> list[tuple[str, str]]:
+    rows = []
+    if summary.faulty:
+        counts = ", ".join(f"{name} {count:,}" for name, count in summary.faults.items())
+        rows.append(("Faults", f"{counts}; {summary.faulty:,} trials are marked and left out"))
+        rows += [("Advice", _ADVICE[name]) for name in summary.faults]
+    if summary.probes:
+        rates = [p["heard"] / p["sent"] if p["sent"] else math.nan for p in summary.probes]
+        sent = sum(p["sent"] for p in summary.probes)
+        rows.append(
+            ("Channel success", f"{figures(rates, 16)} (from {sent:,} probes between trials)")
+        )
+        if summary.settings["emulator"] and sum(p["heard"] for p in summary.probes) < 0.98 * sent:
+            rows.append(
+                ("Advice", "the link loses beacons that the model counts on; check the gains")
+            )
+    return rows
 
 
 def _radio(summary: rv.summary) -> str:
     settings = summary.settings
     node, emulator = settings["nodes"][0], settings["emulator"]
     parts = [settings["level"], f"{node['duplex']} duplex"]
+    for radio in settings.get("radios", [])[:1]:
+        band = "{:g} to {:g} MHz".format(*(end(radio["frequencies"]) / 1e6 for end in (min, max)))
+        kind = "virtual USRP" if "type=virtual" in radio["device"] else "radio"
+        parts[0] = f"{kind}, {radio['hop']} hops, {band}"
+    if node["sync"] == "air" and len(settings["nodes"]) == 1:
+        parts.append(f"as heard by node {node['node_id']} alone")
     if summary.slot_efficiency != 1:
         parts.append(f"slot efficiency {figure(summary.slot_efficiency)}")
     if emulator and settings["level"] == "loopback":
@@ -80,7 +118,8 @@ def result_rows(summary: rv.summary) -> list[tuple[str, str]]:
         if summary.restricted_ettr < 0.999 * summary.ettr:
             text += f" ({figure(summary.restricted_ettr)} up to the cut-off at {cut_off})"
         if summary.prediction == "formula":
-            rows.append(("Analytic ETTR", text))
+            measured = not (summary.settings["emulator"] or summary.settings["reference"])
+            rows.append(("ETTR from probes" if measured else "Analytic ETTR", text))
         else:
             error = f"standard error {figure(summary.ettr_standard_error, 2)}"
             rows.append(("Simulated ETTR", f"{text} (no formula applies; {error})"))
@@ -91,7 +130,7 @@ def result_rows(summary: rv.summary) -> list[tuple[str, str]]:
     if summary.verdict != "inconclusive":
         p = f"p = {summary.p_value:.2g}" if summary.p_value > 1e-9 else "p < 1e-9"
         verdict += f" ({p}, level {rv.verdict_level:g})"
-    return rows + [("Verdict", verdict)]
+    return rows + radio_rows(summary) + [("Verdict", verdict)]
 
 
 def summary_data(summary: rv.summary) -> dict[str, Any]:

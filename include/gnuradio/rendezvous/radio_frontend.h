@@ -1,0 +1,34 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/hier_block2.h>
+#include <gnuradio/rendezvous/channel_model.h>
+#include <gnuradio/rendezvous/radio_settings.h>
+#include <optional>
+
+namespace gr::rendezvous {
+
+/*!
+ * \brief Stands between a node and a radio's source and sink, and carries out its hops.
+ *
+ * Input 0 is the device's samples, which must have \c rx_time tags, and output 0 is the
+ * node's receive stream. Lost samples become zeros, so slots keep their numbers.
+ *
+ * Input 1 is the node's bursts, and output 1 is for a sink with the length tag
+ * \c packet_len. Each burst has \c tx_time, and a hop by the device has \c tx_command
+ * tags for both directions, so that one block makes all timed writes, in order.
+ *
+ * Message inputs are the node's \c plan and the sink's \c async_msgs. Output \c status
+ * tells the node of faults, and \c events gives a ttr_logger the settings.
+ */
+class RENDEZVOUS_API radio_frontend : virtual public gr::hier_block2
+{
+public:
+    using sptr = std::shared_ptr<radio_frontend>;
+
+    //! \param model channel states to impose, by silencing beacons as a gate would
+    static sptr make(const radio_settings& settings,
+                     const std::optional<channel_model>& model = std::nullopt);
+};
+
+} // namespace gr::rendezvous

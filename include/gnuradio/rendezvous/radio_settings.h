@@ -1,0 +1,46 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/rendezvous/api.h>
+#include <cstdint>
+#include <string>
+#include <vector>
+
+namespace gr::rendezvous {
+
+enum class hop_mode {
+    baseband, //!< one wide stream, which the host mixes and filters
+    dsp,      //!< a fixed LO, and timed retunes of the DDC and DUC
+    lo,       //!< timed retunes of the LO, which needs a guard to settle in
+};
+
+//! Where a radio's channels are, and how it gets from one to another.
+struct RENDEZVOUS_API radio_settings {
+    //! The centre of each channel, in Hz, at least one sample_rate apart.
+    std::vector<double> frequencies;
+    hop_mode hop = hop_mode::baseband;
+    //! Of one channel; the node's must be the same.
+    double sample_rate = 1e6;
+    //! Baseband hopping only: the device's rate over sample_rate. 0 picks the least that
+    //! covers the channels and that common devices can make.
+    std::int64_t decimation = 0;
+    //! For channel states imposed on the link. Both ends need the same.
+    std::uint64_t seed = 1;
+    //! The run fails if the device delivers nothing for this long.
+    double stall_seconds = 5.0;
+    //! Any text about the device and its settings, for the log.
+    std::string device;
+
+    //! What to set the device to. For baseband and DSP hopping the frequency is the LO's,
+    //! placed so that its DC spike misses every channel.
+    double device_rate() const;
+    double device_frequency() const;
+
+    //! The band about device_frequency() that the device must pass.
+    double span() const;
+
+    //! \throws std::invalid_argument naming the first setting at fault
+    void validate() const;
+};
+
+} // namespace gr::rendezvous

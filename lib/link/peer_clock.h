@@ -1,0 +1,88 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "link/slot_layout.h"
+
+#include <optional>
+
+namespace gr::rendezvous {
+
+//! The other node's slots, as they fall on this node's samples.
+class peer_clock
+{
+public:
+    explicit peer_clock(const node_settings& settings)
+        : d_length(static_cast<double>(settings.slot_samples())),
+          d_slack(0.5 * static_cast<double>(settings.guard_samples)),
+          d_period(d_length)
+    {
+    }
+
+    //! A slot of the peer's began at \p start, and had this \p number if it said.
+    void observe(double start, std::optional<std::int64_t> number)
+    {
+        // Over fewer slots, timing noise would outweigh the drift.
+        constexpr std::int64_t least_baseline = 100;
+        if (!d_latest) {
+            d_first = start;
+        } else {
+            const std::int64_t elapsed = slots_to(start);
+            d_slots += elapsed;
+            if (d_number) {
+                *d_number += elapsed;
+            }
+        }
+        d_latest = start;
+        if (number) {
+            d_number = number;
+        }
+        if (d_slots >= least_baseline) {
+            d_period = (start - d_first) / static_cast<double>(d_slots);
+        }
+    }
+
+    //! How long a slot from \p start must be to end with one of the peer's. It is
+    //! stretched rather than cut by more than its guard.
+    std::int64_t slot_length(std::int64_t start) const
+    {
+        if (!d_latest) {
+            return std::llround(d_length);
+        }
+        const double slots = std::ceil(
+            (static_cast<double>(start) + d_length - d_slack + 1.0 - *d_latest) /
+            d_period);
+        return std::llround(*d_latest + slots * d_period) - start;
+    }
+
+    //! Whether a slot from \p start lines up with one of the peer's.
+    bool lines_up(std::int64_t start) const
+    {
+        const auto at = static_cast<double>(start);
+        return d_latest &&
+               std::abs(at - *d_latest - static_cast<double>(slots_to(at)) * d_period) <
+                   d_slack;
+    }
+
+    //! The peer's number for the slot nearest \p start, once it has begun to count.
+    std::optional<std::int64_t> number(std::int64_t start) const
+    {
+        return d_number ? std::optional(*d_number + slots_to(static_cast<double>(start)))
+                        : std::nullopt;
+    }
+
+private:
+    std::int64_t slots_to(double start) const
+    {
+        return std::llround((start - *d_latest) / d_period);
+    }
+
+    double d_length;
+    double d_slack;
+    double d_period;
+    double d_first = 0.0;
+    std::optional<double> d_latest;
+    std::int64_t d_slots = 0;             //!< from the first to the latest
+    std::optional<std::int64_t> d_number; //!< of the latest
+};
+
+} // namespace gr::rendezvous

@@ -1,0 +1,17 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "link/slot_layout.h"
+
+#include <gnuradio/rendezvous/summary.h>
+
+namespace gr::rendezvous {
+
+//! What a radio tells its node about a stretch of the node's samples.
+struct radio_report {
+    //! Empty means that every burst before span.end has now been accounted for.
+    std::optional<fault> kind;
+    sample_range span;
+};
+
+} // namespace gr::rendezvous

@@ -1,0 +1,84 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "log/event_log.h"
+
+#include "model/checks.h"
+
+namespace gr::rendezvous {
+
+void event_log::announce(std::uint64_t from_trial, const run_description& part)
+{
+    if (part.nodes.empty()) {
+        d_changes.emplace(from_trial, part);
+        return;
+    }
+    const node_settings& first = part.nodes.front().settings;
+    if (first.sync == trial_sync::air) {
+        d_independent.insert(first.node_id);
+    } else if (d_nodes_from && from_trial <= *d_nodes_from) {
+        // Joined nodes both announce the same thing.
+        if (d_announced.count(first.node_id) == 0) {
+            reject("sync",
+                   "nodes that share a logger must be joined by their sync ports, both "
+                   "ways");
+        }
+        return;
+    }
+    d_announced.insert(first.node_id);
+    d_nodes_from = from_trial;
+    d_changes.emplace(from_trial, part);
+}
+
+void event_log::begin()
+{
+    if (!d_begun && d_nodes_from) {
+        apply_changes(*d_nodes_from);
+    }
+}
+
+void event_log::add_trial(std::uint32_t node_id, const trial_record& record)
+{
+    begin();
+    const auto place = place_of(node_id);
+    if (!place) {
+        return;
+    }
+    const auto whole = d_independent.size() == 2 ? d_merger.add(*place, record) : record;
+    if (whole && whole->trial >= d_next_trial) {
+        apply_changes(whole->trial);
+        writer.write({ *whole });
+        d_next_trial = whole->trial + 1;
+    }
+}
+
+std::optional<int> event_log::place_of(std::int64_t node_id) const
+{
+    for (std::size_t place = 0; place < d_run.nodes.size(); place++) {
+        if (d_run.nodes[place].settings.node_id == node_id) {
+            return static_cast<int>(place);
+        }
+    }
+    return std::nullopt;
+}
+
+void event_log::apply_changes(std::uint64_t trial)
+{
+    const auto later = d_changes.upper_bound(trial);
+    if (later == d_changes.begin()) {
+        return;
+    }
+    for (auto change = d_changes.begin(); change != later; ++change) {
+        const run_description& part = change->second;
+        if (!part.nodes.empty() && d_independent.empty()) {
+            d_run.nodes.clear();
+        }
+        if (part.emulator && part.radios.empty()) {
+            d_run.level = "loopback";
+        }
+        merge_into(d_run, part);
+    }
+    d_changes.erase(d_changes.begin(), later);
+    writer.begin(d_run);
+    d_begun = true;
+}
+
+} // namespace gr::rendezvous

@@ -1,0 +1,73 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "log/merge.h"
+
+#include "model/checks.h"
+
+#include <algorithm>
+
+namespace gr::rendezvous {
+
+void merge_into(run_description& run, const run_description& other)
+{
+    if (!run.radios.empty() && !other.radios.empty()) {
+        if (run.radios.front().frequencies != other.radios.front().frequencies) {
+            reject("frequencies", "differ between the two radios");
+        }
+        const auto states = [](const run_description& part) {
+            return part.emulator ? part.emulator->model.to_json() +
+                                       std::to_string(part.emulator->settings.seed)
+                                 : "";
+        };
+        if (states(run) != states(other)) {
+            reject("model",
+                   "the two radios must impose the same one, from the same seed");
+        }
+    }
+    if (other.emulator) {
+        run.emulator = other.emulator;
+    }
+    run.radios.insert(run.radios.end(), other.radios.begin(), other.radios.end());
+    run.nodes.insert(run.nodes.end(), other.nodes.begin(), other.nodes.end());
+    std::sort(run.nodes.begin(), run.nodes.end(), [](const auto& a, const auto& b) {
+        return a.settings.node_id < b.settings.node_id;
+    });
+}
+
+std::optional<trial_record> trial_merger::add(int node, trial_record record)
+{
+    auto& others = d_waiting.at(1 - node);
+    while (!others.empty() && others.front().trial < record.trial) {
+        others.pop_front();
+    }
+    if (others.empty()) {
+        d_waiting.at(node).push_back(std::move(record));
+        return std::nullopt;
+    }
+    if (others.front().trial > record.trial) {
+        return std::nullopt;
+    }
+    trial_record other = std::move(others.front());
+    others.pop_front();
+    if (node == 1) {
+        std::swap(record, other);
+    }
+
+    if (other.ttr && other.ttr == record.ttr) {
+        record.heard_by.insert(
+            record.heard_by.end(), other.heard_by.begin(), other.heard_by.end());
+    } else if (other.ttr && (!record.ttr || other.ttr < record.ttr)) {
+        record.ttr = other.ttr;
+        record.channel = other.channel;
+        record.heard_by = other.heard_by;
+    }
+    for (std::size_t kind = 0; kind < record.faults.size(); kind++) {
+        record.faults[kind] += other.faults[kind];
+    }
+    for (std::size_t k = 0; k < std::min(record.probes.size(), other.probes.size());
+         k++) {
+        record.probes[k].heard |= other.probes[k].heard;
+    }
+    return record;
+}
+
+} // namespace gr::rendezvous

@@ -1,0 +1,27 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "link/trial_record.h"
+#include "log/run_description.h"
+
+#include <deque>
+
+// Two nodes that agree on their trials over the air each know only what they heard.
+namespace gr::rendezvous {
+
+//! Adds another node's or radio's part to \p run.
+//! \throws std::invalid_argument if they were not in one experiment
+void merge_into(run_description& run, const run_description& other);
+
+//! Pairs the two nodes' records, each given in order. A trial that one lacks is dropped.
+class trial_merger
+{
+public:
+    //! \p node is 0 for the lower id, and 1 for the higher.
+    std::optional<trial_record> add(int node, trial_record record);
+
+private:
+    std::array<std::deque<trial_record>, 2> d_waiting;
+};
+
+} // namespace gr::rendezvous

@@ -1,0 +1,109 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "log/read_segments.h"
+
+#include "log/merge.h"
+#include "model/checks.h"
+
+#include <cerrno>
+#include <filesystem>
+#include <fstream>
+
+namespace gr::rendezvous {
+namespace {
+
+std::ifstream open_log(const std::string& path)
+{
+    std::ifstream log(path, std::ios::binary);
+    if (const int cause = log ? EISDIR : errno;
+        !log || std::filesystem::is_directory(path)) {
+        throw std::system_error(cause, std::generic_category(), "cannot read " + path);
+    }
+    return log;
+}
+
+void read_pair(std::array<log_reader, 2>& logs, const segment_visitor& visitor)
+{
+    std::array<run_description, 2> runs;
+    for (const int host : { 0, 1 }) {
+        logs[host].next([&](log_reader::entry& entry) {
+            runs[host] = parse_run(std::get<std::string>(entry));
+            if (runs[host].nodes.size() != 1 ||
+                runs[host].nodes[0].settings.sync != trial_sync::air) {
+                throw std::invalid_argument(
+                    "is not the log of one end of a radio experiment");
+            }
+        });
+    }
+    const int first_node =
+        runs[0].nodes[0].settings.node_id < runs[1].nodes[0].settings.node_id ? 0 : 1;
+    merge_into(runs[0], runs[1]);
+    segment merged(to_text(runs[0]), visitor.model);
+
+    trial_merger merger;
+    for (bool more = true; more;) {
+        more = false;
+        for (const int host : { 0, 1 }) {
+            more |= logs[host].next([&](log_reader::entry& entry) {
+                auto* record = std::get_if<trial_record>(&entry);
+                if (record == nullptr) {
+                    throw std::invalid_argument(
+                        "starts a second run, and only one can be merged");
+                }
+                if (const auto both = merger.add(host ^ first_node, std::move(*record))) {
+                    merged.add(*both);
+                    visitor.trial(*both);
+                }
+            });
+        }
+    }
+    visitor.ended(merged, logs[0].cut() || logs[1].cut());
+}
+
+} // namespace
+
+void read_segments(log_reader& log, const segment_visitor& visitor)
+{
+    std::optional<segment> current;
+    while (log.next([&](log_reader::entry& entry) {
+        if (const auto* record = std::get_if<trial_record>(&entry)) {
+            current->add(*record);
+            visitor.trial(*record);
+            return;
+        }
+        if (current) {
+            visitor.ended(*current, false);
+        }
+        current.emplace(std::get<std::string>(entry), visitor.model);
+    })) {
+    }
+    visitor.ended(*current, log.cut());
+}
+
+void read_segments(const std::string& path,
+                   const std::string& peer_path,
+                   const segment_visitor& visitor)
+{
+    std::ifstream file = open_log(path);
+    log_reader log(file, path);
+    if (peer_path.empty()) {
+        read_segments(log, visitor);
+        return;
+    }
+    std::ifstream peer_file = open_log(peer_path);
+    std::array<log_reader, 2> logs{ log, log_reader(peer_file, peer_path) };
+    read_pair(logs, visitor);
+}
+
+std::vector<summary> summarize_log(const std::string& path,
+                                   const std::optional<channel_model>& model,
+                                   const std::string& peer_path)
+{
+    std::vector<summary> summaries;
+    read_segments(path, peer_path, { model, [&](const segment& ended, bool cut) {
+                                        summaries.push_back(ended.summarize());
+                                        summaries.back().cut_last_line = cut;
+                                    } });
+    return summaries;
+}
+
+} // namespace gr::rendezvous

@@ -1,0 +1,23 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "log/log_reader.h"
+#include "log/segment.h"
+
+namespace gr::rendezvous {
+
+struct segment_visitor {
+    std::optional<channel_model> model; //!< replaces the log's own
+    std::function<void(const segment&, bool cut_last_line)> ended;
+    std::function<void(const trial_record&)> trial = [](const trial_record& /*record*/) {
+    };
+};
+
+void read_segments(log_reader& log, const segment_visitor& visitor);
+
+//! Opens the log, and merges it with the other host's if there is a \p peer_path.
+void read_segments(const std::string& path,
+                   const std::string& peer_path,
+                   const segment_visitor& visitor);
+
+} // namespace gr::rendezvous

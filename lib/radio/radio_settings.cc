@@ -1,0 +1,94 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "model/checks.h"
+
+#include <gnuradio/rendezvous/radio_settings.h>
+#include <algorithm>
+#include <cmath>
+
+namespace gr::rendezvous {
+namespace {
+
+// As shares of a sample rate: a beacon with its carrier offset, and what a device's
+// decimation filter passes.
+constexpr double beacon_band = 0.75;
+constexpr double usable_band = 0.8;
+
+std::vector<double> ascending(std::vector<double> values)
+{
+    std::sort(values.begin(), values.end());
+    return values;
+}
+
+} // namespace
+
+double radio_settings::device_frequency() const
+{
+    if (hop == hop_mode::lo) {
+        return frequencies.at(0);
+    }
+    const auto sorted = ascending(frequencies);
+    const double middle = (sorted.at(0) + sorted.back()) / 2.0;
+    const auto above = std::upper_bound(sorted.begin() + 1, sorted.end() - 1, middle);
+    return std::clamp(middle,
+                      std::min(above[-1] + sample_rate / 2, *above - sample_rate / 2),
+                      *above - sample_rate / 2);
+}
+
+double radio_settings::span() const
+{
+    if (hop == hop_mode::lo) {
+        return 3.0 * sample_rate; // the channel sits beside the LO
+    }
+    const auto [lowest, highest] =
+        std::minmax_element(frequencies.begin(), frequencies.end());
+    const double centre = device_frequency();
+    return 2.0 * std::max(centre - *lowest, *highest - centre) +
+           beacon_band * sample_rate;
+}
+
+double radio_settings::device_rate() const
+{
+    if (hop != hop_mode::baseband) {
+        return sample_rate;
+    }
+    if (decimation > 0) {
+        return static_cast<double>(decimation) * sample_rate;
+    }
+    // These divide the master clocks of the N2x0 and the X3x0.
+    const double needed = span() / usable_band / sample_rate;
+    for (const double factor : { 4, 5, 10, 20, 25, 50, 100, 200 }) {
+        if (factor >= needed) {
+            return factor * sample_rate;
+        }
+    }
+    reject(
+        "hop",
+        "the channels span " + show(span() / 1e6) +
+            " MHz, too wide for one stream; use fewer or closer channels, or hop by lo");
+}
+
+void radio_settings::validate() const
+{
+    checked_channels("frequencies", static_cast<std::int64_t>(frequencies.size()));
+    check_range("sample_rate", sample_rate, 1.0, 1e10);
+    check_range("decimation", static_cast<double>(decimation), 0, 256);
+    check_range("stall_seconds", stall_seconds, 0.1, 1e6);
+    for (const double frequency : frequencies) {
+        check_range("frequencies", frequency, sample_rate, 1e12);
+    }
+    const auto sorted = ascending(frequencies);
+    if (std::adjacent_find(sorted.begin(), sorted.end(), [this](double a, double b) {
+            return b - a < 0.999 * sample_rate;
+        }) != sorted.end()) {
+        reject("frequencies",
+               "channels must be at least the sample rate, " + show(sample_rate) +
+                   " Hz, apart");
+    }
+    if (hop == hop_mode::baseband && span() > usable_band * device_rate()) {
+        reject("decimation",
+               "must be at least " + show(std::ceil(span() / usable_band / sample_rate)) +
+                   " to cover these channels");
+    }
+}
+
+} // namespace gr::rendezvous

@@ -1,0 +1,73 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "virtual_usrp/device_options.h"
+#include "virtual_usrp/medium.h"
+
+#include <uhd/types/time_spec.hpp>
+#include <array>
+#include <atomic>
+#include <deque>
+#include <map>
+#include <mutex>
+
+namespace gr::rendezvous::virtual_usrp {
+
+enum direction { receive, transmit };
+
+//! How one direction is tuned, from some time until the next change.
+struct tuning {
+    double lo_hz = 0.0;
+    double dsp_hz = 0.0; //!< added to the LO
+    double settled_at = 0.0;
+    double until = 1e18;
+};
+
+//! One device's clock, command queue and settings. Times are the air's unless typed as
+//! UHD's.
+class radio
+{
+public:
+    explicit radio(const device_options& given);
+
+    const device_options options;
+    medium air;
+    std::array<std::atomic<double>, 2> rate{ 1e6, 1e6 };
+    std::array<std::atomic<double>, 2> gain_db{};
+
+    //! The device's oscillator over a true one.
+    double pace() const { return 1.0 + options.ppm * 1e-6; }
+
+    //! The gain as an amplitude, which is 1 in the middle of its range.
+    double gain(direction way) const;
+
+    uhd::time_spec_t device_time(double air_time) const;
+    double air_time(const uhd::time_spec_t& time) const;
+    void set_time(const uhd::time_spec_t& time, double at_air_time);
+
+    //! Applies to every later write; 0 means at once.
+    void set_command_time(const uhd::time_spec_t& time);
+
+    //! Blocks while the command queue is full.
+    void write_lo(direction way, double hz);
+    void write_dsp(direction way, double hz);
+
+    tuning tuning_at(direction way, double time) const;
+
+    //! When the last tune that was made late ran. The host was late for what followed
+    //! too.
+    double late_tune_at() const;
+
+private:
+    void write(direction way, bool is_lo, double hz);
+
+    mutable std::mutex d_mutex;
+    uhd::time_spec_t d_epoch; //!< the device's time when the air's is 0
+    uhd::time_spec_t d_command_time;
+    std::deque<double> d_queue; //!< when each waiting write will run
+    std::array<std::map<double, tuning>, 2> d_tunings;
+    std::uint64_t d_timed_writes = 0;
+    double d_late_tune_at = 0.0;
+};
+
+} // namespace gr::rendezvous::virtual_usrp

@@ -1,0 +1,174 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "virtual_usrp/receiver.h"
+
+#include "emulation/resample.h"
+#include "phy/kernels.h"
+
+#include <boost/math/special_functions/sinc.hpp>
+
+namespace gr::rendezvous::virtual_usrp {
+namespace {
+
+// With both gains in the middle of their ranges.
+constexpr double path_gain = 0.04;
+constexpr double reference_amplitude = 0.5 * path_gain;
+constexpr double reference_bandwidth = 1e6;
+
+//! What the decimation filter leaves of a signal outside the band. It aliases into it.
+constexpr double stop_band_gain = 1e-3;
+constexpr double jammer_gain = 30.0;
+constexpr int filter_reach = 8;
+
+double from_db(double db) { return std::pow(10.0, db / 20.0); }
+
+//! As resample(), for any ratio of rates, with the cut-off at the lower one.
+void change_rate(const std::vector<gr_complex>& in,
+                 double first,
+                 double step,
+                 std::vector<gr_complex>& out)
+{
+    const double width = std::max(1.0, step);
+    const auto last = static_cast<double>(in.size()) - 1.0;
+    for (std::size_t n = 0; n < out.size(); n++) {
+        const double centre = first + static_cast<double>(n) * step;
+        const auto end = static_cast<std::int64_t>(
+            std::floor(std::min(last, centre + filter_reach * width)));
+        out[n] = 0.0F;
+        for (auto k = static_cast<std::int64_t>(
+                 std::ceil(std::max(0.0, centre - filter_reach * width)));
+             k <= end;
+             k++) {
+            const double t = GR_M_PI * (static_cast<double>(k) - centre) / width;
+            out[n] += in[k] * static_cast<float>(
+                                  boost::math::sinc_pi(t) *
+                                  (0.5 + 0.5 * std::cos(t / filter_reach)) / width);
+        }
+    }
+}
+
+} // namespace
+
+void receiver::render(gr_complex* out, std::size_t count, double start, double period)
+{
+    const double noise = reference_amplitude / from_db(d_radio.options.snr_db) /
+                         std::sqrt(period * reference_bandwidth);
+    std::fill_n(out, count, gr_complex());
+    d_noise.add(
+        out, static_cast<std::int64_t>(count), static_cast<float>(noise), d_calls++);
+
+    for (std::size_t done = 0; done < count;) {
+        const double time = start + static_cast<double>(done) * period;
+        const tuning tuned = d_radio.tuning_at(receive, time + period / 2);
+        const bool settling = time + period / 2 < tuned.settled_at;
+        const double until =
+            settling ? std::min(tuned.until, tuned.settled_at) : tuned.until;
+        const auto length = static_cast<std::size_t>(std::clamp(
+            std::round((until - time) / period), 1.0, static_cast<double>(count - done)));
+        if (settling) {
+            d_noise.add(out + done,
+                        static_cast<std::int64_t>(length),
+                        10 * reference_amplitude,
+                        d_calls++);
+        } else {
+            add_signals({ out + done,
+                          length,
+                          time,
+                          period,
+                          (tuned.lo_hz + tuned.dsp_hz) * d_radio.pace() },
+                        tuned);
+        }
+        done += length;
+    }
+
+    const auto gain = static_cast<float>(d_radio.gain(receive));
+    auto* parts = reinterpret_cast<float*>(out);
+    for (std::size_t i = 0; i < 2 * count; i++) {
+        const float value = gain * parts[i];
+        const float floored = value < -1.0F ? -1.0F : value;
+        parts[i] = floored > 1.0F ? 1.0F : floored;
+    }
+}
+
+void receiver::add_signals(const stretch& part, const tuning& tuned)
+{
+    const device_options& options = d_radio.options;
+    add_tone(part, tuned.lo_hz * d_radio.pace(), reference_amplitude); // the DC spike
+    add_tone(part, options.jam_hz, jammer_gain * reference_amplitude);
+
+    const double margin = 2 * filter_reach * std::max(part.period, 1e-6);
+    const double end = part.start + static_cast<double>(part.count) * part.period;
+    for (heard_emission& signal : d_radio.air.listen(part.start - margin, end + margin)) {
+        add_emission(part,
+                     signal,
+                     signal.amplitude * path_gain *
+                         (signal.own ? from_db(options.leakage_db) : 1.0));
+    }
+}
+
+void receiver::add_emission(const stretch& part, heard_emission& signal, double amplitude)
+{
+    const double offset = signal.frequency - part.frequency;
+    const double band = 1.0 / std::min(part.period, signal.period);
+    if (std::abs(offset) > 2.5 * band) {
+        return;
+    }
+    const double step = part.period / signal.period;
+    const double reach = filter_reach * std::max(1.0, 1.0 / step);
+    const auto place = [&](double index) {
+        return static_cast<std::size_t>(
+            std::clamp(index, 0.0, static_cast<double>(part.count)));
+    };
+    const double begins = (signal.start - part.start) / part.period;
+    const std::size_t first = place(begins - reach);
+    d_scratch.resize(
+        place(begins + static_cast<double>(signal.samples.size()) / step + reach) -
+        first);
+    const double position = (static_cast<double>(first) - begins) * step;
+
+    // A wider signal is moved before it is filtered, and a narrower one after.
+    const bool wider = step > 1.001;
+    if (wider) {
+        shift(signal.samples.data(),
+              signal.samples.data(),
+              static_cast<int>(signal.samples.size()),
+              offset * signal.period,
+              std::fmod(offset * signal.start, 1.0));
+    }
+    if (std::abs(step - 1.0) < 0.001) {
+        resample(signal.samples, position, step, d_scratch);
+    } else {
+        change_rate(signal.samples, position, step, d_scratch);
+    }
+    add_scratch(part,
+                first,
+                wider ? 0.0 : offset,
+                amplitude * (std::abs(offset) > band / 2 ? stop_band_gain : 1.0));
+}
+
+void receiver::add_tone(const stretch& part, double frequency, double amplitude)
+{
+    if (const double offset = frequency - part.frequency;
+        std::abs(offset) * part.period < 0.5) {
+        d_scratch.assign(part.count, 1.0F);
+        add_scratch(part, 0, offset, amplitude);
+    }
+}
+
+void receiver::add_scratch(const stretch& part,
+                           std::size_t first,
+                           double frequency,
+                           double amplitude)
+{
+    const double start = part.start + static_cast<double>(first) * part.period;
+    shift(d_scratch.data(),
+          d_scratch.data(),
+          static_cast<int>(d_scratch.size()),
+          frequency * part.period,
+          std::fmod(frequency * start, 1.0));
+    const auto level = static_cast<float>(amplitude);
+    for (std::size_t n = 0; n < d_scratch.size(); n++) {
+        part.out[first + n] += level * d_scratch[n];
+    }
+}
+
+} // namespace gr::rendezvous::virtual_usrp

@@ -1,0 +1,142 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "virtual_usrp/receiver.h"
+#include "virtual_usrp/streams.h"
+
+#include <thread>
+
+namespace gr::rendezvous::virtual_usrp {
+namespace {
+
+class rx_stream : public one_channel<uhd::rx_streamer>
+{
+public:
+    explicit rx_stream(std::shared_ptr<radio> device)
+        : d_radio(std::move(device)), d_receiver(*d_radio)
+    {
+    }
+
+    ~rx_stream() override { d_radio->air.set_reader(std::nullopt); }
+
+    void issue_stream_cmd(const uhd::stream_cmd_t& command) override
+    {
+        const std::lock_guard lock(d_mutex);
+        using mode = uhd::stream_cmd_t;
+        d_left = command.stream_mode == mode::STREAM_MODE_STOP_CONTINUOUS ? 0
+                 : command.stream_mode == mode::STREAM_MODE_START_CONTINUOUS
+                     ? UINT64_MAX
+                     : command.num_samps;
+        d_rate = d_radio->rate[receive];
+        const double now = d_radio->air.now();
+        jump_to(command.stream_now ? now
+                                   : std::max(now, d_radio->air_time(command.time_spec)));
+        d_started = position();
+        d_next_overflow = d_started + d_radio->options.overflow_every_seconds;
+    }
+
+    std::size_t recv(const buffs_type& buffers,
+                     const std::size_t wanted,
+                     uhd::rx_metadata_t& metadata,
+                     const double timeout,
+                     const bool one_packet) override
+    {
+        const std::lock_guard lock(d_mutex);
+        metadata.reset();
+        const double stall = d_radio->options.stall_after_seconds;
+        if (d_left == 0 || (stall > 0.0 && position() > d_started + stall)) {
+            d_radio->air.set_reader(std::nullopt);
+            std::this_thread::sleep_for(std::chrono::duration<double>(timeout));
+            metadata.error_code = uhd::rx_metadata_t::ERROR_CODE_TIMEOUT;
+            return 0;
+        }
+        if (overflows()) {
+            metadata.error_code = uhd::rx_metadata_t::ERROR_CODE_OVERFLOW;
+            return 0;
+        }
+        metadata.has_time_spec = true;
+        metadata.time_spec = uhd::time_spec_t::from_ticks(d_tick, d_rate);
+        auto* out = static_cast<gr_complex*>(buffers[0]);
+        const std::size_t most = std::min<std::uint64_t>(wanted, d_left);
+        std::size_t done = 0;
+        do {
+            done += read_packet(out + done, std::min(most - done, packet_samples));
+        } while (!one_packet && done < most);
+        d_left -= done;
+        metadata.end_of_burst = d_left == 0;
+        return done;
+    }
+
+#if UHD_VERSION >= 4080000
+    void post_input_action(const std::shared_ptr<uhd::rfnoc::action_info>& /*action*/,
+                           const std::size_t /*port*/) override
+    {
+    }
+#endif
+
+private:
+    double position() const
+    {
+        return d_radio->air_time(uhd::time_spec_t::from_ticks(d_tick, d_rate));
+    }
+
+    void jump_to(double time)
+    {
+        d_tick = d_radio->device_time(time).to_ticks(d_rate);
+        d_radio->air.set_reader(d_left > 0 ? std::optional(position()) : std::nullopt);
+    }
+
+    bool overflows()
+    {
+        constexpr double injected_gap = 0.01;
+        const double every = d_radio->options.overflow_every_seconds;
+        const double now = d_radio->air.now();
+        // Setting the device's time or its rate also breaks the stream.
+        if (const double lag = now - position();
+            lag > 1.25 * medium::reader_lag_seconds || d_rate != d_radio->rate[receive]) {
+            d_rate = d_radio->rate[receive];
+            jump_to(now);
+            return true;
+        }
+        if (every > 0.0 && position() >= d_next_overflow) {
+            d_next_overflow = position() + injected_gap + every;
+            jump_to(position() + injected_gap);
+            return true;
+        }
+        return false;
+    }
+
+    std::size_t read_packet(gr_complex* out, std::size_t most)
+    {
+        const double period = 1.0 / (d_rate * d_radio->pace());
+        const double start = position();
+        const auto after = [&](double samples) { return start + samples * period; };
+        const auto longest =
+            std::min(static_cast<double>(most),
+                     std::ceil(0.25 * medium::reader_lag_seconds / period));
+        const double reached =
+            d_radio->air.advance(after(std::min(longest, 64.0)), after(longest));
+        const auto count =
+            static_cast<std::size_t>(std::min(longest, (reached - start) / period + 0.5));
+        d_receiver.render(out, count, start, period);
+        d_tick += static_cast<std::int64_t>(count);
+        d_radio->air.set_reader(position());
+        return count;
+    }
+
+    std::shared_ptr<radio> d_radio;
+    receiver d_receiver;
+    std::mutex d_mutex;
+    std::uint64_t d_left = 0;
+    std::int64_t d_tick = 0; //!< of the next sample, on the device's clock
+    double d_rate = 1.0;
+    double d_started = 0.0;
+    double d_next_overflow = 0.0;
+};
+
+} // namespace
+
+uhd::rx_streamer::sptr make_rx_stream(std::shared_ptr<radio> device)
+{
+    return std::make_shared<rx_stream>(std::move(device));
+}
+
+} // namespace gr::rendezvous::virtual_usrp

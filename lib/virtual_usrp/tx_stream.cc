@@ -1,0 +1,150 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "virtual_usrp/streams.h"
+
+#include <algorithm>
+#include <thread>
+
+namespace gr::rendezvous::virtual_usrp {
+namespace {
+
+class tx_stream : public one_channel<uhd::tx_streamer>
+{
+    using event = uhd::async_metadata_t;
+
+public:
+    explicit tx_stream(std::shared_ptr<radio> device) : d_radio(std::move(device)) {}
+
+    ~tx_stream() override { d_radio->air.stop_sending(); }
+
+    std::size_t send(const buffs_type& buffers,
+                     const std::size_t count,
+                     const uhd::tx_metadata_t& metadata,
+                     const double /*timeout*/) override
+    {
+        if (count == 0 && metadata.end_of_burst) {
+            // This is how a sink stops. No report may follow, as its subscribers may be
+            // gone.
+            d_in_burst = false;
+            d_radio->air.stop_sending();
+            const std::lock_guard lock(d_mutex);
+            d_events.clear();
+            return 0;
+        }
+        if (!d_in_burst || metadata.start_of_burst) {
+            begin_burst(metadata);
+        } else if (const double now = d_radio->air.now(); d_next < now && !d_dropping) {
+            report(event::EVENT_CODE_UNDERFLOW, now);
+            d_next = now;
+        }
+        for (std::size_t done = 0; done < count; done += packet_samples) {
+            send_packet(static_cast<const gr_complex*>(buffers[0]) + done,
+                        std::min(count - done, packet_samples));
+        }
+        if (metadata.end_of_burst) {
+            d_in_burst = false;
+            if (!d_dropping) {
+                report(event::EVENT_CODE_BURST_ACK, d_next);
+            }
+        }
+        return count;
+    }
+
+    bool recv_async_msg(event& next, double timeout) override
+    {
+        const auto deadline =
+            std::chrono::steady_clock::now() + std::chrono::duration<double>(timeout);
+        for (;; std::this_thread::sleep_for(std::chrono::milliseconds(5))) {
+            if (const std::lock_guard lock(d_mutex);
+                !d_events.empty() &&
+                d_radio->air_time(d_events.front().time_spec) <= d_radio->air.now()) {
+                next = d_events.front();
+                d_events.pop_front();
+                return true;
+            }
+            if (std::chrono::steady_clock::now() >= deadline) {
+                return false;
+            }
+        }
+    }
+
+#if UHD_VERSION >= 4080000
+    void post_output_action(const std::shared_ptr<uhd::rfnoc::action_info>& /*action*/,
+                            const std::size_t /*port*/) override
+    {
+    }
+#endif
+
+private:
+    void begin_burst(const uhd::tx_metadata_t& metadata)
+    {
+        constexpr double latency = 1e-4;
+        const device_options& options = d_radio->options;
+        const auto is_due = [this](std::uint64_t every) {
+            return every != 0 && d_bursts % every == 0;
+        };
+        const double now = std::max(d_radio->air.now(), d_radio->late_tune_at());
+        d_bursts++;
+        d_in_burst = true;
+        d_next = metadata.has_time_spec ? d_radio->air_time(metadata.time_spec)
+                                        : std::max(d_next, now + latency);
+        const bool late = d_next < now || is_due(options.late_every_bursts);
+        d_dropping = late || is_due(options.underflow_every_bursts);
+        if (d_dropping) {
+            report(late ? event::EVENT_CODE_TIME_ERROR : event::EVENT_CODE_UNDERFLOW,
+                   std::max(now, d_next + latency));
+        }
+    }
+
+    void send_packet(const gr_complex* samples, std::size_t count)
+    {
+        const double period = 1.0 / (d_radio->rate[transmit] * d_radio->pace());
+        const tuning tuned = d_radio->tuning_at(transmit, d_next + period / 2);
+        // Nothing is radiated while the LO settles, and silence need not be stored.
+        const gr_complex* first =
+            samples +
+            static_cast<std::size_t>(std::clamp(
+                (tuned.settled_at - d_next) / period, 0.0, static_cast<double>(count)));
+        first = std::find_if(
+            first, samples + count, [](gr_complex x) { return x != gr_complex(); });
+        const std::size_t left = samples + count - first;
+        d_radio->air.transmit({ 0,
+                                d_next + static_cast<double>(count - left) * period,
+                                period,
+                                (tuned.lo_hz + tuned.dsp_hz) * d_radio->pace(),
+                                d_dropping || left == 0 ? 0.0 : d_radio->gain(transmit) },
+                              first,
+                              left);
+        d_next += static_cast<double>(count) * period;
+    }
+
+    void report(event::event_code_t code, double time)
+    {
+        constexpr std::size_t most_events = 1000;
+        event what{};
+        what.has_time_spec = true;
+        what.time_spec = d_radio->device_time(time);
+        what.event_code = code;
+        const std::lock_guard lock(d_mutex);
+        if (d_events.size() == most_events) {
+            d_events.pop_front();
+        }
+        d_events.push_back(what);
+    }
+
+    std::shared_ptr<radio> d_radio;
+    double d_next = 0.0; //!< when the next sample goes out
+    bool d_in_burst = false;
+    bool d_dropping = false;
+    std::uint64_t d_bursts = 0;
+    std::mutex d_mutex;
+    std::deque<event> d_events;
+};
+
+} // namespace
+
+uhd::tx_streamer::sptr make_tx_stream(std::shared_ptr<radio> device)
+{
+    return std::make_shared<tx_stream>(std::move(device));
+}
+
+} // namespace gr::rendezvous::virtual_usrp

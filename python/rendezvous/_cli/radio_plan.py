@@ -1,0 +1,130 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Turns settings into the frequency plan and the timetable of a radio experiment."""
+
+from __future__ import annotations
+
+import math
+
+from .. import _bindings as rv
+from .._usrp_limits import least_guard_samples
+from .experiment import Experiment, round_up
+from .options import GROUPS, Settings
+from .output import Result, describe_policy, figure, table
+
+_DEFAULT_TRIALS = 200
+_LEAD_SECONDS = 0.05
+_PROBES_PER_TRIAL = 8
+
+
+def _frequencies(settings: Settings, channels: int) -> list[float]:
+    if len(settings["freq"]) > 1:
+        if "spacing" in settings:
+            raise ValueError("spacing: cannot go with a list of frequencies")
+        return list(settings["freq"])
+    spacing = settings["spacing"] if "spacing" in settings else settings["sample_rate"]
+    if spacing < settings["sample_rate"]:
+        raise ValueError(
+            f"spacing: must be at least the --sample-rate, {settings['sample_rate']:g} Hz"
+        )
+    return [settings["freq"][0] + (k - (channels - 1) / 2) * spacing for k in range(channels)]
+
+
+def _max_slots(ttr: rv.ttr_distribution) -> int:
+    """Every trial lasts this long, so the far tail is left to censoring."""
+    can_meet = 1.0 - ttr.never_meet()
+    if can_meet < 1e-9:
+        return 20
+    longest = max(200, 10 * ttr.quantile(0.5 * can_meet))
+    return round_up(min(max(ttr.quantile(0.998 * can_meet), 10), longest, 1e6))
+
+
+class RadioPlan:
+    def __init__(self, settings: Settings) -> None:
+        if "freq" not in settings:
+            raise ValueError("freq: is required; name a frequency that you may transmit on")
+        if settings["duplex"] == "full":
+            raise ValueError("duplex: a radio cannot hear while it sends")
+        if len(settings["freq"]) > 1 and "channels" not in settings:
+            settings = settings.replace(channels=len(settings["freq"]))
+        if "trials" not in settings:
+            settings = settings.replace(trials=_DEFAULT_TRIALS)
+        imposed = any(o.name in settings for o in GROUPS["channel model"] if o.name != "channels")
+        if not imposed:
+            if "policy" not in settings and "p" not in settings:
+                settings = settings.replace(policy="uniform")
+            elif (
+                settings["policy"] in ("better", "improved", "grid", "optimal")
+                and "p" not in settings
+            ):
+                raise ValueError("policy: this one needs a channel model; give one, or --p")
+            # Stands for a real band in choosing max_slots.
+            settings = settings.replace(model="fast", rho=[0.5], r=[0.0, 1.0])
+
+        experiment = Experiment(settings, "half")
+        self.model = experiment.model if imposed else None
+        self.policies = [experiment.policy, experiment.peer_policy or experiment.policy]
+        self.ttr = experiment.distribution()
+        frequencies = _frequencies(settings, experiment.model.channels)
+        if len(frequencies) != experiment.model.channels:
+            raise ValueError(
+                f"freq: has {len(frequencies)} entries for {experiment.model.channels} channels"
+            )
+        self.radio = rv.radio_settings(
+            frequencies=frequencies,
+            **{name: settings[name] for name in ("hop", "sample_rate", "decimation", "seed")},
+        )
+        guard = least_guard_samples(self.radio)
+        if "guard_samples" in settings and settings["guard_samples"] < guard:
+            raise ValueError(f"guard_samples: must be at least {guard} on this radio")
+        node = experiment.node.replace(guard_samples=max(guard, settings["guard_samples"]))
+        lead = max(4, math.ceil(_LEAD_SECONDS * node.sample_rate / node.slot_samples))
+        self.node = node.replace(
+            sync="air",
+            max_slots=settings["max_slots"] or _max_slots(self.ttr),
+            lead_slots=settings["lead_slots"] or min(lead, 1024),
+            network_id=settings["network_id"],
+            wait_seconds=settings["wait"],
+        )
+
+    def describe(self) -> Result:
+        radio, node = self.radio, self.node
+        slot = node.slot_samples / node.sample_rate
+        trial = (node.max_slots + _PROBES_PER_TRIAL) * slot
+        ettr = self.ttr.mean() if self.model else None
+        data = {
+            "p": self.policies[0].p,
+            "ettr": ettr,
+            "slot_efficiency": node.slot_efficiency,
+            "hop": radio.hop,
+            "frequencies": radio.frequencies,
+            "device_frequency": radio.device_frequency,
+            "device_rate": radio.device_rate,
+            "slot_seconds": slot,
+            "lead_seconds": node.lead_slots * slot,
+            "max_slots": node.max_slots,
+            "run_seconds": node.trials * trial,
+        }
+        lo = (
+            "retuned for each hop"
+            if radio.hop == "lo"
+            else f"{radio.device_frequency / 1e6:.6f} MHz"
+        )
+        rows = [
+            (f"Channel {k}", f"{hz / 1e6:.6f} MHz") for k, hz in enumerate(radio.frequencies)
+        ] + [
+            ("Each occupies", f"{0.7 * radio.sample_rate / 1e6:g} MHz"),
+            ("Hopping", f"{radio.hop}; {radio.device_rate / 1e6:g} MS/s; LO {lo}"),
+            ("Policy", describe_policy(self.policies[0].name, self.policies[0].p)),
+            (
+                "Slot",
+                f"{1e3 * slot:g} ms; {node.mini_slots} mini-slots, each with a guard of {node.guard_samples} samples",
+            ),
+            ("Lead", f"{node.lead_slots} slots; {1e3 * node.lead_slots * slot:g} ms"),
+            (
+                "Trial",
+                f"{_PROBES_PER_TRIAL} probes and {node.max_slots:,} slots; {figure(trial)} s",
+            ),
+            ("Run", f"{node.trials:,} trials; {figure(node.trials * trial)} s"),
+            ("ETTR", "from the probes, once they are made" if ettr is None else figure(ettr)),
+        ]
+        return Result(data, table(rows))
