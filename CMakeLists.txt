@@ -23,6 +23,16 @@ add_compile_options(-Wall -Wextra -Wno-subobject-linkage -Wno-unknown-warning-op
 option(CMAKE_UNITY_BUILD "Compile sources in batches" ON)
 option(RENDEZVOUS_TESTS "Build the tests" OFF)
 option(RENDEZVOUS_BENCHMARKS "Build the benchmarks" OFF)
+option(RENDEZVOUS_SANITIZE "Build with ASan and UBSan" OFF)
+option(RENDEZVOUS_FUZZ "Build the fuzzers; needs Clang and RENDEZVOUS_SANITIZE" OFF)
+if(RENDEZVOUS_SANITIZE)
+    add_compile_options(-O1 -g1 -fsanitize=address,undefined,float-cast-overflow
+        -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
+    add_link_options(-fsanitize=address,undefined)
+endif()
+if(RENDEZVOUS_FUZZ)
+    add_compile_options(-fsanitize=fuzzer-no-link)
+endif()
 
 include(GNUInstallDirs)
 include(cmake/GnuRadioPython.cmake)

@@ -15,6 +15,21 @@ foreach(suite IN LISTS suites)
     set_tests_properties(cpp_${name} PROPERTIES LABELS cpp TIMEOUT 600)
 endforeach()
 
+# Without Clang's runtime the fuzzers are only compiled, which lets clang-tidy see them.
+add_custom_target(fuzzers)
+foreach(name log beacon)
+    if(RENDEZVOUS_FUZZ)
+        add_executable(fuzz_${name} EXCLUDE_FROM_ALL fuzz/fuzzer.cc)
+        target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
+    else()
+        add_library(fuzz_${name} OBJECT EXCLUDE_FROM_ALL fuzz/fuzzer.cc)
+    endif()
+    set_target_properties(fuzz_${name} PROPERTIES UNITY_BUILD OFF)
+    target_compile_definitions(fuzz_${name} PRIVATE FUZZ_TARGET=fuzz_${name})
+    target_link_libraries(fuzz_${name} PRIVATE rendezvous_objects)
+    add_dependencies(fuzzers fuzz_${name})
+endforeach()
+
 set(environment
     PYTHONPATH=${PROJECT_BINARY_DIR}/python
     PYTHONDONTWRITEBYTECODE=1

@@ -15,6 +15,15 @@ std::array<double, 2> binomial_interval(double share, std::uint64_t trials, doub
              binomial::find_upper_bound_on_p(n, count, risk / 2) };
 }
 
+double binomial_quantile(double probability, std::uint64_t trials, double q)
+{
+    const auto n = static_cast<double>(trials);
+    if (n * probability * (1.0 - probability) < 1e-3) {
+        return std::round(n * probability);
+    }
+    return quantile(binomial(n, probability), q);
+}
+
 double
 binomial_test(std::uint64_t count, std::uint64_t trials, std::array<double, 2> limits)
 {

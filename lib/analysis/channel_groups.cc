@@ -15,6 +15,9 @@ channel_weights meeting_weights(const channel_model& model,
                                 const std::optional<policy>& peer_policy)
 {
     const policy& peer = peer_policy ? *peer_policy : hopping;
+    if (hopping.kind() != policy_kind::blind || peer.kind() != policy_kind::blind) {
+        reject("policy", "there is no formula for a sequence; simulate it");
+    }
     check_channels("p", hopping.channels(), model.channels());
     check_channels("peer_p", peer.channels(), model.channels());
     check_range("slot_efficiency", slot_efficiency, 0.0, 1.0);

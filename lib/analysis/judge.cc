@@ -72,8 +72,10 @@ judge::judge(const std::optional<forecast>& predicted, std::uint64_t max_slots)
     }
     const ttr_distribution& ttr = predicted->ttr;
     d_source = ttr.exact() ? prediction::formula : prediction::simulation;
-    d_ettr = ttr.mean();
-    d_ettr_error = std::isfinite(*d_ettr) ? ttr.standard_error() : 0.0;
+    if (predicted->has_ettr) {
+        d_ettr = ttr.mean();
+    }
+    d_ettr_error = std::isfinite(ttr.mean()) ? ttr.standard_error() : 0.0;
     d_restricted = restricted_moments(ttr, max_slots);
 
     const auto check_at = [&](std::uint64_t slots) {
@@ -102,7 +104,7 @@ summary judge::assess(const ttr_tally& tally) const
     result.censored = tally.censored();
     result.max_slots = d_max_slots;
     result.ettr = d_ettr;
-    if (d_ettr) {
+    if (d_source != prediction::none) {
         result.restricted_ettr = d_restricted.first;
         result.prediction = d_source;
         result.ettr_standard_error = d_ettr_error;
@@ -127,7 +129,7 @@ summary judge::assess(const ttr_tally& tally) const
     result.met_ci95 = binomial_interval(
         1.0 - static_cast<double>(tally.censored()) / n, tally.trials(), 0.05);
 
-    if (d_ettr) {
+    if (d_source != prediction::none) {
         give_verdict(tally, result);
     } else {
         result.reason = "there is no prediction to hold the trials against";

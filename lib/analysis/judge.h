@@ -12,7 +12,8 @@ struct forecast {
     ttr_distribution ttr;
     ttr_distribution quickest = ttr;
     ttr_distribution slowest = ttr;
-    double risk = 0.0; //!< that the truth lies outside the limits
+    double risk = 0.0;    //!< that the truth lies outside the limits
+    bool has_ettr = true; //!< false for sequences, of whose far tail nothing is known
 };
 
 /*!

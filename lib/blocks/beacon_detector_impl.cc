@@ -2,6 +2,7 @@
 #include "blocks/messages.h"
 #include "blocks/plan_queue.h"
 #include "blocks/symbols.h"
+#include "blocks/unread_input.h"
 #include "blocks/wait_for_news.h"
 #include "link/slot_listener.h"
 
@@ -25,6 +26,16 @@ public:
         message_port_register_out(port::beacon());
     }
 
+    bool start() override
+    {
+        const auto unread = d_unread.recover(*this, 0);
+        while (const pmt::pmt_t waiting = delete_head_nowait(port::plan())) {
+            dispatch_msg(port::plan(), waiting);
+        }
+        take(unread.data(), static_cast<std::int64_t>(unread.size()));
+        return true;
+    }
+
     int work(int noutput_items,
              gr_vector_const_void_star& input_items,
              gr_vector_void_star& /*output_items*/) override
@@ -35,11 +46,16 @@ public:
             }
             wait_for_news(*this);
         }
-        const auto* in = static_cast<const gr_complex*>(input_items[0]);
+        return take(static_cast<const gr_complex*>(input_items[0]), noutput_items);
+    }
+
+private:
+    int take(const gr_complex* in, std::int64_t count)
+    {
         std::int64_t taken = 0;
         while (!d_queue.plans.empty()) {
             const slot_plan& plan = d_queue.plans.front();
-            taken += d_listener.take(plan, in + taken, noutput_items - taken);
+            taken += d_listener.take(plan, in + taken, count - taken);
             if (!d_listener.has_all_of(plan)) {
                 break;
             }
@@ -49,7 +65,6 @@ public:
         return static_cast<int>(taken);
     }
 
-private:
     void close_slot(const slot_plan& plan)
     {
         slot_result result{ plan.slot, plan.channel, {} };
@@ -67,6 +82,7 @@ private:
 
     plan_queue d_queue;
     slot_listener d_listener;
+    unread_input d_unread;
 };
 
 } // namespace

@@ -2,6 +2,7 @@
 #include "blocks/messages.h"
 #include "blocks/plan_queue.h"
 #include "blocks/symbols.h"
+#include "blocks/unread_input.h"
 #include "emulation/air.h"
 
 #include <gnuradio/io_signature.h>
@@ -43,6 +44,10 @@ public:
 
     bool start() override
     {
+        for (const int node : { 0, 1 }) {
+            const auto unread = d_nodes[node].unread.recover(*this, node);
+            d_air.add_samples(node, unread.data(), unread.size());
+        }
         if (!std::exchange(d_begun, true)) {
             announce(0);
         }
@@ -84,6 +89,7 @@ public:
 private:
     struct node_state {
         plan_queue queue;
+        unread_input unread;
         std::vector<gr_complex> slot;
         std::size_t sent = 0;
     };

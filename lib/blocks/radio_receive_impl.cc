@@ -52,6 +52,7 @@ public:
     bool start() override
     {
         d_last_delivery = wall_clock::now();
+        d_untimed_from = 0;
         if (!std::exchange(d_begun, true)) {
             run_description part{ "radio", {}, {}, {}, { d_settings } };
             if (d_model) {

@@ -3,6 +3,7 @@
 #include "blocks/plan_queue.h"
 #include "blocks/symbols.h"
 #include "blocks/uhd_messages.h"
+#include "blocks/unread_input.h"
 #include "model/state_process.h"
 #include "radio/channelizer.h"
 
@@ -44,6 +45,16 @@ public:
                 on_report(message::parse_burst_report(received));
             }));
         message_port_register_out(port::status());
+    }
+
+    // A sink that has been stopped has forgotten the burst that it was in.
+    bool start() override
+    {
+        const auto unread = d_unread.recover(*this, 0);
+        d_unclaimed.insert(d_unclaimed.end(), unread.begin(), unread.end());
+        d_sent = d_burst.size();
+        d_channel.reset();
+        return true;
     }
 
     void forecast(int /*noutput_items*/, gr_vector_int& required) override
@@ -186,6 +197,7 @@ private:
     const std::vector<double> d_offsets;
     std::optional<state_process> d_states;
     plan_queue d_queue;
+    unread_input d_unread;
     up_converter d_converter;
     std::vector<gr_complex> d_unclaimed;
     std::vector<gr_complex> d_burst;

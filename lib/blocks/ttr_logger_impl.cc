@@ -101,6 +101,7 @@ private:
 
     void handle(const message::trial_event& event)
     {
+        d_stopped.erase(event.node_id); // it has been started again
         d_log.add_trial(event.node_id, event.record);
     }
 

@@ -82,6 +82,11 @@ slot_plan air_controller::plan()
         }
     }
     plan.in_trial = kind == use::trial;
+    if (now.is_idle()) {
+        plan.deaf = { 0, plan.samples };
+        d_open.push_back({ plan, kind, number });
+        return plan;
+    }
     plan.channel = now.channel;
 
     beacon_message message;
@@ -145,7 +150,9 @@ bool air_controller::hear(const open_slot& slot, const heard_beacon& beacon)
         return false;
     }
 
-    d_peer_id = message.sender;
+    if (std::exchange(d_peer_id, message.sender) == 0) {
+        d_hopper = hopper(d_policy, d_settings, !follows());
+    }
     const double start = beacon.start_sample -
                          static_cast<double>(d_layout.beacon_start(message.mini_slot));
     const bool lined_up = std::abs(start - static_cast<double>(slot.plan.start_sample)) <

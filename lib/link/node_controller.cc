@@ -30,6 +30,12 @@ node_controller::node_controller(const policy& hopping, const node_settings& set
 {
 }
 
+void node_controller::set_peer(std::uint32_t node_id)
+{
+    d_peer_id = node_id;
+    d_hopper = hopper(d_policy, d_settings, d_settings.node_id < node_id);
+}
+
 void node_controller::restart(const std::optional<policy>& hopping)
 {
     d_restart = true;
@@ -48,8 +54,13 @@ slot_plan node_controller::plan()
     plan.start_sample = static_cast<std::int64_t>(plan.slot) * plan.samples;
 
     const hop now = d_hopper.at(plan.trial, plan.trial_slot);
-    const handshake_slot action = d_handshake.wish(plan.slot).value_or(
-        handshake_slot{ now.channel, beacon_kind::search, {} });
+    const auto wish = d_handshake.wish(plan.slot);
+    if (!wish && now.is_idle()) {
+        plan.deaf = { 0, plan.samples };
+        return plan;
+    }
+    const handshake_slot action =
+        wish.value_or(handshake_slot{ now.channel, beacon_kind::search, {} });
     plan.channel = action.channel;
     if (action.kind) {
         beacon_message message;
@@ -57,6 +68,9 @@ slot_plan node_controller::plan()
         message.mini_slot = now.mini_slot;
         message.later =
             d_hopper.at(plan.trial, plan.trial_slot + d_settings.lead_slots + 1);
+        if (message.later.is_idle()) {
+            message.later.channel = plan.channel; // an answer will be lost, as any may be
+        }
         message.addressee = d_handshake.link().peer_id;
         message.link_channel = d_handshake.link().channel;
         add_beacon(plan,
@@ -91,7 +105,7 @@ slot_report node_controller::hear(slot_result result)
                  std::exchange(d_restart, false) };
     if (d_next_policy) {
         d_policy = *std::exchange(d_next_policy, std::nullopt);
-        d_hopper = hopper(d_policy, d_settings);
+        set_peer(d_peer_id);
     }
     if (result.slot >= d_book.first_slot()) {
         auto& beacons = result.beacons;

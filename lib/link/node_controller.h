@@ -20,7 +20,7 @@ public:
     node_controller(const policy& hopping, const node_settings& settings);
 
     //! Shares trials with this node, and ignores all others. Call before the first plan.
-    void set_peer(std::uint32_t node_id) { d_peer_id = node_id; }
+    void set_peer(std::uint32_t node_id);
 
     //! Abandons the trial at the next slot, with a new policy if one is given.
     void restart(const std::optional<policy>& hopping = std::nullopt);

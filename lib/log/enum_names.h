@@ -5,6 +5,7 @@
 
 #include <gnuradio/rendezvous/emulator_settings.h>
 #include <gnuradio/rendezvous/node_settings.h>
+#include <gnuradio/rendezvous/policy.h>
 #include <gnuradio/rendezvous/radio_settings.h>
 #include <gnuradio/rendezvous/summary.h>
 #include <array>
@@ -22,6 +23,10 @@ constexpr auto names(hop_mode /*tag*/) { return std::array{ "baseband", "dsp", "
 constexpr auto names(fault /*tag*/)
 {
     return std::array{ "overflow", "late_burst", "underflow", "late_tune", "timing" };
+}
+constexpr auto names(policy_kind /*tag*/)
+{
+    return std::array{ "blind", "modular-clock", "jump-stay", "drseq", "sequence" };
 }
 constexpr auto names(duplex /*tag*/) { return std::array{ "half", "full" }; }
 constexpr auto names(fading /*tag*/)

@@ -6,13 +6,18 @@
 
 namespace gr::rendezvous {
 
-//! The distribution that a run's TTR should have, given its model; empty if there is none
-//! to be had. It is the formula's for aligned slots, and otherwise the slot simulator's.
-std::optional<forecast> predict(const run_description& run);
+/*!
+ * The distribution that a run's TTR should have; empty if there is none to be had. It is
+ * the formula's for blind policies in aligned slots, and otherwise the slot simulator's.
+ *
+ * A run with no model is held against the fast model in which each channel passes beacons
+ * as often as its \p probes did.
+ */
+std::optional<forecast> predict(const run_description& run,
+                                const std::vector<probe_count>& probes);
 
-//! For a real band: the fast model in which each channel passes beacons as often as its
-//! probes did. Empty until every channel has been probed.
-std::optional<forecast> predict_from_probes(const run_description& run,
-                                            const std::vector<probe_count>& probes);
+//! The share of the meetings that each channel should have, from the slot simulator.
+std::vector<double> meeting_shares(const run_description& run,
+                                   const std::vector<probe_count>& probes);
 
 } // namespace gr::rendezvous

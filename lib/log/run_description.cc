@@ -42,14 +42,37 @@ json node_to_json(const node_description& node)
     json object = write_members(node.settings);
     object["policy"] = node.hopping.name();
     object["p"] = node.hopping.p();
+    if (node.hopping.kind() != policy_kind::blind) {
+        object["steps"] = node.hopping.steps();
+    }
     return object;
+}
+
+policy policy_from_json(const json& object)
+{
+    policy blind(field<std::vector<double>>(object, "p"),
+                 field<std::string>(object, "policy"));
+    if (!has(object, "steps")) {
+        return blind;
+    }
+    const auto steps = field<std::vector<std::int64_t>>(object, "steps");
+    const auto channels = static_cast<std::int64_t>(blind.channels());
+    switch (field<policy_kind>(object, "policy")) {
+    case policy_kind::modular_clock:
+        return policy::modular_clock(channels).restricted_to(steps);
+    case policy_kind::jump_stay:
+        return policy::jump_stay(channels).restricted_to(steps);
+    case policy_kind::drseq:
+        return policy::drseq(channels).restricted_to(steps);
+    default:
+        return policy::sequence(channels, steps);
+    }
 }
 
 node_description node_from_json(const json& object)
 {
     node_description node{ read_members<node_settings>(object),
-                           policy(field<std::vector<double>>(object, "p"),
-                                  field<std::string>(object, "policy")) };
+                           policy_from_json(object) };
     node.settings.validate();
     return node;
 }

@@ -80,9 +80,9 @@ void segment::add(const trial_record& record)
 std::optional<forecast> segment::predicted() const
 {
     if (!d_run.reference && !d_run.emulator) {
-        return predict_from_probes(d_run, d_probes);
+        return predict(d_run, d_probes);
     }
-    std::call_once(d_forecast->made, [this] { d_forecast->value = predict(d_run); });
+    std::call_once(d_forecast->made, [this] { d_forecast->value = predict(d_run, {}); });
     return d_forecast->value;
 }
 

@@ -18,6 +18,7 @@ enum class purpose : std::uint32_t {
     interference = 8,
     shared_state = 9,
     estimate = 10,
+    sequence = 11,
 };
 
 //! The top 53 bits as a number in [0, 1).

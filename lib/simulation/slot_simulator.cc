@@ -19,9 +19,11 @@ slot_simulator::slot_simulator(const run_description& run)
       d_layout(d_settings),
       d_clocks(run.emulator.value().settings),
       d_aligned(slots_aligned(d_settings, run.emulator->settings)),
+      d_blind(run.nodes[0].hopping.kind() == policy_kind::blind &&
+              run.nodes.at(1).hopping.kind() == policy_kind::blind),
       d_ids{ static_cast<std::uint32_t>(run.nodes[0].settings.node_id),
              static_cast<std::uint32_t>(run.nodes.at(1).settings.node_id) },
-      d_hoppers{ hopper(run.nodes[0].hopping, run.nodes[0].settings),
+      d_hoppers{ hopper(run.nodes[0].hopping, run.nodes[0].settings, true),
                  hopper(run.nodes[1].hopping, run.nodes[1].settings) },
       d_states(run.emulator->model, run.emulator->settings.seed)
 {
@@ -32,24 +34,35 @@ void slot_simulator::run(trial_record& record)
     record.ttr.reset();
     record.channel = 0;
     record.heard_by.clear();
-    if (d_aligned) {
-        run_aligned(record);
+    if (d_aligned && d_blind) {
+        run_aligned(record, [&](int node, std::uint64_t first) {
+            return d_hoppers[node].batch_from(record.trial, first);
+        });
+    } else if (d_aligned) {
+        run_aligned(record, [&](int node, std::uint64_t first) {
+            std::array<hop, hopper::batch> hops{};
+            for (hop& next : hops) {
+                next = d_hoppers[node].at(record.trial, first++);
+            }
+            return hops;
+        });
     } else {
         run_offset(record);
     }
 }
 
-void slot_simulator::run_aligned(trial_record& record)
+template <class Batch>
+void slot_simulator::run_aligned(trial_record& record, Batch hops_from)
 {
     const auto max_slots = static_cast<std::uint64_t>(d_settings.max_slots);
     const bool full_duplex = d_settings.duplex == duplex::full;
     for (std::uint64_t first = 0; first < max_slots; first += hopper::batch) {
-        const auto a = d_hoppers[0].batch_from(record.trial, first);
-        const auto b = d_hoppers[1].batch_from(record.trial, first);
+        const auto a = hops_from(0, first);
+        const auto b = hops_from(1, first);
         for (std::uint64_t k = 0; k < hopper::batch; k++) {
             if (a[k].channel == b[k].channel &&
                 (full_duplex || a[k].mini_slot != b[k].mini_slot) &&
-                first + k < max_slots &&
+                first + k < max_slots && !a[k].is_idle() &&
                 d_states.passes(record.trial, a[k].channel, first + k)) {
                 record.ttr = first + k + 1;
                 record.channel = a[k].channel;
@@ -92,7 +105,7 @@ slot_simulator::hears(int node, std::uint64_t trial, std::int64_t slot)
     for (std::int64_t other = std::max<std::int64_t>(first, 0); other <= first + 1;
          other++) {
         const hop sent = d_hoppers[1 - node].at(trial, other);
-        if (sent.channel == own.channel &&
+        if (sent.channel == own.channel && !own.is_idle() &&
             d_layout.audible(d_clocks.arrival(node,
                                               lateness(other),
                                               d_layout.beacon_start(sent.mini_slot)),

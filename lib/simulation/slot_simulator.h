@@ -28,7 +28,8 @@ public:
     void run(trial_record& record);
 
 private:
-    void run_aligned(trial_record& record);
+    template <class Batch>
+    void run_aligned(trial_record& record, Batch hops_from);
     void run_offset(trial_record& record);
 
     //! The channel on which the node hears the other in this slot, if it does.
@@ -38,6 +39,7 @@ private:
     slot_layout d_layout;
     node_clocks d_clocks;
     bool d_aligned;
+    bool d_blind;
     std::array<std::uint32_t, 2> d_ids;
     std::array<hopper, 2> d_hoppers;
     state_process d_states;

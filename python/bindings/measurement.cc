@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
+#include "log/log_curves.h"
 
 #include <gnuradio/rendezvous/simulation.h>
 
@@ -113,6 +114,22 @@ void bind_measurement(py::module_& module)
 {
     bind_summary(module);
     bind_simulation(module);
+    module.def("_trials_as_csv", &trials_as_csv, without_gil());
+    module.def("_read_curves", [](const std::string& path, const std::string& peer_path) {
+        py::list all;
+        for (const segment_curves& c : read_curves(path, peer_path)) {
+            all.append(py::dict("slots"_a = c.slots,
+                                "measured"_a = c.measured,
+                                "predicted"_a = c.predicted,
+                                "low"_a = c.low,
+                                "high"_a = c.high,
+                                "trials"_a = c.trials,
+                                "running_mean"_a = c.running_mean,
+                                "meetings"_a = c.meetings,
+                                "expected_share"_a = c.expected_share));
+        }
+        return all;
+    });
 }
 
 } // namespace gr::rendezvous

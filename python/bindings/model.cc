@@ -172,7 +172,9 @@ void bind_channel_model(py::module_& module)
 void bind_policy(py::module_& module)
 {
     py::class_<policy>(
-        module, "policy", "In every slot, hop to channel i with probability p[i].")
+        module,
+        "policy",
+        "How a node hops: to channel i with probability p[i], or by a sequence.")
         .def(py::init<list, std::string>(),
              "p"_a,
              "name"_a = "explicit",
@@ -213,11 +215,26 @@ void bind_policy(py::module_& module)
                     without_gil(),
                     "The best that a gradient search from many starts finds; not a "
                     "proved optimum.")
+        .def_static("modular_clock", &policy::modular_clock, "channels"_a)
+        .def_static("jump_stay", &policy::jump_stay, "channels"_a)
+        .def_static("drseq", &policy::drseq, "channels"_a)
+        .def_static("sequence",
+                    &policy::sequence,
+                    "channels"_a,
+                    "steps"_a,
+                    "Channel numbers, repeated; -1 is an idle slot.")
+        .def("restricted_to",
+             &policy::restricted_to,
+             "available"_a,
+             "For a node that has only these channels.")
+        .def_property_readonly(
+            "kind", [](const policy& hopping) { return name_of(hopping.kind()); })
+        .def_property_readonly("steps", &policy::steps)
         .def_property_readonly("p", &policy::p)
         .def_property_readonly("name", &policy::name)
         .def_property_readonly("channels", &policy::channels)
         .def("__repr__", [](const policy& hopping) {
-            return py::str("policy({}, {!r})").format(hopping.p(), hopping.name());
+            return py::str("<policy: {}, p={}>").format(hopping.name(), hopping.p());
         });
 }
 

@@ -8,10 +8,14 @@
 
 namespace gr::rendezvous {
 
+enum class policy_kind { blind, modular_clock, jump_stay, drseq, sequence };
+
 /*!
- * \brief A blind hopping policy: in every slot, pick channel i with probability p[i].
+ * \brief How a node hops. Channels are numbered from 0.
  *
- * Channels are numbered from 0.
+ * A blind policy picks channel i with probability p[i] in every slot. The others are
+ * sequences, whose parameters are drawn for each trial: the node with the higher id
+ * starts at the beginning, and the other is a random number of slots ahead.
  */
 class RENDEZVOUS_API policy
 {
@@ -64,11 +68,39 @@ public:
                           double slot_efficiency = 1.0,
                           const std::vector<policy>& rivals = {});
 
+    //! Theis, Thomas and DaSilva's modular clock.
+    static policy modular_clock(std::int64_t channels);
+
+    //! Liu, Lin, Chu and Leung's Jump-Stay.
+    static policy jump_stay(std::int64_t channels);
+
+    //! Yang's DRSEQ: up the channels, an idle slot, and down again.
+    static policy drseq(std::int64_t channels);
+
+    //! Up to a million channel numbers, repeated. -1 is an idle slot.
+    static policy sequence(std::int64_t channels, const std::vector<std::int64_t>& steps);
+
+    //! The same policy for a node that has only these channels. A blind one is
+    //! renormalised, and a classic sequence is built over them.
+    policy restricted_to(std::vector<std::int64_t> available) const;
+
+    policy_kind kind() const { return d_kind; }
+
+    //! A sequence's own steps, or the channels that a classic one is built over.
+    const std::vector<std::int64_t>& steps() const { return d_steps; }
+
+    //! For a sequence, the share of its visits that each channel gets.
     const std::vector<double>& p() const { return d_p; }
     const std::string& name() const { return d_name; }
     std::size_t channels() const { return d_p.size(); }
 
 private:
+    static policy classic(policy_kind kind,
+                          std::int64_t channels,
+                          std::vector<std::int64_t> available = {});
+
+    policy_kind d_kind = policy_kind::blind;
+    std::vector<std::int64_t> d_steps;
     std::vector<double> d_p;
     std::string d_name;
 };

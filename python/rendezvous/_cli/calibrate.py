@@ -60,10 +60,12 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
     ]
     if has_model:
         experiment = Experiment(settings, "full")
-        ttr = experiment.distribution()
-        data.update(p=experiment.policy.p, ettr=ttr.mean())
+        data["p"] = experiment.policy.p
         closing.append(("Policy", describe_policy(experiment.policy.name, experiment.policy.p)))
-        closing.append(("ETTR", describe_ettr(ttr)))
+        if experiment.has_formula():
+            ttr = experiment.distribution()
+            data["ettr"] = ttr.mean()
+            closing.append(("ETTR", describe_ettr(ttr)))
     if output:
         output.write(scenario_text(settings.given()))
         closing.append(("Scenario", output.path))

@@ -35,6 +35,10 @@ def opening_files() -> Iterator[None]:
         raise ValueError(error.strerror) from None
 
 
+def add_check(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--check", action="store_true", help="exit 1 unless the verdict is agrees")
+
+
 def add_overwrite(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--overwrite", action="store_true", help="replace existing output files")
 

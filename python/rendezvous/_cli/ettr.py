@@ -19,6 +19,20 @@ _QUANTILES = (0.5, 0.9, 0.99, 0.999)
 
 def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
     experiment = Experiment(settings, "full")
+    rows = [
+        ("Model", describe_model(json.loads(experiment.model.to_json()))),
+        ("Policy", describe_policy(experiment.policy.name, experiment.policy.p)),
+    ]
+    if experiment.peer_policy:
+        rows.append(
+            ("Peer policy", describe_policy(experiment.peer_policy.name, experiment.peer_policy.p))
+        )
+    if not experiment.has_formula():
+        rows.append(("ETTR", "there is no formula for a sequence; use simulate"))
+        return Result(
+            {"p": experiment.policy.p, "ettr": None, "policy": experiment.policy.name}, table(rows)
+        )
+
     ttr = experiment.distribution()
     quantiles = {q: ttr.quantile(q) for q in _QUANTILES}
     limits = rv.ettr_limits(
@@ -37,12 +51,6 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
         "never_meet": ttr.never_meet(),
         "quantiles": {str(q): n if math.isinf(n) else int(n) for q, n in quantiles.items()},
     }
-    rows = [
-        ("Model", describe_model(json.loads(experiment.model.to_json()))),
-        ("Policy", describe_policy(experiment.policy.name, experiment.policy.p)),
-    ]
-    if experiment.peer_policy:
-        rows.append(("Peer policy", describe_policy("explicit", experiment.peer_policy.p)))
     if experiment.node.slot_efficiency != 1:
         rows.append(("Slot efficiency", figure(experiment.node.slot_efficiency)))
     if math.isinf(ttr.mean()):

@@ -8,26 +8,7 @@ import math
 from .. import _bindings as rv
 from .models import make_model
 from .options import Settings
-
-
-def blind_policy(
-    name: str, settings: Settings, model: rv.channel_model, efficiency: float
-) -> rv.policy:
-    if name == "single":
-        return rv.policy.single(model)
-    if name == "uniform":
-        return rv.policy.uniform(model.channels)
-    if name == "epsilon":
-        return rv.policy.epsilon(model, settings["epsilon"])
-    step = {"step": settings["step"]} if "step" in settings and name in ("improved", "grid") else {}
-    return getattr(rv.policy, name)(model, slot_efficiency=efficiency, **step)
-
-
-def make_peer_policy(settings: Settings) -> rv.policy | None:
-    try:
-        return rv.policy(settings["peer_p"]) if "peer_p" in settings else None
-    except ValueError as error:
-        raise ValueError(f"peer_{error}") from None
+from .policies import make_policy
 
 
 def round_up(needed: float) -> int:
@@ -71,17 +52,34 @@ class Experiment:
         self.settings = settings
         self.node = node_settings(settings, duplex)
         self.model = make_model(settings)
-        self.peer_policy = make_peer_policy(settings)
-        self.policy = (
-            rv.policy(settings["p"])
-            if "p" in settings
-            else blind_policy(settings["policy"], settings, self.model, self.node.slot_efficiency)
+        efficiency = self.node.slot_efficiency
+        self.policy = make_policy(settings, "", self.model, efficiency)
+        differs = "available" in settings or any(
+            name.startswith("peer_") for name in settings.given()
         )
+        self.peer_policy = (
+            make_policy(settings, "peer_", self.model, efficiency) if differs else None
+        )
+
+    def has_formula(self) -> bool:
+        return all(policy.kind == "blind" for policy in (self.policy, self.peer_policy) if policy)
 
     def distribution(self) -> rv.ttr_distribution:
-        return rv.ttr_distribution(
-            self.model, self.policy, self.node.slot_efficiency, self.peer_policy
+        """A sequence is stood in for by the blind policy that visits channels as often."""
+        first, second = (
+            rv.policy(policy.p) for policy in (self.policy, self.peer_policy or self.policy)
         )
+        return rv.ttr_distribution(self.model, first, self.node.slot_efficiency, second)
 
     def max_slots(self) -> int:
-        return self.settings["max_slots"] or default_max_slots(self.distribution())
+        if "max_slots" in self.settings:
+            return int(self.settings["max_slots"])
+        needed = default_max_slots(self.distribution())
+        if self.has_formula():
+            return needed
+        # Two sequences may coincide on just one channel, once in a period.
+        stay = rv.ttr_distribution(
+            self.model, rv.policy.single(self.model), self.node.slot_efficiency
+        )
+        period = max(3 * self.model.channels, len(self.policy.steps))
+        return round_up(min(max(needed, period * default_max_slots(stay)), 1e6))

@@ -8,7 +8,7 @@ import math
 
 from .. import _bindings as rv
 from .._loopback import loopback
-from .command import Command, add_overwrite, opening_files
+from .command import Command, add_check, add_overwrite, opening_files
 from .emulation import emulator_settings, is_physical, measure_r, with_placeholder_r
 from .experiment import Experiment
 from .options import Settings
@@ -76,6 +76,11 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
     return measurement_result([summary], flowgraph.logger.path())
 
 
+def _add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_check(parser)
+    add_overwrite(parser)
+
+
 COMMAND = Command(
     "loopback",
     "measure TTR in a flowgraph, through emulated channels",
@@ -91,5 +96,5 @@ COMMAND = Command(
         "radio",
     ),
     _run,
-    add_overwrite,
+    _add_arguments,
 )

@@ -11,14 +11,15 @@ import sys
 from typing import Any, NoReturn, Sequence, TextIO
 
 from .. import _bindings as rv
-from . import calibrate, ettr, loopback, optimize, report, simulate, usrp
+from . import calibrate, ettr, loopback, optimize, report, simulate, sweep, usrp
 from .command import Command, as_argument
 from .options import GROUPS, OPTIONS, Option, Settings
 from .output import note, printable, to_json
 from .scenario import read_scenario, suggestion
 
 COMMANDS = [
-    module.COMMAND for module in (ettr, optimize, simulate, loopback, usrp, calibrate, report)
+    module.COMMAND
+    for module in (ettr, optimize, simulate, loopback, usrp, calibrate, report, sweep)
 ]
 
 FAILED = 1
@@ -47,7 +48,7 @@ def _add_option(group: Any, option: Option) -> None:
 
 
 def _add_command(parser: argparse.ArgumentParser, command: Command) -> None:
-    parser.set_defaults(command=command, parser=parser, scenario=None)
+    parser.set_defaults(command=command, parser=parser, scenario=None, check=False)
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     if command.groups:
         parser.add_argument(
@@ -138,7 +139,7 @@ def main(words: Sequence[str]) -> int:
         with _claim_stdout() as stdout:
             result = arguments.command.run(settings, arguments)
             print(to_json(result.data) if arguments.json else result.text, file=stdout)
-        return int(result.status)
+        return FAILED if arguments.check and not result.agrees else 0
     except BrokenPipeError:
         return FAILED
     except (ValueError, OSError, RuntimeError, MemoryError) as error:

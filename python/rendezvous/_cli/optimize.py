@@ -9,10 +9,11 @@ import math
 
 from .. import _bindings as rv
 from .command import Command
-from .experiment import blind_policy, node_settings
+from .experiment import node_settings
 from .models import make_model
 from .options import BLIND_POLICIES, Settings
 from .output import Result, describe_ettr, describe_model, figure, figures, table
+from .policies import blind_policy
 
 _BOUNDS = {
     "lower": "No policy's ETTR is below",

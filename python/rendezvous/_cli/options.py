@@ -29,6 +29,22 @@ def _choice(name: str, names: str, text: str, default: str | None = None) -> Opt
 
 
 BLIND_POLICIES = ("single", "uniform", "better", "epsilon", "improved", "grid", "optimal")
+SEQUENCES = ("modular-clock", "jump-stay", "drseq")
+
+
+def _policy_options(prefix: str, whose: str, default: str | None) -> list[Option]:
+    names = BLIND_POLICIES + SEQUENCES
+    return [
+        Option(prefix + "policy", "NAME", values.choice(*names),
+               f"policy{whose}, if it differs" if prefix else ", ".join(names), default),
+        Option(prefix + "p", "P1,P2,...", values.numbers, f"hop probabilities{whose}"),
+        Option(prefix + "sequence", "C1,C2,...", values.channel_list,
+               f"own sequence{whose}: channels from 0, or idle"),
+        Option(prefix + "sequence_file", "FILE", values.path, "the same, from a file"),
+        Option(prefix + "available", "C1,C2,...", values.channel_list,
+               f"the only channels{whose or ' of the first node'}"),
+    ]
+
 
 _NODE = rv.node_settings()
 _EMULATOR = rv.emulator_settings()
@@ -66,11 +82,10 @@ GROUPS: dict[str, list[Option]] = {
                "of the improved policy (default: 0.001) and the grid (default: by its size)"),
     ],
     "policy": [
-        _choice("policy", "|".join(BLIND_POLICIES), "how to hop", "optimal"),
-        Option("p", "P1,P2,...", values.numbers, "hop with these probabilities"),
-        Option("peer_p", "P1,P2,...", values.numbers,
-               "the second node's probabilities, if they differ"),
+        *_policy_options("", "", "optimal"),
+        *_policy_options("peer_", " of the second node", None),
     ],
+    "sweep": [_choice("level", "exact|simulate|loopback", "how to run each point", "exact")],
     "slots": [
         _choice("duplex", "half|full",
                 "whether a node is deaf while it sends (default: half on a radio, "
@@ -138,7 +153,8 @@ OPTIONS = {option.name: option for group in GROUPS.values() for option in group}
 
 # Ways of saying the same thing. A flag replaces a scenario's choice among them.
 ALTERNATIVES = [
-    [{"policy"}, {"p"}],
+    [{"policy"}, {"p"}, {"sequence"}, {"sequence_file"}],
+    [{"peer_policy"}, {"peer_p"}, {"peer_sequence"}, {"peer_sequence_file"}],
     [{"rho", "omega"}, {"state_probs"}, {"p11", "p00"}, {"transitions"}, {"mixture"}, {"joint"},
      {"trace"}],
 ]

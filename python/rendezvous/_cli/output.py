@@ -16,7 +16,7 @@ from .. import _bindings as rv
 class Result:
     data: dict[str, Any]
     text: str
-    status: int = 0
+    agrees: bool = False  # every verdict in it does
 
 
 def _plain(value: Any) -> Any:

@@ -50,11 +50,13 @@ class RadioPlan:
             settings = settings.replace(trials=_DEFAULT_TRIALS)
         imposed = any(o.name in settings for o in GROUPS["channel model"] if o.name != "channels")
         if not imposed:
-            if "policy" not in settings and "p" not in settings:
+            if not any(name in settings for name in ("policy", "p", "sequence", "sequence_file")):
                 settings = settings.replace(policy="uniform")
-            elif (
-                settings["policy"] in ("better", "improved", "grid", "optimal")
-                and "p" not in settings
+            elif "policy" in settings and settings["policy"] in (
+                "better",
+                "improved",
+                "grid",
+                "optimal",
             ):
                 raise ValueError("policy: this one needs a channel model; give one, or --p")
             # Stands for a real band in choosing max_slots.
@@ -64,6 +66,7 @@ class RadioPlan:
         self.model = experiment.model if imposed else None
         self.policies = [experiment.policy, experiment.peer_policy or experiment.policy]
         self.ttr = experiment.distribution()
+        self.has_formula = imposed and experiment.has_formula()
         frequencies = _frequencies(settings, experiment.model.channels)
         if len(frequencies) != experiment.model.channels:
             raise ValueError(
@@ -90,7 +93,7 @@ class RadioPlan:
         radio, node = self.radio, self.node
         slot = node.slot_samples / node.sample_rate
         trial = (node.max_slots + _PROBES_PER_TRIAL) * slot
-        ettr = self.ttr.mean() if self.model else None
+        ettr = self.ttr.mean() if self.has_formula else None
         data = {
             "p": self.policies[0].p,
             "ettr": ettr,
@@ -125,6 +128,9 @@ class RadioPlan:
                 f"{_PROBES_PER_TRIAL} probes and {node.max_slots:,} slots; {figure(trial)} s",
             ),
             ("Run", f"{node.trials:,} trials; {figure(node.trials * trial)} s"),
-            ("ETTR", "from the probes, once they are made" if ettr is None else figure(ettr)),
+            (
+                "ETTR",
+                "no formula; the run brings its own prediction" if ettr is None else figure(ettr),
+            ),
         ]
         return Result(data, table(rows))

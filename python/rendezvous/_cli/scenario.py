@@ -63,15 +63,19 @@ def read_entries(path: str) -> dict[str, tuple[yaml.Node, str]]:
     if not isinstance(root, yaml.MappingNode):
         raise ValueError(f"{path}: must hold settings, one `name: value` to a line")
 
+    return read_mapping(path, root)
+
+
+def read_mapping(path: str, mapping: yaml.MappingNode) -> dict[str, tuple[yaml.Node, str]]:
     entries: dict[str, tuple[yaml.Node, str]] = {}
-    for key, value in root.value:
+    for key, value in mapping.value:
         written = key.value if isinstance(key, yaml.ScalarNode) else "?"
         name = written.strip().replace("-", "_")
         place = f"{path}, line {key.start_mark.line + 1}"
         if name == "format_version":
             if value.value != str(FORMAT_VERSION):
                 raise ValueError(f"{place}: this release reads format_version 1 only")
-        elif name not in OPTIONS:
+        elif name not in OPTIONS and name != "sweep":
             hint = suggestion(name, (known.replace("_", "-") for known in OPTIONS))
             raise ValueError(f"{place}: unknown setting {written[:40]!r}{hint}")
         elif name in entries:
@@ -94,7 +98,9 @@ def parse_entry(path: str, name: str, node: yaml.Node, place: str) -> Any:
 
 
 def read_scenario(path: str) -> dict[str, Any]:
-    return {name: parse_entry(path, name, *entry) for name, entry in read_entries(path).items()}
+    """The settings outside any `sweep` section."""
+    entries = read_entries(path).items()
+    return {name: parse_entry(path, name, *entry) for name, entry in entries if name != "sweep"}
 
 
 def scenario_text(settings: dict[str, Any]) -> str:

@@ -7,7 +7,7 @@ import argparse
 
 from .. import _bindings as rv
 from . import values
-from .command import Command, add_overwrite, as_argument, opening_files
+from .command import Command, add_check, add_overwrite, as_argument, opening_files
 from .experiment import Experiment, clock_settings
 from .options import Settings
 from .output import Result
@@ -36,6 +36,7 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
 
 
 def _add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_check(parser)
     add_overwrite(parser)
     parser.add_argument(
         "--threads",

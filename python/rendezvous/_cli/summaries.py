@@ -92,7 +92,7 @@ def setting_rows(summary: rv.summary) -> list[tuple[str, str]]:
     if settings["reference"]:
         rows.append(("Held against", describe_model(settings["reference"])))
     rows.append(("Policy", describe_policy(first["policy"], first["p"])))
-    if last["p"] != first["p"]:
+    if (last["policy"], last["p"]) != (first["policy"], first["p"]):
         rows.append(("Peer policy", describe_policy(last["policy"], last["p"])))
     return rows + [("Run", _radio(summary))]
 
@@ -123,6 +123,13 @@ def result_rows(summary: rv.summary) -> list[tuple[str, str]]:
         else:
             error = f"standard error {figure(summary.ettr_standard_error, 2)}"
             rows.append(("Simulated ETTR", f"{text} (no formula applies; {error})"))
+    elif summary.restricted_ettr is not None:
+        rows.append(
+            (
+                "Simulated mean",
+                f"{figure(summary.restricted_ettr)} slots (a sequence has no formula)",
+            )
+        )
     if summary.settings["nodes"][0]["goal"] != "meet":
         mean = f"; mean {figure(summary.mean_link_time)} slots" if summary.linked else ""
         rows.append(("Link time", f"{summary.linked:,} trials linked{mean}"))
@@ -157,4 +164,4 @@ def measurement_result(segments: list[rv.summary], log: str) -> Result:
         rows += setting_rows(segment) + result_rows(segment)
         if len(segments) > 1:
             rows.append(("", ""))
-    return Result(data, table(rows + [("Log", log)]))
+    return Result(data, table(rows + [("Log", log)]), all(s.verdict == "agrees" for s in segments))

@@ -11,7 +11,7 @@ from gnuradio import gr
 from .. import _bindings as rv
 from .._usrp import is_virtual, usrp_radio
 from . import values
-from .command import Command, add_overwrite, as_argument, opening_files
+from .command import Command, add_check, add_overwrite, as_argument, opening_files
 from .options import Settings
 from .output import Result, note
 from .radio_plan import RadioPlan
@@ -43,8 +43,9 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
     devices = _devices(arguments.args)
     if len(devices) == 2 and "wait" not in settings:
         settings = settings.replace(wait=_ONE_HOST_WAIT_SECONDS)
-    if len(devices) == 1 and "peer_p" in settings:
-        raise ValueError("peer_p: is for two radios on one host; give the other host its own --p")
+    for name in settings.given():
+        if len(devices) == 1 and name.startswith("peer_"):
+            raise ValueError(f"{name}: is for two radios on one host; set it on the other host")
     plan = RadioPlan(settings)
     suffixes = [""] if len(devices) == 1 else ["-1", "-2"]
     recordings = [
@@ -102,6 +103,7 @@ def _add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--dry-run", action="store_true", help="print the plan; open no device")
     parser.add_argument("--record", metavar="NAME", help="record the receive stream as SigMF")
     parser.add_argument("--replay", metavar="FILE", help="list the beacons in a SigMF recording")
+    add_check(parser)
     add_overwrite(parser)
 
 

@@ -36,6 +36,12 @@ def numbers(text: str) -> list[float]:
     return [number(part) for part in re.split(r"\s*,\s*|\s+", text.strip())]
 
 
+def channel_list(text: str) -> list[int]:
+    """Channel numbers, with -1 for the word idle."""
+    parts = re.split(r"\s*,\s*|\s+", text.strip())
+    return [-1 if part.lower() == "idle" else whole(-1, 4095)(part) for part in parts]
+
+
 def rows(text: str) -> list[list[float]]:
     """Lists of numbers, separated by semicolons."""
     return [numbers(row) for row in text.split(";")]

@@ -1,0 +1,47 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Hands the points of a sweep to local processes or to a Dask cluster."""
+
+from __future__ import annotations
+
+import contextlib
+import ctypes
+import multiprocessing
+import os
+import signal
+from concurrent.futures import Executor, ProcessPoolExecutor
+from typing import Iterator
+
+_PR_SET_PDEATHSIG = 1
+
+
+def _start_worker() -> None:
+    """The parent decides what Ctrl-C means, and no worker outlives it."""
+    os.setpgid(0, 0)
+    with contextlib.suppress(AttributeError):
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+
+
+@contextlib.contextmanager
+def local_workers(count: int) -> Iterator[Executor]:
+    pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _start_worker)
+    try:
+        yield pool
+    finally:
+        for child in multiprocessing.active_children():
+            child.kill()
+        pool.shutdown(cancel_futures=True)
+
+
+@contextlib.contextmanager
+def cluster_workers(address: str) -> Iterator[Executor]:
+    """The scheduler gives the points of a worker that dies to another."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ValueError("--scheduler: needs Dask; install python3-distributed") from None
+    try:
+        client = Client(address, timeout=10)
+    except (OSError, ValueError):
+        raise ValueError(f"--scheduler: no Dask scheduler answers at {address}") from None
+    with client:
+        yield client.get_executor(pure=False)
