@@ -12,3 +12,14 @@ if(NOT PYTHON_EXECUTABLE)
     endif()
     set(PYTHON_EXECUTABLE "${found_python}" CACHE FILEPATH "GNU Radio's Python")
 endif()
+
+# GNU Radio's own choice for the prefix /usr is a directory that Debian's Python ignores.
+if(NOT DEFINED GR_PYTHON_DIR)
+    execute_process(
+        COMMAND ${PYTHON_EXECUTABLE} ${CMAKE_CURRENT_LIST_DIR}/python_dir.py ${CMAKE_INSTALL_PREFIX}
+        OUTPUT_VARIABLE python_dir
+        OUTPUT_STRIP_TRAILING_WHITESPACE)
+    if(python_dir)
+        set(GR_PYTHON_DIR ${python_dir})
+    endif()
+endif()

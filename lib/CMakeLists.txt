@@ -24,5 +24,6 @@ target_link_libraries(gnuradio-rendezvous
     PRIVATE $<BUILD_INTERFACE:rendezvous_objects>)
 set_target_properties(gnuradio-rendezvous PROPERTIES
     VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+install(TARGETS gnuradio-rendezvous EXPORT gnuradio-rendezvousTargets)
 
 add_subdirectory(virtual_usrp)

@@ -27,3 +27,10 @@ foreach(source IN LISTS sources)
     file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/rendezvous/${source} ${package_dir}/${source}
         SYMBOLIC)
 endforeach()
+
+set(destination ${GR_PYTHON_DIR}/gnuradio/rendezvous)
+file(RELATIVE_PATH to_library /${destination} /${CMAKE_INSTALL_LIBDIR})
+set_target_properties(_bindings PROPERTIES INSTALL_RPATH "$ORIGIN/${to_library}")
+install(TARGETS _bindings DESTINATION ${destination})
+install(DIRECTORY rendezvous/ DESTINATION ${destination}
+    FILES_MATCHING PATTERN *.py PATTERN __pycache__ EXCLUDE)

@@ -30,6 +30,10 @@ foreach(name log beacon)
     add_dependencies(fuzzers fuzz_${name})
 endforeach()
 
+# The install test builds this for real; here it is only for clang-tidy to see.
+add_library(consumer OBJECT EXCLUDE_FROM_ALL consumer/consumer.cc)
+target_link_libraries(consumer PRIVATE gnuradio-rendezvous)
+
 set(environment
     PYTHONPATH=${PROJECT_BINARY_DIR}/python
     PYTHONDONTWRITEBYTECODE=1

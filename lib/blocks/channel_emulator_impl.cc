@@ -30,6 +30,7 @@ public:
             set_msg_handler(name, d_nodes[node].queue.handler(d_logger, name));
         }
         message_port_register_out(port::events());
+        message_port_register_out(port::slots());
     }
 
     void set_model(const channel_model& model) override
@@ -48,6 +49,7 @@ public:
             const auto unread = d_nodes[node].unread.recover(*this, node);
             d_air.add_samples(node, unread.data(), unread.size());
         }
+        d_watched = !pmt::is_null(message_subscribers(port::slots()));
         if (!std::exchange(d_begun, true)) {
             announce(0);
         }
@@ -113,6 +115,9 @@ private:
                     if (d_air.add_plan(node, plans.front())) {
                         announce(plans.front().trial);
                     }
+                    if (d_watched) {
+                        show_slot(node, plans.front());
+                    }
                 }
             }
         } catch (const std::invalid_argument& error) {
@@ -120,6 +125,25 @@ private:
             return false;
         }
         return true;
+    }
+
+    //! Publishes a slot once both nodes have planned it.
+    void show_slot(int node, const slot_plan& plan)
+    {
+        constexpr std::size_t most_channels = 64;
+        dictionary& items = d_unshown[plan.slot];
+        items.add(node == 0 ? key::channel0() : key::channel1(), plan.channel);
+        if (node == 0) {
+            const auto r = d_air.chances(plan, most_channels);
+            items.add(key::r(), pmt::init_f32vector(r.size(), r))
+                .add(key::trial_slot(), plan.trial_slot)
+                .add(key::trial(), plan.trial)
+                .add(key::slot(), plan.slot);
+        }
+        if (items.has(key::channel0()) && items.has(key::channel1())) {
+            message_port_pub(port::slots(), items.pmt());
+            d_unshown.erase(plan.slot);
+        }
     }
 
     int emit(int node, gr_complex* out, std::size_t room)
@@ -156,6 +180,8 @@ private:
     air d_air;
     std::array<node_state, 2> d_nodes;
     bool d_begun = false;
+    bool d_watched = false;
+    std::map<std::uint64_t, dictionary> d_unshown; //!< by slot
     std::mutex d_model_mutex;
     std::optional<channel_model> d_next_model;
 };

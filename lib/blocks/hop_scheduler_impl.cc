@@ -176,6 +176,9 @@ private:
             message_port_pub(
                 port::link(),
                 message::encode(link ? *link : *d_link, link.has_value(), time));
+            message_port_pub(
+                port::channel(),
+                pmt::cons(key::channel(), pmt::from_long(link ? link->channel : -1L)));
             d_link = link;
         }
     }

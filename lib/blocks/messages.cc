@@ -2,6 +2,7 @@
 #include "blocks/messages.h"
 
 #include "blocks/symbols.h"
+#include "log/enum_names.h"
 
 #include <algorithm>
 #include <cmath>
@@ -118,6 +119,19 @@ pmt::pmt_t encode(const link_state& link, bool linked, double time)
         .add(key::channel(), link.channel)
         .add(key::peer_id(), link.peer_id)
         .add(key::linked(), linked)
+        .pmt();
+}
+
+pmt::pmt_t encode(const summary& so_far, std::uint64_t segment)
+{
+    dictionary items;
+    items.add(key::verdict(), std::string(name_of(so_far.verdict)));
+    if (so_far.ettr) {
+        items.add(key::ettr(), *so_far.ettr);
+    }
+    return items.add(key::mean_ttr(), so_far.mean_ttr.value_or(0.0))
+        .add(key::trials(), so_far.trials)
+        .add(key::segment(), segment)
         .pmt();
 }
 

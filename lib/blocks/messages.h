@@ -7,6 +7,7 @@
 #include "phy/detection.h"
 
 #include <gnuradio/basic_block.h>
+#include <gnuradio/rendezvous/summary.h>
 #include <variant>
 
 // The messages that users see. The parsers throw on anything malformed.
@@ -19,6 +20,8 @@ run_description parse_settings(const pmt::pmt_t& blob);
 pmt::pmt_t encode(const detection& beacon, double sample_rate);
 
 pmt::pmt_t encode(const link_state& link, bool linked, double time);
+
+pmt::pmt_t encode(const summary& so_far, std::uint64_t segment);
 
 //! The nodes, the emulator or a radio, as they are from one trial on.
 struct settings_event {

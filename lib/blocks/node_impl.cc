@@ -32,8 +32,11 @@ public:
             message_port_register_hier_in(in);
             msg_connect(unowned(*this), in, d_scheduler, in);
         }
-        for (const auto& out :
-             { port::plan(), port::sync_out(), port::events(), port::link() }) {
+        for (const auto& out : { port::plan(),
+                                 port::sync_out(),
+                                 port::events(),
+                                 port::link(),
+                                 port::channel() }) {
             message_port_register_hier_out(out);
             msg_connect(d_scheduler, out, unowned(*this), out);
         }

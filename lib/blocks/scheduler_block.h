@@ -30,8 +30,11 @@ protected:
     explicit scheduler_block(const node_settings& settings)
         : d_settings(with_node_id(settings))
     {
-        for (const auto& out :
-             { port::plan(), port::sync_out(), port::events(), port::link() }) {
+        for (const auto& out : { port::plan(),
+                                 port::sync_out(),
+                                 port::events(),
+                                 port::link(),
+                                 port::channel() }) {
             message_port_register_out(out);
         }
         listen(port::result(), &scheduler_block::on_result_port);

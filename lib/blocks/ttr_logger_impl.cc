@@ -20,6 +20,7 @@ public:
               "ttr_logger", io_signature::make(0, 0, 0), io_signature::make(0, 0, 0)),
           d_log(path, overwrite, model)
     {
+        message_port_register_out(port::summary());
         message_port_register_in(port::events());
         set_msg_handler(
             port::events(),
@@ -103,6 +104,15 @@ private:
     {
         d_stopped.erase(event.node_id); // it has been started again
         d_log.add_trial(event.node_id, event.record);
+        // A summary takes longer than a trial may, so none is made while more are
+        // waiting.
+        if (d_summarized != trials() && nmsgs(port::events()) == 0 &&
+            !pmt::is_null(message_subscribers(port::summary()))) {
+            d_summarized = trials();
+            message_port_pub(
+                port::summary(),
+                message::encode(d_log.writer.summarize(), d_log.writer.segments()));
+        }
     }
 
     void handle(const message::stopped_event& event) { d_stopped.insert(event.node_id); }
@@ -116,6 +126,7 @@ private:
     }
 
     event_log d_log;
+    std::uint64_t d_summarized = 0;
     pmt::pmt_t d_done;
     std::set<std::uint32_t> d_stopped;
     mutable std::mutex d_error_mutex;

@@ -191,6 +191,17 @@ void air::add_burst(int node,
     }
 }
 
+std::vector<float> air::chances(const slot_plan& plan, std::size_t count)
+{
+    std::vector<float> values;
+    for (std::uint32_t channel = 0; channel < std::min(count, model().channels());
+         channel++) {
+        values.push_back(
+            static_cast<float>(d_path->r({ plan.trial, channel, plan.trial_slot })));
+    }
+    return values;
+}
+
 void air::forget_past()
 {
     for (const int node : { 0, 1 }) {

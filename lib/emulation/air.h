@@ -42,6 +42,9 @@ public:
 
     void render(int node, std::vector<gr_complex>& samples);
 
+    //! r of the first \p count channels in the slot of node 0's latest plan.
+    std::vector<float> chances(const slot_plan& plan, std::size_t count);
+
     const channel_model& model() const { return d_path->model(); }
 
 private:

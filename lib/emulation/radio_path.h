@@ -29,6 +29,12 @@ public:
     //! The gain in both directions; 0 when the gate is shut.
     gr_complex gain(const channel_slot& at);
 
+    //! r of the state, for display.
+    double r(const channel_slot& at)
+    {
+        return d_model.r()[d_states.state(at.trial, at.channel, at.slot)];
+    }
+
     //! The RMS amplitude of the receivers' noise.
     float noise_amplitude() const { return d_noise_amplitude; }
 

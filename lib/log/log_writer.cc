@@ -13,6 +13,7 @@ void log_writer::begin(const run_description& run)
     d_file.write(line + '\n');
     const std::lock_guard lock(d_mutex);
     d_segment = std::move(next);
+    d_segments++;
 }
 
 void log_writer::write(const std::vector<trial_record>& records)

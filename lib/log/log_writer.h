@@ -26,6 +26,9 @@ public:
     //! In all segments.
     std::uint64_t trials() const;
 
+    //! For the writing thread.
+    std::uint64_t segments() const { return d_segments; }
+
     //! Of the current segment.
     summary summarize() const;
 
@@ -35,6 +38,7 @@ private:
     mutable std::mutex d_mutex;
     std::optional<segment> d_segment;
     std::uint64_t d_trials = 0;
+    std::uint64_t d_segments = 0;
 };
 
 } // namespace gr::rendezvous

@@ -11,3 +11,4 @@ target_link_libraries(virtual_usrp PRIVATE ${UHD_LIBRARY} gnuradio::gnuradio-run
 set_target_properties(virtual_usrp PROPERTIES
     UNITY_BUILD_BATCH_SIZE 0
     LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/python/gnuradio/rendezvous/uhd_modules)
+install(TARGETS virtual_usrp DESTINATION ${GR_PYTHON_DIR}/gnuradio/rendezvous/uhd_modules)

@@ -96,7 +96,7 @@ class Hopping(UsrpTest):
     def test_a_loud_beacon_on_the_next_channel_is_not_a_meeting(self):
         for hop in ("baseband", "dsp"):
             result = self.json(
-                f"{pair('snr=80')} --hop {hop} --model fast --r 1,1 --p 1,0,0 --peer-p 0,1,0 "
+                f"{pair('snr=80')} --hop {hop} --r 1,1 --p 1,0,0 --peer-p 0,1,0 "
                 f"--trials 10 --max-slots 10 --record {hop}"
             )
             self.assertEqual(result["censored"], 10)

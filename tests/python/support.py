@@ -24,6 +24,9 @@ PATIENCE = 240
 # Statistical checks allow this many standard deviations: 7e-6 of honest results fail.
 SIGMAS = 4.5
 
+# A flowgraph does not keep its Python blocks alive.
+_PYTHON_BLOCKS = []
+
 
 def plain_survival(p, rho, omega, r, efficiency, slots):
     """P(TTR > t) for t up to `slots`, over every joint state. omega 0 is fast, 1 slow."""
@@ -49,6 +52,7 @@ class Inbox(gr.basic_block):
 
     def __init__(self):
         super().__init__("inbox", None, None)
+        _PYTHON_BLOCKS.append(self)
         self.messages = []
         self._changed = threading.Condition()
         self.message_port_register_in(pmt.intern("in"))
@@ -66,6 +70,24 @@ class Inbox(gr.basic_block):
             return list(self.messages)
 
 
+class Outbox(gr.basic_block):
+    """Sends messages, now or as the flowgraph starts."""
+
+    def __init__(self, on_start=()):
+        super().__init__("outbox", None, None)
+        _PYTHON_BLOCKS.append(self)
+        self.on_start = on_start
+        self.message_port_register_out(pmt.intern("out"))
+
+    def send(self, messages):
+        for message in messages:
+            self.message_port_pub(pmt.intern("out"), message)
+
+    def start(self):
+        self.send(self.on_start)
+        return True
+
+
 class TestCase(gr_unittest.TestCase):
     """Runs each test in a directory of its own."""
 
@@ -78,7 +100,6 @@ class TestCase(gr_unittest.TestCase):
 
     def listen(self, flowgraph, block, port):
         inbox = Inbox()
-        self.addCleanup(lambda: inbox)  # GNU Radio does not keep a Python block alive
         flowgraph.msg_connect(block, port, inbox, "in")
         return inbox
 

@@ -13,7 +13,9 @@ namespace gr::rendezvous {
  * Stream input i and message input \c plan0 or \c plan1 take node i's bursts and plans.
  * Stream output i is what node i receives: noise and, when both nodes are on one channel,
  * the other's beacon. No tag or message tells it which. Message output \c events gives a
- * ttr_logger the model and the settings.
+ * ttr_logger the model and the settings. Message output \c slots is for displays: a
+ * dictionary per slot with \c slot, \c trial, \c trial_slot, \c channel0, \c channel1,
+ * and \c r of the first 64 channels.
  */
 class RENDEZVOUS_API channel_emulator : virtual public gr::block
 {

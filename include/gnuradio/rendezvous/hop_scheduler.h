@@ -26,6 +26,7 @@ namespace gr::rendezvous {
  * - \c events: settings and finished trials, for a ttr_logger.
  * - \c link: a dictionary (\c linked, \c peer_id, \c channel, \c time) when a link is
  *   made or lost.
+ * - \c channel: the pair (channel . number) at the same moments, with -1 for no link.
  */
 class RENDEZVOUS_API hop_scheduler : virtual public gr::block
 {

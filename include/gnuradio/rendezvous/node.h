@@ -11,8 +11,8 @@ namespace gr::rendezvous {
  * \brief One radio: a hop_scheduler, a beacon_source and a beacon_detector, wired up.
  *
  * The stream input is the receive stream and the output is the bursts to send. Message
- * inputs \c sync_in, \c command and \c status, and outputs \c plan, \c sync_out, \c
- * events and \c link, are the scheduler's. Output \c beacon is the detector's.
+ * output \c beacon is the detector's. The other message ports are the scheduler's, less
+ * \c result.
  */
 class RENDEZVOUS_API node : virtual public gr::hier_block2
 {

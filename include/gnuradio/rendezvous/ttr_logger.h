@@ -11,6 +11,8 @@ namespace gr::rendezvous {
  *
  * Connect the \c events outputs of the nodes and the emulator to message input \c events.
  * The log's settings come from those blocks, so they are the ones that really ran.
+ * Message output \c summary follows the trials with a dictionary: \c segment, \c trials,
+ * \c mean_ttr, \c verdict, and \c ettr if there is one.
  */
 class RENDEZVOUS_API ttr_logger : virtual public gr::block
 {

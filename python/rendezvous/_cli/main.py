@@ -35,15 +35,11 @@ def _add_option(group: Any, option: Option) -> None:
     if not option.metavar:
         group.add_argument(option.flag, action="store_true", default=None, help=option.help)
         return
-    default = option.default
-    if isinstance(default, (list, float)):
-        default = ",".join(f"{x:g}" for x in (default if isinstance(default, list) else [default]))
-    text = option.help + ("" if default is None else f" (default: {default})")
     group.add_argument(
         option.flag,
         metavar=option.metavar,
         type=as_argument(option.parse),
-        help=text.replace("%", "%%"),
+        help=option.description.replace("%", "%%"),
     )
 
 

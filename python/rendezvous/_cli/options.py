@@ -23,6 +23,13 @@ class Option:
     def flag(self) -> str:
         return "--" + self.name.replace("_", "-")
 
+    @property
+    def description(self) -> str:
+        default = [self.default] if isinstance(self.default, float) else self.default
+        if isinstance(default, list):
+            default = ",".join(f"{x:g}" for x in default)
+        return self.help + ("" if default is None else f" (default: {default})")
+
 
 def _choice(name: str, names: str, text: str, default: str | None = None) -> Option:
     return Option(name, names, values.choice(*names.split("|")), text, default)

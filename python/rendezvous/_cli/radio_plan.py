@@ -120,7 +120,7 @@ class RadioPlan:
             ("Policy", describe_policy(self.policies[0].name, self.policies[0].p)),
             (
                 "Slot",
-                f"{1e3 * slot:g} ms; {node.mini_slots} mini-slots, each with a guard of {node.guard_samples} samples",
+                f"{1e3 * slot:g} ms; {node.mini_slots} mini-slots; guard {node.guard_samples}",
             ),
             ("Lead", f"{node.lead_slots} slots; {1e3 * node.lead_slots * slot:g} ms"),
             (

@@ -59,9 +59,7 @@ def _run(_settings: Settings, arguments: argparse.Namespace) -> Result:
 
     if arguments.html or arguments.plot:
         if len(summaries) > _MOST_SEGMENTS_DRAWN:
-            raise ValueError(
-                f"there are {len(summaries)} segments, and a plot or a page takes {_MOST_SEGMENTS_DRAWN}"
-            )
+            raise ValueError(f"a page or a plot takes at most {_MOST_SEGMENTS_DRAWN} segments")
         drawn = list(
             zip(summaries, (curves for source in sources for curves in rv._read_curves(*source)))
         )

@@ -47,7 +47,8 @@ def _segment(summary: rv.summary, curves: Curves) -> str:
     *results, (_, verdict) = result_rows(summary)
     faults = radio_rows(summary)
     images = "".join(
-        f'<figure><figcaption>{title}</figcaption><img alt="{title}" src="data:image/svg+xml;base64,'
+        f"<figure><figcaption>{title}</figcaption>"
+        f'<img alt="{title}" src="data:image/svg+xml;base64,'
         f'{base64.b64encode(render(draw([(summary, curves)], [plot]), "svg")).decode()}"></figure>'
         for title, plot in PLOTS.items()
     )

@@ -35,7 +35,7 @@ _ADVICE = {
     "overflow": "the host fell behind; lower --sample-rate, use fewer channels, or --hop dsp",
     "late_burst": "beacons reached the device late; raise --lead-slots",
     "underflow": "the host fell behind while sending; raise --lead-slots or lower --sample-rate",
-    "late_tune": "hops reached the device late; raise --lead-slots, or --guard-samples for a longer slot",
+    "late_tune": "hops reached the device late; raise --lead-slots or --guard-samples",
     "timing": "the clocks drifted apart; lower --max-slots or raise --guard-samples",
 }
 

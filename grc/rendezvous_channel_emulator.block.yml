@@ -1,0 +1,57 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: rendezvous_channel_emulator
+label: Channel Emulator
+category: '[Rendezvous]'
+flags: [python]
+
+parameters:
+- {id: model, label: Channel model, dtype: raw, hide: part,
+   default: 'rendezvous.channel_model.slow(4, 0.8, [0.01, 1])'}
+- {id: snr_db, label: SNR (dB), dtype: real, default: '15'}
+- {id: cfo_hz, label: Carrier offset (Hz), dtype: real, default: '0'}
+- {id: slot_offset, label: Offset (slots), dtype: real, default: '0'}
+- {id: clock_ppm, label: Clock error (ppm), dtype: real, default: '0', hide: part}
+- {id: seed, label: Seed, dtype: int, default: '1', hide: part}
+- {id: retune_samples, label: Retune (samples), dtype: int, default: '0', hide: part}
+- {id: states, label: Physical states, dtype: raw, default: '[]', hide: part}
+
+asserts:
+- ${ isinstance(model, rendezvous.channel_model) }
+- ${ -100 <= snr_db <= 100 }
+- ${ slot_offset >= 0 and -200 <= clock_ppm <= 200 }
+- ${ seed >= 0 and retune_samples >= 0 }
+- ${ len(states) in (0, len(model.r)) }
+
+inputs:
+- {label: tx0, domain: stream, dtype: complex}
+- {id: plan0, domain: message}
+- {label: tx1, domain: stream, dtype: complex}
+- {id: plan1, domain: message}
+
+outputs:
+- {label: rx0, domain: stream, dtype: complex}
+- {id: events, domain: message, optional: true}
+- {id: slots, domain: message, optional: true}
+- {label: rx1, domain: stream, dtype: complex}
+
+templates:
+  imports: from gnuradio import rendezvous
+  make: >-
+    rendezvous.channel_emulator(${model}, rendezvous.emulator_settings(snr_db=${snr_db},
+    cfo_hz=${cfo_hz}, slot_offset=${slot_offset}, clock_ppm=${clock_ppm}, seed=${seed},
+    retune_samples=${retune_samples}, states=${states}))
+  callbacks:
+  - set_model(${model})
+
+documentation: |-
+  Carries two nodes' beacons to each other through channels with hidden states.
+
+  tx0, plan0, rx0 belong to one node, and tx1, plan1, rx1 to the other, which the offsets apply to.
+  events: the model and the settings, for the TTR Logger.
+  slots: both nodes' channels and the true states in each slot, for the Dashboard.
+
+  With no physical states, a state passes or blocks beacons with probability r. Otherwise give one per state, such as [rendezvous.physical_state(snr_db=-8, fading="rayleigh"), rendezvous.physical_state()], and take r from gr_rendezvous calibrate.
+
+  A change of model starts a new segment of the log.
+
+file_format: 1

@@ -1,0 +1,44 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: rendezvous_hop_scheduler
+label: Hop Scheduler
+category: '[Rendezvous]/Parts'
+flags: [python]
+
+parameters:
+- {id: policy, label: Policy, dtype: raw, default: rendezvous.policy.uniform(4), hide: part}
+- {id: settings, label: Node settings, dtype: raw, default: rendezvous.node_settings(), hide: part}
+- {id: node_id, label: Node ID (0 draws one), dtype: int, default: '0'}
+
+asserts:
+- ${ isinstance(policy, rendezvous.policy) }
+- ${ isinstance(settings, rendezvous.node_settings) }
+- ${ 0 <= node_id < 2**24 }
+
+inputs:
+- {id: result, domain: message}
+- {id: status, domain: message, optional: true}
+- {id: command, domain: message, optional: true}
+- {id: sync_in, domain: message, optional: true}
+
+outputs:
+- {id: plan, domain: message}
+- {id: events, domain: message, optional: true}
+- {id: link, domain: message, optional: true}
+- {id: channel, domain: message, optional: true}
+- {id: sync_out, domain: message, optional: true}
+
+templates:
+  imports: from gnuradio import rendezvous
+  make: rendezvous.hop_scheduler(${policy}, ${settings}.replace(node_id=${node_id}))
+  callbacks:
+  - set_policy(${policy})
+
+documentation: |-
+  Plans a node's slots, runs its handshake and marks out its trials.
+
+  result: from the Beacon Detector. Each one releases the next plan.
+  plan: to the Beacon Source, the Beacon Detector, and the Channel Emulator or the radio.
+
+  The other ports are the Rendezvous Node's.
+
+file_format: 1

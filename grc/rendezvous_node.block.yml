@@ -1,0 +1,53 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: rendezvous_node
+label: Rendezvous Node
+category: '[Rendezvous]'
+flags: [python]
+
+parameters:
+- {id: policy, label: Policy, dtype: raw, default: rendezvous.policy.uniform(4), hide: part}
+- {id: settings, label: Node settings, dtype: raw, default: rendezvous.node_settings(), hide: part}
+- {id: node_id, label: Node ID (0 draws one), dtype: int, default: '0'}
+
+asserts:
+- ${ isinstance(policy, rendezvous.policy) }
+- ${ isinstance(settings, rendezvous.node_settings) }
+- ${ 0 <= node_id < 2**24 }
+
+inputs:
+- {label: rx, domain: stream, dtype: complex}
+- {id: status, domain: message, optional: true}
+- {id: command, domain: message, optional: true}
+- {id: sync_in, domain: message, optional: true}
+
+outputs:
+- {label: tx, domain: stream, dtype: complex}
+- {id: plan, domain: message}
+- {id: events, domain: message, optional: true}
+- {id: beacon, domain: message, optional: true}
+- {id: link, domain: message, optional: true}
+- {id: channel, domain: message, optional: true}
+- {id: sync_out, domain: message, optional: true}
+
+templates:
+  imports: from gnuradio import rendezvous
+  make: rendezvous.node(${policy}, ${settings}.replace(node_id=${node_id}))
+  callbacks:
+  - set_policy(${policy})
+
+documentation: |-
+  One radio's logic: a Hop Scheduler, a Beacon Source and a Beacon Detector.
+
+  rx, tx: the receive stream of one channel, and the bursts to send.
+  plan: one per slot, for the Channel Emulator or the radio.
+  events: settings and trials, for the TTR Logger.
+  sync_out, sync_in: cross them between two nodes in loopback, so that they share trials.
+  status: faults, from the radio.
+  command: restart, or (p . probabilities).
+  beacon: node_id, network_id, channel, time, snr_db and cfo_hz of each beacon heard.
+  link: linked, peer_id, channel and time when a link is made or lost.
+  channel: (channel . number) at the same moments, with -1 for none; for Message Pair to Var.
+
+  A change of policy starts a new segment of the log.
+
+file_format: 1

@@ -1,0 +1,33 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: rendezvous_ttr_logger
+label: TTR Logger
+category: '[Rendezvous]'
+flags: [python]
+
+parameters:
+- {id: path, label: Log file, dtype: file_save, default: ''}
+- {id: overwrite, label: Overwrite, dtype: bool, default: 'False', hide: part}
+- {id: model, label: Hold against, dtype: raw, default: None, hide: part}
+
+asserts:
+- ${ model is None or isinstance(model, rendezvous.channel_model) }
+
+inputs:
+- {id: events, domain: message}
+
+outputs:
+- {id: summary, domain: message, optional: true}
+
+templates:
+  imports: from gnuradio import rendezvous
+  make: rendezvous.ttr_logger(${path}, ${overwrite}, ${model})
+
+documentation: |-
+  Writes each trial to a JSON Lines log. Read it with gr_rendezvous report.
+
+  events: from both nodes, and from the Channel Emulator or the radios.
+  summary: trials, mean_ttr, ettr and verdict of the current segment, as trials end.
+
+  With no file name, each run makes a new file named by the time. Trials are held against the model that was emulated or imposed, unless Hold against names a Channel Model.
+
+file_format: 1

@@ -1,0 +1,43 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: variable_rendezvous_model
+label: Channel Model
+category: '[Rendezvous]'
+flags: [show_id, python]
+
+parameters:
+- {id: kind, label: Dynamics, dtype: enum, default: slow,
+   options: [fast, slow, markov], option_labels: [Fast, Slow, Markov]}
+- {id: channels, label: Channels, dtype: int, default: '4'}
+- {id: rho, label: P(good state), dtype: real_vector, default: '0.8'}
+- {id: r, label: 'r (bad, good)', dtype: real_vector, default: '[0.01, 1]'}
+- {id: omega, label: Correlation, dtype: real_vector, default: '0.9',
+   hide: "${ 'none' if kind == 'markov' else 'all' }"}
+
+value: >-
+  ${ rendezvous.channel_model.markov(channels, rho, omega, r) if kind == 'markov'
+  else getattr(rendezvous.channel_model, kind)(channels, rho, r) }
+
+asserts:
+- ${ 2 <= channels <= 4096 }
+- ${ len(rho) in (1, channels) and 0 <= min(rho) and max(rho) <= 1 }
+- ${ len(r) == 2 and 0 <= min(r) and max(r) <= 1 }
+- ${ kind != 'markov' or len(omega) in (1, channels) and -1 <= min(omega) and max(omega) <= 1 }
+
+templates:
+  imports: from gnuradio import rendezvous
+  var_make: >-
+    self.${id} = ${id} = rendezvous.channel_model.${kind}(${channels}, ${rho},
+    ${ '%s, ' % omega if kind == 'markov' else '' }${r})
+  callbacks:
+  - >-
+    self.set_${id}(rendezvous.channel_model.${kind}(${channels}, ${rho},
+    ${ '%s, ' % omega if kind == 'markov' else '' }${r}))
+
+documentation: |-
+  The hidden states of the channels. Give its ID to the Policy, the Channel Emulator or a radio.
+
+  Two nodes on one channel meet with probability r of its state. Fast states are drawn afresh in every slot, slow ones once per trial, and Markov ones keep the given correlation from slot to slot. P(good state) and Correlation are one number, or a list with one per channel.
+
+  For more states, correlated channels or a trace, put another rendezvous.channel_model in a plain Variable.
+
+file_format: 1

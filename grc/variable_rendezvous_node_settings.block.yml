@@ -1,0 +1,53 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: variable_rendezvous_node_settings
+label: Node Settings
+category: '[Rendezvous]'
+flags: [show_id, python]
+
+parameters:
+- {id: goal, label: On meeting, dtype: enum, default: meet, options: [meet, link, hold],
+   option_labels: [Next trial, 'Link, then next trial', Link and hold]}
+- {id: sync, label: Share trials by, dtype: enum, default: wire, options: [wire, air],
+   option_labels: [Sync ports, Air]}
+- {id: trials, label: Trials (0 is endless), dtype: int, default: '0'}
+- {id: max_slots, label: Cut-off (slots), dtype: int, default: '10000'}
+- {id: duplex, label: Duplex, dtype: enum, default: half, options: [half, full],
+   option_labels: [Half, Full]}
+- {id: seed, label: Seed, dtype: int, default: '1', hide: part}
+- {id: network_id, label: Network ID, dtype: int, default: '0', hide: part}
+- {id: sample_rate, label: Sample rate (S/s), dtype: real, default: '1e6', hide: part}
+- {id: lead_slots, label: Lead (slots), dtype: int, default: '2', hide: part}
+- {id: mini_slots, label: Mini-slots, dtype: int, default: '4', hide: part}
+- {id: guard_samples, label: Guard (samples), dtype: int, default: '46', hide: part}
+- {id: wait_seconds, label: Wait for peer (s), dtype: real, default: '120',
+   hide: "${ 'part' if sync == 'air' else 'all' }"}
+
+value: >-
+  ${ rendezvous.node_settings(goal=goal, sync=sync, trials=trials, max_slots=max_slots,
+  duplex=duplex, seed=seed, network_id=network_id, sample_rate=sample_rate,
+  lead_slots=lead_slots, mini_slots=mini_slots, guard_samples=guard_samples,
+  wait_seconds=wait_seconds) }
+
+asserts:
+- ${ trials >= 0 and max_slots >= 1 and seed >= 0 }
+- ${ 0 <= network_id <= 65535 }
+- ${ sample_rate >= 1 }
+- ${ 2 <= lead_slots <= 1024 }
+- ${ 3 <= mini_slots <= 32 }
+- ${ guard_samples >= 8 }
+- ${ sync == 'wire' or goal == 'meet' }
+
+templates:
+  imports: from gnuradio import rendezvous
+  var_make: >-
+    self.${id} = ${id} = rendezvous.node_settings(goal='${goal}', sync='${sync}',
+    trials=${trials}, max_slots=${max_slots}, duplex='${duplex}', seed=${seed},
+    network_id=${network_id}, sample_rate=${sample_rate}, lead_slots=${lead_slots},
+    mini_slots=${mini_slots}, guard_samples=${guard_samples}, wait_seconds=${wait_seconds})
+
+documentation: |-
+  What two nodes must have in common. Give its ID to both.
+
+  In loopback, share trials by the sync ports. On radios, share them by air: every trial then lasts the whole cut-off, so keep that short, and set the lead to about 15 slots. For a link rather than a measurement, choose Link and hold, and leave the sync ports open.
+
+file_format: 1

@@ -1,0 +1,55 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: variable_rendezvous_policy
+label: Policy
+category: '[Rendezvous]'
+flags: [show_id, python]
+
+parameters:
+- id: kind
+  label: Policy
+  dtype: enum
+  default: optimal
+  options: [optimal, single, improved, epsilon, uniform, explicit,
+            modular_clock, jump_stay, drseq, sequence]
+  option_labels: [Optimal, Single, Algorithm 1, 1 + epsilon, Uniform, Own probabilities,
+                  Modular clock, Jump-Stay, DRSEQ, Own sequence]
+- {id: model, label: Channel model, dtype: raw,
+   default: 'rendezvous.channel_model.slow(4, 0.8, [0.01, 1])',
+   hide: "${ 'part' if kind in ('optimal', 'single', 'improved', 'epsilon') else 'all' }"}
+- {id: channels, label: Channels, dtype: int, default: '4',
+   hide: "${ 'all' if kind in ('optimal', 'single', 'improved', 'epsilon', 'explicit') else 'none' }"}
+- {id: p, label: Probabilities, dtype: real_vector, default: '[0.4, 0.3, 0.2, 0.1]',
+   hide: "${ 'none' if kind == 'explicit' else 'all' }"}
+- {id: steps, label: Sequence (-1 is idle), dtype: int_vector, default: '[0, 1, 2, 3, 0]',
+   hide: "${ 'none' if kind == 'sequence' else 'all' }"}
+
+value: >-
+  ${ rendezvous.policy(p) if kind == 'explicit'
+  else rendezvous.policy.sequence(channels, steps) if kind == 'sequence'
+  else getattr(rendezvous.policy, kind)(
+  model if kind in ('optimal', 'single', 'improved', 'epsilon') else channels) }
+
+asserts:
+- ${ isinstance(model, rendezvous.channel_model) }
+- ${ 2 <= channels <= 4096 }
+- ${ len(p) >= 2 and min(p) >= 0 and abs(sum(p) - 1) <= 0.02 }
+- ${ kind != 'sequence' or -1 <= min(steps) and 0 <= max(steps) < channels }
+
+templates:
+  imports: from gnuradio import rendezvous
+  var_make: >-
+    self.${id} = ${id} = rendezvous.policy${ '(%s)' % p if kind == 'explicit'
+    else '.sequence(%s, %s)' % (channels, steps) if kind == 'sequence'
+    else '.%s(%s)' % (kind, model if kind in ('optimal', 'single', 'improved', 'epsilon') else channels) }
+  callbacks:
+  - >-
+    self.set_${id}(rendezvous.policy${ '(%s)' % p if kind == 'explicit'
+    else '.sequence(%s, %s)' % (channels, steps) if kind == 'sequence'
+    else '.%s(%s)' % (kind, model if kind in ('optimal', 'single', 'improved', 'epsilon') else channels) })
+
+documentation: |-
+  How a node hops. Give its ID to the nodes.
+
+  The first four are chosen for a Channel Model, and follow it when it changes. Optimal is the best that a gradient search finds. Channels are numbered from 0.
+
+file_format: 1

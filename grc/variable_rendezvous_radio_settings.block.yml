@@ -1,0 +1,37 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: variable_rendezvous_radio_settings
+label: Radio Settings
+category: '[Rendezvous]'
+flags: [show_id, python]
+
+parameters:
+- {id: frequencies, label: Channels (Hz), dtype: real_vector, default: ''}
+- {id: hop, label: Hop by, dtype: enum, default: baseband, options: [baseband, dsp, lo],
+   option_labels: [Baseband, DSP, LO]}
+- {id: sample_rate, label: Channel rate (S/s), dtype: real, default: '1e6'}
+- {id: decimation, label: Decimation (0 chooses), dtype: int, default: '0',
+   hide: "${ 'part' if hop == 'baseband' else 'all' }"}
+- {id: seed, label: Seed of imposed states, dtype: int, default: '1', hide: part}
+
+value: >-
+  ${ rendezvous.radio_settings(frequencies=frequencies, hop=hop, sample_rate=sample_rate,
+  decimation=decimation, seed=seed) }
+
+asserts:
+- ${ len(frequencies) >= 2 and min(frequencies) > 0 }
+- ${ sample_rate >= 1 and decimation >= 0 and seed >= 0 }
+
+templates:
+  imports: from gnuradio import rendezvous
+  var_make: >-
+    self.${id} = ${id} = rendezvous.radio_settings(frequencies=${frequencies}, hop='${hop}',
+    sample_rate=${sample_rate}, decimation=${decimation}, seed=${seed})
+
+documentation: |-
+  Where the channels are, and how a radio hops between them.
+
+  The frequencies have no default: name ones that you may transmit on, at least one channel rate apart. Baseband hops work on every USRP. LO hops need a guard of 1 ms in the Node Settings.
+
+  For a source and sink of your own, the device's rate and frequency are this variable's .device_rate and .device_frequency.
+
+file_format: 1

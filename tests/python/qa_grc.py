@@ -1,0 +1,217 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Compiles each block and example with grcc, and runs them."""
+
+import os
+import subprocess
+import sys
+
+import yaml
+from gnuradio import rendezvous as rv
+
+import support
+
+# Each driver runs inside the compiled flowgraph's process, with `top` started.
+QT_DRIVER = """
+import importlib, sys
+from PyQt5 import Qt
+application = Qt.QApplication([])
+top = getattr(importlib.import_module(sys.argv[1]), sys.argv[1])()
+def run_until(condition):
+    while not condition():
+        application.processEvents(Qt.QEventLoop.WaitForMoreEvents)
+ticks = Qt.QTimer()
+ticks.start(20)
+top.show()
+{}
+top.stop()
+top.wait()
+"""
+DASHBOARD = """
+title = lambda: top.view.widget.figure.axes[1].get_title("left")
+top.set_speed(1000)
+top.start()
+run_until(lambda: "agrees" in title())
+top.set_rho(1.0)
+run_until(lambda: "ETTR 1.33" in title())
+"""
+DATA = """
+import numpy as np
+from gnuradio import blocks
+received = blocks.vector_sink_f()
+top.connect(top.demodulator, received)
+top.start()
+run_until(lambda: top.channel_a >= 0 and top.channel_b >= 0)
+start = len(received.data()) + 30000
+run_until(lambda: len(received.data()) > start + 3000)
+sent = "".join(f"{byte:08b}" for byte in b"data on the channel found")
+signs = np.array(received.data()[start:]) > 0
+print(any(sent in "".join(map(str, signs[phase::5].astype(int))) for phase in range(5)))
+"""
+
+
+class Companion(support.TestCase):
+    def grcc(self, path):
+        environment = {
+            **os.environ,
+            "GRC_BLOCKS_PATH": str(support.SOURCE / "grc"),
+            "HOME": str(self.directory),
+        }
+        return subprocess.run(
+            ["grcc", "-o", ".", path], env=environment, capture_output=True, text=True
+        )
+
+    def compile(self, example):
+        done = self.grcc(support.SOURCE / "examples" / f"{example}.grc")
+        self.assertEqual(done.returncode, 0, done.stdout + done.stderr)
+        return [sys.executable, f"{example}.py"]
+
+    def run_qt(self, example, driver):
+        self.compile(example)
+        done = subprocess.run(
+            ["xvfb-run", "-a", sys.executable, "-c", QT_DRIVER.format(driver), example],
+            capture_output=True,
+            text=True,
+            timeout=support.PATIENCE,
+        )
+        self.assertEqual(done.returncode, 0, done.stdout + done.stderr)
+        self.assertNotIn("Traceback", done.stdout + done.stderr)
+        return done.stdout
+
+    def logs(self):
+        return sorted(self.directory.glob("*.jsonl"))
+
+    def edited(self, example, **changes):
+        """The example with some parameters of some blocks changed."""
+        flowgraph = yaml.safe_load((support.SOURCE / "examples" / f"{example}.grc").read_text())
+        for block in flowgraph["blocks"]:
+            block["parameters"].update(changes.get(block["name"], {}))
+        (self.directory / "edited.grc").write_text(yaml.safe_dump(flowgraph))
+        return "edited.grc"
+
+    def test_headless_loopback(self):
+        subprocess.run(self.compile("headless_loopback"), check=True, timeout=support.PATIENCE)
+        self.assertEqual(self.json(f"report {self.logs()[0]} --check")["trials"], 2000)
+
+    def test_two_virtual_usrps(self):
+        air = f"qa{os.getpid()},patience=200"
+        subprocess.run(
+            [*self.compile("virtual_usrps"), "--air", air], check=True, timeout=support.PATIENCE
+        )
+        self.assertEqual(self.json(f"report {self.logs()[0]} --check")["trials"], 100)
+
+    def test_one_usrp_node_on_each_of_two_hosts(self):
+        command = self.compile("usrp_node")
+        hosts = [
+            subprocess.Popen(
+                [
+                    *command,
+                    "--args",
+                    f"type=virtual,serial={serial},air=qa{os.getpid()},patience=200",
+                ]
+            )
+            for serial in "AB"
+        ]
+        for host in hosts:
+            self.addCleanup(host.kill)
+        self.assertEqual([host.wait(support.PATIENCE) for host in hosts], [0, 0])
+        # The node ids are drawn at random, so the verdict is not the same in every run.
+        merged = self.json("report {} {}".format(*self.logs()))
+        self.assertEqual((merged["trials"], merged["faulty"]), (100, 0))
+        self.assertEqual({p["heard"] == p["sent"] for p in merged["probes"]}, {True})
+
+    def test_the_dashboard_follows_a_slider_into_a_new_segment(self):
+        self.run_qt("dashboard", DASHBOARD)
+        segments = rv.summarize_log(self.logs()[0])
+        self.assertEqual(
+            [s.settings["emulator"]["model"]["rho"] for s in (segments[0], segments[-1])],
+            [[0.6], [1.0]],
+        )
+        self.assertGreaterEqual(segments[0].trials, 50)
+
+    def test_data_flows_on_the_channel_found(self):
+        self.assertEqual(self.run_qt("rendezvous_then_data", DATA).split()[-1], "True")
+
+    def test_the_editor_catches_bad_values(self):
+        for block, change in [
+            ("model", {"rho": "1.5"}),
+            ("model", {"kind": "markov", "omega": "-0.9"}),
+            ("policy", {"kind": "explicit", "p": "[0.5, 0.2]"}),
+            ("settings", {"mini_slots": "1"}),
+            ("emulator", {"model": "3"}),
+        ]:
+            with self.subTest(change):
+                self.assertNotEqual(
+                    self.grcc(self.edited("headless_loopback", **{block: change})).returncode, 0
+                )
+
+    def test_every_kind_of_policy_generates_working_code(self):
+        definition = yaml.safe_load(
+            (support.SOURCE / "grc" / "variable_rendezvous_policy.block.yml").read_text()
+        )
+        for kind in definition["parameters"][0]["options"]:
+            with self.subTest(kind):
+                edited = self.edited(
+                    "headless_loopback",
+                    policy={"kind": kind},
+                    settings={"trials": "3", "max_slots": "30"},
+                    logger={"path": "run.jsonl", "overwrite": "True"},
+                )
+                self.assertEqual(self.grcc(edited).returncode, 0)
+                subprocess.run([sys.executable, "headless_loopback.py"], check=True)
+                name = support.read_lines("run.jsonl")[0]["nodes"][0]["policy"]
+                self.assertEqual(name, kind.replace("_", "-"))
+
+    def test_the_parts_compile_at_their_defaults_and_have_the_ports_they_claim(self):
+        radio = "rendezvous.radio_settings(frequencies=[1e9, 1.001e9])"
+        parts = {
+            "hop_scheduler": {},
+            "beacon_source": {},
+            "beacon_detector": {},
+            "beacon_monitor": {},
+            "radio_frontend": {"settings": radio},
+        }
+        blocks = [
+            {"name": name, "id": f"rendezvous_{name}", "parameters": given}
+            for name, given in parts.items()
+        ]
+        blocks += [
+            {"name": "zeros", "id": "blocks_null_source", "parameters": {}},
+            {"name": "drain", "id": "blocks_null_sink", "parameters": {}},
+            {"name": "show", "id": "blocks_message_debug", "parameters": {}},
+        ]
+        connections = [
+            line.split()
+            for line in (
+                "zeros 0 radio_frontend 0",
+                "beacon_source 0 radio_frontend 1",
+                "radio_frontend 0 beacon_detector 0",
+                "radio_frontend 0 beacon_monitor 0",
+                "radio_frontend 1 drain 0",
+                "beacon_monitor beacon show print",
+                "hop_scheduler plan beacon_source plan",
+                "hop_scheduler plan beacon_detector plan",
+                "hop_scheduler plan radio_frontend plan",
+                "beacon_detector result hop_scheduler result",
+                "radio_frontend status hop_scheduler status",
+            )
+        ]
+        options = {"id": "parts", "generate_options": "no_gui", "run_options": "run"}
+        (self.directory / "parts.grc").write_text(
+            yaml.safe_dump(
+                {
+                    "options": {"parameters": options, "states": {}},
+                    "blocks": [{**b, "states": {}} for b in blocks],
+                    "connections": connections,
+                    "metadata": {"file_format": 1},
+                }
+            )
+        )
+        self.assertEqual(self.grcc("parts.grc").returncode, 0)
+        done = subprocess.run(
+            [sys.executable, "parts.py"], capture_output=True, text=True, timeout=support.PATIENCE
+        )
+        self.assertIn("no rx_time tag", done.stdout + done.stderr)
+
+
+if __name__ == "__main__":
+    support.main()

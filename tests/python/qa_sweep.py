@@ -1,0 +1,163 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Sweeps, locally and on a cluster."""
+
+import csv
+import json
+import os
+import pathlib
+import signal
+import subprocess
+
+from distributed import Client, LocalCluster, WorkerPlugin
+
+import support
+
+SCENARIO = """
+level: simulate
+channels: 3
+trials: 400
+sweep:
+  policy: [uniform, jump-stay]
+  omega: {from: 0, to: 0.9, points: 3}
+"""
+
+
+class DieOnSecondTask(WorkerPlugin):
+    """Kills the first worker to start a second point, and no other."""
+
+    def __init__(self, marker):
+        self.marker, self.started = marker, 0
+
+    def transition(self, key, start, finish, **_):
+        self.started += finish == "executing"
+        if self.started == 2:
+            try:
+                os.mkdir(self.marker)
+            except FileExistsError:
+                return
+            os.kill(os.getpid(), signal.SIGKILL)
+
+
+class Sweep(support.TestCase):
+    def sweep(self, text, flags="", name="s"):
+        pathlib.Path(f"{name}.yaml").write_text(text)
+        result = self.json(f"sweep --scenario {name}.yaml {flags}")
+        with open(result["csv"], newline="") as file:
+            return list(csv.DictReader(file))
+
+    def test_each_row_is_what_its_own_command_gives(self):
+        rows = self.sweep(SCENARIO)
+        self.assertEqual(
+            [(row["policy"], row["omega"]) for row in rows],
+            [(p, o) for p in ("uniform", "jump-stay") for o in ("0", "0.45", "0.9")],
+        )
+        for row in rows[2:4]:
+            alone = self.json(
+                f"simulate --channels 3 --trials 400 --policy {row['policy']} --omega {row['omega']} --log /dev/null"
+            )
+            self.assertEqual(
+                (row["mean_ttr"], row["ettr"]), (str(alone["mean_ttr"]), str(alone["ettr"] or ""))
+            )
+        self.assertEqual(
+            {path.name for path in self.directory.iterdir()}, {"s.yaml", "s.csv", "s.png"}
+        )
+        self.assert_refused("sweep --scenario s.yaml", "s.csv", "--overwrite")
+
+    def test_levels_lists_and_log_ranges_can_be_swept(self):
+        rows = self.sweep(
+            "duplex: half\ntrials: 60\nmodel: fast\nsweep:\n  level: [exact, simulate, loopback]\n"
+            "  r: [[0.1, 1], [0.5, 1]]\n  channels: {from: 2, to: 4, points: 2, scale: log}\n"
+        )
+        exact, simulated, looped = rows[:4], rows[4:8], rows[8:]
+        self.assertEqual(
+            [row["ettr"] for row in exact] * 2, [row["ettr"] for row in simulated + looped]
+        )
+        self.assertEqual(
+            [row["mean_ttr"] for row in simulated], [row["mean_ttr"] for row in looped]
+        )
+
+    def test_text_that_looks_like_a_formula_stays_text(self):
+        pathlib.Path("=1+1$^$.txt").write_text("0 1\n")
+        rows = self.sweep("sweep:\n  sequence-file: ['=1+1$^$.txt']\n  omega: [-0.1]\n")
+        self.assertEqual((rows[0]["sequence_file"], rows[0]["omega"]), ("'=1+1$^$.txt", "-0.1"))
+
+    def test_an_interrupted_sweep_resumes_without_repeating_or_losing_points(self):
+        text = "level: simulate\ntrials: 300\nsweep:\n  sequence-file: [a, b, gate]\n"
+        for name in ("a", "b"):
+            pathlib.Path(name).write_text("0 1 2 3")
+        # The third point waits to read a pipe, by which time the first two have run.
+        for stop in (signal.SIGINT, signal.SIGKILL):
+            os.mkfifo("gate")
+            pathlib.Path("s.yaml").write_text(text)
+            process = subprocess.Popen(
+                [support.COMMAND, *"sweep --scenario s.yaml --jobs 1 --overwrite".split()],
+                stderr=subprocess.PIPE,
+            )
+            self.addCleanup(process.kill)
+            with open("gate", "w"):
+                journal = pathlib.Path("s.csv.progress")
+                while len(journal.read_text().splitlines()) < 3:
+                    self.assertIsNone(process.poll())
+                process.send_signal(stop)
+                process.communicate(timeout=support.PATIENCE)
+            # A marked value shows that the point is read back, and not run again.
+            lines = journal.read_text().splitlines()
+            index, row = json.loads(lines[1])
+            journal.write_text(
+                "\n".join(
+                    [lines[0], json.dumps([index, {**row, "censored": 77}]), lines[2], '[2, {"cut']
+                )
+            )
+            feeder = self.enterContext(subprocess.Popen("echo 0 1 2 3 > gate", shell=True))
+            self.addCleanup(feeder.kill)
+            rows = self.sweep(text, "--overwrite")
+            self.assertEqual(
+                [row["censored"] for row in rows], ["77", rows[2]["censored"], rows[1]["censored"]]
+            )
+            self.assertEqual(len({row["mean_ttr"] for row in rows}), 1)
+            os.remove("gate")
+
+    def test_a_journal_from_another_sweep_is_not_mixed_in(self):
+        pathlib.Path("s.yaml").write_text(SCENARIO)
+        pathlib.Path("s.csv.progress").write_text('"0123"\n[0, {}]\n')
+        self.assert_refused("sweep --scenario s.yaml", "different sweep")
+
+    def test_a_cluster_gives_the_same_table_even_if_a_worker_dies(self):
+        expected = self.sweep(SCENARIO, name="local")
+        cluster = self.enterContext(
+            LocalCluster(
+                n_workers=2,
+                threads_per_worker=1,
+                host="127.0.0.1",
+                scheduler_port=0,
+                dashboard_address=None,
+                local_directory=str(self.directory),
+                silence_logs=50,
+                scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+            )
+        )
+        with Client(cluster) as client:
+            client.register_worker_plugin(DieOnSecondTask(str(self.directory / "died")))
+        self.assertEqual(self.sweep(SCENARIO, f"--scheduler {cluster.scheduler_address}"), expected)
+        self.assertTrue((self.directory / "died").exists())
+
+    def test_bad_sweeps_are_refused_at_once(self):
+        huge = "".join(
+            f"  {name}: {{from: 1, to: 999, points: 999}}\n"
+            for name in ("seed", "trials", "max-slots")
+        )
+        for text, mentions in [
+            ("rho: 0.5\n", ["sweep"]),
+            ("sweep:\n" + huge, ["limit"]),
+            ("sweep:\n  omgea: [0]\n", ["line 2", "omega"]),
+            ("sweep:\n  rho: 0.5\n", ["line 2", "list"]),
+            ("sweep:\n  rho: [0.5, 2]\n", ["--rho", "at rho 2"]),
+            ("sweep:\n  epsilon: [9]\npolicy: epsilon\n", ["--epsilon"]),
+        ]:
+            pathlib.Path("s.yaml").write_text(text)
+            self.assert_refused("sweep --scenario s.yaml", *mentions)
+        self.assertEqual([path.name for path in self.directory.iterdir()], ["s.yaml"])
+
+
+if __name__ == "__main__":
+    support.main()
