@@ -29,7 +29,8 @@ def lines() -> list[str]:
         r"\fBgr_rendezvous\fR [\fICOMMAND\fR [\fIOPTION\fR...]]",
         ".SH DESCRIPTION",
         roff(str(make_parser().description)),
-        r"Every command takes \fB\-\-json\fR. Those with settings take \fB\-\-scenario\fR \fIFILE\fR,",
+        r"Every command takes \fB\-\-json\fR.",
+        r"Those with settings take \fB\-\-scenario\fR \fIFILE\fR,",
         "which is YAML with the same names; flags override it.",
         ".SH COMMANDS",
     ]

@@ -36,6 +36,12 @@ public:
         return true;
     }
 
+    bool stop() override
+    {
+        unread_input::save(*this);
+        return true;
+    }
+
     int work(int noutput_items,
              gr_vector_const_void_star& input_items,
              gr_vector_void_star& /*output_items*/) override

@@ -2,6 +2,7 @@
 #include "blocks/plan_queue.h"
 #include "blocks/symbols.h"
 #include "blocks/uhd_messages.h"
+#include "blocks/unread_input.h"
 #include "phy/beacon_modulator.h"
 
 #include <gnuradio/io_signature.h>
@@ -20,6 +21,12 @@ public:
     {
         message_port_register_in(port::plan());
         set_msg_handler(port::plan(), d_queue.handler(d_logger, port::plan()));
+    }
+
+    bool stop() override
+    {
+        unread_input::save(*this);
+        return true;
     }
 
     int work(int noutput_items,

@@ -56,6 +56,12 @@ public:
         return true;
     }
 
+    bool stop() override
+    {
+        unread_input::save(*this);
+        return true;
+    }
+
     // Input is needed only when there is nothing else to do, and then from the node that
     // is holding things up. A message wakes the block too.
     void forecast(int /*noutput_items*/, gr_vector_int& required) override

@@ -4,6 +4,7 @@
 #include "blocks/plan_queue.h"
 #include "blocks/symbols.h"
 #include "blocks/uhd_messages.h"
+#include "blocks/unread_input.h"
 #include "blocks/wait_for_news.h"
 #include "radio/channelizer.h"
 
@@ -62,6 +63,12 @@ public:
             message_port_pub(port::events(),
                              message::encode(message::settings_event{ 0, part }));
         }
+        return true;
+    }
+
+    bool stop() override
+    {
+        unread_input::save(*this);
         return true;
     }
 

@@ -47,13 +47,25 @@ public:
         message_port_register_out(port::status());
     }
 
-    // A sink that has been stopped has forgotten the burst that it was in.
+    // A restart loses the bursts and the tunes that were on their way to the device.
     bool start() override
     {
         const auto unread = d_unread.recover(*this, 0);
         d_unclaimed.insert(d_unclaimed.end(), unread.begin(), unread.end());
         d_sent = d_burst.size();
         d_channel.reset();
+        if (!d_unaccounted.empty()) {
+            report(
+                { fault::underflow,
+                  { d_unaccounted.front().slot.first, d_unaccounted.back().slot.end } });
+            d_unaccounted.clear();
+        }
+        return true;
+    }
+
+    bool stop() override
+    {
+        unread_input::save(*this);
         return true;
     }
 

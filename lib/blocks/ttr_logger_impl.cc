@@ -22,13 +22,15 @@ public:
     {
         message_port_register_out(port::summary());
         message_port_register_in(port::events());
-        set_msg_handler(
-            port::events(),
-            guarded(d_logger, port::events(), [this](const auto& received) {
-                const message::event event = message::parse_event(received);
-                attempt([&] { std::visit([this](const auto& e) { handle(e); }, event); });
-                end_if_all_have();
-            }));
+        set_msg_handler(port::events(),
+                        guarded(d_logger, port::events(), [this](const auto& received) {
+                            const message::event event = message::parse_event(received);
+                            attempt([&] {
+                                std::visit([this](const auto& e) { this->handle(e); },
+                                           event);
+                            });
+                            end_if_all_have();
+                        }));
         // GNU Radio would end this block with the first of its senders.
         set_msg_handler(port::system(), [this](const pmt::pmt_t& done) {
             d_done = done;

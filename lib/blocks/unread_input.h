@@ -2,33 +2,33 @@
 #pragma once
 
 #include <gnuradio/block.h>
-#include <gnuradio/block_detail.h>
-#include <gnuradio/buffer_reader.h>
 
 namespace gr::rendezvous {
 
 /*!
- * Starting a stopped flowgraph gives it new buffers, and the samples left in the old ones
- * would be lost: a loop that counts samples would then wait for them for ever. This keeps
- * hold of one input's buffer from one start to the next.
+ * GNU Radio empties the buffers when a flowgraph is restarted or unlocked, and a loop
+ * that counts samples would wait for the lost ones for ever. This carries them over.
+ *
+ * The blocks at the two ends of a buffer stop in either order, so both call save(), and
+ * the later call sees what is really left.
  */
 class unread_input
 {
 public:
-    //! Call from start(). Empty unless the buffer has been replaced.
-    std::vector<gr_complex> recover(gr::block& block, int port)
-    {
-        const buffer_reader_sptr old =
-            std::exchange(d_reader, block.detail()->input(port));
-        if (!old || old == d_reader) {
-            return {};
-        }
-        const auto* samples = static_cast<const gr_complex*>(old->read_pointer());
-        return { samples, samples + old->items_available() };
-    }
+    unread_input() = default;
+    ~unread_input();
+    unread_input(const unread_input&) = delete;
+    unread_input& operator=(const unread_input&) = delete;
+
+    //! Call from stop(). It saves what is in the block's input and output buffers.
+    static void save(const gr::block& block);
+
+    //! Call from start().
+    std::vector<gr_complex> recover(const gr::block& block, int port);
 
 private:
     buffer_reader_sptr d_reader;
+    std::vector<gr_complex> d_saved;
 };
 
 } // namespace gr::rendezvous

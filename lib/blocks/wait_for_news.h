@@ -13,10 +13,12 @@ namespace gr::rendezvous {
  */
 inline void wait_for_news(gr::block& block)
 {
+    // An interruption in work() would leave the buffer marked as in use.
+    const boost::this_thread::disable_interruption uninterrupted;
     tpb_detail& thread = block.detail()->d_tpb;
     gr::thread::scoped_lock lock(thread.mutex);
     if (!thread.input_changed) {
-        thread.input_cond.timed_wait(lock, boost::posix_time::milliseconds(100));
+        thread.input_cond.timed_wait(lock, boost::posix_time::milliseconds(20));
     }
 }
 

@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "beacon_channel.h"
 #include "link/beacon_message.h"
-#include "phy/beacon_receiver.h"
+#include "link/slot_listener.h"
 #include "support.h"
+
+#include <utility>
 
 namespace gr::rendezvous::test {
 namespace {
@@ -193,6 +195,29 @@ BOOST_AUTO_TEST_CASE(a_beacon_counts_only_if_it_is_wholly_in_the_window)
         BOOST_TEST(decodes(samples) == (start > -0.5 && start < last + 0.5),
                    "start " << start);
     }
+}
+
+BOOST_AUTO_TEST_CASE(a_node_ignores_its_own_beacon_and_other_networks)
+{
+    slot_plan plan;
+    plan.node_id = 1;
+    plan.samples = 3400;
+    auto samples = channel.noise(plan.samples, 20.0);
+    double start = 23.0;
+    for (const auto& [sender, network] :
+         { std::pair(1U, 0U), std::pair(2U, 7U), std::pair(3U, 0U) }) {
+        beacon_message message;
+        message.sender = sender;
+        message.network_id = network;
+        channel.add_beacon(
+            samples, pack(message), std::exchange(start, start + 850.0), 0.0);
+    }
+    slot_listener listener;
+    listener.take(plan, samples.data(), plan.samples);
+    const auto heard = listener.decode(plan);
+    BOOST_TEST(receive(samples).size() == 3U);
+    BOOST_REQUIRE(heard.size() == 1);
+    BOOST_TEST(unpack(heard[0].bytes).sender == 3U);
 }
 
 BOOST_AUTO_TEST_CASE(every_field_survives_the_payload)

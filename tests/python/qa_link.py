@@ -101,10 +101,12 @@ class Handshake(support.TestCase):
         flowgraph = rv.loopback(CLEAR, rv.policy([1, 0, 0, 0, 0]), rv.node_settings(goal="hold"))
         reports = self.listen(flowgraph, flowgraph.nodes[0], "link")
         events = self.listen(flowgraph, flowgraph.nodes[0], "events")
+        commands = support.Outbox()
+        flowgraph.msg_connect(commands, "out", flowgraph.nodes[1], "command")
         self.start(flowgraph)
         for count, change in enumerate(
             [
-                lambda: flowgraph.nodes[1].set_policy(rv.policy.uniform(5)),
+                lambda: commands.send([pmt.to_pmt({"p": [0.2] * 5})]),
                 lambda: (
                     flowgraph.emulator.set_model(rv.channel_model.fast(5, 0.5, [0.5, 1])),
                     flowgraph.nodes[0].set_policy(rv.policy([0, 0, 0, 1, 0])),

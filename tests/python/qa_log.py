@@ -61,7 +61,7 @@ class Writing(support.TestCase):
     def test_a_full_disk_stops_the_run_with_an_error(self):
         done = self.command("loopback --trials 1e9 --log /dev/full", status=1)
         self.assertEqual(done.stdout, "")
-        self.assertRegex(done.stderr, r"\A.*/dev/full: No space left on device\n\Z")
+        self.assertEqual(done.stderr.count("/dev/full: No space left on device"), 1)
 
     def test_a_disk_that_fills_midway_leaves_a_log_that_reports(self):
         # The limit leaves room for GNU Radio's buffers, which count as files.

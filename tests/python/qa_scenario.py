@@ -107,6 +107,9 @@ class Tables(support.TestCase):
             ("0,1\n1,2\n", ["line 2", "column 2"]),
             ("1,x\n0,1\n", ["line 1"]),
             ("0,1\n,1\n", ["line 2"]),
+            ("a,b\n#DIV/0!,1\n0,1\n", ["line 2"]),
+            ("a,b\nabout 1,1\n0,1\n", ["line 2"]),
+            ("a,b,c\n0,1,\n1,1,\n", ["line 2", "column 3"]),
             ("a,b\n", ["no rows"]),
         ]:
             (self.directory / "t.csv").write_text(text)

@@ -39,7 +39,8 @@ class Sequences(support.TestCase):
 
     def test_nodes_may_differ_in_policy_and_channels_on_usrps_too(self):
         flags = (
-            "--channels 5 --rho 0.8 --r 0.3,1 --policy jump-stay --available 0,1,2 --peer-policy drseq "
+            "--channels 5 --rho 0.8 --r 0.3,1 --policy jump-stay --available 0,1,2 "
+            "--peer-policy drseq "
             "--peer-available 1,2,4 --trials 70 --max-slots 30"
         )
         devices = " ".join(f"--args type=virtual,serial={serial},patience=200" for serial in "AB")

@@ -53,7 +53,8 @@ class Sweep(support.TestCase):
         )
         for row in rows[2:4]:
             alone = self.json(
-                f"simulate --channels 3 --trials 400 --policy {row['policy']} --omega {row['omega']} --log /dev/null"
+                f"simulate --channels 3 --trials 400 "
+                f"--policy {row['policy']} --omega {row['omega']} --log /dev/null"
             )
             self.assertEqual(
                 (row["mean_ttr"], row["ettr"]), (str(alone["mean_ttr"]), str(alone["ettr"] or ""))

@@ -20,7 +20,7 @@ BUILD = pathlib.Path(os.environ.get("RENDEZVOUS_BUILD_DIR", SOURCE / "build"))
 COMMAND = str(BUILD / "apps" / "gr_rendezvous")
 
 # Only a hang takes this long.
-PATIENCE = 240
+PATIENCE = 120
 # Statistical checks allow this many standard deviations: 7e-6 of honest results fail.
 SIGMAS = 4.5
 

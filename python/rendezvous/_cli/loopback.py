@@ -20,6 +20,8 @@ from .summaries import measurement_result
 _CLEAN_SNR_DB = 0.0
 _DEAF_SNR_DB = -10.0
 _CALIBRATION_TRIALS = 5000
+# A quarter of an hour or so.
+_MANY_SLOTS = 5e6
 
 
 def _max_slots(experiment: Experiment, emulator: rv.emulator_settings) -> int:
@@ -54,6 +56,9 @@ def make_flowgraph(settings: Settings, overwrite: bool) -> loopback:
         lead_slots=_lead_slots(settings, max_slots),
         goal="link" if settings["link"] else "meet",
     )
+    slots = settings["trials"] * min(experiment.distribution().mean(), max_slots)
+    if slots > _MANY_SLOTS:
+        note(f"this will take up to {slots:.1g} slots; simulate runs them far faster")
     with opening_files():
         return loopback(
             experiment.model,

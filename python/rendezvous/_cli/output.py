@@ -68,6 +68,11 @@ def table(rows: Sequence[Sequence[str]]) -> str:
 
 def describe_model(model: dict[str, Any]) -> str:
     """`model` is in the form that a log has."""
+    if len(model["r"]) == 2 and "transitions" in model:
+        leaving = [(chain[0][1], chain[1][0]) for chain in model["transitions"]]
+        model = {name: value for name, value in model.items() if name != "transitions"}
+        model["rho"] = [up / (up + down) for up, down in leaving]
+        model["omega"] = [1 - up - down for up, down in leaving]
     parts = [model["model"], f"{model['channels']} channels"]
     parts += [f"{name} {figures(model[name])}" for name in ("rho", "omega", "r") if name in model]
     for name, text in (("state_probs", "state probabilities"), ("transitions", "transitions")):

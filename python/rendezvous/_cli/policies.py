@@ -8,7 +8,7 @@ import re
 from .. import _bindings as rv
 from . import values
 from .options import SEQUENCES, Settings
-from .text_file import read_text
+from .text_file import read_text, without_comments
 
 
 def blind_policy(
@@ -27,9 +27,10 @@ def blind_policy(
 def read_sequence(path: str) -> list[int]:
     """Channel numbers, in any layout, below any line of titles."""
     steps: list[int] = []
-    for number, line in enumerate(read_text(path, 8).split("\n"), 1):
-        words = re.findall(r'[^\s,;"\x1a]+', line.partition("#")[0])
-        if words and (steps or not re.match("(?!idle)[a-z]{2}", words[0], re.IGNORECASE)):
+    for number, line in enumerate(without_comments(read_text(path, 8)), 1):
+        words = re.findall(r'[^\s,;"\x1a]+', line)
+        is_title = not steps and not re.search(r"\d|#|\b(idle|nan|inf|n/a)\b", line, re.IGNORECASE)
+        if words and not is_title:
             try:
                 steps += values.channel_list(" ".join(words))
             except ValueError as error:

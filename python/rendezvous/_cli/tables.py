@@ -8,7 +8,7 @@ import re
 from typing import Iterator
 
 from . import values
-from .text_file import read_text
+from .text_file import read_text, without_comments
 
 _MAX_MIB = 64
 _MAX_ENTRIES = 16_000_000
@@ -26,13 +26,11 @@ def _cells(path: str) -> Iterator[tuple[int, list[str]]]:
     """Each row that is not blank or a comment, with its line number."""
     lines = [
         (number, line)
-        for number, line in enumerate(read_text(path, _MAX_MIB).split("\n"), 1)
-        if line.strip(" \t,;|\x1a") and not line.lstrip().startswith("#")
+        for number, line in enumerate(without_comments(read_text(path, _MAX_MIB)), 1)
+        if line.strip(" \t,;|\x1a")
     ]
     # Titles and headers may hold any punctuation, so a row of data shows the delimiter.
-    sample = next(
-        (line for _, line in reversed(lines) if not re.search("[a-df-z]", line, re.I)), ""
-    )
+    sample = next((line for _, line in reversed(lines) if re.match(r'[\s"]*\d', line)), "")
     delimiter = next((mark for mark in ";\t|," if mark in sample), " ")
     for number, line in lines:
         if '"' in line:
@@ -48,10 +46,10 @@ def _cells(path: str) -> Iterator[tuple[int, list[str]]]:
 
 def _data_rows(path: str) -> Iterator[tuple[str, list[str]]]:
     """The rows below any title and header, with the place to name in an error."""
-    skip = width = entries = 0
+    skip = width = entries = titled = 0
     for number, cells in _cells(path):
         place = f"{path}, line {number}"
-        while len(cells) > max(width + skip if width else 0, 1) and not cells[-1]:
+        while len(cells) > max(width + skip, titled, 1) and not cells[-1]:
             cells.pop()
         if not width:
             indexed = cells[0].lower() in _INDEX_TITLES
@@ -60,10 +58,8 @@ def _data_rows(path: str) -> Iterator[tuple[str, list[str]]]:
                 or not any(map(_is_number, cells))
                 or cells[:3] == ["", "0", "1"]
             ):
-                skip = int(indexed)
+                skip, titled = int(indexed), len(cells)
                 continue
-            if not _is_number(cells[skip]) and re.search("[a-z]{3}.* ", cells[0], re.I):
-                continue  # a title, with a date or a count in another cell
             width = len(cells) - skip
         if len(cells) - skip != width:
             raise ValueError(f"{place}: has {len(cells) - skip} columns, and the first row {width}")

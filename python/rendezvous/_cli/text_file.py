@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 import codecs
+import re
 
 # UTF-32 comes first, as its little-endian mark begins with UTF-16's.
 _MARKS = [
@@ -29,3 +30,8 @@ def read_text(path: str, limit_mib: int) -> str:
     if "\0" in text:
         raise ValueError(f"{path}: is not text; save it as UTF-8")
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def without_comments(text: str) -> list[str]:
+    """The lines, cut at any # that is not a spreadsheet's error value."""
+    return re.sub(r"#(?!DIV/0|N/A|NAME|NULL|NUM|REF|VALUE).*", "", text).split("\n")
