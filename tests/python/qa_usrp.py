@@ -69,7 +69,7 @@ class Hopping(UsrpTest):
                 self.assertEqual(self.trials(result["log"]), self.simulated(flags))
 
     def test_the_slots_stay_together_over_trials_longer_than_the_drift_allows(self):
-        flags = "--model fast --channels 2 --rho 1 --r 0,0.002 --policy single --trials 4 --max-slots 3000"
+        flags = "--rho 1,1 --r 0,0.002 --policy single --trials 4 --max-slots 3000"
         result = self.json(f"{pair()} --hop dsp {flags}")
         self.assertEqual((self.trials(result["log"]), result["faulty"]), (self.simulated(flags), 0))
 

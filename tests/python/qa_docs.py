@@ -1,0 +1,78 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The commands and code in the documents work, and their links lead somewhere."""
+
+import os
+import re
+import subprocess
+import sys
+
+import support
+
+
+def blocks(page, language):
+    return re.findall(
+        rf"^```{language}\n(.*?)^```", (support.SOURCE / page).read_text(), re.M | re.S
+    )
+
+
+class Documents(support.TestCase):
+    def shell(self, script):
+        environment = {**os.environ, "PATH": f"{support.BUILD / 'apps'}:{os.environ['PATH']}"}
+        done = subprocess.run(
+            ["bash", "-euc", script], env=environment, capture_output=True, text=True
+        )
+        self.assertEqual(done.returncode, 0, done.stderr)
+        return done.stdout
+
+    def test_the_readme(self):
+        (self.directory / "scripts").symlink_to(support.SOURCE / "scripts")
+        # This is one of the tests that scripts/test runs, so it is asked only to list them.
+        output = self.shell(
+            "".join(blocks("README.md", "sh")).replace("scripts/test", "scripts/test -N")
+        )
+        self.assertIn("qa_docs", output)
+        self.assertEqual(len(re.findall("Verdict +agrees", output)), 4)
+
+    def test_the_tutorial_and_the_figures_that_it_quotes(self):
+        output = self.shell("".join(blocks("docs/tutorial.md", "sh")))
+        for expected in (
+            r"single +30\.7 ",
+            r"uniform +12\.2",
+            r"optimal +9\.03",
+            r"Analytic ETTR +12\.0",
+        ):
+            self.assertRegex(output, expected)
+        self.assertLessEqual(
+            {"run.html", "run.pdf", "compare.csv", "compare.png"},
+            {path.name for path in self.directory.iterdir()},
+        )
+
+    def test_the_other_pages(self):
+        self.assertIn("agrees", self.shell("".join(blocks("docs/over-the-air.md", "sh"))))
+        subprocess.run([sys.executable, "-c", *blocks("docs/api.md", "python")], check=True)
+        for text in blocks("docs/formats.md", "yaml"):
+            (self.directory / "s.yaml").write_text(text)
+            self.assertGreater(self.json("ettr --scenario s.yaml")["ettr"], 1)
+
+    def test_the_paper_s_tables_are_recomputed(self):
+        output = subprocess.check_output(
+            [sys.executable, support.SOURCE / "examples/paper_figures.py"], text=True
+        )
+        self.assertRegex(output, r"0\.01 +0\.9 +3\.81 +3\.68 +3\.61 +3\.61 +3\.61")
+        self.assertTrue((self.directory / "paper_figures.png").exists())
+
+    def test_links_and_flags_exist(self):
+        helps = "".join(
+            self.command(f"{name} --help").stdout
+            for name in "ettr simulate loopback usrp calibrate report sweep".split()
+        )
+        for page in [support.SOURCE / "README.md", *(support.SOURCE / "docs").glob("*.md")]:
+            text = page.read_text()
+            for target in re.findall(r"\]\(([^)#]+)", text):
+                self.assertTrue((page.parent / target).exists(), f"{page.name}: {target}")
+            for flag in re.findall(r"`(--[a-z][a-z0-9-]*)", text):
+                self.assertRegex(helps, flag + r"\b", page.name)
+
+
+if __name__ == "__main__":
+    support.main()
