@@ -10,7 +10,7 @@ import pmt
 from gnuradio import blocks, fft, filter, gr
 from gnuradio import rendezvous as rv
 
-from harness import best_of, cpu_seconds, show, target
+from harness import cpu_seconds, show, target
 
 CHANNELS = 16
 SAMPLES = 200_000_000
@@ -46,7 +46,7 @@ def cost(kind: str) -> float:
     elif kind == "stock":
         # As many taps as the node's own filter has.
         t = np.arange(-6 * WIDTH, 6 * WIDTH) / WIDTH
-        taps = np.sinc(t) * fft.window.kaiser(len(t), 5.2) / WIDTH
+        taps = np.sinc(t) * fft.window.kaiser(len(t), 5.3) / WIDTH
         flowgraph.connect(
             wide, filter.freq_xlating_fir_filter_ccf(WIDTH, taps, 2.5e6, RADIO.device_rate), sink
         )
@@ -59,15 +59,20 @@ def cost(kind: str) -> float:
 
 
 def main() -> bool:
-    feed, stock, node = best_of(
-        5, lambda: cost("feed"), lambda: cost("stock"), lambda: cost("node")
+    # A difference of two least costs is noisier than either, so this takes medians of rounds.
+    rounds = [[cost(kind) for kind in ("feed", "stock", "node")] for _ in range(9)]
+    feed, stock, node = np.array(rounds).T
+    stock, node = stock - feed, node - feed
+    show(
+        "freq_xlating_fir_filter_ccf", f"{1e-6 * SAMPLES / np.median(stock):.0f} MS per CPU-second"
     )
-    show("freq_xlating_fir_filter_ccf", f"{1e-6 * SAMPLES / (stock - feed):.0f} MS per CPU-second")
     show(
         "node; the widest stream that one core keeps up with",
-        f"{1e-6 * SAMPLES / (node - feed):.0f} MS/s",
+        f"{1e-6 * SAMPLES / np.median(node):.0f} MS/s",
     )
-    return target("node's CPU over the stock filter's", (node - feed) / (stock - feed), most=1.5)
+    ratios = node / stock
+    show("range of the ratio over the rounds", f"{ratios.min():.2f} to {ratios.max():.2f}")
+    return target("node's CPU over the stock filter's", float(np.median(ratios)), most=1.5)
 
 
 if __name__ == "__main__":

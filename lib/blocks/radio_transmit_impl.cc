@@ -30,6 +30,9 @@ public:
             d_states.emplace(*model, settings.seed);
         }
         set_tag_propagation_policy(TPP_DONT);
+        // Room for whole bursts saves waking the sink for each piece. The setter for this
+        // would print to standard output.
+        d_min_output_buffer.assign(1, 4L * beacon_samples * width_of(settings));
         message_port_register_in(port::plan());
         set_msg_handler(
             port::plan(),

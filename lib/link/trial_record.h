@@ -3,6 +3,8 @@
 
 #include <array>
 #include <cstdint>
+#include <functional>
+#include <numeric>
 #include <optional>
 #include <vector>
 
@@ -23,7 +25,10 @@ struct trial_record {
     std::array<std::uint32_t, 5> faults{};  //!< how many of each kind touched it
     std::vector<probe> probes;              //!< made just before it
 
-    bool faulty() const { return faults != decltype(faults){}; }
+    bool faulty() const
+    {
+        return std::accumulate(faults.begin(), faults.end(), 0U, std::bit_or<>()) != 0;
+    }
 };
 
 } // namespace gr::rendezvous

@@ -44,7 +44,8 @@ public:
     {
     }
 
-    words block(std::uint64_t trial, std::uint64_t lane, std::uint64_t number) const
+    [[gnu::always_inline]] words
+    block(std::uint64_t trial, std::uint64_t lane, std::uint64_t number) const
     {
         // Seven rounds are the fewest with which Philox passes BigCrush.
         return r123::Philox4x64_R<7>()({ { number, trial, lane, 0 } }, d_key);

@@ -24,6 +24,9 @@ unsigned pick(std::size_t states, double unit, Weight weight)
 
 unsigned pick(const std::vector<double>& probs, double unit)
 {
+    if (probs.size() == 2) {
+        return probs[0] <= unit * (probs[0] + probs[1]) ? 1 : 0;
+    }
     return pick(probs.size(), unit, [&](unsigned x) { return probs[x]; });
 }
 

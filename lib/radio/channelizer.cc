@@ -2,9 +2,9 @@
 #include "radio/channelizer.h"
 
 #include "phy/kernels.h"
+#include "radio/filter_kernels.h"
 
 #include <gnuradio/fft/window.h>
-#include <Eigen/Core>
 #include <boost/math/special_functions/sinc.hpp>
 
 namespace gr::rendezvous {
@@ -14,7 +14,7 @@ namespace gr::rendezvous {
 std::vector<float> channel_filter(int factor)
 {
     const int reach = channel_filter_reach * factor;
-    std::vector<float> taps = fft::window::kaiser(2 * reach + 1, 5.2);
+    std::vector<float> taps = fft::window::kaiser(2 * reach + 1, 5.3);
     for (int n = -reach; n <= reach; n++) {
         taps[n + reach] *=
             static_cast<float>(boost::math::sinc_pi(GR_M_PI * n / factor) / factor);
@@ -26,8 +26,11 @@ std::vector<float> channel_filter(int factor)
 
 down_converter::down_converter(int factor) : d_factor(factor)
 {
-    const auto taps = factor > 1 ? channel_filter(factor) : std::vector<float>();
-    d_taps.assign(taps.begin(), taps.end());
+    if (factor > 1) {
+        for (const float tap : channel_filter(factor)) {
+            d_taps.emplace_back(tap, tap);
+        }
+    }
 }
 
 void down_converter::begin(const slot_plan& plan, double frequency)
@@ -36,8 +39,10 @@ void down_converter::begin(const slot_plan& plan, double frequency)
     d_frequency = frequency;
     d_length = plan.samples * d_factor;
     d_filled = 0;
-    d_mixed.resize(d_length + d_taps.size());
-    std::fill(d_mixed.end() - static_cast<std::ptrdiff_t>(d_taps.size() / 2),
+    // The filter makes a few outputs too many at the end.
+    d_mixed.resize(d_length + d_taps.size() +
+                   (d_factor > 1 ? outputs_per_step * d_factor : 0));
+    std::fill(d_mixed.begin() + static_cast<std::ptrdiff_t>(d_taps.size() / 2) + d_length,
               d_mixed.end(),
               gr_complex());
 }
@@ -75,15 +80,20 @@ void down_converter::finish(std::vector<gr_complex>& out) const
         out.assign(d_mixed.begin(), d_mixed.end());
         return;
     }
-    out.resize(d_length / d_factor);
-    for (std::int64_t n = 0; n < d_length / d_factor; n++) {
-        if (n >= d_deaf.first && n < d_deaf.end) {
-            out[n] = 0.0F;
-        } else {
-            volk_32fc_32f_dot_prod_32fc(
-                &out[n], &d_mixed[n * d_factor], d_taps.data(), d_taps.size());
-        }
-    }
+    const std::int64_t count = d_length / d_factor;
+    out.resize(count + outputs_per_step);
+    const auto filter = [&](std::int64_t first, std::int64_t end) {
+        decimate(&d_mixed[first * d_factor],
+                 d_taps.data(),
+                 d_taps.size(),
+                 d_factor,
+                 &out[first],
+                 end - first);
+    };
+    filter(0, d_deaf.first);
+    filter(d_deaf.end, count);
+    std::fill(&out[d_deaf.first], &out[d_deaf.end], gr_complex());
+    out.resize(count);
 }
 
 up_converter::up_converter(int factor) : d_factor(factor), d_taps(channel_filter(factor))
@@ -99,26 +109,12 @@ void up_converter::convert(const gr_complex* burst,
                            std::vector<gr_complex>& out)
 {
     constexpr int span = 2 * channel_filter_reach;
-    // Outputs of one phase are made a register-full at a time.
-    constexpr int run = 8;
-    using lanes = Eigen::Array<float, 2 * run, 1>;
-    const int outputs = (count + span + run - 1) / run * run;
-    d_padded.assign(outputs + span, gr_complex());
+    const int steps =
+        (count + span + inputs_per_step - 1) / inputs_per_step * inputs_per_step;
+    d_padded.assign(steps + span, gr_complex());
     std::copy_n(burst, count, &d_padded[span]);
-    out.resize(outputs * d_factor);
-    for (int n = 0; n < outputs; n += run) {
-        for (int phase = 0; phase < d_factor; phase++) {
-            lanes sum = lanes::Zero();
-            for (int k = 0; k < span; k++) {
-                sum +=
-                    d_taps[k * d_factor + phase] *
-                    lanes::Map(reinterpret_cast<const float*>(&d_padded[n + span - k]));
-            }
-            for (int i = 0; i < run; i++) {
-                out[(n + i) * d_factor + phase] = { sum[2 * i], sum[2 * i + 1] };
-            }
-        }
-    }
+    out.resize(steps * d_factor);
+    interpolate(&d_padded[span], steps, d_taps.data(), span, d_factor, out.data());
     out.resize((count + span) * d_factor);
     shift(out.data(), out.data(), static_cast<int>(out.size()), frequency);
 }

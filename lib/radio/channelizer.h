@@ -33,7 +33,7 @@ public:
 
 private:
     int d_factor;
-    volk::vector<float> d_taps;
+    volk::vector<gr_complex> d_taps;  //!< each in both parts
     volk::vector<gr_complex> d_mixed; //!< with silence on both sides
     sample_range d_deaf;
     double d_frequency = 0.0;
