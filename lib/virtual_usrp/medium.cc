@@ -70,8 +70,8 @@ medium::medium(const std::string& name,
         if (other == d_region.member() || !d_region.is_present(other)) {
             d_air.devices[other] = {};
         } else if (serial == d_air.devices[other].serial.data()) {
-            throw uhd::value_error("serial " + serial + " is already in use on air " +
-                                   name);
+            throw uhd::value_error(
+                ("serial " + serial).append(" is already in use on air ").append(name));
         }
     }
     device_state& self = d_air.devices[d_region.member()];

@@ -57,9 +57,9 @@ BOOST_AUTO_TEST_CASE(resampling_matches_a_tone_s_true_values)
     const auto tone = [](double t) {
         return gr_complex(std::polar(1.0, 2 * GR_M_PI * 0.33 * t));
     };
-    std::vector<gr_complex> in;
+    std::vector<gr_complex> in(1000);
     for (int n = 0; n < 1000; n++) {
-        in.push_back(tone(n));
+        in[n] = tone(n);
     }
     std::vector<gr_complex> out(900);
     resample(in, 20.37, 1.00002, out);

@@ -47,9 +47,9 @@ BOOST_AUTO_TEST_CASE(more_states_match_enumeration)
         const policy hopping =
             round % 2 == 0 ? policy(random.distribution(n)) : policy::uniform(n);
         const double rate = std::array{ 1.0, 0.1, 1e-4 }.at(round % 3);
-        std::vector<matrix> chains;
-        for (int i = 0; i < (round % 2 == 0 ? n : 1); i++) {
-            chains.push_back(lazy(random_rows(random, states, states), rate));
+        std::vector<matrix> chains(round % 2 == 0 ? n : 1);
+        for (matrix& chain : chains) {
+            chain = lazy(random_rows(random, states, states), rate);
         }
         for (const auto& model :
              { channel_model::independent(
