@@ -20,7 +20,9 @@ outputs:
 
 templates:
   imports: from gnuradio import rendezvous
-  make: rendezvous.ttr_logger(${path}, ${overwrite}, ${model})
+  make: |-
+    rendezvous.ttr_logger(${path}, ${overwrite}, ${model})
+    print("Logging trials to", self.${id}.path())
 
 documentation: |-
   Writes each trial to a JSON Lines log. Read it with gr_rendezvous report.
@@ -28,6 +30,6 @@ documentation: |-
   events: from both nodes, and from the Channel Emulator or the radios.
   summary: trials, mean_ttr, ettr and verdict of the current segment, as trials end.
 
-  With no file name, each run makes a new file named by the time. Trials are held against the model that was emulated or imposed, unless Hold against names a Channel Model.
+  With no file name, each run makes a new file named by the time. The console shows the name. Trials are held against the model that was emulated or imposed, unless Hold against names a Channel Model.
 
 file_format: 1

@@ -6,6 +6,7 @@ import subprocess
 import sys
 
 import yaml
+from gnuradio import gr
 from gnuradio import rendezvous as rv
 
 import support
@@ -51,9 +52,12 @@ print(any(sent in "".join(map(str, signs[phase::5].astype(int))) for phase in ra
 
 class Companion(support.TestCase):
     def grcc(self, path):
+        # The last definition of a block wins, and an installed copy must not be the one tested.
+        installed = gr.prefs().get_string("grc", "global_blocks_path", "")
         environment = {
             **os.environ,
-            "GRC_BLOCKS_PATH": str(support.SOURCE / "grc"),
+            "GRC_BLOCKS_PATH": "",
+            "GR_CONF_GRC_GLOBAL_BLOCKS_PATH": f"{installed}:{support.SOURCE / 'grc'}",
             "HOME": str(self.directory),
         }
         return subprocess.run(
@@ -89,7 +93,9 @@ class Companion(support.TestCase):
         return "edited.grc"
 
     def test_headless_loopback(self):
-        subprocess.run(self.compile("headless_loopback"), check=True, timeout=support.PATIENCE)
+        command = self.compile("headless_loopback")
+        printed = subprocess.check_output(command, text=True, timeout=support.PATIENCE)
+        self.assertIn(self.logs()[0].name, printed)
         self.assertEqual(self.json(f"report {self.logs()[0]} --check")["trials"], 2000)
 
     def test_two_virtual_usrps(self):

@@ -94,14 +94,19 @@ class Recording:
 def _sample_rate(path: str) -> float:
     try:
         header = json.loads(read_text(path, 256))["global"]
-        datatype, rate = header["core:datatype"], float(header["core:sample_rate"])
+        datatype, rate = header["core:datatype"], header["core:sample_rate"]
     except json.JSONDecodeError as error:
         raise ValueError(f"{path}, line {error.lineno}: {error.msg}") from None
     except (KeyError, TypeError, RecursionError):
         raise ValueError(f"{path}: needs core:datatype and core:sample_rate in global") from None
     if datatype != "cf32_le":
         raise ValueError(f"{path}: only cf32_le samples can be replayed")
-    return rate
+    try:
+        if 1 <= float(rate) <= 1e10:
+            return float(rate)
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise ValueError(f"{path}: core:sample_rate must be a number from 1 to 1e10, not {rate!r:.40}")
 
 
 def replay(name: str) -> Result:
