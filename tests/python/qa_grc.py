@@ -4,6 +4,7 @@
 import os
 import subprocess
 import sys
+import textwrap
 
 import yaml
 from gnuradio import gr
@@ -11,21 +12,26 @@ from gnuradio import rendezvous as rv
 
 import support
 
-# Each driver runs inside the compiled flowgraph's process, with `top` started.
+# Each driver runs in the event loop of the example's own main(), and starts `top` itself. The
+# stock Qt sinks can crash at exit if the application and window are torn down in another order.
 QT_DRIVER = """
 import importlib, sys
 from PyQt5 import Qt
-application = Qt.QApplication([])
-top = getattr(importlib.import_module(sys.argv[1]), sys.argv[1])()
+module = importlib.import_module(sys.argv[1])
 def run_until(condition):
     while not condition():
-        application.processEvents(Qt.QEventLoop.WaitForMoreEvents)
-ticks = Qt.QTimer()
-ticks.start(20)
-top.show()
+        Qt.QApplication.processEvents(Qt.QEventLoop.WaitForMoreEvents)
+def drive(top):
+    ticks = Qt.QTimer()
+    ticks.start(20)
 {}
-top.stop()
-top.wait()
+    top.close()
+    Qt.QApplication.quit()
+class Driven(getattr(module, sys.argv[1])):
+    def start(self):
+        self.start = super().start
+        Qt.QTimer.singleShot(0, lambda: drive(self))
+module.main(Driven)
 """
 DASHBOARD = """
 title = lambda: top.view.widget.figure.axes[1].get_title("left")
@@ -71,8 +77,9 @@ class Companion(support.TestCase):
 
     def run_qt(self, example, driver):
         self.compile(example)
+        script = QT_DRIVER.format(textwrap.indent(driver, "    "))
         done = subprocess.run(
-            ["xvfb-run", "-a", sys.executable, "-c", QT_DRIVER.format(driver), example],
+            ["xvfb-run", "-a", sys.executable, "-c", script, example],
             capture_output=True,
             text=True,
             timeout=support.PATIENCE,
