@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/frontend_blocks.h"
 #include "blocks/messages.h"
+#include "blocks/pending_output.h"
 #include "blocks/plan_queue.h"
 #include "blocks/symbols.h"
 #include "blocks/uhd_messages.h"
@@ -75,7 +76,7 @@ public:
     // The scheduler asks again four times a second while there is no input.
     void forecast(int /*noutput_items*/, gr_vector_int& required) override
     {
-        required[0] = d_queue.ended || d_sent < d_slot.size() || has_stalled() ? 0 : 1;
+        required[0] = d_queue.ended || !d_slot.empty() || has_stalled() ? 0 : 1;
     }
 
     int general_work(int noutput_items,
@@ -93,19 +94,14 @@ public:
                 throw std::runtime_error("the device has delivered no samples for " +
                                          show(d_settings.stall_seconds) + " s");
             }
-            if (d_sent == d_slot.size() && ninput_items[0] > 0) {
+            if (d_slot.empty() && ninput_items[0] > 0) {
                 take(static_cast<const gr_complex*>(input_items[0]), ninput_items[0]);
             }
         } catch (const std::exception& error) {
             message::report_failure(*this, error.what());
             return WORK_DONE;
         }
-        const std::size_t count =
-            std::min<std::size_t>(noutput_items, d_slot.size() - d_sent);
-        std::copy_n(
-            d_slot.data() + d_sent, count, static_cast<gr_complex*>(output_items[0]));
-        d_sent += count;
-        return static_cast<int>(count);
+        return d_slot.send(output_items[0], noutput_items);
     }
 
 private:
@@ -184,8 +180,7 @@ private:
         d_arriving += early + used;
         consume(0, static_cast<int>(early + used));
         if (d_converter.missing() == 0) {
-            d_converter.finish(d_slot);
-            d_sent = 0;
+            d_converter.finish(d_slot.refill());
             d_in_slot = false;
         }
     }
@@ -224,8 +219,7 @@ private:
     std::int64_t d_slot_end = 0;      //!< likewise
     bool d_in_slot = false;
     bool d_begun = false;
-    std::vector<gr_complex> d_slot;
-    std::size_t d_sent = 0;
+    pending_output d_slot;
     wall_clock::time_point d_last_delivery;
 };
 

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/frontend_blocks.h"
+#include "blocks/pending_output.h"
 #include "blocks/plan_queue.h"
 #include "blocks/symbols.h"
 #include "blocks/uhd_messages.h"
@@ -55,7 +56,7 @@ public:
     {
         const auto unread = d_unread.recover(*this, 0);
         d_unclaimed.insert(d_unclaimed.end(), unread.begin(), unread.end());
-        d_sent = d_burst.size();
+        d_burst.discard();
         d_channel.reset();
         if (!d_unaccounted.empty()) {
             report(
@@ -74,7 +75,7 @@ public:
 
     void forecast(int /*noutput_items*/, gr_vector_int& required) override
     {
-        required[0] = d_queue.ended || d_sent < d_burst.size() || can_begin() ? 0 : 1;
+        required[0] = d_queue.ended || !d_burst.empty() || can_begin() ? 0 : 1;
     }
 
     int general_work(int noutput_items,
@@ -88,19 +89,14 @@ public:
         const auto* in = static_cast<const gr_complex*>(input_items[0]);
         d_unclaimed.insert(d_unclaimed.end(), in, in + ninput_items[0]);
         consume(0, ninput_items[0]);
-        for (; d_sent == d_burst.size() && can_begin(); d_queue.plans.pop_front()) {
+        for (; d_burst.empty() && can_begin(); d_queue.plans.pop_front()) {
             if (const slot_plan& plan = d_queue.plans.front(); plan.beacon) {
                 begin_burst(plan, *d_clock->get());
                 d_unclaimed.erase(d_unclaimed.begin(),
                                   d_unclaimed.begin() + beacon_samples);
             }
         }
-        const std::size_t count =
-            std::min<std::size_t>(noutput_items, d_burst.size() - d_sent);
-        std::copy_n(
-            d_burst.data() + d_sent, count, static_cast<gr_complex*>(output_items[0]));
-        d_sent += count;
-        return static_cast<int>(count);
+        return d_burst.send(output_items[0], noutput_items);
     }
 
 private:
@@ -139,15 +135,15 @@ private:
             !d_states->passes(plan.trial, plan.channel, plan.trial_slot)) {
             std::fill_n(d_unclaimed.begin(), beacon_samples, gr_complex());
         }
+        std::vector<gr_complex>& burst = d_burst.refill();
         if (in_baseband) {
             d_converter.convert(
-                d_unclaimed.data(), beacon_samples, d_offsets[plan.channel], d_burst);
+                d_unclaimed.data(), beacon_samples, d_offsets[plan.channel], burst);
         } else {
-            d_burst.assign(beacon - start, gr_complex());
-            d_burst.insert(
-                d_burst.end(), d_unclaimed.begin(), d_unclaimed.begin() + beacon_samples);
+            burst.assign(beacon - start, gr_complex());
+            burst.insert(
+                burst.end(), d_unclaimed.begin(), d_unclaimed.begin() + beacon_samples);
         }
-        d_sent = 0;
 
         const device_time time =
             clock.origin.plus(static_cast<double>(start) / plan.sample_rate);
@@ -163,7 +159,7 @@ private:
             d_channel = plan.channel;
         }
         add_item_tag(
-            0, at, key::packet_len(), pmt::from_long(static_cast<long>(d_burst.size())));
+            0, at, key::packet_len(), pmt::from_long(static_cast<long>(burst.size())));
         add_item_tag(0, at, key::tx_time(), message::encode_time(time));
 
         constexpr std::size_t most_unaccounted = 4096;
@@ -215,8 +211,7 @@ private:
     unread_input d_unread;
     up_converter d_converter;
     std::vector<gr_complex> d_unclaimed;
-    std::vector<gr_complex> d_burst;
-    std::size_t d_sent = 0;
+    pending_output d_burst;
     std::optional<std::uint32_t> d_channel; //!< that the device is tuned to
     std::deque<sent_burst> d_unaccounted;
 };
