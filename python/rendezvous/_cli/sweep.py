@@ -17,7 +17,7 @@ from typing import Any, Callable
 from tqdm import tqdm
 
 from .. import _bindings as rv
-from . import values
+from . import loopback, values
 from .command import Command, add_overwrite, as_argument, opening_files
 from .figures import image_format, render
 from .models import make_model
@@ -194,18 +194,7 @@ def _add_arguments(parser: argparse.ArgumentParser) -> None:
 COMMAND = Command(
     "sweep",
     "run every combination of a scenario's swept settings",
-    (
-        "sweep",
-        "channel model",
-        "policy",
-        "search",
-        "slots",
-        "measurement",
-        "timing",
-        "handshake",
-        "node",
-        "radio",
-    ),
+    ("sweep", *loopback.COMMAND.groups),
     _run,
     _add_arguments,
 )
