@@ -3,7 +3,8 @@ find_path(UHD_INCLUDE_DIR uhd/device.hpp REQUIRED)
 find_library(UHD_LIBRARY uhd REQUIRED)
 
 file(GLOB sources CONFIGURE_DEPENDS *.cc)
-add_library(virtual_usrp MODULE ${sources} ../emulation/noise_pool.cc ../emulation/resample.cc)
+add_library(virtual_usrp MODULE ${sources}
+    ../emulation/noise_pool.cc ../radio/filter_kernels.cc ../radio/polyphase_filter.cc)
 target_include_directories(virtual_usrp PRIVATE ..)
 target_include_directories(virtual_usrp SYSTEM PRIVATE ${UHD_INCLUDE_DIR} ${RANDOM123_INCLUDE_DIR})
 target_link_libraries(virtual_usrp PRIVATE ${UHD_LIBRARY} gnuradio::gnuradio-runtime)

@@ -11,6 +11,7 @@
 #include <uhd/utils/static.hpp>
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace gr::rendezvous::virtual_usrp {
 namespace {
@@ -60,31 +61,45 @@ private:
         return _tree->create<T>("/mboards/0/" + path).set(value);
     }
 
-    //! A number with a range, to which it is clipped before \p coerce sees it.
+    //! A number with a range, to which it is clipped before \p apply sees it.
     void add_number(const std::string& path,
-                    double low,
-                    double high,
+                    const uhd::meta_range_t& range,
                     double first,
-                    const std::function<double(double)>& coerce)
+                    const std::function<void(double)>& apply)
     {
-        add(path + "/range", uhd::meta_range_t(low, high));
+        add(path + "/range", range);
         _tree->create<double>("/mboards/0/" + path + "/value")
-            .set_coercer(
-                [=](double value) { return coerce(std::clamp(value, low, high)); })
+            .set_coercer([range](double value) { return range.clip(value); })
+            .add_coerced_subscriber(apply)
             .set(first);
     }
 
-    void add_choice(const std::string& path, const std::vector<std::string>& options)
+    uhd::property<std::string>&
+    add_choice(const std::string& path,
+               const std::vector<std::string>& options,
+               const std::map<std::string, std::string>& aliases = {})
     {
         add(path + "/options", options);
-        add(path + "/value", options.front())
-            .add_desired_subscriber([=](const std::string& value) {
+        return _tree->create<std::string>("/mboards/0/" + path + "/value")
+            .set_coercer([=](const std::string& given) {
+                std::string value = aliases.count(given) != 0 ? aliases.at(given) : given;
                 if (std::find(options.begin(), options.end(), value) == options.end()) {
                     throw uhd::value_error("the device has no " +
                                            path.substr(path.rfind('/') + 1) + " " +
-                                           value);
+                                           given);
                 }
-            });
+                return value;
+            })
+            .set(options.front());
+    }
+
+    void add_sensor(const std::string& path,
+                    const std::string& name,
+                    const std::function<bool()>& is_locked)
+    {
+        _tree->create<uhd::sensor_value_t>("/mboards/0/" + path).set_publisher([=] {
+            return uhd::sensor_value_t(name, is_locked(), "locked", "unlocked");
+        });
     }
 
     void add_motherboard()
@@ -96,10 +111,17 @@ private:
         eeprom["name"] = "virtual";
         add("eeprom", eeprom);
         add("name", family.motherboard);
-        add("tick_rate", family.clock_rate > 0.0 ? family.clock_rate : family.max_rate);
-        add_choice("clock_source", { "internal", "external", "gpsdo" });
+        add("tick_rate", 0.0)
+            .set_publisher([&self] { return self.clocks.master(); })
+            .add_coerced_subscriber([&self](double hz) { self.clocks.set_master(hz); });
+        add("tick_rate/range", family.clocks);
+        add_choice("clock_source", { "internal", "external", "gpsdo" })
+            .add_coerced_subscriber([&self](const std::string& source) {
+                self.clocks.set_reference(source != "internal");
+            });
         add_choice("time_source", { "internal", "external", "gpsdo" });
-        add("sensors/ref_locked", uhd::sensor_value_t("Ref", true, "locked", "unlocked"));
+        add_sensor(
+            "sensors/ref_locked", "Ref", [&self] { return self.clocks.is_locked(); });
 
         const uhd::time_spec_t zero(0.0);
         add("time/now", zero)
@@ -120,65 +142,59 @@ private:
         });
     }
 
+    void add_dsp(direction way, const std::string& dsp)
+    {
+        radio& self = *d_radio;
+        add(dsp + "rate/range", uhd::meta_range_t()).set_publisher([&self] {
+            return self.clocks.rates();
+        });
+        add(dsp + "rate/value", 0.0)
+            .set_publisher([&self, way] { return self.clocks.rate(way); })
+            .add_coerced_subscriber(
+                [&self, way](double hz) { self.clocks.set_rate(way, hz); });
+        add(dsp + "freq/range", uhd::meta_range_t()).set_publisher([&self] {
+            return uhd::meta_range_t(-self.clocks.master() / 2, self.clocks.master() / 2);
+        });
+        _tree->create<double>("/mboards/0/" + dsp + "freq/value")
+            .set_coercer(
+                [&self](double hz) { return std::remainder(hz, self.clocks.master()); })
+            .add_coerced_subscriber([&self, way](double hz) { self.write_dsp(way, hz); })
+            .set(0.0);
+    }
+
     void add_chain(direction way, const std::string& prefix)
     {
         radio& self = *d_radio;
         const profile& family = self.options.family;
-        const std::string dsp = prefix + "_dsps/0/";
         const std::string frontend = "dboards/A/" + prefix + "_frontends/0/";
         add(prefix + "_subdev_spec", uhd::usrp::subdev_spec_t("A:0"));
         add(prefix + "_codecs/A/gains", 0);
-        add(frontend + "name", family.daughterboard);
-        add(frontend + "sensors/lo_locked",
-            uhd::sensor_value_t("LO", true, "locked", "unlocked"));
-        add_choice(frontend + "antenna",
-                   way == receive ? std::vector<std::string>{ "RX2", "TX/RX" }
-                                  : std::vector<std::string>{ "TX/RX" });
-
-        add_number(dsp + "rate",
-                   200e3,
-                   family.max_rate,
-                   1e6,
-                   [&self, &family, way](double rate) {
-                       return self.rate[way] =
-                                  family.clock_rate > 0.0
-                                      ? family.clock_rate /
-                                            std::round(family.clock_rate / rate)
-                                      : rate;
-                   });
-        if (family.clock_rate > 0.0) {
-            uhd::meta_range_t rates;
-            for (int divisor = 1000; divisor > 0; divisor--) {
-                rates.emplace_back(family.clock_rate / divisor);
-            }
-            _tree->access<uhd::meta_range_t>("/mboards/0/" + dsp + "rate/range")
-                .set(rates);
-        }
-        add_number(dsp + "freq",
-                   -family.max_rate / 2,
-                   family.max_rate / 2,
-                   0.0,
-                   [&self, way](double hz) {
-                       self.write_dsp(way, hz);
-                       return hz;
-                   });
-        add_number(
-            frontend + "freq", family.min_frequency, 6e9, 1e9, [&self, way](double hz) {
-                self.write_lo(way, hz);
-                return hz;
+        add_dsp(way, prefix + "_dsps/0/");
+        add(frontend + "name", family.frontends[way]);
+        add_sensor(frontend + "sensors/lo_locked", "LO", [&self] {
+            return self.clocks.is_steady();
+        });
+        add_choice(frontend + "antenna", family.antennas[way], family.antenna_aliases)
+            .add_coerced_subscriber([&self, way](const std::string& name) {
+                self.on_antenna[way] = name.find("RX") != std::string::npos;
             });
+        add_number(frontend + "freq",
+                   { family.min_frequency, family.max_frequency },
+                   1e9,
+                   [&self, way](double hz) { self.write_lo(way, hz); });
         add_number(frontend + "gains/PGA",
-                   0.0,
-                   family.max_gain_db,
-                   family.max_gain_db / 2,
-                   [&self, way](double db) { return self.gain_db[way] = db; });
-        _tree->access<uhd::meta_range_t>("/mboards/0/" + frontend + "gains/PGA/range")
-            .set({ 0.0, family.max_gain_db, 0.25 });
+                   { 0.0, family.max_gain_db[way], 0.125 },
+                   family.max_gain_db[way] / 2,
+                   [&self, way](double db) { self.gain_db[way] = db; });
         add_number(frontend + "bandwidth",
-                   200e3,
+                   { family.min_bandwidth, family.max_bandwidth },
                    family.max_bandwidth,
-                   family.max_bandwidth,
-                   [](double hz) { return hz; });
+                   [&self, current = family.max_bandwidth](double hz) mutable {
+                       if (std::exchange(current, hz) != hz &&
+                           self.options.family.bandwidth_reinitialises) {
+                           self.reinitialise();
+                       }
+                   });
     }
 
     std::shared_ptr<radio> d_radio;
@@ -194,6 +210,11 @@ uhd::device_addrs_t find(const uhd::device_addr_t& hint)
     address["type"] = "virtual";
     address["serial"] = hint.get("serial", "0");
     address["air"] = hint.get("air", "shared");
+    try {
+        address["product"] = find_profile(hint.get("profile", "x3x0")).motherboard;
+    } catch (const uhd::value_error&) {
+        // Opening the device says what is wrong, whereas UHD only logs an error here.
+    }
     return { address };
 }
 

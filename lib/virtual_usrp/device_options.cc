@@ -48,6 +48,12 @@ public:
         return value;
     }
 
+    std::optional<double> optional_number(const std::string& key, double low, double high)
+    {
+        const double value = number(key, low, low, high);
+        return d_arguments.has_key(key) ? std::optional(value) : std::nullopt;
+    }
+
     std::uint64_t count(const std::string& key)
     {
         return static_cast<std::uint64_t>(number(key, 0, 0, 1e9));
@@ -69,22 +75,9 @@ public:
 
 private:
     const uhd::device_addr_t& d_arguments;
-    // UHD and its users add these to any device.
-    std::set<std::string> d_read{
-        "type", "master_clock_rate", "num_recv_frames", "num_send_frames"
-    };
+    // Finding the device adds these.
+    std::set<std::string> d_read{ "type", "product" };
 };
-
-profile find_profile(const std::string& name)
-{
-    if (name == "b2xx") {
-        return { "B210", "FE", 0.0, 61.44e6, 56e6, 70e6, 76.0, 2, false, 2e-3 };
-    }
-    if (name != "x3x0") {
-        argument_reader::fail("profile", "must be b2xx or x3x0");
-    }
-    return { "X310", "UBX", 200e6, 200e6, 160e6, 10e6, 31.5, 32, true, 400e-6 };
-}
 
 } // namespace
 
@@ -94,6 +87,30 @@ device_options::device_options(const uhd::device_addr_t& arguments)
     serial = read.name("serial", "0");
     air = read.name("air", "shared");
     family = find_profile(read.name("profile", "x3x0"));
+
+    master_clock_rate = read.optional_number("master_clock_rate", 1, 1e9);
+    if (master_clock_rate &&
+        std::abs(family.clocks.clip(*master_clock_rate, true) - *master_clock_rate) > 1) {
+        argument_reader::fail("master_clock_rate",
+                              "is not one that the " + family.motherboard + " has");
+    }
+    if (const auto microseconds = read.optional_number("latency_us", 0, 5000)) {
+        latency_seconds = 1e-6 * *microseconds;
+    }
+    realtime = read.count("realtime") != 0;
+    constexpr double usb_frame_samples = 2040;
+    constexpr double sample_bytes = 4;
+    const std::array<double, 2> usb_samples{
+        usb_frame_samples * read.number("num_recv_frames", 16, 1, 1e4),
+        usb_frame_samples * read.number("num_send_frames", 16, 1, 1e4)
+    };
+    buffer_samples = family.buffer_samples;
+    if (const auto bytes = read.optional_number("recv_buff_size", 1e4, 1e9)) {
+        buffer_samples[receive] = *bytes / sample_bytes;
+    }
+    if (family.buffer_samples[receive] == 0) {
+        buffer_samples = usb_samples;
+    }
 
     boost::crc_32_type hash;
     hash.process_bytes(serial.data(), serial.size());
@@ -113,6 +130,8 @@ device_options::device_options(const uhd::device_addr_t& arguments)
     underflow_every_bursts = read.count("underflow_every");
     late_every_tunes = read.count("late_tune_every");
     ignore_tunes = read.count("ignore_tunes") != 0;
+    never_locks = read.count("no_lock") != 0;
+    no_reports = read.count("no_reports") != 0;
     read.finish();
 }
 

@@ -1,24 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "virtual_usrp/profile.h"
+
 #include <uhd/types/device_addr.hpp>
-#include <string>
+#include <optional>
 
 namespace gr::rendezvous::virtual_usrp {
-
-//! What a family of USRPs can do.
-struct profile {
-    std::string motherboard;
-    std::string daughterboard;
-    double clock_rate; //!< sample rates are this over a whole number; 0 for any rate
-    double max_rate;
-    double max_bandwidth;
-    double min_frequency;
-    double max_gain_db;
-    std::size_t queue_depth; //!< timed writes that may be waiting
-    bool timed_lo;
-    double settling_seconds;
-};
 
 //! The device arguments. docs/virtual-usrp.md says what each does.
 struct device_options {
@@ -29,6 +17,11 @@ struct device_options {
     std::string air;
     profile family;
     std::uint64_t seed; //!< from the serial
+
+    std::optional<double> master_clock_rate;
+    std::optional<double> latency_seconds; //!< in place of the profile's
+    std::array<double, 2> buffer_samples{};
+    bool realtime;
 
     double ppm;
     double clock_offset_seconds;
@@ -44,6 +37,8 @@ struct device_options {
     std::uint64_t underflow_every_bursts;
     std::uint64_t late_every_tunes;
     bool ignore_tunes;
+    bool never_locks;
+    bool no_reports;
 };
 
 } // namespace gr::rendezvous::virtual_usrp

@@ -7,7 +7,8 @@ namespace gr::rendezvous::virtual_usrp {
 
 radio::radio(const device_options& given)
     : options(given),
-      air(given.air, given.serial, given.patience_seconds),
+      air(options),
+      clocks(options),
       d_epoch(given.clock_offset_seconds - air.now() * pace())
 {
     for (auto& history : d_tunings) {
@@ -17,7 +18,7 @@ radio::radio(const device_options& given)
 
 double radio::gain(direction way) const
 {
-    return std::pow(10.0, (gain_db[way] - options.family.max_gain_db / 2.0) / 20.0);
+    return std::pow(10.0, (gain_db[way] - options.family.max_gain_db[way] / 2.0) / 20.0);
 }
 
 uhd::time_spec_t radio::device_time(double air_time) const
@@ -61,7 +62,7 @@ void radio::write(direction way, bool is_lo, double hz)
         return;
     }
     double when = air.now();
-    if (!is_lo || options.family.timed_lo) {
+    if (is_lo ? options.family.timed_lo : options.family.timed_dsp) {
         // The queue runs in order, and a late command runs at once with no report.
         double due = timed ? (d_command_time - d_epoch).get_real_secs() / pace() : when;
         if (timed && options.late_every_tunes != 0 &&
@@ -94,6 +95,19 @@ void radio::write(direction way, bool is_lo, double hz)
     while (history.size() > 1 && std::next(history.begin())->first < forgotten) {
         history.erase(history.begin());
     }
+    lock.unlock();
+    if (way == transmit) {
+        air.retune(when, carrier_at(when));
+    }
+}
+
+void radio::reinitialise()
+{
+    constexpr double power_on_hz = 2.5e9;
+    for (const direction way : { receive, transmit }) {
+        write_lo(way, power_on_hz);
+        gain_db[way] = 0.0;
+    }
 }
 
 tuning radio::tuning_at(direction way, double time) const
@@ -106,6 +120,15 @@ tuning radio::tuning_at(direction way, double time) const
         result.until = next->first;
     }
     return result;
+}
+
+// Nothing is radiated while the LO settles.
+carrier radio::carrier_at(double time) const
+{
+    const tuning tuned = tuning_at(transmit, time);
+    return { (tuned.lo_hz + tuned.dsp_hz) * pace(),
+             std::max(time, tuned.settled_at),
+             tuned.until };
 }
 
 double radio::late_tune_at() const

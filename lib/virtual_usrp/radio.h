@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "virtual_usrp/device_options.h"
+#include "virtual_usrp/clock_tree.h"
 #include "virtual_usrp/medium.h"
 
 #include <uhd/types/time_spec.hpp>
@@ -13,14 +13,12 @@
 
 namespace gr::rendezvous::virtual_usrp {
 
-enum direction { receive, transmit };
-
 //! How one direction is tuned, from some time until the next change.
 struct tuning {
     double lo_hz = 0.0;
     double dsp_hz = 0.0; //!< added to the LO
     double settled_at = 0.0;
-    double until = 1e18;
+    double until = endless;
 };
 
 //! One device's clock, command queue and settings. Times are the air's unless typed as
@@ -32,8 +30,9 @@ public:
 
     const device_options options;
     medium air;
-    std::array<std::atomic<double>, 2> rate{ 1e6, 1e6 };
+    clock_tree clocks;
     std::array<std::atomic<double>, 2> gain_db{};
+    std::array<std::atomic<bool>, 2> on_antenna{ true, true }; //!< not a calibration port
 
     //! The device's oscillator over a true one.
     double pace() const { return 1.0 + options.ppm * 1e-6; }
@@ -52,7 +51,12 @@ public:
     void write_lo(direction way, double hz);
     void write_dsp(direction way, double hz);
 
+    //! Loses the LOs and the gains of both directions, and tells the host nothing.
+    void reinitialise();
+
+    //! Tunes act at the antenna, so \p time is there.
     tuning tuning_at(direction way, double time) const;
+    carrier carrier_at(double time) const;
 
     //! When the last tune that was made late ran. The host was late for what followed
     //! too.

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "virtual_usrp/receiver.h"
 
-#include "emulation/resample.h"
-#include "phy/kernels.h"
+#include "radio/filter_kernels.h"
 
+#include <gnuradio/math.h>
 #include <boost/math/special_functions/sinc.hpp>
 
 namespace gr::rendezvous::virtual_usrp {
@@ -21,41 +21,45 @@ constexpr int filter_reach = 8;
 
 double from_db(double db) { return std::pow(10.0, db / 20.0); }
 
-//! As resample(), for any ratio of rates, with the cut-off at the lower one.
-void change_rate(const std::vector<gr_complex>& in,
-                 double first,
-                 double step,
-                 std::vector<gr_complex>& out)
-{
-    const double width = std::max(1.0, step);
-    const auto last = static_cast<double>(in.size()) - 1.0;
-    for (std::size_t n = 0; n < out.size(); n++) {
-        const double centre = first + static_cast<double>(n) * step;
-        const auto end = static_cast<std::int64_t>(
-            std::floor(std::min(last, centre + filter_reach * width)));
-        out[n] = 0.0F;
-        for (auto k = static_cast<std::int64_t>(
-                 std::ceil(std::max(0.0, centre - filter_reach * width)));
-             k <= end;
-             k++) {
-            const double t = GR_M_PI * (static_cast<double>(k) - centre) / width;
-            out[n] += in[k] * static_cast<float>(
-                                  boost::math::sinc_pi(t) *
-                                  (0.5 + 0.5 * std::cos(t / filter_reach)) / width);
-        }
-    }
-}
-
 } // namespace
 
 void receiver::render(gr_complex* out, std::size_t count, double start, double period)
 {
+    if (const int divisor = d_radio.clocks.divisor(receive);
+        cic_filter::droops(divisor)) {
+        constexpr std::size_t overlap = std::size_t{ 2 } * cic_filter::reach;
+        d_unfiltered.resize(overlap + count);
+        add_input(
+            &d_unfiltered[overlap], count, start + cic_filter::reach * period, period);
+        filter_of(divisor).apply(d_unfiltered.data(), out, count);
+        d_unfiltered.erase(d_unfiltered.begin(), d_unfiltered.end() - overlap);
+    } else {
+        std::fill_n(out, count, gr_complex());
+        add_input(out, count, start, period);
+    }
+
+    const auto gain = static_cast<float>(d_radio.gain(receive));
+    auto* parts = reinterpret_cast<float*>(out);
+    for (std::size_t i = 0; i < 2 * count; i++) {
+        const float value = gain * parts[i];
+        const float floored = value < -1.0F ? -1.0F : value;
+        parts[i] = floored > 1.0F ? 1.0F : floored;
+    }
+}
+
+const cic_filter& receiver::filter_of(int divisor, int image)
+{
+    return d_filters.try_emplace({ divisor, image }, divisor, image).first->second;
+}
+
+void receiver::add_input(gr_complex* out, std::size_t count, double start, double period)
+{
     const double noise = reference_amplitude / from_db(d_radio.options.snr_db) /
                          std::sqrt(period * reference_bandwidth);
-    std::fill_n(out, count, gr_complex());
     d_noise.add(
         out, static_cast<std::int64_t>(count), static_cast<float>(noise), d_calls++);
 
+    const bool adrift = !d_radio.clocks.is_steady();
     for (std::size_t done = 0; done < count;) {
         const double time = start + static_cast<double>(done) * period;
         const tuning tuned = d_radio.tuning_at(receive, time + period / 2);
@@ -64,7 +68,7 @@ void receiver::render(gr_complex* out, std::size_t count, double start, double p
             settling ? std::min(tuned.until, tuned.settled_at) : tuned.until;
         const auto length = static_cast<std::size_t>(std::clamp(
             std::round((until - time) / period), 1.0, static_cast<double>(count - done)));
-        if (settling) {
+        if (settling || adrift) {
             d_noise.add(out + done,
                         static_cast<std::int64_t>(length),
                         10 * reference_amplitude,
@@ -79,30 +83,67 @@ void receiver::render(gr_complex* out, std::size_t count, double start, double p
         }
         done += length;
     }
-
-    const auto gain = static_cast<float>(d_radio.gain(receive));
-    auto* parts = reinterpret_cast<float*>(out);
-    for (std::size_t i = 0; i < 2 * count; i++) {
-        const float value = gain * parts[i];
-        const float floored = value < -1.0F ? -1.0F : value;
-        parts[i] = floored > 1.0F ? 1.0F : floored;
-    }
 }
 
 void receiver::add_signals(const stretch& part, const tuning& tuned)
 {
     const device_options& options = d_radio.options;
     add_tone(part, tuned.lo_hz * d_radio.pace(), reference_amplitude); // the DC spike
+    if (!d_radio.on_antenna[receive]) {
+        return;
+    }
     add_tone(part, options.jam_hz, jammer_gain * reference_amplitude);
 
     const double margin = 2 * filter_reach * std::max(part.period, 1e-6);
     const double end = part.start + static_cast<double>(part.count) * part.period;
     for (heard_emission& signal : d_radio.air.listen(part.start - margin, end + margin)) {
-        add_emission(part,
-                     signal,
-                     signal.amplitude * path_gain *
-                         (signal.own ? from_db(options.leakage_db) : 1.0));
+        const double amplitude = signal.amplitude * path_gain *
+                                 (signal.own ? from_db(options.leakage_db) : 1.0);
+        for (const int image : { -1, 1 }) {
+            const double frequency = signal.frequency + image / signal.period;
+            if (cic_filter::has_images(signal.divisor) &&
+                std::abs(frequency - part.frequency) *
+                        std::min(part.period, signal.period) <
+                    0.5) {
+                heard_emission copy = signal;
+                copy.frequency = frequency;
+                filter_of(signal.divisor, image).apply(copy.samples);
+                add_emission(part, copy, amplitude);
+            }
+        }
+        if (cic_filter::droops(signal.divisor)) {
+            filter_of(signal.divisor).apply(signal.samples);
+        }
+        add_emission(part, signal, amplitude);
     }
+}
+
+// Fills the scratch from position first + n step, with the cut-off at the lower rate.
+void receiver::change_rate(std::vector<gr_complex>& in, double first, double step)
+{
+    const long key = std::lround(1e3 * std::max(1.0, step));
+    const double width = 1e-3 * static_cast<double>(key);
+    const auto windowed_sinc = [width](double samples) {
+        const double t = GR_M_PI * samples / width;
+        return boost::math::sinc_pi(t) * (0.5 + 0.5 * std::cos(t / filter_reach)) / width;
+    };
+    const polyphase_filter& filter =
+        d_resamplers
+            .try_emplace(key,
+                         windowed_sinc,
+                         filter_reach * width,
+                         static_cast<int>(std::ceil(512 / width)))
+            .first->second;
+    const double last = first + static_cast<double>(d_scratch.size()) * step;
+    const auto before = static_cast<std::size_t>(std::max(0.0, -first)) + filter.margin();
+    in.resize(std::max(in.size(), static_cast<std::size_t>(std::max(0.0, last))) +
+              filter.margin() + 1);
+    in.insert(in.begin(), before + 1, gr_complex());
+    filter.apply(&in[before + 1],
+                 first,
+                 step,
+                 d_scratch.data(),
+                 static_cast<std::int64_t>(d_scratch.size()));
 }
 
 void receiver::add_emission(const stretch& part, heard_emission& signal, double amplitude)
@@ -123,22 +164,22 @@ void receiver::add_emission(const stretch& part, heard_emission& signal, double 
     d_scratch.resize(
         place(begins + static_cast<double>(signal.samples.size()) / step + reach) -
         first);
+    if (d_scratch.empty()) {
+        return;
+    }
     const double position = (static_cast<double>(first) - begins) * step;
 
     // A wider signal is moved before it is filtered, and a narrower one after.
     const bool wider = step > 1.001;
     if (wider) {
-        shift(signal.samples.data(),
-              signal.samples.data(),
-              static_cast<int>(signal.samples.size()),
-              offset * signal.period,
-              std::fmod(offset * signal.start, 1.0));
+        mix(signal.samples.data(),
+            signal.samples.data(),
+            static_cast<std::int64_t>(signal.samples.size()),
+            offset * signal.period,
+            std::fmod(offset * signal.start, 1.0),
+            1.0F);
     }
-    if (std::abs(step - 1.0) < 0.001) {
-        resample(signal.samples, position, step, d_scratch);
-    } else {
-        change_rate(signal.samples, position, step, d_scratch);
-    }
+    change_rate(signal.samples, position, step);
     add_scratch(part,
                 first,
                 wider ? 0.0 : offset,
@@ -160,14 +201,14 @@ void receiver::add_scratch(const stretch& part,
                            double amplitude)
 {
     const double start = part.start + static_cast<double>(first) * part.period;
-    shift(d_scratch.data(),
-          d_scratch.data(),
-          static_cast<int>(d_scratch.size()),
-          frequency * part.period,
-          std::fmod(frequency * start, 1.0));
-    const auto level = static_cast<float>(amplitude);
+    mix(d_scratch.data(),
+        d_scratch.data(),
+        static_cast<std::int64_t>(d_scratch.size()),
+        frequency * part.period,
+        std::fmod(frequency * start, 1.0),
+        static_cast<float>(amplitude));
     for (std::size_t n = 0; n < d_scratch.size(); n++) {
-        part.out[first + n] += level * d_scratch[n];
+        part.out[first + n] += d_scratch[n];
     }
 }
 

@@ -2,6 +2,8 @@
 #pragma once
 
 #include "emulation/noise_pool.h"
+#include "radio/polyphase_filter.h"
+#include "virtual_usrp/cic_filter.h"
 #include "virtual_usrp/radio.h"
 
 namespace gr::rendezvous::virtual_usrp {
@@ -12,7 +14,7 @@ class receiver
 public:
     explicit receiver(radio& device) : d_radio(device), d_noise(device.options.seed) {}
 
-    //! \p start and \p period are on the air's clock.
+    //! \p start and \p period are on the air's clock, at the antenna.
     void render(gr_complex* out, std::size_t count, double start, double period);
 
 private:
@@ -24,8 +26,11 @@ private:
         double frequency; //!< true, at the centre
     };
 
+    void add_input(gr_complex* out, std::size_t count, double start, double period);
     void add_signals(const stretch& part, const tuning& tuned);
     void add_emission(const stretch& part, heard_emission& signal, double amplitude);
+    void change_rate(std::vector<gr_complex>& in, double first, double step);
+    const cic_filter& filter_of(int divisor, int image = 0);
     void add_tone(const stretch& part, double frequency, double amplitude);
     void add_scratch(const stretch& part,
                      std::size_t first,
@@ -36,6 +41,9 @@ private:
     noise_pool d_noise;
     std::uint64_t d_calls = 0;
     std::vector<gr_complex> d_scratch;
+    std::vector<gr_complex> d_unfiltered; //!< starts with the end of the last packet's
+    std::map<std::pair<int, int>, cic_filter> d_filters;
+    std::map<long, polyphase_filter> d_resamplers; //!< by width, in thousandths
 };
 
 } // namespace gr::rendezvous::virtual_usrp

@@ -25,12 +25,12 @@ public:
                  : command.stream_mode == mode::STREAM_MODE_START_CONTINUOUS
                      ? UINT64_MAX
                      : command.num_samps;
-        d_rate = d_radio->rate[receive];
+        d_rate = d_radio->clocks.rate(receive);
         const double now = d_radio->air.now();
         jump_to(command.stream_now ? now
                                    : std::max(now, d_radio->air_time(command.time_spec)));
         d_started = position();
-        d_next_overflow = d_started + d_radio->options.overflow_every_seconds;
+        d_next_overflow = d_started + overflow_interval();
     }
 
     std::size_t recv(const buffs_type& buffers,
@@ -73,6 +73,8 @@ public:
 #endif
 
 private:
+    static constexpr double least_packet = 64;
+
     double position() const
     {
         return d_radio->air_time(uhd::time_spec_t::from_ticks(d_tick, d_rate));
@@ -81,27 +83,51 @@ private:
     void jump_to(double time)
     {
         d_tick = d_radio->device_time(time).to_ticks(d_rate);
-        d_radio->air.set_reader(d_left > 0 ? std::optional(position()) : std::nullopt);
+        d_radio->air.set_reader(d_left > 0 ? std::optional(position()) : std::nullopt,
+                                lag_allowed());
+    }
+
+    double lag_allowed() const
+    {
+        constexpr double tunings_remembered = 0.9;
+        return d_radio->air.is_realtime()
+                   ? std::min(d_radio->options.buffer_samples[receive] / d_rate,
+                              tunings_remembered)
+                   : 1.25 * air_clock::reader_lag_seconds;
+    }
+
+    double overflow_interval() const
+    {
+        constexpr double saturated_link = 0.05;
+        return d_rate > d_radio->options.family.link_rate
+                   ? saturated_link
+                   : d_radio->options.overflow_every_seconds;
     }
 
     bool overflows()
     {
         constexpr double injected_gap = 0.01;
-        const double every = d_radio->options.overflow_every_seconds;
+        const double recovery = d_radio->options.family.recovery_seconds();
         const double now = d_radio->air.now();
         // Setting the device's time or its rate also breaks the stream.
-        if (const double lag = now - position();
-            lag > 1.25 * medium::reader_lag_seconds || d_rate != d_radio->rate[receive]) {
-            d_rate = d_radio->rate[receive];
-            jump_to(now);
+        if (now - position() > lag_allowed() || d_rate != d_radio->clocks.rate(receive)) {
+            d_rate = d_radio->clocks.rate(receive);
+            resume_at(now + recovery);
             return true;
         }
-        if (every > 0.0 && position() >= d_next_overflow) {
-            d_next_overflow = position() + injected_gap + every;
-            jump_to(position() + injected_gap);
+        if (overflow_interval() > 0.0 && position() >= d_next_overflow) {
+            resume_at(position() + std::max(injected_gap, recovery));
+            d_next_overflow = position() + overflow_interval();
             return true;
         }
         return false;
+    }
+
+    // A host that waits for these samples to plan its bursts cannot hold the clock up.
+    void resume_at(double time)
+    {
+        jump_to(time);
+        d_radio->air.idle_until(time + std::max(1e-4, 2 * least_packet / d_rate));
     }
 
     std::size_t read_packet(gr_complex* out, std::size_t most)
@@ -109,16 +135,19 @@ private:
         const double period = 1.0 / (d_rate * d_radio->pace());
         const double start = position();
         const auto after = [&](double samples) { return start + samples * period; };
+        // In real time a packet is sent when it is full.
+        const bool realtime = d_radio->air.is_realtime();
+        const double seconds = realtime ? 1e-3 : 0.25 * air_clock::reader_lag_seconds;
         const auto longest =
-            std::min(static_cast<double>(most),
-                     std::ceil(0.25 * medium::reader_lag_seconds / period));
-        const double reached =
-            d_radio->air.advance(after(std::min(longest, 64.0)), after(longest));
+            std::min(static_cast<double>(most), std::ceil(seconds / period));
+        const double reached = d_radio->air.advance(
+            after(realtime ? longest : std::min(longest, least_packet)), after(longest));
         const auto count =
             static_cast<std::size_t>(std::min(longest, (reached - start) / period + 0.5));
-        d_receiver.render(out, count, start, period);
+        d_receiver.render(
+            out, count, start - d_radio->clocks.delay_seconds(receive), period);
         d_tick += static_cast<std::int64_t>(count);
-        d_radio->air.set_reader(position());
+        d_radio->air.set_reader(position(), lag_allowed());
         return count;
     }
 

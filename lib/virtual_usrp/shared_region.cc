@@ -30,7 +30,7 @@ struct flock byte_range(int byte, short type)
     return range;
 }
 
-std::string prefix() { return "gr-rendezvous-1-" + std::to_string(geteuid()) + "-"; }
+std::string prefix() { return "gr-rendezvous-2-" + std::to_string(geteuid()) + "-"; }
 
 //! Removes the regions that have no members.
 void remove_abandoned()

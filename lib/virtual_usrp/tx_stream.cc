@@ -12,7 +12,10 @@ class tx_stream : public one_channel<uhd::tx_streamer>
     using event = uhd::async_metadata_t;
 
 public:
-    explicit tx_stream(std::shared_ptr<radio> device) : d_radio(std::move(device)) {}
+    explicit tx_stream(std::shared_ptr<radio> device) : d_radio(std::move(device))
+    {
+        d_radio->air.expect_sending();
+    }
 
     ~tx_stream() override { d_radio->air.stop_sending(); }
 
@@ -25,6 +28,7 @@ public:
             // This is how a sink stops. No report may follow, as its subscribers may be
             // gone.
             d_in_burst = false;
+            d_in_filters.clear();
             d_radio->air.stop_sending();
             const std::lock_guard lock(d_mutex);
             d_events.clear();
@@ -35,6 +39,7 @@ public:
         } else if (const double now = d_radio->air.now(); d_next < now && !d_dropping) {
             report(event::EVENT_CODE_UNDERFLOW, now);
             d_next = now;
+            d_in_filters.clear();
         }
         for (std::size_t done = 0; done < count; done += packet_samples) {
             send_packet(static_cast<const gr_complex*>(buffers[0]) + done,
@@ -83,11 +88,14 @@ private:
             return every != 0 && d_bursts % every == 0;
         };
         const double now = std::max(d_radio->air.now(), d_radio->late_tune_at());
+        // Bursts go out in order, so one that overlaps the last is late too.
+        const double free_at = std::max(now, d_next - 1e-9);
         d_bursts++;
         d_in_burst = true;
+        d_in_filters.clear();
         d_next = metadata.has_time_spec ? d_radio->air_time(metadata.time_spec)
                                         : std::max(d_next, now + latency);
-        const bool late = d_next < now || is_due(options.late_every_bursts);
+        const bool late = d_next < free_at || is_due(options.late_every_bursts);
         d_dropping = late || is_due(options.underflow_every_bursts);
         if (d_dropping) {
             report(late ? event::EVENT_CODE_TIME_ERROR : event::EVENT_CODE_UNDERFLOW,
@@ -95,31 +103,67 @@ private:
         }
     }
 
+    // The last samples stay in the filters until more push them out, so those at the end
+    // of a burst never reach the air.
     void send_packet(const gr_complex* samples, std::size_t count)
     {
-        const double period = 1.0 / (d_radio->rate[transmit] * d_radio->pace());
-        const tuning tuned = d_radio->tuning_at(transmit, d_next + period / 2);
-        // Nothing is radiated while the LO settles, and silence need not be stored.
-        const gr_complex* first =
-            samples +
-            static_cast<std::size_t>(std::clamp(
-                (tuned.settled_at - d_next) / period, 0.0, static_cast<double>(count)));
-        first = std::find_if(
-            first, samples + count, [](gr_complex x) { return x != gr_complex(); });
-        const std::size_t left = samples + count - first;
-        d_radio->air.transmit({ 0,
-                                d_next + static_cast<double>(count - left) * period,
-                                period,
-                                (tuned.lo_hz + tuned.dsp_hz) * d_radio->pace(),
-                                d_dropping || left == 0 ? 0.0 : d_radio->gain(transmit) },
-                              first,
-                              left);
+        const clock_tree& clocks = d_radio->clocks;
+        const double rate = clocks.rate(transmit);
+        const double period = 1.0 / (rate * d_radio->pace());
+        const double start = d_next + clocks.delay_seconds(transmit) -
+                             static_cast<double>(d_in_filters.size()) * period;
         d_next += static_cast<double>(count) * period;
+        wait_for_room(count);
+
+        d_in_filters.insert(d_in_filters.end(), samples, samples + count);
+        const auto held = std::min(
+            d_in_filters.size(),
+            static_cast<std::size_t>(d_radio->options.family.delay_samples(rate) / 2));
+        const auto end = d_in_filters.end() - static_cast<std::ptrdiff_t>(held);
+        // Silence need not be stored.
+        const auto first = std::find_if(
+            d_in_filters.begin(), end, [](gr_complex x) { return x != gr_complex(); });
+        const auto skipped = first - d_in_filters.begin();
+        const bool silent =
+            d_dropping || !d_radio->on_antenna[transmit] || !clocks.is_steady();
+
+        emission what{ 0,
+                       start + static_cast<double>(skipped) * period,
+                       period,
+                       silent ? 0.0 : d_radio->gain(transmit),
+                       clocks.divisor(transmit),
+                       {} };
+        what.carriers[0] = d_radio->carrier_at(what.start);
+        what.carriers[1] = d_radio->carrier_at(what.carriers[0].until);
+        // The clock stays short of the samples still held, of a receiver's interpolator,
+        // and of a tune that falls in the burst's padding.
+        const double horizon = d_next - std::max(96 * period, 16e-6);
+        d_radio->air.transmit(what, d_in_filters.data() + skipped, end - first, horizon);
+        d_in_filters.erase(d_in_filters.begin(), end);
+    }
+
+    void wait_for_room(std::size_t count)
+    {
+        if (!d_radio->air.is_realtime()) {
+            return;
+        }
+        for (; d_queued_samples > d_radio->options.buffer_samples[transmit];
+             d_queued.pop_front()) {
+            d_radio->air.idle_until(d_queued.front().first);
+            d_queued_samples -= d_queued.front().second;
+        }
+        if (!d_dropping) {
+            d_queued.emplace_back(d_next, count);
+            d_queued_samples += static_cast<double>(count);
+        }
     }
 
     void report(event::event_code_t code, double time)
     {
         constexpr std::size_t most_events = 1000;
+        if (d_radio->options.no_reports) {
+            return;
+        }
         event what{};
         what.has_time_spec = true;
         what.time_spec = d_radio->device_time(time);
@@ -136,6 +180,9 @@ private:
     bool d_in_burst = false;
     bool d_dropping = false;
     std::uint64_t d_bursts = 0;
+    std::vector<gr_complex> d_in_filters;
+    std::deque<std::pair<double, double>> d_queued; //!< each packet's end and samples
+    double d_queued_samples = 0.0;
     std::mutex d_mutex;
     std::deque<event> d_events;
 };
