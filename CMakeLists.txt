@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 cmake_minimum_required(VERSION 3.18)
 project(gr-rendezvous
-    VERSION 1.0.0
+    VERSION 1.1.0
     DESCRIPTION "Blind multichannel rendezvous for GNU Radio"
     LANGUAGES CXX C)
 

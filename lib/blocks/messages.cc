@@ -144,6 +144,15 @@ pmt::pmt_t encode(const event& what)
         return dictionary()
             .add(key::settings(), encode_settings(settings->part))
             .add(key::from_trial(), settings->from_trial)
+            .add(key::radio(), settings->radio_id)
+            .pmt();
+    }
+    if (const auto* measured = std::get_if<latency_event>(&what)) {
+        return dictionary()
+            .add(key::radio(), measured->radio_id)
+            .add(key::node_id(), measured->latency.node_id)
+            .add(key::latency_us(), measured->latency.microseconds)
+            .add(key::latency_source(), std::string(name_of(measured->latency.source)))
             .pmt();
     }
     if (const auto* stopped = std::get_if<stopped_event>(&what)) {
@@ -164,8 +173,17 @@ event parse_event(const pmt::pmt_t& message)
     if (items.has(key::error())) {
         return error_event{ items.get<std::string>(key::error()) };
     }
+    if (items.has(key::latency_us())) {
+        return latency_event{ items.get<std::uint64_t>(key::radio()),
+                              { items.get<std::uint32_t>(key::node_id()),
+                                items.get<double>(key::latency_us()),
+                                from_name<delay_source>(
+                                    "latency_source",
+                                    items.get<std::string>(key::latency_source())) } };
+    }
     return settings_event{ items.get<std::uint64_t>(key::from_trial()),
-                           parse_settings(items.get<pmt::pmt_t>(key::settings())) };
+                           parse_settings(items.get<pmt::pmt_t>(key::settings())),
+                           items.get<std::uint64_t>(key::radio()) };
 }
 
 void report_failure(gr::basic_block& block, const std::string& reason)

@@ -27,6 +27,11 @@ pmt::pmt_t encode(const summary& so_far, std::uint64_t segment);
 struct settings_event {
     std::uint64_t from_trial = 0;
     run_description part;
+    std::uint64_t radio_id = 0; //!< by which a radio's latency_event refers to this
+};
+struct latency_event {
+    std::uint64_t radio_id = 0;
+    radio_latency latency;
 };
 struct trial_event {
     std::uint32_t node_id = 0; //!< of the sender
@@ -38,7 +43,8 @@ struct error_event {
 struct stopped_event {
     std::uint32_t node_id = 0;
 };
-using event = std::variant<settings_event, trial_event, error_event, stopped_event>;
+using event =
+    std::variant<settings_event, latency_event, trial_event, error_event, stopped_event>;
 pmt::pmt_t encode(const event& what);
 event parse_event(const pmt::pmt_t& message);
 

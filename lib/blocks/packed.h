@@ -14,7 +14,7 @@ namespace gr::rendezvous {
 class packer
 {
 public:
-    packer() { d_words.reserve(16); }
+    packer() { d_words.reserve(20); }
 
     template <class T>
     packer& add(const T& value)

@@ -1,10 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/checked_frontend.h"
 #include "blocks/frontend_blocks.h"
 #include "blocks/symbols.h"
 #include "blocks/unowned.h"
+#include "log/json_fields.h"
 
 #include <gnuradio/io_signature.h>
 #include <gnuradio/rendezvous/radio_frontend.h>
+#include <random>
 
 namespace gr::rendezvous {
 namespace {
@@ -36,19 +39,72 @@ public:
     }
 };
 
+std::shared_ptr<radio_state> new_state(const radio_settings& settings, bool thorough)
+{
+    settings.validate();
+    // Two radios must not sound with the same bursts. No result depends on which they
+    // are.
+    return std::make_shared<radio_state>(settings, thorough, std::random_device()());
+}
+
+radio_frontend::sptr assemble(const std::shared_ptr<radio_state>& state,
+                              const std::optional<channel_model>& model)
+{
+    const auto transmit = make_radio_transmit(state, model);
+    return gnuradio::make_block_sptr<radio_frontend_impl>(
+        make_radio_receive(state, model), transmit);
+}
+
+template <class T>
+json or_null(const std::optional<T>& value)
+{
+    return value ? json(*value) : json();
+}
+
+std::string describe(const radio_findings& found, double sample_rate)
+{
+    // A delay too long to remove is still worth knowing.
+    const auto& sounded = found.sounded;
+    const delay_source source =
+        sounded.delay ? delay_source::leakage : found.timing.source;
+    const double delay = 1e6 * sounded.delay.value_or(found.timing.delay) / sample_rate;
+    json object{ { "latency_us", source != delay_source::unknown ? json(delay) : json() },
+                 { "latency_source", name_of(source) },
+                 { "tunes_obeyed", or_null(sounded.tunes_obeyed) },
+                 { "channels", json::array() },
+                 { "faults", json::object() },
+                 { "burst_reports", found.burst_reports },
+                 { "seconds", found.seconds },
+                 { "backlog_seconds", found.backlog_seconds },
+                 { "peak", found.peak } };
+    for (const channel_levels& levels : sounded.channels) {
+        object["channels"].push_back(
+            { { "noise", levels.noise }, { "leakage", or_null(levels.leakage) } });
+    }
+    for (const auto& [kind, count] : found.faults) {
+        object["faults"][name_of(kind)] = count;
+    }
+    return object.dump();
+}
+
 } // namespace
 
 radio_frontend::sptr radio_frontend::make(const radio_settings& settings,
                                           const std::optional<channel_model>& model)
 {
-    settings.validate();
+    const auto state = new_state(settings, false);
     if (model) {
         check_channels("frequencies", settings.frequencies.size(), model->channels());
     }
-    const auto clock = std::make_shared<device_clock>();
-    return gnuradio::make_block_sptr<radio_frontend_impl>(
-        make_radio_receive(settings, model, clock),
-        make_radio_transmit(settings, model, clock));
+    return assemble(state, model);
+}
+
+checked_frontend make_checked_frontend(const radio_settings& settings)
+{
+    const auto state = new_state(settings, true);
+    return { assemble(state, std::nullopt), [state] {
+                return describe(state->findings.get(), state->settings.sample_rate);
+            } };
 }
 
 } // namespace gr::rendezvous

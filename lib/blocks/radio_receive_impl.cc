@@ -7,9 +7,11 @@
 #include "blocks/uhd_messages.h"
 #include "blocks/unread_input.h"
 #include "blocks/wait_for_news.h"
-#include "radio/channelizer.h"
+#include "link/delay_agreement.h"
+#include "radio/slot_cutter.h"
 
 #include <gnuradio/io_signature.h>
+#include <Eigen/Core>
 #include <chrono>
 
 namespace gr::rendezvous {
@@ -20,18 +22,15 @@ class radio_receive_impl : public gr::block
     using wall_clock = std::chrono::steady_clock;
 
 public:
-    radio_receive_impl(const radio_settings& settings,
-                       std::optional<channel_model> model,
-                       std::shared_ptr<device_clock> clock)
+    radio_receive_impl(std::shared_ptr<radio_state> state,
+                       std::optional<channel_model> model)
         : gr::block("radio_receive",
                     io_signature::make(1, 1, sizeof(gr_complex)),
                     io_signature::make(1, 1, sizeof(gr_complex))),
-          d_settings(settings),
+          d_state(std::move(state)),
+          d_settings(d_state->settings),
           d_model(std::move(model)),
-          d_clock(std::move(clock)),
-          d_width(width_of(settings)),
-          d_offsets(channel_offsets(settings)),
-          d_converter(d_width)
+          d_listener(d_state->script, d_settings.frequencies.size())
     {
         set_tag_propagation_policy(TPP_DONT);
         for (const auto& out :
@@ -56,13 +55,12 @@ public:
         d_last_delivery = wall_clock::now();
         d_untimed_from = 0;
         if (!std::exchange(d_begun, true)) {
-            run_description part{ "radio", {}, {}, {}, { d_settings } };
+            run_description part{ "radio", {}, {}, {}, { { d_settings } } };
             if (d_model) {
                 part.emulator = emulator_description{ *d_model, {} };
                 part.emulator->settings.seed = d_settings.seed;
             }
-            message_port_pub(port::events(),
-                             message::encode(message::settings_event{ 0, part }));
+            publish(message::settings_event{ 0, part, radio_id() });
         }
         return true;
     }
@@ -105,6 +103,17 @@ public:
     }
 
 private:
+    std::uint64_t radio_id() const { return unique_id(); }
+
+    void publish(const message::event& event)
+    {
+        message_port_pub(port::events(), message::encode(event));
+    }
+
+    void wake_transmit() { message_port_pub(port::transmit_plan(), pmt::PMT_T); }
+
+    bool is_sounding() const { return d_step < d_state->script.steps().size(); }
+
     bool has_stalled() const
     {
         return std::chrono::duration<double>(wall_clock::now() - d_last_delivery)
@@ -120,73 +129,133 @@ private:
                 available =
                     std::min(available, static_cast<int>(tag.offset - nitems_read(0)));
             } else if (tag.offset >= d_untimed_from) {
-                set_time(message::parse_time(tag.value));
+                const device_time time = message::parse_time(tag.value);
+                d_cutter ? resume_at(time) : begin_at(time);
                 d_untimed_from = tag.offset + 1;
             }
         }
-        if (!d_origin) {
+        if (!d_cutter) {
             throw std::runtime_error(
                 "the device's samples have no rx_time tag, so bursts cannot be timed");
         }
         return available;
     }
 
-    void set_time(const device_time& time)
+    void begin_at(const device_time& time)
     {
         // Time for the first bursts to reach the device.
         constexpr double start_up_seconds = 0.1;
-        const bool first = !d_origin;
-        const double rate = d_settings.device_rate();
-        if (first) {
-            d_origin = time.plus(std::round(start_up_seconds * rate) / rate);
-        }
-        const double position = time.since(*d_origin) * rate;
-        const double jump = position - static_cast<double>(d_arriving);
-        if (!first && (jump < -1.0 || jump > 60.0 * rate)) {
+        // A device makes the nearest rate that it can, and says which.
+        std::vector<tag_t> rates;
+        get_tags_in_window(rates, 0, 0, 1, key::rx_rate());
+        const stream_layout layout(d_settings,
+                                   rates.empty() ? d_settings.device_rate()
+                                                 : pmt::to_double(rates.back().value));
+        const auto sounding_starts =
+            static_cast<double>(d_state->script.steps().front().order.slot.first);
+        const double ahead = std::round(start_up_seconds * layout.rate() -
+                                        sounding_starts * layout.ratio());
+        d_cutter.emplace(layout, -std::llround(ahead));
+        d_clock = { time.plus(ahead / layout.rate()), layout.rate(), 0, std::nullopt };
+        share_clock(0);
+        wake_transmit();
+    }
+
+    void resume_at(const device_time& time)
+    {
+        const double rate = d_clock.device_rate;
+        const double position = time.since(d_clock.origin) * rate;
+        const double jump = position - static_cast<double>(d_cutter->arriving());
+        if (jump < -1.0 || jump > 60.0 * rate) {
             throw std::runtime_error("the device's time jumped by " + show(jump / rate) +
                                      " s");
         }
-        if (!first && jump >= 1.0) {
+        if (jump >= 1.0) {
+            d_clock.resumed = d_cutter->in_channel_samples(std::llround(position)) + 1;
             const radio_report lost{ fault::overflow,
-                                     { d_arriving / d_width,
-                                       std::llround(position) / d_width + 1 } };
+                                     { d_cutter->in_channel_samples(
+                                           d_cutter->arriving()) -
+                                           std::llround(d_timing.delay),
+                                       *d_clock.resumed } };
+            d_state->count(lost);
             message_port_pub(port::status(), message::encode(lost));
         }
-        d_arriving = std::llround(position);
+        d_cutter->jump_to(std::llround(position));
+    }
+
+    void share_clock(int waiting)
+    {
+        d_clock.received = d_cutter->in_channel_samples(d_cutter->arriving() + waiting);
+        d_state->clock.with([this](auto& shared) { shared = d_clock; });
     }
 
     void take(const gr_complex* in, int available)
     {
         const int count = read_time(available);
-        const bool was_set = d_clock->get().has_value();
-        d_clock->set({ *d_origin, (d_arriving + count) / d_width });
-        if (!was_set) {
-            message_port_pub(port::transmit_plan(), pmt::PMT_T); // wakes the other side
-        }
-        if (!d_in_slot && !begin_slot()) {
+        share_clock(count);
+        if (!d_cutter->in_slot() && !begin_slot()) {
             wait_for_news(*this);
             return;
         }
+        const std::int64_t taken = d_cutter->take(in, count);
+        if (d_state->thorough && taken > 0) {
+            const float peak =
+                Eigen::ArrayXf::Map(reinterpret_cast<const float*>(in), 2 * taken)
+                    .abs()
+                    .maxCoeff();
+            d_state->findings.with(
+                [&](radio_findings& found) { found.peak = std::max(found.peak, peak); });
+        }
+        consume(0, static_cast<int>(taken));
+        if (d_cutter->in_slot()) {
+            return;
+        }
+        if (is_sounding()) {
+            finish_step();
+        } else {
+            d_cutter->finish(d_slot.refill());
+        }
+    }
 
-        // Samples before the slot are dropped, and any that it has missed are silence.
-        const std::int64_t needed_next = d_slot_end - d_converter.missing();
-        const std::int64_t early =
-            std::clamp<std::int64_t>(needed_next - d_arriving, 0, count);
-        d_converter.push(
-            nullptr,
-            std::clamp<std::int64_t>(d_arriving - needed_next, 0, d_converter.missing()));
-        const std::int64_t used = std::min(count - early, d_converter.missing());
-        d_converter.push(in + early, used);
-        d_arriving += early + used;
-        consume(0, static_cast<int>(early + used));
-        if (d_converter.missing() == 0) {
-            d_converter.finish(d_slot.refill());
-            d_in_slot = false;
+    void finish_step()
+    {
+        std::vector<gr_complex> received;
+        d_cutter->finish(received);
+        d_listener.hear(d_step++, received);
+        wake_transmit();
+        if (is_sounding()) {
+            return;
+        }
+        const sounding_result& sounded = d_listener.result();
+        d_state->findings.with([&](radio_findings& found) { found.sounded = sounded; });
+        const double rate = d_settings.sample_rate;
+        if (!sounded.delay) {
+            message_port_pub(port::status(),
+                             message::encode(radio_report{ {}, {}, true }));
+        } else if (std::llround(*sounded.delay) > longest_delay(rate)) {
+            throw std::runtime_error(
+                "the radio's own signal was " + misaligned_by(*sounded.delay, rate) +
+                ", and at most " +
+                show(std::round(1e6 * static_cast<double>(longest_delay(rate)) / rate)) +
+                " us can be removed");
+        }
+        if (sounded.tunes_obeyed == false && !d_state->thorough) {
+            d_logger->warn("a radio still hears itself when tuned away, so it is not "
+                           "following its tunes; hop in baseband instead");
         }
     }
 
     bool begin_slot()
     {
+        if (is_sounding()) {
+            const burst_order& order = d_state->script.steps()[d_step].order;
+            slot_plan window;
+            window.channel = order.channel;
+            window.start_sample = order.slot.first;
+            window.samples = order.slot.end - order.slot.first;
+            d_cutter->begin(window, 0);
+            return true;
+        }
         if (d_queue.plans.empty()) {
             return false;
         }
@@ -194,30 +263,44 @@ private:
         if (plan.sample_rate != d_settings.sample_rate) {
             reject("sample_rate", "differs between the node and its radio");
         }
-        if (plan.channel >= d_offsets.size()) {
+        if (plan.channel >= d_settings.frequencies.size()) {
             reject("frequencies",
                    "has no entry for channel " + std::to_string(plan.channel));
         }
-        d_converter.begin(plan, d_offsets[plan.channel]);
-        d_slot_end = (plan.start_sample + plan.samples) * d_width;
+        update_timing(plan);
+        d_cutter->begin(plan, std::llround(d_timing.delay));
         d_queue.plans.pop_front();
-        return d_in_slot = true;
+        return true;
     }
 
-    const radio_settings d_settings;
-    const std::optional<channel_model> d_model;
-    const std::shared_ptr<device_clock> d_clock;
-    const int d_width;
-    const std::vector<double> d_offsets;
-    plan_queue d_queue;
-    down_converter d_converter;
-    std::vector<tag_t> d_tags;
+    void update_timing(const slot_plan& plan)
+    {
+        const delay_source before = d_timing.source;
+        d_timing = timing_for(plan, d_listener.result(), d_settings.hop);
+        d_state->findings.with([&](radio_findings& found) {
+            found.timing = d_timing;
+            found.seconds = static_cast<double>(plan.start_sample) / plan.sample_rate;
+        });
+        if (plan.slot == 0 || d_timing.source != before) {
+            publish(message::latency_event{ radio_id(),
+                                            { plan.node_id,
+                                              1e6 * d_timing.delay / plan.sample_rate,
+                                              d_timing.source } });
+        }
+    }
 
-    std::optional<device_time> d_origin;
+    const std::shared_ptr<radio_state> d_state;
+    const radio_settings& d_settings;
+    const std::optional<channel_model> d_model;
+    plan_queue d_queue;
+    std::vector<tag_t> d_tags;
     std::uint64_t d_untimed_from = 0; //!< tags before this item have been read
-    std::int64_t d_arriving = 0;      //!< the next device sample, counted from the origin
-    std::int64_t d_slot_end = 0;      //!< likewise
-    bool d_in_slot = false;
+
+    std::optional<slot_cutter> d_cutter; //!< empty until samples arrive
+    clock_reading d_clock{};
+    sounding_listener d_listener;
+    std::size_t d_step = 0; //!< of the sounding
+    radio_timing d_timing;
     bool d_begun = false;
     pending_output d_slot;
     wall_clock::time_point d_last_delivery;
@@ -225,12 +308,10 @@ private:
 
 } // namespace
 
-gr::block_sptr make_radio_receive(const radio_settings& settings,
-                                  const std::optional<channel_model>& model,
-                                  std::shared_ptr<device_clock> clock)
+gr::block_sptr make_radio_receive(std::shared_ptr<radio_state> state,
+                                  const std::optional<channel_model>& model)
 {
-    return gnuradio::make_block_sptr<radio_receive_impl>(
-        settings, model, std::move(clock));
+    return gnuradio::make_block_sptr<radio_receive_impl>(std::move(state), model);
 }
 
 } // namespace gr::rendezvous

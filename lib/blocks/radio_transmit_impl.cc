@@ -6,7 +6,8 @@
 #include "blocks/uhd_messages.h"
 #include "blocks/unread_input.h"
 #include "model/state_process.h"
-#include "radio/channelizer.h"
+#include "radio/burst_ledger.h"
+#include "radio/host_pace.h"
 
 #include <gnuradio/io_signature.h>
 
@@ -16,24 +17,24 @@ namespace {
 class radio_transmit_impl : public gr::block
 {
 public:
-    radio_transmit_impl(const radio_settings& settings,
-                        const std::optional<channel_model>& model,
-                        std::shared_ptr<device_clock> clock)
+    radio_transmit_impl(std::shared_ptr<radio_state> state,
+                        const std::optional<channel_model>& model)
         : gr::block("radio_transmit",
                     io_signature::make(1, 1, sizeof(gr_complex)),
                     io_signature::make(1, 1, sizeof(gr_complex))),
-          d_settings(settings),
-          d_clock(std::move(clock)),
-          d_offsets(channel_offsets(settings)),
-          d_converter(width_of(settings))
+          d_state(std::move(state)),
+          d_settings(d_state->settings)
     {
         if (model) {
-            d_states.emplace(*model, settings.seed);
+            d_states.emplace(*model, d_settings.seed);
         }
         set_tag_propagation_policy(TPP_DONT);
         // Room for whole bursts saves waking the sink for each piece. The setter for this
         // would print to standard output.
-        d_min_output_buffer.assign(1, 4L * beacon_samples * width_of(settings));
+        d_min_output_buffer.assign(
+            1,
+            std::lround(4 * beacon_samples * d_settings.device_rate() /
+                        d_settings.sample_rate));
         message_port_register_in(port::plan());
         set_msg_handler(
             port::plan(),
@@ -58,11 +59,8 @@ public:
         d_unclaimed.insert(d_unclaimed.end(), unread.begin(), unread.end());
         d_burst.discard();
         d_channel.reset();
-        if (!d_unaccounted.empty()) {
-            report(
-                { fault::underflow,
-                  { d_unaccounted.front().slot.first, d_unaccounted.back().slot.end } });
-            d_unaccounted.clear();
+        if (const auto lost = d_ledger.write_off()) {
+            report(*lost);
         }
         return true;
     }
@@ -89,141 +87,190 @@ public:
         const auto* in = static_cast<const gr_complex*>(input_items[0]);
         d_unclaimed.insert(d_unclaimed.end(), in, in + ninput_items[0]);
         consume(0, ninput_items[0]);
-        for (; d_burst.empty() && can_begin(); d_queue.plans.pop_front()) {
-            if (const slot_plan& plan = d_queue.plans.front(); plan.beacon) {
-                begin_burst(plan, *d_clock->get());
-                d_unclaimed.erase(d_unclaimed.begin(),
-                                  d_unclaimed.begin() + beacon_samples);
+        while (d_burst.empty() && can_begin()) {
+            if (is_sounding()) {
+                send(d_state->script.steps()[d_step].order,
+                     d_state->script.burst(d_step));
+                d_step++;
+            } else {
+                carry_out(d_queue.plans.front());
+                d_queue.plans.pop_front();
             }
         }
         return d_burst.send(output_items[0], noutput_items);
     }
 
 private:
-    struct sent_burst {
-        sample_range slot;
-        bool tuned;
-    };
+    bool is_sounding() const { return d_step < d_state->script.steps().size(); }
 
-    bool can_begin() const
+    bool can_begin()
     {
-        return !d_queue.plans.empty() && d_clock->get() &&
-               (!d_queue.plans.front().beacon || d_unclaimed.size() >= beacon_samples);
+        // An X3x0's DUC holds 32 timed commands, and may lose more without a word.
+        constexpr std::size_t most_waiting_hops = 30;
+        d_clock = d_state->clock.get();
+        if (!d_clock) {
+            return false;
+        }
+        while (!d_waiting_hops.empty() && d_waiting_hops.front() <= d_clock->received) {
+            d_waiting_hops.pop_front();
+        }
+        return d_waiting_hops.size() < most_waiting_hops &&
+               (is_sounding() ||
+                (!d_queue.plans.empty() && (!d_queue.plans.front().beacon ||
+                                            d_unclaimed.size() >= beacon_samples)));
     }
 
-    // Nothing reports a late tune. So a burst that follows one is padded to start with
-    // the tune, and the device reports that as late instead.
-    void begin_burst(const slot_plan& plan, const device_clock::reading& clock)
+    void carry_out(const slot_plan& plan)
     {
-        if (plan.channel >= d_offsets.size()) {
-            return; // the receive side ends the run
-        }
-        const bool in_baseband = d_settings.hop == hop_mode::baseband;
-        const bool tunes = !in_baseband && d_channel != plan.channel;
-        const std::int64_t beacon = plan.start_sample + plan.beacon_start;
-        const std::int64_t start =
-            tunes ? plan.start_sample : beacon - (in_baseband ? channel_filter_reach : 0);
-        const sample_range slot{ plan.start_sample, plan.start_sample + plan.samples };
-        if (start <= clock.received) {
-            report({ tunes ? fault::late_tune : fault::late_burst, slot });
+        if (!plan.beacon) {
             return;
         }
-
+        std::vector<gr_complex> beacon(d_unclaimed.begin(),
+                                       d_unclaimed.begin() + beacon_samples);
+        d_unclaimed.erase(d_unclaimed.begin(), d_unclaimed.begin() + beacon_samples);
+        if (plan.channel >= d_settings.frequencies.size()) {
+            return; // the receive side ends the run
+        }
         // A shut gate still sends its zeros, so that the device keeps accounting for
         // time.
         if (d_states && plan.in_trial &&
             !d_states->passes(plan.trial, plan.channel, plan.trial_slot)) {
-            std::fill_n(d_unclaimed.begin(), beacon_samples, gr_complex());
+            std::fill(beacon.begin(), beacon.end(), gr_complex());
+        }
+        send(order_for(plan), beacon);
+        if (d_clock->received > 0) {
+            watch_pace(static_cast<double>(plan.start_sample) / plan.sample_rate);
+        }
+    }
+
+    burst_order order_for(const slot_plan& plan)
+    {
+        const std::int64_t end = plan.start_sample + plan.samples;
+        burst_order order{ { plan.start_sample, end },
+                           plan.channel,
+                           plan.start_sample + plan.beacon_start,
+                           end + plan.guard_samples / 2,
+                           {} };
+        if (d_settings.hop != hop_mode::baseband && d_channel != plan.channel) {
+            const radio_timing timing =
+                d_state->findings.with([&](const radio_findings& found) {
+                    return timing_for(plan, found.sounded, d_settings.hop);
+                });
+            order.tunes = {
+                { plan.start_sample + timing.receiver_tune, true, plan.channel },
+                { plan.start_sample + timing.sender_tune, false, plan.channel }
+            };
+            if (timing.sender_tune < timing.receiver_tune) {
+                std::swap(order.tunes.front(), order.tunes.back());
+            }
+        }
+        return order;
+    }
+
+    void send(const burst_order& order, const std::vector<gr_complex>& samples)
+    {
+        const bool tunes = !order.tunes.empty();
+        if (order.padded_start() - channel_filter_reach <= d_clock->received) {
+            report({ tunes ? fault::late_tune : fault::late_burst, order.slot });
+            return;
+        }
+        if (!d_shaper) {
+            d_shaper.emplace(stream_layout(d_settings, d_clock->device_rate));
         }
         std::vector<gr_complex>& burst = d_burst.refill();
-        if (in_baseband) {
-            d_converter.convert(
-                d_unclaimed.data(), beacon_samples, d_offsets[plan.channel], burst);
-        } else {
-            burst.assign(beacon - start, gr_complex());
-            burst.insert(
-                burst.end(), d_unclaimed.begin(), d_unclaimed.begin() + beacon_samples);
-        }
+        const double start = d_shaper->shape(
+            order, samples.data(), static_cast<int>(samples.size()), burst);
 
-        const device_time time =
-            clock.origin.plus(static_cast<double>(start) / plan.sample_rate);
         const std::uint64_t at = nitems_written(0);
+        for (const timed_tune& tune : order.tunes) {
+            const double seconds = static_cast<double>(tune.at) / d_settings.sample_rate;
+            add_item_tag(0,
+                         at,
+                         key::tx_command(),
+                         message::encode_tune(d_settings,
+                                              tune.channel,
+                                              d_clock->origin.plus(seconds),
+                                              tune.of_receiver ? "RX" : "TX"));
+        }
         if (tunes) {
-            for (const char* direction : { "RX", "TX" }) {
-                add_item_tag(
-                    0,
-                    at,
-                    key::tx_command(),
-                    message::encode_tune(d_settings, plan.channel, time, direction));
-            }
-            d_channel = plan.channel;
+            d_waiting_hops.push_back(order.tunes.back().at);
+            d_channel = is_sounding() ? std::nullopt : std::optional(order.channel);
         }
         add_item_tag(
             0, at, key::packet_len(), pmt::from_long(static_cast<long>(burst.size())));
-        add_item_tag(0, at, key::tx_time(), message::encode_time(time));
+        add_item_tag(
+            0, at, key::tx_time(), message::encode_time(d_clock->origin.plus(start)));
+        d_ledger.add(order.slot, tunes);
+    }
 
-        constexpr std::size_t most_unaccounted = 4096;
-        d_unaccounted.push_back({ slot, tunes });
-        if (d_unaccounted.size() > most_unaccounted) {
-            d_unaccounted.pop_front();
+    void watch_pace(double seconds)
+    {
+        d_pace.reach(seconds);
+        const std::uint64_t reports =
+            d_state->findings.with([this](radio_findings& found) {
+                found.backlog_seconds = d_pace.worst_backlog();
+                return found.burst_reports;
+            });
+        // gr-uhd may hold a report for 100 ms, in which a virtual device gets far.
+        if (reports == 0 && seconds > 2.0 && d_pace.wall_seconds() > 0.3 &&
+            !d_state->thorough && !std::exchange(d_warned, true)) {
+            d_logger->warn("no burst reports have come from the device, so a lost beacon "
+                           "will mark no trial; is the sink's async_msgs connected?");
         }
     }
 
-    // A report carries the time at which it arose, which for a late burst is after the
-    // burst's own. Each burst since the last good one is taken to have been hit.
     void on_report(const message::burst_report& news)
     {
-        const auto clock = d_clock->get();
-        if (!clock) {
+        if (d_clock = d_state->clock.get(); !d_clock) {
             return;
         }
-        const std::int64_t at =
+        d_state->findings.with([](radio_findings& found) { found.burst_reports++; });
+        report(d_ledger.settle(
             news.time
-                ? std::llround(news.time->since(clock->origin) * d_settings.sample_rate)
-                : clock->received;
-        std::optional<sample_range> span;
-        bool tuned = false;
-        for (; !d_unaccounted.empty() && d_unaccounted.front().slot.first < at;
-             d_unaccounted.pop_front()) {
-            const sent_burst& burst = d_unaccounted.front();
-            span = sample_range{ span ? span->first : burst.slot.first, burst.slot.end };
-            tuned |= burst.tuned;
-        }
-        if (!news.problem) {
-            report({ std::nullopt, { at, at } });
-        } else {
-            report({ tuned && news.problem == fault::late_burst ? fault::late_tune
-                                                                : news.problem,
-                     span.value_or(sample_range{ at - 1, at }) });
-        }
+                ? std::llround(news.time->since(d_clock->origin) * d_settings.sample_rate)
+                : d_clock->received,
+            news.problem));
     }
 
-    void report(const radio_report& what)
+    // No slots are planned while samples are lost, so an overflow that outlasts the lead
+    // makes bursts late too. It is the overflow that needs curing.
+    void report(radio_report what)
     {
+        constexpr double catching_up_seconds = 0.05;
+        if ((what.kind == fault::late_burst || what.kind == fault::late_tune) &&
+            d_clock->resumed &&
+            std::abs(static_cast<double>(what.span.first - *d_clock->resumed)) <
+                catching_up_seconds * d_settings.sample_rate) {
+            what.kind = fault::overflow;
+        } else {
+            d_state->count(what);
+        }
         message_port_pub(port::status(), message::encode(what));
     }
 
-    const radio_settings d_settings;
-    const std::shared_ptr<device_clock> d_clock;
-    const std::vector<double> d_offsets;
+    const std::shared_ptr<radio_state> d_state;
+    const radio_settings& d_settings;
+    std::optional<clock_reading> d_clock;
     std::optional<state_process> d_states;
     plan_queue d_queue;
+    std::size_t d_step = 0; //!< of the sounding
     unread_input d_unread;
-    up_converter d_converter;
     std::vector<gr_complex> d_unclaimed;
+    std::optional<burst_shaper> d_shaper;
     pending_output d_burst;
     std::optional<std::uint32_t> d_channel; //!< that the device is tuned to
-    std::deque<sent_burst> d_unaccounted;
+    std::deque<std::int64_t> d_waiting_hops;
+    burst_ledger d_ledger;
+    host_pace d_pace;
+    bool d_warned = false;
 };
 
 } // namespace
 
-gr::block_sptr make_radio_transmit(const radio_settings& settings,
-                                   const std::optional<channel_model>& model,
-                                   std::shared_ptr<device_clock> clock)
+gr::block_sptr make_radio_transmit(std::shared_ptr<radio_state> state,
+                                   const std::optional<channel_model>& model)
 {
-    return gnuradio::make_block_sptr<radio_transmit_impl>(
-        settings, model, std::move(clock));
+    return gnuradio::make_block_sptr<radio_transmit_impl>(std::move(state), model);
 }
 
 } // namespace gr::rendezvous

@@ -18,6 +18,9 @@ pmt::pmt_t encode(const slot_plan& plan)
         .add(plan.channel);
     words.add(plan.sample_rate).add(plan.start_sample).add(plan.samples);
     words.add(plan.beacon_start).add(plan.deaf.end).add(plan.deaf.first);
+    words.add(plan.guard_samples)
+        .add(plan.delay)
+        .add(static_cast<int>(plan.delay_source));
     if (plan.beacon) {
         words.add(*plan.beacon);
     }
@@ -51,6 +54,10 @@ slot_plan parse_plan(const pmt::pmt_t& message)
     plan.beacon_start = words.take<std::int64_t>(plan.samples - beacon_samples);
     plan.deaf.end = words.take<std::int64_t>(plan.samples);
     plan.deaf.first = words.take<std::int64_t>(plan.deaf.end);
+    plan.guard_samples = words.take<std::int64_t>(plan.samples);
+    plan.delay = words.take<std::int64_t>(max_slot_samples);
+    plan.delay_source = static_cast<delay_source>(
+        words.take<int>(static_cast<int>(delay_source::both_radios)));
     if (!words.empty()) {
         plan.beacon = words.take<payload>();
     }
@@ -84,7 +91,8 @@ pmt::pmt_t encode(const radio_report& report)
 {
     packer words;
     words.add(std::max<std::int64_t>(report.span.first, 0))
-        .add(std::max<std::int64_t>(report.span.end, 0));
+        .add(std::max<std::int64_t>(report.span.end, 0))
+        .add(report.needs_delay);
     if (report.kind) {
         words.add(static_cast<int>(*report.kind));
     }
@@ -94,7 +102,9 @@ pmt::pmt_t encode(const radio_report& report)
 radio_report parse_status(const pmt::pmt_t& message)
 {
     unpacker words(message);
-    radio_report report{ {}, { words.take<std::int64_t>(), words.take<std::int64_t>() } };
+    radio_report report{ {},
+                         { words.take<std::int64_t>(), words.take<std::int64_t>() },
+                         words.take<bool>() };
     if (!words.empty()) {
         report.kind =
             static_cast<fault>(words.take<int>(static_cast<int>(fault::timing)));

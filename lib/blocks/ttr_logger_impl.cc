@@ -50,7 +50,10 @@ public:
         while (const pmt::pmt_t waiting = delete_head_nowait(port::events())) {
             dispatch_msg(port::events(), waiting);
         }
-        attempt([this] { d_log.writer.sync(); });
+        attempt([this] {
+            d_log.flush();
+            d_log.writer.sync();
+        });
         return true;
     }
 
@@ -83,20 +86,32 @@ private:
         try {
             action();
         } catch (const std::exception& failure) {
-            handle(message::error_event{ failure.what() });
+            fail(failure.what());
         }
     }
 
+    void fail(const std::string& reason)
+    {
+        d_logger->error("{:s}", reason);
+        const std::lock_guard lock(d_error_mutex);
+        d_error = reason;
+    }
+
+    // A run that failed before its first trial still leaves its settings.
     void handle(const message::error_event& event)
     {
-        d_logger->error("{:s}", event.reason);
-        const std::lock_guard lock(d_error_mutex);
-        d_error = event.reason;
+        d_log.flush();
+        fail(event.reason);
+    }
+
+    void handle(const message::latency_event& event)
+    {
+        d_log.set_latency(event.radio_id, event.latency);
     }
 
     void handle(const message::settings_event& event)
     {
-        d_log.announce(event.from_trial, event.part);
+        d_log.announce(event.from_trial, event.part, event.radio_id);
         if (nmsgs(port::events()) == 0) {
             d_log.begin();
         }

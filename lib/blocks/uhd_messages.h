@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "radio/device_clock.h"
+#include "radio/device_time.h"
 
 #include <gnuradio/rendezvous/radio_settings.h>
 #include <gnuradio/rendezvous/summary.h>

@@ -39,7 +39,8 @@ air_controller::air_controller(const policy& hopping, const node_settings& setti
       d_warm_up_slots(2 * settings.lead_slots + 64 +
                       20 * static_cast<std::int64_t>(hopping.channels())),
       d_fingerprint(fingerprint(settings, hopping.channels())),
-      d_peer_clock(settings)
+      d_peer_clock(settings),
+      d_delay(settings)
 {
 }
 
@@ -57,6 +58,8 @@ slot_plan air_controller::plan()
     slot_plan plan = blank_plan(d_settings, d_planned++);
     plan.start_sample = d_next_start;
     plan.samples = d_peer_clock.slot_length(plan.start_sample);
+    plan.delay = d_delay.share();
+    plan.delay_source = d_delay.source();
     d_next_start += plan.samples;
 
     const auto number = number_of(plan);
@@ -97,6 +100,7 @@ slot_plan air_controller::plan()
     message.counting = number.has_value();
     message.slot_number =
         static_cast<std::uint32_t>(number.value_or(0) % slot_number_modulus);
+    d_delay.fill_in(message);
     add_beacon(plan, message, d_layout, d_layout.beacon_start(now.mini_slot));
     d_open.push_back({ plan, kind, number });
     return plan;
@@ -153,28 +157,71 @@ bool air_controller::hear(const open_slot& slot, const heard_beacon& beacon)
     if (std::exchange(d_peer_id, message.sender) == 0) {
         d_hopper = hopper(d_policy, d_settings, !follows());
     }
+    // The slot may have been planned before the node's share of the delay was known.
     const double start = beacon.start_sample -
-                         static_cast<double>(d_layout.beacon_start(message.mini_slot));
-    const bool lined_up = std::abs(start - static_cast<double>(slot.plan.start_sample)) <
-                          0.5 * static_cast<double>(d_settings.guard_samples);
-    if (slot.kind != use::warm_up &&
-        (!lined_up || message.slot_number != *slot.number % slot_number_modulus)) {
+                         static_cast<double>(d_layout.beacon_start(message.mini_slot) +
+                                             d_delay.share() - slot.plan.delay);
+    const double offset = start - static_cast<double>(slot.plan.start_sample);
+    if (slot.number) {
+        check_alignment(slot, message, offset);
+    }
+    d_last_heard = slot.plan.start_sample;
+    if (follows()) {
+        follow(slot, message, start);
+    } else if (message.following && !d_count_from &&
+               d_delay.hear_follower(message, offset)) {
+        d_count_from = d_planned;
+    }
+    return true;
+}
+
+void air_controller::check_alignment(const open_slot& slot,
+                                     const beacon_message& message,
+                                     double offset)
+{
+    // A follower that has drifted is back within a lead of hearing one beacon.
+    const std::int64_t beyond_drift = 32 + 2 * d_settings.lead_slots;
+    if (message.counting) {
+        const double slots_behind = std::remainder(
+            static_cast<double>(*slot.number - message.slot_number), slot_number_modulus);
+        offset += slots_behind * static_cast<double>(d_layout.samples());
+    }
+    const bool aligned =
+        std::abs(offset) < 0.5 * static_cast<double>(d_settings.guard_samples);
+    if (slot.kind != use::warm_up && !(aligned && message.counting)) {
         d_holder.note(fault::timing,
                       { d_last_heard,
                         slot.plan.start_sample +
                             (d_settings.lead_slots + 2) * d_layout.samples() });
     }
-    d_last_heard = slot.plan.start_sample;
-    if (follows()) {
-        // The count on the air wraps, so only the first one heard is taken as it stands.
-        d_peer_clock.observe(start,
-                             message.counting && !slot.number
-                                 ? std::optional<std::int64_t>(message.slot_number)
-                                 : std::nullopt);
-    } else if (message.following && lined_up && !d_count_from) {
-        d_count_from = d_planned;
+    d_misaligned_beacons = aligned ? 0 : d_misaligned_beacons + 1;
+    if (d_misaligned_beacons > beyond_drift) {
+        fail_misaligned(offset);
     }
-    return true;
+}
+
+void air_controller::follow(const open_slot& slot,
+                            const beacon_message& message,
+                            double start)
+{
+    // The count on the air wraps, so only the first one heard is taken as it stands.
+    d_peer_clock.observe(start,
+                         message.counting && !slot.number
+                             ? std::optional<std::int64_t>(message.slot_number)
+                             : std::nullopt);
+    const std::int64_t before = d_delay.share();
+    d_delay.hear_leader(message);
+    d_peer_clock.delay_receiver(static_cast<double>(d_delay.share() - before));
+}
+
+void air_controller::fail_misaligned(double samples) const
+{
+    throw std::runtime_error("the other node was " +
+                             misaligned_by(samples, d_settings.sample_rate) +
+                             ", which is more delay than the radios can remove; check "
+                             "that each radio's status "
+                             "reaches its node, or raise guard_samples to " +
+                             show(2.0 * std::ceil(std::abs(samples)) + 46) + " on both");
 }
 
 // Two radios that ignore their tunes stay on one frequency, and still meet just when
@@ -191,7 +238,7 @@ void air_controller::check_tuning(const heard_beacon& beacon, bool on_channel)
     if (d_off_channel >= 8 && d_off_channel > d_on_channel / 10) {
         throw std::runtime_error("beacons sent on one channel arrive at full strength on "
                                  "another, so a radio is "
-                                 "not following its tunes; hop in baseband instead");
+                                 "not following its tunes; the self-test shows which");
     }
 }
 
@@ -229,12 +276,18 @@ void air_controller::keep_score(const open_slot& slot, bool heard)
     }
 }
 
-void air_controller::check_peer(const open_slot& slot) const
+void air_controller::check_peer(const open_slot& slot)
 {
     const std::int64_t silence = slot.plan.start_sample - d_last_heard;
     if (!slot.number) {
-        if (static_cast<double>(slot.plan.start_sample) >
-            d_settings.wait_seconds * d_settings.sample_rate) {
+        const bool timed_out = static_cast<double>(slot.plan.start_sample) >
+                               d_settings.wait_seconds * d_settings.sample_rate;
+        // The leader stays long enough for the follower to hear why it is giving up.
+        if (const auto apart = d_delay.misalignment();
+            apart && (timed_out || ++d_misaligned_slots > 2 * d_warm_up_slots)) {
+            fail_misaligned(*apart);
+        }
+        if (timed_out) {
             throw std::runtime_error(
                 (d_peer_id == 0
                      ? "no other node was heard in "
@@ -256,7 +309,9 @@ void air_controller::check_peer(const open_slot& slot) const
 
 void air_controller::note(const radio_report& report)
 {
-    if (report.kind) {
+    if (report.needs_delay) {
+        d_delay.ask();
+    } else if (report.kind) {
         d_holder.note(*report.kind, report.span);
     } else {
         d_accounted = std::max(d_accounted, report.span.end);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "link/delay_agreement.h"
 #include "link/peer_clock.h"
 #include "link/record_holder.h"
 #include "link/slot_plan.h"
@@ -52,9 +53,13 @@ private:
 
     //! Whether it is the peer's beacon, on the channel listened to.
     bool hear(const open_slot& slot, const heard_beacon& beacon);
+    void
+    check_alignment(const open_slot& slot, const beacon_message& message, double offset);
+    void follow(const open_slot& slot, const beacon_message& message, double start);
+    [[noreturn]] void fail_misaligned(double samples) const;
     void check_tuning(const heard_beacon& beacon, bool on_channel);
     void keep_score(const open_slot& slot, bool heard);
-    void check_peer(const open_slot& slot) const;
+    void check_peer(const open_slot& slot);
 
     node_settings d_settings;
     slot_layout d_layout;
@@ -70,6 +75,9 @@ private:
 
     std::uint32_t d_peer_id = 0;
     peer_clock d_peer_clock;
+    delay_agreement d_delay;
+    std::int64_t d_misaligned_slots = 0;       //!< before the count begins
+    std::int64_t d_misaligned_beacons = 0;     //!< in a row, after it
     std::optional<std::uint64_t> d_count_from; //!< the leader's slot number 0
     std::int64_t d_last_heard = 0;             //!< in samples, like the next
     std::int64_t d_accounted = 0;

@@ -17,7 +17,13 @@ void for_each_field(Message& message, Field field)
         field(message.fingerprint, 8);
         field(message.following, 1);
         field(message.counting, 1);
-        field(message.slot_number, 27);
+        if (message.counting) {
+            field(message.slot_number, 27);
+        } else {
+            field(message.needs_delay, 1);
+            field(message.has_round_trip, 1);
+            field(message.round_trip, 25);
+        }
         return;
     }
     field(message.trial_tag, 4);

@@ -10,6 +10,9 @@ constexpr std::uint32_t max_node_id = 0xffffff;
 
 constexpr std::int64_t slot_number_modulus = 1 << 27;
 
+//! Added to a round trip, which may be negative.
+constexpr std::int64_t round_trip_bias = 1 << 24;
+
 enum class beacon_kind : std::uint32_t {
     search = 0,  //!< "here I am, and this is where I will be"
     answer = 1,  //!< "I heard you; come to the link channel"
@@ -40,6 +43,11 @@ struct beacon_message {
     bool following = false;        //!< the sender's slots are on the listener's
     bool counting = false;         //!< slot_number is valid
     std::uint32_t slot_number = 0;
+
+    // In place of the slot number, until there is one. See delay_agreement.
+    bool needs_delay = false;
+    bool has_round_trip = false;
+    std::uint32_t round_trip = 0;
 };
 
 inline std::uint32_t trial_tag(std::uint64_t trial) { return trial % 16; }

@@ -41,6 +41,15 @@ public:
         }
     }
 
+    //! The receiver now takes its samples this much later, so the peer seems earlier.
+    void delay_receiver(double samples)
+    {
+        if (d_latest) {
+            d_first -= samples;
+            *d_latest -= samples;
+        }
+    }
+
     //! How long a slot from \p start must be to end with one of the peer's. It is
     //! stretched rather than cut by more than its guard.
     std::int64_t slot_length(std::int64_t start) const

@@ -12,6 +12,8 @@ struct radio_report {
     //! Empty means that every burst before span.end has now been accounted for.
     std::optional<fault> kind;
     sample_range span;
+    //! The radio cannot hear itself, so the node should find its delay through the peer.
+    bool needs_delay = false;
 };
 
 } // namespace gr::rendezvous

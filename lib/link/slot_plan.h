@@ -2,6 +2,7 @@
 #pragma once
 
 #include "link/beacon_message.h"
+#include "link/delay_source.h"
 #include "link/slot_layout.h"
 
 #include <optional>
@@ -23,6 +24,10 @@ struct slot_plan {
     double sample_rate = 0.0;
     std::int64_t start_sample = 0; //!< on the node's receive stream
     std::int64_t samples = 0;
+    std::int64_t guard_samples = 0;
+    //! Samples of delay for the radio to remove, if it could not measure its own.
+    std::int64_t delay = 0;
+    rendezvous::delay_source delay_source = delay_source::unknown;
 
     std::optional<payload> beacon;
     std::int64_t beacon_start = 0; //!< from the start of the slot, like \c deaf
@@ -37,6 +42,7 @@ inline slot_plan blank_plan(const node_settings& settings, std::uint64_t slot)
     plan.network_id = settings.network_id;
     plan.slot = slot;
     plan.sample_rate = settings.sample_rate;
+    plan.guard_samples = settings.guard_samples;
     return plan;
 }
 

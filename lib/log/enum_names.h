@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "link/delay_source.h"
 #include "model/checks.h"
 
 #include <gnuradio/rendezvous/emulator_settings.h>
@@ -23,6 +24,10 @@ constexpr auto names(hop_mode /*tag*/) { return std::array{ "baseband", "dsp", "
 constexpr auto names(fault /*tag*/)
 {
     return std::array{ "overflow", "late_burst", "underflow", "late_tune", "timing" };
+}
+constexpr auto names(delay_source /*tag*/)
+{
+    return std::array{ "unknown", "leakage", "peer", "both_radios" };
 }
 constexpr auto names(policy_kind /*tag*/)
 {

@@ -3,11 +3,16 @@
 
 #include "model/checks.h"
 
+#include <utility>
+
 namespace gr::rendezvous {
 
-void event_log::announce(std::uint64_t from_trial, const run_description& part)
+void event_log::announce(std::uint64_t from_trial,
+                         const run_description& part,
+                         std::uint64_t radio_id)
 {
     if (part.nodes.empty()) {
+        d_radio_ids.insert(d_radio_ids.end(), part.radios.size(), radio_id);
         d_changes.emplace(from_trial, part);
         return;
     }
@@ -28,10 +33,28 @@ void event_log::announce(std::uint64_t from_trial, const run_description& part)
     d_changes.emplace(from_trial, part);
 }
 
+void event_log::set_latency(std::uint64_t radio_id, const radio_latency& latency)
+{
+    d_latencies[radio_id] = latency;
+}
+
 void event_log::begin()
 {
     if (!d_begun && d_nodes_from) {
         apply_changes(*d_nodes_from);
+    }
+    if (d_run.radios.empty()) {
+        flush();
+    }
+}
+
+void event_log::flush()
+{
+    if (std::exchange(d_unwritten, false)) {
+        for (std::size_t place = 0; place < d_run.radios.size(); place++) {
+            d_run.radios[place].latency = d_latencies[d_radio_ids.at(place)];
+        }
+        writer.begin(d_run);
     }
 }
 
@@ -45,6 +68,7 @@ void event_log::add_trial(std::uint32_t node_id, const trial_record& record)
     const auto whole = d_independent.size() == 2 ? d_merger.add(*place, record) : record;
     if (whole && whole->trial >= d_next_trial) {
         apply_changes(whole->trial);
+        flush();
         writer.write({ *whole });
         d_next_trial = whole->trial + 1;
     }
@@ -77,8 +101,11 @@ void event_log::apply_changes(std::uint64_t trial)
         merge_into(d_run, part);
     }
     d_changes.erase(d_changes.begin(), later);
-    writer.begin(d_run);
-    d_begun = true;
+    // Nodes that could never meet are refused now, though the line may have to wait.
+    if (!d_run.radios.empty()) {
+        [[maybe_unused]] const segment checked(to_text(d_run));
+    }
+    d_begun = d_unwritten = true;
 }
 
 } // namespace gr::rendezvous

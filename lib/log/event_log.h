@@ -20,10 +20,20 @@ public:
     }
 
     //! \p part is a node, two joined nodes, an emulator or a radio.
-    void announce(std::uint64_t from_trial, const run_description& part);
+    void announce(std::uint64_t from_trial,
+                  const run_description& part,
+                  std::uint64_t radio_id);
 
-    //! Writes the first settings line, once all that start together have announced.
+    void set_latency(std::uint64_t radio_id, const radio_latency& latency);
+
+    /*!
+     * Writes the first settings line, once all that start together have announced. Where
+     * there are radios the line has their delays, so it waits for a trial or for flush().
+     */
     void begin();
+
+    //! Writes a settings line that is waiting.
+    void flush();
 
     void add_trial(std::uint32_t node_id, const trial_record& record);
 
@@ -41,9 +51,12 @@ private:
     std::optional<std::uint64_t> d_nodes_from;
     std::set<std::int64_t> d_announced;
     std::set<std::int64_t> d_independent;
+    std::vector<std::uint64_t> d_radio_ids; //!< in the order of the run's radios
+    std::map<std::uint64_t, radio_latency> d_latencies;
     trial_merger d_merger;
     std::uint64_t d_next_trial = 0;
     bool d_begun = false;
+    bool d_unwritten = false;
 };
 
 } // namespace gr::rendezvous

@@ -10,7 +10,8 @@ namespace gr::rendezvous {
 void merge_into(run_description& run, const run_description& other)
 {
     if (!run.radios.empty() && !other.radios.empty()) {
-        if (run.radios.front().frequencies != other.radios.front().frequencies) {
+        if (run.radios.front().settings.frequencies !=
+            other.radios.front().settings.frequencies) {
             reject("frequencies", "differ between the two radios");
         }
         const auto states = [](const run_description& part) {

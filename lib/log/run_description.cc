@@ -4,6 +4,8 @@
 #include "log/model_json.h"
 #include "log/settings_fields.h"
 
+#include <algorithm>
+#include <cmath>
 #include <ctime>
 
 namespace gr::rendezvous {
@@ -32,7 +34,9 @@ Struct read_members(const json& object)
 {
     Struct values;
     for_each_field(values, [&](const char* name, auto member) {
-        values.*member = field<std::decay_t<decltype(values.*member)>>(object, name);
+        if (has(object, name) || !may_be_absent(name)) {
+            values.*member = field<std::decay_t<decltype(values.*member)>>(object, name);
+        }
     });
     return values;
 }
@@ -99,6 +103,32 @@ emulator_description emulator_from_json(const json& object)
     return emulator;
 }
 
+json radio_to_json(const radio_description& radio)
+{
+    json object = write_members(radio.settings);
+    const radio_latency& latency = radio.latency;
+    object["node_id"] = latency.node_id != 0 ? json(latency.node_id) : json();
+    object["latency_us"] = latency.source != delay_source::unknown
+                               ? json(std::round(10 * latency.microseconds) / 10 + 0.0)
+                               : json();
+    object["latency_source"] = name_of(latency.source);
+    return object;
+}
+
+radio_description radio_from_json(const json& object)
+{
+    radio_description radio{ read_members<radio_settings>(object) };
+    radio.settings.validate();
+    if (has(object, "node_id")) {
+        radio.latency.node_id = field<std::uint32_t>(object, "node_id");
+    }
+    if (has(object, "latency_us")) {
+        radio.latency.microseconds = field<double>(object, "latency_us");
+        radio.latency.source = field<delay_source>(object, "latency_source");
+    }
+    return radio;
+}
+
 std::string utc_now()
 {
     const std::time_t now = std::time(nullptr);
@@ -123,8 +153,12 @@ std::string to_text(const run_description& run)
     for (const node_description& node : run.nodes) {
         line["nodes"].push_back(node_to_json(node));
     }
-    for (const radio_settings& radio : run.radios) {
-        line["radios"].push_back(write_members(radio));
+    std::vector<radio_description> radios = run.radios;
+    std::stable_sort(radios.begin(), radios.end(), [](const auto& a, const auto& b) {
+        return a.latency.node_id < b.latency.node_id;
+    });
+    for (const radio_description& radio : radios) {
+        line["radios"].push_back(radio_to_json(radio));
     }
     return line.dump(-1, ' ', false, json::error_handler_t::replace);
 }
@@ -153,8 +187,7 @@ run_description parse_run(const std::string& text)
     }
     if (has(line, "radios")) {
         for (const json& radio : field<std::vector<json>>(line, "radios")) {
-            run.radios.push_back(read_members<radio_settings>(radio));
-            run.radios.back().validate();
+            run.radios.push_back(radio_from_json(radio));
         }
     }
     return run;

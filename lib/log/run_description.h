@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "link/delay_source.h"
+
 #include <gnuradio/rendezvous/emulator_settings.h>
 #include <gnuradio/rendezvous/node_settings.h>
 #include <gnuradio/rendezvous/policy.h>
@@ -19,6 +21,18 @@ struct emulator_description {
     emulator_settings settings;
 };
 
+//! The delay that a radio removed, from a TX timestamp to the RX timestamp.
+struct radio_latency {
+    std::uint32_t node_id = 0; //!< of the node that the radio served; 0 if not known
+    double microseconds = 0.0;
+    delay_source source = delay_source::unknown;
+};
+
+struct radio_description {
+    radio_settings settings;
+    radio_latency latency = {};
+};
+
 //! All that is needed to repeat a run and to predict it: a log's settings line.
 struct run_description {
     std::string level;                   //!< simulate, loopback or radio
@@ -26,7 +40,7 @@ struct run_description {
     std::optional<emulator_description> emulator;
     //! What the trials are held against, where that is not the emulator's model.
     std::optional<channel_model> reference;
-    std::vector<radio_settings>
+    std::vector<radio_description>
         radios = {}; //!< with these, the emulator is imposed states
 };
 

@@ -8,6 +8,9 @@
 // Each settings struct lists its plain members once, for the log and for the bindings.
 namespace gr::rendezvous {
 
+//! Whether the logs of earlier releases lack the setting.
+inline bool may_be_absent(const std::string& name) { return name == "clock_rate"; }
+
 template <class Visitor>
 void for_each_field(const node_settings& /*tag*/, Visitor visit)
 {
@@ -47,6 +50,7 @@ void for_each_field(const radio_settings& /*tag*/, Visitor visit)
     visit("seed", &radio_settings::seed);
     visit("stall_seconds", &radio_settings::stall_seconds);
     visit("device", &radio_settings::device);
+    visit("clock_rate", &radio_settings::clock_rate);
 }
 
 template <class Visitor>

@@ -19,6 +19,56 @@ std::vector<double> ascending(std::vector<double> values)
     return values;
 }
 
+//! In ascending order, the rates from \p least up that every USRP can divide from
+//! \p clock. An odd divisor has no half-band filter, so it droops and sends images.
+std::vector<double> divided_rates(double clock, double least, bool even_only)
+{
+    std::vector<double> rates;
+    for (int divisor = 512; divisor >= 1; divisor--) {
+        const int multiple = divisor > 256 ? 4 : divisor > 128 || even_only ? 2 : 1;
+        if ((divisor % multiple == 0 || divisor == 1) &&
+            clock / divisor >= least * (1.0 - 1e-9)) {
+            rates.push_back(clock / divisor);
+        }
+    }
+    return rates;
+}
+
+double rate_from_clock(const radio_settings& settings)
+{
+    const double channel = settings.sample_rate;
+    const auto is_multiple = [](double a, double b) {
+        return std::abs(a / b - std::round(a / b)) < 1e-9;
+    };
+    const bool in_baseband = settings.hop == hop_mode::baseband;
+    if (!in_baseband && is_multiple(settings.clock_rate, 4 * channel) &&
+        settings.clock_rate <= 512 * channel) {
+        return channel;
+    }
+    // A single channel in twice its width stays clear of the droop.
+    const bool chosen = in_baseband && settings.decimation > 0;
+    const double least =
+        chosen        ? static_cast<double>(settings.decimation) * channel
+        : in_baseband ? settings.span() / usable_band
+                      : std::min(2 * channel, std::max(channel, settings.clock_rate));
+    const auto rates = divided_rates(settings.clock_rate, least, !chosen);
+    if (rates.empty()) {
+        reject(chosen        ? "decimation"
+               : in_baseband ? "hop"
+                             : "sample_rate",
+               "needs " + show(least / 1e6) + " MS/s, and the device's clock is " +
+                   show(settings.clock_rate / 1e6) + " MHz");
+    }
+    // Resampling costs the host about as much as a stream a third wider.
+    for (const double rate : rates) {
+        if (!chosen && rate <= std::max(1.3 * rates.front(), 4 * channel) &&
+            is_multiple(rate, channel)) {
+            return rate;
+        }
+    }
+    return rates.front();
+}
+
 } // namespace
 
 double radio_settings::device_frequency() const
@@ -48,6 +98,9 @@ double radio_settings::span() const
 
 double radio_settings::device_rate() const
 {
+    if (clock_rate > 0.0) {
+        return rate_from_clock(*this);
+    }
     if (hop != hop_mode::baseband) {
         return sample_rate;
     }
@@ -61,10 +114,9 @@ double radio_settings::device_rate() const
             return factor * sample_rate;
         }
     }
-    reject(
-        "hop",
-        "the channels span " + show(span() / 1e6) +
-            " MHz, too wide for one stream; use fewer or closer channels, or hop by lo");
+    reject("hop",
+           "the channels span " + show(span() / 1e6) +
+               " MHz, too wide for one stream; use fewer or closer channels");
 }
 
 void radio_settings::validate() const
@@ -72,6 +124,7 @@ void radio_settings::validate() const
     checked_channels("frequencies", static_cast<std::int64_t>(frequencies.size()));
     check_range("sample_rate", sample_rate, 1.0, 1e10);
     check_range("decimation", static_cast<double>(decimation), 0, 256);
+    check_range("clock_rate", clock_rate, 0.0, 1e11);
     check_range("stall_seconds", stall_seconds, 0.1, 1e6);
     for (const double frequency : frequencies) {
         check_range("frequencies", frequency, sample_rate, 1e12);
@@ -84,7 +137,9 @@ void radio_settings::validate() const
                "channels must be at least the sample rate, " + show(sample_rate) +
                    " Hz, apart");
     }
-    if (hop == hop_mode::baseband && span() > usable_band * device_rate()) {
+    // What to do about channels too wide for any stream depends on the device.
+    if (hop == hop_mode::baseband && decimation > 0 &&
+        span() > usable_band * static_cast<double>(decimation) * sample_rate) {
         reject("decimation",
                "must be at least " + show(std::ceil(span() / usable_band / sample_rate)) +
                    " to cover these channels");

@@ -84,8 +84,7 @@ bool clock_tree::is_steady() const
 
 bool clock_tree::is_locked() const
 {
-    return is_steady() && !d_options.never_locks &&
-           (d_external || d_options.family.locks_to_internal);
+    return is_steady() && (d_external || d_options.family.locks_to_internal);
 }
 
 } // namespace gr::rendezvous::virtual_usrp

@@ -210,11 +210,6 @@ uhd::device_addrs_t find(const uhd::device_addr_t& hint)
     address["type"] = "virtual";
     address["serial"] = hint.get("serial", "0");
     address["air"] = hint.get("air", "shared");
-    try {
-        address["product"] = find_profile(hint.get("profile", "x3x0")).motherboard;
-    } catch (const uhd::value_error&) {
-        // Opening the device says what is wrong, whereas UHD only logs an error here.
-    }
     return { address };
 }
 

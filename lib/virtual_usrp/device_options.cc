@@ -75,8 +75,7 @@ public:
 
 private:
     const uhd::device_addr_t& d_arguments;
-    // Finding the device adds these.
-    std::set<std::string> d_read{ "type", "product" };
+    std::set<std::string> d_read{ "type" };
 };
 
 } // namespace

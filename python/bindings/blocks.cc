@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
+#include "blocks/checked_frontend.h"
 
 #include <gnuradio/rendezvous/beacon_detector.h>
 #include <gnuradio/rendezvous/beacon_monitor.h>
@@ -70,6 +71,12 @@ void bind_blocks(py::module_& module)
         "radio_frontend",
         "Carries out a node's hops on a radio's source and sink.")
         .def(py::init(&radio_frontend::make), "settings"_a, "model"_a = py::none());
+    py::class_<checked_frontend>(module, "_checked_frontend")
+        .def(py::init(&make_checked_frontend))
+        .def_readonly("block", &checked_frontend::block)
+        .def("findings", [](const checked_frontend& self) {
+            return py::module_::import("json").attr("loads")(self.findings());
+        });
 
     block_class<ttr_logger, gr::block>(
         module,

@@ -32,7 +32,8 @@ from ._bindings import (
 )
 from ._calibration import calibrate
 from ._loopback import loopback
-from ._usrp import enable_virtual_usrp, usrp_radio
+from ._usrp.radio import usrp_radio
+from ._usrp.virtual import enable_virtual_usrp
 
 __all__ = [
     "__version__",

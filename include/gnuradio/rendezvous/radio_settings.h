@@ -30,9 +30,13 @@ struct RENDEZVOUS_API radio_settings {
     double stall_seconds = 5.0;
     //! Any text about the device and its settings, for the log.
     std::string device;
+    //! A USRP's master clock, in Hz, or 0 if it is not known. Given it, device_rate() is
+    //! one that the device can make, and the droop of its filters is evened out.
+    double clock_rate = 0.0;
 
     //! What to set the device to. For baseband and DSP hopping the frequency is the LO's,
     //! placed so that its DC spike misses every channel.
+    //! \throws std::invalid_argument if no rate covers the channels
     double device_rate() const;
     double device_frequency() const;
 

@@ -135,7 +135,7 @@ def main(words: Sequence[str]) -> int:
         with _claim_stdout() as stdout:
             result = arguments.command.run(settings, arguments)
             print(to_json(result.data) if arguments.json else result.text, file=stdout)
-        return FAILED if arguments.check and not result.agrees else 0
+        return FAILED if result.failed or (arguments.check and not result.agrees) else 0
     except BrokenPipeError:
         return FAILED
     except (ValueError, OSError, RuntimeError, MemoryError) as error:

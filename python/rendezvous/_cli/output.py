@@ -17,6 +17,7 @@ class Result:
     data: dict[str, Any]
     text: str
     agrees: bool = False  # every verdict in it does
+    failed: bool = False
 
 
 def _plain(value: Any) -> Any:
@@ -92,6 +93,17 @@ def describe_model(model: dict[str, Any]) -> str:
 
 def describe_policy(name: str, p: Sequence[float]) -> str:
     return f"{name}; p {figures(p)}"
+
+
+def describe_latency(radio: dict[str, Any]) -> str:
+    if radio["latency_us"] is None:
+        return "not known"
+    source = {
+        "leakage": "from its own leakage",
+        "peer": "from the round trip",
+        "both_radios": "half of the round trip",
+    }[radio["latency_source"]]
+    return f"{radio['latency_us']:g} us ({source})"
 
 
 def describe_ettr(ttr: rv.ttr_distribution, unit: str = " slots") -> str:

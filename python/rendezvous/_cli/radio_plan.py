@@ -3,16 +3,13 @@
 
 from __future__ import annotations
 
-import math
-
 from .. import _bindings as rv
-from .._usrp_limits import least_guard_samples
+from .._usrp.limits import default_lead_slots, least_guard_samples
 from .experiment import Experiment, round_up
 from .options import GROUPS, Settings
 from .output import Result, describe_policy, figure, table
 
 _DEFAULT_TRIALS = 200
-_LEAD_SECONDS = 0.05
 _PROBES_PER_TRIAL = 8
 
 
@@ -80,11 +77,10 @@ class RadioPlan:
         if "guard_samples" in settings and settings["guard_samples"] < guard:
             raise ValueError(f"guard_samples: must be at least {guard} on this radio")
         node = experiment.node.replace(guard_samples=max(guard, settings["guard_samples"]))
-        lead = max(4, math.ceil(_LEAD_SECONDS * node.sample_rate / node.slot_samples))
         self.node = node.replace(
             sync="air",
             max_slots=settings["max_slots"] or _max_slots(self.ttr),
-            lead_slots=settings["lead_slots"] or min(lead, 1024),
+            lead_slots=settings["lead_slots"] or default_lead_slots(node),
             network_id=settings["network_id"],
             wait_seconds=settings["wait"],
         )
@@ -116,7 +112,7 @@ class RadioPlan:
             (f"Channel {k}", f"{hz / 1e6:.6f} MHz") for k, hz in enumerate(radio.frequencies)
         ] + [
             ("Each occupies", f"{0.7 * radio.sample_rate / 1e6:g} MHz"),
-            ("Hopping", f"{radio.hop}; {radio.device_rate / 1e6:g} MS/s; LO {lo}"),
+            ("Hopping", f"{radio.hop}; about {radio.device_rate / 1e6:g} MS/s; LO {lo}"),
             ("Policy", describe_policy(self.policies[0].name, self.policies[0].p)),
             (
                 "Slot",

@@ -30,7 +30,7 @@ class _Collector(gr.basic_block):
             self.set_msg_handler(pmt.intern(port), handler)
 
     def on_plan(self, message: Any) -> None:
-        if pmt.is_pair(message):
+        if not pmt.is_eof_object(message):
             plan = pmt.to_python(pmt.car(message))
             if not self.hops or self.hops[-1][1] != plan["channel"]:
                 self.hops.append((plan["start_sample"], plan["channel"]))

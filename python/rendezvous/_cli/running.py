@@ -41,12 +41,13 @@ def supervise(
     stop: Callable[[], None],
     done: Callable[[], int],
     total: int,
-    failed: Callable[[], object] = lambda: False,
+    is_over: Callable[[], object] = lambda: False,
+    unit: str = " trials",
 ) -> T:
     """Runs `work` in a thread, with a progress bar if standard error is a terminal."""
     bar = tqdm(
         total=total,
-        unit=" trials",
+        unit=unit,
         disable=not sys.stderr.isatty(),
         leave=False,
         dynamic_ncols=True,
@@ -55,10 +56,10 @@ def supervise(
         running = pool.submit(work)
         while not wait([running], timeout=0.05).done:
             bar.update(done() - bar.n)
-            if interrupted.is_set() or failed():
+            if interrupted.is_set() or is_over():
                 stop()
     if interrupted.is_set():
-        note(f"interrupted after {done():,} of {total:,} trials")
+        note(f"interrupted after {done():,} of {total:,}{unit}")
     return running.result()
 
 

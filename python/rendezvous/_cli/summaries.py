@@ -4,10 +4,20 @@
 from __future__ import annotations
 
 import math
+import re
 from typing import Any
 
 from .. import _bindings as rv
-from .output import Result, describe_model, describe_policy, figure, figures, table
+from .._usrp.limits import fault_advice
+from .output import (
+    Result,
+    describe_latency,
+    describe_model,
+    describe_policy,
+    figure,
+    figures,
+    table,
+)
 
 _FIELDS = (
     "ettr",
@@ -31,21 +41,33 @@ _FIELDS = (
 )
 
 
-_ADVICE = {
-    "overflow": "the host fell behind; lower --sample-rate, use fewer channels, or --hop dsp",
-    "late_burst": "beacons reached the device late; raise --lead-slots",
-    "underflow": "the host fell behind while sending; raise --lead-slots or lower --sample-rate",
-    "late_tune": "hops reached the device late; raise --lead-slots or --guard-samples",
-    "timing": "the clocks drifted apart; lower --max-slots or raise --guard-samples",
-}
+def _radios(summary: rv.summary) -> list[dict[str, Any]]:
+    """Logs of release 1.0 have no delays."""
+    return [
+        {
+            "node_id": radio.get("node_id"),
+            "latency_us": radio.get("latency_us"),
+            "latency_source": radio.get("latency_source", "unknown"),
+        }
+        for radio in summary.settings.get("radios", [])
+    ]
+
+
+def _advice(summary: rv.summary, fault: str) -> str:
+    radios = summary.settings.get("radios", [])
+    devices = " ".join(radio["device"] for radio in radios)
+    motherboards = re.findall(r'"motherboard": "([^"]*)"', devices)
+    return fault_advice(fault, radios[0]["hop"] if radios else "", *motherboards)
 
 
 def radio_rows(summary: rv.summary) -> list[tuple[str, str]]:
     rows = []
+    if any(radio["latency_us"] is not None for radio in _radios(summary)):
+        rows.append(("Delay removed", "; ".join(map(describe_latency, _radios(summary)))))
     if summary.faulty:
         counts = ", ".join(f"{name} {count:,}" for name, count in summary.faults.items())
         rows.append(("Faults", f"{counts}; {summary.faulty:,} trials are marked and left out"))
-        rows += [("Advice", _ADVICE[name]) for name in summary.faults]
+        rows += [("Advice", _advice(summary, name)) for name in summary.faults]
     if summary.probes:
         rates = [p["heard"] / p["sent"] if p["sent"] else math.nan for p in summary.probes]
         sent = sum(p["sent"] for p in summary.probes)
@@ -149,6 +171,7 @@ def summary_data(summary: rv.summary) -> dict[str, Any]:
         "verdict_level": rv.verdict_level,
         "level": summary.settings["level"],
         "seed": node["seed"],
+        "radios": _radios(summary),
     }
 
 

@@ -4,12 +4,16 @@
 from __future__ import annotations
 
 import argparse
+import dataclasses
 import os
 
 from gnuradio import gr
 
 from .. import _bindings as rv
-from .._usrp import is_virtual, usrp_radio
+from .._experiments.self_test import SelfTest
+from .._usrp.device import DeviceOptions
+from .._usrp.radio import join, usrp_radio
+from .._usrp.virtual import is_virtual
 from . import values
 from .command import Command, add_check, add_overwrite, as_argument, opening_files
 from .options import Settings
@@ -17,9 +21,9 @@ from .output import Result, note
 from .radio_plan import RadioPlan
 from .recording import Recording, replay
 from .running import run_flowgraph
+from .self_test import run_self_test
 from .summaries import measurement_result
 
-_DEVICE_OPTIONS = ("rx_gain", "tx_gain", "rx_antenna", "tx_antenna", "clock_source", "time_source")
 # Two radios on one host start together, so there is no need to wait long.
 _ONE_HOST_WAIT_SECONDS = 15
 
@@ -47,6 +51,12 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
         if len(devices) == 1 and name.startswith("peer_"):
             raise ValueError(f"{name}: is for two radios on one host; set it on the other host")
     plan = RadioPlan(settings)
+    os.environ.setdefault("UHD_LOG_CONSOLE_LEVEL", "warning")
+    names = (field.name for field in dataclasses.fields(DeviceOptions))
+    options = {name: settings[name] for name in names if name in settings}
+    if arguments.self_test:
+        return run_self_test(SelfTest(devices, plan.radio, plan.node, DeviceOptions(**options)))
+
     suffixes = [""] if len(devices) == 1 else ["-1", "-2"]
     recordings = [
         Recording(arguments.record + suffix, plan.radio, arguments.overwrite)
@@ -56,8 +66,6 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
     with opening_files():
         logger = rv.ttr_logger(settings["log"] or "", arguments.overwrite)
 
-    os.environ.setdefault("UHD_LOG_CONSOLE_LEVEL", "warning")
-    options = {name: settings[name] for name in _DEVICE_OPTIONS if name in settings}
     radios = [usrp_radio(args, plan.radio, plan.model, **options) for args in devices]
     if max(plan.radio.frequencies) * 5e-6 > 0.025 * plan.radio.sample_rate:
         note(
@@ -70,11 +78,7 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
         node_id = arguments.node_id if len(radios) == 1 else index + 1
         node = rv.node(plan.policies[index], plan.node.replace(node_id=node_id))
         nodes.append(node)
-        flowgraph.connect(node, radio, node)
-        flowgraph.msg_connect(node, "plan", radio, "plan")
-        flowgraph.msg_connect(radio, "status", node, "status")
-        for block in (node, radio):
-            flowgraph.msg_connect(block, "events", logger, "events")
+        join(flowgraph, node, radio, logger)
         if recordings:
             recordings[index].attach(flowgraph, node, radio)
 
@@ -101,6 +105,11 @@ def _add_arguments(parser: argparse.ArgumentParser) -> None:
         help="of a single radio; the two hosts' must differ (default: random)",
     )
     parser.add_argument("--dry-run", action="store_true", help="print the plan; open no device")
+    parser.add_argument(
+        "--self-test",
+        action="store_true",
+        help="transmit for a few seconds to check the radios, in place of the experiment",
+    )
     parser.add_argument("--record", metavar="NAME", help="record the receive stream as SigMF")
     parser.add_argument("--replay", metavar="FILE", help="list the beacons in a SigMF recording")
     add_check(parser)

@@ -1,0 +1,128 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "radio/sounding_listener.h"
+
+#include "phy/kernels.h"
+
+namespace gr::rendezvous {
+namespace {
+
+struct match {
+    gr_complex gain; //!< from sent to received
+    float share;     //!< of the received energy that this explains
+};
+
+match compare(const gr_complex* received, const gr_complex* sent, unsigned count)
+{
+    const gr_complex sum = correlate(received, sent, count);
+    const float sent_energy = correlate(sent, sent, count).real();
+    const float energy = correlate(received, received, count).real();
+    return { sum / sent_energy,
+             energy > 0.0F ? std::norm(sum) / (sent_energy * energy) : 0.0F };
+}
+
+double quantile_of(std::vector<double> values, double share)
+{
+    const auto at = values.begin() + static_cast<std::ptrdiff_t>(
+                                         share * static_cast<double>(values.size()));
+    std::nth_element(values.begin(), at, values.end());
+    return *at;
+}
+
+// The radio's own burst and another's fill at most two thirds of a step.
+double noise_floor(const std::vector<gr_complex>& received)
+{
+    constexpr std::size_t block = 128;
+    std::vector<double> powers;
+    for (std::size_t first = 0; first + block <= received.size(); first += block) {
+        const double power = correlate(&received[first], &received[first], block).real();
+        powers.push_back(std::isfinite(power) ? power / block : 1.0);
+    }
+    return quantile_of(powers, 0.2);
+}
+
+} // namespace
+
+sounding_listener::sounding_listener(const sounding& script, std::size_t channels)
+    : d_script(script)
+{
+    d_result.channels.resize(channels);
+}
+
+void sounding_listener::hear(std::size_t index, const std::vector<gr_complex>& received)
+{
+    const auto& [kind, order] = d_script.steps().at(index);
+    const gr_complex* burst = &received.at(order.start - order.slot.first);
+    if (kind == sounding::test::level) {
+        channel_levels& levels = d_result.channels.at(order.channel);
+        levels.noise = noise_floor(received);
+        find_burst(d_script.burst(index), burst, levels);
+    } else if (d_result.delay) {
+        find_tune(d_script.burst(index),
+                  burst + std::lround(*d_result.delay),
+                  kind == sounding::test::receiver_leaves);
+    }
+}
+
+void sounding_listener::find_burst(const std::vector<gr_complex>& sent,
+                                   const gr_complex* received,
+                                   channel_levels& levels)
+{
+    // Over 512 symbols, noise explains this share at one lag in 1e11. Leakage does from
+    // 13 dB below the noise, so any that could disturb a beacon is found.
+    constexpr unsigned length = 1024;
+    constexpr float least_share = 0.05F;
+
+    const gr_complex* earliest = received - d_script.unit();
+    std::vector<float> strength((1 + sounding::search_units) * d_script.unit());
+    for (std::size_t lag = 0; lag < strength.size(); lag++) {
+        strength[lag] = std::abs(correlate(earliest + lag, sent.data(), length));
+    }
+    const float* best = std::max_element(&strength[1], &strength.back());
+    const std::ptrdiff_t lag = best - strength.data();
+    if (const match found = compare(earliest + lag, sent.data(), length);
+        found.share > least_share) {
+        levels.leakage = std::norm(found.gain * beacon_amplitude);
+        d_delays.push_back(static_cast<double>(lag - d_script.unit()) +
+                           peak_offset(best[-1], best[0], best[1]));
+        d_result.delay = quantile_of(d_delays, 0.5);
+    }
+}
+
+void sounding_listener::find_tune(const std::vector<gr_complex>& sent,
+                                  const gr_complex* received,
+                                  bool fades_out)
+{
+    constexpr float clearly = 0.3F;
+    const std::int64_t unit = d_script.unit();
+    const auto count = static_cast<std::int64_t>(sent.size());
+    const match early = compare(received, sent.data(), unit);
+    const match late = compare(received + count - unit, &sent[count - unit], unit);
+    const match& on = fades_out ? early : late;
+    const match& off = fades_out ? late : early;
+    if (off.share > clearly && std::abs(off.gain) > clearly * std::abs(on.gain)) {
+        d_result.tunes_obeyed = false;
+        return;
+    }
+    if (!(on.share > clearly)) {
+        return;
+    }
+    d_result.tunes_obeyed = d_result.tunes_obeyed.value_or(true);
+
+    // The burst is present over the stretch in which subtracting it removes most energy.
+    double removed = 0.0;
+    double most = 0.0;
+    std::int64_t edge = 0;
+    for (std::int64_t n = 0; n < count; n++) {
+        const double gained =
+            std::norm(received[n]) - std::norm(received[n] - on.gain * sent[n]);
+        removed += fades_out ? gained : -gained;
+        if (removed > most) {
+            most = removed;
+            edge = n + 1;
+        }
+    }
+    (fades_out ? d_result.receiver_lead : d_result.sender_lead) =
+        std::clamp<std::int64_t>(sounding::tune_units * unit - edge, 0, unit);
+}
+
+} // namespace gr::rendezvous

@@ -1,0 +1,49 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "radio/sounding.h"
+
+namespace gr::rendezvous {
+
+//! Powers are shares of the converter's full scale.
+struct channel_levels {
+    double noise = 0.0;
+    std::optional<double> leakage;
+};
+
+//! Times are in channel samples. Each is empty if the leakage was too weak to show it.
+struct sounding_result {
+    //! From a sample's TX timestamp to its RX timestamp.
+    std::optional<double> delay;
+    //! A tune first affects the sample that was sent this long before its time.
+    std::optional<std::int64_t> receiver_lead;
+    std::optional<std::int64_t> sender_lead;
+    std::optional<bool> tunes_obeyed;
+    std::vector<channel_levels> channels;
+};
+
+//! Finds a sounding's bursts in what the radio received during each step.
+class sounding_listener
+{
+public:
+    sounding_listener(const sounding& script, std::size_t channels);
+
+    //! Takes the steps in order.
+    void hear(std::size_t index, const std::vector<gr_complex>& received);
+
+    const sounding_result& result() const { return d_result; }
+
+private:
+    void find_burst(const std::vector<gr_complex>& sent,
+                    const gr_complex* received,
+                    channel_levels& levels);
+    void find_tune(const std::vector<gr_complex>& sent,
+                   const gr_complex* received,
+                   bool fades_out);
+
+    const sounding& d_script;
+    sounding_result d_result;
+    std::vector<double> d_delays;
+};
+
+} // namespace gr::rendezvous

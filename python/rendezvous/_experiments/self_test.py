@@ -1,0 +1,164 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Runs one radio or two for a few seconds, as an experiment would, and measures them."""
+
+from __future__ import annotations
+
+import collections
+import math
+import os
+import platform
+import secrets
+import statistics
+from typing import Any
+
+import pmt
+from gnuradio import gr
+
+from .. import _bindings as rv
+from .._usrp.device import Device, DeviceOptions
+from .._usrp.radio import WiredDevice, join
+from . import self_test_advice as advice
+
+_SECONDS = 4.0
+_PROBES_PER_TRIAL = 8
+
+
+def _db(power: float | None) -> float | None:
+    return None if power is None else round(10 * math.log10(max(power, 1e-20)), 1)
+
+
+class _Beacons(gr.basic_block):
+    """Keeps the SNR of each beacon heard, by channel."""
+
+    def __init__(self) -> None:
+        super().__init__("beacons", None, None)
+        self.snr_db: dict[int, list[float]] = collections.defaultdict(list)
+        self.cfo_hz: float | None = None
+        self.message_port_register_in(pmt.intern("beacon"))
+        self.set_msg_handler(pmt.intern("beacon"), self.on_beacon)
+
+    def on_beacon(self, message: Any) -> None:
+        beacon = pmt.to_python(message)
+        self.snr_db[beacon["channel"]].append(beacon["snr_db"])
+        self.cfo_hz = round(beacon["cfo_hz"])
+
+    def typical_snr_db(self, channel: int) -> float | None:
+        heard = self.snr_db[channel]
+        return round(statistics.median(heard), 1) if heard else None
+
+
+class _Radio:
+    def __init__(self, args: str, settings: rv.radio_settings, options: DeviceOptions) -> None:
+        self.device, self.beacons, self.lock_problem = Device(args), _Beacons(), ""
+        try:
+            settings = self.device.set_up(settings, options)
+        except TimeoutError as error:
+            self.lock_problem = str(error)
+        self.settings = settings
+        self.frontend = rv._checked_frontend(settings)
+
+    def measurements(self) -> dict[str, Any]:
+        found = self.frontend.findings()
+        latency = found["latency_us"]
+        return {
+            **self.device.description,
+            "clock_rate": self.settings.clock_rate or None,
+            "locked": not self.lock_problem,
+            "latency_us": None if latency is None else round(latency, 1) + 0.0,
+            **{name: found[name] for name in ("latency_source", "tunes_obeyed", "faults")},
+            "burst_reports": found["burst_reports"],
+            "peak_dbfs": _db(found["peak"] ** 2 or None),
+            "peer_cfo_hz": self.beacons.cfo_hz,
+            "channels": [
+                {
+                    "frequency": self.settings.frequencies[channel],
+                    "noise_dbfs": _db(levels["noise"]),
+                    "leakage_dbfs": _db(levels["leakage"]),
+                    "peer_snr_db": self.beacons.typical_snr_db(channel),
+                }
+                for channel, levels in enumerate(found["channels"])
+            ],
+            "seconds": round(found["seconds"], 2),
+            "backlog_ms": round(1e3 * found["backlog_seconds"], 1),
+        }
+
+
+class SelfTest:
+    """Call run() in a thread, and stop the `flowgraph` once is_over()."""
+
+    def __init__(
+        self,
+        devices: list[str],
+        radio: rv.radio_settings,
+        node: rv.node_settings,
+        options: DeviceOptions,
+    ) -> None:
+        self._radios = [_Radio(args, radio, options) for args in devices]
+        self._node, self._settings = node, radio
+        self._logger = rv.ttr_logger(os.devnull)
+        self._logger.set_log_level("off")
+        self.flowgraph = gr.top_block("rendezvous_self_test")
+
+        channels = len(radio.frequencies)
+        to_meet = (6 * node.lead_slots + 200 * channels) * node.slot_samples / node.sample_rate
+        # With trials of one slot, nearly every slot is a probe, and probes visit each channel.
+        # A network of its own keeps the test out of any experiment within range.
+        node = node.replace(
+            trials=0,
+            max_slots=1,
+            network_id=(node.network_id + 1 + secrets.randbelow(0xFFFF)) % 0x10000,
+            wait_seconds=max(_SECONDS, to_meet) if len(devices) == 2 else 1e6,
+        )
+        self._blocks = []
+        for number, each in enumerate(self._radios, 1):
+            block = rv.node(rv.policy.uniform(channels), node.replace(node_id=number))
+            self._blocks.append(WiredDevice(each.device, each.frontend.block))
+            join(self.flowgraph, block, self._blocks[-1], self._logger)
+            self.flowgraph.msg_connect(block, "beacon", each.beacons, "beacon")
+
+    def run(self) -> None:
+        """A radio that has not locked may be anywhere, so then nothing is sent."""
+        if not any(radio.lock_problem for radio in self._radios):
+            self.flowgraph.run()
+
+    def share_done(self) -> float:
+        shares = [radio.frontend.findings()["seconds"] / _SECONDS for radio in self._radios]
+        if len(self._radios) == 2:
+            probes = _PROBES_PER_TRIAL * self._logger.trials()
+            shares.append(probes / (4 * len(self._settings.frequencies)))
+        return float(min(*shares, 1.0))
+
+    def is_over(self) -> bool:
+        return bool(self._logger.error()) or self.share_done() == 1.0
+
+    def result(self) -> dict[str, Any]:
+        from gnuradio import uhd
+
+        radios = [radio.measurements() for radio in self._radios]
+        problems = [radio.lock_problem for radio in self._radios if radio.lock_problem]
+        notes: list[str] = []
+        ran = not problems and self.share_done() == 1.0
+        if not problems and not ran:
+            problems.append(self._logger.error() or "the test was stopped before its end")
+        for number, (radio, found) in enumerate(zip(self._radios, radios), 1):
+            peer = radios[2 - number] if len(radios) == 2 else None
+            review = advice.Review(found, peer, self._settings, self._node, ran)
+            found.update(review.recommendations(radio.device))
+            problems += [f"radio {number}: {text}" for text in review.problems()]
+            notes += [f"radio {number}: {text}" for text in review.notes()]
+        return {
+            "ok": not problems,
+            "problems": problems,
+            "notes": notes,
+            "hop": self._settings.hop,
+            "sample_rate": self._settings.sample_rate,
+            "guard_samples": self._node.guard_samples,
+            "tested_lead_slots": self._node.lead_slots,
+            "radios": radios,
+            "versions": {
+                "gr-rendezvous": rv.__version__,
+                "gnuradio": gr.version(),
+                "uhd": uhd.get_version_string(),
+                "platform": platform.platform(),
+            },
+        }

@@ -1,0 +1,124 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Judges what a self-test measured, and recommends gains and a lead."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any, Iterator
+
+from .. import _bindings as rv
+from .._usrp.device import Device
+from .._usrp.limits import default_lead_slots, fault_advice
+from .._usrp.virtual import is_virtual, parse_args
+
+_CLIPPING_DBFS = -0.2
+_HIGHEST_PEAK_DBFS = -3.0
+# A clipped peak does not show how far over it was.
+_CLIPPING_STEP_DB = 15.0
+# Below this, a 12-bit converter's own noise counts.
+_LOWEST_NOISE_DBFS = -70.0
+_OCCUPIED_DB = 20.0
+# A beacon decodes from -2 dB. The rest is for fading.
+_LEAST_SNR_DB = 5.0
+_GOOD_SNR_DB = 20.0
+
+
+def _weakest_snr_db(radio: dict[str, Any]) -> float | None:
+    heard = [c["peer_snr_db"] for c in radio["channels"] if c["peer_snr_db"] is not None]
+    return min(heard, default=None)
+
+
+def _named(channels: list[int]) -> str:
+    listed = ", ".join(str(channel) for channel in channels[:8])
+    return f"channel{'s' * (len(channels) > 1)} {listed}{', ...' * (len(channels) > 8)}"
+
+
+@dataclass(frozen=True)
+class Review:
+    found: dict[str, Any]
+    peer: dict[str, Any] | None
+    radio: rv.radio_settings
+    node: rv.node_settings
+    ran: bool  # to its end; otherwise what is missing says nothing
+
+    def _clips(self) -> bool:
+        return self.found["peak_dbfs"] is not None and self.found["peak_dbfs"] > _CLIPPING_DBFS
+
+    def _keeps_real_time(self) -> bool:
+        args = self.found["args"]
+        return not is_virtual(args) or float(parse_args(args).get("realtime", 0)) >= 1
+
+    def problems(self) -> Iterator[str]:
+        found, channels = self.found, self.found["channels"]
+        if found["tunes_obeyed"] is False:
+            yield "it is not following its tunes; hop in baseband instead"
+        if self._clips():
+            yield "the receiver clips; use the gains recommended, and test again"
+        for fault, count in found["faults"].items():
+            advice = fault_advice(fault, self.radio.hop, found["motherboard"])
+            yield f"{fault} {count:,} times: {advice}"
+        quietest = min((c["noise_dbfs"] for c in channels), default=0.0)
+        if busy := [k for k, c in enumerate(channels) if c["noise_dbfs"] > quietest + _OCCUPIED_DB]:
+            yield f"the noise is over {_OCCUPIED_DB:g} dB higher on {_named(busy)} than elsewhere"
+        if not self.ran:
+            return
+        if not found["burst_reports"]:
+            yield "the device gives no burst reports, so a lost beacon would mark no trial"
+        if self.peer:
+            if deaf := [k for k, c in enumerate(channels) if c["peer_snr_db"] is None]:
+                yield f"the other radio was not heard on {_named(deaf)}"
+            if (snr := _weakest_snr_db(found)) is not None and snr < _LEAST_SNR_DB:
+                yield f"the other radio arrives at an SNR of {snr:g} dB; use the gains recommended"
+
+    def notes(self) -> Iterator[str]:
+        found = self.found
+        if not self.ran:
+            return
+        if found["latency_us"] is None:
+            yield "it does not hear itself, so its delay can be found only with a second radio"
+        if self.radio.hop != "baseband" and found["tunes_obeyed"] is None and not self.peer:
+            yield "it does not hear itself well enough to check its tunes"
+        if abs(found["peer_cfo_hz"] or 0) > 0.02 * self.radio.sample_rate:
+            yield "the carrier offset is near the detector's limit; share a reference"
+        if not self._keeps_real_time():
+            yield "this virtual USRP waits for the host; add realtime=1 to test the host too"
+
+    def recommendations(self, device: Device) -> dict[str, Any]:
+        found = self.found
+        rx_gain, tx_gain = self._gains(device) if found["channels"] else (None, None)
+        return {
+            "clipping": self._clips(),
+            "keeps_up": not found["faults"] if self.ran else None,
+            "rx_gain": rx_gain,
+            "tx_gain": tx_gain,
+            "lead_slots": self._lead_slots(),
+        }
+
+    def _gains(self, device: Device) -> tuple[float, float]:
+        """The peak is usually the radio's own leakage, which rises with both gains."""
+        found = self.found
+        rx, tx = found["rx"]["gain_db"], found["tx"]["gain_db"]
+        (rx_low, rx_high), (tx_low, tx_high) = device.gain_range("rx"), device.gain_range("tx")
+        headroom = _HIGHEST_PEAK_DBFS - (found["peak_dbfs"] or -100.0)
+        if self._clips():
+            headroom = -_CLIPPING_STEP_DB
+        louder = 0.0
+        if self.peer and not self._clips():
+            snr = _weakest_snr_db(self.peer)
+            louder = 10.0 if snr is None else max(0.0, _GOOD_SNR_DB - snr)
+        louder = min(louder, tx_high - tx, headroom + rx - rx_low)
+        new_tx = max(tx + louder, tx_low)
+        quiet = max(0.0, _LOWEST_NOISE_DBFS - min(c["noise_dbfs"] for c in found["channels"]))
+        new_rx = min(max(rx + min(quiet, headroom - (new_tx - tx)), rx_low), rx_high)
+        return round(new_rx, 3), round(new_tx, 3)
+
+    def _lead_slots(self) -> int:
+        """Twice the worst backlog, as a longer run will meet worse."""
+        slot_ms = 1e3 * self.node.slot_samples / self.node.sample_rate
+        leads = [default_lead_slots(self.node)]
+        if self._keeps_real_time():
+            leads.append(math.ceil(2 * self.found["backlog_ms"] / slot_ms) + 2)
+        if self.found["faults"].keys() - {"overflow"}:
+            leads.append(2 * self.node.lead_slots)
+        return int(min(max(leads), 1024))

@@ -1,0 +1,184 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Opens a USRP, and sets it up for a frequency plan."""
+
+from __future__ import annotations
+
+import contextlib
+import json
+import re
+import time
+from dataclasses import dataclass
+from typing import Any, Callable, Iterator
+
+from .. import _bindings as rv
+from . import limits
+from .virtual import enable_virtual_usrp, is_virtual, parse_args
+
+# UHD's 16 frames each way last 1.6 ms at 20 MS/s. These fit two radios in the 16 MB that
+# Linux allows for USB transfers.
+_USB_FRAMES = {"num_recv_frames": 512, "num_send_frames": 128}
+# The X4xx's names for the two connectors.
+_ANTENNA_ALIASES = [{"TX/RX", "TX/RX0"}, {"RX2", "RX1"}]
+_LOCK_SECONDS = 3.0
+
+
+@dataclass(frozen=True)
+class DeviceOptions:
+    rx_gain: float | None = None
+    tx_gain: float | None = None
+    rx_antenna: str = "RX2"
+    tx_antenna: str = "TX/RX"
+    clock_source: str = ""
+    time_source: str = ""
+
+
+@contextlib.contextmanager
+def _uhd_errors() -> Iterator[None]:
+    try:
+        yield
+    except RuntimeError as error:
+        cause = re.sub(r"^(\w+Error: )+", "", " ".join(str(error).split()))
+        raise ValueError(f"args: {cause}") from None
+
+
+def _choose(name: str, given: str, offered: list[str]) -> str:
+    wanted = given.upper()
+    aliases = next((names for names in _ANTENNA_ALIASES if wanted in names), set())
+    for spellings in ({wanted}, aliases):
+        for choice in offered:
+            if choice.upper() in spellings:
+                return choice
+    raise ValueError(f"{name}: must be one of {', '.join(offered)}")
+
+
+def _wait_for_lock(sensor: Callable[[], Any], problem: str) -> None:
+    deadline = time.monotonic() + _LOCK_SECONDS
+    while not sensor().to_bool():
+        if time.monotonic() > deadline:
+            raise TimeoutError(problem)
+        time.sleep(0.05)
+
+
+class Device:
+    """gr-uhd's `source` and `sink` on one USRP. Nothing here transmits."""
+
+    def __init__(self, args: str) -> None:
+        if not args.strip(" ,"):
+            raise ValueError("args: must name the device, as in serial=31A2B3C or type=virtual")
+        if is_virtual(args):
+            enable_virtual_usrp()
+        # UHD is slow to load, and greets standard error when it does.
+        from gnuradio import uhd
+
+        with _uhd_errors():
+            stream = uhd.stream_args("fc32", channels=[0])
+            self.source = uhd.usrp_source(args, stream)
+            info = self.source.get_usrp_info()
+            # Buffers are sized as a device is opened, and only then is its family known.
+            unsized = [f",{k}={n}" for k, n in _USB_FRAMES.items() if k not in parse_args(args)]
+            if unsized and limits.is_usb(info.get("mboard_id")):
+                del self.source
+                args += "".join(unsized)
+                self.source = uhd.usrp_source(args, stream)
+            self.sink = uhd.usrp_sink(args, stream, "packet_len")
+        self.ways = {"rx": self.source, "tx": self.sink}
+        self.description: dict[str, Any] = {
+            "args": args,
+            "motherboard": info.get("mboard_id"),
+            "daughterboard": info.get("rx_subdev_name"),
+        }
+
+    def set_up(self, settings: rv.radio_settings, options: DeviceOptions) -> rv.radio_settings:
+        """Returns the settings as they were fitted to the device.
+
+        Raises ValueError if it cannot carry them out, and TimeoutError if it does not lock.
+        """
+        with _uhd_errors():
+            settings = self._limits().fit(settings)
+            self.source.clear_command_time(0)
+            self._set_reference(options)
+            # A new clock or bandwidth can lose the tuning of both directions, so that is last.
+            if self.source.get_clock_rate(0) != settings.clock_rate or limits.is_usb(
+                self.description["motherboard"]
+            ):
+                self.source.set_clock_rate(settings.clock_rate, 0)
+            for way in self.ways:
+                self._set_rate(way, settings)
+            for way in self.ways:
+                self.description[way] = self._set_front_end(way, options)
+            for way in self.ways:
+                self._tune(way, settings)
+        self.description["rate"] = settings.device_rate
+        return settings.replace(device=json.dumps(self.description))
+
+    def gain_range(self, way: str) -> tuple[float, float]:
+        gains = self.ways[way].get_gain_range()
+        return gains.start(), gains.stop()
+
+    def _limits(self) -> limits.Limits:
+        bands = [block.get_freq_range() for block in self.ways.values()]
+        return limits.Limits(
+            self.description["motherboard"],
+            self.description["daughterboard"],
+            self.source.get_clock_rate(0),
+            "master_clock_rate" in parse_args(self.description["args"]),
+            (max(band.start() for band in bands), min(band.stop() for band in bands)),
+            min(block.get_bandwidth_range().stop() or float("inf") for block in self.ways.values()),
+        )
+
+    def _set_reference(self, options: DeviceOptions) -> None:
+        """gr-uhd looks for the lock only as it opens the device, before a source is set."""
+        source = self.source
+        if options.clock_source:
+            name = _choose("clock_source", options.clock_source, source.get_clock_sources(0))
+            source.set_clock_source(name, 0)
+        if options.time_source:
+            name = _choose("time_source", options.time_source, source.get_time_sources(0))
+            source.set_time_source(name, 0)
+        reference = self.description["clock_source"] = source.get_clock_source(0)
+        sensor = "mimo_locked" if reference == "mimo" else "ref_locked"
+        # On its own oscillator a B2xx or an E320 always says that it is unlocked.
+        if reference != "internal" and sensor in source.get_mboard_sensor_names(0):
+            _wait_for_lock(
+                lambda: source.get_mboard_sensor(sensor, 0),
+                f"the {self.description['motherboard']} did not lock to its {reference} "
+                f"reference in {_LOCK_SECONDS:g} s; check the reference, or use the internal one",
+            )
+
+    def _set_rate(self, way: str, settings: rv.radio_settings) -> None:
+        block = self.ways[way]
+        block.set_samp_rate(settings.device_rate)
+        if abs(block.get_samp_rate() / settings.device_rate - 1) > 1e-7:
+            raise ValueError(
+                f"sample_rate: the device makes {block.get_samp_rate() / 1e6:g} MS/s when asked "
+                f"for {settings.device_rate / 1e6:g}; give a sample rate and a decimation whose "
+                "product it can make"
+            )
+        # An N310 re-initialises for a new bandwidth, and the others have only one.
+        if limits.has_ad9361(self.description["motherboard"]):
+            block.set_bandwidth(block.get_bandwidth_range().clip(1.25 * settings.span))
+
+    def _set_front_end(self, way: str, options: DeviceOptions) -> dict[str, Any]:
+        block, gain = self.ways[way], getattr(options, f"{way}_gain")
+        low, high = self.gain_range(way)
+        if gain is not None and not low <= gain <= high:
+            raise ValueError(f"{way}_gain: must be from {low:g} to {high:g} dB")
+        name = f"{way}_antenna"
+        block.set_antenna(_choose(name, getattr(options, name), block.get_antennas()))
+        block.set_gain((low + high) / 2 if gain is None else gain)
+        return {"gain_db": block.get_gain(), "antenna": block.get_antenna()}
+
+    def _tune(self, way: str, settings: rv.radio_settings) -> None:
+        block = self.ways[way]
+        block.set_center_freq(settings.device_frequency)
+        if abs(block.get_center_freq() - settings.device_frequency) > 1e-3 * settings.sample_rate:
+            raise ValueError(
+                f"frequencies: the device tuned to {block.get_center_freq():.0f} Hz, "
+                f"not {settings.device_frequency:.0f}"
+            )
+        if "lo_locked" in block.get_sensor_names():
+            _wait_for_lock(
+                lambda: block.get_sensor("lo_locked"),
+                f"the {way.upper()} LO of the {self.description['motherboard']} did not lock "
+                f"in {_LOCK_SECONDS:g} s",
+            )

@@ -1,0 +1,64 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A node's radio, made of gr-uhd's own source and sink."""
+
+from __future__ import annotations
+
+from gnuradio import gr
+
+from .. import _bindings as rv
+from .device import Device, DeviceOptions
+
+
+class WiredDevice(gr.hier_block2):
+    """A device that has been set up, behind its frontend."""
+
+    def __init__(self, device: Device, frontend: rv.radio_frontend) -> None:
+        stream = gr.io_signature(1, 1, gr.sizeof_gr_complex)
+        super().__init__("usrp_radio", stream, stream)
+        self.source, self.sink, self.frontend = device.source, device.sink, frontend
+        self.connect(self.source, (self.frontend, 0), self)
+        self.connect(self, (self.frontend, 1), self.sink)
+        self.msg_connect(self.sink, "async_msgs", self.frontend, "async_msgs")
+        self.message_port_register_hier_in("plan")
+        self.msg_connect(self, "plan", self.frontend, "plan")
+        for port in ("status", "events"):
+            self.message_port_register_hier_out(port)
+            self.msg_connect(self.frontend, port, self, port)
+
+
+class usrp_radio(WiredDevice):
+    """A USRP with a radio_frontend: it takes a node's bursts and gives its receive stream.
+
+    Message input `plan` and outputs `status` and `events` are the frontend's. The gr-uhd
+    blocks are the attributes `source` and `sink`. The device's clock and rate are chosen to
+    suit it. Gains are in dB, and default to the middle of their range. Before anything is
+    sent, it raises ValueError if the device cannot carry out the plan, and TimeoutError if
+    the device does not lock.
+    """
+
+    def __init__(
+        self,
+        args: str,
+        settings: rv.radio_settings,
+        model: rv.channel_model | None = None,
+        *,
+        rx_gain: float | None = None,
+        tx_gain: float | None = None,
+        rx_antenna: str = "RX2",
+        tx_antenna: str = "TX/RX",
+        clock_source: str = "",
+        time_source: str = "",
+    ) -> None:
+        device = Device(args)
+        options = DeviceOptions(rx_gain, tx_gain, rx_antenna, tx_antenna, clock_source, time_source)
+        super().__init__(device, rv.radio_frontend(device.set_up(settings, options), model))
+
+
+def join(
+    flowgraph: gr.top_block, node: rv.node, radio: WiredDevice, logger: rv.ttr_logger
+) -> None:
+    flowgraph.connect(node, radio, node)
+    flowgraph.msg_connect(node, "plan", radio, "plan")
+    flowgraph.msg_connect(radio, "status", node, "status")
+    for block in (node, radio):
+        flowgraph.msg_connect(block, "events", logger, "events")
