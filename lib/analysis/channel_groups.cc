@@ -5,7 +5,7 @@
 
 #include <algorithm>
 #include <set>
-#include <tuple>
+#include <utility>
 
 namespace gr::rendezvous {
 
@@ -49,25 +49,39 @@ channel_classes classify(const model_data& model)
     return classes;
 }
 
+packed_groups pack_groups(const channel_classes& classes, const channel_weights& weights)
+{
+    packed_groups groups;
+    auto& [channels, starts] = groups;
+    channels.reserve(weights.size());
+    for (std::uint32_t i = 0; i < weights.size(); i++) {
+        if (weights[i] > 0.0) {
+            channels.push_back(i);
+        }
+    }
+    const auto key = [&](std::uint32_t i) { return std::pair(classes[i], -weights[i]); };
+    std::sort(channels.begin(), channels.end(), [&](std::uint32_t a, std::uint32_t b) {
+        return std::pair(key(a), a) < std::pair(key(b), b);
+    });
+    starts.reserve(channels.size() + 1);
+    for (std::uint32_t k = 0; k < channels.size(); k++) {
+        if (k == 0 || key(channels[k]) != key(channels[k - 1])) {
+            starts.push_back(k);
+        }
+    }
+    starts.push_back(channels.size());
+    return groups;
+}
+
 channel_groups group_channels(const channel_classes& classes,
                               const channel_weights& weights)
 {
-    std::vector<std::tuple<std::size_t, double, std::size_t>> used;
-    used.reserve(weights.size());
-    for (std::size_t i = 0; i < weights.size(); i++) {
-        if (weights[i] > 0.0) {
-            used.emplace_back(classes[i], -weights[i], i);
-        }
-    }
-    std::sort(used.begin(), used.end());
+    const auto [channels, starts] = pack_groups(classes, weights);
     channel_groups groups;
-    groups.reserve(used.size());
-    for (const auto& [kind, order, i] : used) {
-        if (groups.empty() || groups.back().weight != weights[i] ||
-            classes[groups.back().channels.front()] != kind) {
-            groups.push_back({ weights[i], {} });
-        }
-        groups.back().channels.push_back(i);
+    for (std::size_t g = 0; g + 1 < starts.size(); g++) {
+        groups.push_back(
+            { weights[channels[starts[g]]],
+              { channels.begin() + starts[g], channels.begin() + starts[g + 1] } });
     }
     return groups;
 }

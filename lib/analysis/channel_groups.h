@@ -33,7 +33,20 @@ struct channel_group {
 };
 using channel_groups = std::vector<channel_group>;
 
-//! Leaves out the channels of weight 0.
+/*!
+ * The same groups in 8 bytes a channel: group g is channels[starts[g]] up to
+ * channels[starts[g + 1]]. Thousands of channel_groups take so much memory that getting
+ * it from the system costs as much as the slow model's ETTR.
+ */
+struct packed_groups {
+    std::vector<std::uint32_t> channels;
+    std::vector<std::uint32_t> starts;
+
+    std::size_t size() const { return starts.size() - 1; }
+};
+
+//! Both leave out the channels of weight 0.
+packed_groups pack_groups(const channel_classes& classes, const channel_weights& weights);
 channel_groups group_channels(const channel_classes& classes,
                               const channel_weights& weights);
 

@@ -63,6 +63,10 @@ law_ptr make_law(const channel_model& model, const channel_weights& weights)
         return std::make_shared<geometric_law>(
             std::inner_product(weights.begin(), weights.end(), mean_r.begin(), 0.0));
     }
+    if (data.kind == dynamics::slow && data.table.empty() && data.components.empty()) {
+        const packed_groups packed = pack_groups(classify(data), weights);
+        return std::make_shared<slow_law>(data.marginals, data.r, packed, weights);
+    }
     const auto groups = group_channels(classify(data), weights);
     if (data.kind == dynamics::slow) {
         return slow_model_law(data, groups);

@@ -36,27 +36,53 @@ double sin_minus_angle(double angle)
 
 } // namespace
 
+slow_law::slow_law(const std::vector<double>& r, std::size_t groups)
+    : d_r(r), d_counts(groups), d_weights(groups), d_probs(r.size() * groups)
+{
+}
+
 slow_law::slow_law(const matrix& state_probs,
                    const std::vector<double>& r,
                    const channel_groups& groups)
-    : d_r(r),
-      d_counts(groups.size()),
-      d_probs(r.size() * groups.size()),
-      d_chances(d_probs.size())
+    : slow_law(r, groups.size())
 {
     for (std::size_t g = 0; g < groups.size(); g++) {
-        d_counts[g] = groups[g].channels.size();
-        double least = infinity;
-        for (std::size_t x = 0, term = g; x < r.size(); x++, term += groups.size()) {
-            d_probs[term] = state_probs[groups[g].channels.front()][x];
-            if (d_probs[term] > 0.0) {
-                d_chances[term] = groups[g].weight * r[x];
-                least = std::min(least, d_chances[term]);
-                d_mean_chance += d_counts[g] * d_probs[term] * d_chances[term];
-            }
-        }
-        d_least_chance += d_counts[g] * least;
+        const auto& [weight, channels] = groups[g];
+        set_group(g, state_probs[channels.front()], weight, channels.size());
     }
+}
+
+slow_law::slow_law(const matrix& state_probs,
+                   const std::vector<double>& r,
+                   const packed_groups& groups,
+                   const channel_weights& weights)
+    : slow_law(r, groups.size())
+{
+    for (std::size_t g = 0; g < groups.size(); g++) {
+        const std::uint32_t first = groups.channels[groups.starts[g]];
+        set_group(g,
+                  state_probs[first],
+                  weights[first],
+                  groups.starts[g + 1] - groups.starts[g]);
+    }
+}
+
+void slow_law::set_group(std::size_t group,
+                         const std::vector<double>& probs,
+                         double weight,
+                         unsigned count)
+{
+    d_counts[group] = count;
+    d_weights[group] = weight;
+    double least = infinity;
+    for (std::size_t x = 0; x < d_r.size(); x++) {
+        d_probs[x * d_counts.size() + group] = probs[x];
+        if (probs[x] > 0.0) {
+            least = std::min(least, weight * d_r[x]);
+            d_mean_chance += count * probs[x] * (weight * d_r[x]);
+        }
+    }
+    d_least_chance += count * least;
 }
 
 std::complex<double> slow_law::laplace(std::complex<double> s) const
@@ -64,88 +90,131 @@ std::complex<double> slow_law::laplace(std::complex<double> s) const
     std::complex<double> product = 1.0;
     for (std::size_t g = 0; g < d_counts.size(); g++) {
         std::complex<double> factor = 0.0;
-        for (std::size_t term = g; term < d_probs.size(); term += d_counts.size()) {
-            factor += d_probs[term] * std::exp(-s * d_chances[term]);
+        for (std::size_t x = 0; x < d_r.size(); x++) {
+            if (const double prob = d_probs[x * d_counts.size() + g]; prob > 0.0) {
+                factor += prob * std::exp(-s * (d_weights[g] * d_r[x]));
+            }
         }
         product *= power(factor, d_counts[g]);
     }
     return product;
 }
 
+// Below the first node the transform is 1 - s E[A]: two geometric series.
+template <int PerOctave>
+slow_law::rule_start slow_law::start_at(double log_first) const
+{
+    const double ratio = std::exp2(1.0 / PerOctave);
+    const double s = std::exp(log_first) / d_mean_chance;
+    return { s, s / (ratio - 1.0) - s * s * d_mean_chance / (ratio * ratio - 1.0) };
+}
+
+double slow_law::last_node() const
+{
+    return std::min(negligible / d_least_chance, 1e300);
+}
+
+// The transform only falls, so this bounds what is left of both integrals.
+bool slow_law::is_spent(double transform, double sum) const
+{
+    return transform * last_node() * last_node() < 1e-17 * sum;
+}
+
 // Doubling s squares exp(-s chance), so only the first octave of nodes needs an
 // exponential. The squaring is done on the complement, where it loses no precision.
 template <int PerOctave, class Visitor>
-double slow_law::integrate(double log_first, Visitor visit) const
+void slow_law::walk(double first,
+                    std::size_t group,
+                    std::size_t count,
+                    Visitor visit) const
 {
-    const std::size_t groups = d_counts.size();
-    const std::size_t terms = d_probs.size();
-    const double ratio = std::exp2(1.0 / PerOctave);
-    const double first = std::exp(log_first) / d_mean_chance;
-    const double last = std::min(negligible / d_least_chance, 1e300);
-
-    std::vector<double> scratch(PerOctave * terms + groups);
-    double* __restrict factors = &scratch[PerOctave * terms];
+    const std::size_t terms = d_r.size() * count;
+    std::vector<double> scratch((PerOctave + 1) * terms + count);
+    double* __restrict probs = &scratch[PerOctave * terms];
+    double* __restrict factors = probs + terms;
     std::array<double, PerOctave> s{};
     for (int phase = 0; phase < PerOctave; phase++) {
-        s[phase] = phase == 0 ? first : s[phase - 1] * ratio;
-        for (std::size_t term = 0; term < terms; term++) {
-            const double x = s[phase] * d_chances[term];
-            scratch[phase * terms + term] =
-                x < 1e-4 ? x * (1.0 - x / 2.0 * (1.0 - x / 3.0 * (1.0 - x / 4.0)))
-                         : -std::expm1(-x);
+        s[phase] = phase == 0 ? first : s[phase - 1] * std::exp2(1.0 / PerOctave);
+        for (std::size_t state = 0; state < d_r.size(); state++) {
+            const std::size_t row = state * d_counts.size() + group;
+            std::copy_n(&d_probs[row], count, probs + state * count);
+            for (std::size_t g = 0; g < count; g++) {
+                const double x = s[phase] * (d_weights[group + g] * d_r[state]);
+                scratch[phase * terms + state * count + g] =
+                    x < 1e-4 ? x * (1.0 - x / 2.0 * (1.0 - x / 3.0 * (1.0 - x / 4.0)))
+                             : -std::expm1(-x);
+            }
         }
     }
 
-    // Below the first node the transform is 1 - s E[A]: two geometric series.
-    double sum =
-        first / (ratio - 1.0) - first * first * d_mean_chance / (ratio * ratio - 1.0);
-    const bool distinct = *std::max_element(d_counts.begin(), d_counts.end()) == 1;
+    const unsigned* counts = &d_counts[group];
+    const bool distinct = *std::max_element(counts, counts + count) == 1;
+    const double last = last_node();
     for (int phase = 0; s[phase] < last;
          s[phase] *= 2.0, phase = (phase + 1) % PerOctave) {
         double* __restrict spent = &scratch[phase * terms];
-        for (std::size_t g = 0; g < groups; g++) {
-            factors[g] = d_probs[g] * (1.0 - spent[g]);
+        for (std::size_t g = 0; g < count; g++) {
+            factors[g] = probs[g] * (1.0 - spent[g]);
         }
-        for (std::size_t row = groups; row < terms; row += groups) {
-            for (std::size_t g = 0; g < groups; g++) {
-                factors[g] += d_probs[row + g] * (1.0 - spent[row + g]);
+        for (std::size_t row = count; row < terms; row += count) {
+            for (std::size_t g = 0; g < count; g++) {
+                factors[g] += probs[row + g] * (1.0 - spent[row + g]);
             }
         }
-        double value = s[phase];
+        double product = 1.0;
         if (distinct) {
-            value *=
-                Eigen::ArrayXd::Map(factors, static_cast<Eigen::Index>(groups)).prod();
+            product =
+                Eigen::ArrayXd::Map(factors, static_cast<Eigen::Index>(count)).prod();
         } else {
-            for (std::size_t g = 0; g < groups; g++) {
-                value *= power(factors[g], d_counts[g]);
+            for (std::size_t g = 0; g < count; g++) {
+                product *= power(factors[g], counts[g]);
             }
         }
-        // The transform only falls, so this bounds what is left of both integrals.
-        if (value / s[phase] * last * last < 1e-17 * sum) {
-            break;
+        if (!visit(s[phase], product, spent, factors)) {
+            return;
         }
-        sum += value;
-        visit(s[phase], value, spent, factors);
         for (std::size_t term = 0; term < terms; term++) {
             spent[term] += spent[term] * (1.0 - spent[term]);
         }
     }
-    return sum;
 }
 
 // E[1/A] and E[1/A^2] are the integrals of E[exp(-s A)] and s E[exp(-s A)] over s > 0.
 // The trapezoid rule in log s has relative error about exp(-pi^2 / step).
 moments slow_law::raw_moments() const
 {
+    // Each batch goes through all the nodes while it is in the processor's nearest cache.
+    constexpr std::size_t batch = 280;
     if (d_least_chance == 0.0) {
         return {};
     }
-    const double step = std::log(2.0) / 3;
+    const rule_start start = start_at<3>(-15.0);
+    std::vector<double> transform;
+    double inverse = 0.0;
     double inverse_square = 0.0;
-    const double inverse =
-        integrate<3>(-15.0, [&](double s, double value, auto... /*terms*/) {
-            inverse_square += s * value;
-        });
+    // The groups of most weight come first, and end the walk soonest for the others.
+    for (std::size_t group = 0; group < d_counts.size(); group += batch) {
+        std::size_t node = 0;
+        inverse = start.sum;
+        inverse_square = 0.0;
+        walk<3>(start.s,
+                group,
+                std::min(batch, d_counts.size() - group),
+                [&](double s, double product, auto... /*terms*/) {
+                    if (group == 0) {
+                        transform.push_back(1.0);
+                    }
+                    if (node == transform.size() ||
+                        is_spent(transform[node] *= product, inverse)) {
+                        return false;
+                    }
+                    inverse += s * transform[node];
+                    inverse_square += s * (s * transform[node++]);
+                    return true;
+                });
+        transform.resize(node);
+    }
+    const double step = std::log(2.0) / 3;
     return { step * inverse, step * (2.0 * inverse_square - inverse) };
 }
 
@@ -156,20 +225,29 @@ double slow_law::mean_and_gradient(double share, std::vector<double>& gradient) 
     }
     const double step = std::log(2.0) / 2;
     const std::size_t groups = d_counts.size();
-    return step *
-           integrate<2>(
-               -7.0,
-               [&](double s, double value, const double* spent, const double* factors) {
-                   for (std::size_t g = 0; g < groups; g++) {
-                       double tilted = 0.0;
-                       for (std::size_t x = 0, term = g; x < d_r.size();
-                            x++, term += groups) {
-                           tilted += d_probs[term] * (1.0 - spent[term]) * d_r[x];
-                       }
-                       gradient[g] -=
-                           share * step * s * value * d_counts[g] * tilted / factors[g];
-                   }
-               });
+    const rule_start start = start_at<2>(-7.0);
+    double sum = start.sum;
+    walk<2>(start.s,
+            0,
+            groups,
+            [&](double s, double product, const double* spent, const double* factors) {
+                if (is_spent(product, sum)) {
+                    return false;
+                }
+                const double value = s * product;
+                sum += value;
+                for (std::size_t g = 0; g < groups; g++) {
+                    double tilted = 0.0;
+                    for (std::size_t x = 0, term = g; x < d_r.size();
+                         x++, term += groups) {
+                        tilted += d_probs[term] * (1.0 - spent[term]) * d_r[x];
+                    }
+                    gradient[g] -=
+                        share * step * s * value * d_counts[g] * tilted / factors[g];
+                }
+                return true;
+            });
+    return step * sum;
 }
 
 // E[(1 - A)^t] is t! times the coefficient of s^t in exp(s) E[exp(-s A)]. Cauchy's
@@ -203,8 +281,8 @@ double slow_law::never_meet() const
     double product = 1.0;
     for (std::size_t g = 0; g < d_counts.size(); g++) {
         double dead = 0.0;
-        for (std::size_t term = g; term < d_probs.size(); term += d_counts.size()) {
-            dead += d_chances[term] == 0.0 ? d_probs[term] : 0.0;
+        for (std::size_t x = 0; x < d_r.size(); x++) {
+            dead += d_weights[g] * d_r[x] == 0.0 ? d_probs[x * d_counts.size() + g] : 0.0;
         }
         product *= power(dead, d_counts[g]);
     }

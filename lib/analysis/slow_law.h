@@ -19,6 +19,10 @@ public:
     slow_law(const matrix& state_probs,
              const std::vector<double>& r,
              const channel_groups& groups);
+    slow_law(const matrix& state_probs,
+             const std::vector<double>& r,
+             const packed_groups& groups,
+             const channel_weights& weights);
 
     //! The mean to about 1e-9, for a search. Adds \p share of its derivative by each
     //! group's weight to \p gradient.
@@ -29,24 +33,42 @@ public:
     double never_meet() const override;
 
 private:
+    slow_law(const std::vector<double>& r, std::size_t groups);
+    void set_group(std::size_t group,
+                   const std::vector<double>& probs,
+                   double weight,
+                   unsigned count);
+
     //! E[exp(-s A)].
     std::complex<double> laplace(std::complex<double> s) const;
 
+    //! The first node of a trapezoid rule in log s, and the sum over those below it.
+    struct rule_start {
+        double s;
+        double sum;
+    };
+    template <int PerOctave>
+    rule_start start_at(double log_first) const;
+
+    //! Whether nothing counts beside \p sum once the transform has fallen to this.
+    bool is_spent(double transform, double sum) const;
+    double last_node() const;
+
     /*!
-     * Calls visit(s, value, spent, factors) at each node of the trapezoid rule in log s.
-     * The value is s E[exp(-s A)], spent is 1 - exp(-s chance) for each term, and factors
-     * is one channel's part of the product for each group.
-     * \returns the sum of the values, and of those at the nodes below the first
+     * Calls visit(s, product, spent, factors) at each node from \p first, for as long as
+     * it returns true. For \p count groups from \p group on, product is their part of
+     * E[exp(-s A)], factors is one channel's part of that for each, and spent is
+     * 1 - exp(-s chance) for each of their terms.
      */
     template <int PerOctave, class Visitor>
-    double integrate(double log_first, Visitor visit) const;
+    void walk(double first, std::size_t group, std::size_t count, Visitor visit) const;
 
     std::vector<double> d_r;
     std::vector<unsigned> d_counts; //!< of channels in each group
-    // One term for each state of each group: [state][group].
-    std::vector<double> d_probs;
-    std::vector<double> d_chances; //!< weight times r
-    double d_least_chance = 0.0;   //!< the smallest A that can occur
+    std::vector<double> d_weights;
+    std::vector<double>
+        d_probs; //!< one term for each state of each group: [state][group]
+    double d_least_chance = 0.0; //!< the smallest A that can occur
     double d_mean_chance = 0.0;
 };
 
