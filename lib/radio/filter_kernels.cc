@@ -5,10 +5,10 @@
 #include <algorithm>
 #include <cstring>
 
-// The compiler builds each kernel twice, and the loader picks the one that the CPU can
-// run.
+// The compiler builds each kernel three times, and the loader picks the one that the CPU
+// can run.
 #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
-#define RENDEZVOUS_SIMD __attribute__((target_clones("fma", "default")))
+#define RENDEZVOUS_SIMD __attribute__((target_clones("avx512f", "fma", "default")))
 #else
 #define RENDEZVOUS_SIMD
 #endif

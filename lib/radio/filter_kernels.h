@@ -9,7 +9,8 @@
 // next.
 namespace gr::rendezvous {
 
-constexpr int outputs_per_step = 4;
+//! Enough independent sums to keep two multipliers busy, each four cycles deep.
+constexpr int outputs_per_step = 8;
 constexpr int inputs_per_step = 16;
 constexpr int taps_per_step = 8;
 
