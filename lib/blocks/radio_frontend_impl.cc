@@ -7,6 +7,7 @@
 
 #include <gnuradio/io_signature.h>
 #include <gnuradio/rendezvous/radio_frontend.h>
+#include <atomic>
 #include <random>
 
 namespace gr::rendezvous {
@@ -44,7 +45,9 @@ std::shared_ptr<radio_state> new_state(const radio_settings& settings, bool thor
     settings.validate();
     // Two radios must not sound with the same bursts. No result depends on which they
     // are.
-    return std::make_shared<radio_state>(settings, thorough, std::random_device()());
+    static std::atomic<std::uint64_t> next_key{ std::uint64_t{ std::random_device()() }
+                                                << 16U };
+    return std::make_shared<radio_state>(settings, thorough, next_key++);
 }
 
 radio_frontend::sptr assemble(const std::shared_ptr<radio_state>& state,

@@ -33,6 +33,9 @@ public:
           d_listener(d_state->script, d_settings.frequencies.size())
     {
         set_tag_propagation_policy(TPP_DONT);
+        // A host that has fallen behind catches up several slots at a time. The setter
+        // for this would print to standard output.
+        d_min_output_buffer.assign(1, 1L << 15U);
         for (const auto& out :
              { port::transmit_plan(), port::status(), port::events() }) {
             message_port_register_out(out);
@@ -151,10 +154,12 @@ private:
         const stream_layout layout(d_settings,
                                    rates.empty() ? d_settings.device_rate()
                                                  : pmt::to_double(rates.back().value));
-        const auto sounding_starts =
+        const double sounding_samples =
+            -layout.ratio() *
             static_cast<double>(d_state->script.steps().front().order.slot.first);
-        const double ahead = std::round(start_up_seconds * layout.rate() -
-                                        sounding_starts * layout.ratio());
+        const double ahead =
+            std::round(start_up_seconds * layout.rate() +
+                       (d_state->sounds_second ? 2.5 : 1.0) * sounding_samples);
         d_cutter.emplace(layout, -std::llround(ahead));
         d_clock = { time.plus(ahead / layout.rate()), layout.rate(), 0, std::nullopt };
         share_clock(0);
@@ -171,12 +176,10 @@ private:
                                      " s");
         }
         if (jump >= 1.0) {
-            d_clock.resumed = d_cutter->in_channel_samples(std::llround(position)) + 1;
-            const radio_report lost{ fault::overflow,
-                                     { d_cutter->in_channel_samples(
-                                           d_cutter->arriving()) -
-                                           std::llround(d_timing.delay),
-                                       *d_clock.resumed } };
+            d_clock.lost = { d_cutter->in_channel_samples(d_cutter->arriving()) -
+                                 std::llround(d_timing.delay),
+                             d_cutter->in_channel_samples(std::llround(position)) + 1 };
+            const radio_report lost{ fault::overflow, *d_clock.lost };
             d_state->count(lost);
             message_port_pub(port::status(), message::encode(lost));
         }

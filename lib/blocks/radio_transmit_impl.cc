@@ -238,9 +238,12 @@ private:
     {
         constexpr double catching_up_seconds = 0.05;
         if ((what.kind == fault::late_burst || what.kind == fault::late_tune) &&
-            d_clock->resumed &&
-            std::abs(static_cast<double>(what.span.first - *d_clock->resumed)) <
+            d_clock->lost && what.span.end > d_clock->lost->first &&
+            static_cast<double>(what.span.first - d_clock->lost->end) <
                 catching_up_seconds * d_settings.sample_rate) {
+            if (what.span.end <= d_clock->lost->end) {
+                return;
+            }
             what.kind = fault::overflow;
         } else {
             d_state->count(what);

@@ -61,6 +61,9 @@ slot_plan air_controller::plan()
     plan.delay = d_delay.share();
     plan.delay_source = d_delay.source();
     d_next_start += plan.samples;
+    // The leader measures the round trip by this slot's start, which the last plan set.
+    const bool in_step = d_steered_with == plan.delay;
+    d_steered_with = follows() ? std::optional(plan.delay) : std::nullopt;
 
     const auto number = number_of(plan);
     use kind = use::warm_up;
@@ -96,7 +99,7 @@ slot_plan air_controller::plan()
     message.kind = beacon_kind::timing;
     message.mini_slot = now.mini_slot;
     message.fingerprint = d_fingerprint;
-    message.following = follows() && d_peer_clock.lines_up(plan.start_sample);
+    message.following = in_step && d_peer_clock.lines_up(plan.start_sample);
     message.counting = number.has_value();
     message.slot_number =
         static_cast<std::uint32_t>(number.value_or(0) % slot_number_modulus);

@@ -76,8 +76,10 @@ private:
     std::uint32_t d_peer_id = 0;
     peer_clock d_peer_clock;
     delay_agreement d_delay;
-    std::int64_t d_misaligned_slots = 0;       //!< before the count begins
-    std::int64_t d_misaligned_beacons = 0;     //!< in a row, after it
+    std::optional<std::int64_t>
+        d_steered_with;                    //!< the delay in the last plan, if it followed
+    std::int64_t d_misaligned_slots = 0;   //!< before the count begins
+    std::int64_t d_misaligned_beacons = 0; //!< in a row, after it
     std::optional<std::uint64_t> d_count_from; //!< the leader's slot number 0
     std::int64_t d_last_heard = 0;             //!< in samples, like the next
     std::int64_t d_accounted = 0;

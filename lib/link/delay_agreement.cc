@@ -22,12 +22,10 @@ void delay_agreement::fill_in(beacon_message& message) const
 
 bool delay_agreement::hear_follower(const beacon_message& message, double offset)
 {
-    // Only the place within a slot shows, so the likeliest of the round trips is taken.
+    // Only the place within a slot shows, and a delay is not negative.
     const auto slot = static_cast<double>(d_settings.slot_samples());
     const auto guard = static_cast<double>(d_settings.guard_samples);
-    const double likeliest = std::min(
-        static_cast<double>(longest_delay(d_settings.sample_rate)), slot / 2 - guard);
-    offset = likeliest + std::remainder(offset - likeliest, slot);
+    offset -= slot * std::floor((offset + guard) / slot);
 
     if (!d_round_trip) {
         if (divide(std::llround(offset), message.needs_delay) && message.needs_delay) {

@@ -37,7 +37,7 @@ struct clock_reading {
     device_time origin; //!< of the node's sample 0
     double device_rate;
     std::int64_t received; //!< the device's time is at least that of this sample
-    std::optional<std::int64_t> resumed; //!< where the last overflow ended
+    std::optional<sample_range> lost; //!< in the last overflow
 };
 
 //! What a radio has learnt of itself.
@@ -56,12 +56,14 @@ struct radio_state {
     radio_state(radio_settings given, bool is_thorough, std::uint64_t key)
         : settings(std::move(given)),
           thorough(is_thorough),
+          sounds_second(key % 2 != 0),
           script(settings, is_thorough, key)
     {
     }
 
     const radio_settings settings;
     const bool thorough;
+    const bool sounds_second; //!< two radios that start together take turns
     const sounding script;
     shared_value<std::optional<clock_reading>> clock; //!< empty until samples arrive
     shared_value<radio_findings> findings;

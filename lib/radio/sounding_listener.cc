@@ -3,8 +3,13 @@
 
 #include "phy/kernels.h"
 
+#include <gnuradio/fft/window.h>
+#include <numeric>
+
 namespace gr::rendezvous {
 namespace {
+
+constexpr int noise_block = 128;
 
 struct match {
     gr_complex gain; //!< from sent to received
@@ -28,22 +33,34 @@ double quantile_of(std::vector<double> values, double share)
     return *at;
 }
 
-// The radio's own burst and another's fill at most two thirds of a step.
-double noise_floor(const std::vector<gr_complex>& received)
+// Only the band that a beacon occupies counts, as the LO's spike lies at the edge of two
+// channels. The radio's own burst and another's fill at most two thirds of a step.
+double noise_floor(const std::vector<gr_complex>& received,
+                   fft::fft_complex_fwd& spectrum)
 {
-    constexpr std::size_t block = 128;
+    constexpr int edge = noise_block * 35 / 100;
+    const std::vector<float> window = fft::window::hann(noise_block);
+    const float window_energy =
+        std::inner_product(window.begin(), window.end(), window.begin(), 0.0F);
+    const gr_complex* bins = spectrum.get_outbuf();
     std::vector<double> powers;
-    for (std::size_t first = 0; first + block <= received.size(); first += block) {
-        const double power = correlate(&received[first], &received[first], block).real();
-        powers.push_back(std::isfinite(power) ? power / block : 1.0);
+    for (std::size_t at = 0; at + noise_block <= received.size(); at += noise_block) {
+        volk_32fc_32f_multiply_32fc(
+            spectrum.get_inbuf(), &received[at], window.data(), noise_block);
+        spectrum.execute();
+        const gr_complex* below = bins + noise_block - edge;
+        const double energy =
+            correlate(bins, bins, edge).real() + correlate(below, below, edge).real();
+        powers.push_back(std::isfinite(energy) ? energy / (2 * edge * window_energy)
+                                               : 1.0);
     }
-    return quantile_of(powers, 0.2);
+    return quantile_of(powers, 0.25);
 }
 
 } // namespace
 
 sounding_listener::sounding_listener(const sounding& script, std::size_t channels)
-    : d_script(script)
+    : d_script(script), d_spectrum(noise_block)
 {
     d_result.channels.resize(channels);
 }
@@ -54,9 +71,9 @@ void sounding_listener::hear(std::size_t index, const std::vector<gr_complex>& r
     const gr_complex* burst = &received.at(order.start - order.slot.first);
     if (kind == sounding::test::level) {
         channel_levels& levels = d_result.channels.at(order.channel);
-        levels.noise = noise_floor(received);
+        levels.noise = noise_floor(received, d_spectrum);
         find_burst(d_script.burst(index), burst, levels);
-    } else if (d_result.delay) {
+    } else if (d_result.delay && std::llround(*d_result.delay) <= d_script.unit()) {
         find_tune(d_script.burst(index),
                   burst + std::lround(*d_result.delay),
                   kind == sounding::test::receiver_leaves);

@@ -3,6 +3,8 @@
 
 #include "radio/sounding.h"
 
+#include <gnuradio/fft/fft.h>
+
 namespace gr::rendezvous {
 
 //! Powers are shares of the converter's full scale.
@@ -42,6 +44,7 @@ private:
                    bool fades_out);
 
     const sounding& d_script;
+    fft::fft_complex_fwd d_spectrum;
     sounding_result d_result;
     std::vector<double> d_delays;
 };

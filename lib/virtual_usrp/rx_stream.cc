@@ -3,6 +3,7 @@
 #include "virtual_usrp/streams.h"
 
 #include <thread>
+#include <utility>
 
 namespace gr::rendezvous::virtual_usrp {
 namespace {
@@ -123,11 +124,10 @@ private:
         return false;
     }
 
-    // A host that waits for these samples to plan its bursts cannot hold the clock up.
     void resume_at(double time)
     {
         jump_to(time);
-        d_radio->air.idle_until(time + std::max(1e-4, 2 * least_packet / d_rate));
+        d_resumed = true;
     }
 
     std::size_t read_packet(gr_complex* out, std::size_t most)
@@ -140,8 +140,12 @@ private:
         const double seconds = realtime ? 1e-3 : 0.25 * air_clock::reader_lag_seconds;
         const auto longest =
             std::min(static_cast<double>(most), std::ceil(seconds / period));
-        const double reached = d_radio->air.advance(
-            after(realtime ? longest : std::min(longest, least_packet)), after(longest));
+        // A host that learns of a gap only from the samples after it would never plan the
+        // bursts that let the clock get there, so those few do not wait for the clock.
+        const double least = after(realtime ? longest : std::min(longest, least_packet));
+        const double reached = std::exchange(d_resumed, false) && !realtime
+                                   ? least
+                                   : d_radio->air.advance(least, after(longest));
         const auto count =
             static_cast<std::size_t>(std::min(longest, (reached - start) / period + 0.5));
         d_receiver.render(
@@ -158,6 +162,7 @@ private:
     std::int64_t d_tick = 0; //!< of the next sample, on the device's clock
     double d_rate = 1.0;
     double d_started = 0.0;
+    bool d_resumed = false;
     double d_next_overflow = 0.0;
 };
 

@@ -44,7 +44,7 @@ class _Beacons(gr.basic_block):
 
     def typical_snr_db(self, channel: int) -> float | None:
         heard = self.snr_db[channel]
-        return round(statistics.median(heard), 1) if heard else None
+        return round(statistics.median(heard), 1) + 0.0 if heard else None
 
 
 class _Radio:

@@ -46,8 +46,11 @@ class Review:
         return self.found["peak_dbfs"] is not None and self.found["peak_dbfs"] > _CLIPPING_DBFS
 
     def _keeps_real_time(self) -> bool:
-        args = self.found["args"]
-        return not is_virtual(args) or float(parse_args(args).get("realtime", 0)) >= 1
+        """One virtual USRP that does makes the others on its air do so."""
+        return any(
+            not is_virtual(radio["args"]) or float(parse_args(radio["args"]).get("realtime", 0))
+            for radio in (self.found, self.peer or self.found)
+        )
 
     def problems(self) -> Iterator[str]:
         found, channels = self.found, self.found["channels"]
@@ -57,7 +60,7 @@ class Review:
             yield "the receiver clips; use the gains recommended, and test again"
         for fault, count in found["faults"].items():
             advice = fault_advice(fault, self.radio.hop, found["motherboard"])
-            yield f"{fault} {count:,} times: {advice}"
+            yield f"{fault} ({count:,}): {advice}"
         quietest = min((c["noise_dbfs"] for c in channels), default=0.0)
         if busy := [k for k, c in enumerate(channels) if c["noise_dbfs"] > quietest + _OCCUPIED_DB]:
             yield f"the noise is over {_OCCUPIED_DB:g} dB higher on {_named(busy)} than elsewhere"
