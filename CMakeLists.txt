@@ -16,11 +16,16 @@ set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 # GCC takes a source in a batch for a header, and warns of its anonymous namespaces.
-add_compile_options(-Wall -Wextra -Wno-subobject-linkage -Wno-unknown-warning-option)
+add_compile_options(-Wall -Wextra -Wno-subobject-linkage -Wno-psabi -Wno-unknown-warning-option)
+
+# Logs and recordings pass 2 GiB on 32-bit systems too.
+add_compile_definitions(_FILE_OFFSET_BITS=64)
 
 # Most of the compile time goes on third-party headers, so each directory of sources is
 # compiled as one unit. That also keeps clang-tidy quick.
 option(CMAKE_UNITY_BUILD "Compile sources in batches" ON)
+string(COMPARE EQUAL "${CMAKE_SYSTEM_NAME}" Linux on_linux)
+option(RENDEZVOUS_VIRTUAL_USRP "Build the virtual USRP; needs Linux and UHD's headers" ${on_linux})
 option(RENDEZVOUS_TESTS "Build the tests" OFF)
 option(RENDEZVOUS_BENCHMARKS "Build the benchmarks" OFF)
 option(RENDEZVOUS_SANITIZE "Build with ASan and UBSan" OFF)
@@ -34,8 +39,8 @@ if(RENDEZVOUS_FUZZ)
     add_compile_options(-fsanitize=fuzzer-no-link)
 endif()
 
-include(GNUInstallDirs)
 include(cmake/GnuRadioPython.cmake)
+include(GNUInstallDirs)
 find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fec fft)
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(nlohmann_json 3.9 REQUIRED)

@@ -13,6 +13,15 @@ if(NOT PYTHON_EXECUTABLE)
     set(PYTHON_EXECUTABLE "${found_python}" CACHE FILEPATH "GNU Radio's Python")
 endif()
 
+# The libraries must be the ones that this Python loads.
+string(FIND "${PYTHON_EXECUTABLE}" "$ENV{CONDA_PREFIX}/" position)
+if(NOT "$ENV{CONDA_PREFIX}" STREQUAL "" AND position EQUAL 0)
+    list(PREPEND CMAKE_PREFIX_PATH "$ENV{CONDA_PREFIX}")
+    if(CMAKE_INSTALL_PREFIX_INITIALIZED_TO_DEFAULT)
+        set(CMAKE_INSTALL_PREFIX "$ENV{CONDA_PREFIX}" CACHE PATH "Where to install" FORCE)
+    endif()
+endif()
+
 # GNU Radio's own choice for the prefix /usr is a directory that Debian's Python ignores.
 if(NOT DEFINED GR_PYTHON_DIR)
     execute_process(

@@ -11,7 +11,7 @@ install(FILES cmake/gnuradio-rendezvousConfig.cmake
 
 install(DIRECTORY include/gnuradio TYPE INCLUDE)
 install(DIRECTORY docs examples TYPE DOC USE_SOURCE_PERMISSIONS PATTERN __pycache__ EXCLUDE)
-install(FILES README.md LICENSE CITATION.cff TYPE DOC)
+install(FILES README.md CHANGELOG.md LICENSE CITATION.cff TYPE DOC)
 # The example that recomputes the paper's tables prints them too.
 install(FILES tests/data/table1.csv tests/data/table2.csv
     DESTINATION ${CMAKE_INSTALL_DOCDIR}/tests/data)

@@ -29,7 +29,7 @@ templates:
   make: rendezvous.radio_frontend(${settings}, ${model})
 
 documentation: |-
-  Carries out a node's hops on a source and a sink of your own. Set both to the Radio Settings' .device_rate and .device_frequency.
+  Carries out a node's hops on a source and a sink of your own. Set both to the Radio Settings' .device_rate and .device_frequency. It measures their delay with a few test bursts before the first slot, and removes it.
 
   source: the device's samples, with rx_time tags.
   sink: timed bursts, for a sink whose length tag is packet_len.

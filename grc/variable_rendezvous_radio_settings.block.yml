@@ -12,26 +12,28 @@ parameters:
 - {id: decimation, label: Decimation (0 chooses), dtype: int, default: '0',
    hide: "${ 'part' if hop == 'baseband' else 'all' }"}
 - {id: seed, label: Seed of imposed states, dtype: int, default: '1', hide: part}
+- {id: clock_rate, label: Master clock (Hz), dtype: real, default: '0', hide: part}
 
 value: >-
   ${ rendezvous.radio_settings(frequencies=frequencies, hop=hop, sample_rate=sample_rate,
-  decimation=decimation, seed=seed) }
+  decimation=decimation, seed=seed, clock_rate=clock_rate) }
 
 asserts:
 - ${ len(frequencies) >= 2 and min(frequencies) > 0 }
-- ${ sample_rate >= 1 and decimation >= 0 and seed >= 0 }
+- ${ sample_rate >= 1 and decimation >= 0 and seed >= 0 and clock_rate >= 0 }
 
 templates:
   imports: from gnuradio import rendezvous
   var_make: >-
     self.${id} = ${id} = rendezvous.radio_settings(frequencies=${frequencies}, hop='${hop}',
-    sample_rate=${sample_rate}, decimation=${decimation}, seed=${seed})
+    sample_rate=${sample_rate}, decimation=${decimation}, seed=${seed},
+    clock_rate=${clock_rate})
 
 documentation: |-
   Where the channels are, and how a radio hops between them.
 
   The frequencies have no default: name ones that you may transmit on, at least one channel rate apart. Baseband hops work on every USRP. LO hops need a guard of 1 ms in the Node Settings.
 
-  For a source and sink of your own, the device's rate and frequency are this variable's .device_rate and .device_frequency.
+  For a source and sink of your own, the device's rate and frequency are this variable's .device_rate and .device_frequency. Give the device's master clock to get a rate that it makes well. The USRP Radio finds the clock itself.
 
 file_format: 1

@@ -26,4 +26,6 @@ set_target_properties(gnuradio-rendezvous PROPERTIES
     VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 install(TARGETS gnuradio-rendezvous EXPORT gnuradio-rendezvousTargets)
 
-add_subdirectory(virtual_usrp)
+if(RENDEZVOUS_VIRTUAL_USRP)
+    add_subdirectory(virtual_usrp)
+endif()

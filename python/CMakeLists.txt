@@ -16,7 +16,9 @@ target_compile_definitions(_bindings PRIVATE RENDEZVOUS_VERSION="${PROJECT_VERSI
 # Glue gains nothing from optimisation, which would double its compile time.
 target_compile_options(_bindings PRIVATE -O1)
 target_link_libraries(_bindings PRIVATE gnuradio-rendezvous)
-add_dependencies(_bindings virtual_usrp)
+if(RENDEZVOUS_VIRTUAL_USRP)
+    add_dependencies(_bindings virtual_usrp)
+endif()
 set_target_properties(_bindings PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${package_dir})
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS
@@ -30,7 +32,11 @@ endforeach()
 
 set(destination ${GR_PYTHON_DIR}/gnuradio/rendezvous)
 file(RELATIVE_PATH to_library /${destination} /${CMAKE_INSTALL_LIBDIR})
-set_target_properties(_bindings PROPERTIES INSTALL_RPATH "$ORIGIN/${to_library}")
+set(origin $ORIGIN)
+if(APPLE)
+    set(origin @loader_path)
+endif()
+set_target_properties(_bindings PROPERTIES INSTALL_RPATH "${origin}/${to_library}")
 install(TARGETS _bindings DESTINATION ${destination})
 install(DIRECTORY rendezvous/ DESTINATION ${destination}
     FILES_MATCHING PATTERN *.py PATTERN __pycache__ EXCLUDE)

@@ -4,9 +4,14 @@
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build=${RENDEZVOUS_BUILD_DIR:-$root/build}
+cores=$(nproc 2>/dev/null || getconf _NPROCESSORS_ONLN)
 
 # Installs those packages of the named groups in scripts/packages that are missing.
 install_packages() {
+    if [[ -n ${CONDA_PREFIX:-} && $("$root/scripts/find-python" 2>/dev/null) == "$CONDA_PREFIX"/* ]]
+    then
+        return # Debian's packages would bring a second GNU Radio.
+    fi
     if ! command -v dpkg-query >/dev/null; then
         echo "Not a Debian system: install what $root/scripts/packages lists yourself." >&2
         return
@@ -38,21 +43,22 @@ build_target() {
     shift
     mkdir -p "$build"
     (
-        # Two scripts started together must not build over each other.
-        flock 9
+        # Two scripts started together must not build over each other. macOS has no flock.
+        ! command -v flock >/dev/null || flock 9
         for option in "$@"; do
             grep -qsx "$option:BOOL=ON" "$build/CMakeCache.txt" || options+=("-D$option=ON")
         done
         [[ -e $build/CMakeCache.txt ]] || options+=(-G Ninja)
         if ((${#options[@]})) || [[ ! -e $build/build.ninja && ! -e $build/Makefile ]]; then
             echo "Configuring in $build" >&2
-            cmake -S "$root" -B "$build" "${options[@]}" --log-level=WARNING >/dev/null || exit
+            cmake -S "$root" -B "$build" ${options[@]+"${options[@]}"} \
+                --log-level=WARNING >/dev/null || exit
         fi
         if [[ -t 2 ]]; then
-            cmake --build "$build" --target "$target" -j "$(nproc)" >&2
+            cmake --build "$build" --target "$target" -j "$cores" >&2
         else
             # Keeps quiet when there is nothing to do.
-            cmake --build "$build" --target "$target" -j "$(nproc)" |
+            cmake --build "$build" --target "$target" -j "$cores" |
                 sed -E '/^ninja: no work to do|Re-checking globbed/d' >&2
         fi
     ) 9>"$build/.lock" </dev/null

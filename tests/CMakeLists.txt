@@ -39,6 +39,9 @@ set(environment
     PYTHONDONTWRITEBYTECODE=1
     RENDEZVOUS_BUILD_DIR=${PROJECT_BINARY_DIR})
 file(GLOB scripts CONFIGURE_DEPENDS python/qa_*.py)
+if(NOT RENDEZVOUS_VIRTUAL_USRP)
+    list(FILTER scripts EXCLUDE REGEX "/qa_usrp[a-z_]*\\.py$")
+endif()
 foreach(script IN LISTS scripts)
     get_filename_component(name ${script} NAME_WE)
     add_test(NAME ${name} COMMAND ${PYTHON_EXECUTABLE} ${script})

@@ -79,7 +79,12 @@ private:
         } else if constexpr (std::is_floating_point_v<T>) {
             return pmt::from_double(value);
         } else {
-            return pmt::from_long(static_cast<long>(value));
+            // A 32-bit long holds only 36 minutes of samples at 1 MS/s.
+            return value > 0 && static_cast<std::uint64_t>(value) >
+                                    static_cast<std::uint64_t>(
+                                        std::numeric_limits<long>::max())
+                       ? pmt::from_uint64(value)
+                       : pmt::from_long(static_cast<long>(value));
         }
     }
 

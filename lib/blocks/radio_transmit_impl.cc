@@ -200,7 +200,7 @@ private:
             0, at, key::packet_len(), pmt::from_long(static_cast<long>(burst.size())));
         add_item_tag(
             0, at, key::tx_time(), message::encode_time(d_clock->origin.plus(start)));
-        d_ledger.add(order.slot, tunes);
+        d_ledger.add(order.slot, order.start, tunes);
     }
 
     void watch_pace(double seconds)

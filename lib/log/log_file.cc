@@ -90,7 +90,7 @@ void log_file::write(const std::string& text)
 
 void log_file::sync()
 {
-    if (d_regular && ::fdatasync(d_descriptor) != 0) {
+    if (d_regular && ::fsync(d_descriptor) != 0) {
         fail("cannot write");
     }
 }

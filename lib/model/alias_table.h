@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <Random123/philox.h>
+#include "model/keyed_random.h"
+
 #include <array>
 #include <cstdint>
 #include <vector>

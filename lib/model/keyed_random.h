@@ -1,6 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+// Without a 128-bit type, Random123 has the 64-bit generator only if asked to multiply in
+// halves. The numbers are the same.
+#ifndef __SIZEOF_INT128__
+#define R123_USE_MULHILO64_C99 1
+#endif
+
 #include <Random123/philox.h>
 #include <cstdint>
 

@@ -11,10 +11,10 @@ namespace gr::rendezvous {
 class burst_ledger
 {
 public:
-    void add(const sample_range& slot, bool tuned)
+    void add(const sample_range& slot, std::int64_t start, bool tuned)
     {
         constexpr std::size_t most = 4096;
-        d_open.push_back({ slot, tuned });
+        d_open.push_back({ slot, start, tuned });
         if (d_open.size() > most) {
             d_open.pop_front();
         }
@@ -22,13 +22,17 @@ public:
 
     /*!
      * A report carries the time at which it arose, which for a late burst is after the
-     * burst's own. Each burst since the last good one is taken to have been hit.
+     * burst's own. Each burst since the last good one is taken to have been hit. A good
+     * one is reported at its end, which its padding may put in the next slot.
      */
     radio_report settle(std::int64_t at, std::optional<fault> problem)
     {
         std::optional<sample_range> span;
         bool tuned = false;
-        for (; !d_open.empty() && d_open.front().slot.first < at; d_open.pop_front()) {
+        const auto is_due = [&](const entry& burst) {
+            return (problem ? burst.slot.first : burst.start + beacon_samples / 2) < at;
+        };
+        for (; !d_open.empty() && is_due(d_open.front()); d_open.pop_front()) {
             const entry& burst = d_open.front();
             span = sample_range{ span ? span->first : burst.slot.first, burst.slot.end };
             tuned |= burst.tuned;
@@ -52,6 +56,7 @@ public:
 private:
     struct entry {
         sample_range slot;
+        std::int64_t start;
         bool tuned;
     };
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "beacon_channel.h"
-#include "radio/channelizer.h"
+#include "radio/burst_shaper.h"
 #include "support.h"
 
 namespace gr::rendezvous::test {
@@ -74,6 +74,81 @@ BOOST_AUTO_TEST_CASE(both_converters_match_the_plain_sums)
                                    std::complex<double>(sent[k])) < 1e-4);
         }
     }
+}
+
+BOOST_AUTO_TEST_CASE(at_any_ratio_a_tone_keeps_its_time_and_the_next_channel_is_stopped)
+{
+    constexpr int count = 200;
+    constexpr double tone = 0.31; // in channels
+    constexpr double phase = 0.37;
+    for (const double ratio : { 0.999, 2.016, 4.8077, 20.48 }) {
+        const double centre = ratio > 4 ? 1.5 / ratio : 0.0;
+        const auto wide_tone = [&](std::size_t k, double frequency, double lead) {
+            const auto at = static_cast<double>(k);
+            return spin(frequency * ((at - phase) / ratio - lead) + centre * at);
+        };
+        slot_plan plan;
+        plan.samples = count;
+        down_converter down(ratio);
+        down.begin(plan, centre, 2.0F, phase);
+        std::vector<gr_complex> wide(down.missing());
+        for (std::size_t k = 0; k < wide.size(); k++) {
+            wide[k] = wide_tone(k, tone, 0) + (ratio > 2 ? wide_tone(k, 0.7, 0) : 0.0);
+        }
+        down.push(wide.data(), down.missing());
+        std::vector<gr_complex> narrow;
+        down.finish(narrow);
+        for (int n = 10; n < count - 10; n++) {
+            BOOST_REQUIRE(
+                std::abs(0.5 * std::complex<double>(narrow[n]) - spin(tone * n)) < 0.015);
+            narrow[n] = spin(tone * n);
+        }
+
+        up_converter(ratio).convert(narrow.data(), count, centre, wide, 1.0F, phase);
+        for (std::size_t k = wide.size() / 5; k < 4 * wide.size() / 5; k++) {
+            BOOST_REQUIRE(std::abs(std::complex<double>(wide[k]) -
+                                   wide_tone(k, tone, channel_filter_reach)) < 0.015);
+        }
+    }
+}
+
+BOOST_AUTO_TEST_CASE(every_clock_gets_an_even_divisor_that_covers_the_channels)
+{
+    radio_settings settings;
+    settings.frequencies = { 1e9 };
+    while (settings.frequencies.size() < 16) {
+        settings.frequencies.push_back(settings.frequencies.back() + 1e6);
+        for (const double clock : { 100e6, 125e6, 184.32e6, 200e6, 245.76e6, 250e6 }) {
+            settings.clock_rate = clock;
+            const double rate = settings.device_rate();
+            BOOST_TEST(std::abs(std::remainder(clock / rate, 2.0)) < 1e-9);
+            BOOST_TEST(rate >= settings.span() / 0.8);
+            BOOST_TEST(rate <= 25e6); // what gigabit Ethernet carries
+        }
+    }
+}
+
+BOOST_AUTO_TEST_CASE(bursts_end_in_zeros_and_never_overlap)
+{
+    radio_settings settings;
+    settings.frequencies = { 1e9, 1.001e9 };
+    settings.hop = hop_mode::dsp;
+    burst_shaper shaper(stream_layout(settings, 1e6));
+    const std::vector<gr_complex> beacon(100, 1.0F);
+    std::vector<gr_complex> out;
+    // Its first sample, its length, and how much of the beacon it has.
+    const auto shape = [&](std::int64_t tune, std::int64_t start, std::int64_t next) {
+        const double seconds = shaper.shape(
+            { {}, 0, start, next, { { tune, true, 0 } } }, beacon.data(), 100, out);
+        return std::vector<std::int64_t>{ std::llround(1e6 * seconds),
+                                          static_cast<std::int64_t>(out.size()),
+                                          std::count(out.begin(), out.end(), 1.0F) };
+    };
+    using figures = std::vector<std::int64_t>;
+    BOOST_TEST(shape(0, 50, 1000) == (figures{ 0, 50 + 100 + 128, 100 }));
+    BOOST_TEST(shape(1000, 1000, 1146) == (figures{ 1000, 100 + 45, 100 }));
+    BOOST_TEST(shape(1123, 1146, 1292) == (figures{ 1146, 100 + 45, 100 }));
+    BOOST_TEST(shape(1270, 1282, 2000) == (figures{ 1292, 90 + 128, 90 }));
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -22,8 +22,10 @@ class Documents(support.TestCase):
             ["bash", "-euc", script], env=environment, capture_output=True, text=True
         )
         self.assertEqual(done.returncode, 0, done.stderr)
+        self.assert_standard_error(done.stderr)
         return done.stdout
 
+    @support.needs_virtual_usrp
     def test_the_readme(self):
         (self.directory / "scripts").symlink_to(support.SOURCE / "scripts")
         # This is one of the tests that scripts/test runs, so it is asked only to list them.
@@ -47,6 +49,7 @@ class Documents(support.TestCase):
             {path.name for path in self.directory.iterdir()},
         )
 
+    @support.needs_virtual_usrp
     def test_the_other_pages(self):
         self.assertIn("agrees", self.shell("".join(blocks("docs/over-the-air.md", "sh"))))
         subprocess.run([sys.executable, "-c", *blocks("docs/api.md", "python")], check=True)

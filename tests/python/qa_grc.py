@@ -105,6 +105,7 @@ class Companion(support.TestCase):
         self.assertIn(self.logs()[0].name, printed)
         self.assertEqual(self.json(f"report {self.logs()[0]} --check")["trials"], 2000)
 
+    @support.needs_virtual_usrp
     def test_two_virtual_usrps(self):
         air = f"qa{os.getpid()},patience=200"
         subprocess.run(
@@ -112,6 +113,7 @@ class Companion(support.TestCase):
         )
         self.assertEqual(self.json(f"report {self.logs()[0]} --check")["trials"], 100)
 
+    @support.needs_virtual_usrp
     def test_one_usrp_node_on_each_of_two_hosts(self):
         command = self.compile("usrp_node")
         hosts = [

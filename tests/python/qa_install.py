@@ -22,8 +22,11 @@ class Installed(support.TestCase):
             env={**clean, "HOME": str(self.directory), **environment},
         )
         self.assertEqual(done.returncode, 0, done.stdout + done.stderr)
+        if str(words[0]).endswith("gr_rendezvous"):
+            self.assert_standard_error(done.stderr)
         return done.stdout
 
+    @support.needs_virtual_usrp
     def test_another_prefix_has_the_module_the_command_the_blocks_and_the_library(self):
         prefix = self.directory / "opt"
         self.shell("cmake", "--install", support.BUILD, "--prefix", prefix)
@@ -65,6 +68,7 @@ class Installed(support.TestCase):
         self.shell("cmake", "--build", "consumer")
         self.assertIn("200 trials", self.shell("consumer/consumer"))
 
+    @support.needs_virtual_usrp
     def test_the_debian_package_names_what_it_needs(self):
         self.shell("cpack", "--config", support.BUILD / "CPackConfig.cmake", "-B", self.directory)
         (package,) = self.directory.glob("*.deb")
@@ -79,6 +83,15 @@ class Installed(support.TestCase):
             self.assertIn(name, depends)
         self.assertIn("./usr/bin/gr_rendezvous", self.shell("dpkg-deb", "--contents", package))
 
+    def test_an_active_conda_environment_is_preferred_if_it_has_gnu_radio(self):
+        find, python = support.SOURCE / "scripts/find-python", self.directory / "bin/python3"
+        python.parent.mkdir()
+        for status, expected in ((0, str(python)), (1, self.shell(find, CONDA_PREFIX="").strip())):
+            python.write_text(f"#!/bin/sh\nexit {status}\n")
+            python.chmod(0o755)
+            self.assertEqual(self.shell(find, CONDA_PREFIX=str(self.directory)).strip(), expected)
+
+    @support.needs_virtual_usrp
     def test_uhd_module_path_gives_any_program_the_virtual_usrp(self):
         folder = self.shell(
             sys.executable,

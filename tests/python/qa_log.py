@@ -37,12 +37,14 @@ class Writing(support.TestCase):
         output, errors = process.communicate(timeout=support.PATIENCE)
         self.assertEqual(process.returncode, 0, errors)
         self.assertIn("interrupted", errors)
+        self.assert_standard_error(errors, notes="interrupted after|this will take")
         self.assertEqual(json.loads(output)["trials"], len(lines) - 1)
 
     def test_kill_9_leaves_whole_lines_with_no_gap(self):
         process, log, lines = self.start_endless_run()
         process.kill()
         lines += log.readlines()
+        self.assert_standard_error(process.communicate()[1], notes="this will take")
         self.assertEqual(
             [json.loads(line)["trial"] for line in lines[1:]], list(range(len(lines) - 1))
         )
@@ -59,7 +61,7 @@ class Writing(support.TestCase):
         self.assertEqual(len(support.read_lines(log)), 101)
 
     def test_a_full_disk_stops_the_run_with_an_error(self):
-        done = self.command("loopback --trials 1e9 --log /dev/full", status=1)
+        done = self.command("loopback --trials 1e9 --log /dev/full", 1, "this will take")
         self.assertEqual(done.stdout, "")
         self.assertEqual(done.stderr.count("/dev/full: No space left on device"), 1)
 
@@ -77,6 +79,7 @@ class Writing(support.TestCase):
         _, errors = process.communicate(timeout=support.PATIENCE)
         self.assertEqual(process.returncode, 1)
         self.assertIn("cannot write run.jsonl", errors)
+        self.assert_standard_error(errors, 1, notes="this will take")
         self.assertGreater(self.json("report run.jsonl")["trials"], 2000)
 
 

@@ -104,7 +104,11 @@ class Report(support.TestCase):
             child = subprocess.Popen(
                 [support.COMMAND, "report", log, "--html", f"{trials}.html"],
                 stdout=subprocess.DEVNULL,
+                stderr=subprocess.PIPE,
+                text=True,
             )
+            with child.stderr:
+                self.assert_standard_error(child.stderr.read())
             _, status, usage = os.wait4(child.pid, 0)
             child.returncode = status
             self.assertEqual(status, 0)

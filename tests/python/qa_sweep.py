@@ -88,11 +88,13 @@ class Sweep(support.TestCase):
             pathlib.Path(name).write_text("0 1 2 3")
         # The third point waits to read a pipe, by which time the first two have run.
         for stop in (signal.SIGINT, signal.SIGKILL):
+            killed = stop == signal.SIGKILL
             os.mkfifo("gate")
             pathlib.Path("s.yaml").write_text(text)
             process = subprocess.Popen(
                 [support.COMMAND, *"sweep --scenario s.yaml --jobs 1 --overwrite".split()],
                 stderr=subprocess.PIPE,
+                text=True,
             )
             self.addCleanup(process.kill)
             with open("gate", "w"):
@@ -100,7 +102,9 @@ class Sweep(support.TestCase):
                 while len(journal.read_text().splitlines()) < 3:
                     self.assertIsNone(process.poll())
                 process.send_signal(stop)
-                process.communicate(timeout=support.PATIENCE)
+                errors = process.communicate(timeout=support.PATIENCE)[1]
+            # Python's own helper process reports what a killed one leaves.
+            self.assert_standard_error(errors, 1, notes="resource_tracker" if killed else None)
             # A marked value shows that the point is read back, and not run again.
             lines = journal.read_text().splitlines()
             index, row = json.loads(lines[1])

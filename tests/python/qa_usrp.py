@@ -4,48 +4,11 @@
 import json
 import os
 import signal
-import subprocess
 
 import numpy as np
 
 import support
-
-MODEL = "--model markov --channels 3 --rho 0.7 --omega 0.8 --r 0.2,1"
-SKEWED = f"{MODEL} --p 0.5,0.3,0.2"
-
-
-def device(serial, more=""):
-    """5 ppm apart, and patient enough that a busy machine can make nothing late."""
-    ppm = {"A": 2.5, "B": -2.5}[serial]
-    return f"--args type=virtual,serial={serial},air=qa{os.getpid()},ppm={ppm},patience=200" + (
-        "," + more if more else ""
-    )
-
-
-def pair(first="", second=None):
-    return (
-        f"usrp {device('A', first)} {device('B', first if second is None else second)} --freq 2.4e9"
-    )
-
-
-class UsrpTest(support.TestCase):
-    def launch(self, line):
-        process = self.enterContext(
-            subprocess.Popen(
-                [support.COMMAND, *line.split(), "--json"],
-                stdout=subprocess.PIPE,
-                stderr=subprocess.PIPE,
-                text=True,
-            )
-        )
-        self.addCleanup(process.kill)
-        return process
-
-    def trials(self, log):
-        return [(t["ttr"], t.get("channel")) for t in support.read_lines(log)[1:]]
-
-    def simulated(self, flags):
-        return self.trials(self.json(f"simulate {flags} --duplex half")["log"])
+from usrp_support import FAULT_LINES, MODEL, SKEWED, UsrpTest, device, pair
 
 
 class Hopping(UsrpTest):
@@ -86,6 +49,7 @@ class Hopping(UsrpTest):
             self.assertEqual(
                 (host.returncode, json.loads(output or "{}").get("trials")), (0, 100), errors
             )
+            self.assert_standard_error(errors)
         merged = self.json("report 2.jsonl 1.jsonl")
         self.assertEqual((merged["trials"], merged["verdict"]), (100, "agrees"))
         self.assertEqual(
@@ -97,7 +61,8 @@ class Hopping(UsrpTest):
         for hop in ("baseband", "dsp"):
             result = self.json(
                 f"{pair('snr=80')} --hop {hop} --r 1,1 --p 1,0,0 --peer-p 0,1,0 "
-                f"--trials 10 --max-slots 10 --record {hop}"
+                f"--trials 10 --max-slots 10 --record {hop}",
+                notes=": recorded ",
             )
             self.assertEqual(result["censored"], 10)
         # The leak is strong enough to decode, or this test would show nothing.
@@ -115,7 +80,9 @@ class Hopping(UsrpTest):
         self.assertEqual(result["verdict"], "agrees")
 
     def test_a_recording_is_annotated_and_replays(self):
-        self.command(f"{pair()} --channels 2 --trials 3 --max-slots 10 --record run")
+        self.command(
+            f"{pair()} --channels 2 --trials 3 --max-slots 10 --record run", notes=": recorded "
+        )
         meta = json.loads((self.directory / "run-2.sigmf-meta").read_text())
         self.assertEqual({c["core:frequency"] for c in meta["captures"]}, {2399.5e6, 2400.5e6})
         beacons = self.json("usrp --replay run-2.sigmf-meta")["beacons"]
@@ -127,6 +94,11 @@ class Hopping(UsrpTest):
             )
         self.assertAlmostEqual(np.median([b["cfo_hz"] for b in beacons]), 12000, delta=50)
         self.assert_refused(f"{pair()} --record run", "run-1.sigmf-data", "--overwrite")
+
+    def test_a_log_of_release_1_0_opens_whole(self):
+        result = self.json(f"report {support.DATA / 'format1-radio.jsonl'}")
+        self.assertEqual((result["trials"], result["faulty"]), (40, 5))
+        self.assertEqual([radio["latency_us"] for radio in result["radios"]], [None, None])
 
     def test_a_recording_without_a_usable_rate_is_refused(self):
         for rate in ["n/a", None, 0, float("nan"), 10**400]:
@@ -146,7 +118,10 @@ class Faults(UsrpTest):
             ("late_tune", "dsp", "late_tune_every=151"),
         ]:
             with self.subTest(kind):
-                done = self.command(f"{pair('', injected)} --hop {hop} {flags} --log {kind}.jsonl")
+                done = self.command(
+                    f"{pair('', injected)} --hop {hop} {flags} --log {kind}.jsonl",
+                    notes=FAULT_LINES,
+                )
                 self.assertRegex(done.stdout, f"Faults +{kind}.*\n.*--")
                 lines = support.read_lines(f"{kind}.jsonl")[1:]
                 marked = [line for line in lines if "faults" in line]
@@ -182,9 +157,11 @@ class Faults(UsrpTest):
             done = self.command(
                 f"{pair(first, 'ignore_tunes=1')} --hop {hop} {MODEL} --policy single --wait 3",
                 status=1,
+                notes="still hears itself when tuned away",
             )
             self.assertEqual(done.stdout, "")
-            self.assertIn(cause, done.stderr)
+            self.assertIn(cause, done.stderr.splitlines()[-1])
+            self.assertIn("still hears itself", done.stderr)
 
     def test_hosts_with_different_timetables_say_so(self):
         hosts = [
@@ -193,6 +170,8 @@ class Faults(UsrpTest):
         ]
         errors = [host.communicate(timeout=support.PATIENCE)[1] for host in hosts]
         self.assertEqual([host.returncode for host in hosts], [1, 1])
+        for text in errors:
+            self.assert_standard_error(text, 1)
         self.assertIn("different settings", "".join(errors))
 
     def test_ctrl_c_stops_the_radios_and_gives_a_summary(self):
@@ -208,6 +187,7 @@ class Faults(UsrpTest):
         self.assertEqual(
             (process.returncode, json.loads(output)["trials"]), (0, len(lines) - 1), errors
         )
+        self.assert_standard_error(errors, notes="interrupted after")
 
 
 class Plans(UsrpTest):
@@ -231,7 +211,8 @@ class Plans(UsrpTest):
             (f"{b2xx} --freq 1e9 --channels 70", ["span", "fewer"]),
             (f"{b2xx} --freq 1e9 --channels 70 --hop dsp", ["span", "fewer"]),
             (f"{x3x0} --freq 1e9 --channels 400", ["too wide", "lo"]),
-            (f"{x3x0} --freq 1e9 --sample-rate 1.1e6", ["when asked for", "decimation"]),
+            (f"{x3x0} --freq 1e9 --decimation 250", ["--decimation", "at most 200"]),
+            (f"{x3x0} --freq 1e9 --clock-source atomic", ["--clock-source", "external"]),
             (f"{x3x0} --freq 9e9", ["tunes only"]),
             (f"{x3x0} --freq 1e9 --spacing 1e5", ["--spacing"]),
             (f"{x3x0} --freq 1e9 --tx-gain 99", ["--tx-gain"]),

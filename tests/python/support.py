@@ -6,9 +6,11 @@ import itertools
 import json
 import os
 import pathlib
+import re
 import subprocess
 import tempfile
 import threading
+import unittest
 
 import numpy as np
 import pmt
@@ -18,6 +20,11 @@ SOURCE = pathlib.Path(__file__).resolve().parents[2]
 DATA = SOURCE / "tests" / "data"
 BUILD = pathlib.Path(os.environ.get("RENDEZVOUS_BUILD_DIR", SOURCE / "build"))
 COMMAND = str(BUILD / "apps" / "gr_rendezvous")
+
+needs_virtual_usrp = unittest.skipIf(
+    "RENDEZVOUS_VIRTUAL_USRP:BOOL=OFF" in (BUILD / "CMakeCache.txt").read_text(),
+    "built without the virtual USRP",
+)
 
 # Only a hang takes this long.
 PATIENCE = 120
@@ -121,16 +128,24 @@ class TestCase(gr_unittest.TestCase):
         run.run()
         return run.summary(), read_lines(run.path())[1:]
 
-    def command(self, line, status=0, **options):
+    def assert_standard_error(self, text, status=0, notes=None):
+        """It holds nothing but a failure's one error, and lines that match `notes`."""
+        lines = [line for line in text.splitlines() if not (notes and re.search(notes, line))]
+        if status != 0 and lines and lines[-1].startswith("gr_rendezvous: error: "):
+            lines.pop()
+        self.assertEqual(lines, [], text)
+
+    def command(self, line, status=0, notes=None, **options):
         words = line.split() if isinstance(line, str) else [str(word) for word in line]
         done = subprocess.run(
             [COMMAND, *words], capture_output=True, text=True, timeout=PATIENCE, **options
         )
         self.assertEqual(done.returncode, status, done.stderr)
+        self.assert_standard_error(done.stderr, status, notes)
         return done
 
-    def json(self, line):
-        return json.loads(self.command(line + " --json").stdout)
+    def json(self, line, notes=None):
+        return json.loads(self.command(line + " --json", notes=notes).stdout)
 
     def assert_refused(self, line, *mentions):
         done = self.command(line, status=2)

@@ -18,8 +18,13 @@ namespace gr::rendezvous {
  * \c packet_len. Each burst has \c tx_time, and a hop by the device has \c tx_command
  * tags for both directions, so that one block makes all timed writes, in order.
  *
+ * Before the first slot it sends a few test bursts, by which it measures the delay from
+ * the sink's timestamps to the source's, and then removes that. If the source's \c
+ * rx_rate tag is not the settings' device_rate(), both directions are resampled to suit.
+ *
  * Message inputs are the node's \c plan and the sink's \c async_msgs. Output \c status
- * tells the node of faults, and \c events gives a ttr_logger the settings.
+ * tells the node of faults and of a delay that only the peer can show, and \c events
+ * gives a ttr_logger the settings.
  */
 class RENDEZVOUS_API radio_frontend : virtual public gr::hier_block2
 {

@@ -175,6 +175,12 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
     )
 
 
+def _usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
 def _add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--csv", metavar="FILE", help="the table (default: the scenario's name)")
     parser.add_argument(
@@ -184,7 +190,7 @@ def _add_arguments(parser: argparse.ArgumentParser) -> None:
         "--jobs",
         metavar="N",
         type=as_argument(values.whole(1, 1024)),
-        default=len(os.sched_getaffinity(0)),
+        default=_usable_cores(),
         help="local processes (default: one per core)",
     )
     parser.add_argument("--scheduler", metavar="ADDRESS", help="use this Dask cluster instead")

@@ -43,7 +43,7 @@ def _uhd_errors() -> Iterator[None]:
 
 def _choose(name: str, given: str, offered: list[str]) -> str:
     wanted = given.upper()
-    aliases = next((names for names in _ANTENNA_ALIASES if wanted in names), set())
+    aliases = {alias for names in _ANTENNA_ALIASES if wanted in names for alias in names}
     for spellings in ({wanted}, aliases):
         for choice in offered:
             if choice.upper() in spellings:

@@ -54,9 +54,7 @@ class usrp_radio(WiredDevice):
         super().__init__(device, rv.radio_frontend(device.set_up(settings, options), model))
 
 
-def join(
-    flowgraph: gr.top_block, node: rv.node, radio: WiredDevice, logger: rv.ttr_logger
-) -> None:
+def join(flowgraph: gr.top_block, node: rv.node, radio: WiredDevice, logger: rv.ttr_logger) -> None:
     flowgraph.connect(node, radio, node)
     flowgraph.msg_connect(node, "plan", radio, "plan")
     flowgraph.msg_connect(radio, "status", node, "status")
