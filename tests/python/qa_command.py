@@ -54,7 +54,9 @@ class Contract(support.TestCase):
             self.assertLess(result["mean_ttr"], result["ci95"][1])
 
     def test_hopeless_runs_end_without_being_given_a_cut_off(self):
-        self.assertEqual(self.json("loopback --snr -30 --trials 20")["censored"], 20)
+        self.assertEqual(
+            self.json("loopback --snr -30 --trials 20", "loses beacons")["censored"], 20
+        )
         self.assertEqual(self.json("loopback --r 0,0 --trials 20")["censored"], 20)
         self.assertEqual(self.json("loopback --r 0,1 --rho 0.5 --trials 50")["ettr"], "inf")
 

@@ -178,7 +178,9 @@ class Physical(support.TestCase):
         self.assertEqual(wrong["verdict"], "disagrees")
 
     def test_physical_emulation_calibrates_by_itself_when_given_no_r(self):
-        result = self.json("loopback --emulate physical --trials 500")
+        result = self.json(
+            "loopback --emulate physical --trials 500", "calibrating the states first"
+        )
         self.assertEqual(result["verdict"], "agrees")
         self.assertEqual(len(list(self.directory.iterdir())), 1)
 

@@ -80,7 +80,7 @@ class Writing(support.TestCase):
         self.assertEqual(process.returncode, 1)
         self.assertIn("cannot write run.jsonl", errors)
         self.assert_standard_error(errors, 1, notes="this will take")
-        self.assertGreater(self.json("report run.jsonl")["trials"], 2000)
+        self.assertGreater(self.json("report run.jsonl", "cut short")["trials"], 2000)
 
 
 class Reading(support.TestCase):
@@ -96,7 +96,7 @@ class Reading(support.TestCase):
 
     def test_a_cut_last_line_is_left_out_with_a_note(self):
         self.log.write_text("".join(self.lines)[:-9])
-        done = self.command("report run.jsonl --json")
+        done = self.command("report run.jsonl --json", notes="cut short")
         self.assertEqual(json.loads(done.stdout)["trials"], 99)
         self.assertIn("cut short", done.stderr)
         self.log.write_text(self.lines[0])

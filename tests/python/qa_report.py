@@ -94,7 +94,8 @@ class Report(support.TestCase):
         self.command("report good.jsonl --check")
         self.assertIn("inconclusive", self.command(f"{RUN} --trials 5 --check", status=1).stdout)
         self.assertIn(
-            "disagrees", self.command("loopback --snr -30 --trials 20 --check", status=1).stdout
+            "disagrees",
+            self.command("loopback --snr -30 --trials 20 --check", 1, "loses beacons").stdout,
         )
 
     def test_a_million_trials_report_in_little_more_memory_than_a_thousand(self):

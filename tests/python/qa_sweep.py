@@ -39,9 +39,9 @@ class DieOnSecondTask(WorkerPlugin):
 
 
 class Sweep(support.TestCase):
-    def sweep(self, text, flags="", name="s"):
+    def sweep(self, text, flags="", name="s", notes=None):
         pathlib.Path(f"{name}.yaml").write_text(text)
-        result = self.json(f"sweep --scenario {name}.yaml {flags}")
+        result = self.json(f"sweep --scenario {name}.yaml {flags}", notes)
         with open(result["csv"], newline="") as file:
             return list(csv.DictReader(file))
 
@@ -115,7 +115,7 @@ class Sweep(support.TestCase):
             )
             feeder = self.enterContext(subprocess.Popen("echo 0 1 2 3 > gate", shell=True))
             self.addCleanup(feeder.kill)
-            rows = self.sweep(text, "--overwrite")
+            rows = self.sweep(text, "--overwrite", notes="resuming, with 2 of 3")
             self.assertEqual(
                 [row["censored"] for row in rows], ["77", rows[2]["censored"], rows[1]["censored"]]
             )
