@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 # The objects are kept apart so that tests and benchmarks can reach the internal classes.
 add_library(rendezvous_objects OBJECT)
-foreach(directory analysis blocks emulation link log model phy radio search simulation)
+foreach(directory analysis blocks emulation experiment hopping link log messages model phy radio
+        search simulation)
     file(GLOB sources CONFIGURE_DEPENDS ${directory}/*.cc)
     target_sources(rendezvous_objects PRIVATE ${sources})
     set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${directory})

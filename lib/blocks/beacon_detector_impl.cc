@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/messages.h"
 #include "blocks/plan_queue.h"
-#include "blocks/symbols.h"
 #include "blocks/unread_input.h"
 #include "blocks/wait_for_news.h"
 #include "link/slot_listener.h"
+#include "messages/messages.h"
+#include "messages/symbols.h"
 
 #include <gnuradio/io_signature.h>
 #include <gnuradio/rendezvous/beacon_detector.h>

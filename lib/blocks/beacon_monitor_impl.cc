@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/messages.h"
-#include "blocks/symbols.h"
 #include "blocks/wait_for_news.h"
+#include "messages/messages.h"
+#include "messages/symbols.h"
 #include "phy/beacon_scanner.h"
 
 #include <gnuradio/buffer_reader.h>

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/plan_queue.h"
-#include "blocks/symbols.h"
-#include "blocks/uhd_messages.h"
 #include "blocks/unread_input.h"
+#include "messages/symbols.h"
+#include "messages/uhd_messages.h"
 #include "phy/beacon_modulator.h"
 
 #include <gnuradio/io_signature.h>

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/messages.h"
 #include "blocks/plan_queue.h"
-#include "blocks/symbols.h"
 #include "blocks/unread_input.h"
 #include "emulation/air.h"
+#include "messages/messages.h"
+#include "messages/symbols.h"
 
 #include <gnuradio/io_signature.h>
 #include <gnuradio/rendezvous/channel_emulator.h>

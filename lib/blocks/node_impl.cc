@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/symbols.h"
 #include "blocks/unowned.h"
+#include "messages/symbols.h"
 
 #include <gnuradio/io_signature.h>
 #include <gnuradio/rendezvous/beacon_detector.h>

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "blocks/guarded.h"
-#include "blocks/slot_messages.h"
+#include "messages/slot_messages.h"
 
 #include <deque>
 

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/checked_frontend.h"
 #include "blocks/frontend_blocks.h"
-#include "blocks/symbols.h"
 #include "blocks/unowned.h"
 #include "log/json_fields.h"
+#include "messages/symbols.h"
 
 #include <gnuradio/io_signature.h>
 #include <gnuradio/rendezvous/radio_frontend.h>

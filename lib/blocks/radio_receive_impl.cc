@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/frontend_blocks.h"
-#include "blocks/messages.h"
 #include "blocks/pending_output.h"
 #include "blocks/plan_queue.h"
-#include "blocks/symbols.h"
-#include "blocks/uhd_messages.h"
 #include "blocks/unread_input.h"
 #include "blocks/wait_for_news.h"
 #include "link/delay_agreement.h"
+#include "messages/messages.h"
+#include "messages/symbols.h"
+#include "messages/uhd_messages.h"
 #include "radio/slot_cutter.h"
 
 #include <gnuradio/io_signature.h>

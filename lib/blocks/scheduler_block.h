@@ -2,10 +2,10 @@
 #pragma once
 
 #include "blocks/guarded.h"
-#include "blocks/messages.h"
-#include "blocks/slot_messages.h"
-#include "blocks/symbols.h"
 #include "link/node_controller.h"
+#include "messages/messages.h"
+#include "messages/slot_messages.h"
+#include "messages/symbols.h"
 
 #include <gnuradio/io_signature.h>
 #include <gnuradio/rendezvous/hop_scheduler.h>

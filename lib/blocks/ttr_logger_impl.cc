@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/guarded.h"
-#include "blocks/messages.h"
-#include "blocks/symbols.h"
-#include "log/event_log.h"
+#include "experiment/event_log.h"
+#include "messages/messages.h"
+#include "messages/symbols.h"
 
 #include <gnuradio/io_signature.h>
 #include <gnuradio/rendezvous/ttr_logger.h>

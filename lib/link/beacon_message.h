@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "model/hopper.h"
+#include "hopping/hopper.h"
 #include "phy/beacon_format.h"
 
 namespace gr::rendezvous {

@@ -1,25 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "emulation/emulator_description.h"
 #include "link/delay_source.h"
+#include "link/node_description.h"
 
-#include <gnuradio/rendezvous/emulator_settings.h>
-#include <gnuradio/rendezvous/node_settings.h>
-#include <gnuradio/rendezvous/policy.h>
 #include <gnuradio/rendezvous/radio_settings.h>
 #include <optional>
 
 namespace gr::rendezvous {
-
-struct node_description {
-    node_settings settings;
-    policy hopping;
-};
-
-struct emulator_description {
-    channel_model model;
-    emulator_settings settings;
-};
 
 //! The delay that a radio removed, from a TX timestamp to the RX timestamp.
 struct radio_latency {

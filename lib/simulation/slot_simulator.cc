@@ -14,18 +14,20 @@ bool slots_aligned(const node_settings& node, const emulator_settings& emulator)
            std::abs(clocks.delay(1, length, node.max_slots * length)) <= room;
 }
 
-slot_simulator::slot_simulator(const run_description& run)
-    : d_settings(run.nodes.at(0).settings),
+slot_simulator::slot_simulator(const node_description& first,
+                               const node_description& second,
+                               const emulator_description& emulator)
+    : d_settings(first.settings),
       d_layout(d_settings),
-      d_clocks(run.emulator.value().settings),
-      d_aligned(slots_aligned(d_settings, run.emulator->settings)),
-      d_blind(run.nodes[0].hopping.kind() == policy_kind::blind &&
-              run.nodes.at(1).hopping.kind() == policy_kind::blind),
-      d_ids{ static_cast<std::uint32_t>(run.nodes[0].settings.node_id),
-             static_cast<std::uint32_t>(run.nodes.at(1).settings.node_id) },
-      d_hoppers{ hopper(run.nodes[0].hopping, run.nodes[0].settings, true),
-                 hopper(run.nodes[1].hopping, run.nodes[1].settings) },
-      d_states(run.emulator->model, run.emulator->settings.seed)
+      d_clocks(emulator.settings),
+      d_aligned(slots_aligned(d_settings, emulator.settings)),
+      d_blind(first.hopping.kind() == policy_kind::blind &&
+              second.hopping.kind() == policy_kind::blind),
+      d_ids{ static_cast<std::uint32_t>(first.settings.node_id),
+             static_cast<std::uint32_t>(second.settings.node_id) },
+      d_hoppers{ hopper(first.hopping, first.settings, true),
+                 hopper(second.hopping, second.settings) },
+      d_states(emulator.model, emulator.settings.seed)
 {
 }
 

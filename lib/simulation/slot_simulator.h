@@ -1,11 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "emulation/emulator_description.h"
 #include "emulation/node_clocks.h"
+#include "hopping/hopper.h"
+#include "link/node_description.h"
 #include "link/slot_layout.h"
 #include "link/trial_record.h"
-#include "log/run_description.h"
-#include "model/hopper.h"
 #include "model/state_process.h"
 
 namespace gr::rendezvous {
@@ -21,8 +22,9 @@ bool slots_aligned(const node_settings& node, const emulator_settings& emulator)
 class slot_simulator
 {
 public:
-    //! \p run needs two nodes and an emulator.
-    explicit slot_simulator(const run_description& run);
+    slot_simulator(const node_description& first,
+                   const node_description& second,
+                   const emulator_description& emulator);
 
     //! Sets \p record to the outcome of its trial.
     void run(trial_record& record);

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
-#include "log/log_curves.h"
+#include "experiment/log_curves.h"
 
 #include <gnuradio/rendezvous/simulation.h>
 

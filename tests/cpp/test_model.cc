@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "model/hopper.h"
+#include "hopping/hopper.h"
 #include "model/state_process.h"
 #include "support.h"
 

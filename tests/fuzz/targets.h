@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "experiment/read_segments.h"
 #include "link/air_controller.h"
 #include "link/node_controller.h"
-#include "log/read_segments.h"
 #include "phy/beacon_modulator.h"
 #include "phy/beacon_receiver.h"
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "blocks/dictionary.h"
+#include "messages/dictionary.h"
 
 namespace gr::rendezvous::port {
 RENDEZVOUS_SYMBOL(async_msgs)

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "log/read_segments.h"
+#include "experiment/read_segments.h"
 
 #include "log/merge.h"
 #include "model/checks.h"

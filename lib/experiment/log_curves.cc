@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "log/log_curves.h"
+#include "experiment/log_curves.h"
 
 #include "analysis/binomial.h"
+#include "experiment/prediction.h"
+#include "experiment/read_segments.h"
 #include "log/enum_names.h"
-#include "log/prediction.h"
-#include "log/read_segments.h"
 
 #include <utility>
 

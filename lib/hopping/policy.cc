@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "hopping/hop_sequences.h"
 #include "model/checks.h"
-#include "model/hop_sequences.h"
 
 #include <gnuradio/rendezvous/policy.h>
 #include <algorithm>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "log/event_log.h"
+#include "experiment/event_log.h"
 
 #include "model/checks.h"
 

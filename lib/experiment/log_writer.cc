@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "log/log_writer.h"
+#include "experiment/log_writer.h"
 
 #include "log/trial_line.h"
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/messages.h"
+#include "messages/messages.h"
 
-#include "blocks/symbols.h"
 #include "log/enum_names.h"
+#include "messages/symbols.h"
 
 #include <algorithm>
 #include <cmath>

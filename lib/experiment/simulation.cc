@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "log/log_writer.h"
+#include "experiment/log_writer.h"
 #include "model/checks.h"
 #include "simulation/slot_simulator.h"
 
@@ -62,7 +62,8 @@ private:
 
         const node_settings& settings = d_run.nodes.front().settings;
         const std::uint64_t total = settings.trials > 0 ? settings.trials : 1ULL << 62U;
-        slot_simulator simulator(d_run);
+        slot_simulator simulator(
+            d_run.nodes.at(0), d_run.nodes.at(1), d_run.emulator.value());
         std::vector<trial_record> records;
         for (std::uint64_t count = 1;;) {
             const std::uint64_t first = d_claimed.fetch_add(count);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "model/sequence_player.h"
+#include "hopping/sequence_player.h"
 
 namespace gr::rendezvous {
 

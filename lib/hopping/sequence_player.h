@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "model/hop_sequences.h"
+#include "hopping/hop_sequences.h"
 #include "model/keyed_random.h"
 
 #include <gnuradio/rendezvous/policy.h>

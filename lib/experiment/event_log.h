@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "log/log_writer.h"
+#include "experiment/log_writer.h"
 #include "log/merge.h"
 
 #include <set>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "log/segment.h"
+#include "experiment/segment.h"
 
-#include "log/prediction.h"
+#include "experiment/prediction.h"
 #include "model/checks.h"
 
 #include <mutex>

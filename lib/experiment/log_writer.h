@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "experiment/segment.h"
 #include "log/log_file.h"
-#include "log/segment.h"
 
 #include <mutex>
 

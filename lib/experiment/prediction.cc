@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "log/prediction.h"
+#include "experiment/prediction.h"
 
 #include "analysis/binomial.h"
 #include "analysis/sampled_law.h"
@@ -84,7 +84,7 @@ void simulate(run_description run, const channel_model& model, Visitor visit)
         node.settings.max_slots = std::min(node.settings.max_slots, work_limit);
     }
 
-    slot_simulator simulator(run);
+    slot_simulator simulator(run.nodes.at(0), run.nodes.at(1), *run.emulator);
     trial_record record;
     for (std::uint64_t work = 0; record.trial < most_trials && work < work_limit;
          record.trial++) {

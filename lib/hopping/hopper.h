@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "hopping/sequence_player.h"
 #include "model/alias_table.h"
 #include "model/keyed_random.h"
-#include "model/sequence_player.h"
 
 #include <gnuradio/rendezvous/node_settings.h>
 #include <gnuradio/rendezvous/policy.h>

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/slot_messages.h"
+#include "messages/slot_messages.h"
 
-#include "blocks/messages.h"
-#include "blocks/packed.h"
-#include "blocks/symbols.h"
+#include "messages/messages.h"
+#include "messages/packed.h"
+#include "messages/symbols.h"
 
 namespace gr::rendezvous::message {
 

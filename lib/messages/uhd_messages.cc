@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/uhd_messages.h"
+#include "messages/uhd_messages.h"
 
-#include "blocks/symbols.h"
+#include "messages/symbols.h"
 
 namespace gr::rendezvous::message {
 namespace {

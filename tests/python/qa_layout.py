@@ -1,0 +1,34 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The library keeps to the layers in docs/architecture.md."""
+
+import re
+
+import support
+
+LAYERS = [
+    "blocks virtual_usrp",
+    "messages",
+    "experiment",
+    "log",
+    "simulation emulation radio",
+    "link",
+    "search analysis phy",
+    "hopping",
+    "model",
+]
+DEPTH = {name: depth for depth, layer in enumerate(LAYERS) for name in layer.split()}
+
+
+class Layout(support.TestCase):
+    def test_includes_point_down_and_only_the_top_knows_pmts(self):
+        sources = [path for path in (support.SOURCE / "lib").glob("*/*.[ch]*")]
+        self.assertEqual({path.parent.name for path in sources}, set(DEPTH))
+        for path in sources:
+            text, depth = path.read_text(), DEPTH[path.parent.name]
+            for included in re.findall(r'#include "(\w+)/', text):
+                self.assertGreaterEqual(DEPTH[included], depth, f"{path} includes {included}")
+            self.assertTrue(depth <= DEPTH["messages"] or "pmt::" not in text, path)
+
+
+if __name__ == "__main__":
+    support.main()
