@@ -11,6 +11,7 @@ inputs:
 outputs:
 - {id: result, domain: message}
 - {id: beacon, domain: message, optional: true}
+- {id: data_out, domain: message, optional: true}
 
 templates:
   imports: from gnuradio import rendezvous
@@ -22,5 +23,6 @@ documentation: |-
   plan: from the node's own Hop Scheduler.
   result: one per slot, back to that scheduler.
   beacon: node_id, network_id, channel, time (s), snr_db and cfo_hz of each beacon heard.
+  data_out: the peer's bursts on a held link, as PDUs.
 
 file_format: 1

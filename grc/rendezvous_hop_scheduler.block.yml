@@ -19,6 +19,7 @@ inputs:
 - {id: status, domain: message, optional: true}
 - {id: command, domain: message, optional: true}
 - {id: sync_in, domain: message, optional: true}
+- {id: data_in, domain: message, optional: true}
 
 outputs:
 - {id: plan, domain: message}
@@ -26,6 +27,7 @@ outputs:
 - {id: link, domain: message, optional: true}
 - {id: channel, domain: message, optional: true}
 - {id: sync_out, domain: message, optional: true}
+- {id: dropped, domain: message, optional: true}
 
 templates:
   imports: from gnuradio import rendezvous

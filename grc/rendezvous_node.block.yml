@@ -19,6 +19,7 @@ inputs:
 - {id: status, domain: message, optional: true}
 - {id: command, domain: message, optional: true}
 - {id: sync_in, domain: message, optional: true}
+- {id: data_in, domain: message, optional: true}
 
 outputs:
 - {label: tx, domain: stream, dtype: complex}
@@ -28,6 +29,8 @@ outputs:
 - {id: link, domain: message, optional: true}
 - {id: channel, domain: message, optional: true}
 - {id: sync_out, domain: message, optional: true}
+- {id: data_out, domain: message, optional: true}
+- {id: dropped, domain: message, optional: true}
 
 templates:
   imports: from gnuradio import rendezvous
@@ -47,6 +50,9 @@ documentation: |-
   beacon: node_id, network_id, channel, time, snr_db and cfo_hz of each beacon heard.
   link: linked, peer_id, channel and time when a link is made or lost.
   channel: (channel . number) at the same moments, with -1 for none; for Message Pair to Var.
+  data_in: PDUs of complex samples, to send on a held link; up to the settings' .max_data_samples each.
+  data_out: the peer's bursts, as PDUs for your own receiver.
+  dropped: reason, samples and meta of each burst that was not sent.
 
   A change of policy starts a new segment of the log.
 

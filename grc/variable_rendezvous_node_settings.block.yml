@@ -21,12 +21,14 @@ parameters:
 - {id: guard_samples, label: Guard (samples), dtype: int, default: '46', hide: part}
 - {id: wait_seconds, label: Wait for peer (s), dtype: real, default: '120',
    hide: "${ 'part' if sync == 'air' else 'all' }"}
+- {id: keepalive_slots, label: Keepalive (slots; 0 is none), dtype: int, default: '0',
+   hide: "${ 'none' if goal == 'hold' else 'all' }"}
 
 value: >-
   ${ rendezvous.node_settings(goal=goal, sync=sync, trials=trials, max_slots=max_slots,
   duplex=duplex, seed=seed, network_id=network_id, sample_rate=sample_rate,
   lead_slots=lead_slots, mini_slots=mini_slots, guard_samples=guard_samples,
-  wait_seconds=wait_seconds) }
+  wait_seconds=wait_seconds, keepalive_slots=keepalive_slots) }
 
 asserts:
 - ${ trials >= 0 and max_slots >= 1 and seed >= 0 }
@@ -35,7 +37,8 @@ asserts:
 - ${ 2 <= lead_slots <= 1024 }
 - ${ 3 <= mini_slots <= 32 }
 - ${ guard_samples >= 8 }
-- ${ sync == 'wire' or goal == 'meet' }
+- ${ sync == 'wire' or goal != 'hold' }
+- ${ keepalive_slots >= 0 }
 
 templates:
   imports: from gnuradio import rendezvous
@@ -43,11 +46,14 @@ templates:
     self.${id} = ${id} = rendezvous.node_settings(goal='${goal}', sync='${sync}',
     trials=${trials}, max_slots=${max_slots}, duplex='${duplex}', seed=${seed},
     network_id=${network_id}, sample_rate=${sample_rate}, lead_slots=${lead_slots},
-    mini_slots=${mini_slots}, guard_samples=${guard_samples}, wait_seconds=${wait_seconds})
+    mini_slots=${mini_slots}, guard_samples=${guard_samples}, wait_seconds=${wait_seconds},
+    keepalive_slots=${keepalive_slots})
 
 documentation: |-
   What two nodes must have in common. Give its ID to both.
 
-  In loopback, share trials by the sync ports. On radios, share them by air: every trial then lasts the whole cut-off, so keep that short, and set the lead to about 15 slots. For a link rather than a measurement, choose Link and hold, and leave the sync ports open.
+  In loopback, share trials by the sync ports. On radios, share them by air, and set the lead to about 15 slots.
+
+  For a link rather than a measurement, choose Link and hold, and leave the sync ports open. With a keepalive, the link is lost after six of them and two leads pass in silence, and the node searches again.
 
 file_format: 1

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/pending_output.h"
 #include "blocks/plan_queue.h"
 #include "blocks/unread_input.h"
 #include "messages/symbols.h"
@@ -35,11 +36,8 @@ public:
     {
         auto* out = static_cast<gr_complex*>(output_items[0]);
         int produced = 0;
-        while (produced < noutput_items && (d_left > 0 || begin_burst(produced))) {
-            const int count = std::min(d_left, noutput_items - produced);
-            std::copy_n(d_burst + beacon_samples - d_left, count, out + produced);
-            d_left -= count;
-            produced += count;
+        while (produced < noutput_items && (!d_burst.empty() || begin_burst(produced))) {
+            produced += d_burst.send(out + produced, noutput_items - produced);
         }
         return produced == 0 && d_queue.ended ? WORK_DONE : produced;
     }
@@ -47,30 +45,33 @@ public:
 private:
     bool begin_burst(int offset)
     {
-        while (d_left == 0 && !d_queue.plans.empty()) {
-            if (const slot_plan& plan = d_queue.plans.front(); plan.beacon) {
-                d_burst = d_modulator.modulate(*plan.beacon).data();
-                d_left = beacon_samples;
-                const std::uint64_t at = nitems_written(0) + offset;
-                add_item_tag(0, at, key::packet_len(), pmt::from_long(beacon_samples));
-                add_item_tag(
-                    0,
-                    at,
-                    key::tx_time(),
-                    message::encode_time(device_time().plus(
-                        static_cast<double>(plan.start_sample + plan.beacon_start) /
-                        plan.sample_rate)));
-                add_item_tag(0, at, key::channel(), pmt::from_long(plan.channel));
+        for (; d_burst.empty() && !d_queue.plans.empty(); d_queue.plans.pop_front()) {
+            const slot_plan& plan = d_queue.plans.front();
+            if (!plan.beacon) {
+                continue;
             }
-            d_queue.plans.pop_front();
+            std::vector<gr_complex>& burst = d_burst.refill();
+            burst = d_modulator.modulate(*plan.beacon);
+            burst.insert(burst.end(), plan.data.begin(), plan.data.end());
+            const std::uint64_t at = nitems_written(0) + offset;
+            const double start =
+                static_cast<double>(plan.start_sample + plan.beacon_start) /
+                plan.sample_rate;
+            add_item_tag(0,
+                         at,
+                         key::packet_len(),
+                         pmt::from_long(static_cast<long>(burst.size())));
+            add_item_tag(
+                0, at, key::tx_time(), message::encode_time(device_time().plus(start)));
+            add_item_tag(0, at, key::channel(), pmt::from_long(plan.channel));
+            add_item_tag(0, at, key::rendezvous_burst(), message::encode_mark(plan));
         }
-        return d_left > 0;
+        return !d_burst.empty();
     }
 
     plan_queue d_queue;
     beacon_modulator d_modulator;
-    const gr_complex* d_burst = nullptr;
-    int d_left = 0;
+    pending_output d_burst;
 };
 
 } // namespace

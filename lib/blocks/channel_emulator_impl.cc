@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/burst_input.h"
 #include "blocks/plan_queue.h"
-#include "blocks/unread_input.h"
 #include "emulation/air.h"
 #include "messages/messages.h"
 #include "messages/symbols.h"
@@ -21,7 +21,8 @@ public:
                     io_signature::make(2, 2, sizeof(gr_complex))),
           d_settings(settings),
           d_channels(model.channels()),
-          d_air(model, settings)
+          d_air(model, settings),
+          d_inputs{ burst_input(d_air.bursts(0)), burst_input(d_air.bursts(1)) }
     {
         set_tag_propagation_policy(TPP_DONT);
         for (const int node : { 0, 1 }) {
@@ -46,8 +47,8 @@ public:
     bool start() override
     {
         for (const int node : { 0, 1 }) {
-            const auto unread = d_nodes[node].unread.recover(*this, node);
-            d_air.add_samples(node, unread.data(), unread.size());
+            d_inputs[node].recover(*this, node);
+            d_air.claim_bursts(node);
         }
         d_watched = !pmt::is_null(message_subscribers(port::slots()));
         if (!std::exchange(d_begun, true)) {
@@ -81,10 +82,13 @@ public:
             return WORK_DONE;
         }
         for (const int node : { 0, 1 }) {
-            d_air.add_samples(node,
-                              static_cast<const gr_complex*>(input_items[node]),
-                              ninput_items[node]);
-            consume(node, ninput_items[node]);
+            if (const int count = ninput_items[node]; count > 0) {
+                get_tags_in_window(d_tags, node, 0, count);
+                d_inputs[node].add(input_items[node], count, d_tags, nitems_read(node));
+                d_air.claim_bursts(node);
+                d_inputs[node].report_foreign(*d_logger);
+                consume(node, count);
+            }
         }
         for (const int node : { 0, 1 }) {
             produce(
@@ -97,7 +101,6 @@ public:
 private:
     struct node_state {
         plan_queue queue;
-        unread_input unread;
         std::vector<gr_complex> slot;
         std::size_t sent = 0;
     };
@@ -118,8 +121,9 @@ private:
             for (const int node : { 0, 1 }) {
                 for (auto& plans = d_nodes[node].queue.plans; !plans.empty();
                      plans.pop_front()) {
-                    if (d_air.add_plan(node, plans.front())) {
-                        announce(plans.front().trial);
+                    if (const slot_plan& plan = plans.front();
+                        d_air.add_plan(node, plan)) {
+                        announce(plan.trial + (plan.linked_to != 0 ? 1 : 0));
                     }
                     if (d_watched) {
                         show_slot(node, plans.front());
@@ -184,6 +188,8 @@ private:
     const emulator_settings d_settings;
     const std::size_t d_channels;
     air d_air;
+    std::array<burst_input, 2> d_inputs;
+    std::vector<tag_t> d_tags;
     std::array<node_state, 2> d_nodes;
     bool d_begun = false;
     bool d_watched = false;

@@ -1,15 +1,80 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/scheduler_block.h"
+#include "blocks/slot_reader.h"
 #include "blocks/unowned.h"
+#include "blocks/unread_input.h"
+#include "blocks/wait_for_news.h"
 #include "messages/symbols.h"
 
 #include <gnuradio/io_signature.h>
-#include <gnuradio/rendezvous/beacon_detector.h>
 #include <gnuradio/rendezvous/beacon_source.h>
-#include <gnuradio/rendezvous/hop_scheduler.h>
 #include <gnuradio/rendezvous/node.h>
 
 namespace gr::rendezvous {
 namespace {
+
+//! A scheduler and a detector in one thread. Waking a thread costs more than decoding a
+//! slot. The source cannot join them, as GNU Radio allows no loop of streams.
+class listening_scheduler : public scheduler_block
+{
+public:
+    listening_scheduler(const policy& hopping, const node_settings& settings)
+        : gr::block("hop_scheduler",
+                    io_signature::make(1, 1, sizeof(gr_complex)),
+                    io_signature::make(0, 0, 0)),
+          scheduler_block(hopping, settings),
+          d_reader(*this, d_plans, [this](slot_result result) {
+              on_result(std::move(result));
+          })
+    {
+    }
+
+    bool start() override
+    {
+        const auto unread = d_unread.recover(*this, 0).samples;
+        d_reader.take(unread.data(), static_cast<std::int64_t>(unread.size()));
+        return scheduler_block::start();
+    }
+
+    bool stop() override
+    {
+        unread_input::save(*this);
+        return scheduler_block::stop();
+    }
+
+    void forecast(int /*noutput_items*/, gr_vector_int& required) override
+    {
+        required[0] = 1;
+    }
+
+    int general_work(int /*noutput_items*/,
+                     gr_vector_int& ninput_items,
+                     gr_vector_const_void_star& input_items,
+                     gr_vector_void_star& /*output_items*/) override
+    {
+        if (has_ended()) {
+            return WORK_DONE;
+        }
+        if (d_plans.empty()) {
+            wait_for_news(*this);
+        }
+        const int taken = d_reader.take(static_cast<const gr_complex*>(input_items[0]),
+                                        ninput_items[0]);
+        consume(0, taken);
+        return taken;
+    }
+
+private:
+    void deliver(const slot_plan& plan) override
+    {
+        scheduler_block::deliver(plan);
+        d_plans.push_back(plan);
+    }
+
+    std::deque<slot_plan> d_plans;
+    slot_reader d_reader;
+    unread_input d_unread;
+};
 
 class node_impl : public node
 {
@@ -21,14 +86,12 @@ public:
           d_scheduler(std::move(scheduler))
     {
         const auto source = beacon_source::make();
-        const auto detector = beacon_detector::make();
-        connect(self(), 0, detector, 0);
+        connect(self(), 0, d_scheduler, 0);
         connect(source, 0, self(), 0);
-        msg_connect(d_scheduler, port::plan(), detector, port::plan());
         msg_connect(d_scheduler, port::plan(), source, port::plan());
-        msg_connect(detector, port::result(), d_scheduler, port::result());
 
-        for (const auto& in : { port::sync_in(), port::command(), port::status() }) {
+        for (const auto& in :
+             { port::sync_in(), port::command(), port::status(), port::data_in() }) {
             message_port_register_hier_in(in);
             msg_connect(unowned(*this), in, d_scheduler, in);
         }
@@ -36,12 +99,13 @@ public:
                                  port::sync_out(),
                                  port::events(),
                                  port::link(),
-                                 port::channel() }) {
+                                 port::channel(),
+                                 port::beacon(),
+                                 port::data_out(),
+                                 port::dropped() }) {
             message_port_register_hier_out(out);
             msg_connect(d_scheduler, out, unowned(*this), out);
         }
-        message_port_register_hier_out(port::beacon());
-        msg_connect(detector, port::beacon(), unowned(*this), port::beacon());
     }
 
     std::int64_t node_id() const override { return d_scheduler->node_id(); }
@@ -56,7 +120,8 @@ private:
 
 node::sptr node::make(const policy& hopping, const node_settings& settings)
 {
-    return gnuradio::make_block_sptr<node_impl>(hop_scheduler::make(hopping, settings));
+    return gnuradio::make_block_sptr<node_impl>(
+        gnuradio::make_block_sptr<listening_scheduler>(hopping, settings));
 }
 
 } // namespace gr::rendezvous

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/burst_input.h"
 #include "blocks/frontend_blocks.h"
 #include "blocks/pending_output.h"
 #include "blocks/plan_queue.h"
-#include "blocks/unread_input.h"
 #include "messages/symbols.h"
 #include "messages/uhd_messages.h"
 #include "model/state_process.h"
@@ -23,7 +23,8 @@ public:
                     io_signature::make(1, 1, sizeof(gr_complex)),
                     io_signature::make(1, 1, sizeof(gr_complex))),
           d_state(std::move(state)),
-          d_settings(d_state->settings)
+          d_settings(d_state->settings),
+          d_input(d_feed)
     {
         if (model) {
             d_states.emplace(*model, d_settings.seed);
@@ -55,8 +56,7 @@ public:
     // A restart loses the bursts and the tunes that were on their way to the device.
     bool start() override
     {
-        const auto unread = d_unread.recover(*this, 0);
-        d_unclaimed.insert(d_unclaimed.end(), unread.begin(), unread.end());
+        d_input.recover(*this, 0);
         d_burst.discard();
         d_channel.reset();
         if (const auto lost = d_ledger.write_off()) {
@@ -84,8 +84,8 @@ public:
         if (d_queue.ended) {
             return WORK_DONE;
         }
-        const auto* in = static_cast<const gr_complex*>(input_items[0]);
-        d_unclaimed.insert(d_unclaimed.end(), in, in + ninput_items[0]);
+        get_tags_in_window(d_tags, 0, 0, ninput_items[0]);
+        d_input.add(input_items[0], ninput_items[0], d_tags, nitems_read(0));
         consume(0, ninput_items[0]);
         while (d_burst.empty() && can_begin()) {
             if (is_sounding()) {
@@ -97,6 +97,7 @@ public:
                 d_queue.plans.pop_front();
             }
         }
+        d_input.report_foreign(*d_logger);
         return d_burst.send(output_items[0], noutput_items);
     }
 
@@ -116,30 +117,49 @@ private:
         }
         return d_waiting_hops.size() < most_waiting_hops &&
                (is_sounding() ||
-                (!d_queue.plans.empty() && (!d_queue.plans.front().beacon ||
-                                            d_unclaimed.size() >= beacon_samples)));
+                (!d_queue.plans.empty() && d_feed.has(d_queue.plans.front())));
     }
 
     void carry_out(const slot_plan& plan)
     {
-        if (!plan.beacon) {
-            return;
-        }
-        std::vector<gr_complex> beacon(d_unclaimed.begin(),
-                                       d_unclaimed.begin() + beacon_samples);
-        d_unclaimed.erase(d_unclaimed.begin(), d_unclaimed.begin() + beacon_samples);
+        std::vector<gr_complex> burst = d_feed.take(plan);
         if (plan.channel >= d_settings.frequencies.size()) {
             return; // the receive side ends the run
+        }
+        burst_order order = order_for(plan);
+        if (!plan.beacon) {
+            keep_time(plan, order);
+            return;
         }
         // A shut gate still sends its zeros, so that the device keeps accounting for
         // time.
         if (d_states && plan.in_trial &&
             !d_states->passes(plan.trial, plan.channel, plan.trial_slot)) {
-            std::fill(beacon.begin(), beacon.end(), gr_complex());
+            std::fill(burst.begin(), burst.end(), gr_complex());
         }
-        send(order_for(plan), beacon);
+        d_last_end = order.start + plan.burst_samples();
+        order.next_start = std::max(order.next_start, d_last_end + plan.guard_samples);
+        send(order, burst);
         if (d_clock->received > 0) {
             watch_pace(static_cast<double>(plan.start_sample) / plan.sample_rate);
+        }
+    }
+
+    // A tune needs a burst to travel on. And a virtual USRP's clock waits for the next
+    // burst, as it cannot tell a silent host from a slow one. So a silent slot has a few
+    // zeros, unless the device is known to be real.
+    void keep_time(const slot_plan& plan, burst_order& order)
+    {
+        const std::string& device = d_settings.device;
+        const bool is_idle = plan.deaf.end == plan.samples;
+        if (is_idle) {
+            order.tunes.clear();
+        }
+        order.start = plan.start_sample + plan.samples / 2;
+        if (order.start > d_last_end + plan.guard_samples &&
+            (!order.tunes.empty() || device.empty() ||
+             device.find("virtual") != std::string::npos)) {
+            send(order, std::vector<gr_complex>(1));
         }
     }
 
@@ -237,13 +257,11 @@ private:
     void report(radio_report what)
     {
         constexpr double catching_up_seconds = 0.05;
+        what.of_bursts = true;
         if ((what.kind == fault::late_burst || what.kind == fault::late_tune) &&
             d_clock->lost && what.span.end > d_clock->lost->first &&
             static_cast<double>(what.span.first - d_clock->lost->end) <
                 catching_up_seconds * d_settings.sample_rate) {
-            if (what.span.end <= d_clock->lost->end) {
-                return;
-            }
             what.kind = fault::overflow;
         } else {
             d_state->count(what);
@@ -257,8 +275,10 @@ private:
     std::optional<state_process> d_states;
     plan_queue d_queue;
     std::size_t d_step = 0; //!< of the sounding
-    unread_input d_unread;
-    std::vector<gr_complex> d_unclaimed;
+    burst_feed d_feed;
+    burst_input d_input;
+    std::vector<tag_t> d_tags;
+    std::int64_t d_last_end = 0; //!< of the node's last burst
     std::optional<burst_shaper> d_shaper;
     pending_output d_burst;
     std::optional<std::uint32_t> d_channel; //!< that the device is tuned to

@@ -1,115 +1,81 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "blocks/guarded.h"
 #include "link/node_controller.h"
 #include "messages/messages.h"
 #include "messages/slot_messages.h"
-#include "messages/symbols.h"
 
-#include <gnuradio/io_signature.h>
 #include <gnuradio/rendezvous/hop_scheduler.h>
+#include <mutex>
 
 namespace gr::rendezvous {
 
-//! The ports and the life cycle that both kinds of scheduler have.
+//! A node_controller behind a hop_scheduler's ports.
 class scheduler_block : public hop_scheduler
 {
 public:
-    std::int64_t node_id() const override { return d_settings.node_id; }
+    scheduler_block(const policy& hopping, const node_settings& settings);
 
-    // Every block is started before any handles a message. So by the time this wake-up is
-    // handled, the others have said what they say on starting.
-    bool start() override
-    {
-        _post(port::result(), pmt::PMT_T);
-        return true;
-    }
+    std::int64_t node_id() const override { return d_settings.node_id; }
+    void set_policy(const policy& hopping) override;
+
+    bool start() override;
+    bool stop() override;
 
 protected:
-    explicit scheduler_block(const node_settings& settings)
-        : d_settings(with_node_id(settings))
-    {
-        for (const auto& out : { port::plan(),
-                                 port::sync_out(),
-                                 port::events(),
-                                 port::link(),
-                                 port::channel() }) {
-            message_port_register_out(out);
-        }
-        listen(port::result(), &scheduler_block::on_result_port);
-        listen(port::sync_in(), &scheduler_block::on_sync);
-        listen(port::command(), &scheduler_block::on_command);
-        listen(port::status(), &scheduler_block::on_status);
-    }
+    virtual void deliver(const slot_plan& plan);
+    void on_result(slot_result result);
 
-    virtual void on_wake() = 0;
-    virtual void on_result(slot_result result) = 0;
-    virtual void on_command(const pmt::pmt_t& received) = 0;
-    virtual void on_sync(const pmt::pmt_t& /*received*/) {}
-    virtual void on_status(const pmt::pmt_t& /*received*/) {}
-
-    void publish(const message::event& event)
-    {
-        message_port_pub(port::events(), message::encode(event));
-    }
-
-    void publish(const slot_plan& plan)
-    {
-        message_port_pub(port::plan(), message::encode(plan));
-    }
-
-    //! Handles now the messages that are waiting on a port.
-    void drain(const pmt::pmt_t& name)
-    {
-        while (const pmt::pmt_t waiting = delete_head_nowait(name)) {
-            dispatch_msg(name, waiting);
-        }
-    }
-
-    void report_failure(const std::string& reason)
-    {
-        message::report_failure(*this, reason);
-    }
-
-    //! A cycle of messages does not end by itself.
-    void end_flowgraph()
-    {
-        message_port_pub(port::plan(), pmt::PMT_EOF);
-        _post(port::system(), pmt::cons(key::done(), pmt::from_long(1)));
-    }
-
-    const node_settings d_settings;
+    //! Whether it has told the other blocks to end.
+    bool has_ended() const { return d_ended && (!d_peer || d_peer_finished); }
 
 private:
     void listen(const pmt::pmt_t& name,
-                void (scheduler_block::*handler)(const pmt::pmt_t&))
-    {
-        message_port_register_in(name);
-        set_msg_handler(name,
-                        guarded(d_logger, name, [this, handler](const auto& message) {
-                            (this->*handler)(message);
-                        }));
-    }
+                void (scheduler_block::*handler)(const pmt::pmt_t&));
+    void on_result_port(const pmt::pmt_t& received);
+    void on_sync(const pmt::pmt_t& received);
+    void on_command(const pmt::pmt_t& received);
+    void on_status(const pmt::pmt_t& received);
+    void on_data(const pmt::pmt_t& received);
 
-    void on_result_port(const pmt::pmt_t& received)
-    {
-        if (pmt::eq(received, pmt::PMT_T)) {
-            on_wake();
-            return;
-        }
-        slot_result result = message::parse_result(received);
-        if (result.slot != d_next_result) {
-            reject("slot", "is out of order");
-        }
-        d_next_result++;
-        on_result(std::move(result));
-    }
+    //! Handles now the messages that are waiting on a port.
+    void drain(const pmt::pmt_t& name);
 
+    void begin();
+    void advance();
+    void report_slot();
+    void close_slot();
+    void finish();
+
+    void publish(const message::event& event);
+    void announce();
+    void report_link();
+    void tell_user();
+
+    bool by_air() const { return d_settings.sync == trial_sync::air; }
+    void refuse_changes_by_air() const;
+    node_description self() const { return { d_settings, d_node.hopping() }; }
+
+    const node_settings d_settings;
+    const std::size_t d_channels;
+    node_controller d_node;
+
+    std::mutex d_command_mutex;
+    std::optional<policy> d_next_policy;
+    bool d_policy_changed = false;
+
+    std::vector<node_description> d_introductions;
+    std::optional<node_description> d_peer; //!< if one is joined by wire
+    std::deque<message::sync> d_peer_notes;
+    std::deque<slot_result> d_results;
+    std::optional<link_state> d_link;
+    std::set<drop_reason> d_drops_logged;
     std::uint64_t d_next_result = 0;
+    std::uint64_t d_slot = 0; //!< the last one heard
+    bool d_begun = false;
+    bool d_reported = false; //!< the slot is heard, and waits for the peer's report
+    bool d_ended = false;
+    bool d_peer_finished = false;
 };
-
-hop_scheduler::sptr make_air_scheduler(const policy& hopping,
-                                       const node_settings& settings);
 
 } // namespace gr::rendezvous

@@ -49,20 +49,27 @@ void unread_input::save(const gr::block& block)
     };
     for (unread_input* input : all_inputs().inputs) {
         if (const buffer_reader_sptr& reader = input->d_reader; touches(reader)) {
-            const gr::thread::scoped_lock buffer_lock(*reader->mutex());
-            const auto* samples = static_cast<const gr_complex*>(reader->read_pointer());
-            input->d_saved.assign(samples, samples + reader->items_available());
+            auto& [samples, tags] = input->d_saved;
+            gr::thread::scoped_lock buffer_lock(*reader->mutex());
+            const auto* unread = static_cast<const gr_complex*>(reader->read_pointer());
+            const std::uint64_t first = reader->nitems_read();
+            samples.assign(unread, unread + reader->items_available());
+            buffer_lock.unlock();
+            reader->get_tags_in_range(tags, first, first + samples.size(), -1);
+            for (tag_t& tag : tags) {
+                tag.offset -= first;
+            }
         }
     }
 }
 
-std::vector<gr_complex> unread_input::recover(const gr::block& block, int port)
+unread_input::contents unread_input::recover(const gr::block& block, int port)
 {
     const std::lock_guard lock(all_inputs().mutex);
     all_inputs().inputs.insert(this);
     d_reader = block.detail()->input(port);
     if (d_reader->items_available() > 0) {
-        d_saved.clear(); // this buffer was not emptied
+        d_saved = {}; // this buffer was not emptied
     }
     return std::exchange(d_saved, {});
 }

@@ -23,12 +23,18 @@ public:
     //! Call from stop(). It saves what is in the block's input and output buffers.
     static void save(const gr::block& block);
 
+    //! The tags count from the first sample.
+    struct contents {
+        std::vector<gr_complex> samples;
+        std::vector<tag_t> tags;
+    };
+
     //! Call from start().
-    std::vector<gr_complex> recover(const gr::block& block, int port);
+    contents recover(const gr::block& block, int port);
 
 private:
     buffer_reader_sptr d_reader;
-    std::vector<gr_complex> d_saved;
+    contents d_saved;
 };
 
 } // namespace gr::rendezvous

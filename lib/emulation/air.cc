@@ -11,6 +11,12 @@ namespace {
 // The draws that each node has in each slot.
 enum draw : std::uint8_t { noise_key, interference_key, retune_key, hop_phase };
 
+//! Slots between trials have draws of their own.
+std::uint64_t draw_slot(const slot_plan& plan)
+{
+    return plan.in_trial ? plan.trial_slot : plan.slot + (1ULL << 60U);
+}
+
 } // namespace
 
 air::air(const channel_model& model, const emulator_settings& settings)
@@ -45,7 +51,9 @@ bool air::add_plan(int node, const slot_plan& plan)
             ? static_cast<std::int64_t>(plan.trial_slot) * plan.samples
             : plan.start_sample;
     const double delay = d_clocks.delay(node, plan.samples, elapsed);
-    const bool new_model = node == 0 && plan.trial_slot == 0 && d_next_model;
+    const bool begins_trial = plan.in_trial && plan.trial_slot == 0;
+    const bool new_model =
+        node == 0 && (begins_trial || plan.linked_to != 0) && d_next_model;
     if (new_model) {
         d_path = std::make_shared<radio_path>(*d_next_model, d_settings);
         d_next_model.reset();
@@ -53,34 +61,21 @@ bool air::add_plan(int node, const slot_plan& plan)
     check(plan, delay);
 
     timeline& line = d_nodes[node];
-    const bool retuned = plan.trial_slot == 0 || line.channel != plan.channel;
+    const bool retuned = begins_trial || line.channel != plan.channel;
     line.slots.push_back({ plan, delay, retuned, d_path, {} });
     line.channel = plan.channel;
-    claim_bursts(line);
+    claim_bursts(node);
     return new_model;
 }
 
-void air::add_samples(int node, const gr_complex* samples, std::size_t count)
+void air::claim_bursts(int node)
 {
     timeline& line = d_nodes[node];
-    line.unclaimed.insert(line.unclaimed.end(), samples, samples + count);
-    claim_bursts(line);
-}
-
-void air::claim_bursts(timeline& line)
-{
-    auto next = line.unclaimed.begin();
-    for (; line.complete < line.slots.size(); line.complete++) {
+    for (; awaits_samples(node) && line.feed.has(line.slots[line.complete].plan);
+         line.complete++) {
         slot_entry& slot = line.slots[line.complete];
-        if (slot.plan.beacon) {
-            if (line.unclaimed.end() - next < beacon_samples) {
-                break;
-            }
-            slot.burst.assign(next, next + beacon_samples);
-            next += beacon_samples;
-        }
+        slot.burst = line.feed.take(slot.plan);
     }
-    line.unclaimed.erase(line.unclaimed.begin(), next);
 }
 
 bool air::awaits_samples(int node) const
@@ -114,7 +109,7 @@ void air::render(int node, std::vector<gr_complex>& samples)
     const slot_entry& listener = own.slots[own.rendered++];
     const slot_plan& plan = listener.plan;
     const auto key = [&](draw use) {
-        return d_random.bits(plan.trial, node, 4 * plan.trial_slot + use);
+        return d_random.bits(plan.trial, node, 4 * draw_slot(plan) + use);
     };
 
     samples.clear();
@@ -132,11 +127,13 @@ void air::render(int node, std::vector<gr_complex>& samples)
             add_burst(node, listener, sender, samples);
         }
     }
-    clock->path->add_interference(
-        { clock->plan.trial, plan.channel, clock->plan.trial_slot },
-        d_noise,
-        key(interference_key),
-        samples);
+    if (clock->plan.in_trial) {
+        clock->path->add_interference(
+            { clock->plan.trial, plan.channel, clock->plan.trial_slot },
+            d_noise,
+            key(interference_key),
+            samples);
+    }
     if (listener.retuned) {
         constexpr float retune_amplitude = 10.0F * beacon_amplitude;
         d_noise.add(samples.data(),
@@ -158,13 +155,17 @@ void air::add_burst(int node,
     const auto whole = static_cast<std::int64_t>(std::floor(start));
     const std::int64_t first = std::max<std::int64_t>(whole, 0);
     const std::int64_t count =
-        std::min(whole + beacon_samples, listener.plan.samples) - first;
+        std::min(whole + sender.plan.burst_samples(), listener.plan.samples) - first;
     if (count <= 0) {
         return;
     }
     const slot_entry& clock = node == 0 ? listener : sender;
+    // As on radios, the states are imposed only on trials.
     const gr_complex gain =
-        clock.path->gain({ clock.plan.trial, clock.plan.channel, clock.plan.trial_slot });
+        clock.plan.in_trial
+            ? clock.path->gain(
+                  { clock.plan.trial, clock.plan.channel, clock.plan.trial_slot })
+            : 1.0F;
     if (gain == gr_complex()) {
         return;
     }
@@ -177,7 +178,7 @@ void air::add_burst(int node,
             sender.burst, (static_cast<double>(first) - start) * step, step, d_arriving);
     }
     const double phase = d_random.uniform(
-        sender.plan.trial, 1 - node, 4 * sender.plan.trial_slot + hop_phase);
+        sender.plan.trial, 1 - node, 4 * draw_slot(sender.plan) + hop_phase);
     const double frequency =
         (node == 0 ? 1 : -1) * d_settings.cfo_hz / sender.plan.sample_rate;
     shift(d_arriving.data(),

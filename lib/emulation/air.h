@@ -3,7 +3,7 @@
 
 #include "emulation/node_clocks.h"
 #include "emulation/radio_path.h"
-#include "link/slot_plan.h"
+#include "link/burst_feed.h"
 
 #include <deque>
 
@@ -22,7 +22,7 @@ class air
 public:
     air(const channel_model& model, const emulator_settings& settings);
 
-    //! Takes effect with the next trial.
+    //! Takes effect with the next trial, or at once while a link is held.
     void set_model(const channel_model& model) { d_next_model = model; }
 
     /*!
@@ -31,8 +31,10 @@ public:
      */
     bool add_plan(int node, const slot_plan& plan);
 
-    //! Takes the next samples of the node's bursts, which may come before their plans.
-    void add_samples(int node, const gr_complex* samples, std::size_t count);
+    //! For the node's bursts, which may come before their plans. Call claim_bursts()
+    //! after adding to it.
+    burst_feed& bursts(int node) { return d_nodes[node].feed; }
+    void claim_bursts(int node);
 
     //! Whether the node has planned a burst that has not all arrived.
     bool awaits_samples(int node) const;
@@ -60,14 +62,13 @@ private:
         std::deque<slot_entry> slots;
         std::size_t complete = 0; //!< leading slots that have their bursts
         std::size_t rendered = 0; //!< leading slots that have been received
-        std::vector<gr_complex> unclaimed;
+        burst_feed feed;
         std::optional<std::uint32_t> channel;
     };
 
     //! How much later \p slot starts than \p origin, in samples.
     static double lateness(const slot_entry& slot, const slot_entry& origin);
 
-    static void claim_bursts(timeline& line);
     void check(const slot_plan& plan, double delay) const;
     void add_burst(int node,
                    const slot_entry& listener,

@@ -52,6 +52,13 @@ void segment::add(const trial_record& record)
     if (record.heard_by.size() > 2) {
         reject("heard_by", "can name only the two nodes");
     }
+    if (const auto& slots = record.air_slots) {
+        const std::uint64_t first = d_air_slots.value_or(*slots).front();
+        if (slots->back() < std::max(first, slots->front())) {
+            reject("air_slots", "must not go back in time");
+        }
+        d_air_slots = { first, slots->back() };
+    }
     d_last_trial = record.trial;
     if (record.faulty()) {
         d_faulty++;
@@ -96,6 +103,13 @@ summary segment::summarize() const
     result.probes = d_probes;
     result.slot_efficiency = settings.slot_efficiency();
     result.settings = d_settings_line;
+    result.slot_seconds =
+        static_cast<double>(settings.slot_samples()) / settings.sample_rate;
+    if (d_air_slots) {
+        result.air_seconds =
+            static_cast<double>(d_air_slots->back() - d_air_slots->front()) *
+            result.slot_seconds;
+    }
     result.linked = d_linked;
     if (d_linked > 0) {
         result.mean_link_time = d_link_time_sum / static_cast<double>(d_linked);

@@ -34,6 +34,7 @@ private:
     run_description d_run;
     ttr_tally d_tally;
     std::optional<std::uint64_t> d_last_trial;
+    std::optional<std::array<std::uint64_t, 2>> d_air_slots;
     std::uint64_t d_linked = 0;
     double d_link_time_sum = 0.0;
     std::uint64_t d_faulty = 0;

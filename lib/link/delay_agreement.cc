@@ -13,14 +13,15 @@ std::string misaligned_by(double samples, double sample_rate)
            " us";
 }
 
-void delay_agreement::fill_in(beacon_message& message) const
+void delay_agreement::fill_in(timing_fields& message) const
 {
     message.needs_delay = d_asking;
     message.has_round_trip = d_round_trip.has_value();
-    message.round_trip = d_round_trip ? *d_round_trip + round_trip_bias : 0;
+    message.round_trip =
+        d_round_trip ? *d_round_trip + timing_fields::round_trip_bias : 0;
 }
 
-bool delay_agreement::hear_follower(const beacon_message& message, double offset)
+bool delay_agreement::hear_follower(const timing_fields& message, double offset)
 {
     // Only the place within a slot shows, and a delay is not negative.
     const auto slot = static_cast<double>(d_settings.slot_samples());
@@ -40,10 +41,11 @@ bool delay_agreement::hear_follower(const beacon_message& message, double offset
     return aligned;
 }
 
-void delay_agreement::hear_leader(const beacon_message& message)
+void delay_agreement::hear_leader(const timing_fields& message)
 {
     if (message.has_round_trip && !d_round_trip &&
-        !divide(static_cast<std::int64_t>(message.round_trip) - round_trip_bias,
+        !divide(static_cast<std::int64_t>(message.round_trip) -
+                    timing_fields::round_trip_bias,
                 message.needs_delay)) {
         d_misalignment = *d_round_trip;
     }

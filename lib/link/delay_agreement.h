@@ -39,15 +39,15 @@ public:
     std::int64_t share() const { return d_share; }
     delay_source source() const { return d_source; }
 
-    void fill_in(beacon_message& message) const;
+    void fill_in(timing_fields& message) const;
 
     /*!
      * The leader has heard a follower whose slot began \p offset samples after its own.
      * Returns whether the two are now aligned.
      */
-    bool hear_follower(const beacon_message& message, double offset);
+    bool hear_follower(const timing_fields& message, double offset);
 
-    void hear_leader(const beacon_message& message);
+    void hear_leader(const timing_fields& message);
 
     //! By how many samples the slots are apart, if nothing more can be done about it.
     std::optional<double> misalignment() const { return d_misalignment; }

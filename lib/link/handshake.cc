@@ -34,7 +34,7 @@ void handshake::hear(std::uint64_t slot, const heard_beacon& beacon)
     }
     if (message.kind == beacon_kind::search) {
         if (d_phase != phase::answering) {
-            start_answering(slot, { message.sender, message.channel });
+            start_answering(slot, { message.sender, message.channel, message.version });
         }
         // While already answering, a later beacon offers another try after a lost one.
         if (!d_visit || d_visit->slot < slot + d_settings.lead_slots) {
@@ -54,10 +54,12 @@ void handshake::hear(std::uint64_t slot, const heard_beacon& beacon)
         }
         d_phase = phase::linked;
         d_visit.reset();
+    } else if (d_holding && d_phase == phase::linked) {
+        return; // a visit or a proposal that was planned before the link was made
     } else if (d_phase != phase::answering ||
                (!agreed && message.sender < d_settings.node_id)) {
         // If each has proposed a channel, the lower id prevails.
-        start_answering(slot, { message.sender, message.link_channel });
+        start_answering(slot, { message.sender, message.link_channel, message.version });
     }
 }
 
@@ -67,7 +69,7 @@ void handshake::start_answering(std::uint64_t slot, const link_state& link)
     d_link = link;
     d_visit.reset();
     // One lead for the visit and one for the peer to react, each with a slot of offset.
-    d_deadline = slot + 2 * (d_settings.lead_slots + 1) + tries;
+    d_deadline = slot + 2 * (d_settings.lead_slots + 1) + (d_holding ? 8 : 1) * tries;
 }
 
 // The slot that the beacon announces spans at most two of ours, none of them planned yet.

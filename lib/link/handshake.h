@@ -8,6 +8,7 @@ namespace gr::rendezvous {
 struct link_state {
     std::uint32_t peer_id = 0;
     std::uint32_t channel = 0;
+    std::uint32_t version = protocol_version; //!< of the peer's protocol
 };
 
 //! What the handshake wants from a slot in place of a search beacon.
@@ -32,7 +33,14 @@ class handshake
 public:
     explicit handshake(const node_settings& settings);
 
-    void reset() { d_phase = phase::searching; }
+    void reset()
+    {
+        d_phase = phase::searching;
+        d_holding = false;
+    }
+
+    //! The link is in use, so a peer that searches again gets longer to come back.
+    void hold() { d_holding = true; }
 
     //! Takes what was heard in a slot, which makes slot + lead_slots the next to plan.
     void close_slot(const slot_result& result);
@@ -40,6 +48,7 @@ public:
     //! Empty while the node should search.
     std::optional<handshake_slot> wish(std::uint64_t slot) const;
 
+    bool searching() const { return d_phase == phase::searching; }
     bool linked() const { return d_phase == phase::linked; }
 
     //! Meaningful unless the node is searching.
@@ -60,6 +69,7 @@ private:
     node_settings d_settings;
     slot_layout d_layout;
     phase d_phase = phase::searching;
+    bool d_holding = false;
     link_state d_link;
     std::optional<visit> d_visit;
     std::uint64_t d_deadline = 0; //!< the end of answering, or of confirming

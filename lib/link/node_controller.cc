@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/node_controller.h"
 
+#include "link/air_agreement.h"
+#include "link/wire_agreement.h"
+
 #include <algorithm>
 #include <atomic>
 #include <random>
@@ -21,19 +24,18 @@ node_settings with_node_id(node_settings settings)
 }
 
 node_controller::node_controller(const policy& hopping, const node_settings& settings)
-    : d_settings(settings),
-      d_layout(settings),
-      d_policy(hopping),
-      d_hopper(hopping, settings),
-      d_handshake(settings),
-      d_book(settings)
+    : d_settings(settings), d_seeker(hopping, settings, 0)
 {
+    if (settings.sync == trial_sync::air) {
+        d_agreement = std::make_unique<air_agreement>(settings, hopping.channels());
+    } else {
+        set_peer(0);
+    }
 }
 
 void node_controller::set_peer(std::uint32_t node_id)
 {
-    d_peer_id = node_id;
-    d_hopper = hopper(d_policy, d_settings, d_settings.node_id < node_id);
+    d_agreement = std::make_unique<wire_agreement>(d_settings, node_id);
 }
 
 void node_controller::restart(const std::optional<policy>& hopping)
@@ -46,105 +48,143 @@ void node_controller::restart(const std::optional<policy>& hopping)
 
 slot_plan node_controller::plan()
 {
+    if (d_seeker.peer_id() != d_agreement->peer_id()) {
+        d_seeker = seeker(hopping(), d_settings, d_agreement->peer_id());
+    }
     slot_plan plan = blank_plan(d_settings, d_planned++);
-    plan.trial = d_book.trial();
-    plan.trial_slot = plan.slot - d_book.first_slot();
-    plan.lockstep_slots = d_peer_id != 0 ? d_settings.lead_slots : 0;
-    plan.samples = d_layout.samples();
-    plan.start_sample = static_cast<std::int64_t>(plan.slot) * plan.samples;
-
-    const hop now = d_hopper.at(plan.trial, plan.trial_slot);
-    const auto wish = d_handshake.wish(plan.slot);
-    if (!wish && now.is_idle()) {
-        plan.deaf = { 0, plan.samples };
-        return plan;
+    d_agreement->place(plan);
+    if (plan.in_trial) {
+        d_seeker.fill(plan);
     }
-    const handshake_slot action =
-        wish.value_or(handshake_slot{ now.channel, beacon_kind::search, {} });
-    plan.channel = action.channel;
-    if (action.kind) {
-        beacon_message message;
-        message.kind = *action.kind;
-        message.mini_slot = now.mini_slot;
-        message.later =
-            d_hopper.at(plan.trial, plan.trial_slot + d_settings.lead_slots + 1);
-        if (message.later.is_idle()) {
-            message.later.channel = plan.channel; // an answer will be lost, as any may be
+    if (d_turns) {
+        plan.linked_to = d_turns->link().peer_id;
+        if (!plan.beacon && d_seeker.link()) {
+            d_turns->fill(plan);
         }
-        message.addressee = d_handshake.link().peer_id;
-        message.link_channel = d_handshake.link().channel;
-        add_beacon(plan,
-                   message,
-                   d_layout,
-                   action.beacon_start.value_or(d_layout.beacon_start(now.mini_slot)));
     }
+    auto data = std::exchange(plan.data, {});
+    d_open.push_back(plan);
+    plan.data = std::move(data);
     return plan;
-}
-
-bool node_controller::concerns_us(const beacon_message& message) const
-{
-    if (d_peer_id != 0 &&
-        (message.sender != d_peer_id || message.trial_tag != trial_tag(d_book.trial()))) {
-        return false;
-    }
-    // The node must never be sent to a channel that it does not have.
-    if (message.kind == beacon_kind::search) {
-        return message.later.channel < d_policy.channels() &&
-               message.mini_slot < d_settings.mini_slots;
-    }
-    return message.kind != beacon_kind::timing &&
-           message.addressee == d_settings.node_id &&
-           message.link_channel < d_policy.channels();
 }
 
 slot_report node_controller::hear(slot_result result)
 {
-    d_report = { static_cast<std::uint32_t>(d_settings.node_id),
-                 {},
-                 false,
-                 std::exchange(d_restart, false) };
-    if (d_next_policy) {
-        d_policy = *std::exchange(d_next_policy, std::nullopt);
-        set_peer(d_peer_id);
+    const slot_plan& plan = d_open.at(0);
+    d_result = std::move(result);
+    for (const heard_beacon& beacon : d_result.beacons) {
+        check_protocol(beacon.message);
     }
-    if (result.slot >= d_book.first_slot()) {
-        auto& beacons = result.beacons;
-        beacons.erase(std::remove_if(beacons.begin(),
-                                     beacons.end(),
-                                     [&](auto& b) {
-                                         return b.message.channel != result.channel ||
-                                                !concerns_us(b.message);
-                                     }),
-                      beacons.end());
-        if (!beacons.empty()) {
-            d_report.heard_on = beacons.front().message.channel;
-        }
-        if (d_settings.goal != goal::meet) {
-            d_handshake.close_slot(result);
-            d_report.linked = d_handshake.linked();
-        }
+    d_report = { plan.node_id, {}, {}, false, false };
+    if (d_agreement->counts(plan)) {
+        d_report = d_seeker.hear(plan, d_result);
+    }
+    if (d_turns) {
+        d_turns->hear(plan, d_result);
+        // It holds through a new handshake with a peer that has restarted, unless that
+        // fails.
+        d_restart |= d_turns->is_lost() || d_seeker.is_searching();
+    }
+    d_report.restart = std::exchange(d_restart, false);
+    if (d_next_policy) {
+        d_seeker = seeker(*std::exchange(d_next_policy, std::nullopt),
+                          d_settings,
+                          d_agreement->peer_id());
     }
     return d_report;
 }
 
-std::optional<trial_record> node_controller::close(const std::optional<slot_report>& peer)
+std::vector<trial_record> node_controller::close(const std::optional<slot_report>& peer)
 {
-    std::vector<slot_report> reports{ d_report };
-    if (peer) {
-        reports.insert(peer->node_id < d_report.node_id ? reports.begin() : reports.end(),
-                       *peer);
-    }
-    const std::uint64_t trial = d_book.trial();
-    auto record = d_book.close_slot(d_closed++, reports);
-    if (d_book.trial() != trial) {
-        d_handshake.reset();
-    }
-    return record;
+    auto records = d_agreement->close(d_open.at(0), d_result, d_report, peer);
+    d_open.pop_front();
+    update_hold();
+    return records;
 }
 
+void node_controller::update_hold()
+{
+    const auto linked = d_seeker.link();
+    if (d_turns && (!d_agreement->holds() ||
+                    (linked && linked->channel != d_turns->link().channel))) {
+        end_hold();
+    }
+    if (!d_turns && d_agreement->holds() && linked) {
+        d_turns.emplace(d_settings, *linked);
+        d_seeker.hold();
+    }
+    if (d_turns && d_turns->peer_cannot_answer()) {
+        warn_once("the other node speaks an incompatible protocol, with no keepalives or "
+                  "data; run the same release on both");
+    }
+}
+
+void node_controller::end_hold()
+{
+    for (data_burst& burst : d_turns->take_queue()) {
+        d_dropped.push_back(
+            { burst.samples.size(), std::move(burst.label), drop_reason::no_link });
+    }
+    d_turns.reset();
+}
+
+void node_controller::note(const radio_report& report)
+{
+    d_agreement->note(report);
+    if (d_turns) {
+        const auto broken = d_turns->note(report);
+        d_dropped.insert(d_dropped.end(), broken.begin(), broken.end());
+    }
+}
+
+void node_controller::send(data_burst burst)
+{
+    const std::size_t length = burst.samples.size();
+    std::optional<drop_reason> refused;
+    if (static_cast<std::int64_t>(length) > d_settings.max_data_samples()) {
+        refused = drop_reason::too_long;
+    } else if (!std::all_of(burst.samples.begin(), burst.samples.end(), [](gr_complex x) {
+                   return std::isfinite(std::norm(x));
+               })) {
+        refused = drop_reason::not_finite;
+    } else {
+        refused = d_turns ? d_turns->enqueue(burst) : drop_reason::no_link;
+    }
+    if (refused) {
+        d_dropped.push_back({ length, std::move(burst.label), *refused });
+    }
+}
+
+// A node that is to be held is linked, for the user, only while it can take data.
 std::optional<link_state> node_controller::link() const
 {
-    return d_handshake.linked() ? std::optional(d_handshake.link()) : std::nullopt;
+    if (d_settings.goal == goal::hold) {
+        return d_turns ? std::optional(d_turns->link()) : std::nullopt;
+    }
+    return d_seeker.link();
+}
+
+void node_controller::check_protocol(const beacon_message& message)
+{
+    const bool by_air = message.kind == beacon_kind::timing ||
+                        message.kind == beacon_kind::report || message.by_air;
+    const bool tells = by_air || message.kind == beacon_kind::search;
+    if (tells && by_air != (d_settings.sync == trial_sync::air)) {
+        warn_once(std::string("heard a node with an incompatible protocol: it ") +
+                  (by_air ? "shares trials by air, and this one does not"
+                          : "does not share trials by air, and this one does"));
+    } else if (message.version > protocol_version && !by_air) {
+        warn_once(
+            "heard a node with a later protocol, which may be incompatible; run the "
+            "same release on both");
+    }
+}
+
+void node_controller::warn_once(const std::string& text)
+{
+    if (d_warned.insert(text).second) {
+        d_warnings.push_back(text);
+    }
 }
 
 } // namespace gr::rendezvous

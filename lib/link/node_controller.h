@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/handshake.h"
-#include "link/trial_book.h"
+#include "link/link_turns.h"
+#include "link/seeker.h"
+
+#include <set>
 
 namespace gr::rendezvous {
 
@@ -10,8 +12,10 @@ namespace gr::rendezvous {
 node_settings with_node_id(node_settings settings);
 
 /*!
- * The logic of one node. After lead_slots plans have been taken, each slot goes through
- * hear(), close() and plan(), in that order.
+ * The logic of one node, in loopback or on a radio. A trial_agreement says which slots
+ * belong to which trial, a seeker fills those, and link_turns takes over a link that is
+ * held. After lead_slots plans have been taken, each slot goes through hear(), close()
+ * and plan(), in that order.
  */
 class node_controller
 {
@@ -19,7 +23,8 @@ public:
     //! \p settings must have a node id.
     node_controller(const policy& hopping, const node_settings& settings);
 
-    //! Shares trials with this node, and ignores all others. Call before the first plan.
+    //! Joins it by wire to this node, and has it ignore all others. Call before the first
+    //! plan.
     void set_peer(std::uint32_t node_id);
 
     //! Abandons the trial at the next slot, with a new policy if one is given.
@@ -27,31 +32,49 @@ public:
 
     slot_plan plan();
 
-    //! Takes the node's own result. The peer needs the report that this returns.
+    //! Takes the node's own result. A peer joined by wire needs the report.
     slot_report hear(slot_result result);
 
-    //! Returns the record of a trial that ended in the slot just heard.
-    std::optional<trial_record> close(const std::optional<slot_report>& peer);
+    /*!
+     * Returns the trials that are now certain.
+     * \throws std::runtime_error if the run cannot go on
+     */
+    std::vector<trial_record> close(const std::optional<slot_report>& peer);
 
-    const policy& hopping() const { return d_policy; }
-    const trial_book& book() const { return d_book; }
+    void note(const radio_report& report);
+
+    void send(data_burst burst);
+
+    // What the user has yet to be told.
+    std::vector<dropped_burst> take_dropped() { return std::exchange(d_dropped, {}); }
+    std::vector<std::string> take_warnings() { return std::exchange(d_warnings, {}); }
+
+    const policy& hopping() const { return d_seeker.hopping(); }
+    std::uint64_t trial() const { return d_agreement->trial(); }
+    bool complete() const { return d_agreement->complete(); }
     std::optional<link_state> link() const;
 
 private:
-    bool concerns_us(const beacon_message& message) const;
+    void check_protocol(const beacon_message& message);
+    void update_hold();
+    void end_hold();
+    void warn_once(const std::string& text);
 
     node_settings d_settings;
-    slot_layout d_layout;
-    policy d_policy;
-    hopper d_hopper;
-    handshake d_handshake;
-    trial_book d_book;
-    std::uint32_t d_peer_id = 0;
+    std::unique_ptr<trial_agreement> d_agreement;
+    seeker d_seeker;
+    std::optional<link_turns> d_turns;
+
     std::uint64_t d_planned = 0;
-    std::uint64_t d_closed = 0;
+    std::deque<slot_plan> d_open;
+    slot_result d_result; //!< of the slot that has been heard, like the next
     slot_report d_report;
     bool d_restart = false;
     std::optional<policy> d_next_policy;
+
+    std::vector<dropped_burst> d_dropped;
+    std::vector<std::string> d_warnings;
+    std::set<std::string> d_warned;
 };
 
 } // namespace gr::rendezvous

@@ -30,8 +30,12 @@ void node_settings::validate() const
     // An offset slot overlaps the peer's next one, which must be planned already.
     check("lead_slots", lead_slots, 2, 1024);
     check_range("wait_seconds", wait_seconds, 0.0, 1e6);
-    if (sync == trial_sync::air && goal != goal::meet) {
-        reject("goal", "must be to meet when trials are agreed over the air");
+    check("keepalive_slots", keepalive_slots, 0, 1e6);
+    if (sync == trial_sync::air && goal == goal::hold) {
+        reject("sync",
+               "a held link has no trials to agree on; leave it at wire, with the sync "
+               "ports "
+               "open");
     }
     if (static_cast<double>(trials) * static_cast<double>(max_slots) > 1e18) {
         reject("trials", "are too many for this max_slots");

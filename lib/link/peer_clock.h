@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/slot_layout.h"
-
+#include <cmath>
+#include <cstdint>
 #include <optional>
 
 namespace gr::rendezvous {
@@ -11,9 +11,14 @@ namespace gr::rendezvous {
 class peer_clock
 {
 public:
-    explicit peer_clock(const node_settings& settings)
-        : d_length(static_cast<double>(settings.slot_samples())),
-          d_slack(0.5 * static_cast<double>(settings.guard_samples)),
+    /*!
+     * \param slack samples by which a slot may be off and still line up
+     * \param least_baseline slots over which the drift outweighs timing noise
+     */
+    peer_clock(std::int64_t length, std::int64_t slack, std::int64_t least_baseline)
+        : d_length(static_cast<double>(length)),
+          d_slack(static_cast<double>(slack)),
+          d_least_baseline(least_baseline),
           d_period(d_length)
     {
     }
@@ -21,8 +26,6 @@ public:
     //! A slot of the peer's began at \p start, and had this \p number if it said.
     void observe(double start, std::optional<std::int64_t> number)
     {
-        // Over fewer slots, timing noise would outweigh the drift.
-        constexpr std::int64_t least_baseline = 100;
         if (!d_latest) {
             d_first = start;
         } else {
@@ -36,7 +39,7 @@ public:
         if (number) {
             d_number = number;
         }
-        if (d_slots >= least_baseline) {
+        if (d_slots >= d_least_baseline) {
             d_period = (start - d_first) / static_cast<double>(d_slots);
         }
     }
@@ -63,13 +66,17 @@ public:
         return std::llround(*d_latest + slots * d_period) - start;
     }
 
+    //! The start of the peer's slot that is nearest \p sample. It must have been heard.
+    double nearest_start(double sample) const
+    {
+        return *d_latest + static_cast<double>(slots_to(sample)) * d_period;
+    }
+
     //! Whether a slot from \p start lines up with one of the peer's.
     bool lines_up(std::int64_t start) const
     {
         const auto at = static_cast<double>(start);
-        return d_latest &&
-               std::abs(at - *d_latest - static_cast<double>(slots_to(at)) * d_period) <
-                   d_slack;
+        return d_latest && std::abs(at - nearest_start(at)) < d_slack;
     }
 
     //! The peer's number for the slot nearest \p start, once it has begun to count.
@@ -87,6 +94,7 @@ private:
 
     double d_length;
     double d_slack;
+    std::int64_t d_least_baseline;
     double d_period;
     double d_first = 0.0;
     std::optional<double> d_latest;

@@ -14,6 +14,7 @@ struct radio_report {
     sample_range span;
     //! The radio cannot hear itself, so the node should find its delay through the peer.
     bool needs_delay = false;
+    bool of_bursts = false; //!< the fault hit what was sent, not only what was received
 };
 
 } // namespace gr::rendezvous

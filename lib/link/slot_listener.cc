@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/slot_listener.h"
 
+#include "phy/kernels.h"
+
 namespace gr::rendezvous {
 
 std::int64_t
@@ -33,6 +35,23 @@ std::vector<detection> slot_listener::decode(const slot_plan& plan)
         }
     }
     return heard;
+}
+
+std::vector<gr_complex> slot_listener::data_after(const slot_plan& plan,
+                                                  const detection& beacon,
+                                                  std::int64_t count) const
+{
+    const std::int64_t first = std::clamp<std::int64_t>(
+        std::llround(beacon.start) - plan.start_sample + beacon_samples, 0, plan.samples);
+    std::vector<gr_complex> samples(count);
+    shift(samples.data(),
+          d_slot.data() + first,
+          static_cast<int>(std::min(count, plan.samples - first)),
+          -beacon.frequency);
+    for (gr_complex& sample : samples) {
+        sample /= static_cast<float>(std::sqrt(beacon.power));
+    }
+    return samples;
 }
 
 } // namespace gr::rendezvous

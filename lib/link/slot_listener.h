@@ -24,6 +24,11 @@ public:
     //! Starts count from the start of the stream.
     std::vector<detection> decode(const slot_plan& plan);
 
+    //! The samples that follow a beacon of the slot just decoded, less its carrier offset
+    //! and at the level at which they were sent.
+    std::vector<gr_complex>
+    data_after(const slot_plan& plan, const detection& beacon, std::int64_t count) const;
+
 private:
     beacon_receiver d_receiver;
     std::vector<gr_complex> d_slot;

@@ -16,6 +16,7 @@ struct slot_plan {
     std::uint64_t slot = 0; //!< counts from the start of the run
     std::uint64_t trial = 0;
     std::uint64_t trial_slot = 0; //!< counts from the start of the trial
+    std::uint32_t trial_tag = 0;  //!< what the beacons of this part of the trial carry
     bool in_trial = true; //!< false for the slots that only keep two radios in step
     //! How far the node may run ahead of a peer that shares its trials; 0 with no peer.
     std::uint32_t lockstep_slots = 0;
@@ -32,6 +33,16 @@ struct slot_plan {
     std::optional<payload> beacon;
     std::int64_t beacon_start = 0; //!< from the start of the slot, like \c deaf
     sample_range deaf;
+
+    std::uint32_t linked_to = 0; //!< the peer of a link that is being held
+    //! The user's samples follow the beacon. The burst may then end in the next slot.
+    std::int64_t data_samples = 0;
+    std::vector<gr_complex> data; //!< only for the block that makes the burst
+
+    std::int64_t burst_samples() const
+    {
+        return beacon ? beacon_samples + data_samples : 0;
+    }
 };
 
 //! A plan with the node's particulars, and nothing decided.
@@ -55,7 +66,6 @@ inline void add_beacon(slot_plan& plan,
     message.network_id = plan.network_id;
     message.sender = plan.node_id;
     message.channel = plan.channel;
-    message.trial_tag = trial_tag(plan.trial);
     plan.beacon = pack(message);
     plan.beacon_start = start;
     plan.deaf = layout.deaf_range(start);

@@ -24,6 +24,9 @@ struct trial_record {
     std::optional<std::uint64_t> link_time; //!< when both nodes were linked
     std::array<std::uint32_t, 5> faults{};  //!< how many of each kind touched it
     std::vector<probe> probes;              //!< made just before it
+    //! On radios: the shared numbers of its first slot, and of the one after the nodes
+    //! had agreed on how it went.
+    std::optional<std::array<std::uint64_t, 2>> air_slots;
 
     bool faulty() const
     {

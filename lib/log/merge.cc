@@ -53,7 +53,14 @@ std::optional<trial_record> trial_merger::add(int node, trial_record record)
         std::swap(record, other);
     }
 
-    if (other.ttr && other.ttr == record.ttr) {
+    // Since release 1.1 the nodes agree on each trial, and tell each other of faults.
+    const bool agreed = record.air_slots && other.air_slots;
+    if (agreed && (record.ttr != other.ttr || record.link_time != other.link_time)) {
+        reject("trial",
+               std::to_string(record.trial) +
+                   " differs in the two logs, so they are not of one run");
+    }
+    if (!agreed && other.ttr && other.ttr == record.ttr) {
         record.heard_by.insert(
             record.heard_by.end(), other.heard_by.begin(), other.heard_by.end());
     } else if (other.ttr && (!record.ttr || other.ttr < record.ttr)) {
@@ -62,7 +69,8 @@ std::optional<trial_record> trial_merger::add(int node, trial_record record)
         record.heard_by = other.heard_by;
     }
     for (std::size_t kind = 0; kind < record.faults.size(); kind++) {
-        record.faults[kind] += other.faults[kind];
+        record.faults[kind] = agreed ? std::max(record.faults[kind], other.faults[kind])
+                                     : record.faults[kind] + other.faults[kind];
     }
     for (std::size_t k = 0; k < std::min(record.probes.size(), other.probes.size());
          k++) {

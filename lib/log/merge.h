@@ -6,7 +6,8 @@
 
 #include <deque>
 
-// Two nodes that agree on their trials over the air each know only what they heard.
+// Two nodes that agree on their trials over the air each know only their own probes
+// and, for certain, their own faults.
 namespace gr::rendezvous {
 
 //! Adds another node's or radio's part to \p run.

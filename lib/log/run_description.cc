@@ -207,7 +207,8 @@ void check_pair(const node_description& first, const node_description& second)
     for (auto member = ours.begin(); member != ours.end(); ++member) {
         const std::string& name = member.key();
         if (name != "node_id" && name != "seed" && name != "network_id" &&
-            name != "wait_seconds" && *member != theirs[name]) {
+            name != "wait_seconds" && name != "keepalive_slots" &&
+            *member != theirs[name]) {
             reject(name,
                    "must be the same on both nodes, but is " + member->dump() + " and " +
                        theirs[name].dump());

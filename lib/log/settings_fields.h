@@ -9,7 +9,10 @@
 namespace gr::rendezvous {
 
 //! Whether the logs of earlier releases lack the setting.
-inline bool may_be_absent(const std::string& name) { return name == "clock_rate"; }
+inline bool may_be_absent(const std::string& name)
+{
+    return name == "clock_rate" || name == "keepalive_slots";
+}
 
 template <class Visitor>
 void for_each_field(const node_settings& /*tag*/, Visitor visit)
@@ -27,6 +30,7 @@ void for_each_field(const node_settings& /*tag*/, Visitor visit)
     visit("guard_samples", &node_settings::guard_samples);
     visit("lead_slots", &node_settings::lead_slots);
     visit("sample_rate", &node_settings::sample_rate);
+    visit("keepalive_slots", &node_settings::keepalive_slots);
 }
 
 template <class Visitor>

@@ -20,6 +20,9 @@ json radio_members(const trial_record& record)
     for (const probe& made : record.probes) {
         object["probes"].push_back({ made.channel, made.heard });
     }
+    if (record.air_slots) {
+        object["air_slots"] = *record.air_slots;
+    }
     return object;
 }
 
@@ -54,7 +57,7 @@ void append_trial_line(const trial_record& record, std::string& text)
     if (record.link_time) {
         put(R"(,"link_time":)", *record.link_time);
     }
-    if (record.probes.empty() && !record.faulty()) {
+    if (record.probes.empty() && !record.faulty() && !record.air_slots) {
         put_text("}\n");
         text.append(line.data(), end - line.data());
     } else {
@@ -93,6 +96,9 @@ std::optional<trial_record> parse_trial_line(const std::string& line)
              field<std::vector<std::pair<std::uint32_t, bool>>>(object, "probes")) {
             record.probes.push_back({ channel, heard });
         }
+    }
+    if (has(object, "air_slots")) {
+        record.air_slots = field<std::array<std::uint64_t, 2>>(object, "air_slots");
     }
     return record;
 }

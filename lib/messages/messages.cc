@@ -37,6 +37,9 @@ pmt::pmt_t encode_trial(const trial_event& event)
         }
         items.add(key::probes(), pmt::init_u32vector(pairs.size(), pairs));
     }
+    if (record.air_slots) {
+        items.add(key::air_slots(), pmt::init_u64vector(2, record.air_slots->data()));
+    }
     return items.pmt();
 }
 
@@ -51,6 +54,11 @@ trial_event parse_trial(const dictionary& items)
     }
     if (items.has(key::link_time())) {
         record.link_time = items.get<std::uint64_t>(key::link_time());
+    }
+    if (items.has(key::air_slots())) {
+        const auto slots =
+            pmt::u64vector_elements(items.get<pmt::pmt_t>(key::air_slots()));
+        record.air_slots = { slots.at(0), slots.at(1) };
     }
     const auto list = [&](const pmt::pmt_t& name) {
         return items.has(name) ? pmt::u32vector_elements(items.get<pmt::pmt_t>(name))
@@ -120,6 +128,43 @@ pmt::pmt_t encode(const link_state& link, bool linked, double time)
         .add(key::peer_id(), link.peer_id)
         .add(key::linked(), linked)
         .pmt();
+}
+
+data_burst parse_data(const pmt::pmt_t& message)
+{
+    if (!pmt::is_pair(message) || !pmt::is_c32vector(pmt::cdr(message))) {
+        throw std::invalid_argument("expected a PDU of complex samples");
+    }
+    return { pmt::c32vector_elements(pmt::cdr(message)), pmt::car(message) };
+}
+
+pmt::pmt_t encode(const dropped_burst& burst)
+{
+    constexpr std::array names{
+        "too_long", "not_finite", "no_link", "queue_full", "fault"
+    };
+    return dictionary()
+        .add(key::meta(), std::static_pointer_cast<pmt::pmt_base>(burst.label))
+        .add(key::samples(), burst.samples)
+        .add(key::reason(), std::string(names.at(static_cast<std::size_t>(burst.reason))))
+        .pmt();
+}
+
+std::string explain(drop_reason reason, const node_settings& settings)
+{
+    switch (reason) {
+    case drop_reason::too_long:
+        return "a turn carries at most " + std::to_string(settings.max_data_samples());
+    case drop_reason::not_finite:
+        return "it has a NaN or an infinity";
+    case drop_reason::no_link:
+        return settings.goal == goal::hold ? "there is no link"
+                                           : "the node's goal is not hold";
+    case drop_reason::queue_full:
+        return "the queue is full, as one goes out in every three slots";
+    default:
+        return "the radio could not send it in time";
+    }
 }
 
 pmt::pmt_t encode(const summary& so_far, std::uint64_t segment)

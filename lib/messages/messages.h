@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "link/data_burst.h"
 #include "link/handshake.h"
 #include "link/trial_record.h"
 #include "log/run_description.h"
@@ -20,6 +21,11 @@ run_description parse_settings(const pmt::pmt_t& blob);
 pmt::pmt_t encode(const detection& beacon, double sample_rate);
 
 pmt::pmt_t encode(const link_state& link, bool linked, double time);
+
+//! A PDU of complex samples.
+data_burst parse_data(const pmt::pmt_t& message);
+pmt::pmt_t encode(const dropped_burst& burst);
+std::string explain(drop_reason reason, const node_settings& settings);
 
 pmt::pmt_t encode(const summary& so_far, std::uint64_t segment);
 

@@ -21,11 +21,15 @@ pmt::pmt_t encode(const slot_plan& plan)
     words.add(plan.guard_samples)
         .add(plan.delay)
         .add(static_cast<int>(plan.delay_source));
+    words.add(plan.linked_to).add(plan.data_samples);
     if (plan.beacon) {
         words.add(*plan.beacon);
     }
-    return pmt::cons(dictionary()
-                         .add(key::start_sample(), plan.start_sample)
+    dictionary items;
+    if (!plan.data.empty()) {
+        items.add(key::data(), pmt::init_c32vector(plan.data.size(), plan.data));
+    }
+    return pmt::cons(items.add(key::start_sample(), plan.start_sample)
                          .add(key::channel(), plan.channel)
                          .add(key::slot(), plan.slot)
                          .pmt(),
@@ -51,17 +55,49 @@ slot_plan parse_plan(const pmt::pmt_t& message)
     if (!(plan.sample_rate >= 1.0) || plan.samples < beacon_samples) {
         throw std::invalid_argument("not a slot that a beacon fits in");
     }
-    plan.beacon_start = words.take<std::int64_t>(plan.samples - beacon_samples);
+    plan.beacon_start = words.take<std::int64_t>(plan.samples - 1);
     plan.deaf.end = words.take<std::int64_t>(plan.samples);
     plan.deaf.first = words.take<std::int64_t>(plan.deaf.end);
     plan.guard_samples = words.take<std::int64_t>(plan.samples);
     plan.delay = words.take<std::int64_t>(max_slot_samples);
     plan.delay_source = static_cast<delay_source>(
         words.take<int>(static_cast<int>(delay_source::both_radios)));
+    plan.linked_to = words.take<std::uint32_t>();
+    plan.data_samples = words.take<std::int64_t>(plan.samples);
     if (!words.empty()) {
         plan.beacon = words.take<payload>();
     }
+    if (plan.data_samples > 0) {
+        plan.data = pmt::c32vector_elements(
+            dictionary(pmt::car(message)).get<pmt::pmt_t>(key::data()));
+        plan.data.resize(plan.data_samples);
+    }
     return plan;
+}
+
+pmt::pmt_t encode_mark(const slot_plan& plan)
+{
+    return packer()
+        .add(plan.slot)
+        .add(plan.burst_samples())
+        .add(plan.guard_samples / 2)
+        .pmt();
+}
+
+std::optional<burst_mark> parse_mark(const tag_t& tag, std::uint64_t first_offset)
+{
+    if (tag.key != key::rendezvous_burst() || !pmt::is_u64vector(tag.value) ||
+        pmt::length(tag.value) != 3) {
+        return std::nullopt;
+    }
+    const auto number = [&](std::size_t index) {
+        return static_cast<std::int64_t>(pmt::u64vector_ref(tag.value, index) %
+                                         (1U << 24U));
+    };
+    return burst_mark{ static_cast<std::int64_t>(tag.offset - first_offset),
+                       pmt::u64vector_ref(tag.value, 0),
+                       number(1),
+                       number(2) };
 }
 
 pmt::pmt_t encode(const slot_result& result)
@@ -92,7 +128,8 @@ pmt::pmt_t encode(const radio_report& report)
     packer words;
     words.add(std::max<std::int64_t>(report.span.first, 0))
         .add(std::max<std::int64_t>(report.span.end, 0))
-        .add(report.needs_delay);
+        .add(report.needs_delay)
+        .add(report.of_bursts);
     if (report.kind) {
         words.add(static_cast<int>(*report.kind));
     }
@@ -104,6 +141,7 @@ radio_report parse_status(const pmt::pmt_t& message)
     unpacker words(message);
     radio_report report{ {},
                          { words.take<std::int64_t>(), words.take<std::int64_t>() },
+                         words.take<bool>(),
                          words.take<bool>() };
     if (!words.empty()) {
         report.kind =
@@ -118,7 +156,7 @@ pmt::pmt_t encode(const sync& note)
     words.add(note.finished);
     if (note.report) {
         words.add(note.report->node_id)
-            .add(note.report->linked)
+            .add(note.report->linked_since ? *note.report->linked_since + 1 : 0)
             .add(note.report->restart);
         if (note.report->heard_on) {
             words.add(*note.report->heard_on);
@@ -140,7 +178,9 @@ sync parse_sync(const pmt::pmt_t& message)
     if (!words.empty()) {
         slot_report& report = note.report.emplace();
         report.node_id = words.take<std::uint32_t>();
-        report.linked = words.take<bool>();
+        if (const auto since = words.take<std::uint64_t>(); since > 0) {
+            report.linked_since = since - 1;
+        }
         report.restart = words.take<bool>();
         if (!words.empty()) {
             report.heard_on = words.take<std::uint32_t>();

@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "link/burst_feed.h"
 #include "link/radio_report.h"
 #include "link/slot_plan.h"
-#include "link/trial_book.h"
+#include "link/trial_agreement.h"
 #include "log/run_description.h"
 
+#include <gnuradio/tags.h>
 #include <pmt/pmt.h>
 
 // The messages that pass in every slot. The parsers throw on anything malformed.
@@ -13,6 +15,10 @@ namespace gr::rendezvous::message {
 
 pmt::pmt_t encode(const slot_plan& plan);
 slot_plan parse_plan(const pmt::pmt_t& message);
+
+//! The tag on a burst's first sample. Other tags give nothing.
+pmt::pmt_t encode_mark(const slot_plan& plan);
+std::optional<burst_mark> parse_mark(const tag_t& tag, std::uint64_t first_offset);
 
 pmt::pmt_t encode(const slot_result& result);
 slot_result parse_result(const pmt::pmt_t& message);

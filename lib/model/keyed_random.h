@@ -25,6 +25,7 @@ enum class purpose : std::uint32_t {
     shared_state = 9,
     estimate = 10,
     sequence = 11,
+    turn = 12,
 };
 
 //! The top 53 bits as a number in [0, 1).

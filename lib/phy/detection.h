@@ -10,7 +10,7 @@ struct detection {
     double start;     //!< of the beacon, in samples
     double frequency; //!< carrier offset in cycles per sample
     double snr_db;    //!< per sample, while the beacon is on
-    double power;     //!< on a scale of its own, for comparing beacons
+    double power;     //!< over that with which it was sent
 };
 
 } // namespace gr::rendezvous

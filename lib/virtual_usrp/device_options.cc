@@ -131,6 +131,7 @@ device_options::device_options(const uhd::device_addr_t& arguments)
     ignore_tunes = read.count("ignore_tunes") != 0;
     never_locks = read.count("no_lock") != 0;
     no_reports = read.count("no_reports") != 0;
+    loss = read.number("loss", 0, 0, 1);
     read.finish();
 }
 

@@ -39,6 +39,7 @@ struct device_options {
     bool ignore_tunes;
     bool never_locks;
     bool no_reports;
+    double loss; //!< the share of bursts that silently fail
 };
 
 } // namespace gr::rendezvous::virtual_usrp

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "model/keyed_random.h"
 #include "virtual_usrp/streams.h"
 
 #include <algorithm>
@@ -58,7 +59,7 @@ public:
     {
         const auto deadline =
             std::chrono::steady_clock::now() + std::chrono::duration<double>(timeout);
-        for (;; std::this_thread::sleep_for(std::chrono::milliseconds(5))) {
+        for (;; std::this_thread::sleep_for(std::chrono::milliseconds(1))) {
             if (const std::lock_guard lock(d_mutex);
                 !d_events.empty() &&
                 d_radio->air_time(d_events.front().time_spec) <= d_radio->air.now()) {
@@ -96,6 +97,9 @@ private:
         d_next = metadata.has_time_spec ? d_radio->air_time(metadata.time_spec)
                                         : std::max(d_next, now + latency);
         const bool late = d_next < free_at || is_due(options.late_every_bursts);
+        d_timed = metadata.has_time_spec;
+        d_fading = keyed_random(options.seed, purpose::fading).uniform(0, 0, d_bursts) <
+                   options.loss;
         d_dropping = late || is_due(options.underflow_every_bursts);
         if (d_dropping) {
             report(late ? event::EVENT_CODE_TIME_ERROR : event::EVENT_CODE_UNDERFLOW,
@@ -124,8 +128,8 @@ private:
         const auto first = std::find_if(
             d_in_filters.begin(), end, [](gr_complex x) { return x != gr_complex(); });
         const auto skipped = first - d_in_filters.begin();
-        const bool silent =
-            d_dropping || !d_radio->on_antenna[transmit] || !clocks.is_steady();
+        const bool silent = d_dropping || d_fading || !d_radio->on_antenna[transmit] ||
+                            !clocks.is_steady();
 
         emission what{ 0,
                        start + static_cast<double>(skipped) * period,
@@ -142,9 +146,10 @@ private:
         d_in_filters.erase(d_in_filters.begin(), end);
     }
 
+    // Timed bursts are spared this where the clock waits, so that they are never late.
     void wait_for_room(std::size_t count)
     {
-        if (!d_radio->air.is_realtime()) {
+        if (d_timed && !d_radio->air.is_realtime()) {
             return;
         }
         for (; d_queued_samples > d_radio->options.buffer_samples[transmit];
@@ -178,7 +183,9 @@ private:
     std::shared_ptr<radio> d_radio;
     double d_next = 0.0; //!< when the next sample goes out
     bool d_in_burst = false;
+    bool d_timed = false;
     bool d_dropping = false;
+    bool d_fading = false; //!< it is sent and reported, and no one hears it
     std::uint64_t d_bursts = 0;
     std::vector<gr_complex> d_in_filters;
     std::deque<std::pair<double, double>> d_queued; //!< each packet's end and samples

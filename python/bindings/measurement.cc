@@ -44,6 +44,8 @@ void bind_summary(py::module_& module)
         .def_readonly("ettr", &summary::ettr)
         .def_readonly("restricted_ettr", &summary::restricted_ettr)
         .def_readonly("slot_efficiency", &summary::slot_efficiency)
+        .def_readonly("slot_seconds", &summary::slot_seconds)
+        .def_readonly("air_seconds", &summary::air_seconds)
         .def_readonly("linked", &summary::linked)
         .def_readonly("mean_link_time", &summary::mean_link_time)
         .def_property_readonly("verdict",

@@ -93,7 +93,9 @@ void bind_settings(py::module_& module)
         "Everything about a node except its policy, by keyword. Print one to see the "
         "defaults.")
         .def_property_readonly("slot_efficiency", &node_settings::slot_efficiency)
-        .def_property_readonly("slot_samples", &node_settings::slot_samples);
+        .def_property_readonly("slot_samples", &node_settings::slot_samples)
+        .def_property_readonly("max_data_samples", &node_settings::max_data_samples)
+        .def_property_readonly("link_timeout_slots", &node_settings::link_timeout_slots);
     bind_struct<radio_settings>(
         module,
         "radio_settings",

@@ -1,115 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "link/node_controller.h"
+#include "network.h"
 #include "support.h"
 
 #include <random>
 
 namespace gr::rendezvous::test {
-namespace {
-
-//! Nodes that share nothing but a lossless slot-level medium.
-class network
-{
-public:
-    using filter = std::function<bool(int listener, const beacon_message&)>;
-
-    //! \p offsets are in slots.
-    network(const std::vector<double>& offsets,
-            int channels,
-            unsigned seed,
-            int lead = 2,
-            int mini_slots = 4)
-    {
-        d_settings.goal = goal::hold;
-        d_settings.seed = seed;
-        d_settings.lead_slots = lead;
-        d_settings.mini_slots = mini_slots;
-        for (const double offset : offsets) {
-            d_settings.node_id++;
-            radio& added = radios.emplace_back(radio{
-                node_controller(policy::uniform(channels), d_settings),
-                std::llround(offset * static_cast<double>(d_settings.slot_samples())),
-                {},
-                0 });
-            while (added.plans.size() < static_cast<std::size_t>(lead)) {
-                added.plans.push_back(added.node.plan());
-            }
-        }
-    }
-
-    //! Closes slots in order of time until \p done, or for \p slots slots of each node.
-    bool run(
-        int slots, const std::function<bool()>& done = [] { return false; })
-    {
-        for (std::size_t step = 0; step < slots * radios.size() && !done(); step++) {
-            close_slot(
-                static_cast<int>(std::min_element(radios.begin(),
-                                                  radios.end(),
-                                                  [](const radio& a, const radio& b) {
-                                                      return a.now() < b.now();
-                                                  }) -
-                                 radios.begin()));
-        }
-        return done();
-    }
-
-    bool paired(int a, int b) const
-    {
-        const auto first = radios[a].node.link();
-        const auto second = radios[b].node.link();
-        return first && second && first->channel == second->channel &&
-               first->peer_id == b + 1U && second->peer_id == a + 1U;
-    }
-
-    bool run_until_paired(int slots)
-    {
-        return run(slots, [this] { return paired(0, 1); });
-    }
-
-    struct radio {
-        node_controller node;
-        std::int64_t start;
-        std::vector<slot_plan> plans;
-        std::size_t closed;
-        std::int64_t now() const { return start + plans[closed].start_sample; }
-    };
-    std::vector<radio> radios;
-    filter gets_through = [](int /*listener*/, const beacon_message& /*message*/) {
-        return true;
-    };
-
-private:
-    void close_slot(int index)
-    {
-        radio& own = radios[index];
-        const slot_plan plan = own.plans[own.closed];
-        slot_result result{ plan.slot, plan.channel, {} };
-        for (const radio& other : radios) {
-            for (std::size_t k = other.closed > 2 ? other.closed - 2 : 0;
-                 &other != &own && k < other.plans.size();
-                 k++) {
-                const slot_plan& sent = other.plans[k];
-                const auto at = static_cast<double>(other.start + sent.start_sample +
-                                                    sent.beacon_start - own.now());
-                if (sent.beacon && sent.channel == plan.channel &&
-                    slot_layout(d_settings).audible(at, plan.deaf) &&
-                    gets_through(index, unpack(*sent.beacon))) {
-                    result.beacons.push_back(
-                        { unpack(*sent.beacon),
-                          at + static_cast<double>(plan.start_sample) });
-                }
-            }
-        }
-        own.node.hear(result);
-        own.node.close(std::nullopt);
-        own.plans.push_back(own.node.plan());
-        own.closed++;
-    }
-
-    node_settings d_settings;
-};
-
-} // namespace
 
 BOOST_AUTO_TEST_SUITE(handshake_suite)
 
@@ -117,7 +12,7 @@ BOOST_AUTO_TEST_CASE(no_offset_leaves_two_nodes_deaf)
 {
     for (const int mini_slots : { 3, 4 }) {
         for (int step = 0; step < 600; step++) {
-            network air({ 0.0, step / 600.0 }, 4, step, 2, mini_slots);
+            network air = holders({ 0.0, step / 600.0 }, 4, step, 2, mini_slots);
             BOOST_REQUIRE_MESSAGE(air.run_until_paired(2000),
                                   "offset " << step << "/600");
         }
@@ -130,11 +25,12 @@ BOOST_AUTO_TEST_CASE(the_answer_goes_where_and_when_the_peer_listens)
         for (int step = 0; step < 100; step++) {
             // Only one search beacon is ever heard, and by one node, so only a well
             // aimed answer can make the link.
-            network air({ 3.0 * (step % 2), step / 100.0 }, 64, step, lead, 3 + step % 3);
+            network air =
+                holders({ 3.0 * (step % 2), step / 100.0 }, 64, step, lead, 3 + step % 3);
             bool heard = false;
             bool answered = false;
-            air.gets_through = [&](int listener, const beacon_message& message) {
-                if (message.kind == beacon_kind::search) {
+            air.gets_through = [&](int listener, const slot_plan& sent) {
+                if (kind_of(sent) == beacon_kind::search) {
                     return listener == 0 && !std::exchange(heard, true);
                 }
                 answered |= listener == 1;
@@ -148,7 +44,7 @@ BOOST_AUTO_TEST_CASE(the_answer_goes_where_and_when_the_peer_listens)
 
 BOOST_AUTO_TEST_CASE(linked_nodes_fall_silent_and_hold_the_channel)
 {
-    network air({ 0.0, 17.3 }, 8, 1);
+    network air = holders({ 0.0, 17.3 }, 8, 1);
     BOOST_REQUIRE(air.run_until_paired(5000));
     air.run(200);
     BOOST_TEST(air.paired(0, 1));
@@ -162,9 +58,9 @@ BOOST_AUTO_TEST_CASE(linked_nodes_fall_silent_and_hold_the_channel)
 
 BOOST_AUTO_TEST_CASE(lost_answers_time_out_back_to_hopping)
 {
-    network air({ 0.0, 0.4 }, 16, 1);
+    network air = holders({ 0.0, 0.4 }, 16, 1);
     bool heard = false;
-    air.gets_through = [&](int /*listener*/, const beacon_message& /*message*/) {
+    air.gets_through = [&](int /*listener*/, const slot_plan& /*sent*/) {
         return !std::exchange(heard, true);
     };
     BOOST_REQUIRE(air.run(5000, [&] { return heard; }));
@@ -184,8 +80,8 @@ BOOST_AUTO_TEST_CASE(a_link_is_reached_and_kept_when_half_the_beacons_are_lost)
 {
     std::mt19937 engine(1);
     for (int seed = 0; seed < 200; seed++) {
-        network air({ 0.0, seed / 200.0 }, 4, seed);
-        air.gets_through = [&](int /*listener*/, const beacon_message& /*message*/) {
+        network air = holders({ 0.0, seed / 200.0 }, 4, seed);
+        air.gets_through = [&](int /*listener*/, const slot_plan& /*sent*/) {
             return engine() % 2 == 0;
         };
         air.run(3000);
@@ -195,7 +91,7 @@ BOOST_AUTO_TEST_CASE(a_link_is_reached_and_kept_when_half_the_beacons_are_lost)
 
 BOOST_AUTO_TEST_CASE(a_restart_of_one_node_makes_a_new_link)
 {
-    network air({ 0.0, 0.7 }, 8, 1);
+    network air = holders({ 0.0, 0.7 }, 8, 1);
     BOOST_REQUIRE(air.run_until_paired(5000));
     air.run(50);
     air.radios[1].node.restart();
@@ -207,7 +103,7 @@ BOOST_AUTO_TEST_CASE(a_restart_of_one_node_makes_a_new_link)
 BOOST_AUTO_TEST_CASE(a_third_node_does_not_confuse_the_pair)
 {
     for (int seed = 0; seed < 200; seed++) {
-        network air({ 0.0, seed / 200.0, 0.5 }, 3, seed);
+        network air = holders({ 0.0, seed / 200.0, 0.5 }, 3, seed);
         const auto pairs = [&] {
             return std::array{ air.paired(1, 2), air.paired(0, 2), air.paired(0, 1) };
         };

@@ -222,8 +222,13 @@ BOOST_AUTO_TEST_CASE(a_node_ignores_its_own_beacon_and_other_networks)
 
 BOOST_AUTO_TEST_CASE(every_field_survives_the_payload)
 {
-    beacon_message search{ beacon_kind::search, 0xfedc, 0xabcdef, 4095, 15, 31,
-                           { 4094, 30 },        0,      0 };
+    beacon_message search;
+    search.network_id = 0xfedc;
+    search.sender = 0xabcdef;
+    search.channel = 4095;
+    search.trial_tag = 15;
+    search.mini_slot = 31;
+    search.later = { 4094, 30 };
     beacon_message read = unpack(pack(search));
     BOOST_TEST(read.network_id == 0xfedcU);
     BOOST_TEST(read.sender == 0xabcdefU);
@@ -232,10 +237,24 @@ BOOST_AUTO_TEST_CASE(every_field_survives_the_payload)
     BOOST_TEST(read.mini_slot == 31U);
     BOOST_TEST(read.later.channel == 4094U);
     BOOST_TEST(read.later.mini_slot == 30U);
-    read = unpack(pack({ beacon_kind::confirm, 1, 2, 3, 4, 0, {}, max_node_id, 4093 }));
+    search.kind = beacon_kind::confirm;
+    search.addressee = max_node_id;
+    search.link_channel = 4093;
+    read = unpack(pack(search));
     BOOST_CHECK(read.kind == beacon_kind::confirm);
     BOOST_TEST(read.addressee == max_node_id);
     BOOST_TEST(read.link_channel == 4093U);
+}
+
+BOOST_AUTO_TEST_CASE(a_search_beacon_keeps_the_bits_of_release_1_0)
+{
+    const beacon_message read = unpack(
+        { 0x14, 0x00, 0x1c, 0x00, 0x00, 0x0c, 0x40, 0x8a, 0x00, 0x08, 0x00, 0x00 });
+    BOOST_CHECK(read.kind == beacon_kind::search);
+    const std::vector fields{ read.version,       read.network_id,     read.sender,
+                              read.channel,       read.trial_tag,      read.mini_slot,
+                              read.later.channel, read.later.mini_slot };
+    BOOST_TEST(fields == (std::vector{ 0U, 5U, 7U, 3U, 9U, 2U, 1U, 1U }));
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "experiment/read_segments.h"
-#include "link/air_controller.h"
 #include "link/node_controller.h"
 #include "phy/beacon_modulator.h"
 #include "phy/beacon_receiver.h"
@@ -64,18 +63,21 @@ inline std::size_t fuzz_beacon(std::string bytes)
     settings.node_id = 2;
     settings.goal = goal::hold;
     node_controller wired(policy({ 1, 0, 0 }), settings);
-    air_controller by_air(policy({ 1, 0, 0 }), settings);
-    for (; result.slot < 6; result.slot++) {
-        if (wired.plan().channel >= 3 || by_air.plan().channel >= 3) {
-            throw std::logic_error(
-                "a beacon sent the node to a channel that it does not have");
-        }
-        wired.hear(result);
-        wired.close(std::nullopt);
-        try {
-            by_air.close(result);
-        } catch (const std::runtime_error&) {
-            break; // a peer with other settings ends the run
+    settings.goal = goal::link;
+    settings.sync = trial_sync::air;
+    node_controller by_air(policy({ 1, 0, 0 }), settings);
+    for (node_controller* node : { &wired, &by_air }) {
+        for (result.slot = 0; result.slot < 6; result.slot++) {
+            if (node->plan().channel >= 3) {
+                throw std::logic_error(
+                    "a beacon sent the node to a channel that it does not have");
+            }
+            try {
+                node->hear(result);
+                node->close(std::nullopt);
+            } catch (const std::runtime_error&) {
+                break; // a peer with other settings ends the run
+            }
         }
     }
     return result.beacons.size();

@@ -17,7 +17,8 @@ import support
 QT_DRIVER = """
 import importlib, sys
 from PyQt5 import Qt
-module = importlib.import_module(sys.argv[1])
+name = sys.argv.pop(1)
+module = importlib.import_module(name)
 def run_until(condition):
     while not condition():
         Qt.QApplication.processEvents(Qt.QEventLoop.WaitForMoreEvents)
@@ -27,7 +28,7 @@ def drive(top):
 {}
     top.close()
     Qt.QApplication.quit()
-class Driven(getattr(module, sys.argv[1])):
+class Driven(getattr(module, name)):
     def start(self):
         self.start = super().start
         Qt.QTimer.singleShot(0, lambda: drive(self))
@@ -42,17 +43,19 @@ top.set_rho(1.0)
 run_until(lambda: "ETTR 1.33" in title())
 """
 DATA = """
-import numpy as np
-from gnuradio import blocks
-received = blocks.vector_sink_f()
-top.connect(top.demodulator, received)
+import support
+received = support.Inbox()
+top.msg_connect(top.packets, "pdus", received, "in")
 top.start()
-run_until(lambda: top.channel_a >= 0 and top.channel_b >= 0)
-start = len(received.data()) + 30000
-run_until(lambda: len(received.data()) > start + 3000)
-sent = "".join(f"{byte:08b}" for byte in b"data on the channel found")
-signs = np.array(received.data()[start:]) > 0
-print(any(sent in "".join(map(str, signs[phase::5].astype(int))) for phase in range(5)))
+channels = []
+for jams in range(3):
+    run_until(lambda: top.channel not in [-1, *channels[-1:]])
+    count = len(received.messages)
+    run_until(lambda: len(received.messages) >= count + 12)
+    channels.append(top.channel)
+    print("packets", *(bytes(m[1])[7:].decode() for m in received.messages[count + 2:count + 12]))
+    top.jam.click()
+print("channels", *channels, top.last_packet)
 """
 
 
@@ -75,11 +78,12 @@ class Companion(support.TestCase):
         self.assertEqual(done.returncode, 0, done.stdout + done.stderr)
         return [sys.executable, f"{example}.py"]
 
-    def run_qt(self, example, driver):
+    def run_qt(self, example, driver, *flags):
         self.compile(example)
         script = QT_DRIVER.format(textwrap.indent(driver, "    "))
         done = subprocess.run(
-            ["xvfb-run", "-a", sys.executable, "-c", script, example],
+            ["xvfb-run", "-a", sys.executable, "-c", script, example, *flags],
+            env=support.ENVIRONMENT,
             capture_output=True,
             text=True,
             timeout=support.PATIENCE,
@@ -143,8 +147,18 @@ class Companion(support.TestCase):
         )
         self.assertGreaterEqual(segments[0].trials, 50)
 
-    def test_data_flows_on_the_channel_found(self):
-        self.assertEqual(self.run_qt("rendezvous_then_data", DATA).split()[-1], "True")
+    @support.needs_virtual_usrp
+    def test_packets_arrive_in_order_before_and_after_each_jam(self):
+        air = f"--air=qa{os.getpid()},patience=200"
+        lines = [
+            line.split() for line in self.run_qt("rendezvous_then_data", DATA, air).splitlines()
+        ]
+        runs = [[int(number) for number in line[1:]] for line in lines if line[:1] == ["packets"]]
+        self.assertEqual(runs, [list(range(run[0], run[0] + 10)) for run in runs])
+        self.assertTrue(runs[0][-1] < runs[1][0] and runs[1][-1] < runs[2][0])
+        (channels,) = (line[1:] for line in lines if line[:1] == ["channels"])
+        self.assertTrue(channels[0] != channels[1] != channels[2])
+        self.assertEqual(channels[3], "packet")
 
     def test_the_editor_catches_bad_values(self):
         for block, change in [

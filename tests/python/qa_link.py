@@ -7,14 +7,11 @@ from gnuradio import blocks, gr
 from gnuradio import rendezvous as rv
 
 import support
+from link_support import links
 
 MODEL = rv.channel_model.markov(3, 0.7, 0.9, [0.1, 1])
 CLEAR = rv.channel_model.fast(5, 1.0, [1, 1])
 POLICY = rv.policy([0.5, 0.3, 0.2])
-
-
-def links(count):
-    return lambda messages: sum(message["linked"] for message in messages) >= count
 
 
 class Unaligned(support.TestCase):

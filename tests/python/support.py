@@ -8,6 +8,7 @@ import os
 import pathlib
 import re
 import subprocess
+import sys
 import tempfile
 import threading
 import unittest
@@ -20,6 +21,8 @@ SOURCE = pathlib.Path(__file__).resolve().parents[2]
 DATA = SOURCE / "tests" / "data"
 BUILD = pathlib.Path(os.environ.get("RENDEZVOUS_BUILD_DIR", SOURCE / "build"))
 COMMAND = str(BUILD / "apps" / "gr_rendezvous")
+# For a Python child that imports the tests' own modules.
+ENVIRONMENT = {**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)}
 
 needs_virtual_usrp = unittest.skipIf(
     "RENDEZVOUS_VIRTUAL_USRP:BOOL=OFF" in (BUILD / "CMakeCache.txt").read_text(),
@@ -27,7 +30,7 @@ needs_virtual_usrp = unittest.skipIf(
 )
 
 # Only a hang takes this long.
-PATIENCE = 120
+PATIENCE = int(os.environ.get("XP", 120))
 # Statistical checks allow this many standard deviations: 7e-6 of honest results fail.
 SIGMAS = 4.5
 
@@ -57,8 +60,9 @@ def read_lines(path):
 class Inbox(gr.basic_block):
     """Collects messages, and lets a test wait for them."""
 
-    def __init__(self):
+    def __init__(self, convert=pmt.to_python):
         super().__init__("inbox", None, None)
+        self._convert = convert
         _PYTHON_BLOCKS.append(self)
         self.messages = []
         self._changed = threading.Condition()
@@ -67,7 +71,7 @@ class Inbox(gr.basic_block):
 
     def receive(self, message):
         with self._changed:
-            self.messages.append(pmt.to_python(message))
+            self.messages.append(self._convert(message))
             self._changed.notify_all()
 
     def wait_for(self, condition):
@@ -105,8 +109,8 @@ class TestCase(gr_unittest.TestCase):
         os.chdir(directory.name)
         self.directory = pathlib.Path(directory.name)
 
-    def listen(self, flowgraph, block, port):
-        inbox = Inbox()
+    def listen(self, flowgraph, block, port, convert=pmt.to_python):
+        inbox = Inbox(convert)
         flowgraph.msg_connect(block, port, inbox, "in")
         return inbox
 

@@ -15,13 +15,13 @@ enum class duplex {
 enum class goal {
     meet, //!< ends the trial and starts the next
     link, //!< completes the handshake, then starts the next trial
-    hold, //!< completes the handshake and stays on the channel until told to restart
+    hold, //!< completes the handshake and stays on the channel, where it takes data
 };
 
 //! How two nodes agree on where their trials begin and end.
 enum class trial_sync {
     wire, //!< through their sync ports, or not at all if those are not joined
-    air, //!< by their beacons. Every trial then lasts max_slots, and the goal is to meet.
+    air,  //!< by their beacons; not for a link that is held
 };
 
 /*!
@@ -58,10 +58,20 @@ struct RENDEZVOUS_API node_settings {
     //! In samples per second. It only converts samples to times and frequencies.
     double sample_rate = 1e6;
 
+    //! On a link that is held, a node sends at least once in this many slots, rounded up
+    //! to a multiple of 3. 0 holds the link in silence, and never finds it lost.
+    std::int64_t keepalive_slots = 0;
+
     //! The chance that two aligned nodes on one channel do not send over each other.
     double slot_efficiency() const;
 
     std::int64_t slot_samples() const;
+
+    //! The longest burst of data that a turn carries.
+    std::int64_t max_data_samples() const;
+
+    //! A held link is lost after this many slots without hearing the peer; 0 for never.
+    std::int64_t link_timeout_slots() const;
 
     //! \throws std::invalid_argument naming the first setting that is out of range
     void validate() const;

@@ -74,6 +74,10 @@ struct summary {
 
     std::string settings;       //!< the log's settings line, a JSON object
     bool cut_last_line = false; //!< the log ended in mid-line, which was left out
+
+    double slot_seconds = 0.0;
+    //! On radios, the device's time from the first trial's start to the last one's end.
+    std::optional<double> air_seconds;
 };
 
 /*!

@@ -74,7 +74,7 @@ class Experiment:
     def max_slots(self) -> int:
         if "max_slots" in self.settings:
             return int(self.settings["max_slots"])
-        needed = default_max_slots(self.distribution())
+        needed = max(default_max_slots(self.distribution()), 1000 if self.settings["link"] else 1)
         if self.has_formula():
             return needed
         # Two sequences may coincide on just one channel, once in a period.

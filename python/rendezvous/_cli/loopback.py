@@ -25,11 +25,9 @@ _MANY_SLOTS = 5e6
 
 
 def _max_slots(experiment: Experiment, emulator: rv.emulator_settings) -> int:
-    if "max_slots" not in experiment.settings:
-        if emulator.snr_db < _DEAF_SNR_DB and not emulator.states:
-            return 20
-        if experiment.settings["link"]:
-            return max(experiment.max_slots(), 1000)
+    deaf = emulator.snr_db < _DEAF_SNR_DB and not emulator.states
+    if deaf and "max_slots" not in experiment.settings:
+        return 20
     return experiment.max_slots()
 
 

@@ -5,12 +5,13 @@ from __future__ import annotations
 
 from .. import _bindings as rv
 from .._usrp.limits import default_lead_slots, least_guard_samples
-from .experiment import Experiment, round_up
+from .experiment import Experiment
 from .options import GROUPS, Settings
 from .output import Result, describe_policy, figure, table
 
 _DEFAULT_TRIALS = 200
-_PROBES_PER_TRIAL = 8
+# The nodes repeat their reports of a trial for this long, and react twice.
+_REPORT_SLOTS = 8
 
 
 def _frequencies(settings: Settings, channels: int) -> list[float]:
@@ -26,13 +27,10 @@ def _frequencies(settings: Settings, channels: int) -> list[float]:
     return [settings["freq"][0] + (k - (channels - 1) / 2) * spacing for k in range(channels)]
 
 
-def _max_slots(ttr: rv.ttr_distribution) -> int:
-    """Every trial lasts this long, so the far tail is left to censoring."""
-    can_meet = 1.0 - ttr.never_meet()
-    if can_meet < 1e-9:
-        return 20
-    longest = max(200, 10 * ttr.quantile(0.5 * can_meet))
-    return round_up(min(max(ttr.quantile(0.998 * can_meet), 10), longest, 1e6))
+def _mean_up_to(ttr: rv.ttr_distribution, cut_off: int) -> float:
+    """Roughly, for an estimate of a run's length."""
+    ends = sorted({round(cut_off ** (step / 100)) for step in range(101)})
+    return float(sum((end - t) * ttr.survival(t) for t, end in zip([0, *ends], ends)))
 
 
 class RadioPlan:
@@ -79,7 +77,8 @@ class RadioPlan:
         node = experiment.node.replace(guard_samples=max(guard, settings["guard_samples"]))
         self.node = node.replace(
             sync="air",
-            max_slots=settings["max_slots"] or _max_slots(self.ttr),
+            goal="link" if settings["link"] else "meet",
+            max_slots=experiment.max_slots(),
             lead_slots=settings["lead_slots"] or default_lead_slots(node),
             network_id=settings["network_id"],
             wait_seconds=settings["wait"],
@@ -88,7 +87,9 @@ class RadioPlan:
     def describe(self) -> Result:
         radio, node = self.radio, self.node
         slot = node.slot_samples / node.sample_rate
-        trial = (node.max_slots + _PROBES_PER_TRIAL) * slot
+        between = node.lead_slots + _REPORT_SLOTS + max(node.lead_slots, _REPORT_SLOTS + 1) - 1
+        handshake = 3 * node.lead_slots if node.goal == "link" else 0
+        trial = (_mean_up_to(self.ttr, node.max_slots) + handshake + between) * slot
         ettr = self.ttr.mean() if self.has_formula else None
         data = {
             "p": self.policies[0].p,
@@ -121,9 +122,10 @@ class RadioPlan:
             ("Lead", f"{node.lead_slots} slots; {1e3 * node.lead_slots * slot:g} ms"),
             (
                 "Trial",
-                f"{_PROBES_PER_TRIAL} probes and {node.max_slots:,} slots; {figure(trial)} s",
+                f"about {figure(trial, 2)} s, with {between} slots to agree on it; "
+                f"cut off at {node.max_slots:,} slots",
             ),
-            ("Run", f"{node.trials:,} trials; {figure(node.trials * trial)} s"),
+            ("Run", f"{node.trials:,} trials; about {figure(node.trials * trial, 3)} s"),
             (
                 "ETTR",
                 "no formula; the run brings its own prediction" if ettr is None else figure(ettr),

@@ -38,6 +38,8 @@ _FIELDS = (
     "probes",
     "linked",
     "mean_link_time",
+    "slot_seconds",
+    "air_seconds",
 )
 
 
@@ -64,6 +66,9 @@ def radio_rows(summary: rv.summary) -> list[tuple[str, str]]:
     rows = []
     if any(radio["latency_us"] is not None for radio in _radios(summary)):
         rows.append(("Delay removed", "; ".join(map(describe_latency, _radios(summary)))))
+    if summary.air_seconds is not None:
+        each = figure(summary.air_seconds / summary.trials, 3)
+        rows.append(("Air time", f"{figure(summary.air_seconds)} s; {each} s a trial"))
     if summary.faulty:
         counts = ", ".join(f"{name} {count:,}" for name, count in summary.faults.items())
         rows.append(("Faults", f"{counts}; {summary.faulty:,} trials are marked and left out"))
@@ -90,7 +95,8 @@ def _radio(summary: rv.summary) -> str:
         kind = "virtual USRP" if "type=virtual" in radio["device"] else "radio"
         parts[0] = f"{kind}, {radio['hop']} hops, {band}"
     if node["sync"] == "air" and len(settings["nodes"]) == 1:
-        parts.append(f"as heard by node {node['node_id']} alone")
+        known = "probes and faults of" if summary.air_seconds is not None else "as heard by"
+        parts.append(f"{known} node {node['node_id']} alone")
     if summary.slot_efficiency != 1:
         parts.append(f"slot efficiency {figure(summary.slot_efficiency)}")
     if emulator and settings["level"] == "loopback":
@@ -119,14 +125,24 @@ def setting_rows(summary: rv.summary) -> list[tuple[str, str]]:
     return rows + [("Run", _radio(summary))]
 
 
+def _in_ms(summary: rv.summary, slots: float | None) -> float | None:
+    return None if slots is None else 1e3 * slots * summary.slot_seconds
+
+
+def _duration(summary: rv.summary, slots: float) -> str:
+    if math.isinf(slots):
+        return figure(slots)
+    return f"{figure(slots)} slots, {figure(1e3 * slots * summary.slot_seconds)} ms"
+
+
 def result_rows(summary: rv.summary) -> list[tuple[str, str]]:
     cut_off = f"{summary.max_slots:,} slots"
     censored = f"{summary.censored:,} censored at {cut_off}" if summary.censored else ""
     rows = [("Trials", f"{summary.trials:,}; {censored or 'none censored'}")]
     if summary.mean_ttr is not None:
         low, high = (figure(end) for end in summary.ci95)
-        mean = f"{figure(summary.mean_ttr)} slots"
-        interval = f"95% interval {low} to {high}"
+        mean = _duration(summary, summary.mean_ttr)
+        interval = f"95% interval {low} to {high} slots"
         rows.append(
             (
                 "Mean TTR",
@@ -136,7 +152,7 @@ def result_rows(summary: rv.summary) -> list[tuple[str, str]]:
             )
         )
     if summary.ettr is not None:
-        text = figure(summary.ettr) + (" slots" if summary.ettr < float("inf") else "")
+        text = _duration(summary, summary.ettr)
         if summary.restricted_ettr < 0.999 * summary.ettr:
             text += f" ({figure(summary.restricted_ettr)} up to the cut-off at {cut_off})"
         if summary.prediction == "formula":
@@ -149,11 +165,11 @@ def result_rows(summary: rv.summary) -> list[tuple[str, str]]:
         rows.append(
             (
                 "Simulated mean",
-                f"{figure(summary.restricted_ettr)} slots (a sequence has no formula)",
+                f"{_duration(summary, summary.restricted_ettr)} (a sequence has no formula)",
             )
         )
     if summary.settings["nodes"][0]["goal"] != "meet":
-        mean = f"; mean {figure(summary.mean_link_time)} slots" if summary.linked else ""
+        mean = f"; mean {_duration(summary, summary.mean_link_time)}" if summary.linked else ""
         rows.append(("Link time", f"{summary.linked:,} trials linked{mean}"))
     verdict = f"{summary.verdict}: {summary.reason}"
     if summary.verdict != "inconclusive":
@@ -166,6 +182,8 @@ def summary_data(summary: rv.summary) -> dict[str, Any]:
     node = summary.settings["nodes"][0]
     data = {"p": node["p"], "policy": node["policy"]}
     data.update((name, getattr(summary, name)) for name in _FIELDS)
+    for name in ("mean_ttr", "ettr", "mean_link_time"):
+        data[f"{name}_ms"] = _in_ms(summary, data[name])
     return {
         **data,
         "verdict_level": rv.verdict_level,

@@ -119,7 +119,7 @@ def _add_arguments(parser: argparse.ArgumentParser) -> None:
 COMMAND = Command(
     "usrp",
     "measure TTR on USRPs, real or virtual",
-    ("channel model", "policy", "search", "slots", "measurement", "node", "device"),
+    ("channel model", "policy", "search", "slots", "measurement", "handshake", "node", "device"),
     _run,
     _add_arguments,
 )

@@ -1,0 +1,320 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/scheduler_block.h"
+
+#include "blocks/guarded.h"
+#include "messages/symbols.h"
+
+#include <gnuradio/io_signature.h>
+
+namespace gr::rendezvous {
+
+scheduler_block::scheduler_block(const policy& hopping, const node_settings& settings)
+    : gr::block(
+          "hop_scheduler", io_signature::make(0, 0, 0), io_signature::make(0, 0, 0)),
+      d_settings(with_node_id(settings)),
+      d_channels(hopping.channels()),
+      d_node(hopping, d_settings)
+{
+    for (const auto& out : { port::plan(),
+                             port::sync_out(),
+                             port::events(),
+                             port::link(),
+                             port::channel(),
+                             port::dropped() }) {
+        message_port_register_out(out);
+    }
+    listen(port::result(), &scheduler_block::on_result_port);
+    listen(port::sync_in(), &scheduler_block::on_sync);
+    listen(port::command(), &scheduler_block::on_command);
+    listen(port::status(), &scheduler_block::on_status);
+    listen(port::data_in(), &scheduler_block::on_data);
+}
+
+void scheduler_block::listen(const pmt::pmt_t& name,
+                             void (scheduler_block::*handler)(const pmt::pmt_t&))
+{
+    message_port_register_in(name);
+    set_msg_handler(name, guarded(d_logger, name, [this, handler](const auto& message) {
+                        (this->*handler)(message);
+                    }));
+}
+
+void scheduler_block::drain(const pmt::pmt_t& name)
+{
+    while (const pmt::pmt_t waiting = delete_head_nowait(name)) {
+        dispatch_msg(name, waiting);
+    }
+}
+
+void scheduler_block::refuse_changes_by_air() const
+{
+    if (by_air()) {
+        reject("sync",
+               "trials agreed over the air keep their timetable and their policy");
+    }
+}
+
+void scheduler_block::set_policy(const policy& hopping)
+{
+    refuse_changes_by_air();
+    if (hopping.channels() != d_channels) {
+        reject("p", "must keep the " + std::to_string(d_channels) + " channels");
+    }
+    const std::lock_guard lock(d_command_mutex);
+    d_next_policy = hopping;
+}
+
+// Every block is started before any handles a message. So by the time the wake-up is
+// handled, the others have said what they say on starting.
+bool scheduler_block::start()
+{
+    if (!d_begun && by_air()) {
+        announce();
+    } else if (!d_begun) {
+        message_port_pub(port::sync_out(),
+                         message::encode(message::sync{ self(), {}, false }));
+    }
+    _post(port::result(), pmt::PMT_T);
+    return true;
+}
+
+// Two nodes on radios end at different times, and a logger that they share waits for
+// both.
+bool scheduler_block::stop()
+{
+    if (by_air()) {
+        publish(message::stopped_event{ static_cast<std::uint32_t>(node_id()) });
+    }
+    return true;
+}
+
+void scheduler_block::on_result_port(const pmt::pmt_t& received)
+{
+    if (!pmt::eq(received, pmt::PMT_T)) {
+        on_result(message::parse_result(received));
+        return;
+    }
+    if (!d_begun) {
+        begin();
+    }
+    advance();
+}
+
+void scheduler_block::on_result(slot_result result)
+{
+    if (result.slot != d_next_result) {
+        reject("slot", "is out of order");
+    }
+    d_next_result++;
+    d_results.push_back(std::move(result));
+    advance();
+}
+
+void scheduler_block::on_sync(const pmt::pmt_t& received)
+{
+    message::sync note = message::parse_sync(received);
+    if (note.finished) {
+        d_peer_finished = true;
+    } else if (note.report) {
+        if (d_peer && note.report->node_id == d_peer->settings.node_id) {
+            d_peer_notes.push_back(std::move(note));
+        }
+    } else if (note.node && !d_begun && !by_air()) {
+        d_introductions.push_back(*note.node);
+    }
+    advance();
+}
+
+void scheduler_block::on_command(const pmt::pmt_t& received)
+{
+    refuse_changes_by_air();
+    if (const auto hopping = message::parse_command(received)) {
+        set_policy(*hopping);
+    } else {
+        d_node.restart();
+    }
+}
+
+void scheduler_block::on_status(const pmt::pmt_t& received)
+{
+    d_node.note(message::parse_status(received));
+    tell_user();
+}
+
+void scheduler_block::on_data(const pmt::pmt_t& received)
+{
+    d_node.send(message::parse_data(received));
+    tell_user();
+}
+
+void scheduler_block::begin()
+{
+    drain(port::sync_in());
+    d_begun = true;
+    try {
+        if (d_introductions.size() > 1) {
+            reject("sync", "can join only two nodes");
+        }
+        if (!d_introductions.empty()) {
+            check_pair(self(), d_introductions.front());
+            d_peer = d_introductions.front();
+            d_node.set_peer(d_peer->settings.node_id);
+        }
+    } catch (const std::invalid_argument& error) {
+        message::report_failure(*this, error.what());
+        finish();
+        return;
+    }
+    if (!by_air()) {
+        announce();
+    }
+    for (std::int64_t slot = 0; slot < d_settings.lead_slots; slot++) {
+        deliver(d_node.plan());
+    }
+}
+
+// A slot closes only with both nodes' reports in, so neither can get ahead.
+void scheduler_block::advance()
+{
+    try {
+        while (d_begun && !d_ended) {
+            if (!d_reported && !d_results.empty()) {
+                report_slot();
+            } else if (d_reported && (!d_peer || !d_peer_notes.empty())) {
+                close_slot();
+            } else {
+                break;
+            }
+        }
+    } catch (const std::runtime_error& error) {
+        message::report_failure(*this, error.what());
+        finish();
+    }
+    // A cycle of messages does not end by itself. The last to finish has sent its last
+    // event, so the logger misses nothing.
+    if (has_ended()) {
+        message_port_pub(port::plan(), pmt::PMT_EOF);
+        _post(port::system(), pmt::cons(key::done(), pmt::from_long(1)));
+    }
+}
+
+void scheduler_block::report_slot()
+{
+    // A report of lost samples was sent before this result, but to another queue.
+    drain(port::status());
+    {
+        const std::lock_guard lock(d_command_mutex);
+        d_policy_changed = d_next_policy.has_value();
+        if (d_policy_changed) {
+            d_node.restart(std::exchange(d_next_policy, std::nullopt));
+        }
+    }
+    d_slot = d_results.front().slot;
+    message::sync note{ {}, d_node.hear(std::move(d_results.front())), false };
+    d_results.pop_front();
+    d_reported = true;
+    if (d_policy_changed) {
+        note.node = self();
+    }
+    if (!by_air()) {
+        message_port_pub(port::sync_out(), message::encode(note));
+    }
+    report_link();
+}
+
+void scheduler_block::close_slot()
+{
+    message::sync peer;
+    if (d_peer) {
+        peer = std::move(d_peer_notes.front());
+        d_peer_notes.pop_front();
+    }
+    d_reported = false;
+    for (const trial_record& record : d_node.close(peer.report)) {
+        publish(message::trial_event{ static_cast<std::uint32_t>(node_id()), record });
+    }
+    if (peer.node) {
+        d_peer = peer.node;
+    }
+    if (peer.node || d_policy_changed) {
+        announce();
+    }
+    if (d_node.complete()) {
+        report_link();
+        finish();
+        return;
+    }
+    const slot_plan plan = d_node.plan();
+    report_link();
+    tell_user();
+    deliver(plan);
+}
+
+void scheduler_block::finish()
+{
+    d_ended = true;
+    message_port_pub(port::sync_out(), message::encode(message::sync{ {}, {}, true }));
+}
+
+void scheduler_block::deliver(const slot_plan& plan)
+{
+    message_port_pub(port::plan(), message::encode(plan));
+}
+
+void scheduler_block::publish(const message::event& event)
+{
+    message_port_pub(port::events(), message::encode(event));
+}
+
+void scheduler_block::announce()
+{
+    message::settings_event event{ d_node.trial(), { "", { self() }, {}, {} } };
+    if (d_peer) {
+        auto& nodes = event.part.nodes;
+        nodes.insert(d_peer->settings.node_id < node_id() ? nodes.begin() : nodes.end(),
+                     *d_peer);
+    }
+    publish(event);
+}
+
+void scheduler_block::report_link()
+{
+    const auto link = d_node.link();
+    if (link.has_value() != d_link.has_value()) {
+        const double time =
+            static_cast<double>((d_slot + 1) * d_settings.slot_samples()) /
+            d_settings.sample_rate;
+        message_port_pub(port::link(),
+                         message::encode(link ? *link : *d_link, link.has_value(), time));
+        message_port_pub(
+            port::channel(),
+            pmt::cons(key::channel(), pmt::from_long(link ? long(link->channel) : -1L)));
+        d_link = link;
+    }
+}
+
+void scheduler_block::tell_user()
+{
+    for (const std::string& warning : d_node.take_warnings()) {
+        d_logger->warn("{:s}", warning);
+    }
+    for (const dropped_burst& burst : d_node.take_dropped()) {
+        message_port_pub(port::dropped(), message::encode(burst));
+        if (pmt::is_null(message_subscribers(port::dropped())) &&
+            d_drops_logged.insert(burst.reason).second) {
+            d_logger->warn(
+                "dropped a burst of {:d} samples: {:s}; the port dropped reports "
+                "each one",
+                burst.samples,
+                message::explain(burst.reason, d_settings));
+        }
+    }
+}
+
+hop_scheduler::sptr hop_scheduler::make(const policy& hopping,
+                                        const node_settings& settings)
+{
+    return gnuradio::make_block_sptr<scheduler_block>(hopping, settings);
+}
+
+} // namespace gr::rendezvous

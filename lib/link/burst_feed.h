@@ -1,0 +1,54 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "link/slot_plan.h"
+
+#include <deque>
+#include <utility>
+
+namespace gr::rendezvous {
+
+//! What a node says of a burst on its first sample.
+struct burst_mark {
+    std::int64_t at; //!< among the samples that it comes with
+    std::uint64_t slot;
+    std::int64_t samples;
+    std::int64_t slack; //!< by which a filter may have moved it
+};
+
+/*!
+ * Cuts a node's transmit stream into the bursts of its slots. Samples that belong to none
+ * are dropped, so they cannot go out in a beacon's place. A stream that has lost its
+ * marks on the way is cut by counting.
+ */
+class burst_feed
+{
+public:
+    void add(const gr_complex* samples,
+             std::size_t count,
+             const std::vector<burst_mark>& marks);
+
+    //! Whether all of the plan's burst has arrived, or never will.
+    bool has(const slot_plan& plan) const;
+
+    //! A burst that was lost on the way is silence.
+    std::vector<gr_complex> take(const slot_plan& plan);
+
+    //! The samples dropped since the last call.
+    std::int64_t take_foreign() { return std::exchange(d_foreign, 0); }
+
+private:
+    std::int64_t waiting() const { return static_cast<std::int64_t>(d_samples.size()); }
+    std::vector<gr_complex> cut(std::int64_t count);
+    void drop(std::int64_t count);
+
+    std::vector<gr_complex> d_samples; //!< not yet part of a burst
+    std::deque<burst_mark> d_marks;    //!< among those
+    std::deque<std::pair<std::uint64_t, std::vector<gr_complex>>> d_bursts; //!< by slot
+    std::optional<std::int64_t> d_slack; //!< of the last mark
+    std::int64_t d_foreign = 0;
+    bool d_intruded =
+        false; //!< since the last burst, so the next mark has not been moved
+};
+
+} // namespace gr::rendezvous

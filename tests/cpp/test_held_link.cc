@@ -1,0 +1,207 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "link/burst_feed.h"
+#include "network.h"
+#include "support.h"
+
+namespace gr::rendezvous::test {
+namespace {
+
+//! Sends numbered bursts of the greatest length both ways, and checks that all arrive.
+void exchange_data(network& air, int count)
+{
+    for (auto& radio : air.radios) {
+        radio.data.clear();
+        for (int k = 0; k < count; k++) {
+            radio.node.send(
+                { std::vector(air.settings.max_data_samples(), gr_complex(k)), {} });
+        }
+    }
+    BOOST_REQUIRE(air.run(3 * count + 8 * air.settings.lead_slots + 100, [&] {
+        return static_cast<int>(air.radios[0].data.size() + air.radios[1].data.size()) ==
+               2 * count;
+    }));
+    for (auto& radio : air.radios) {
+        BOOST_REQUIRE(radio.node.take_dropped().empty());
+        for (int k = 0; k < count; k++) {
+            BOOST_REQUIRE(radio.data.at(k).front() == gr_complex(k));
+        }
+    }
+}
+
+bool data_overlaps(const network& air)
+{
+    std::vector<std::pair<double, double>> bursts;
+    for (const auto& radio : air.radios) {
+        for (const slot_plan& plan : radio.plans) {
+            const std::int64_t start = plan.start_sample + plan.beacon_start;
+            if (plan.data_samples > 0) {
+                bursts.emplace_back(radio.time_of(start),
+                                    radio.time_of(start + plan.burst_samples()));
+            }
+        }
+    }
+    std::sort(bursts.begin(), bursts.end());
+    return std::adjacent_find(bursts.begin(), bursts.end(), [](auto a, auto b) {
+               return a.second > b.first;
+           }) != bursts.end();
+}
+
+} // namespace
+
+BOOST_AUTO_TEST_SUITE(held_link_suite)
+
+BOOST_AUTO_TEST_CASE(data_fills_a_slot_of_the_listener_at_any_offset)
+{
+    for (int step = 0; step < 240; step++) {
+        network air = holders(
+            { 0.0, step / 80.0 }, 4, step, step % 2 != 0 ? 2 : 15, 4, step % 3 * 10);
+        air.radios[1].pace = 1 + (step % 5 - 2) * 1e-5;
+        BOOST_REQUIRE(air.run_until_paired(2000));
+        exchange_data(air, 60);
+        BOOST_REQUIRE_MESSAGE(!data_overlaps(air), "offset " << step << "/80");
+    }
+}
+
+BOOST_AUTO_TEST_CASE(data_arrives_despite_a_delay_that_the_radios_have_not_removed)
+{
+    for (int step = 0; step < 50; step++) {
+        network air = holders({ 0.0, step / 50.0 }, 4, step, 15);
+        air.radios[0].delay = 200;
+        air.radios[1].delay = 150;
+        BOOST_REQUIRE(air.run_until_paired(2000));
+        BOOST_TEST_CONTEXT("offset " << step << "/50") { exchange_data(air, 20); }
+    }
+}
+
+BOOST_AUTO_TEST_CASE(data_waits_for_new_timing_after_a_long_silence)
+{
+    network air = holders({ 0.0, 0.3 }, 4, 1);
+    air.radios[1].pace = 1 + 5e-6;
+    BOOST_REQUIRE(air.run_until_paired(2000));
+    for (const int silence : { 0, 30000, 90000 }) {
+        air.run(silence);
+        exchange_data(air, 5);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(what_cannot_be_sent_is_reported_and_the_rest_goes_on)
+{
+    network air = holders({ 0.0, 0.3 }, 4, 1);
+    node_controller& node = air.radios[0].node;
+    const auto refusal = [&](std::vector<gr_complex> samples) {
+        node.send({ std::move(samples), {} });
+        const auto dropped = node.take_dropped();
+        return dropped.empty() ? std::nullopt : std::optional(dropped.at(0).reason);
+    };
+    BOOST_CHECK(refusal({ 1.0F }) == drop_reason::no_link);
+    BOOST_REQUIRE(air.run_until_paired(2000));
+    BOOST_CHECK(refusal(std::vector<gr_complex>(2551)) == drop_reason::too_long);
+    BOOST_CHECK(refusal({ std::nanf("") }) == drop_reason::not_finite);
+    for (std::size_t k = 0; k < link_turns::queue_limit; k++) {
+        BOOST_REQUIRE(!refusal({ 1.0F }));
+    }
+    BOOST_CHECK(refusal({ 1.0F }) == drop_reason::queue_full);
+    BOOST_REQUIRE(air.run(200, [&] { return air.radios[1].data.size() == 10; }));
+    node.restart();
+    air.run(10);
+    BOOST_TEST(air.radios[1].data.size() + node.take_dropped().size() ==
+               link_turns::queue_limit);
+}
+
+BOOST_AUTO_TEST_CASE(a_jammed_link_is_lost_in_the_stated_time_and_made_elsewhere)
+{
+    for (int seed = 0; seed < 90; seed++) {
+        network air = holders(
+            { 0.0, seed / 90.0 }, 4, seed, seed % 2 != 0 ? 2 : 15, 4, 1 + seed % 20);
+        BOOST_REQUIRE(air.run_until_paired(2000));
+        BOOST_REQUIRE(!air.run(2000, [&] { return !air.paired(0, 1); }));
+        const std::uint32_t jammed = air.radios[0].node.link()->channel;
+        air.gets_through = [&](int /*listener*/, const slot_plan& sent) {
+            return sent.channel != jammed;
+        };
+        std::array<bool, 2> lost{};
+        BOOST_REQUIRE(air.run(air.settings.link_timeout_slots() + 1, [&] {
+            lost = { lost[0] || !air.radios[0].node.link(),
+                     lost[1] || !air.radios[1].node.link() };
+            return lost[0] && lost[1];
+        }));
+        BOOST_REQUIRE(air.run_until_paired(2000));
+        BOOST_TEST(air.radios[0].node.link()->channel != jammed);
+        exchange_data(air, 3);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(a_new_link_does_not_flap_on_beacons_planned_before_it)
+{
+    for (int seed = 0; seed < 600; seed++) {
+        network air =
+            holders({ 0.0, seed / 600.0 }, 2 + seed % 4, seed, 15 + seed % 2 * 30);
+        BOOST_REQUIRE(air.run_until_paired(3000));
+        BOOST_REQUIRE_MESSAGE(!air.run(400, [&] { return !air.paired(0, 1); }), seed);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(a_restart_of_one_node_leaves_the_link_of_the_other_up)
+{
+    for (int seed = 0; seed < 120; seed++) {
+        network air = holders(
+            { 0.0, seed / 120.0 }, 8, seed, seed % 2 != 0 ? 2 : 15, 4, seed % 3 * 30);
+        BOOST_REQUIRE(air.run_until_paired(5000));
+        air.run(100);
+        node_controller& restarted = air.radios[seed % 4 / 2].node;
+        const node_controller& other = air.radios[1 - seed % 4 / 2].node;
+        restarted.restart();
+        int changes = 0;
+        bool was_linked = true;
+        BOOST_REQUIRE(!air.run(1000, [&] {
+            const bool is_linked = restarted.link().has_value();
+            changes += std::exchange(was_linked, is_linked) != is_linked ? 1 : 0;
+            return !other.link();
+        }));
+        BOOST_REQUIRE(changes == 2);
+        exchange_data(air, 3);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(foreign_samples_never_take_the_place_of_a_burst)
+{
+    slot_plan plan;
+    plan.beacon.emplace();
+    const auto burst = [](float value) {
+        return std::vector<gr_complex>(beacon_samples, value);
+    };
+    for (const std::size_t piece : { 1, 100, 804, 5000 }) {
+        std::vector<gr_complex> stream;
+        std::vector<burst_mark> marks;
+        for (const std::uint64_t slot : { 0, 1, 3 }) {
+            stream.insert(stream.end(), 1000 * slot, -1.0F);
+            marks.push_back(
+                { static_cast<std::int64_t>(stream.size()), slot, beacon_samples, 23 });
+            stream.insert(stream.end(), beacon_samples, static_cast<float>(slot + 1));
+        }
+        burst_feed feed;
+        for (std::size_t first = 0; first < stream.size(); first += piece) {
+            const std::size_t count = std::min(piece, stream.size() - first);
+            std::vector<burst_mark> within;
+            for (burst_mark mark : marks) {
+                mark.at -= static_cast<std::int64_t>(first);
+                if (mark.at >= 0 && mark.at < static_cast<std::int64_t>(count)) {
+                    within.push_back(mark);
+                }
+            }
+            feed.add(&stream[first], count, within);
+        }
+        // The burst of slot 2 was lost on the way.
+        for (const float value : { 1.0F, 2.0F, 0.0F, 4.0F }) {
+            BOOST_REQUIRE(feed.has(plan));
+            BOOST_CHECK(feed.take(plan) == burst(value));
+            plan.slot++;
+        }
+        BOOST_TEST(!feed.has(plan));
+        BOOST_TEST(feed.take_foreign() == 4000);
+        plan.slot = 0;
+    }
+}
+
+BOOST_AUTO_TEST_SUITE_END()
+} // namespace gr::rendezvous::test
