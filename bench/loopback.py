@@ -77,8 +77,8 @@ def main() -> bool:
     show("peak memory, 10,000 and 100,000 trials", f"{few:.1f} and {many:.1f} MiB")
     return all(
         [
-            target("loopback over the stock chain, half duplex", theirs / half, least=2),
-            target("loopback over the stock chain, full duplex", theirs / full, least=2),
+            target("loopback over the stock chain, half duplex", theirs / half, least=3),
+            target("loopback over the stock chain, full duplex", theirs / full, least=3),
             target("cost per slot, 256 channels over 4", wide / half, most=1.1),
             target("peak memory, 100,000 trials over 10,000", many / few, most=1.05),
         ]

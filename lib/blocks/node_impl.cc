@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/burst_source.h"
 #include "blocks/scheduler_block.h"
 #include "blocks/slot_reader.h"
 #include "blocks/unowned.h"
@@ -7,7 +8,6 @@
 #include "messages/symbols.h"
 
 #include <gnuradio/io_signature.h>
-#include <gnuradio/rendezvous/beacon_source.h>
 #include <gnuradio/rendezvous/node.h>
 
 namespace gr::rendezvous {
@@ -24,7 +24,7 @@ public:
                     io_signature::make(0, 0, 0)),
           scheduler_block(hopping, settings),
           d_reader(*this, d_plans, [this](slot_result result) {
-              on_result(std::move(result));
+              add_result(std::move(result));
           })
     {
     }
@@ -61,19 +61,60 @@ public:
         const int taken = d_reader.take(static_cast<const gr_complex*>(input_items[0]),
                                         ninput_items[0]);
         consume(0, taken);
+        advance();
         return taken;
     }
 
 private:
-    void deliver(const slot_plan& plan) override
+    void deliver(std::vector<slot_plan>& plans) override
     {
-        scheduler_block::deliver(plan);
-        d_plans.push_back(plan);
+        pmt::pmt_t all = pmt::make_vector(plans.size(), pmt::PMT_NIL);
+        for (std::size_t k = 0; k < plans.size(); k++) {
+            pmt::vector_set(all, k, message::encode(plans[k]));
+        }
+        message_port_pub(port::plan(), all);
+        std::move(plans.begin(), plans.end(), std::back_inserter(d_plans));
     }
 
     std::deque<slot_plan> d_plans;
     slot_reader d_reader;
     unread_input d_unread;
+};
+
+//! Takes several plans at a time, and passes each on just as its burst is ready. The
+//! block that needs both then wakes once.
+class relaying_source : public burst_source
+{
+public:
+    relaying_source()
+        : gr::sync_block("beacon_source",
+                         io_signature::make(0, 0, 0),
+                         io_signature::make(1, 1, sizeof(gr_complex)))
+    {
+        message_port_register_out(port::transmit_plan());
+        set_msg_handler(port::plan(), [this](const pmt::pmt_t& received) {
+            const pmt::pmt_t plans =
+                pmt::is_vector(received) ? received : pmt::make_vector(1, received);
+            for (std::size_t k = 0; k < pmt::length(plans); k++) {
+                take_plan(pmt::vector_ref(plans, k));
+            }
+            for (std::size_t k = 0; k < pmt::length(plans); k++) {
+                message_port_pub(port::transmit_plan(), pmt::vector_ref(plans, k));
+            }
+        });
+    }
+
+    // The scheduler's end may have been noticed before its last message.
+    int work(int noutput_items,
+             gr_vector_const_void_star& input_items,
+             gr_vector_void_star& output_items) override
+    {
+        while (const pmt::pmt_t waiting =
+                   finished() ? delete_head_nowait(port::plan()) : nullptr) {
+            dispatch_msg(port::plan(), waiting);
+        }
+        return burst_source::work(noutput_items, input_items, output_items);
+    }
 };
 
 class node_impl : public node
@@ -85,18 +126,19 @@ public:
                           io_signature::make(1, 1, sizeof(gr_complex))),
           d_scheduler(std::move(scheduler))
     {
-        const auto source = beacon_source::make();
+        const auto source = gnuradio::make_block_sptr<relaying_source>();
         connect(self(), 0, d_scheduler, 0);
         connect(source, 0, self(), 0);
         msg_connect(d_scheduler, port::plan(), source, port::plan());
+        message_port_register_hier_out(port::plan());
+        msg_connect(source, port::transmit_plan(), unowned(*this), port::plan());
 
         for (const auto& in :
              { port::sync_in(), port::command(), port::status(), port::data_in() }) {
             message_port_register_hier_in(in);
             msg_connect(unowned(*this), in, d_scheduler, in);
         }
-        for (const auto& out : { port::plan(),
-                                 port::sync_out(),
+        for (const auto& out : { port::sync_out(),
                                  port::events(),
                                  port::link(),
                                  port::channel(),

@@ -72,7 +72,7 @@ bool scheduler_block::start()
         announce();
     } else if (!d_begun) {
         message_port_pub(port::sync_out(),
-                         message::encode(message::sync{ self(), {}, false }));
+                         message::encode({ message::sync{ self(), {}, false } }));
     }
     _post(port::result(), pmt::PMT_T);
     return true;
@@ -91,36 +91,34 @@ bool scheduler_block::stop()
 void scheduler_block::on_result_port(const pmt::pmt_t& received)
 {
     if (!pmt::eq(received, pmt::PMT_T)) {
-        on_result(message::parse_result(received));
-        return;
-    }
-    if (!d_begun) {
+        add_result(message::parse_result(received));
+    } else if (!d_begun) {
         begin();
     }
     advance();
 }
 
-void scheduler_block::on_result(slot_result result)
+void scheduler_block::add_result(slot_result result)
 {
     if (result.slot != d_next_result) {
         reject("slot", "is out of order");
     }
     d_next_result++;
     d_results.push_back(std::move(result));
-    advance();
 }
 
 void scheduler_block::on_sync(const pmt::pmt_t& received)
 {
-    message::sync note = message::parse_sync(received);
-    if (note.finished) {
-        d_peer_finished = true;
-    } else if (note.report) {
-        if (d_peer && note.report->node_id == d_peer->settings.node_id) {
-            d_peer_notes.push_back(std::move(note));
+    for (message::sync& note : message::parse_sync(received)) {
+        if (note.finished) {
+            d_peer_finished = true;
+        } else if (note.report) {
+            if (d_peer && note.report->node_id == d_peer->settings.node_id) {
+                d_peer_notes.push_back(std::move(note));
+            }
+        } else if (note.node && !d_begun && !by_air()) {
+            d_introductions.push_back(*note.node);
         }
-    } else if (note.node && !d_begun && !by_air()) {
-        d_introductions.push_back(*note.node);
     }
     advance();
 }
@@ -169,7 +167,7 @@ void scheduler_block::begin()
         announce();
     }
     for (std::int64_t slot = 0; slot < d_settings.lead_slots; slot++) {
-        deliver(d_node.plan());
+        d_new_plans.push_back(d_node.plan());
     }
 }
 
@@ -178,10 +176,10 @@ void scheduler_block::advance()
 {
     try {
         while (d_begun && !d_ended) {
-            if (!d_reported && !d_results.empty()) {
-                report_slot();
-            } else if (d_reported && (!d_peer || !d_peer_notes.empty())) {
+            if (!d_reported.empty() && (!d_peer || !d_peer_notes.empty())) {
                 close_slot();
+            } else if (!d_results.empty() && d_node.can_hear()) {
+                report_slot();
             } else {
                 break;
             }
@@ -189,6 +187,13 @@ void scheduler_block::advance()
     } catch (const std::runtime_error& error) {
         message::report_failure(*this, error.what());
         finish();
+    }
+    if (!d_notes.empty()) {
+        message_port_pub(port::sync_out(), message::encode(std::exchange(d_notes, {})));
+    }
+    if (!d_new_plans.empty()) {
+        deliver(d_new_plans);
+        d_new_plans.clear();
     }
     // A cycle of messages does not end by itself. The last to finish has sent its last
     // event, so the logger misses nothing.
@@ -202,22 +207,23 @@ void scheduler_block::report_slot()
 {
     // A report of lost samples was sent before this result, but to another queue.
     drain(port::status());
+    std::optional<policy> changed;
     {
         const std::lock_guard lock(d_command_mutex);
-        d_policy_changed = d_next_policy.has_value();
-        if (d_policy_changed) {
-            d_node.restart(std::exchange(d_next_policy, std::nullopt));
-        }
+        changed = std::exchange(d_next_policy, std::nullopt);
+    }
+    if (changed) {
+        d_node.restart(changed);
     }
     d_slot = d_results.front().slot;
     message::sync note{ {}, d_node.hear(std::move(d_results.front())), false };
     d_results.pop_front();
-    d_reported = true;
-    if (d_policy_changed) {
+    d_reported.push_back(changed.has_value());
+    if (changed) {
         note.node = self();
     }
     if (!by_air()) {
-        message_port_pub(port::sync_out(), message::encode(note));
+        d_notes.push_back(std::move(note));
     }
     report_link();
 }
@@ -229,14 +235,15 @@ void scheduler_block::close_slot()
         peer = std::move(d_peer_notes.front());
         d_peer_notes.pop_front();
     }
-    d_reported = false;
+    const bool policy_changed = d_reported.front();
+    d_reported.pop_front();
     for (const trial_record& record : d_node.close(peer.report)) {
         publish(message::trial_event{ static_cast<std::uint32_t>(node_id()), record });
     }
     if (peer.node) {
         d_peer = peer.node;
     }
-    if (peer.node || d_policy_changed) {
+    if (peer.node || policy_changed) {
         announce();
     }
     if (d_node.complete()) {
@@ -244,21 +251,22 @@ void scheduler_block::close_slot()
         finish();
         return;
     }
-    const slot_plan plan = d_node.plan();
+    d_new_plans.push_back(d_node.plan());
     report_link();
     tell_user();
-    deliver(plan);
 }
 
 void scheduler_block::finish()
 {
     d_ended = true;
-    message_port_pub(port::sync_out(), message::encode(message::sync{ {}, {}, true }));
+    d_notes.push_back({ {}, {}, true });
 }
 
-void scheduler_block::deliver(const slot_plan& plan)
+void scheduler_block::deliver(std::vector<slot_plan>& plans)
 {
-    message_port_pub(port::plan(), message::encode(plan));
+    for (const slot_plan& plan : plans) {
+        message_port_pub(port::plan(), message::encode(plan));
+    }
 }
 
 void scheduler_block::publish(const message::event& event)

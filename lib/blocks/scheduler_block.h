@@ -23,8 +23,11 @@ public:
     bool stop() override;
 
 protected:
-    virtual void deliver(const slot_plan& plan);
-    void on_result(slot_result result);
+    //! Hands out the plans that one call of advance() has made.
+    virtual void deliver(std::vector<slot_plan>& plans);
+
+    void add_result(slot_result result);
+    void advance();
 
     //! Whether it has told the other blocks to end.
     bool has_ended() const { return d_ended && (!d_peer || d_peer_finished); }
@@ -42,7 +45,6 @@ private:
     void drain(const pmt::pmt_t& name);
 
     void begin();
-    void advance();
     void report_slot();
     void close_slot();
     void finish();
@@ -62,18 +64,22 @@ private:
 
     std::mutex d_command_mutex;
     std::optional<policy> d_next_policy;
-    bool d_policy_changed = false;
 
     std::vector<node_description> d_introductions;
     std::optional<node_description> d_peer; //!< if one is joined by wire
     std::deque<message::sync> d_peer_notes;
     std::deque<slot_result> d_results;
+    // Each message wakes a thread, which costs more than the slot did. So these go out
+    // together, and the slots of one lead then travel round the loop as one.
+    std::vector<message::sync> d_notes;
+    std::vector<slot_plan> d_new_plans;
     std::optional<link_state> d_link;
     std::set<drop_reason> d_drops_logged;
     std::uint64_t d_next_result = 0;
     std::uint64_t d_slot = 0; //!< the last one heard
+    //! For each slot that waits for the peer's report, whether the policy changed in it.
+    std::deque<bool> d_reported;
     bool d_begun = false;
-    bool d_reported = false; //!< the slot is heard, and waits for the peer's report
     bool d_ended = false;
     bool d_peer_finished = false;
 };

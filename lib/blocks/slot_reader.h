@@ -16,7 +16,6 @@ class slot_reader
 public:
     using result_handler = std::function<void(slot_result)>;
 
-    //! \p on_result may add to \p plans.
     slot_reader(gr::block& block, std::deque<slot_plan>& plans, result_handler on_result);
 
     //! Returns how many samples the plans had a use for.

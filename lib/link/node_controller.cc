@@ -70,33 +70,35 @@ slot_plan node_controller::plan()
 
 slot_report node_controller::hear(slot_result result)
 {
-    const slot_plan& plan = d_open.at(0);
-    d_result = std::move(result);
-    for (const heard_beacon& beacon : d_result.beacons) {
+    const slot_plan& plan = d_open.at(d_heard.size());
+    for (const heard_beacon& beacon : result.beacons) {
         check_protocol(beacon.message);
     }
-    d_report = { plan.node_id, {}, {}, false, false };
+    slot_report report{ plan.node_id, {}, {}, false, false };
     if (d_agreement->counts(plan)) {
-        d_report = d_seeker.hear(plan, d_result);
+        report = d_seeker.hear(plan, result);
     }
     if (d_turns) {
-        d_turns->hear(plan, d_result);
+        d_turns->hear(plan, result);
         // It holds through a new handshake with a peer that has restarted, unless that
         // fails.
         d_restart |= d_turns->is_lost() || d_seeker.is_searching();
     }
-    d_report.restart = std::exchange(d_restart, false);
+    report.restart = std::exchange(d_restart, false);
     if (d_next_policy) {
         d_seeker = seeker(*std::exchange(d_next_policy, std::nullopt),
                           d_settings,
                           d_agreement->peer_id());
     }
-    return d_report;
+    d_heard.emplace_back(std::move(result), report);
+    return report;
 }
 
 std::vector<trial_record> node_controller::close(const std::optional<slot_report>& peer)
 {
-    auto records = d_agreement->close(d_open.at(0), d_result, d_report, peer);
+    const auto& [result, report] = d_heard.at(0);
+    auto records = d_agreement->close(d_open.front(), result, report, peer);
+    d_heard.pop_front();
     d_open.pop_front();
     update_hold();
     return records;

@@ -35,8 +35,12 @@ public:
     //! Takes the node's own result. A peer joined by wire needs the report.
     slot_report hear(slot_result result);
 
+    //! Whether hear() may be called now. A node that is only to meet plans nothing by
+    //! what it hears, so it may hear further slots before it closes the first.
+    bool can_hear() const { return d_heard.empty() || d_settings.goal == goal::meet; }
+
     /*!
-     * Returns the trials that are now certain.
+     * Closes the oldest slot, and returns the trials that are now certain.
      * \throws std::runtime_error if the run cannot go on
      */
     std::vector<trial_record> close(const std::optional<slot_report>& peer);
@@ -67,8 +71,7 @@ private:
 
     std::uint64_t d_planned = 0;
     std::deque<slot_plan> d_open;
-    slot_result d_result; //!< of the slot that has been heard, like the next
-    slot_report d_report;
+    std::deque<std::pair<slot_result, slot_report>> d_heard; //!< the first of those
     bool d_restart = false;
     std::optional<policy> d_next_policy;
 

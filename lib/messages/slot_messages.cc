@@ -150,7 +150,9 @@ radio_report parse_status(const pmt::pmt_t& message)
     return report;
 }
 
-pmt::pmt_t encode(const sync& note)
+namespace {
+
+pmt::pmt_t encode_note(const sync& note)
 {
     packer words;
     words.add(note.finished);
@@ -167,7 +169,7 @@ pmt::pmt_t encode(const sync& note)
                      words.pmt());
 }
 
-sync parse_sync(const pmt::pmt_t& message)
+sync parse_note(const pmt::pmt_t& message)
 {
     sync note;
     if (const pmt::pmt_t settings = pmt::car(message); !pmt::is_null(settings)) {
@@ -187,6 +189,26 @@ sync parse_sync(const pmt::pmt_t& message)
         }
     }
     return note;
+}
+
+} // namespace
+
+pmt::pmt_t encode(const std::vector<sync>& notes)
+{
+    pmt::pmt_t all = pmt::make_vector(notes.size(), pmt::PMT_NIL);
+    for (std::size_t k = 0; k < notes.size(); k++) {
+        pmt::vector_set(all, k, encode_note(notes[k]));
+    }
+    return all;
+}
+
+std::vector<sync> parse_sync(const pmt::pmt_t& message)
+{
+    std::vector<sync> notes;
+    for (std::size_t k = 0; k < pmt::length(message); k++) {
+        notes.push_back(parse_note(pmt::vector_ref(message, k)));
+    }
+    return notes;
 }
 
 } // namespace gr::rendezvous::message

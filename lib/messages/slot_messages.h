@@ -32,7 +32,7 @@ struct sync {
     std::optional<slot_report> report;
     bool finished = false;
 };
-pmt::pmt_t encode(const sync& note);
-sync parse_sync(const pmt::pmt_t& message);
+pmt::pmt_t encode(const std::vector<sync>& notes);
+std::vector<sync> parse_sync(const pmt::pmt_t& message);
 
 } // namespace gr::rendezvous::message

@@ -158,7 +158,7 @@ class Companion(support.TestCase):
         self.assertTrue(runs[0][-1] < runs[1][0] and runs[1][-1] < runs[2][0])
         (channels,) = (line[1:] for line in lines if line[:1] == ["channels"])
         self.assertTrue(channels[0] != channels[1] != channels[2])
-        self.assertEqual(channels[3], "packet")
+        self.assertGreaterEqual(int(channels[3]), runs[2][0])
 
     def test_the_editor_catches_bad_values(self):
         for block, change in [

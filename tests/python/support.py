@@ -30,7 +30,7 @@ needs_virtual_usrp = unittest.skipIf(
 )
 
 # Only a hang takes this long.
-PATIENCE = int(os.environ.get("XP", 120))
+PATIENCE = 120
 # Statistical checks allow this many standard deviations: 7e-6 of honest results fail.
 SIGMAS = 4.5
 

@@ -18,6 +18,7 @@ namespace gr::rendezvous {
  * - \c command: the symbol \c restart, or a dictionary or pair with the key \c p, which
  *   changes the policy and restarts.
  * - \c status: faults, from a radio_frontend. They mark trials agreed over the air.
+ * - \c data_in: PDUs of complex samples, to send on a link that is held.
  *
  * Message outputs:
  * - \c plan: one per slot, for the source, the detector and the emulator; then PMT_EOF
@@ -27,6 +28,7 @@ namespace gr::rendezvous {
  * - \c link: a dictionary (\c linked, \c peer_id, \c channel, \c time) when a link is
  *   made or lost.
  * - \c channel: the pair (channel . number) at the same moments, with -1 for no link.
+ * - \c dropped: a dictionary (\c reason, \c samples, \c meta) for each burst not sent.
  */
 class RENDEZVOUS_API hop_scheduler : virtual public gr::block
 {

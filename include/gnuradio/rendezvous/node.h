@@ -8,11 +8,11 @@
 namespace gr::rendezvous {
 
 /*!
- * \brief One radio: a hop_scheduler, a beacon_source and a beacon_detector, wired up.
+ * \brief One radio: the work of a hop_scheduler, a beacon_source and a beacon_detector.
  *
  * The stream input is the receive stream and the output is the bursts to send. Message
- * output \c beacon is the detector's. The other message ports are the scheduler's, less
- * \c result.
+ * outputs \c beacon and \c data_out are the detector's. The other message ports are the
+ * scheduler's, less \c result.
  */
 class RENDEZVOUS_API node : virtual public gr::hier_block2
 {

@@ -22,7 +22,7 @@ enum class fault {
     late_burst, //!< a beacon reached the device after its time, and was not sent
     underflow,  //!< a beacon was broken off
     late_tune,  //!< a hop reached the device after its slot had begun
-    timing,     //!< the nodes' slots had drifted apart
+    timing,     //!< the nodes' slots had drifted apart; only in logs of release 1.0
 };
 
 //! Probes are slots between trials in which both nodes visit one channel.

@@ -101,7 +101,7 @@ class SelfTest:
 
         channels = len(radio.frequencies)
         to_meet = (6 * node.lead_slots + 200 * channels) * node.slot_samples / node.sample_rate
-        # With trials of one slot, nearly every slot is a probe, and probes visit each channel.
+        # With trials of one slot, the nodes spend their time visiting the channels together.
         # A network of its own keeps the test out of any experiment within range.
         node = node.replace(
             trials=0,
