@@ -38,7 +38,9 @@ pmt::pmt_t encode_trial(const trial_event& event)
         items.add(key::probes(), pmt::init_u32vector(pairs.size(), pairs));
     }
     if (record.air_slots) {
-        items.add(key::air_slots(), pmt::init_u64vector(2, record.air_slots->data()));
+        items.add(key::air_slots(),
+                  pmt::make_tuple(pmt::from_uint64((*record.air_slots)[0]),
+                                  pmt::from_uint64((*record.air_slots)[1])));
     }
     return items.pmt();
 }
@@ -56,9 +58,9 @@ trial_event parse_trial(const dictionary& items)
         record.link_time = items.get<std::uint64_t>(key::link_time());
     }
     if (items.has(key::air_slots())) {
-        const auto slots =
-            pmt::u64vector_elements(items.get<pmt::pmt_t>(key::air_slots()));
-        record.air_slots = { slots.at(0), slots.at(1) };
+        const auto slots = items.get<pmt::pmt_t>(key::air_slots());
+        record.air_slots = { pmt::to_uint64(pmt::tuple_ref(slots, 0)),
+                             pmt::to_uint64(pmt::tuple_ref(slots, 1)) };
     }
     const auto list = [&](const pmt::pmt_t& name) {
         return items.has(name) ? pmt::u32vector_elements(items.get<pmt::pmt_t>(name))

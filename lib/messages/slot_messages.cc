@@ -75,29 +75,29 @@ slot_plan parse_plan(const pmt::pmt_t& message)
     return plan;
 }
 
+// Users' blocks meet this tag, so it is of a type that pmt.to_python() knows. The slot
+// number is split in two for that.
 pmt::pmt_t encode_mark(const slot_plan& plan)
 {
-    return packer()
-        .add(plan.slot)
-        .add(plan.burst_samples())
-        .add(plan.guard_samples / 2)
-        .pmt();
+    const std::array words{ static_cast<std::uint32_t>(plan.slot >> 32U),
+                            static_cast<std::uint32_t>(plan.slot),
+                            static_cast<std::uint32_t>(plan.burst_samples()),
+                            static_cast<std::uint32_t>(plan.guard_samples / 2) };
+    return pmt::init_u32vector(words.size(), words.data());
 }
 
 std::optional<burst_mark> parse_mark(const tag_t& tag, std::uint64_t first_offset)
 {
-    if (tag.key != key::rendezvous_burst() || !pmt::is_u64vector(tag.value) ||
-        pmt::length(tag.value) != 3) {
+    if (tag.key != key::rendezvous_burst() || !pmt::is_u32vector(tag.value) ||
+        pmt::length(tag.value) != 4) {
         return std::nullopt;
     }
-    const auto number = [&](std::size_t index) {
-        return static_cast<std::int64_t>(pmt::u64vector_ref(tag.value, index) %
-                                         (1U << 24U));
-    };
+    const auto word = [&](std::size_t k) { return pmt::u32vector_ref(tag.value, k); };
+    constexpr std::uint32_t sample_limit = 1U << 24U;
     return burst_mark{ static_cast<std::int64_t>(tag.offset - first_offset),
-                       pmt::u64vector_ref(tag.value, 0),
-                       number(1),
-                       number(2) };
+                       (std::uint64_t{ word(0) } << 32U) | word(1),
+                       word(2) % sample_limit,
+                       word(3) % sample_limit };
 }
 
 pmt::pmt_t encode(const slot_result& result)

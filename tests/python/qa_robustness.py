@@ -104,6 +104,7 @@ class Robustness(support.TestCase):
             self.simulate(MODEL, POLICY, emulator, trials=2000)[1],
         )
 
+    @support.needs_virtual_usrp
     def test_radios_carry_on_after_a_stop_and_a_lock(self):
         flowgraph, logger = gr.top_block(), rv.ttr_logger()
         plan = rv.radio_settings(frequencies=[1e9, 1.001e9, 1.002e9], hop="dsp")
