@@ -6,7 +6,7 @@ file(RELATIVE_PATH package_root /${CMAKE_INSTALL_BINDIR} /${GR_PYTHON_DIR})
 configure_file(gr_rendezvous.in installed/gr_rendezvous @ONLY)
 install(PROGRAMS ${CMAKE_CURRENT_BINARY_DIR}/installed/gr_rendezvous TYPE BIN)
 
-file(GLOB command_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/python/rendezvous/_cli/*.py)
+file(GLOB_RECURSE command_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/python/rendezvous/*.py)
 add_custom_command(OUTPUT gr_rendezvous.1
     COMMAND ${CMAKE_COMMAND} -E env PYTHONPATH=${PROJECT_BINARY_DIR}/python
             ${PYTHON_EXECUTABLE} -B ${CMAKE_CURRENT_SOURCE_DIR}/make_man_page.py gr_rendezvous.1

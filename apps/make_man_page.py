@@ -9,7 +9,7 @@ import sys
 
 from gnuradio.rendezvous import __version__
 from gnuradio.rendezvous._cli.main import COMMANDS, make_parser
-from gnuradio.rendezvous._cli.options import GROUPS
+from gnuradio.rendezvous._settings.options import GROUPS
 
 
 def roff(text: str) -> str:

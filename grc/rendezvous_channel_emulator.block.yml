@@ -5,7 +5,7 @@ category: '[Rendezvous]'
 flags: [python]
 
 parameters:
-- {id: model, label: Channel model, dtype: raw, hide: part,
+- {id: model, label: Model, dtype: raw,
    default: 'rendezvous.channel_model.slow(4, 0.8, [0.01, 1])'}
 - {id: snr_db, label: SNR (dB), dtype: real, default: '15'}
 - {id: cfo_hz, label: Carrier offset (Hz), dtype: real, default: '0'}
@@ -13,7 +13,9 @@ parameters:
 - {id: clock_ppm, label: Clock error (ppm), dtype: real, default: '0', hide: part}
 - {id: seed, label: Seed, dtype: int, default: '1', hide: part}
 - {id: retune_samples, label: Retune (samples), dtype: int, default: '0', hide: part}
-- {id: states, label: Physical states, dtype: raw, default: '[]', hide: part}
+- {id: states, label: Physical states, dtype: raw, default: '[]',
+   hide: "${ 'none' if states else 'part' }"}
+- {id: wideband, label: Wideband output, dtype: bool, default: 'False', hide: part}
 
 asserts:
 - ${ isinstance(model, rendezvous.channel_model) }
@@ -21,6 +23,7 @@ asserts:
 - ${ slot_offset >= 0 and -200 <= clock_ppm <= 200 }
 - ${ seed >= 0 and retune_samples >= 0 }
 - ${ len(states) in (0, len(model.r)) }
+- ${ not wideband or model.channels <= 256 }
 
 inputs:
 - {label: tx0, domain: stream, dtype: complex}
@@ -33,6 +36,7 @@ outputs:
 - {id: events, domain: message, optional: true}
 - {id: slots, domain: message, optional: true}
 - {label: rx1, domain: stream, dtype: complex}
+- {label: wideband, domain: stream, dtype: complex, optional: true, hide: '${ not wideband }'}
 
 templates:
   imports: from gnuradio import rendezvous
@@ -49,6 +53,7 @@ documentation: |-
   tx0, plan0, rx0 belong to one node, and tx1, plan1, rx1 to the other, which the offsets apply to.
   events: the model and the settings, for the TTR Logger.
   slots: both nodes' channels and the true states in each slot, for the Dashboard.
+  wideband: what both nodes send, with the channels side by side, at the sample rate times their number.
 
   With no physical states, a state passes or blocks beacons with probability r. Otherwise give one per state, such as [rendezvous.physical_state(snr_db=-8, fading="rayleigh"), rendezvous.physical_state()], and take r from gr_rendezvous calibrate.
 

@@ -5,8 +5,8 @@ category: '[Rendezvous]'
 flags: [python]
 
 parameters:
-- {id: policy, label: Policy, dtype: raw, default: rendezvous.policy.uniform(4), hide: part}
-- {id: settings, label: Node settings, dtype: raw, default: rendezvous.node_settings(), hide: part}
+- {id: policy, label: Policy, dtype: raw, default: rendezvous.policy.uniform(4)}
+- {id: settings, label: Node settings, dtype: raw, default: rendezvous.node_settings()}
 - {id: node_id, label: Node ID (0 draws one), dtype: int, default: '0'}
 
 asserts:

@@ -6,7 +6,7 @@ flags: [python]
 
 parameters:
 - {id: settings, label: Radio settings, dtype: raw, default: ''}
-- {id: model, label: Impose states, dtype: raw, default: None, hide: part}
+- {id: model, label: Impose states, dtype: raw, default: None}
 
 asserts:
 - ${ isinstance(settings, rendezvous.radio_settings) }

@@ -7,7 +7,8 @@ flags: [python]
 parameters:
 - {id: path, label: Log file, dtype: file_save, default: ''}
 - {id: overwrite, label: Overwrite, dtype: bool, default: 'False', hide: part}
-- {id: model, label: Hold against, dtype: raw, default: None, hide: part}
+- {id: model, label: Compare with, dtype: raw, default: None,
+   hide: "${ 'part' if model is None else 'none' }"}
 
 asserts:
 - ${ model is None or isinstance(model, rendezvous.channel_model) }
@@ -19,10 +20,13 @@ outputs:
 - {id: summary, domain: message, optional: true}
 
 templates:
-  imports: from gnuradio import rendezvous
+  imports: |-
+    import atexit
+    from gnuradio import rendezvous
   make: |-
     rendezvous.ttr_logger(${path}, ${overwrite}, ${model})
     print("Logging trials to", self.${id}.path())
+    atexit.register(lambda: print(self.${id}.error() or self.${id}.summary()))
 
 documentation: |-
   Writes each trial to a JSON Lines log. Read it with gr_rendezvous report.
@@ -30,6 +34,6 @@ documentation: |-
   events: from both nodes, and from the Channel Emulator or the radios.
   summary: trials, mean_ttr, ettr and verdict of the current segment, as trials end.
 
-  With no file name, each run makes a new file named by the time. The console shows the name. Trials are held against the model that was emulated or imposed, unless Hold against names a Channel Model.
+  With no file name, each run makes a new file named by the time. The console shows the name, and the summary at the end. Trials are compared with the model that was emulated or imposed, unless Compare with names a Rendezvous Model.
 
 file_format: 1

@@ -6,14 +6,15 @@ flags: [python, throttle]
 
 parameters:
 - {id: args, label: Device, dtype: string, default: ''}
-- {id: settings, label: Radio settings, dtype: raw, default: '', hide: part}
-- {id: model, label: Impose states, dtype: raw, default: None, hide: part}
+- {id: settings, label: Radio settings, dtype: raw, default: ''}
+- {id: model, label: Impose states, dtype: raw, default: None}
 - {id: rx_gain, label: RX gain (dB), dtype: raw, default: None, hide: part}
 - {id: tx_gain, label: TX gain (dB), dtype: raw, default: None, hide: part}
 - {id: rx_antenna, label: RX antenna, dtype: string, default: RX2, hide: part}
 - {id: tx_antenna, label: TX antenna, dtype: string, default: TX/RX, hide: part}
 - {id: clock_source, label: Clock source, dtype: string, default: '', hide: part}
 - {id: time_source, label: Time source, dtype: string, default: '', hide: part}
+- {id: wideband, label: Wideband output, dtype: bool, default: 'False', hide: part}
 
 asserts:
 - ${ len(args.strip()) > 0 }
@@ -28,13 +29,14 @@ outputs:
 - {label: rx, domain: stream, dtype: complex}
 - {id: status, domain: message}
 - {id: events, domain: message, optional: true}
+- {label: wideband, domain: stream, dtype: complex, hide: '${ not wideband }'}
 
 templates:
   imports: from gnuradio import rendezvous
   make: >-
     rendezvous.usrp_radio(${args}, ${settings}, ${model}, rx_gain=${rx_gain},
     tx_gain=${tx_gain}, rx_antenna=${rx_antenna}, tx_antenna=${tx_antenna},
-    clock_source=${clock_source}, time_source=${time_source})
+    clock_source=${clock_source}, time_source=${time_source}, wideband=${wideband})
 
 documentation: |-
   A node's USRP: the stock source and sink, behind a Radio Frontend. Tested on the virtual USRP only.
@@ -42,5 +44,6 @@ documentation: |-
   Device has no default. Use UHD's arguments, or type=virtual,serial=A to rehearse. A gain of None is the middle of its range. A plan that the device cannot carry out is refused before anything is sent.
 
   tx, plan: from the node. rx, status: back to it. events: for the TTR Logger.
+  wideband: the device's own stream, which has all the channels if the hops are in baseband.
 
 file_format: 1

@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: variable_rendezvous_model
-label: Channel Model
+label: Rendezvous Model
 category: '[Rendezvous]'
 flags: [show_id, python]
 

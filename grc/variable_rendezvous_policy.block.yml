@@ -13,9 +13,9 @@ parameters:
             modular_clock, jump_stay, drseq, sequence]
   option_labels: [Optimal, Single, Algorithm 1, 1 + epsilon, Uniform, Own probabilities,
                   Modular clock, Jump-Stay, DRSEQ, Own sequence]
-- {id: model, label: Channel model, dtype: raw,
+- {id: model, label: Model, dtype: raw,
    default: 'rendezvous.channel_model.slow(4, 0.8, [0.01, 1])',
-   hide: "${ 'part' if kind in ('optimal', 'single', 'improved', 'epsilon') else 'all' }"}
+   hide: "${ 'none' if kind in ('optimal', 'single', 'improved', 'epsilon') else 'all' }"}
 - {id: channels, label: Channels, dtype: int, default: '4',
    hide: "${ 'all' if kind in ('optimal', 'single', 'improved', 'epsilon', 'explicit') else 'none' }"}
 - {id: p, label: Probabilities, dtype: real_vector, default: '[0.4, 0.3, 0.2, 0.1]',
@@ -50,6 +50,6 @@ templates:
 documentation: |-
   How a node hops. Give its ID to the nodes.
 
-  The first four are chosen for a Channel Model, and follow it when it changes. Optimal is the best that a gradient search finds. Channels are numbered from 0.
+  The first four are chosen for a Rendezvous Model, and follow it when it changes. Optimal is the best that a gradient search finds. Channels are numbered from 0.
 
 file_format: 1

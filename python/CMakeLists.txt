@@ -22,7 +22,7 @@ endif()
 set_target_properties(_bindings PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${package_dir})
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS
-    RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/rendezvous rendezvous/*.py)
+    RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/rendezvous rendezvous/*.py rendezvous/*.pyi rendezvous/py.typed)
 foreach(source IN LISTS sources)
     get_filename_component(directory ${package_dir}/${source} DIRECTORY)
     file(MAKE_DIRECTORY ${directory})
@@ -39,4 +39,4 @@ endif()
 set_target_properties(_bindings PROPERTIES INSTALL_RPATH "${origin}/${to_library}")
 install(TARGETS _bindings DESTINATION ${destination})
 install(DIRECTORY rendezvous/ DESTINATION ${destination}
-    FILES_MATCHING PATTERN *.py PATTERN __pycache__ EXCLUDE)
+    FILES_MATCHING PATTERN *.py PATTERN *.pyi PATTERN py.typed PATTERN __pycache__ EXCLUDE)

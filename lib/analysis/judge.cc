@@ -97,7 +97,7 @@ judge::judge(const std::optional<forecast>& predicted, std::uint64_t max_slots)
         (ttr.exact() ? 0.0 : estimate_risk * static_cast<double>(d_checkpoints.size()));
 }
 
-summary judge::assess(const ttr_tally& tally) const
+summary judge::assess(const ttr_tally& tally, std::uint64_t cut_short) const
 {
     summary result;
     result.trials = tally.trials();
@@ -110,7 +110,8 @@ summary judge::assess(const ttr_tally& tally) const
         result.ettr_standard_error = d_ettr_error;
     }
     if (tally.trials() == 0) {
-        result.reason = "no trial has ended";
+        result.reason =
+            cut_short == 0 ? "no trial has ended" : "every trial was abandoned or marked";
         return result;
     }
 
@@ -130,20 +131,27 @@ summary judge::assess(const ttr_tally& tally) const
         1.0 - static_cast<double>(tally.censored()) / n, tally.trials(), 0.05);
 
     if (d_source != prediction::none) {
-        give_verdict(tally, result);
+        give_verdict(tally, cut_short, result);
     } else {
-        result.reason = "there is no prediction to hold the trials against";
+        result.reason = "there is no prediction to compare the trials with";
     }
     return result;
 }
 
-void judge::give_verdict(const ttr_tally& tally, summary& result) const
+void judge::give_verdict(const ttr_tally& tally,
+                         std::uint64_t cut_short,
+                         summary& result) const
 {
     double least_p = infinity;
     std::uint64_t worst = 0;
     for (const auto& [slots, expected] : d_checkpoints) {
-        const double p =
-            binomial_test(tally.longer_than(slots), tally.trials(), expected.limits);
+        // The missing trials are given the outcome that suits the prediction best.
+        const std::uint64_t all = tally.trials() + cut_short;
+        const std::uint64_t longer = tally.longer_than(slots);
+        const auto likeliest = static_cast<std::uint64_t>(
+            std::round(expected.survival * static_cast<double>(all)));
+        const double p = binomial_test(
+            std::clamp(likeliest, longer, longer + cut_short), all, expected.limits);
         if (p < least_p) {
             least_p = p;
             worst = slots;
@@ -155,7 +163,13 @@ void judge::give_verdict(const ttr_tally& tally, summary& result) const
     std::ostringstream reason;
     reason.imbue(std::locale::classic());
     const std::uint64_t meetings = tally.trials() - tally.censored();
-    if (*result.p_value <= verdict_level) {
+    // More than this could move the count at the median by a standard deviation.
+    const double most_cut_short = std::sqrt(static_cast<double>(tally.trials())) / 2.0;
+    if (static_cast<double>(cut_short) > most_cut_short) {
+        reason << cut_short << " of " << tally.trials() + cut_short
+               << " trials were abandoned or marked; long ones are the likeliest to be, "
+                  "so the mean may be too low";
+    } else if (*result.p_value <= verdict_level) {
         result.verdict = verdict::disagrees;
         reason.precision(1);
         reason << tally.trials() - tally.longer_than(worst) << " of " << tally.trials()

@@ -17,7 +17,7 @@ struct forecast {
 };
 
 /*!
- * Holds measured trials against a predicted distribution.
+ * Compares measured trials with a predicted distribution.
  *
  * The number of trials that outlast t slots is binomial with the predicted survival
  * probability. The judge makes an exact binomial test at several t, fixed by the
@@ -31,11 +31,15 @@ class judge
 public:
     judge(const std::optional<forecast>& predicted, std::uint64_t max_slots);
 
-    //! Fills in the statistics and the verdict.
-    summary assess(const ttr_tally& tally) const;
+    /*!
+     * Fills in the statistics and the verdict.
+     * \param cut_short trials that are not in the tally, and are likely to be long ones
+     */
+    summary assess(const ttr_tally& tally, std::uint64_t cut_short = 0) const;
 
 private:
-    void give_verdict(const ttr_tally& tally, summary& result) const;
+    void
+    give_verdict(const ttr_tally& tally, std::uint64_t cut_short, summary& result) const;
 
     struct checkpoint {
         double survival;

@@ -19,7 +19,7 @@ public:
         : gr::sync_block("beacon_detector",
                          io_signature::make(1, 1, sizeof(gr_complex)),
                          io_signature::make(0, 0, 0)),
-          d_reader(*this, d_queue.plans, [this](const slot_result& result) {
+          d_reader(*this, d_logger, d_queue.plans, [this](const slot_result& result) {
               message_port_pub(port::result(), message::encode(result));
           })
     {
@@ -30,11 +30,10 @@ public:
 
     bool start() override
     {
-        const auto unread = d_unread.recover(*this, 0).samples;
         while (const pmt::pmt_t waiting = delete_head_nowait(port::plan())) {
             dispatch_msg(port::plan(), waiting);
         }
-        d_reader.take(unread.data(), static_cast<std::int64_t>(unread.size()));
+        d_reader.start();
         return true;
     }
 
@@ -54,14 +53,12 @@ public:
             }
             wait_for_news(*this);
         }
-        return d_reader.take(static_cast<const gr_complex*>(input_items[0]),
-                             noutput_items);
+        return d_reader.take(input_items[0], noutput_items);
     }
 
 private:
     plan_queue d_queue;
     slot_reader d_reader;
-    unread_input d_unread;
 };
 
 } // namespace

@@ -30,8 +30,9 @@ public:
     {
         // GNU Radio ends a sink, and its subscribers, as soon as a finished stream is
         // empty. Holding the last sample back leaves a call in which to search the rest.
-        const bool ended = stream_ends_after(noutput_items);
-        const int taken = ended ? noutput_items : noutput_items - 1;
+        const auto [waiting, done] = input_state();
+        const bool ended = done && waiting == noutput_items;
+        const int taken = ended ? noutput_items : std::min(noutput_items, waiting - 1);
         publish(d_scanner.push(static_cast<const gr_complex*>(input_items[0]), taken));
         if (ended) {
             publish(d_scanner.flush());
@@ -42,11 +43,13 @@ public:
     }
 
 private:
-    bool stream_ends_after(int samples)
+    //! The samples waiting, which may be more than work() is given, and whether they are
+    //! the last.
+    std::pair<int, bool> input_state()
     {
         const buffer_reader_sptr input = detail()->input(0);
         const gr::thread::scoped_lock lock(*input->mutex());
-        return input->done() && input->items_available() == samples;
+        return { input->items_available(), input->done() };
     }
 
     void publish(const std::vector<detection>& beacons)

@@ -1,7 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/burst_input.h"
+#include "blocks/neighbours.h"
+#include "blocks/pending_output.h"
 #include "blocks/plan_queue.h"
-#include "emulation/air.h"
+#include "blocks/stall_watch.h"
+#include "emulation/wiring_checks.h"
 #include "messages/messages.h"
 #include "messages/symbols.h"
 
@@ -18,7 +21,7 @@ public:
     channel_emulator_impl(const channel_model& model, const emulator_settings& settings)
         : gr::block("channel_emulator",
                     io_signature::make(2, 2, sizeof(gr_complex)),
-                    io_signature::make(2, 2, sizeof(gr_complex))),
+                    io_signature::make(2, 3, sizeof(gr_complex))),
           d_settings(settings),
           d_channels(model.channels()),
           d_air(model, settings),
@@ -44,15 +47,38 @@ public:
         d_next_model = model;
     }
 
+    bool check_topology(int /*ninputs*/, int noutputs) override
+    {
+        if (noutputs <= band_port) {
+            d_band.reset();
+            d_band_slot.discard();
+        } else if (d_channels > band_view::max_channels) {
+            reject("wideband",
+                   "shows at most " + std::to_string(band_view::max_channels) +
+                       " channels");
+        } else {
+            d_band.emplace(d_channels);
+        }
+        return true;
+    }
+
     bool start() override
     {
+        d_watched = !pmt::is_null(message_subscribers(port::slots()));
+        d_stall.progress();
         for (const int node : { 0, 1 }) {
             d_inputs[node].recover(*this, node);
-            d_air.claim_bursts(node);
+            d_nodes[node].fed_directly &= is_fed_directly(*this, node);
+            d_nodes[node].stamper.start(*this, node);
+            if (!d_nodes[node].fed_directly) {
+                d_nodes[0].stamper.stamp_always();
+                d_nodes[1].stamper.stamp_always();
+            }
         }
-        d_watched = !pmt::is_null(message_subscribers(port::slots()));
         if (!std::exchange(d_begun, true)) {
             announce(0);
+        } else {
+            attempt([this] { resume(); });
         }
         return true;
     }
@@ -68,7 +94,8 @@ public:
     void forecast(int /*noutput_items*/, gr_vector_int& required) override
     {
         required = { 0, 0 };
-        if (!has_work(0) && !has_work(1)) {
+        if (!has_work(0) && !has_work(1) && d_band_slot.empty() && !d_failed &&
+            !break_stall()) {
             required[d_air.awaits_samples(0) ? 0 : 1] = 1;
         }
     }
@@ -78,63 +105,146 @@ public:
                      gr_vector_const_void_star& input_items,
                      gr_vector_void_star& output_items) override
     {
-        if (d_nodes[0].queue.ended || d_nodes[1].queue.ended || !take_plans()) {
+        if (d_failed || d_nodes[0].queue.ended || d_nodes[1].queue.ended) {
             return WORK_DONE;
         }
-        for (const int node : { 0, 1 }) {
-            if (const int count = ninput_items[node]; count > 0) {
-                get_tags_in_window(d_tags, node, 0, count);
-                d_inputs[node].add(input_items[node], count, d_tags, nitems_read(node));
-                d_air.claim_bursts(node);
-                d_inputs[node].report_foreign(*d_logger);
-                consume(node, count);
+        d_stall.progress();
+        attempt([&] {
+            take_plans();
+            for (const int node : { 0, 1 }) {
+                take_bursts(node, input_items[node], ninput_items[node]);
             }
+        });
+        if (d_failed) {
+            return WORK_DONE;
         }
         for (const int node : { 0, 1 }) {
             produce(
                 node,
                 emit(node, static_cast<gr_complex*>(output_items[node]), noutput_items));
         }
+        if (d_band) {
+            produce(band_port, d_band_slot.send(output_items[band_port], noutput_items));
+        }
         return WORK_CALLED_PRODUCE;
     }
 
 private:
+    static constexpr int band_port = 2;
+
     struct node_state {
         plan_queue queue;
-        std::vector<gr_complex> slot;
-        std::size_t sent = 0;
+        std::optional<slot_plan> first_plan;
+        pending_output slot;
+        slot_stamper stamper;
+        bool fed_directly = true;
     };
+
+    template <class Action>
+    void attempt(Action action)
+    {
+        try {
+            action();
+        } catch (const std::invalid_argument& error) {
+            message::report_failure(*this, error.what());
+            d_failed = true;
+        }
+    }
 
     bool has_work(int node) const
     {
         const node_state& state = d_nodes[node];
-        return state.queue.ended || !state.queue.plans.empty() ||
-               state.sent < state.slot.size() || d_air.can_render(node);
+        return state.queue.ended || !state.queue.plans.empty() || !state.slot.empty() ||
+               d_air.can_render(node);
     }
 
-    bool take_plans()
+    //! The bursts that were inside other blocks at a restart are gone.
+    void resume()
+    {
+        for (const pmt::pmt_t& name : { port::plan0(), port::plan1() }) {
+            while (const pmt::pmt_t waiting = delete_head_nowait(name)) {
+                dispatch_msg(name, waiting);
+            }
+        }
+        take_plans();
+        for (const int node : { 0, 1 }) {
+            d_air.claim_bursts(node);
+            if (!d_nodes[node].fed_directly) {
+                d_air.give_up_bursts(node);
+            }
+        }
+    }
+
+    //! Returns whether there is work again.
+    bool break_stall()
+    {
+        constexpr double tail_seconds = 0.2;
+        constexpr double stall_seconds = 3.0;
+        const double idle = d_stall.seconds_idle();
+        bool freed = false;
+        for (const int node : { 0, 1 }) {
+            if (idle > tail_seconds && !d_nodes[node].fed_directly &&
+                d_air.bursts(node).do_without_tails()) {
+                d_logger->warn(
+                    "a block on tx{:d} holds back the last few samples of each burst, so "
+                    "bursts go out without them; end any data with zeros",
+                    node);
+                freed = true;
+            }
+        }
+        if (idle > stall_seconds && !std::exchange(d_stall_reported, true)) {
+            d_logger->warn("stalled for {:g} s: {:s}",
+                           stall_seconds,
+                           explain_stall(d_air,
+                                         { d_nodes[0].first_plan.has_value(),
+                                           d_nodes[1].first_plan.has_value() }));
+        }
+        return freed;
+    }
+
+    void take_plans()
     {
         if (const std::lock_guard lock(d_model_mutex); d_next_model) {
             d_air.set_model(*std::exchange(d_next_model, std::nullopt));
         }
-        try {
-            for (const int node : { 0, 1 }) {
-                for (auto& plans = d_nodes[node].queue.plans; !plans.empty();
-                     plans.pop_front()) {
-                    if (const slot_plan& plan = plans.front();
-                        d_air.add_plan(node, plan)) {
-                        announce(plan.trial + (plan.linked_to != 0 ? 1 : 0));
-                    }
-                    if (d_watched) {
-                        show_slot(node, plans.front());
-                    }
+        for (const int node : { 0, 1 }) {
+            for (auto& plans = d_nodes[node].queue.plans; !plans.empty();
+                 plans.pop_front()) {
+                const slot_plan& plan = plans.front();
+                if (!d_nodes[node].first_plan) {
+                    meet_node(node, plan);
+                }
+                if (d_air.add_plan(node, plan)) {
+                    announce(plan.trial + (plan.linked_to != 0 ? 1 : 0));
+                }
+                if (d_watched) {
+                    show_slot(node, plan);
                 }
             }
-        } catch (const std::invalid_argument& error) {
-            message::report_failure(*this, error.what());
-            return false;
         }
-        return true;
+    }
+
+    void meet_node(int node, const slot_plan& plan)
+    {
+        d_nodes[node].first_plan = plan;
+        if (d_nodes[1 - node].first_plan) {
+            const std::string problem =
+                compare_nodes(*d_nodes[0].first_plan, *d_nodes[1].first_plan);
+            if (!problem.empty()) {
+                d_logger->warn("{:s}", problem);
+            }
+        }
+    }
+
+    void take_bursts(int node, const void* samples, int count)
+    {
+        if (count > 0) {
+            get_tags_in_window(d_tags, node, 0, count);
+            d_inputs[node].add(samples, count, d_tags, nitems_read(node));
+            consume(node, count);
+        }
+        d_air.claim_bursts(node);
+        d_inputs[node].report_foreign(*d_logger);
     }
 
     //! Publishes a slot once both nodes have planned it.
@@ -142,7 +252,8 @@ private:
     {
         constexpr std::size_t most_channels = 64;
         dictionary& items = d_unshown[plan.slot];
-        items.add(node == 0 ? key::channel0() : key::channel1(), plan.channel);
+        items.add(node == 0 ? key::channel0() : key::channel1(), plan.channel)
+            .add(node == 0 ? key::node_id0() : key::node_id1(), plan.node_id);
         if (node == 0) {
             const auto r = d_air.chances(plan, most_channels);
             items.add(key::r(), pmt::init_f32vector(r.size(), r))
@@ -156,25 +267,25 @@ private:
         }
     }
 
-    int emit(int node, gr_complex* out, std::size_t room)
+    int emit(int node, gr_complex* out, int room)
     {
-        node_state& state = d_nodes[node];
-        std::size_t produced = 0;
-        while (produced < room) {
-            if (state.sent == state.slot.size()) {
-                if (!d_air.can_render(node)) {
-                    break;
-                }
-                d_air.render(node, state.slot);
-                state.sent = 0;
+        pending_output& slot = d_nodes[node].slot;
+        int produced = slot.send(out, room);
+        while (produced < room && d_air.can_render(node) &&
+               (node == 1 || d_band_slot.empty())) {
+            if (node == 0 && d_band) {
+                d_air.render_band(*d_band, d_band_slot.refill());
             }
-            const std::size_t count =
-                std::min(room - produced, state.slot.size() - state.sent);
-            std::copy_n(&state.slot[state.sent], count, out + produced);
-            state.sent += count;
-            produced += count;
+            const slot_stamp stamp = d_air.render(node, slot.refill());
+            if (d_nodes[node].stamper.wants(stamp)) {
+                add_item_tag(node,
+                             nitems_written(node) + produced,
+                             key::rendezvous_slot(),
+                             message::encode(stamp));
+            }
+            produced += slot.send(out + produced, room - produced);
         }
-        return static_cast<int>(produced);
+        return produced;
     }
 
     void announce(std::uint64_t from_trial)
@@ -191,6 +302,11 @@ private:
     std::array<burst_input, 2> d_inputs;
     std::vector<tag_t> d_tags;
     std::array<node_state, 2> d_nodes;
+    std::optional<band_view> d_band;
+    pending_output d_band_slot;
+    stall_watch d_stall;
+    bool d_stall_reported = false;
+    bool d_failed = false;
     bool d_begun = false;
     bool d_watched = false;
     std::map<std::uint64_t, dictionary> d_unshown; //!< by slot

@@ -23,7 +23,7 @@ public:
                     io_signature::make(1, 1, sizeof(gr_complex)),
                     io_signature::make(0, 0, 0)),
           scheduler_block(hopping, settings),
-          d_reader(*this, d_plans, [this](slot_result result) {
+          d_reader(*this, d_logger, d_plans, [this](slot_result result) {
               add_result(std::move(result));
           })
     {
@@ -31,8 +31,7 @@ public:
 
     bool start() override
     {
-        const auto unread = d_unread.recover(*this, 0).samples;
-        d_reader.take(unread.data(), static_cast<std::int64_t>(unread.size()));
+        d_reader.start();
         return scheduler_block::start();
     }
 
@@ -58,8 +57,7 @@ public:
         if (d_plans.empty()) {
             wait_for_news(*this);
         }
-        const int taken = d_reader.take(static_cast<const gr_complex*>(input_items[0]),
-                                        ninput_items[0]);
+        const int taken = d_reader.take(input_items[0], ninput_items[0]);
         consume(0, taken);
         advance();
         return taken;
@@ -78,7 +76,6 @@ private:
 
     std::deque<slot_plan> d_plans;
     slot_reader d_reader;
-    unread_input d_unread;
 };
 
 //! Takes several plans at a time, and passes each on just as its burst is ready. The

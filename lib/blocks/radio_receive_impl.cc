@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/frontend_blocks.h"
+#include "blocks/neighbours.h"
 #include "blocks/pending_output.h"
 #include "blocks/plan_queue.h"
 #include "blocks/unread_input.h"
@@ -49,7 +50,11 @@ public:
                         });
         message_port_register_in(port::transmit_status());
         set_msg_handler(port::transmit_status(), [this](const auto& report) {
-            message_port_pub(port::status(), report);
+            if (pmt::is_symbol(report)) {
+                d_transmit_failure = pmt::symbol_to_string(report);
+            } else {
+                message_port_pub(port::status(), report);
+            }
         });
     }
 
@@ -57,6 +62,7 @@ public:
     {
         d_last_delivery = wall_clock::now();
         d_untimed_from = 0;
+        d_stamper.start(*this, 0);
         if (!std::exchange(d_begun, true)) {
             run_description part{ "radio", {}, {}, {}, { { d_settings } } };
             if (d_model) {
@@ -89,6 +95,9 @@ public:
             return WORK_DONE;
         }
         try {
+            if (!d_transmit_failure.empty()) {
+                throw std::runtime_error(d_transmit_failure);
+            }
             if (ninput_items[0] > 0) {
                 d_last_delivery = wall_clock::now();
             } else if (has_stalled()) {
@@ -217,6 +226,12 @@ private:
             finish_step();
         } else {
             d_cutter->finish(d_slot.refill());
+            if (d_stamper.wants(d_stamp)) {
+                add_item_tag(0,
+                             nitems_written(0),
+                             key::rendezvous_slot(),
+                             message::encode(d_stamp));
+            }
         }
     }
 
@@ -271,6 +286,7 @@ private:
                    "has no entry for channel " + std::to_string(plan.channel));
         }
         update_timing(plan);
+        d_stamp = { plan.node_id, plan.start_sample, 0, 0, {} };
         d_cutter->begin(plan, std::llround(d_timing.delay));
         d_queue.plans.pop_front();
         return true;
@@ -305,6 +321,9 @@ private:
     std::size_t d_step = 0; //!< of the sounding
     radio_timing d_timing;
     bool d_begun = false;
+    std::string d_transmit_failure;
+    slot_stamper d_stamper;
+    slot_stamp d_stamp; //!< of the slot being cut
     pending_output d_slot;
     wall_clock::time_point d_last_delivery;
 };

@@ -122,7 +122,13 @@ private:
 
     void carry_out(const slot_plan& plan)
     {
-        std::vector<gr_complex> burst = d_feed.take(plan);
+        std::vector<gr_complex> burst;
+        try {
+            burst = d_feed.take(plan);
+        } catch (const std::invalid_argument& error) {
+            message_port_pub(port::status(), pmt::intern(error.what()));
+            return;
+        }
         if (plan.channel >= d_settings.frequencies.size()) {
             return; // the receive side ends the run
         }

@@ -2,6 +2,7 @@
 #include "blocks/scheduler_block.h"
 
 #include "blocks/guarded.h"
+#include "blocks/idle_loggers.h"
 #include "messages/symbols.h"
 
 #include <gnuradio/io_signature.h>
@@ -46,6 +47,12 @@ void scheduler_block::drain(const pmt::pmt_t& name)
     }
 }
 
+bool scheduler_block::is_unlogged()
+{
+    return pmt::is_null(message_subscribers(port::events())) &&
+           nodes_heard_by_loggers() == d_heard_before;
+}
+
 void scheduler_block::refuse_changes_by_air() const
 {
     if (by_air()) {
@@ -68,6 +75,9 @@ void scheduler_block::set_policy(const policy& hopping)
 // handled, the others have said what they say on starting.
 bool scheduler_block::start()
 {
+    if (!d_begun) {
+        d_heard_before = nodes_heard_by_loggers();
+    }
     if (!d_begun && by_air()) {
         announce();
     } else if (!d_begun) {
@@ -82,6 +92,9 @@ bool scheduler_block::start()
 // both.
 bool scheduler_block::stop()
 {
+    if (d_begun && is_unlogged()) {
+        warn_of_idle_loggers(true);
+    }
     if (by_air()) {
         publish(message::stopped_event{ static_cast<std::uint32_t>(node_id()) });
     }
@@ -149,6 +162,7 @@ void scheduler_block::begin()
 {
     drain(port::sync_in());
     d_begun = true;
+    d_check_loggers_at = std::chrono::steady_clock::now() + std::chrono::seconds(2);
     try {
         if (d_introductions.size() > 1) {
             reject("sync", "can join only two nodes");
@@ -180,6 +194,8 @@ void scheduler_block::advance()
                 close_slot();
             } else if (!d_results.empty() && d_node.can_hear()) {
                 report_slot();
+            } else if (d_peer && d_peer_finished && d_peer_notes.empty()) {
+                finish(); // the peer has failed, and has said why
             } else {
                 break;
             }
@@ -239,6 +255,11 @@ void scheduler_block::close_slot()
     d_reported.pop_front();
     for (const trial_record& record : d_node.close(peer.report)) {
         publish(message::trial_event{ static_cast<std::uint32_t>(node_id()), record });
+        if (d_check_loggers_at &&
+            std::chrono::steady_clock::now() > *d_check_loggers_at) {
+            d_check_loggers_at.reset();
+            warn_of_idle_loggers(is_unlogged());
+        }
     }
     if (peer.node) {
         d_peer = peer.node;

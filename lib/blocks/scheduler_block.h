@@ -6,6 +6,7 @@
 #include "messages/slot_messages.h"
 
 #include <gnuradio/rendezvous/hop_scheduler.h>
+#include <chrono>
 #include <mutex>
 
 namespace gr::rendezvous {
@@ -55,6 +56,8 @@ private:
     void tell_user();
 
     bool by_air() const { return d_settings.sync == trial_sync::air; }
+    //! Neither it nor, by the look of it, its peer has a logger.
+    bool is_unlogged();
     void refuse_changes_by_air() const;
     node_description self() const { return { d_settings, d_node.hopping() }; }
 
@@ -79,6 +82,8 @@ private:
     std::uint64_t d_slot = 0; //!< the last one heard
     //! For each slot that waits for the peer's report, whether the policy changed in it.
     std::deque<bool> d_reported;
+    std::optional<std::chrono::steady_clock::time_point> d_check_loggers_at;
+    std::uint64_t d_heard_before = 0; //!< nodes, by all loggers, when this one started
     bool d_begun = false;
     bool d_ended = false;
     bool d_peer_finished = false;

@@ -1,38 +1,106 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/slot_reader.h"
 
+#include "blocks/neighbours.h"
 #include "messages/messages.h"
+#include "messages/slot_messages.h"
 #include "messages/symbols.h"
 
 namespace gr::rendezvous {
 
 slot_reader::slot_reader(gr::block& block,
+                         gr::logger_ptr logger,
                          std::deque<slot_plan>& plans,
                          result_handler on_result)
-    : d_block(block), d_plans(plans), d_on_result(std::move(on_result))
+    : d_block(block),
+      d_logger(std::move(logger)),
+      d_plans(plans),
+      d_on_result(std::move(on_result))
 {
     block.message_port_register_out(port::beacon());
     block.message_port_register_out(port::data_out());
 }
 
-int slot_reader::take(const gr_complex* in, std::int64_t count)
+void slot_reader::start()
 {
+    auto [samples, tags] = d_unread.recover(d_block, 0);
+    d_tags = std::move(tags);
+    take(samples.data(), static_cast<std::int64_t>(samples.size()), 0);
+    // Nothing more is planned until these slots end, and their samples may never come.
+    d_direct &= is_fed_directly(d_block, 0);
+    if (std::exchange(d_begun, true) && !d_direct) {
+        if (!d_plans.empty()) {
+            d_listener.move_to(d_plans.back().start_sample + d_plans.back().samples);
+        }
+        d_check.give_up(d_listener.position());
+        while (!d_plans.empty()) {
+            end_slot();
+        }
+    }
+}
+
+int slot_reader::take(const void* in, int count)
+{
+    const buffer_reader_sptr input = d_block.detail()->input(0);
+    const std::uint64_t first = input->nitems_read();
+    input->get_tags_in_range(d_tags, first, first + count, d_block.unique_id());
+    return static_cast<int>(take(static_cast<const gr_complex*>(in), count, first));
+}
+
+std::int64_t
+slot_reader::take(const gr_complex* in, std::int64_t count, std::uint64_t first_offset)
+{
+    std::int64_t taken = 0;
+    for (const tag_t& tag : d_tags) {
+        const auto stamp = message::parse_stamp(tag);
+        if (!stamp) {
+            continue;
+        }
+        const auto at = static_cast<std::int64_t>(tag.offset - first_offset);
+        taken += fill(in + taken, at - taken);
+        if (d_plans.empty()) {
+            return taken;
+        }
+        if (d_check.add(*stamp, d_listener.position(), d_plans.front())) {
+            d_listener.move_to(stamp->sample);
+        }
+    }
+    return taken + fill(in + taken, count - taken);
+}
+
+std::int64_t slot_reader::fill(const gr_complex* in, std::int64_t count)
+{
+    if (d_check.awaits_stamp()) {
+        return count;
+    }
     std::int64_t taken = 0;
     while (!d_plans.empty()) {
         taken += d_listener.take(d_plans.front(), in + taken, count - taken);
         if (!d_listener.has_all_of(d_plans.front())) {
             break;
         }
-        slot_result result = decode(d_plans.front());
-        d_plans.pop_front();
-        d_on_result(std::move(result));
+        end_slot();
     }
-    return static_cast<int>(taken);
+    return taken;
 }
 
-slot_result slot_reader::decode(const slot_plan& plan)
+void slot_reader::end_slot()
 {
+    const slot_plan& plan = d_plans.front();
     slot_result result{ plan.slot, plan.channel, {} };
+    if (!d_check.is_lost(plan)) {
+        decode(plan, result);
+    }
+    d_check.mark(plan, result);
+    for (const std::string& warning : d_check.take_warnings()) {
+        d_logger->warn("node {:d}: {:s}", plan.node_id, warning);
+    }
+    d_plans.pop_front();
+    d_on_result(std::move(result));
+}
+
+void slot_reader::decode(const slot_plan& plan, slot_result& result)
+{
     for (const detection& beacon : d_listener.decode(plan)) {
         const beacon_message content = unpack(beacon.bytes);
         result.beacons.push_back({ content, beacon.start, beacon.power });
@@ -52,7 +120,6 @@ slot_result slot_reader::decode(const slot_plan& plan)
                           pmt::init_c32vector(samples.size(), samples)));
         }
     }
-    return result;
 }
 
 } // namespace gr::rendezvous

@@ -1,33 +1,49 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "blocks/unread_input.h"
 #include "link/slot_listener.h"
+#include "link/stream_check.h"
 
 #include <gnuradio/block.h>
 #include <deque>
-#include <functional>
 
 namespace gr::rendezvous {
 
-//! Reads a node's receive stream slot by slot for a block, and gives that block its
-//! \c beacon and \c data_out ports.
+//! Decodes a block's input as its plans say, and gives it the ports beacon and data_out.
 class slot_reader
 {
 public:
     using result_handler = std::function<void(slot_result)>;
 
-    slot_reader(gr::block& block, std::deque<slot_plan>& plans, result_handler on_result);
+    slot_reader(gr::block& block,
+                gr::logger_ptr logger,
+                std::deque<slot_plan>& plans,
+                result_handler on_result);
 
-    //! Returns how many samples the plans had a use for.
-    int take(const gr_complex* in, std::int64_t count);
+    //! Call from start(), with all plans in.
+    void start();
+
+    //! Call from work(). Returns how many samples the plans had a use for.
+    int take(const void* in, int count);
 
 private:
-    slot_result decode(const slot_plan& plan);
+    std::int64_t
+    take(const gr_complex* in, std::int64_t count, std::uint64_t first_offset);
+    std::int64_t fill(const gr_complex* in, std::int64_t count);
+    void end_slot();
+    void decode(const slot_plan& plan, slot_result& result);
 
     gr::block& d_block;
+    gr::logger_ptr d_logger;
     std::deque<slot_plan>& d_plans;
     result_handler d_on_result;
     slot_listener d_listener;
+    stream_check d_check;
+    unread_input d_unread;
+    std::vector<tag_t> d_tags;
+    bool d_begun = false;
+    bool d_direct = true;
 };
 
 } // namespace gr::rendezvous

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/guarded.h"
+#include "blocks/idle_loggers.h"
 #include "experiment/event_log.h"
+#include "experiment/prediction.h"
 #include "messages/messages.h"
 #include "messages/symbols.h"
 
@@ -18,7 +20,8 @@ public:
                     const std::optional<channel_model>& model)
         : gr::block(
               "ttr_logger", io_signature::make(0, 0, 0), io_signature::make(0, 0, 0)),
-          d_log(path, overwrite, model)
+          d_log(path, overwrite, model),
+          d_idle(d_logger, d_log.writer.path())
     {
         message_port_register_out(port::summary());
         message_port_register_in(port::events());
@@ -42,6 +45,7 @@ public:
     {
         d_done = nullptr;
         d_stopped.clear();
+        d_idle.started();
         return true;
     }
 
@@ -54,6 +58,9 @@ public:
             d_log.flush();
             d_log.writer.sync();
         });
+        if (d_done) {
+            d_idle.warn();
+        }
         return true;
     }
 
@@ -92,6 +99,7 @@ private:
 
     void fail(const std::string& reason)
     {
+        d_idle.clear();
         d_logger->error("{:s}", reason);
         const std::lock_guard lock(d_error_mutex);
         d_error = reason;
@@ -111,6 +119,15 @@ private:
 
     void handle(const message::settings_event& event)
     {
+        if (const auto& nodes = event.part.nodes; !nodes.empty()) {
+            d_idle.heard_node();
+            // A held link is not a measurement, and is meant to have open sync ports.
+            if (!shares_trials(event.part) && nodes.front().settings.goal != goal::hold &&
+                !std::exchange(d_warned, true)) {
+                d_logger->warn("there will be no verdict: {:s}",
+                               why_no_prediction(event.part));
+            }
+        }
         d_log.announce(event.from_trial, event.part, event.radio_id);
         if (nmsgs(port::events()) == 0) {
             d_log.begin();
@@ -143,6 +160,8 @@ private:
     }
 
     event_log d_log;
+    idle_logger d_idle;
+    bool d_warned = false;
     std::uint64_t d_summarized = 0;
     pmt::pmt_t d_done;
     std::set<std::uint32_t> d_stopped;

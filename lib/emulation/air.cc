@@ -78,6 +78,24 @@ void air::claim_bursts(int node)
     }
 }
 
+void air::give_up_bursts(int node)
+{
+    timeline& line = d_nodes[node];
+    if (!line.feed.resume()) {
+        reject("tx" + std::to_string(node),
+               "has no tags to find the bursts by after a restart; let the blocks on it "
+               "pass tags on");
+    }
+    for (; awaits_samples(node); line.complete++) {
+        slot_entry& slot = line.slots[line.complete];
+        slot.burst.resize(slot.plan.burst_samples());
+        const auto end = static_cast<double>(slot.plan.start_sample + slot.plan.samples);
+        d_lost_before = std::max<std::int64_t>(
+            d_lost_before,
+            std::llround(end + std::abs(d_clocks.delay(1, slot.plan.samples, 0))));
+    }
+}
+
 bool air::awaits_samples(int node) const
 {
     return d_nodes[node].complete < d_nodes[node].slots.size();
@@ -102,7 +120,7 @@ bool air::can_render(int node) const
            static_cast<double>(next.plan.samples - latest.plan.samples);
 }
 
-void air::render(int node, std::vector<gr_complex>& samples)
+slot_stamp air::render(int node, std::vector<gr_complex>& samples)
 {
     timeline& own = d_nodes[node];
     const timeline& other = d_nodes[1 - node];
@@ -116,12 +134,20 @@ void air::render(int node, std::vector<gr_complex>& samples)
     samples.resize(plan.samples);
     d_noise.add(samples.data(), plan.samples, d_path->noise_amplitude(), key(noise_key));
 
+    slot_stamp stamp{ plan.node_id,
+                      plan.start_sample,
+                      d_lost_before,
+                      other.slots.front().plan.node_id,
+                      {} };
     const slot_entry* clock = &listener; // node 0's slot in the middle of this one
     for (std::size_t i = 0; i < other.complete; i++) {
         const slot_entry& sender = other.slots[i];
         const double apart = std::abs(lateness(sender, listener));
         if (node == 1 && 2.0 * apart <= static_cast<double>(plan.samples)) {
             clock = &sender;
+        }
+        if (apart < static_cast<double>(plan.samples)) {
+            stamp.peer_slots.push_back(lateness(sender, listener));
         }
         if (sender.plan.beacon && sender.plan.channel == plan.channel) {
             add_burst(node, listener, sender, samples);
@@ -142,6 +168,30 @@ void air::render(int node, std::vector<gr_complex>& samples)
                     key(retune_key));
     }
     forget_past();
+    return stamp;
+}
+
+void air::render_band(band_view& band, std::vector<gr_complex>& samples)
+{
+    const slot_entry& clock = d_nodes[0].slots[d_nodes[0].rendered];
+    samples.assign(band.width() * clock.plan.samples, {});
+    const auto amplitude =
+        static_cast<float>(d_path->noise_amplitude() * std::sqrt(band.width()));
+    for (std::int64_t part = 0; part < band.width(); part++) {
+        d_noise.add(&samples[part * clock.plan.samples],
+                    clock.plan.samples,
+                    amplitude,
+                    d_random.bits(clock.plan.slot, 2, part));
+    }
+    for (const timeline& line : d_nodes) {
+        for (std::size_t i = 0; i < line.complete; i++) {
+            const slot_entry& sender = line.slots[i];
+            band.add(sender.burst,
+                     sender.plan.channel,
+                     std::llround(lateness(sender, clock)) + sender.plan.beacon_start,
+                     samples);
+        }
+    }
 }
 
 void air::add_burst(int node,

@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "emulation/band_view.h"
 #include "emulation/node_clocks.h"
 #include "emulation/radio_path.h"
 #include "link/burst_feed.h"
+#include "link/slot_stamp.h"
 
 #include <deque>
 
@@ -42,7 +44,22 @@ public:
     //! Whether all that the node can hear in its next slot has arrived.
     bool can_render(int node) const;
 
-    void render(int node, std::vector<gr_complex>& samples);
+    slot_stamp render(int node, std::vector<gr_complex>& samples);
+
+    //! All channels during the slot that node 0 is to receive next.
+    void render_band(band_view& band, std::vector<gr_complex>& samples);
+
+    /*!
+     * Stops waiting for the bursts that the node has planned.
+     * \throws std::invalid_argument if its later ones cannot be found
+     */
+    void give_up_bursts(int node);
+
+    //! Whether the node has planned a slot that it has not received.
+    bool has_plans(int node) const
+    {
+        return d_nodes[node].rendered < d_nodes[node].slots.size();
+    }
 
     //! r of the first \p count channels in the slot of node 0's latest plan.
     std::vector<float> chances(const slot_plan& plan, std::size_t count);
@@ -83,6 +100,7 @@ private:
     noise_pool d_noise;
     keyed_random d_random;
     std::array<timeline, 2> d_nodes;
+    std::int64_t d_lost_before = 0;
     std::vector<gr_complex> d_arriving;
 };
 

@@ -4,7 +4,6 @@
 #include "analysis/binomial.h"
 #include "experiment/prediction.h"
 #include "experiment/read_segments.h"
-#include "log/enum_names.h"
 
 #include <utility>
 
@@ -38,92 +37,109 @@ void add_survival(const segment& ended, std::uint64_t longest, segment_curves& c
     }
 }
 
-} // namespace
-
-std::vector<segment_curves> read_curves(const std::string& path,
-                                        const std::string& peer_path)
+//! Gathers what the curves need from the trials as they go by.
+class curve_maker
 {
-    struct progress {
-        segment_curves curves;
-        std::uint64_t trials = 0;
-        std::uint64_t censored = 0;
-        std::uint64_t next_kept = 1;
-        std::uint64_t longest = 0;
-        double sum = 0.0;
-        std::vector<double> censored_by_then; //!< max_slots is known only at the end
-    } now;
-    const auto keep_point = [&now] {
-        now.curves.trials.push_back(static_cast<double>(now.trials));
-        now.curves.running_mean.push_back(now.sum);
-        now.censored_by_then.push_back(static_cast<double>(now.censored));
-    };
-
-    std::vector<segment_curves> all;
-    segment_visitor visitor;
-    visitor.trial = [&](const trial_record& record) {
+public:
+    void add(const trial_record& record)
+    {
         if (record.faulty()) {
             return;
         }
         if (record.ttr) {
-            now.curves.meetings.resize(
-                std::max<std::size_t>(now.curves.meetings.size(), record.channel + 1));
-            now.curves.meetings[record.channel]++;
-            now.sum += static_cast<double>(*record.ttr);
-            now.longest = std::max(now.longest, *record.ttr);
+            d_curves.meetings.resize(
+                std::max<std::size_t>(d_curves.meetings.size(), record.channel + 1));
+            d_curves.meetings[record.channel]++;
+            d_sum += static_cast<double>(*record.ttr);
+            d_longest = std::max(d_longest, *record.ttr);
         } else {
-            now.censored++;
+            d_censored++;
         }
-        if (++now.trials == now.next_kept) {
+        if (++d_trials == d_next_kept) {
             keep_point();
-            now.next_kept = next_point(now.trials);
+            d_next_kept = next_point(d_trials);
         }
-    };
-    visitor.ended = [&](const segment& ended, bool /*cut*/) {
+    }
+
+    segment_curves finish(const segment& ended, const std::vector<probe_count>& probes)
+    {
         const node_description& node = ended.run().nodes.front();
-        if (now.trials > 0) {
+        if (d_trials > 0) {
             keep_point();
         }
-        segment_curves& curves = now.curves;
-        for (std::size_t k = 0; k < curves.trials.size(); k++) {
-            curves.running_mean[k] =
-                (curves.running_mean[k] +
-                 now.censored_by_then[k] * static_cast<double>(node.settings.max_slots)) /
-                curves.trials[k];
+        for (std::size_t k = 0; k < d_curves.trials.size(); k++) {
+            d_curves.running_mean[k] =
+                (d_curves.running_mean[k] +
+                 d_censored_by_then[k] * static_cast<double>(node.settings.max_slots)) /
+                d_curves.trials[k];
         }
         add_survival(
-            ended, now.censored > 0 ? node.settings.max_slots : now.longest, curves);
-        curves.meetings.resize(node.hopping.channels());
-        curves.expected_share = meeting_shares(ended.run(), ended.summarize().probes);
-        all.push_back(std::exchange(now, {}).curves);
-    };
-    read_segments(path, peer_path, visitor);
-    return all;
-}
+            ended, d_censored > 0 ? node.settings.max_slots : d_longest, d_curves);
+        d_curves.meetings.resize(node.hopping.channels());
+        if (shares_trials(ended.run())) {
+            d_curves.expected_share = meeting_shares(ended.run(), probes);
+        }
+        return std::move(d_curves);
+    }
 
-std::string
-trials_as_csv(const std::string& path, const std::string& peer_path, int first_segment)
+private:
+    void keep_point()
+    {
+        d_curves.trials.push_back(static_cast<double>(d_trials));
+        d_curves.running_mean.push_back(d_sum);
+        d_censored_by_then.push_back(static_cast<double>(d_censored));
+    }
+
+    segment_curves d_curves;
+    std::uint64_t d_trials = 0;
+    std::uint64_t d_censored = 0;
+    std::uint64_t d_next_kept = 1;
+    std::uint64_t d_longest = 0;
+    double d_sum = 0.0;
+    std::vector<double> d_censored_by_then; //!< max_slots is known only at the end
+};
+
+std::array<std::int64_t, trial_columns> as_row(const trial_record& record)
 {
     const auto cell = [](const std::optional<std::uint64_t>& value) {
-        return ',' + (value ? std::to_string(*value) : "");
+        return value ? static_cast<std::int64_t>(*value) : -1;
     };
-    std::string text;
-    int number = first_segment;
+    std::int64_t faults = 0;
+    for (std::size_t kind = 0; kind < record.faults.size(); kind++) {
+        faults |= record.faults[kind] > 0 ? 1 << kind : 0;
+    }
+    return { cell(record.trial),
+             cell(record.ttr),
+             record.ttr ? cell(record.channel) : -1,
+             cell(record.link_time),
+             faults };
+}
+
+} // namespace
+
+std::vector<log_segment> read_logs(const std::vector<std::string>& paths, bool with_rows)
+{
+    std::vector<log_segment> all;
+    curve_maker maker;
+    std::vector<std::int64_t> rows;
     segment_visitor visitor;
-    visitor.ended = [&](const segment& /*ended*/, bool /*cut*/) { number++; };
     visitor.trial = [&](const trial_record& record) {
-        text += std::to_string(number) + cell(record.trial) + cell(record.ttr) +
-                cell(record.ttr ? 0 : 1) + (record.ttr ? cell(record.channel) : ",") +
-                cell(record.link_time) + ',';
-        for (std::size_t kind = 0; kind < record.faults.size(); kind++) {
-            if (record.faults[kind] > 0) {
-                text += std::string(text.back() == ',' ? "" : " ") +
-                        name_of(static_cast<fault>(kind));
-            }
+        maker.add(record);
+        if (with_rows) {
+            const auto row = as_row(record);
+            rows.insert(rows.end(), row.begin(), row.end());
         }
-        text += '\n';
     };
-    read_segments(path, peer_path, visitor);
-    return text;
+    visitor.ended = [&](const segment& ended, const log_reader& log) {
+        const summary result = summarize(ended, log);
+        auto curves =
+            [gathered = std::exchange(maker, {}), ended, probes = result.probes] {
+                return curve_maker(gathered).finish(ended, probes);
+            };
+        all.push_back({ result, std::move(curves), std::exchange(rows, {}) });
+    };
+    read_segments(paths, visitor);
+    return all;
 }
 
 } // namespace gr::rendezvous

@@ -2,8 +2,10 @@
 #pragma once
 
 #include <gnuradio/rendezvous/summary.h>
+#include <functional>
 
-// What the reports draw. It is exported for the bindings, and is not part of the API.
+// What the reports draw and list. It is exported for the bindings, and is not part of the
+// API.
 namespace gr::rendezvous {
 
 struct segment_curves {
@@ -21,11 +23,18 @@ struct segment_curves {
     std::vector<double> expected_share; //!< of the meetings; empty if there is no model
 };
 
-RENDEZVOUS_API std::vector<segment_curves> read_curves(const std::string& path,
-                                                       const std::string& peer_path);
+//! A row of numbers per trial: trial, ttr, channel, link_time, and a bit for each kind of
+//! fault. An absent value is -1.
+constexpr std::size_t trial_columns = 5;
 
-//! A row per trial, with no header. Each begins with its segment's number.
-RENDEZVOUS_API std::string
-trials_as_csv(const std::string& path, const std::string& peer_path, int first_segment);
+struct log_segment {
+    rendezvous::summary summary;
+    std::function<segment_curves()> curves; //!< may have to simulate
+    std::vector<std::int64_t> rows;
+};
+
+//! Two logs that are the ends of a radio experiment are merged.
+RENDEZVOUS_API std::vector<log_segment> read_logs(const std::vector<std::string>& paths,
+                                                  bool with_rows);
 
 } // namespace gr::rendezvous

@@ -12,6 +12,9 @@ void log_writer::begin(const run_description& run)
     segment next(line);
     d_file.write(line + '\n');
     const std::lock_guard lock(d_mutex);
+    if (d_segment) {
+        next.follow(*d_segment);
+    }
     d_segment = std::move(next);
     d_segments++;
 }
@@ -41,7 +44,9 @@ summary log_writer::summarize() const
     std::unique_lock lock(d_mutex);
     const std::optional<segment> copy = d_segment;
     lock.unlock();
-    return copy ? copy->summarize() : judge(std::nullopt, 0).assess({});
+    summary result = copy ? copy->summarize() : judge(std::nullopt, 0).assess({});
+    result.log = path();
+    return result;
 }
 
 } // namespace gr::rendezvous

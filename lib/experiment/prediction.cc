@@ -123,9 +123,34 @@ under(const channel_model& model, const run_description& run, bool aligned)
 
 } // namespace
 
+bool shares_trials(const run_description& run)
+{
+    return run.nodes.size() == 2 || run.nodes.front().settings.sync == trial_sync::air;
+}
+
+std::string why_no_prediction(const run_description& run)
+{
+    if (!shares_trials(run)) {
+        return "the nodes do not share their trials; connect each node's sync_out to the "
+               "other's sync_in, or share trials by air";
+    }
+    if (run.nodes.front().settings.network_id != run.nodes.back().settings.network_id) {
+        return "the nodes have different network ids, so they ignore each other";
+    }
+    if (!run.emulator && !run.reference && run.radios.empty()) {
+        return "the log has no channel model; connect the events of the emulator or the "
+               "radios to the logger";
+    }
+    return "there is no prediction to compare the trials with";
+}
+
 std::optional<forecast> predict(const run_description& run,
                                 const std::vector<probe_count>& probes)
 {
+    if (!shares_trials(run) ||
+        run.nodes.front().settings.network_id != run.nodes.back().settings.network_id) {
+        return std::nullopt;
+    }
     const auto model = model_for(run, probes);
     const bool aligned = !run.emulator || slots_aligned(run.nodes.front().settings,
                                                         run.emulator->settings);

@@ -6,6 +6,13 @@
 
 namespace gr::rendezvous {
 
+//! A node that is alone starts each trial while its peer is in the middle of one, with a
+//! policy that the log does not have.
+bool shares_trials(const run_description& run);
+
+//! For a run of which predict() gives nothing.
+std::string why_no_prediction(const run_description& run);
+
 /*!
  * The distribution that a run's TTR should have; empty if there is none to be had. It is
  * the formula's for blind policies in aligned slots, and otherwise the slot simulator's.

@@ -21,14 +21,18 @@ std::ifstream open_log(const std::string& path)
     return log;
 }
 
+bool is_one_end(const run_description& run)
+{
+    return run.nodes.size() == 1 && run.nodes[0].settings.sync == trial_sync::air;
+}
+
 void read_pair(std::array<log_reader, 2>& logs, const segment_visitor& visitor)
 {
     std::array<run_description, 2> runs;
     for (const int host : { 0, 1 }) {
         logs[host].next([&](log_reader::entry& entry) {
             runs[host] = parse_run(std::get<std::string>(entry));
-            if (runs[host].nodes.size() != 1 ||
-                runs[host].nodes[0].settings.sync != trial_sync::air) {
+            if (!is_one_end(runs[host])) {
                 throw std::invalid_argument(
                     "is not the log of one end of a radio experiment");
             }
@@ -56,7 +60,7 @@ void read_pair(std::array<log_reader, 2>& logs, const segment_visitor& visitor)
             });
         }
     }
-    visitor.ended(merged, logs[0].cut() || logs[1].cut());
+    visitor.ended(merged, logs[logs[1].cut() && !logs[0].cut() ? 1 : 0]);
 }
 
 } // namespace
@@ -70,13 +74,15 @@ void read_segments(log_reader& log, const segment_visitor& visitor)
             visitor.trial(*record);
             return;
         }
+        segment next(std::get<std::string>(entry), visitor.model);
         if (current) {
-            visitor.ended(*current, false);
+            visitor.ended(*current, log);
+            next.follow(*current);
         }
-        current.emplace(std::get<std::string>(entry), visitor.model);
+        current = std::move(next);
     })) {
     }
-    visitor.ended(*current, log.cut());
+    visitor.ended(*current, log);
 }
 
 void read_segments(const std::string& path,
@@ -94,15 +100,46 @@ void read_segments(const std::string& path,
     read_pair(logs, visitor);
 }
 
+void read_segments(const std::vector<std::string>& paths, const segment_visitor& visitor)
+{
+    if (paths.size() != 2) {
+        for (const std::string& path : paths) {
+            read_segments(path, "", visitor);
+        }
+        return;
+    }
+    std::array files{ open_log(paths[0]), open_log(paths[1]) };
+    std::array logs{ log_reader(files[0], paths[0]), log_reader(files[1], paths[1]) };
+    bool are_ends = true;
+    for (log_reader& log : logs) {
+        log.peek(
+            [&](const std::string& line) { are_ends &= is_one_end(parse_run(line)); });
+    }
+    if (are_ends) {
+        read_pair(logs, visitor);
+    } else {
+        read_segments(logs[0], visitor);
+        read_segments(logs[1], visitor);
+    }
+}
+
+summary summarize(const segment& ended, const log_reader& log)
+{
+    summary result = ended.summarize();
+    result.cut_last_line = log.cut();
+    result.log = log.name();
+    return result;
+}
+
 std::vector<summary> summarize_log(const std::string& path,
                                    const std::optional<channel_model>& model,
                                    const std::string& peer_path)
 {
     std::vector<summary> summaries;
-    read_segments(path, peer_path, { model, [&](const segment& ended, bool cut) {
-                                        summaries.push_back(ended.summarize());
-                                        summaries.back().cut_last_line = cut;
-                                    } });
+    read_segments(
+        path, peer_path, { model, [&](const segment& ended, const log_reader& log) {
+                              summaries.push_back(summarize(ended, log));
+                          } });
     return summaries;
 }
 

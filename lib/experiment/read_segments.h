@@ -8,7 +8,7 @@ namespace gr::rendezvous {
 
 struct segment_visitor {
     std::optional<channel_model> model; //!< replaces the log's own
-    std::function<void(const segment&, bool cut_last_line)> ended;
+    std::function<void(const segment&, const log_reader&)> ended;
     std::function<void(const trial_record&)> trial = [](const trial_record& /*record*/) {
     };
 };
@@ -19,5 +19,10 @@ void read_segments(log_reader& log, const segment_visitor& visitor);
 void read_segments(const std::string& path,
                    const std::string& peer_path,
                    const segment_visitor& visitor);
+
+//! Reads each log once, in turn. Two that are the ends of a radio experiment are merged.
+void read_segments(const std::vector<std::string>& paths, const segment_visitor& visitor);
+
+summary summarize(const segment& ended, const log_reader& log);
 
 } // namespace gr::rendezvous

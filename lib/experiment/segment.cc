@@ -59,7 +59,14 @@ void segment::add(const trial_record& record)
         }
         d_air_slots = { first, slots->back() };
     }
+    constexpr std::uint64_t most_abandoned = 1ULL << 40U;
+    // An abandoned trial uses up its number. By air none can be abandoned.
+    if (node.settings.sync == trial_sync::wire && record.trial > d_next_trial) {
+        d_abandoned +=
+            std::min(record.trial - d_next_trial, most_abandoned - d_abandoned);
+    }
     d_last_trial = record.trial;
+    d_next_trial = record.trial + 1;
     if (record.faulty()) {
         d_faulty++;
         for (std::size_t kind = 0; kind < record.faults.size(); kind++) {
@@ -96,7 +103,14 @@ std::optional<forecast> segment::predicted() const
 summary segment::summarize() const
 {
     const node_settings& settings = d_run.nodes.front().settings;
-    summary result = judge(predicted(), settings.max_slots).assess(d_tally);
+    // By air, whether a trial is marked does not depend on its length.
+    const std::uint64_t cut_short =
+        d_abandoned + (settings.sync == trial_sync::wire ? d_faulty : 0);
+    summary result = judge(predicted(), settings.max_slots).assess(d_tally, cut_short);
+    if (result.prediction == prediction::none && d_tally.trials() > 0) {
+        result.reason = why_no_prediction(d_run);
+    }
+    result.abandoned = d_abandoned;
     result.trials += d_faulty;
     result.faulty = d_faulty;
     result.faults = d_faults;

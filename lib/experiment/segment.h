@@ -12,11 +12,14 @@ class segment
 {
 public:
     /*!
-     * \param model replaces the model that the settings line holds the trials against
+     * \param model replaces the settings line's own
      * \throws std::invalid_argument
      */
     explicit segment(std::string settings_line,
                      const std::optional<channel_model>& model = std::nullopt);
+
+    //! Trials that are missing between the two count as abandoned in this one.
+    void follow(const segment& previous) { d_next_trial = previous.d_next_trial; }
 
     //! \throws std::invalid_argument if the record cannot belong to this segment
     void add(const trial_record& record);
@@ -35,6 +38,8 @@ private:
     ttr_tally d_tally;
     std::optional<std::uint64_t> d_last_trial;
     std::optional<std::array<std::uint64_t, 2>> d_air_slots;
+    std::uint64_t d_next_trial = 0;
+    std::uint64_t d_abandoned = 0;
     std::uint64_t d_linked = 0;
     double d_link_time_sum = 0.0;
     std::uint64_t d_faulty = 0;

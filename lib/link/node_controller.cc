@@ -71,6 +71,16 @@ slot_plan node_controller::plan()
 slot_report node_controller::hear(slot_result result)
 {
     const slot_plan& plan = d_open.at(d_heard.size());
+    if (result.meant_for != 0) {
+        throw std::runtime_error("rx: node " + std::to_string(plan.node_id) +
+                                 " receives the stream of node " +
+                                 std::to_string(result.meant_for) +
+                                 "; a node's tx, plan and rx must go to one radio, or to "
+                                 "one side of the emulator");
+    }
+    if (result.spoiled && d_settings.sync == trial_sync::air) {
+        note({ result.spoiled, { plan.start_sample, plan.start_sample + plan.samples } });
+    }
     for (const heard_beacon& beacon : result.beacons) {
         check_protocol(beacon.message);
     }
@@ -84,6 +94,7 @@ slot_report node_controller::hear(slot_result result)
         // fails.
         d_restart |= d_turns->is_lost() || d_seeker.is_searching();
     }
+    report.spoiled = result.spoiled;
     report.restart = std::exchange(d_restart, false);
     if (d_next_policy) {
         d_seeker = seeker(*std::exchange(d_next_policy, std::nullopt),

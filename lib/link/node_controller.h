@@ -33,6 +33,7 @@ public:
     slot_plan plan();
 
     //! Takes the node's own result. A peer joined by wire needs the report.
+    //! \throws std::runtime_error if the result is another node's
     slot_report hear(slot_result result);
 
     //! Whether hear() may be called now. A node that is only to meet plans nothing by

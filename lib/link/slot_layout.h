@@ -26,9 +26,14 @@ public:
 
     std::int64_t samples() const { return d_samples; }
 
+    static std::int64_t beacon_start(std::int64_t mini_slot, std::int64_t guard)
+    {
+        return mini_slot * (beacon_samples + guard) + guard / 2;
+    }
+
     std::int64_t beacon_start(std::int64_t mini_slot) const
     {
-        return mini_slot * (beacon_samples + d_guard) + d_guard / 2;
+        return beacon_start(mini_slot, d_guard);
     }
 
     //! What a node misses by sending a beacon at \p start.

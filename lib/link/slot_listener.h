@@ -16,6 +16,10 @@ public:
     std::int64_t
     take(const slot_plan& plan, const gr_complex* samples, std::int64_t count);
 
+    //! The place of the next sample in the stream.
+    std::int64_t position() const { return d_position; }
+    void move_to(std::int64_t sample) { d_position = sample; }
+
     bool has_all_of(const slot_plan& plan) const
     {
         return d_position >= plan.start_sample + plan.samples;

@@ -5,6 +5,7 @@
 #include "link/delay_source.h"
 #include "link/slot_layout.h"
 
+#include <gnuradio/rendezvous/summary.h>
 #include <optional>
 
 namespace gr::rendezvous {
@@ -83,6 +84,8 @@ struct slot_result {
     std::uint64_t slot = 0;
     std::uint32_t channel = 0;
     std::vector<heard_beacon> beacons;
+    std::optional<fault> spoiled = {}; //!< by the blocks that the samples came through
+    std::uint32_t meant_for = 0;       //!< another node, if the stream is that node's
 };
 
 } // namespace gr::rendezvous

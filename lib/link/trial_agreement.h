@@ -14,6 +14,7 @@ struct slot_report {
     std::optional<std::uint64_t> linked_since; //!< a slot of the trial, if it is linked
     bool confirmed = false;                    //!< it heard that the other is linked
     bool restart = false;                      //!< it asks to abandon the trial
+    std::optional<fault> spoiled = {};
 };
 
 //! How two nodes come to agree on where their trials begin and end, and on how each went.

@@ -56,6 +56,9 @@ std::vector<trial_record> wire_agreement::close(const slot_plan& plan,
 
 void wire_agreement::add(const slot_report& report, std::uint64_t elapsed)
 {
+    if (report.spoiled) {
+        d_record.faults.at(static_cast<std::size_t>(*report.spoiled)) = 1;
+    }
     if (report.heard_on && d_record.ttr.value_or(elapsed) == elapsed) {
         if (!d_record.ttr) {
             d_record.channel = *report.heard_on;

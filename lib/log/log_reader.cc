@@ -57,10 +57,18 @@ std::optional<log_reader::entry> log_reader::read_entry()
     return d_line.substr(d_line.rfind("\xef\xbb\xbf", 0) == 0 ? 3 : 0);
 }
 
+void log_reader::peek(const std::function<void(const std::string&)>& visit)
+{
+    next([&](entry& first) {
+        visit(std::get<std::string>(first));
+        d_peeked = std::move(first);
+    });
+}
+
 bool log_reader::next(const std::function<void(entry&)>& visit)
 {
     try {
-        auto found = read_entry();
+        auto found = d_peeked ? std::exchange(d_peeked, std::nullopt) : read_entry();
         if (found) {
             visit(*found);
         }

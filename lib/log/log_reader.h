@@ -28,6 +28,11 @@ public:
      */
     bool next(const std::function<void(entry&)>& visit);
 
+    //! Like next(), for the first entry, which next() then gives again.
+    void peek(const std::function<void(const std::string&)>& visit);
+
+    const std::string& name() const { return d_name; }
+
     //! Whether the last line was cut short, and so left out.
     bool cut() const { return d_cut; }
 
@@ -38,6 +43,7 @@ private:
     std::istream& d_log;
     std::string d_name;
     std::string d_line;
+    std::optional<entry> d_peeked;
     std::uint64_t d_number = 0;
     bool d_begun = false;
     bool d_at_end = false;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "log/run_description.h"
 
+#include "hopping/restore_sequence.h"
 #include "log/model_json.h"
 #include "log/settings_fields.h"
 
@@ -61,16 +62,7 @@ policy policy_from_json(const json& object)
     }
     const auto steps = field<std::vector<std::int64_t>>(object, "steps");
     const auto channels = static_cast<std::int64_t>(blind.channels());
-    switch (field<policy_kind>(object, "policy")) {
-    case policy_kind::modular_clock:
-        return policy::modular_clock(channels).restricted_to(steps);
-    case policy_kind::jump_stay:
-        return policy::jump_stay(channels).restricted_to(steps);
-    case policy_kind::drseq:
-        return policy::drseq(channels).restricted_to(steps);
-    default:
-        return policy::sequence(channels, steps);
-    }
+    return restore_sequence(field<policy_kind>(object, "policy"), channels, steps);
 }
 
 node_description node_from_json(const json& object)

@@ -6,6 +6,20 @@
 #include "messages/symbols.h"
 
 namespace gr::rendezvous::message {
+namespace {
+
+int fault_word(const std::optional<fault>& kind)
+{
+    return kind ? static_cast<int>(*kind) + 1 : 0;
+}
+
+std::optional<fault> take_fault(unpacker& words)
+{
+    const int word = words.take<int>(fault_word(fault::timing));
+    return word == 0 ? std::nullopt : std::optional(static_cast<fault>(word - 1));
+}
+
+} // namespace
 
 // A pair, like a PDU: a dictionary for users to read, and the whole plan for the blocks.
 pmt::pmt_t encode(const slot_plan& plan)
@@ -82,14 +96,15 @@ pmt::pmt_t encode_mark(const slot_plan& plan)
     const std::array words{ static_cast<std::uint32_t>(plan.slot >> 32U),
                             static_cast<std::uint32_t>(plan.slot),
                             static_cast<std::uint32_t>(plan.burst_samples()),
-                            static_cast<std::uint32_t>(plan.guard_samples / 2) };
+                            static_cast<std::uint32_t>(plan.guard_samples / 2),
+                            plan.node_id };
     return pmt::init_u32vector(words.size(), words.data());
 }
 
 std::optional<burst_mark> parse_mark(const tag_t& tag, std::uint64_t first_offset)
 {
     if (tag.key != key::rendezvous_burst() || !pmt::is_u32vector(tag.value) ||
-        pmt::length(tag.value) != 4) {
+        pmt::length(tag.value) != 5) {
         return std::nullopt;
     }
     const auto word = [&](std::size_t k) { return pmt::u32vector_ref(tag.value, k); };
@@ -97,13 +112,48 @@ std::optional<burst_mark> parse_mark(const tag_t& tag, std::uint64_t first_offse
     return burst_mark{ static_cast<std::int64_t>(tag.offset - first_offset),
                        (std::uint64_t{ word(0) } << 32U) | word(1),
                        word(2) % sample_limit,
-                       word(3) % sample_limit };
+                       word(3) % sample_limit,
+                       word(4) };
+}
+
+pmt::pmt_t encode(const slot_stamp& stamp)
+{
+    std::vector<double> numbers{ static_cast<double>(stamp.node_id),
+                                 static_cast<double>(stamp.sample),
+                                 static_cast<double>(stamp.lost_before),
+                                 static_cast<double>(stamp.peer_id) };
+    numbers.insert(numbers.end(), stamp.peer_slots.begin(), stamp.peer_slots.end());
+    return pmt::init_f64vector(numbers.size(), numbers);
+}
+
+std::optional<slot_stamp> parse_stamp(const tag_t& tag)
+{
+    if (tag.key != key::rendezvous_slot() || !pmt::is_f64vector(tag.value)) {
+        return std::nullopt;
+    }
+    const std::vector<double> numbers = pmt::f64vector_elements(tag.value);
+    if (numbers.size() < 4 || !std::all_of(numbers.begin(), numbers.end(), [](double x) {
+            return std::abs(x) < 1e18;
+        })) {
+        return std::nullopt;
+    }
+    const auto whole = [&](std::size_t k) {
+        return static_cast<std::int64_t>(numbers[k]);
+    };
+    return slot_stamp{ static_cast<std::uint32_t>(whole(0)),
+                       whole(1),
+                       whole(2),
+                       static_cast<std::uint32_t>(whole(3)),
+                       { numbers.begin() + 4, numbers.end() } };
 }
 
 pmt::pmt_t encode(const slot_result& result)
 {
     packer words;
-    words.add(result.slot).add(result.channel);
+    words.add(result.slot)
+        .add(result.channel)
+        .add(fault_word(result.spoiled))
+        .add(result.meant_for);
     for (const heard_beacon& beacon : result.beacons) {
         words.add(beacon.start_sample).add(pack(beacon.message)).add(beacon.power);
     }
@@ -113,7 +163,11 @@ pmt::pmt_t encode(const slot_result& result)
 slot_result parse_result(const pmt::pmt_t& message)
 {
     unpacker words(message);
-    slot_result result{ words.take<std::uint64_t>(), words.take<std::uint32_t>(), {} };
+    slot_result result{ words.take<std::uint64_t>(),
+                        words.take<std::uint32_t>(),
+                        {},
+                        take_fault(words),
+                        words.take<std::uint32_t>() };
     while (!words.empty()) {
         const auto start = words.take<double>();
         check_range("start", start, -1.0, 1e18);
@@ -129,10 +183,8 @@ pmt::pmt_t encode(const radio_report& report)
     words.add(std::max<std::int64_t>(report.span.first, 0))
         .add(std::max<std::int64_t>(report.span.end, 0))
         .add(report.needs_delay)
-        .add(report.of_bursts);
-    if (report.kind) {
-        words.add(static_cast<int>(*report.kind));
-    }
+        .add(report.of_bursts)
+        .add(fault_word(report.kind));
     return words.pmt();
 }
 
@@ -143,10 +195,7 @@ radio_report parse_status(const pmt::pmt_t& message)
                          { words.take<std::int64_t>(), words.take<std::int64_t>() },
                          words.take<bool>(),
                          words.take<bool>() };
-    if (!words.empty()) {
-        report.kind =
-            static_cast<fault>(words.take<int>(static_cast<int>(fault::timing)));
-    }
+    report.kind = take_fault(words);
     return report;
 }
 
@@ -159,7 +208,8 @@ pmt::pmt_t encode_note(const sync& note)
     if (note.report) {
         words.add(note.report->node_id)
             .add(note.report->linked_since ? *note.report->linked_since + 1 : 0)
-            .add(note.report->restart);
+            .add(note.report->restart)
+            .add(fault_word(note.report->spoiled));
         if (note.report->heard_on) {
             words.add(*note.report->heard_on);
         }
@@ -184,6 +234,7 @@ sync parse_note(const pmt::pmt_t& message)
             report.linked_since = since - 1;
         }
         report.restart = words.take<bool>();
+        report.spoiled = take_fault(words);
         if (!words.empty()) {
             report.heard_on = words.take<std::uint32_t>();
         }

@@ -4,6 +4,7 @@
 #include "link/burst_feed.h"
 #include "link/radio_report.h"
 #include "link/slot_plan.h"
+#include "link/slot_stamp.h"
 #include "link/trial_agreement.h"
 #include "log/run_description.h"
 
@@ -19,6 +20,9 @@ slot_plan parse_plan(const pmt::pmt_t& message);
 //! The tag on a burst's first sample. Other tags give nothing.
 pmt::pmt_t encode_mark(const slot_plan& plan);
 std::optional<burst_mark> parse_mark(const tag_t& tag, std::uint64_t first_offset);
+
+pmt::pmt_t encode(const slot_stamp& stamp);
+std::optional<slot_stamp> parse_stamp(const tag_t& tag);
 
 pmt::pmt_t encode(const slot_result& result);
 slot_result parse_result(const pmt::pmt_t& message);

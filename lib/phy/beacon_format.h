@@ -29,6 +29,9 @@ constexpr int first_symbol_sample = 2 * chirp_samples + pulse_reach;
 constexpr int beacon_samples =
     first_symbol_sample + beacon_symbols * samples_per_symbol + pulse_reach;
 
+//! The band that a beacon occupies, in cycles per sample, rounded up.
+constexpr double beacon_bandwidth = 0.7;
+
 //! RMS amplitude. It keeps the peaks inside a converter's range of +-1.
 constexpr float beacon_amplitude = 0.5F;
 

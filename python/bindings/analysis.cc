@@ -3,11 +3,44 @@
 
 #include <gnuradio/rendezvous/bounds.h>
 #include <gnuradio/rendezvous/ttr_distribution.h>
+#include <pybind11/numpy.h>
 
 namespace gr::rendezvous {
 namespace {
 
 using namespace pybind11::literals;
+
+using numbers = py::array_t<double, py::array::c_style | py::array::forcecast>;
+
+//! An array of the same shape, or a number for a number.
+template <class Function>
+py::object for_each_of(const numbers& values, Function function)
+{
+    numbers results(values.request().shape);
+    const double* const in = values.data();
+    double* const out = results.mutable_data();
+    const py::ssize_t count = values.size();
+    {
+        const py::gil_scoped_release released;
+        std::transform(in, in + count, out, function);
+    }
+    return values.ndim() == 0 ? py::object(py::float_(*out)) : py::object(results);
+}
+
+py::object survivals(const ttr_distribution& ttr, const numbers& slots)
+{
+    return for_each_of(slots, [&](double t) {
+        if (!(t >= 0.0)) {
+            throw std::invalid_argument("slots: must be at least 0");
+        }
+        return t < 1e19 ? ttr.survival(static_cast<std::uint64_t>(t)) : ttr.never_meet();
+    });
+}
+
+py::object quantiles(const ttr_distribution& ttr, const numbers& shares)
+{
+    return for_each_of(shares, [&](double q) { return ttr.quantile(q); });
+}
 
 void bind_distribution(py::module_& module)
 {
@@ -28,16 +61,18 @@ void bind_distribution(py::module_& module)
         .def("exact", &ttr_distribution::exact, "False if the results are estimates.")
         .def("standard_error", &ttr_distribution::standard_error, "Of an estimated mean.")
         .def("variance", &ttr_distribution::variance, without_gil())
-        .def("survival",
-             &ttr_distribution::survival,
-             "slots"_a,
-             without_gil(),
-             "P(TTR > slots).")
+        .def(
+            "survival", &survivals, "slots"_a, "P(TTR > slots), of a number or an array.")
         .def("quantile",
-             &ttr_distribution::quantile,
+             &quantiles,
              "q"_a,
-             without_gil(),
-             "The fewest slots within which the nodes meet with probability q.")
+             "The fewest slots within which the nodes meet with probability q, of a "
+             "number or an array.")
+        .def("__repr__",
+             [](const py::object& self) {
+                 return py::str("<ttr_distribution: ETTR {}>")
+                     .format(in_words("formats", "describe_ettr", self));
+             })
         .def("never_meet", &ttr_distribution::never_meet, "P(the nodes never meet).");
 }
 

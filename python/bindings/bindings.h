@@ -23,6 +23,49 @@ inline py::object file_name(const std::string& text)
     return py::reinterpret_steal<py::object>(PyUnicode_DecodeFSDefault(text.c_str()));
 }
 
+//! The value with every list in it made a tuple.
+inline py::object frozen(const py::handle& value)
+{
+    if (!py::isinstance<py::list>(value) && !py::isinstance<py::tuple>(value)) {
+        return py::reinterpret_borrow<py::object>(value);
+    }
+    py::list items;
+    for (const py::handle item : value) {
+        items.append(frozen(item));
+    }
+    return py::tuple(items);
+}
+
+//! Calls a function of the package's _text, which has the wording that the command uses.
+inline py::object
+in_words(const char* module, const char* function, const py::object& value)
+{
+    return py::module_::import(
+               (std::string("gnuradio.rendezvous._text.") + module).c_str())
+        .attr(function)(value);
+}
+
+//! Makes a class pickle, copy, compare and hash by a tuple of plain values.
+template <class Value, class Save, class Restore>
+void bind_as_value(py::class_<Value>& bound, Save save, Restore restore)
+{
+    bound.def(py::pickle(
+        [save](const Value& value) -> py::tuple { return save(value); },
+        [restore](const py::tuple& state) -> Value { return restore(state); }));
+    // Without this, pickle's two oldest protocols abort the process.
+    bound.def("__reduce__", [](const py::object& self) {
+        return py::make_tuple(py::module_::import("copyreg").attr("__newobj__"),
+                              py::make_tuple(py::type::of(self)),
+                              self.attr("__getstate__")());
+    });
+    bound.def(
+        "__eq__",
+        [save](const Value& a, const Value& b) { return save(a).equal(save(b)); },
+        py::is_operator());
+    bound.def("__hash__",
+              [save](const Value& value) { return py::hash(frozen(save(value))); });
+}
+
 //! Lets other Python threads run during a call.
 using without_gil = py::call_guard<py::gil_scoped_release>;
 

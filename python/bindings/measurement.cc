@@ -3,17 +3,100 @@
 #include "experiment/log_curves.h"
 
 #include <gnuradio/rendezvous/simulation.h>
+#include <pybind11/numpy.h>
 
 namespace gr::rendezvous {
 namespace {
 
 using namespace pybind11::literals;
 
+//! The members that pybind11 converts by itself.
+template <class Summary>
+auto plain_members(Summary& s)
+{
+    return std::tie(s.trials,
+                    s.censored,
+                    s.max_slots,
+                    s.faulty,
+                    s.mean_ttr,
+                    s.ci95,
+                    s.met_ci95,
+                    s.ettr,
+                    s.ettr_standard_error,
+                    s.restricted_ettr,
+                    s.slot_efficiency,
+                    s.linked,
+                    s.mean_link_time,
+                    s.p_value,
+                    s.reason,
+                    s.settings,
+                    s.cut_last_line,
+                    s.slot_seconds,
+                    s.air_seconds,
+                    s.abandoned);
+}
+
+template <class... Members>
+void assign_all(std::tuple<Members&...> members, const py::handle& values)
+{
+    members = values.cast<std::tuple<Members...>>();
+}
+
+py::tuple save_summary(const summary& s)
+{
+    py::list faults;
+    for (const auto& [kind, count] : s.faults) {
+        faults.append(py::make_tuple(name_of(kind), count));
+    }
+    py::list probes;
+    for (const probe_count& count : s.probes) {
+        probes.append(py::make_tuple(count.sent, count.heard));
+    }
+    return py::make_tuple(plain_members(s),
+                          name_of(s.prediction),
+                          name_of(s.verdict),
+                          faults,
+                          probes,
+                          py::bytes(s.log));
+}
+
+summary restore_summary(const py::tuple& state)
+{
+    summary s;
+    assign_all(plain_members(s), state[0]);
+    s.prediction = from_name<prediction>("prediction", state[1].cast<std::string>());
+    s.verdict = from_name<verdict>("verdict", state[2].cast<std::string>());
+    for (const auto& [name, count] :
+         state[3].cast<std::vector<std::pair<std::string, std::uint64_t>>>()) {
+        s.faults[from_name<fault>("faults", name)] = count;
+    }
+    for (const auto& [sent, heard] :
+         state[4].cast<std::vector<std::array<std::uint64_t, 2>>>()) {
+        s.probes.push_back({ sent, heard });
+    }
+    s.log = state[5].cast<std::string>();
+    return s;
+}
+
 void bind_summary(py::module_& module)
 {
     module.attr("verdict_level") = verdict_level;
-    py::class_<summary>(
-        module, "summary", "Measured trials held against their prediction.")
+    py::class_<summary> bound(
+        module,
+        "summary",
+        "Measured trials compared with their prediction. Print one to see it.");
+    bind_as_value(bound, save_summary, restore_summary);
+    bound
+        .def("__str__",
+             [](const py::object& self) {
+                 return in_words("summaries", "describe", self);
+             })
+        .def("__repr__",
+             [](const py::object& self) {
+                 return in_words("summaries", "in_brief", self);
+             })
+        .def_property_readonly("log", [](const summary& s) { return file_name(s.log); })
+        .def_readonly("abandoned", &summary::abandoned)
         .def_readonly("trials", &summary::trials)
         .def_readonly("censored", &summary::censored)
         .def_readonly("faulty", &summary::faulty)
@@ -69,7 +152,8 @@ void bind_summary(py::module_& module)
         "model"_a = py::none(),
         "peer_path"_a = "",
         without_gil(),
-        "One summary per segment of a log, held against its own model or the one given.");
+        "One summary per segment of a log, compared with its own model or the one "
+        "given.");
 }
 
 void bind_simulation(py::module_& module)
@@ -110,28 +194,44 @@ void bind_simulation(py::module_& module)
         .def("summary", &simulation::summary, without_gil());
 }
 
+py::dict curves_of(const log_segment& segment)
+{
+    const segment_curves c = [&] {
+        const py::gil_scoped_release released;
+        return segment.curves();
+    }();
+    return py::dict("slots"_a = c.slots,
+                    "measured"_a = c.measured,
+                    "predicted"_a = c.predicted,
+                    "low"_a = c.low,
+                    "high"_a = c.high,
+                    "trials"_a = c.trials,
+                    "running_mean"_a = c.running_mean,
+                    "meetings"_a = c.meetings,
+                    "expected_share"_a = c.expected_share);
+}
+
+void bind_segments(py::module_& module)
+{
+    module.attr("_fault_names") = names(fault());
+    py::class_<log_segment>(module, "_segment")
+        .def_readonly("summary", &log_segment::summary)
+        .def("curves", &curves_of)
+        .def("rows", [](const log_segment& segment) {
+            return py::array_t<std::int64_t>(
+                { segment.rows.size() / trial_columns, trial_columns },
+                segment.rows.data());
+        });
+    module.def("_read_logs", &read_logs, "paths"_a, "with_rows"_a, without_gil());
+}
+
 } // namespace
 
 void bind_measurement(py::module_& module)
 {
     bind_summary(module);
     bind_simulation(module);
-    module.def("_trials_as_csv", &trials_as_csv, without_gil());
-    module.def("_read_curves", [](const std::string& path, const std::string& peer_path) {
-        py::list all;
-        for (const segment_curves& c : read_curves(path, peer_path)) {
-            all.append(py::dict("slots"_a = c.slots,
-                                "measured"_a = c.measured,
-                                "predicted"_a = c.predicted,
-                                "low"_a = c.low,
-                                "high"_a = c.high,
-                                "trials"_a = c.trials,
-                                "running_mean"_a = c.running_mean,
-                                "meetings"_a = c.meetings,
-                                "expected_share"_a = c.expected_share));
-        }
-        return all;
-    });
+    bind_segments(module);
 }
 
 } // namespace gr::rendezvous

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
+#include "hopping/restore_sequence.h"
 
 #include <gnuradio/rendezvous/policy.h>
 
@@ -164,17 +165,44 @@ void bind_channel_model(py::module_& module)
         .def_property_readonly("state_probs", &channel_model::state_probs)
         .def_property_readonly("mean_r", &channel_model::mean_r, "E[r] of each channel.")
         .def("__repr__", [](const channel_model& model) {
-            return py::str("<channel_model: {}, {} channels, r={}>")
-                .format(name_of(model.kind()), model.channels(), model.r());
+            const auto fields =
+                py::module_::import("json").attr("loads")(model.to_json());
+            return py::str("<channel_model: {}>")
+                .format(in_words("formats", "describe_model", fields));
         });
+    bind_as_value(
+        bound,
+        [](const channel_model& model) { return py::make_tuple(model.to_json()); },
+        [](const py::tuple& state) {
+            return channel_model::from_json(state[0].cast<std::string>());
+        });
+}
+
+py::tuple save_policy(const policy& hopping)
+{
+    return py::make_tuple(
+        name_of(hopping.kind()), hopping.name(), hopping.p(), hopping.steps());
+}
+
+policy restore_policy(const py::tuple& state)
+{
+    const auto kind = from_name<policy_kind>("kind", state[0].cast<std::string>());
+    const auto p = state[2].cast<list>();
+    return kind == policy_kind::blind
+               ? policy(p, state[1].cast<std::string>())
+               : restore_sequence(kind,
+                                  static_cast<std::int64_t>(p.size()),
+                                  state[3].cast<std::vector<std::int64_t>>());
 }
 
 void bind_policy(py::module_& module)
 {
-    py::class_<policy>(
+    py::class_<policy> bound(
         module,
         "policy",
-        "How a node hops: to channel i with probability p[i], or by a sequence.")
+        "How a node hops: to channel i with probability p[i], or by a sequence.");
+    bind_as_value(bound, save_policy, restore_policy);
+    bound
         .def(py::init<list, std::string>(),
              "p"_a,
              "name"_a = "explicit",
@@ -234,7 +262,9 @@ void bind_policy(py::module_& module)
         .def_property_readonly("name", &policy::name)
         .def_property_readonly("channels", &policy::channels)
         .def("__repr__", [](const policy& hopping) {
-            return py::str("<policy: {}, p={}>").format(hopping.name(), hopping.p());
+            return py::str("<policy: {}; p {}>")
+                .format(hopping.name(),
+                        in_words("formats", "figures", py::cast(hopping.p())));
         });
 }
 

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
+#include "phy/beacon_format.h"
 
 #include <system_error>
 
@@ -25,6 +26,9 @@ PYBIND11_MODULE(_bindings, module)
     py::module_::import("gnuradio.gr");
     py::register_local_exception_translator(translate_system_error);
     module.attr("__version__") = RENDEZVOUS_VERSION;
+    module.attr("_beacon_samples") = gr::rendezvous::beacon_samples;
+    module.attr("_beacon_bandwidth") = gr::rendezvous::beacon_bandwidth;
+    module.attr("_max_carrier_offset") = gr::rendezvous::max_carrier_offset;
     gr::rendezvous::bind_model(module);
     gr::rendezvous::bind_settings(module);
     gr::rendezvous::bind_analysis(module);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 #include "log/settings_fields.h"
+#include "setting_help.h"
 
 namespace gr::rendezvous {
 namespace {
@@ -14,6 +15,10 @@ void assign(Struct& settings,
     try {
         if constexpr (std::is_enum_v<Value>) {
             settings.*member = from_name<Value>(name, value.cast<std::string>());
+        } else if (std::is_integral_v<Value> && py::isinstance<py::float_>(value) &&
+                   value.attr("is_integer")().cast<bool>()) {
+            settings.*member =
+                py::int_(py::reinterpret_borrow<py::object>(value)).cast<Value>();
         } else {
             settings.*member = value.cast<Value>();
         }
@@ -55,23 +60,50 @@ Struct updated(Struct settings, const py::kwargs& changes)
     return settings;
 }
 
+template <class Struct, class Value>
+py::object attribute(const Struct& settings, Value Struct::*member)
+{
+    if constexpr (std::is_enum_v<Value>) {
+        return py::str(name_of(settings.*member));
+    } else {
+        return py::cast(Value(settings.*member));
+    }
+}
+
+template <class Struct>
+py::tuple save_struct(const Struct& settings)
+{
+    py::list pairs;
+    for_each_attribute<Struct>([&](const char* name, auto member) {
+        pairs.append(py::make_tuple(name, attribute(settings, member)));
+    });
+    return pairs;
+}
+
 //! An immutable class, made from keywords, in which enumerators are strings.
 template <class Struct>
 py::class_<Struct>
 bind_struct(py::module_& module, const char* class_name, const char* doc)
 {
-    py::class_<Struct> bound(module, class_name, doc);
+    std::string text = std::string(doc) + "\n";
+    for_each_attribute<Struct>([&](const char* name, auto member) {
+        text +=
+            py::str("\n{}={!r}\n    {}")
+                .format(name, attribute(Struct(), member), setting_help(class_name, name))
+                .template cast<std::string>();
+    });
+    py::class_<Struct> bound(module, class_name, text.c_str());
+    bind_as_value(bound, save_struct<Struct>, [](const py::tuple& state) {
+        return updated(Struct(), py::dict(state));
+    });
     bound.def(
         py::init([](const py::kwargs& values) { return updated(Struct(), values); }));
     bound.def("replace", &updated<Struct>, "A copy with the given settings changed.");
     for_each_attribute<Struct>([&](const char* name, auto member) {
-        bound.def_property_readonly(name, [member](const Struct& settings) {
-            if constexpr (std::is_enum_v<std::decay_t<decltype(settings.*member)>>) {
-                return name_of(settings.*member);
-            } else {
-                return settings.*member;
-            }
-        });
+        bound.def_property_readonly(
+            name,
+            [member](const Struct& settings) { return attribute(settings, member); },
+            setting_help(class_name, name));
     });
     bound.def("__repr__", [class_name](const py::object& self) {
         py::list parts;
@@ -90,27 +122,40 @@ void bind_settings(py::module_& module)
     bind_struct<node_settings>(
         module,
         "node_settings",
-        "Everything about a node except its policy, by keyword. Print one to see the "
-        "defaults.")
-        .def_property_readonly("slot_efficiency", &node_settings::slot_efficiency)
-        .def_property_readonly("slot_samples", &node_settings::slot_samples)
-        .def_property_readonly("max_data_samples", &node_settings::max_data_samples)
-        .def_property_readonly("link_timeout_slots", &node_settings::link_timeout_slots);
+        "Everything about a node except its policy. The keywords and their defaults:")
+        .def_property_readonly(
+            "slot_efficiency",
+            &node_settings::slot_efficiency,
+            "The chance that two aligned nodes do not send over each other.")
+        .def_property_readonly(
+            "slot_samples", &node_settings::slot_samples, "The length of a slot.")
+        .def_property_readonly("max_data_samples",
+                               &node_settings::max_data_samples,
+                               "The longest burst that data_in takes.")
+        .def_property_readonly(
+            "link_timeout_slots",
+            &node_settings::link_timeout_slots,
+            "The silence after which a held link is lost; 0 for never.");
     bind_struct<radio_settings>(
         module,
         "radio_settings",
-        "A radio's channels and how it hops, by keyword. frequencies is required.")
-        .def_property_readonly("device_rate", &radio_settings::device_rate)
-        .def_property_readonly("device_frequency", &radio_settings::device_frequency)
-        .def_property_readonly("span", &radio_settings::span);
-    bind_struct<physical_state>(module,
-                                "physical_state",
-                                "What one channel state does to the signal, by keyword.");
+        "A radio's channels and how it hops. The keywords and their defaults:")
+        .def_property_readonly("device_rate",
+                               &radio_settings::device_rate,
+                               "The sample rate to set the device to.")
+        .def_property_readonly("device_frequency",
+                               &radio_settings::device_frequency,
+                               "The frequency to set the device to.")
+        .def_property_readonly(
+            "span", &radio_settings::span, "The band that the device must pass, in Hz.");
+    bind_struct<physical_state>(
+        module,
+        "physical_state",
+        "What one channel state does to the signal. The keywords and their defaults:");
     bind_struct<emulator_settings>(
         module,
         "emulator_settings",
-        "The radio path between two emulated nodes, by keyword. Print one to see the "
-        "defaults.");
+        "The radio path between two emulated nodes. The keywords and their defaults:");
 }
 
 } // namespace gr::rendezvous

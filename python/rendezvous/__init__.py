@@ -30,8 +30,12 @@ from ._bindings import (
     u_to_p,
     verdict_level,
 )
-from ._calibration import calibrate
-from ._loopback import loopback
+from ._experiments.calibration import calibrate
+from ._experiments.loopback import loopback
+from ._experiments.scenario import load_scenario, read_trace, run, run_sweep, scenario
+from ._files.logs import read_log
+from ._plots.report import plot_log
+from ._plots.sweep import plot_sweep
 from ._usrp.radio import usrp_radio
 from ._usrp.virtual import enable_virtual_usrp
 
@@ -49,14 +53,22 @@ __all__ = [
     "ettr_bounds",
     "ettr_limits",
     "hop_scheduler",
+    "load_scenario",
     "loopback",
     "node",
     "node_settings",
     "p_to_u",
     "physical_state",
+    "plot_log",
+    "plot_sweep",
     "policy",
     "radio_frontend",
     "radio_settings",
+    "read_log",
+    "read_trace",
+    "run",
+    "run_sweep",
+    "scenario",
     "schur_f",
     "schur_g",
     "simulation",

@@ -16,11 +16,13 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from PyQt5 import QtCore
 
+from ._plots.style import MEASURED, PREDICTED
+
 __all__ = ["dashboard"]
 
 _REFRESH_MS = 150
 _MOST_MEANS = 2000
-_STATES = LinearSegmentedColormap.from_list("states", ["#e9b8b0", "#dcefdc"])
+_STATES = LinearSegmentedColormap.from_list("states", ["#b4b4b4", "#ffffff"])
 
 
 class dashboard(gr.basic_block):
@@ -105,20 +107,20 @@ class dashboard(gr.basic_block):
         self._starts, self._first, self._second, self._rings = (
             self._hops.plot([], [], **style)[0]
             for style in (
-                {"color": "white", "linewidth": 2},
+                {"color": "black", "linewidth": 0.6},
                 {
                     "marker": "^",
                     "linestyle": "",
                     "markersize": 5,
-                    "color": "#0b5fa5",
-                    "label": "Node 0",
+                    "color": MEASURED,
+                    "label": "First node",
                 },
                 {
                     "marker": "v",
                     "linestyle": "",
                     "markersize": 5,
-                    "color": "#6b2d8f",
-                    "label": "Node 1",
+                    "color": PREDICTED,
+                    "label": "Second node",
                 },
                 {
                     "marker": "o",
@@ -132,9 +134,9 @@ class dashboard(gr.basic_block):
         )
         self._hops.set(xlabel="Slots ago", ylabel="Channel")
         self._hops.set_title(
-            "Green is good, red is bad; white lines part the trials", loc="left", fontsize=10
+            "Bad channels are grey; lines separate the trials", loc="left", fontsize=10
         )
-        self._hops.legend(
+        self._key = self._hops.legend(
             loc="lower right",
             bbox_to_anchor=(1, 0.98),
             ncol=3,
@@ -144,8 +146,8 @@ class dashboard(gr.basic_block):
             columnspacing=0.8,
         )
         self._hops.locator_params(integer=True)
-        (self._mean,) = self._trend.plot([], [], color="#0b5fa5", label="Measured")
-        self._ettr = self._trend.axhline(math.nan, color="#c8501e", label="ETTR")
+        (self._mean,) = self._trend.plot([], [], color=MEASURED, label="Measured")
+        self._ettr = self._trend.axhline(math.nan, color=PREDICTED, linestyle="--", label="ETTR")
         self._trend.set(xlabel="Trials", ylabel="Mean TTR (slots)")
         self._trend.legend(loc="lower right", ncol=2, frameon=False)
 
@@ -165,6 +167,9 @@ class dashboard(gr.basic_block):
         self._states.set_data(np.transpose([slot["r"] for slot in slots]))
         self._states.set_extent((len(slots) - 0.5, -0.5, -0.5, channels - 0.5))
         self._hops.set(xlim=(self._history - 0.5, -0.5), ylim=(-0.5, channels - 0.5))
+        for text, key in zip(self._key.get_texts(), ("node_id0", "node_id1")):
+            if key in slots[-1]:
+                text.set_text(f"Node {slots[-1][key]}")
         self._first.set_data(ago, [slot["channel0"] - 0.12 for slot in slots])
         self._second.set_data(ago, [slot["channel1"] + 0.12 for slot in slots])
         met = [k for k, slot in enumerate(slots) if (slot["trial"], slot["trial_slot"]) in meetings]

@@ -20,7 +20,7 @@ inline std::int64_t fuzz_log(const std::string& bytes)
     std::int64_t trials = 0;
     try {
         read_segments(log,
-                      { {}, [&](const segment& ended, bool /*cut*/) {
+                      { {}, [&](const segment& ended, const log_reader& /*log*/) {
                            // Simulated predictions take a second each, and no fuzzer
                            // would get past them.
                            const run_description& run = ended.run();

@@ -2,6 +2,7 @@
 """Compiles each block and example with grcc, and runs them."""
 
 import os
+import re
 import subprocess
 import sys
 import textwrap
@@ -41,6 +42,12 @@ top.start()
 run_until(lambda: "agrees" in title())
 top.set_rho(1.0)
 run_until(lambda: "ETTR 1.33" in title())
+print(*(text.get_text() for text in top.view.widget.figure.axes[0].get_legend().get_texts()))
+"""
+WATERFALL = """
+top.start()
+run_until(lambda: top.logger.trials() > 0)
+print("samples", top.band.nitems_read(0))
 """
 DATA = """
 import support
@@ -107,6 +114,7 @@ class Companion(support.TestCase):
         command = self.compile("headless_loopback")
         printed = subprocess.check_output(command, text=True, timeout=support.PATIENCE)
         self.assertIn(self.logs()[0].name, printed)
+        self.assertIn(self.command(f"report {self.logs()[0].name}").stdout, printed)
         self.assertEqual(self.json(f"report {self.logs()[0]} --check")["trials"], 2000)
 
     @support.needs_virtual_usrp
@@ -139,7 +147,7 @@ class Companion(support.TestCase):
         self.assertEqual({p["heard"] == p["sent"] for p in merged["probes"]}, {True})
 
     def test_the_dashboard_follows_a_slider_into_a_new_segment(self):
-        self.run_qt("dashboard", DASHBOARD)
+        self.assertIn("Node 1 Node 2", self.run_qt("dashboard", DASHBOARD))
         segments = rv.summarize_log(self.logs()[0])
         self.assertEqual(
             [s.settings["emulator"]["model"]["rho"] for s in (segments[0], segments[-1])],
@@ -159,6 +167,43 @@ class Companion(support.TestCase):
         (channels,) = (line[1:] for line in lines if line[:1] == ["channels"])
         self.assertTrue(channels[0] != channels[1] != channels[2])
         self.assertGreaterEqual(int(channels[3]), runs[2][0])
+
+    def test_the_waterfall_gets_the_whole_band(self):
+        samples = int(re.search(r"samples (\d+)", self.run_qt("waterfall", WATERFALL))[1])
+        slots = support.read_lines(self.logs()[0])[1]["ttr"]
+        self.assertGreater(samples, (slots - 2) * 8 * 3400)
+
+    def test_a_scenario_block_gives_the_command_s_trials(self):
+        path = self.directory / "three states.yaml"
+        path.write_text("state-probs: [0.2, 0.3, 0.5]\nr: [0, 0.4, 1]\ntrials: 80\n")
+        node = {"policy": "model.policy", "settings": "model.node_settings"}
+        edited = self.directory / self.edited(
+            "headless_loopback",
+            policy={"model": "model.model"},
+            emulator={"model": "model.model"},
+            node_a=node,
+            node_b=node,
+        )
+        flowgraph = yaml.safe_load(edited.read_text())
+        flowgraph["blocks"][0].update(
+            id="variable_rendezvous_scenario", parameters={"path": str(path)}
+        )
+        edited.write_text(yaml.safe_dump(flowgraph))
+        self.assertEqual(self.grcc(edited).returncode, 0)
+        subprocess.run([sys.executable, "headless_loopback.py"], check=True, capture_output=True)
+        (log,) = self.logs()
+        self.command(["loopback", "--scenario", path, "--log", "command.log"])
+        self.assertEqual(support.read_lines(log)[1:], support.read_lines("command.log")[1:])
+        path.write_text("rho: 2\n")
+        self.assertNotEqual(self.grcc(edited).returncode, 0)
+
+    def test_the_canvas_shows_what_each_block_is_given(self):
+        for path in (support.SOURCE / "grc").glob("*.yml"):
+            definition = yaml.safe_load(path.read_text())
+            self.assertNotEqual(definition["label"], "Channel Model")
+            for parameter in definition.get("parameters", []):
+                if parameter["id"] in ("model", "policy", "settings"):
+                    self.assertIn("none", parameter.get("hide", "none"), path.name)
 
     def test_the_editor_catches_bad_values(self):
         for block, change in [

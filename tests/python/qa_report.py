@@ -49,7 +49,7 @@ class Report(support.TestCase):
         log = self.json(f"{RUN} --trials 3000")["log"]
         trials = support.read_lines(log)[1:]
         slots = np.array([trial["ttr"] or 7 for trial in trials])
-        (curves,) = rv._bindings._read_curves(log, "")
+        curves = rv._bindings._read_logs([log], False)[0].curves()
         self.assertFloatTuplesAlmostEqual(
             curves["measured"], [np.mean(slots > t) for t in range(7)]
         )

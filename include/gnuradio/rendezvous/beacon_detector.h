@@ -16,6 +16,7 @@ namespace gr::rendezvous {
  * - \c result: one per slot, heard or not, for the hop_scheduler.
  * - \c beacon: a dictionary per beacon heard: \c node_id, \c network_id, \c channel,
  *   \c time (seconds on the receive stream), \c snr_db and \c cfo_hz.
+ * - \c data_out: the peer's bursts on a held link, as PDUs.
  */
 class RENDEZVOUS_API beacon_detector : virtual public gr::sync_block
 {

@@ -22,7 +22,7 @@ enum class fault {
     late_burst, //!< a beacon reached the device after its time, and was not sent
     underflow,  //!< a beacon was broken off
     late_tune,  //!< a hop reached the device after its slot had begun
-    timing,     //!< the nodes' slots had drifted apart; only in logs of release 1.0
+    timing,     //!< beacons were out of place in their slots
 };
 
 //! Probes are slots between trials in which both nodes visit one channel.
@@ -37,7 +37,7 @@ enum class prediction { none, formula, simulation };
 //! A correct prediction is called `disagrees` in at most this share of runs.
 constexpr double verdict_level = 0.001;
 
-//! Measured trials held against their prediction. Times are in slots.
+//! Measured trials compared with their prediction. Times are in slots.
 struct summary {
     std::uint64_t trials = 0;
     std::uint64_t censored = 0; //!< trials cut off at max_slots with no meeting
@@ -78,12 +78,18 @@ struct summary {
     double slot_seconds = 0.0;
     //! On radios, the device's time from the first trial's start to the last one's end.
     std::optional<double> air_seconds;
+
+    //! Trials that a restart or a live change cut short, since the previous segment's
+    //! last trial. They are not in \c trials.
+    std::uint64_t abandoned = 0;
+
+    std::string log; //!< the path of the log
 };
 
 /*!
  * \brief Reads a log and judges it as the run that wrote it did.
  * \returns one summary per segment. A live change of settings starts a new segment.
- * \param model holds the trials against this model instead of the log's own
+ * \param model compares the trials with this model instead of the log's own
  * \param peer_path the other host's log of the same radio experiment, to merge with
  * \throws std::system_error if the file cannot be read
  * \throws std::invalid_argument, naming the line, if it is not an intact log

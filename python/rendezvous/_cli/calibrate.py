@@ -4,16 +4,19 @@
 from __future__ import annotations
 
 import argparse
+from typing import Any
 
 from .. import _bindings as rv
-from . import values
+from .._experiments.emulation import emulator_settings, measure_r, with_placeholder_r
+from .._experiments.experiment import Experiment
+from .._files.output_file import OutputFile
+from .._files.scenario import scenario_text
+from .._settings import values
+from .._settings.options import OPTIONS, Settings
+from .._text.formats import describe_ettr, describe_policy, figure, table
 from .command import Command, add_overwrite, as_argument
-from .emulation import emulator_settings, measure_r, with_placeholder_r
-from .experiment import Experiment
-from .options import OPTIONS, Settings
-from .output import Result, describe_ettr, describe_policy, figure, table
-from .output_file import OutputFile
-from .scenario import scenario_text
+from .output import Result
+from .progress import run_with_progress
 
 _DEFAULT_TRIALS = 10000
 
@@ -42,9 +45,9 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
         Experiment(with_placeholder_r(settings), "full")
     output = arguments.output and OutputFile("--output", arguments.output, arguments.overwrite)
 
-    measured = measure_r(settings, arguments.tries)
+    measured = measure_r(settings, arguments.tries, run_with_progress)
     settings = settings.replace(r=measured.r, r_trials=measured.trials)
-    data = {
+    data: dict[str, Any] = {
         "p": None,
         "ettr": None,
         "r": measured.r,

@@ -9,7 +9,7 @@ import errno
 from dataclasses import dataclass
 from typing import Any, Callable, Iterator
 
-from .options import Settings
+from .._settings.options import Settings
 from .output import Result
 
 
@@ -30,7 +30,7 @@ def opening_files() -> Iterator[None]:
     except FileExistsError as error:
         raise ValueError(f"{error.strerror}; choose another name or add --overwrite") from None
     except OSError as error:
-        if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EIO):
+        if error.errno in (None, errno.ENOSPC, errno.EDQUOT, errno.EIO):
             raise
         raise ValueError(error.strerror) from None
 

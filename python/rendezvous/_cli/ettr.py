@@ -6,13 +6,15 @@ from __future__ import annotations
 import argparse
 import json
 import math
+from typing import Any
 
 from .. import _bindings as rv
-from . import values
+from .._experiments.experiment import Experiment
+from .._settings import values
+from .._settings.options import Settings
+from .._text.formats import describe_ettr, describe_model, describe_policy, figure, table
 from .command import Command, as_argument
-from .experiment import Experiment
-from .options import Settings
-from .output import Result, describe_ettr, describe_model, describe_policy, figure, table
+from .output import Result
 
 _QUANTILES = (0.5, 0.9, 0.99, 0.999)
 
@@ -38,7 +40,7 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
     limits = rv.ettr_limits(
         experiment.model, experiment.policy, experiment.node.slot_efficiency, experiment.peer_policy
     )
-    data = {
+    data: dict[str, Any] = {
         "p": experiment.policy.p,
         "ettr": ttr.mean(),
         "policy": experiment.policy.name,
@@ -75,7 +77,7 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
     if experiment.model.kind == "slow" and not experiment.peer_policy:
         data.update(f=rv.schur_f(experiment.model, data["u"]), g=rv.schur_g(data["u"]))
     if arguments.survival:
-        data["survival"] = [ttr.survival(t) for t in range(arguments.survival + 1)]
+        data["survival"] = ttr.survival(range(arguments.survival + 1)).tolist()
         rows += [(f"P(TTR > {t})", figure(s, 8)) for t, s in enumerate(data["survival"])]
     return Result(data, table(rows))
 

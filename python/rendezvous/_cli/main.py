@@ -11,11 +11,12 @@ import sys
 from typing import Any, NoReturn, Sequence, TextIO
 
 from .. import _bindings as rv
+from .._files.scenario import read_scenario
+from .._settings.options import GROUPS, OPTIONS, Option, Settings, suggestion
+from .._text.formats import note, printable
 from . import calibrate, ettr, loopback, optimize, report, simulate, sweep, usrp
 from .command import Command, as_argument
-from .options import GROUPS, OPTIONS, Option, Settings
-from .output import note, printable, to_json
-from .scenario import read_scenario, suggestion
+from .output import to_json
 
 COMMANDS = [
     module.COMMAND
@@ -113,6 +114,8 @@ def _explain(error: Exception) -> str:
     """The error on one line, with a setting's name as its flag."""
     text = error.strerror if isinstance(error, OSError) and error.strerror else str(error)
     name, _, problem = text.partition(": ")
+    if name == "segment":
+        text = "--" + text
     for option in OPTIONS.values():
         if name in (option.name, option.field):
             text = f"{option.flag}: {problem}"

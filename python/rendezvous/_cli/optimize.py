@@ -8,12 +8,13 @@ import json
 import math
 
 from .. import _bindings as rv
+from .._experiments.experiment import node_settings
+from .._experiments.models import make_model
+from .._experiments.policies import all_blind_policies
+from .._settings.options import Settings
+from .._text.formats import describe_ettr, describe_model, figure, figures, table
 from .command import Command
-from .experiment import node_settings
-from .models import make_model
-from .options import BLIND_POLICIES, Settings
-from .output import Result, describe_ettr, describe_model, figure, figures, table
-from .policies import blind_policy
+from .output import Result
 
 _BOUNDS = {
     "lower": "No policy's ETTR is below",
@@ -27,23 +28,10 @@ _BOUNDS = {
 }
 
 
-def _policies(settings: Settings, model: rv.channel_model, efficiency: float) -> list[rv.policy]:
-    rivals = [
-        blind_policy(name, settings, model, efficiency)
-        for name in BLIND_POLICIES
-        if name not in ("grid", "optimal")
-    ]
-    try:
-        rivals.append(rv.policy.grid(model, slot_efficiency=efficiency))
-    except ValueError:
-        pass  # too many channels for a grid
-    return rivals + [rv.policy.optimal(model, efficiency, rivals)]
-
-
 def _run(settings: Settings, _arguments: argparse.Namespace) -> Result:
     model = make_model(settings)
     efficiency = node_settings(settings, "full").slot_efficiency
-    policies = _policies(settings, model, efficiency)
+    policies = all_blind_policies(settings, model, efficiency)
     distinct = {tuple(policy.p): policy for policy in policies}
     solved = {p: rv.ttr_distribution(model, policy, efficiency) for p, policy in distinct.items()}
     results = {policy.name: (policy.p, solved[tuple(policy.p)]) for policy in policies}

@@ -1,15 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Results, as text for people and as JSON for programs."""
+"""What a subcommand returns: text for people, and JSON for programs."""
 
 from __future__ import annotations
 
 import json
 import math
-import sys
 from dataclasses import dataclass
-from typing import Any, Sequence
-
-from .. import _bindings as rv
+from typing import Any
 
 
 @dataclass
@@ -30,84 +27,3 @@ def _plain(value: Any) -> Any:
 
 def to_json(data: dict[str, Any]) -> str:
     return json.dumps(_plain(data), allow_nan=False)
-
-
-def note(text: str) -> None:
-    print(f"gr_rendezvous: {text}", file=sys.stderr)
-
-
-def figure(value: float, digits: int = 4) -> str:
-    if math.isinf(value):
-        return "infinite"
-    return f"{value:,.0f}" if 10**digits <= abs(value) + 0.5 < 1e12 else f"{value:.{digits}g}"
-
-
-def figures(values: Sequence[float], most: int = 8) -> str:
-    """A list, with long runs of one value counted and a long tail cut."""
-    runs: list[tuple[str, int]] = []
-    for text in (figure(value) for value in values):
-        if runs and runs[-1][0] == text and len(values) > most:
-            runs[-1] = (text, runs[-1][1] + 1)
-        else:
-            runs.append((text, 1))
-    parts = [text if count == 1 else f"{text} ({count} times)" for text, count in runs]
-    return ", ".join(parts[:most] + (["..."] if len(parts) > most else []))
-
-
-def printable(text: str) -> str:
-    """Text from a file, made safe for a terminal."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
-
-
-def table(rows: Sequence[Sequence[str]]) -> str:
-    widths = [max(len(row[i]) for row in rows) for i in range(len(rows[0]))]
-    return "\n".join(
-        "  ".join(printable(cell).ljust(width) for cell, width in zip(row, widths)).rstrip()
-        for row in rows
-    )
-
-
-def describe_model(model: dict[str, Any]) -> str:
-    """`model` is in the form that a log has."""
-    if len(model["r"]) == 2 and "transitions" in model:
-        leaving = [(chain[0][1], chain[1][0]) for chain in model["transitions"]]
-        model = {name: value for name, value in model.items() if name != "transitions"}
-        model["rho"] = [up / (up + down) for up, down in leaving]
-        model["omega"] = [1 - up - down for up, down in leaving]
-    parts = [model["model"], f"{model['channels']} channels"]
-    parts += [f"{name} {figures(model[name])}" for name in ("rho", "omega", "r") if name in model]
-    for name, text in (("state_probs", "state probabilities"), ("transitions", "transitions")):
-        if name in model and len(model[name]) > 1:
-            parts.append(f"{text} per channel")
-        elif name in model:
-            rows = model[name] if name == "state_probs" else model[name][0]
-            parts.append(f"{text} " + " / ".join(figures(row) for row in rows))
-    if "mixture" in model:
-        parts.append(f"mixture with weights {figures(model['weights'])}")
-    if "states" in model:
-        parts.append(f"{len(model['states']) // model['channels']:,} rows of joint states")
-    if "r_trials" in model:
-        parts.append(f"r measured in {model['r_trials']:,} tries per state")
-    return "; ".join(parts)
-
-
-def describe_policy(name: str, p: Sequence[float]) -> str:
-    return f"{name}; p {figures(p)}"
-
-
-def describe_latency(radio: dict[str, Any]) -> str:
-    if radio["latency_us"] is None:
-        return "not known"
-    source = {
-        "leakage": "from its own leakage",
-        "peer": "from the round trip",
-        "both_radios": "half of the round trip",
-    }[radio["latency_source"]]
-    return f"{radio['latency_us']:g} us ({source})"
-
-
-def describe_ettr(ttr: rv.ttr_distribution, unit: str = " slots") -> str:
-    if ttr.exact():
-        return figure(ttr.mean(), 8) + (unit if math.isfinite(ttr.mean()) else "")
-    error = figure(ttr.standard_error(), 2)
-    return f"{figure(ttr.mean())}{unit} (estimate; standard error {error})"

@@ -6,23 +6,17 @@ from __future__ import annotations
 import argparse
 import os
 
-from .. import _bindings as rv
-from .command import Command, add_check, add_overwrite, opening_files
-from .figures import image_format, render
-from .options import Settings
-from .output import Result, note
-from .output_file import OutputFile
-from .report_page import page
-from .report_plots import PLOTS, draw
-from .summaries import measurement_result
-
-_CSV_HEADER = "segment,trial,ttr,censored,channel,link_time,faults\n"
-_MOST_SEGMENTS_DRAWN = 100
-
-
-def _is_one_end(segments: list[rv.summary]) -> bool:
-    nodes = segments[0].settings["nodes"]
-    return len(nodes) == 1 and nodes[0]["sync"] == "air"
+from .._files.logs import check_segment, read_segments, trials_as_csv
+from .._files.output_file import OutputFile
+from .._plots.page import page
+from .._plots.report import PANELS, Drawn
+from .._plots.style import image_format, render
+from .._settings import values
+from .._settings.options import Settings
+from .._text.formats import note
+from .command import Command, add_check, add_overwrite, as_argument, opening_files
+from .measurement import measurement_result
+from .output import Result
 
 
 def _outputs(arguments: argparse.Namespace) -> dict[str, OutputFile]:
@@ -38,6 +32,8 @@ def _outputs(arguments: argparse.Namespace) -> dict[str, OutputFile]:
         taken.add(os.path.realpath(path))
     if arguments.plot:
         image_format(arguments.plot)
+    elif arguments.panel:
+        raise ValueError("--panel: goes with --plot")
     return {
         kind: OutputFile(f"--{kind}", path, arguments.overwrite) for kind, path in paths.items()
     }
@@ -45,37 +41,24 @@ def _outputs(arguments: argparse.Namespace) -> dict[str, OutputFile]:
 
 def _run(_settings: Settings, arguments: argparse.Namespace) -> Result:
     outputs = _outputs(arguments)
-    sources = [(os.fsencode(path), b"") for path in arguments.logs]
     with opening_files():
-        logs = [rv.summarize_log(path) for path in arguments.logs]
-    for path, segments in zip(arguments.logs, logs):
-        if segments[-1].cut_last_line:
-            note(f"the last line of {path} is cut short, and is left out")
-    if len(logs) == 2 and all(map(_is_one_end, logs)):
-        sources = [(sources[0][0], sources[1][0])]
-        logs = [rv.summarize_log(arguments.logs[0], peer_path=arguments.logs[1])]
-    summaries = [segment for segments in logs for segment in segments]
+        segments = read_segments(arguments.logs, with_trials="csv" in outputs)
+    for summary in (segment.summary for segment in segments if segment.summary.cut_last_line):
+        note(f"the last line of {summary.log} is cut short, and is left out")
+    if arguments.segment:
+        segments = [segments[check_segment(arguments.segment, segments)]]
     name = ", ".join(arguments.logs)
-
     if arguments.html or arguments.plot:
-        if len(summaries) > _MOST_SEGMENTS_DRAWN:
-            raise ValueError(f"a page or a plot takes at most {_MOST_SEGMENTS_DRAWN} segments")
-        drawn = list(
-            zip(summaries, (curves for source in sources for curves in rv._read_curves(*source)))
-        )
+        drawn = Drawn(segments)
         if arguments.html:
             outputs["html"].write(page(drawn, name))
         if arguments.plot:
             outputs["plot"].write(
-                render(draw(drawn, list(PLOTS.values())), image_format(arguments.plot))
+                render(drawn.figure(arguments.panel), image_format(arguments.plot))
             )
     if arguments.csv:
-        firsts = [1 + sum(map(len, logs[:k])) for k in range(len(logs))]
-        outputs["csv"].write(
-            _CSV_HEADER
-            + "".join(rv._trials_as_csv(*source, first) for source, first in zip(sources, firsts))
-        )
-    return measurement_result(summaries, name)
+        outputs["csv"].write(trials_as_csv(segments, arguments.segment or 1))
+    return measurement_result([segment.summary for segment in segments], name)
 
 
 def _add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -87,6 +70,18 @@ def _add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--html", metavar="FILE", help="write one self-contained page")
     parser.add_argument("--plot", metavar="FILE", help="write the plots as PNG, SVG or PDF")
+    parser.add_argument(
+        "--panel",
+        metavar="|".join(PANELS),
+        type=as_argument(values.choice(*PANELS)),
+        help="plot only this panel, at a journal's column width",
+    )
+    parser.add_argument(
+        "--segment",
+        metavar="N",
+        type=as_argument(values.whole(1)),
+        help="report only this segment, counting from 1",
+    )
     parser.add_argument("--csv", metavar="FILE", help="write a row per trial")
     add_check(parser)
     add_overwrite(parser)

@@ -6,8 +6,9 @@ from __future__ import annotations
 from typing import Any, Callable
 
 from .._experiments.self_test import SelfTest
-from .output import Result, describe_latency, figures, table
-from .running import supervise
+from .._text.formats import describe_latency, figures, table
+from .output import Result
+from .progress import supervise
 
 
 def _levels(radio: dict[str, Any], name: str, unit: str, absent: str) -> str:

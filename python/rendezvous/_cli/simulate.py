@@ -5,34 +5,20 @@ from __future__ import annotations
 
 import argparse
 
-from .. import _bindings as rv
-from . import values
+from .._experiments.levels import prepare_simulation
+from .._settings import values
+from .._settings.options import Settings
 from .command import Command, add_check, add_overwrite, as_argument, opening_files
-from .experiment import Experiment, clock_settings
-from .options import Settings
+from .measurement import measurement_result
 from .output import Result
-from .running import run_simulation
-from .summaries import measurement_result
-
-
-def make_simulation(settings: Settings, overwrite: bool) -> rv.simulation:
-    experiment = Experiment(settings, "full")
-    with opening_files():
-        return rv.simulation(
-            experiment.model,
-            experiment.policy,
-            experiment.node.replace(max_slots=experiment.max_slots()),
-            clock_settings(settings),
-            peer_policy=experiment.peer_policy,
-            log=settings["log"] or "",
-            overwrite=overwrite,
-        )
+from .progress import run_with_progress
 
 
 def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
-    simulation = make_simulation(settings, arguments.overwrite)
-    summary = run_simulation(simulation, settings["trials"], arguments.threads)
-    return measurement_result([summary], simulation.path())
+    with opening_files():
+        run = prepare_simulation(settings, arguments.overwrite, arguments.threads)
+    summary = run_with_progress(run)
+    return measurement_result([summary], summary.log)
 
 
 def _add_arguments(parser: argparse.ArgumentParser) -> None:

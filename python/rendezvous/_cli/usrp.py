@@ -4,90 +4,60 @@
 from __future__ import annotations
 
 import argparse
-import dataclasses
-import os
-
-from gnuradio import gr
 
 from .. import _bindings as rv
-from .._experiments.self_test import SelfTest
-from .._usrp.device import DeviceOptions
-from .._usrp.radio import join, usrp_radio
-from .._usrp.virtual import is_virtual
-from . import values
+from .._experiments.radio_plan import RadioPlan
+from .._experiments.radio_run import RadioExperiment
+from .._experiments.recording import replay
+from .._settings import values
+from .._settings.options import Settings
+from .._text.formats import note, table
 from .command import Command, add_check, add_overwrite, as_argument, opening_files
-from .options import Settings
-from .output import Result, note
-from .radio_plan import RadioPlan
-from .recording import Recording, replay
-from .running import run_flowgraph
+from .dry_run import describe_plan
+from .measurement import measurement_result
+from .output import Result
+from .progress import run_with_progress
 from .self_test import run_self_test
-from .summaries import measurement_result
-
-# Two radios on one host start together, so there is no need to wait long.
-_ONE_HOST_WAIT_SECONDS = 15
 
 
-def _devices(args: list[str] | None) -> list[str]:
-    if not args or len(args) > 2:
-        raise ValueError("--args: is required, once for one radio or twice for two on this host")
-    if len(set(args)) < len(args):
-        raise ValueError("--args: names the same device twice")
-    if len(args) == 2 and all(is_virtual(a) and "air=" not in a for a in args):
-        # Keeps other runs on this host out of the experiment.
-        return [f"{a},air=process-{os.getpid()}" for a in args]
-    return args
+def _replay(name: str) -> Result:
+    beacons = replay(name)
+    rows = [("Time (s)", "Node", "Network", "Channel", "SNR (dB)", "Offset (Hz)")] + [
+        (
+            f"{b['time']:.6f}",
+            str(b["node_id"]),
+            str(b["network_id"]),
+            str(b["channel"]),
+            f"{b['snr_db']:.1f}",
+            f"{b['cfo_hz']:.0f}",
+        )
+        for b in beacons
+    ]
+    return Result(
+        {"p": None, "ettr": None, "beacons": beacons},
+        f"{table(rows)}\n{len(beacons):,} beacons",
+    )
 
 
 def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
     if arguments.replay:
-        return replay(arguments.replay)
+        return _replay(arguments.replay)
     if arguments.dry_run:
-        return RadioPlan(settings).describe()
-    devices = _devices(arguments.args)
-    if len(devices) == 2 and "wait" not in settings:
-        settings = settings.replace(wait=_ONE_HOST_WAIT_SECONDS)
-    for name in settings.given():
-        if len(devices) == 1 and name.startswith("peer_"):
-            raise ValueError(f"{name}: is for two radios on one host; set it on the other host")
-    plan = RadioPlan(settings)
-    os.environ.setdefault("UHD_LOG_CONSOLE_LEVEL", "warning")
-    names = (field.name for field in dataclasses.fields(DeviceOptions))
-    options = {name: settings[name] for name in names if name in settings}
+        return describe_plan(RadioPlan(settings))
+    experiment = RadioExperiment(settings, arguments.args or [])
     if arguments.self_test:
-        return run_self_test(SelfTest(devices, plan.radio, plan.node, DeviceOptions(**options)))
-
-    suffixes = [""] if len(devices) == 1 else ["-1", "-2"]
-    recordings = [
-        Recording(arguments.record + suffix, plan.radio, arguments.overwrite)
-        for suffix in suffixes
-        if arguments.record
-    ]
+        return run_self_test(experiment.self_test())
+    if arguments.record:
+        experiment.record(arguments.record, arguments.overwrite)
     with opening_files():
         logger = rv.ttr_logger(settings["log"] or "", arguments.overwrite)
-
-    radios = [usrp_radio(args, plan.radio, plan.model, **options) for args in devices]
-    if max(plan.radio.frequencies) * 5e-6 > 0.025 * plan.radio.sample_rate:
-        note(
-            "at this frequency, clocks 5 ppm apart are outside the detector's range; "
-            "share a reference or raise --sample-rate"
-        )
-    flowgraph = gr.top_block("rendezvous_usrp")
-    nodes = []
-    for index, radio in enumerate(radios):
-        node_id = arguments.node_id if len(radios) == 1 else index + 1
-        node = rv.node(plan.policies[index], plan.node.replace(node_id=node_id))
-        nodes.append(node)
-        join(flowgraph, node, radio, logger)
-        if recordings:
-            recordings[index].attach(flowgraph, node, radio)
-
+    run = experiment.prepare(logger, arguments.node_id)
     try:
-        summary = run_flowgraph(flowgraph, logger, plan.node.trials)
+        summary = run_with_progress(run)
     finally:
-        for recording in recordings:
+        for recording in experiment.recordings:
             note(f"recorded {recording.finish()}")
-    return measurement_result([summary], logger.path())
+    return measurement_result([summary], summary.log)
 
 
 def _add_arguments(parser: argparse.ArgumentParser) -> None:

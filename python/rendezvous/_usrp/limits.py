@@ -61,7 +61,7 @@ def fault_advice(fault: str, hop: str, *motherboards: str) -> str:
         "late_burst": "beacons reached the device late; raise --lead-slots",
         "underflow": "the host fell behind in sending; raise --lead-slots or lower --sample-rate",
         "late_tune": "hops reached the device late; raise --lead-slots or --guard-samples",
-        "timing": "the clocks drifted apart; lower --max-slots or raise --guard-samples",
+        "timing": "beacons were out of place in their slots; raise --guard-samples",
     }[fault]
 
 

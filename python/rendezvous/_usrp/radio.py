@@ -12,10 +12,16 @@ from .device import Device, DeviceOptions
 class WiredDevice(gr.hier_block2):
     """A device that has been set up, behind its frontend."""
 
-    def __init__(self, device: Device, frontend: rv.radio_frontend) -> None:
-        stream = gr.io_signature(1, 1, gr.sizeof_gr_complex)
-        super().__init__("usrp_radio", stream, stream)
+    def __init__(self, device: Device, frontend: rv.radio_frontend, wideband: bool = False) -> None:
+        outputs = 2 if wideband else 1
+        super().__init__(
+            "usrp_radio",
+            gr.io_signature(1, 1, gr.sizeof_gr_complex),
+            gr.io_signature(outputs, outputs, gr.sizeof_gr_complex),
+        )
         self.source, self.sink, self.frontend = device.source, device.sink, frontend
+        if wideband:
+            self.connect(self.source, (self, 1))
         self.connect(self.source, (self.frontend, 0), self)
         self.connect(self, (self.frontend, 1), self.sink)
         self.msg_connect(self.sink, "async_msgs", self.frontend, "async_msgs")
@@ -34,6 +40,9 @@ class usrp_radio(WiredDevice):
     suit it. Gains are in dB, and default to the middle of their range. Before anything is
     sent, it raises ValueError if the device cannot carry out the plan, and TimeoutError if
     the device does not lock.
+
+    With `wideband`, output 1 is the device's own stream, at source.get_samp_rate(). It has all
+    the channels if the hops are in baseband.
     """
 
     def __init__(
@@ -48,10 +57,12 @@ class usrp_radio(WiredDevice):
         tx_antenna: str = "TX/RX",
         clock_source: str = "",
         time_source: str = "",
+        wideband: bool = False,
     ) -> None:
         device = Device(args)
         options = DeviceOptions(rx_gain, tx_gain, rx_antenna, tx_antenna, clock_source, time_source)
-        super().__init__(device, rv.radio_frontend(device.set_up(settings, options), model))
+        frontend = rv.radio_frontend(device.set_up(settings, options), model)
+        super().__init__(device, frontend, wideband)
 
 
 def join(flowgraph: gr.top_block, node: rv.node, radio: WiredDevice, logger: rv.ttr_logger) -> None:

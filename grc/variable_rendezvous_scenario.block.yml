@@ -1,0 +1,26 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: variable_rendezvous_scenario
+label: Scenario
+category: '[Rendezvous]'
+flags: [show_id, python]
+
+parameters:
+- {id: path, label: File, dtype: file_open, default: ''}
+
+value: ${ rendezvous.load_scenario(path) }
+
+asserts:
+- ${ len(path) > 0 }
+
+templates:
+  imports: from gnuradio import rendezvous
+  var_make: self.${id} = ${id} = rendezvous.load_scenario(${path})
+
+documentation: |-
+  Loads a scenario file, such as gr_rendezvous calibrate writes. It can describe any model: many states, correlated channels, or a measured trace.
+
+  With the ID scenario, give the other blocks scenario.model, scenario.policy, scenario.peer_policy and scenario.node_settings. Physical states are scenario.emulator_settings.states.
+
+  Give the file's whole path, as Companion and the flowgraph run in different folders.
+
+file_format: 1

@@ -1,0 +1,53 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Turns settings into the emulator's, and calibrates its physical states."""
+
+from __future__ import annotations
+
+from .. import _bindings as rv
+from .._settings.options import Settings
+from .._settings.values import STATE_FIELDS
+from .calibration import calibrate, calibration
+from .experiment import clock_settings, node_settings
+from .running import Runner, flowgraph_run
+
+# A deep fade for the bad state; the good one is clean, at --snr.
+_BAD_STATE = {"snr": -8.0, "fading": "rayleigh"}
+_RETUNE_SAMPLES = 16
+
+
+def is_physical(settings: Settings) -> bool:
+    if settings["emulate"] == "gate" and "states" in settings:
+        raise ValueError("states: cannot go with --emulate gate")
+    return settings["emulate"] == "physical" or "states" in settings
+
+
+def emulator_settings(settings: Settings) -> rv.emulator_settings:
+    emulator = clock_settings(settings).replace(snr_db=settings["snr"], cfo_hz=settings["cfo"])
+    if not is_physical(settings):
+        return emulator
+    try:
+        return emulator.replace(
+            retune_samples=min(_RETUNE_SAMPLES, settings["guard_samples"] // 2),
+            states=[
+                rv.physical_state(snr_db=settings["snr"]).replace(
+                    **{STATE_FIELDS[key]: value for key, value in state.items()}
+                )
+                for state in settings["states"] or [_BAD_STATE, {}]
+            ],
+        )
+    except ValueError as error:
+        raise ValueError(f"states: {error}") from None
+
+
+def with_placeholder_r(settings: Settings) -> Settings:
+    """Lets the rest of the settings be checked before the time is spent on calibrating."""
+    return settings.replace(r=[0.5] * len(emulator_settings(settings).states))
+
+
+def measure_r(settings: Settings, trials: int, runner: Runner) -> calibration:
+    return calibrate(
+        emulator_settings(settings),
+        trials,
+        node_settings(settings, "full"),
+        lambda flowgraph: runner(flowgraph_run(flowgraph, flowgraph.logger, trials)),
+    )

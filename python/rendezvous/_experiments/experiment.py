@@ -1,0 +1,85 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Turns settings into the library's models, policies and radio settings."""
+
+from __future__ import annotations
+
+import math
+
+from .. import _bindings as rv
+from .._settings.options import Settings
+from .models import make_model
+from .policies import make_policy
+
+
+def round_up(needed: float) -> int:
+    """To 1, 2 or 5 times a power of ten."""
+    decade = 10 ** math.floor(math.log10(needed))
+    return int(next(step * decade for step in (1, 2, 5, 10) if step * decade >= needed))
+
+
+def default_max_slots(ttr: rv.ttr_distribution) -> int:
+    """A round cut-off that almost no trial reaches, of those that can end.
+
+    Trials that cannot end run all the way to it, so it is kept short if there are any.
+    """
+    can_meet = 1.0 - ttr.never_meet()
+    if can_meet < 1e-9:
+        return 20
+    missed, least = (1e-3, 20) if can_meet < 0.999 else (1e-6, 1000)
+    return round_up(min(max(ttr.quantile(can_meet * (1.0 - missed)), least), 1e6))
+
+
+def node_settings(settings: Settings, duplex: str) -> rv.node_settings:
+    """`duplex` applies if the settings do not say."""
+    names = ("seed", "trials", "mini_slots", "guard_samples", "sample_rate")
+    return rv.node_settings(
+        duplex=settings["duplex"] or duplex, **{name: settings[name] for name in names}
+    )
+
+
+def clock_settings(settings: Settings) -> rv.emulator_settings:
+    if not 0 <= settings["slot_offset"] < 1:
+        raise ValueError("slot_offset: must be at least 0 and below 1")
+    return rv.emulator_settings(
+        **{name: settings[name] for name in ("seed", "slot_offset", "clock_ppm")}
+    )
+
+
+class Experiment:
+    """The model, the policies and the node settings that the settings describe."""
+
+    def __init__(self, settings: Settings, duplex: str) -> None:
+        self.settings = settings
+        self.node = node_settings(settings, duplex)
+        self.model = make_model(settings)
+        efficiency = self.node.slot_efficiency
+        self.policy = make_policy(settings, "", self.model, efficiency)
+        differs = "available" in settings or any(
+            name.startswith("peer_") for name in settings.given()
+        )
+        self.peer_policy = (
+            make_policy(settings, "peer_", self.model, efficiency) if differs else None
+        )
+
+    def has_formula(self) -> bool:
+        return all(policy.kind == "blind" for policy in (self.policy, self.peer_policy) if policy)
+
+    def distribution(self) -> rv.ttr_distribution:
+        """A sequence is stood in for by the blind policy that visits channels as often."""
+        first, second = (
+            rv.policy(policy.p) for policy in (self.policy, self.peer_policy or self.policy)
+        )
+        return rv.ttr_distribution(self.model, first, self.node.slot_efficiency, second)
+
+    def max_slots(self) -> int:
+        if "max_slots" in self.settings:
+            return int(self.settings["max_slots"])
+        needed = max(default_max_slots(self.distribution()), 1000 if self.settings["link"] else 1)
+        if self.has_formula():
+            return needed
+        # Two sequences may coincide on just one channel, once in a period.
+        stay = rv.ttr_distribution(
+            self.model, rv.policy.single(self.model), self.node.slot_efficiency
+        )
+        period = max(3 * self.model.channels, len(self.policy.steps))
+        return round_up(min(max(needed, period * default_max_slots(stay)), 1e6))

@@ -1,0 +1,113 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Turns settings into a run at the level of slots, or in loopback."""
+
+from __future__ import annotations
+
+import math
+
+from .. import _bindings as rv
+from .._settings.options import Settings
+from .._text.formats import note
+from .emulation import emulator_settings, is_physical, measure_r, with_placeholder_r
+from .experiment import Experiment, clock_settings
+from .loopback import loopback
+from .running import Run, Runner, flowgraph_run
+
+# Below the first the modem starts to lose beacons, and below the second it loses all.
+_CLEAN_SNR_DB = 0.0
+_DEAF_SNR_DB = -10.0
+_CALIBRATION_TRIALS = 5000
+# A quarter of an hour or so.
+_MANY_SLOTS = 5e6
+
+
+def _max_slots(experiment: Experiment, emulator: rv.emulator_settings) -> int:
+    deaf = emulator.snr_db < _DEAF_SNR_DB and not emulator.states
+    if deaf and "max_slots" not in experiment.settings:
+        return 20
+    return experiment.max_slots()
+
+
+def _lead_slots(settings: Settings, max_slots: int) -> int:
+    """Nodes that share trials need a lead of one slot more than they can drift apart."""
+    apart = abs(settings["slot_offset"] + 1e-6 * settings["clock_ppm"] * (max_slots + 1024))
+    needed = max(2, math.ceil(apart) + 1)
+    if "lead_slots" in settings and settings["lead_slots"] < needed:
+        raise ValueError(f"lead_slots: must be at least {needed} here")
+    return int(settings["lead_slots"] or needed)
+
+
+def prepare_simulation(settings: Settings, overwrite: bool, threads: int) -> Run:
+    experiment = Experiment(settings, "full")
+    simulation = rv.simulation(
+        experiment.model,
+        experiment.policy,
+        experiment.node.replace(max_slots=experiment.max_slots()),
+        clock_settings(settings),
+        peer_policy=experiment.peer_policy,
+        log=settings["log"] or "",
+        overwrite=overwrite,
+    )
+    return Run(
+        lambda: simulation.run(threads),
+        simulation.stop,
+        simulation.trials,
+        settings["trials"],
+        simulation.summary,
+    )
+
+
+def needs_calibration(settings: Settings) -> bool:
+    return is_physical(settings) and "r" not in settings
+
+
+def calibrated(settings: Settings, runner: Runner) -> Settings:
+    if not needs_calibration(settings):
+        return settings
+    note("calibrating the states first, as --r is not given")
+    measured = measure_r(settings, _CALIBRATION_TRIALS, runner)
+    return settings.replace(r=measured.r, r_trials=measured.trials)
+
+
+def loopback_node(experiment: Experiment) -> rv.node_settings:
+    settings = experiment.settings
+    max_slots = _max_slots(experiment, emulator_settings(settings))
+    return experiment.node.replace(
+        max_slots=max_slots,
+        lead_slots=_lead_slots(settings, max_slots),
+        goal="link" if settings["link"] else "meet",
+    )
+
+
+def _flowgraph(experiment: Experiment, node: rv.node_settings, overwrite: bool) -> loopback:
+    return loopback(
+        experiment.model,
+        experiment.policy,
+        node,
+        emulator_settings(experiment.settings),
+        peer_policy=experiment.peer_policy,
+        log=experiment.settings["log"] or "",
+        overwrite=overwrite,
+    )
+
+
+def prepare_loopback(settings: Settings, overwrite: bool, runner: Runner) -> Run:
+    """`runner` runs any calibration that has to come first."""
+    if needs_calibration(settings):
+        rehearsal = Experiment(with_placeholder_r(settings), "half")
+        _flowgraph(rehearsal, loopback_node(rehearsal), overwrite)
+    experiment = Experiment(calibrated(settings, runner), "half")
+    node = loopback_node(experiment)
+    slots = settings["trials"] * min(experiment.distribution().mean(), node.max_slots)
+    if slots > _MANY_SLOTS:
+        note(f"this will take up to {slots:.1g} slots; simulate runs them far faster")
+    flowgraph = _flowgraph(experiment, node, overwrite)
+    return flowgraph_run(flowgraph, flowgraph.logger, settings["trials"])
+
+
+def warn_of_modem_limits(settings: Settings) -> None:
+    if settings["snr"] < _CLEAN_SNR_DB and not is_physical(settings):
+        note("at this SNR the modem loses beacons that the prediction counts on")
+    if abs(settings["cfo"]) > rv._max_carrier_offset * settings["sample_rate"]:
+        share = f"{rv._max_carrier_offset:.1%}"
+        note(f"the detector searches carrier offsets of only {share} of the sample rate")

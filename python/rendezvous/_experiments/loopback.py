@@ -1,0 +1,53 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The loopback flowgraph."""
+
+from __future__ import annotations
+
+import os
+
+from gnuradio import gr
+
+from .. import _bindings as rv
+
+
+class loopback(gr.top_block):
+    """Two nodes, a channel emulator and a logger, ready to run().
+
+    The nodes share `settings` and get the ids 1 and 2. The blocks are the attributes
+    `nodes`, `emulator` and `logger`; `logger.summary()` gives the result.
+    """
+
+    def __init__(
+        self,
+        model: rv.channel_model,
+        policy: rv.policy,
+        settings: rv.node_settings,
+        emulator: rv.emulator_settings | None = None,
+        *,
+        peer_policy: rv.policy | None = None,
+        log: str | os.PathLike[str] = "",
+        overwrite: bool = False,
+    ) -> None:
+        super().__init__("rendezvous_loopback")
+        policies = {"p": policy, "peer_p": peer_policy or policy}
+        for name, hopping in policies.items():
+            if hopping.channels != model.channels:
+                raise ValueError(
+                    f"{name}: has {hopping.channels} entries for {model.channels} channels"
+                )
+        emulator = emulator or rv.emulator_settings(seed=settings.seed)
+        if abs(emulator.cfo_hz) > settings.sample_rate / 2:
+            raise ValueError("cfo_hz: must be within half the sample rate")
+        self.nodes = [
+            rv.node(hopping, settings.replace(node_id=index + 1))
+            for index, hopping in enumerate(policies.values())
+        ]
+        self.emulator = rv.channel_emulator(model, emulator)
+        self.logger = rv.ttr_logger(log, overwrite)
+
+        self.msg_connect(self.emulator, "events", self.logger, "events")
+        for index, node in enumerate(self.nodes):
+            self.connect(node, (self.emulator, index), node)
+            self.msg_connect(node, "plan", self.emulator, f"plan{index}")
+            self.msg_connect(node, "sync_out", self.nodes[1 - index], "sync_in")
+            self.msg_connect(node, "events", self.logger, "events")

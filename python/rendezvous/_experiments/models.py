@@ -1,0 +1,82 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Turns settings into a channel model."""
+
+from __future__ import annotations
+
+from .. import _bindings as rv
+from .._files.tables import read_joint, read_trace
+from .._settings.options import OPTIONS, Settings
+
+_DEFAULT_CHANNELS = 4
+_MARKOV = ("omega", "p11", "p00", "transitions")
+
+
+def _count_channels(settings: Settings) -> int:
+    if "channels" in settings:
+        return int(settings["channels"])
+    if "p" in settings:
+        return int(rv.policy(settings["p"]).channels)
+    for name in ("peer_p", "rho", "state_probs", *_MARKOV):
+        if name in settings and len(settings[name]) > 1:
+            return len(settings[name])
+    return _DEFAULT_CHANNELS
+
+
+def _markov(settings: Settings, channels: int, r: list[float]) -> rv.channel_model:
+    if "transitions" in settings:
+        return rv.channel_model.markov_chains(channels, settings["transitions"], r)
+    if "omega" in settings:
+        return rv.channel_model.markov(channels, settings["rho"], settings["omega"], r)
+    if "p11" in settings and "p00" in settings:
+        return rv.channel_model.markov_p11_p00(channels, settings["p11"], settings["p00"], r)
+    raise ValueError("model: markov needs --omega, --p11 with --p00, --transitions or --trace")
+
+
+def _mixture(settings: Settings, kind: str, channels: int, r: list[float]) -> rv.channel_model:
+    rows = settings["mixture"][:65]  # one more than the library takes
+    try:
+        models = [
+            rv.channel_model.independent(kind, channels, row[1:], r)
+            if len(row) != 2
+            else getattr(rv.channel_model, kind)(channels, row[1], r)
+            for row in rows
+        ]
+    except ValueError as error:
+        raise ValueError(f"mixture: {error}") from None
+    return rv.channel_model.mixture(models, [row[0] for row in rows])
+
+
+def _from_trace(settings: Settings, r: list[float]) -> rv.channel_model:
+    states = read_trace(settings["trace"], len(r))
+    if settings["model"] == "markov":
+        return rv.channel_model.fit_markov(states, r)
+    model = rv.channel_model.trace(states, r)
+    return model.with_dynamics(settings["model"]) if "model" in settings else model
+
+
+def _states(settings: Settings) -> rv.channel_model:
+    channels, r = _count_channels(settings), settings["r"]
+    if "trace" in settings:
+        return _from_trace(settings, r)
+    markov = [name for name in _MARKOV if name in settings]
+    kind = settings["model"] or ("markov" if markov else "slow")
+    if kind == "markov":
+        return _markov(settings, channels, r)
+    if markov:
+        raise ValueError(f"{markov[0]}: cannot go with {OPTIONS['model'].flag} {kind}")
+    if "joint" in settings:
+        return rv.channel_model.joint(kind, *read_joint(settings["joint"], len(r)), r)
+    if "mixture" in settings:
+        return _mixture(settings, kind, channels, r)
+    if "state_probs" in settings:
+        return rv.channel_model.independent(kind, channels, settings["state_probs"], r)
+    return getattr(rv.channel_model, kind)(channels, settings["rho"], r)
+
+
+def make_model(settings: Settings) -> rv.channel_model:
+    model = _states(settings)
+    if "channels" in settings and settings["channels"] != model.channels:
+        raise ValueError(f"channels: is {settings['channels']}, but the file has {model.channels}")
+    if "r_trials" in settings:
+        return model.with_measured_r(model.r, settings["r_trials"])
+    return model

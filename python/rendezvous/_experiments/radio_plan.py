@@ -1,0 +1,93 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Turns settings into the frequency plan and the timetable of a radio experiment."""
+
+from __future__ import annotations
+
+from .. import _bindings as rv
+from .._settings.options import GROUPS, Settings
+from .._usrp.limits import default_lead_slots, least_guard_samples
+from .experiment import Experiment
+
+_DEFAULT_TRIALS = 200
+# The nodes repeat their reports of a trial for this long, and react twice.
+_REPORT_SLOTS = 8
+
+
+def _frequencies(settings: Settings, channels: int) -> list[float]:
+    if len(settings["freq"]) > 1:
+        if "spacing" in settings:
+            raise ValueError("spacing: cannot go with a list of frequencies")
+        return list(settings["freq"])
+    spacing = settings["spacing"] if "spacing" in settings else settings["sample_rate"]
+    if spacing < settings["sample_rate"]:
+        raise ValueError(
+            f"spacing: must be at least the --sample-rate, {settings['sample_rate']:g} Hz"
+        )
+    return [settings["freq"][0] + (k - (channels - 1) / 2) * spacing for k in range(channels)]
+
+
+def _mean_up_to(ttr: rv.ttr_distribution, cut_off: int) -> float:
+    """Roughly, for an estimate of a run's length."""
+    ends = sorted({round(cut_off ** (step / 100)) for step in range(101)})
+    return float(sum((end - t) * ttr.survival(t) for t, end in zip([0, *ends], ends)))
+
+
+class RadioPlan:
+    def __init__(self, settings: Settings) -> None:
+        if "freq" not in settings:
+            raise ValueError("freq: is required; name a frequency that you may transmit on")
+        if settings["duplex"] == "full":
+            raise ValueError("duplex: a radio cannot hear while it sends")
+        if len(settings["freq"]) > 1 and "channels" not in settings:
+            settings = settings.replace(channels=len(settings["freq"]))
+        if "trials" not in settings:
+            settings = settings.replace(trials=_DEFAULT_TRIALS)
+        imposed = any(o.name in settings for o in GROUPS["channel model"] if o.name != "channels")
+        if not imposed:
+            if not any(name in settings for name in ("policy", "p", "sequence", "sequence_file")):
+                settings = settings.replace(policy="uniform")
+            elif "policy" in settings and settings["policy"] in (
+                "better",
+                "improved",
+                "grid",
+                "optimal",
+            ):
+                raise ValueError("policy: this one needs a channel model; give one, or --p")
+            # Stands for a real band in choosing max_slots.
+            settings = settings.replace(model="fast", rho=[0.5], r=[0.0, 1.0])
+
+        experiment = Experiment(settings, "half")
+        self.model = experiment.model if imposed else None
+        self.policies = [experiment.policy, experiment.peer_policy or experiment.policy]
+        self.ttr = experiment.distribution()
+        self.has_formula = imposed and experiment.has_formula()
+        frequencies = _frequencies(settings, experiment.model.channels)
+        if len(frequencies) != experiment.model.channels:
+            raise ValueError(
+                f"freq: has {len(frequencies)} entries for {experiment.model.channels} channels"
+            )
+        self.radio = rv.radio_settings(
+            frequencies=frequencies,
+            **{name: settings[name] for name in ("hop", "sample_rate", "decimation", "seed")},
+        )
+        guard = least_guard_samples(self.radio)
+        if "guard_samples" in settings and settings["guard_samples"] < guard:
+            raise ValueError(f"guard_samples: must be at least {guard} on this radio")
+        node = experiment.node.replace(guard_samples=max(guard, settings["guard_samples"]))
+        self.node = node.replace(
+            sync="air",
+            goal="link" if settings["link"] else "meet",
+            max_slots=experiment.max_slots(),
+            lead_slots=settings["lead_slots"] or default_lead_slots(node),
+            network_id=settings["network_id"],
+            wait_seconds=settings["wait"],
+        )
+
+    @property
+    def slots_between_trials(self) -> int:
+        lead = self.node.lead_slots
+        return lead + _REPORT_SLOTS + max(lead, _REPORT_SLOTS + 1) - 1
+
+    def slots_per_trial(self) -> float:
+        handshake = 3 * self.node.lead_slots if self.node.goal == "link" else 0
+        return _mean_up_to(self.ttr, self.node.max_slots) + handshake + self.slots_between_trials

@@ -1,0 +1,84 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Turns settings into a run on one radio, or on two that share this host."""
+
+from __future__ import annotations
+
+import dataclasses
+import os
+from typing import Sequence
+
+from gnuradio import gr
+
+from .. import _bindings as rv
+from .._settings.options import Settings
+from .._text.formats import note
+from .._usrp.device import DeviceOptions
+from .._usrp.radio import join, usrp_radio
+from .._usrp.virtual import is_virtual
+from .radio_plan import RadioPlan
+from .recording import Recording
+from .running import Run, flowgraph_run
+from .self_test import SelfTest
+
+_CLOCK_ERROR = 5e-6
+# Two radios on one host start together, so there is no need to wait long.
+_ONE_HOST_WAIT_SECONDS = 15
+
+
+def _devices(args: Sequence[str]) -> list[str]:
+    if not args or len(args) > 2:
+        raise ValueError("--args: is required, once for one radio or twice for two on this host")
+    if len(set(args)) < len(args):
+        raise ValueError("--args: names the same device twice")
+    if len(args) == 2 and all(is_virtual(a) and "air=" not in a for a in args):
+        # Keeps other runs on this host out of the experiment.
+        return [f"{a},air=process-{os.getpid()}" for a in args]
+    return list(args)
+
+
+class RadioExperiment:
+    """Checked, with no device opened yet."""
+
+    def __init__(self, settings: Settings, devices: Sequence[str]) -> None:
+        self.devices = _devices(devices)
+        if len(devices) == 2 and "wait" not in settings:
+            settings = settings.replace(wait=_ONE_HOST_WAIT_SECONDS)
+        for name in settings.given():
+            if len(devices) == 1 and name.startswith("peer_"):
+                raise ValueError(f"{name}: is for two radios on one host; set it on the other host")
+        self.plan = RadioPlan(settings)
+        self.recordings: list[Recording] = []
+        os.environ.setdefault("UHD_LOG_CONSOLE_LEVEL", "warning")
+        names = (field.name for field in dataclasses.fields(DeviceOptions))
+        self._options = {name: settings[name] for name in names if name in settings}
+
+    def self_test(self) -> SelfTest:
+        return SelfTest(
+            self.devices, self.plan.radio, self.plan.node, DeviceOptions(**self._options)
+        )
+
+    def record(self, name: str, overwrite: bool) -> None:
+        suffixes = [""] if len(self.devices) == 1 else ["-1", "-2"]
+        self.recordings = [Recording(name + end, self.plan.radio, overwrite) for end in suffixes]
+
+    def prepare(self, logger: rv.ttr_logger, node_id: int = 0) -> Run:
+        """`node_id` is for a single radio; two get the ids 1 and 2."""
+        plan = self.plan
+        radios = [
+            usrp_radio(args, plan.radio, plan.model, **self._options) for args in self.devices
+        ]
+        offset = max(plan.radio.frequencies) * _CLOCK_ERROR
+        if offset > rv._max_carrier_offset * plan.radio.sample_rate:
+            note(
+                f"at this frequency, clocks {1e6 * _CLOCK_ERROR:g} ppm apart are outside the "
+                "detector's range; share a reference or raise --sample-rate"
+            )
+        flowgraph = gr.top_block("rendezvous_usrp")
+        ids = [node_id] if len(radios) == 1 else [1, 2]
+        nodes = [rv.node(p, plan.node.replace(node_id=k)) for k, p in zip(ids, plan.policies)]
+        for node, radio in zip(nodes, radios):
+            join(flowgraph, node, radio, logger)
+        for recording, node, radio in zip(self.recordings, nodes, radios):
+            recording.attach(flowgraph, node, radio)
+        flowgraph.parts = nodes, radios  # it does not keep its Python blocks alive
+        return flowgraph_run(flowgraph, logger, plan.node.trials)

@@ -1,0 +1,58 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A measurement that is ready to run."""
+
+from __future__ import annotations
+
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass
+from typing import Callable, TypeVar
+
+from gnuradio import gr
+
+from .. import _bindings as rv
+
+T = TypeVar("T")
+
+
+@dataclass
+class Run:
+    work: Callable[[], object]
+    stop: Callable[[], None]
+    done: Callable[[], int]  # trials so far
+    total: int
+    summary: Callable[[], rv.summary]  # raises if the run has failed
+    has_failed: Callable[[], object] = lambda: False
+
+
+Runner = Callable[[Run], rv.summary]
+
+
+def flowgraph_run(flowgraph: gr.top_block, logger: rv.ttr_logger, trials: int) -> Run:
+    def summary() -> rv.summary:
+        result = logger.summary()
+        if not result.settings:
+            raise RuntimeError("the run was stopped before it began")
+        return result
+
+    # The failure is reported once, by the exception that summary() raises.
+    logger.set_log_level("off")
+    return Run(flowgraph.run, flowgraph.stop, logger.trials, trials, summary, logger.error)
+
+
+def watch(work: Callable[[], T], stop: Callable[[], None], should_stop: Callable[[], object]) -> T:
+    """Runs `work` in a thread. An exception here, such as Ctrl-C's, stops it too."""
+    with ThreadPoolExecutor(1) as pool:
+        running = pool.submit(work)
+        try:
+            while not wait([running], timeout=0.05).done:
+                if should_stop():
+                    stop()
+        finally:
+            while not wait([running], timeout=0.05).done:
+                stop()
+    return running.result()
+
+
+def complete(run: Run) -> rv.summary:
+    watch(run.work, run.stop, run.has_failed)
+    return run.summary()

@@ -1,0 +1,83 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Runs every combination of some settings."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import os
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
+from typing import Any, Callable, Container, Iterator
+
+from .. import _bindings as rv
+from .._files.sweep_grid import Axis, grid
+from .._settings import values
+from .._settings.options import OPTIONS, Settings
+from .models import make_model
+from .sweep_point import run_point
+
+_MOST_IN_FLIGHT = 256
+
+
+class Sweep:
+    """Its points, with their models checked."""
+
+    def __init__(self, settings: Settings, axes: list[Axis]) -> None:
+        self._axes, self._places = axes, grid(axes)
+        self.points = [
+            settings.replace(**{axis.name: axis.values[k] for axis, k in zip(axes, place)}).given()
+            for place in self._places
+        ]
+        for index, point in enumerate(self.points):
+            try:
+                if not point.keys() & {"trace", "joint", "states"}:
+                    make_model(Settings(point, {}))
+            except ValueError as error:
+                raise ValueError(self._at(index, error)) from None
+
+    def _at(self, index: int, error: Exception) -> str:
+        places = zip(self._axes, self._places[index])
+        return f"{error} (at {', '.join(f'{axis.name} {axis.labels[k]}' for axis, k in places)})"
+
+    def fingerprint(self) -> str:
+        """Of all that decides the results, so that a resumed sweep is the same sweep."""
+        digest = hashlib.sha256(json.dumps([rv.__version__, self.points], sort_keys=True).encode())
+        files = {
+            value
+            for point in self.points
+            for name, value in point.items()
+            if OPTIONS[name].parse is values.path
+        }
+        for path in sorted(filter(os.path.isfile, files)):
+            with open(path, "rb") as file:
+                digest.update(file.read(2**27))
+        return digest.hexdigest()
+
+    def run(
+        self,
+        workers: Executor,
+        done: Container[int] = (),
+        should_stop: Callable[[], bool] = lambda: False,
+    ) -> Iterator[tuple[int, dict[str, Any]]]:
+        """Yields the index and the row of each point that is not `done`, as it ends."""
+        missing = [index for index in reversed(range(len(self.points))) if index not in done]
+        running: dict[Future[dict[str, Any]], int] = {}
+        while (missing or running) and not should_stop():
+            while missing and len(running) < _MOST_IN_FLIGHT:
+                index = missing.pop()
+                running[workers.submit(run_point, self.points[index])] = index
+            for future in wait(running, 0.1, FIRST_COMPLETED).done:
+                index = running.pop(future)
+                yield index, self._row(index, future)
+
+    def _row(self, index: int, future: Future[dict[str, Any]]) -> dict[str, Any]:
+        try:
+            return future.result()
+        except ValueError as error:
+            raise ValueError(self._at(index, error)) from None
+        except BrokenExecutor:
+            raise RuntimeError("a worker died; run the same command to resume") from None
+        except OSError:
+            raise
+        except Exception as error:  # a cluster has failures of its own
+            raise RuntimeError(self._at(index, error)) from None

@@ -1,0 +1,39 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Runs one point of a sweep. Workers, local or on a cluster, come here."""
+
+from __future__ import annotations
+
+import os
+from typing import Any
+
+from .._files.sweep_table import COLUMNS
+from .._settings.options import Settings
+from .experiment import Experiment
+from .levels import prepare_loopback, prepare_simulation
+from .running import complete
+
+
+def run_point(given: dict[str, Any]) -> dict[str, Any]:
+    settings = Settings({**given, "log": os.devnull}, {})
+    if settings["level"] == "exact":
+        experiment = Experiment(settings, "full")
+        row = {"p": experiment.policy.p, "slot_efficiency": experiment.node.slot_efficiency}
+        if not experiment.has_formula() or settings["slot_offset"] or settings["clock_ppm"]:
+            return {**row, "prediction": "none"}
+        ttr = experiment.distribution()
+        return {**row, "ettr": ttr.mean(), "prediction": "formula" if ttr.exact() else "simulation"}
+
+    if settings["level"] == "simulate":
+        run = prepare_simulation(settings, False, threads=1)
+    else:
+        run = prepare_loopback(settings, False, complete)
+    run.work()
+    summary = run.summary()
+    low, high = summary.ci95 or (None, None)
+    row = {name: getattr(summary, name) for name in COLUMNS if hasattr(summary, name)}
+    return {
+        **row,
+        "ci95_low": low,
+        "ci95_high": high,
+        "p": summary.settings["nodes"][0]["p"],
+    }

@@ -1,0 +1,105 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Scenario files: YAML with the names of the flags."""
+
+from __future__ import annotations
+
+import os
+from typing import Any
+
+import yaml
+
+from .._settings import values
+from .._settings.options import OPTIONS, suggestion
+from .text_file import read_text
+
+FORMAT_VERSION = 1
+_MAX_MIB = 2
+# Libyaml's composer recurses in C, and would crash on a deeply nested file.
+_LOADER = yaml.BaseLoader
+
+
+def flag_text(node: yaml.Node) -> str:
+    """A value as it would be typed after its flag.
+
+    Leaving the typing to the flag's own parser makes 1e-3 a number, which YAML 1.1 does
+    not. Lists nest as numbers within rows (;) within tables (/).
+    """
+    seen: set[int] = set()
+
+    def render(part: yaml.Node) -> tuple[str, int]:
+        if isinstance(part, yaml.ScalarNode):
+            return part.value, 0
+        # Aliases of aliases could multiply a small file without bound.
+        if id(part) in seen and any(not isinstance(x, yaml.ScalarNode) for x in part.value):
+            raise ValueError("may not repeat a nested list by an alias")
+        seen.add(id(part))
+        if isinstance(part, yaml.MappingNode):
+            pairs = [f"{render(key)[0]}={render(value)[0]}" for key, value in part.value]
+            return ",".join(pairs), 1
+        items = [render(item) for item in part.value]
+        depth = max((depth for _, depth in items), default=0)
+        if depth > 2:
+            raise ValueError("is nested too deeply")
+        return ",;/"[depth].join(text for text, _ in items), depth + 1
+
+    return render(node)[0]
+
+
+def read_entries(path: str) -> dict[str, tuple[yaml.Node, str]]:
+    """Each setting's value, and the place to name in an error about it."""
+    try:
+        root = yaml.compose(read_text(path, _MAX_MIB), Loader=_LOADER)
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line + 1 if error.problem_mark else 1
+        raise ValueError(f"{path}, line {line}: {error.problem}") from None
+    except (yaml.YAMLError, RecursionError):
+        raise ValueError(f"{path}: is not a YAML file") from None
+    if not isinstance(root, yaml.MappingNode):
+        raise ValueError(f"{path}: must hold settings, one `name: value` to a line")
+
+    return read_mapping(path, root)
+
+
+def read_mapping(path: str, mapping: yaml.MappingNode) -> dict[str, tuple[yaml.Node, str]]:
+    entries: dict[str, tuple[yaml.Node, str]] = {}
+    for key, value in mapping.value:
+        written = key.value if isinstance(key, yaml.ScalarNode) else "?"
+        name = written.strip().replace("-", "_")
+        place = f"{path}, line {key.start_mark.line + 1}"
+        if name == "format_version":
+            if value.value != str(FORMAT_VERSION):
+                raise ValueError(f"{place}: this release reads format_version 1 only")
+        elif name not in OPTIONS and name != "sweep":
+            hint = suggestion(name, (known.replace("_", "-") for known in OPTIONS))
+            raise ValueError(f"{place}: unknown setting {written[:40]!r}{hint}")
+        elif name in entries:
+            raise ValueError(f"{place}: {written} is given twice")
+        else:
+            entries[name] = value, f"{place}: {written}"
+    return entries
+
+
+def parse_entry(path: str, name: str, node: yaml.Node, place: str) -> Any:
+    parse = OPTIONS[name].parse
+    try:
+        value = parse(flag_text(node))
+    except RecursionError:
+        raise ValueError(f"{place}: is nested too deeply") from None
+    except ValueError as error:
+        raise ValueError(f"{place}: {error}") from None
+    # A scenario finds its files wherever it is run from.
+    return os.path.join(os.path.dirname(path), value) if parse is values.path else value
+
+
+def read_scenario(path: str) -> dict[str, Any]:
+    """The settings outside any `sweep` section."""
+    entries = read_entries(path).items()
+    return {name: parse_entry(path, name, *entry) for name, entry in entries if name != "sweep"}
+
+
+def scenario_text(settings: dict[str, Any]) -> str:
+    entries: dict[str, Any] = {"format_version": FORMAT_VERSION}
+    for name, value in settings.items():
+        is_path = OPTIONS[name].parse is values.path
+        entries[name.replace("_", "-")] = os.path.abspath(value) if is_path else value
+    return yaml.safe_dump(entries, sort_keys=False, default_flow_style=None)

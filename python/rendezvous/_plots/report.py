@@ -1,0 +1,147 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The three plots of a measurement."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Any, Callable, Sequence
+
+from .. import _bindings as rv
+from .._files.logs import Path, check_segment, read_segments
+from .._text.summaries import worth_showing
+from .style import COLUMN_INCHES, MEASURED, PREDICTED, finish_axes, label_log_axis, new_figure
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_MOST_SEGMENTS = 100
+Curves = dict[str, list[float]]
+Plot = Callable[[Any, rv.summary, Curves], None]
+
+
+def survival(axes: Any, summary: rv.summary, curves: Curves) -> None:
+    slots = curves["slots"]
+    if curves["predicted"]:
+        label = "Analytic" if summary.prediction == "formula" else "Simulated"
+        axes.fill_between(
+            slots,
+            curves["low"],
+            curves["high"],
+            step="post",
+            color=PREDICTED,
+            alpha=0.2,
+            linewidth=0,
+            label="95% of runs",
+        )
+        axes.step(
+            slots, curves["predicted"], where="post", color=PREDICTED, linewidth=1.2, label=label
+        )
+    axes.step(
+        slots, curves["measured"], where="post", color=MEASURED, linewidth=1.2, label="Measured"
+    )
+    axes.set(
+        xlabel="Time $t$ (slots)",
+        ylabel=r"$P(\mathrm{TTR} > t)$",
+        ylim=(0.5 / max(summary.trials, 1), 1.3),
+    )
+    axes.set_yscale("log")
+    label_log_axis(axes.yaxis)
+    if slots and slots[-1] > 100:
+        axes.set_xscale("symlog", linthresh=1, linscale=0.3)
+        if slots[-1] < 1e5:
+            axes.xaxis.set_major_formatter("{x:,.0f}")
+    else:
+        axes.locator_params(axis="x", integer=True)
+    axes.set_xlim(left=0)
+
+
+def running_mean(axes: Any, summary: rv.summary, curves: Curves) -> None:
+    axes.plot(
+        curves["trials"], curves["running_mean"], color=MEASURED, linewidth=1.2, label="Measured"
+    )
+    if summary.restricted_ettr is not None:
+        whole = summary.ettr is not None and math.isclose(
+            summary.restricted_ettr, summary.ettr, rel_tol=1e-3
+        )
+        axes.axhline(
+            summary.restricted_ettr,
+            color=PREDICTED,
+            linewidth=1.2,
+            label="ETTR" if whole else "Predicted, to the cut-off",
+        )
+    axes.set(xlabel="Trials", ylabel="Mean TTR (slots)", xlim=(1, max(summary.trials, 10)))
+    axes.set_xscale("log")
+    label_log_axis(axes.xaxis)
+    axes.set_ylim(0, 1.3 * axes.get_ylim()[1])
+
+
+def meetings(axes: Any, _summary: rv.summary, curves: Curves) -> None:
+    counts = curves["meetings"]
+    edges = [k - 0.5 for k in range(len(counts) + 1)]
+    if len(counts) <= 64:
+        axes.bar(range(len(counts)), counts, 0.7, color=MEASURED, alpha=0.75, label="Measured")
+    else:
+        axes.stairs(counts, edges, fill=True, color=MEASURED, alpha=0.75, label="Measured")
+    if curves["expected_share"]:
+        total = sum(counts)
+        axes.hlines(
+            [total * share for share in curves["expected_share"]],
+            edges[:-1],
+            edges[1:],
+            color=PREDICTED,
+            linewidth=1.5,
+            label="Expected",
+        )
+    axes.set(xlabel="Channel", ylabel="Meetings")
+    axes.margins(y=0.35)
+    axes.set_ylim(bottom=0)
+    axes.locator_params(integer=True)
+
+
+PANELS: dict[str, tuple[str, Plot]] = {
+    "survival": ("Survival", survival),
+    "mean": ("Running mean", running_mean),
+    "channels": ("Meetings per channel", meetings),
+}
+
+
+class Drawn:
+    """The segments that are worth drawing, with their curves."""
+
+    def __init__(self, segments: Sequence[rv._segment]) -> None:
+        self.summaries = [segment.summary for segment in segments]
+        shown = worth_showing(self.summaries)
+        if len(shown) > _MOST_SEGMENTS:
+            raise ValueError(f"a page or a plot takes at most {_MOST_SEGMENTS} segments")
+        self.curves = {place: segments[place].curves() for place in shown}
+
+    def figure(self, panel: str | None = None, place: int | None = None) -> Figure:
+        """A row for each segment, or for the one at `place`, and a column for each panel."""
+        plots = [plot for name, (_, plot) in PANELS.items() if panel in (None, name)]
+        places = list(self.curves) if place is None else [place]
+        figure = new_figure(COLUMN_INCHES * len(plots), 2.6 * len(places))
+        for row, k in zip(figure.subplots(len(places), len(plots), squeeze=False), places):
+            for axes, plot in zip(row, plots):
+                plot(axes, self.summaries[k], self.curves[k])
+                finish_axes(axes)
+                axes.legend(frameon=False, fontsize=8)
+            if place is None and len(self.summaries) > 1:
+                title = f"Segment {k + 1}: {self.summaries[k].trials:,} trials"
+                row[0].set_title(title, loc="left", fontsize=9)
+        return figure
+
+
+def plot_log(
+    path: Path, *more: Path, panel: str | None = None, segment: int | None = None
+) -> Figure:
+    """The measured trials against their prediction, as a Matplotlib figure.
+
+    `panel` picks one of "survival", "mean" and "channels", which is then a journal's column wide.
+    `segment` picks one segment, from 1; otherwise each that is not tiny gets a row.
+    """
+    if panel is not None and panel not in PANELS:
+        raise ValueError(f"panel: must be one of {', '.join(PANELS)}, not {panel!r:.40}")
+    segments = read_segments([path, *more])
+    if segment is not None:
+        segments = [segments[check_segment(segment, segments)]]
+    return Drawn(segments).figure(panel)

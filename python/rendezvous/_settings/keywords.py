@@ -1,0 +1,43 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Settings given as Python values, which go through the parsers of the flags."""
+
+from __future__ import annotations
+
+import os
+from typing import Any, Mapping
+
+import numpy as np
+
+from .options import OPTIONS, suggestion
+
+
+def as_flag_text(value: Any) -> str:
+    """Lists nest as numbers within rows (;) within tables (/)."""
+
+    def render(part: Any) -> tuple[str, int]:
+        if isinstance(part, Mapping):
+            return ",".join(f"{key}={item}" for key, item in part.items()), 1
+        if isinstance(part, np.ndarray):
+            return render(part.tolist())
+        if not isinstance(part, (list, tuple, range)):
+            return os.fsdecode(part) if isinstance(part, os.PathLike) else str(part), 0
+        items = [render(item) for item in part]
+        depth = max((depth for _, depth in items), default=0)
+        if depth > 2:
+            raise ValueError("is nested too deeply")
+        return ",;/"[depth].join(text for text, _ in items), depth + 1
+
+    return render(value)[0]
+
+
+def parse_keyword(name: str, value: Any) -> Any:
+    if name not in OPTIONS:
+        raise TypeError(f"{name}: there is no such setting{suggestion(name, OPTIONS)}")
+    try:
+        return OPTIONS[name].parse(as_flag_text(value))
+    except ValueError as error:
+        raise ValueError(f"{name}: {error}") from None
+
+
+def parse_keywords(keywords: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: parse_keyword(name, value) for name, value in keywords.items()}

@@ -1,0 +1,189 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The result of a measurement. A run and a later report of its log both come here."""
+
+from __future__ import annotations
+
+import math
+import re
+from typing import Any, Sequence
+
+from .. import _bindings as rv
+from .._usrp.limits import fault_advice
+from .formats import describe_latency, describe_model, describe_policy, figure, figures, table
+
+# A verdict needs as many meetings.
+_LEAST_TRIALS = 50
+
+
+def radio_delays(summary: rv.summary) -> list[dict[str, Any]]:
+    """Logs of release 1.0 have no delays."""
+    return [
+        {
+            "node_id": radio.get("node_id"),
+            "latency_us": radio.get("latency_us"),
+            "latency_source": radio.get("latency_source", "unknown"),
+        }
+        for radio in summary.settings.get("radios", [])
+    ]
+
+
+def _advice(summary: rv.summary, fault: str) -> str:
+    radios = summary.settings.get("radios", [])
+    if summary.settings["level"] == "loopback":
+        return {
+            "overflow": "samples were lost in a block on tx or rx, as they are in a restart",
+            "timing": "a block on tx or rx moved the beacons too far; raise guard_samples",
+        }.get(fault, "")
+    devices = " ".join(radio["device"] for radio in radios)
+    motherboards = re.findall(r'"motherboard": "([^"]*)"', devices)
+    return fault_advice(fault, radios[0]["hop"] if radios else "", *motherboards)
+
+
+def radio_rows(summary: rv.summary) -> list[tuple[str, str]]:
+    rows = []
+    if any(radio["latency_us"] is not None for radio in radio_delays(summary)):
+        rows.append(("Delay removed", "; ".join(map(describe_latency, radio_delays(summary)))))
+    if summary.air_seconds is not None:
+        each = figure(summary.air_seconds / summary.trials, 3)
+        rows.append(("Air time", f"{figure(summary.air_seconds)} s; {each} s a trial"))
+    if summary.faulty:
+        counts = ", ".join(f"{name} {count:,}" for name, count in summary.faults.items())
+        rows.append(("Faults", f"{counts}; {summary.faulty:,} trials are marked and left out"))
+        rows += [("Advice", _advice(summary, name)) for name in summary.faults]
+    if summary.probes:
+        rates = [p["heard"] / p["sent"] if p["sent"] else math.nan for p in summary.probes]
+        sent = sum(p["sent"] for p in summary.probes)
+        rows.append(
+            ("Channel success", f"{figures(rates, 16)} (from {sent:,} probes between trials)")
+        )
+        if summary.settings["emulator"] and sum(p["heard"] for p in summary.probes) < 0.98 * sent:
+            rows.append(
+                ("Advice", "the link loses beacons that the model counts on; check the gains")
+            )
+    return rows
+
+
+def _radio(summary: rv.summary) -> str:
+    settings = summary.settings
+    node, emulator = settings["nodes"][0], settings["emulator"]
+    parts = [settings["level"], f"{node['duplex']} duplex"]
+    for radio in settings.get("radios", [])[:1]:
+        band = "{:g} to {:g} MHz".format(*(end(radio["frequencies"]) / 1e6 for end in (min, max)))
+        kind = "virtual USRP" if "type=virtual" in radio["device"] else "radio"
+        parts[0] = f"{kind}, {radio['hop']} hops, {band}"
+    if len(settings["nodes"]) == 1:
+        known = "probes and faults of" if summary.air_seconds is not None else "as heard by"
+        parts.append(f"{known} node {node['node_id']} alone")
+    if summary.slot_efficiency != 1:
+        parts.append(f"slot efficiency {figure(summary.slot_efficiency)}")
+    if emulator and settings["level"] == "loopback":
+        parts.append("physical states" if emulator["states"] else f"SNR {emulator['snr_db']:g} dB")
+    if emulator:
+        labels = {
+            "cfo_hz": "carrier offset {:g} Hz",
+            "slot_offset": "slot offset {:g}",
+            "clock_ppm": "clocks {:g} ppm apart",
+        }
+        parts += [text.format(emulator[key]) for key, text in labels.items() if emulator[key]]
+    return "; ".join(parts + [f"seed {node['seed']}"])
+
+
+def setting_rows(summary: rv.summary) -> list[tuple[str, str]]:
+    settings = summary.settings
+    first, last = settings["nodes"][0], settings["nodes"][-1]
+    rows = []
+    if settings["emulator"]:
+        rows.append(("Model", describe_model(settings["emulator"]["model"])))
+    if settings["reference"]:
+        rows.append(("Compared with", describe_model(settings["reference"])))
+    rows.append(("Policy", describe_policy(first["policy"], first["p"])))
+    if (last["policy"], last["p"]) != (first["policy"], first["p"]):
+        rows.append(("Peer policy", describe_policy(last["policy"], last["p"])))
+    return rows + [("Run", _radio(summary))]
+
+
+def _duration(summary: rv.summary, slots: float) -> str:
+    if math.isinf(slots):
+        return figure(slots)
+    return f"{figure(slots)} slots, {figure(1e3 * slots * summary.slot_seconds)} ms"
+
+
+def result_rows(summary: rv.summary) -> list[tuple[str, str]]:
+    cut_off = f"{summary.max_slots:,} slots"
+    censored = f"{summary.censored:,} censored at {cut_off}" if summary.censored else ""
+    abandoned = f"; {summary.abandoned:,} more abandoned" if summary.abandoned else ""
+    rows = [("Trials", f"{summary.trials:,}; {censored or 'none censored'}{abandoned}")]
+    if summary.mean_ttr is not None and summary.ci95:
+        low, high = (figure(end) for end in summary.ci95)
+        mean = _duration(summary, summary.mean_ttr)
+        interval = f"95% interval {low} to {high} slots"
+        rows.append(
+            (
+                "Mean TTR",
+                f"at least {mean} (the mean up to the cut-off; {interval})"
+                if censored
+                else f"{mean} ({interval})",
+            )
+        )
+    if summary.ettr is not None and summary.restricted_ettr is not None:
+        text = _duration(summary, summary.ettr)
+        if summary.restricted_ettr < 0.999 * summary.ettr:
+            text += f" ({figure(summary.restricted_ettr)} up to the cut-off at {cut_off})"
+        if summary.prediction == "formula":
+            measured = not (summary.settings["emulator"] or summary.settings["reference"])
+            rows.append(("ETTR from probes" if measured else "Analytic ETTR", text))
+        else:
+            error = f"standard error {figure(summary.ettr_standard_error, 2)}"
+            rows.append(("Simulated ETTR", f"{text} (no formula applies; {error})"))
+    elif summary.restricted_ettr is not None:
+        rows.append(
+            (
+                "Simulated mean",
+                f"{_duration(summary, summary.restricted_ettr)} (a sequence has no formula)",
+            )
+        )
+    if summary.settings["nodes"][0]["goal"] != "meet":
+        time = summary.mean_link_time
+        mean = "" if time is None else f"; mean {_duration(summary, time)}"
+        rows.append(("Link time", f"{summary.linked:,} trials linked{mean}"))
+    verdict = f"{summary.verdict}: {summary.reason}"
+    if summary.verdict != "inconclusive" and summary.p_value is not None:
+        p = f"p = {summary.p_value:.2g}" if summary.p_value > 1e-9 else "p < 1e-9"
+        verdict += f" ({p}, level {rv.verdict_level:g})"
+    return rows + radio_rows(summary) + [("Verdict", verdict)]
+
+
+def describe(summary: rv.summary) -> str:
+    if not summary.settings:
+        return f"Nothing was written to {summary.log}: no node's events reached the logger."
+    return table(setting_rows(summary) + result_rows(summary) + [("Log", summary.log)])
+
+
+def in_brief(summary: rv.summary) -> str:
+    parts = [f"{summary.trials:,} trials"]
+    for name, value in (("mean TTR", summary.mean_ttr), ("ETTR", summary.ettr)):
+        parts += [f"{name} {figure(value)}"] if value is not None else []
+    return f"<summary: {', '.join(parts)}; {summary.verdict}>"
+
+
+def worth_showing(segments: Sequence[rv.summary]) -> list[int]:
+    """The places of all but the tiny segments that dragging a slider leaves in a log."""
+    longest: dict[str, rv.summary] = {}
+    for segment in sorted(segments, key=lambda segment: segment.trials):
+        longest[segment.log] = segment
+    return [
+        place
+        for place, segment in enumerate(segments)
+        if segment.trials >= _LEAST_TRIALS
+        or segment.verdict == "disagrees"
+        or segment is longest[segment.log]
+    ]
+
+
+def describe_folded(segments: Sequence[rv.summary], shown: Sequence[int]) -> str:
+    folded = [segments[place] for place in set(range(len(segments))) - set(shown)]
+    return (
+        f"{len(folded):,} of the segments, each with under {_LEAST_TRIALS} trials: "
+        f"{sum(s.trials for s in folded):,} trials in all, and "
+        f"{sum(s.abandoned for s in folded):,} more abandoned"
+    )
