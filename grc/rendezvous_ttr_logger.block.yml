@@ -26,7 +26,7 @@ templates:
   make: |-
     rendezvous.ttr_logger(${path}, ${overwrite}, ${model})
     print("Logging trials to", self.${id}.path())
-    atexit.register(lambda: print(self.${id}.error() or self.${id}.summary()))
+    atexit.register(lambda log=self.${id}: print(log.error() or log.summary()))
 
 documentation: |-
   Writes each trial to a JSON Lines log. Read it with gr_rendezvous report.

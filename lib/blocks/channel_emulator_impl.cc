@@ -179,7 +179,6 @@ private:
     bool break_stall()
     {
         constexpr double tail_seconds = 0.2;
-        constexpr double stall_seconds = 3.0;
         const double idle = d_stall.seconds_idle();
         bool freed = false;
         for (const int node : { 0, 1 }) {
@@ -192,9 +191,9 @@ private:
                 freed = true;
             }
         }
-        if (idle > stall_seconds && !std::exchange(d_stall_reported, true)) {
+        if (idle > stall_watch::limit_seconds && !std::exchange(d_stall_reported, true)) {
             d_logger->warn("stalled for {:g} s: {:s}",
-                           stall_seconds,
+                           stall_watch::limit_seconds,
                            explain_stall(d_air,
                                          { d_nodes[0].first_plan.has_value(),
                                            d_nodes[1].first_plan.has_value() }));

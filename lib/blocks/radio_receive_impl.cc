@@ -3,6 +3,7 @@
 #include "blocks/neighbours.h"
 #include "blocks/pending_output.h"
 #include "blocks/plan_queue.h"
+#include "blocks/stall_watch.h"
 #include "blocks/unread_input.h"
 #include "blocks/wait_for_news.h"
 #include "link/delay_agreement.h"
@@ -206,9 +207,10 @@ private:
         const int count = read_time(available);
         share_clock(count);
         if (!d_cutter->in_slot() && !begin_slot()) {
-            wait_for_news(*this);
+            wait_for_plans();
             return;
         }
+        d_idle.progress();
         const std::int64_t taken = d_cutter->take(in, count);
         if (d_state->thorough && taken > 0) {
             const float peak =
@@ -233,6 +235,17 @@ private:
                              message::encode(d_stamp));
             }
         }
+    }
+
+    void wait_for_plans()
+    {
+        if (d_idle.seconds_idle() > stall_watch::limit_seconds &&
+            !std::exchange(d_idle_reported, true)) {
+            d_logger->warn("no plan has come for {:g} s; check that the node's plan "
+                           "comes to this radio, and that rx goes back to the node",
+                           stall_watch::limit_seconds);
+        }
+        wait_for_news(*this);
     }
 
     void finish_step()
@@ -322,6 +335,8 @@ private:
     radio_timing d_timing;
     bool d_begun = false;
     std::string d_transmit_failure;
+    stall_watch d_idle;
+    bool d_idle_reported = false;
     slot_stamper d_stamper;
     slot_stamp d_stamp; //!< of the slot being cut
     pending_output d_slot;

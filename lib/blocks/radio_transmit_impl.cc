@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/burst_input.h"
 #include "blocks/frontend_blocks.h"
+#include "blocks/neighbours.h"
 #include "blocks/pending_output.h"
 #include "blocks/plan_queue.h"
 #include "messages/symbols.h"
@@ -57,6 +58,11 @@ public:
     bool start() override
     {
         d_input.recover(*this, 0);
+        if (d_clock && !is_fed_directly(*this, 0) && !d_feed.resume()) {
+            message_port_pub(
+                port::status(),
+                pmt::intern(std::string("tx: ") + burst_feed::cannot_resume));
+        }
         d_burst.discard();
         d_channel.reset();
         if (const auto lost = d_ledger.write_off()) {
@@ -133,6 +139,9 @@ private:
             return; // the receive side ends the run
         }
         burst_order order = order_for(plan);
+        if (d_feed.was_lost()) {
+            report({ fault::underflow, order.slot });
+        }
         if (!plan.beacon) {
             keep_time(plan, order);
             return;

@@ -92,6 +92,16 @@ void slot_reader::end_slot()
         decode(plan, result);
     }
     d_check.mark(plan, result);
+    d_network_known |= !result.beacons.empty();
+    if (const auto other = d_listener.other_network();
+        other && !d_network_known && !plan.in_trial) {
+        d_network_known = true;
+        d_logger->warn(
+            "node {:d}: ignoring beacons with the network id {:d}, as its own is {:d}",
+            plan.node_id,
+            *other,
+            plan.network_id);
+    }
     for (const std::string& warning : d_check.take_warnings()) {
         d_logger->warn("node {:d}: {:s}", plan.node_id, warning);
     }

@@ -43,6 +43,7 @@ private:
     unread_input d_unread;
     std::vector<tag_t> d_tags;
     bool d_begun = false;
+    bool d_network_known = false; //!< it has heard its own, or has warned of another
     bool d_direct = true;
 };
 

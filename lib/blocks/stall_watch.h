@@ -10,6 +10,8 @@ namespace gr::rendezvous {
 class stall_watch
 {
 public:
+    static constexpr double limit_seconds = 3.0;
+
     void progress() { d_polls = 0; }
 
     //! Time in which the process did not run counts for little.

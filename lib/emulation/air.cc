@@ -75,6 +75,9 @@ void air::claim_bursts(int node)
          line.complete++) {
         slot_entry& slot = line.slots[line.complete];
         slot.burst = line.feed.take(slot.plan);
+        if (line.feed.was_lost()) {
+            note_loss(slot.plan);
+        }
     }
 }
 
@@ -82,18 +85,19 @@ void air::give_up_bursts(int node)
 {
     timeline& line = d_nodes[node];
     if (!line.feed.resume()) {
-        reject("tx" + std::to_string(node),
-               "has no tags to find the bursts by after a restart; let the blocks on it "
-               "pass tags on");
+        reject("tx" + std::to_string(node), burst_feed::cannot_resume);
     }
     for (; awaits_samples(node); line.complete++) {
         slot_entry& slot = line.slots[line.complete];
         slot.burst.resize(slot.plan.burst_samples());
-        const auto end = static_cast<double>(slot.plan.start_sample + slot.plan.samples);
-        d_lost_before = std::max<std::int64_t>(
-            d_lost_before,
-            std::llround(end + std::abs(d_clocks.delay(1, slot.plan.samples, 0))));
+        note_loss(slot.plan);
     }
+}
+
+void air::note_loss(const slot_plan& plan)
+{
+    const std::int64_t apart = std::llround(std::abs(d_clocks.delay(1, plan.samples, 0)));
+    d_lost_before = std::max(d_lost_before, plan.start_sample + plan.samples + apart);
 }
 
 bool air::awaits_samples(int node) const

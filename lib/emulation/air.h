@@ -91,6 +91,7 @@ private:
                    const slot_entry& listener,
                    const slot_entry& sender,
                    std::vector<gr_complex>& samples);
+    void note_loss(const slot_plan& plan);
     void forget_past();
 
     emulator_settings d_settings;

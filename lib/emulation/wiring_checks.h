@@ -3,7 +3,7 @@
 
 #include "emulation/air.h"
 
-// What an emulator can tell its user about the flowgraph round it.
+// What an emulator can tell its user about the flowgraph around it.
 namespace gr::rendezvous {
 
 /*!

@@ -17,8 +17,8 @@ std::string why_no_prediction(const run_description& run);
  * The distribution that a run's TTR should have; empty if there is none to be had. It is
  * the formula's for blind policies in aligned slots, and otherwise the slot simulator's.
  *
- * A run with no model is held against the fast model in which each channel passes beacons
- * as often as its \p probes did.
+ * A run with no model is compared with the fast model in which each channel passes
+ * beacons as often as its \p probes did.
  */
 std::optional<forecast> predict(const run_description& run,
                                 const std::vector<probe_count>& probes);

@@ -124,6 +124,8 @@ std::vector<gr_complex> burst_feed::take(const slot_plan& plan)
             d_foreign += static_cast<std::int64_t>(d_bursts.front().second.size());
         }
     }
+    d_lost = static_cast<std::int64_t>(burst.size()) + d_tail + d_slack.value_or(0) <
+             plan.burst_samples();
     burst.resize(plan.burst_samples());
     return burst;
 }

@@ -36,6 +36,9 @@ public:
     //! \throws std::invalid_argument if the bursts are another node's
     std::vector<gr_complex> take(const slot_plan& plan);
 
+    //! Whether the burst last taken had lost more than a filter can account for.
+    bool was_lost() const { return d_lost; }
+
     /*!
      * For when nothing has come for a while. A resampler keeps the last samples of each
      * burst until the next, which may be waiting for this one. If only so few are
@@ -46,6 +49,9 @@ public:
     //! Forgets what is incomplete, after samples were lost. False if the stream has no
     //! marks by which to find the next burst.
     bool resume();
+    static constexpr const char* cannot_resume =
+        "has no tags to find the bursts by after a restart; let the blocks on it pass "
+        "tags on";
 
     //! The samples dropped since the last call.
     std::int64_t take_foreign() { return std::exchange(d_foreign, 0); }
@@ -62,6 +68,7 @@ private:
     std::optional<std::int64_t> d_slack; //!< of the last mark
     std::uint32_t d_node_id = 0;         //!< likewise
     std::int64_t d_tail = 0; //!< samples of each burst that are not waited for
+    bool d_lost = false;
     bool d_counted = false;  //!< a burst has been cut without marks
     bool d_resuming = false; //!< what is dropped is the node's own
     std::int64_t d_foreign = 0;

@@ -31,6 +31,8 @@ std::vector<detection> slot_listener::decode(const slot_plan& plan)
             if (message.network_id == plan.network_id && message.sender != plan.node_id) {
                 beacon.start += static_cast<double>(plan.start_sample + window.first);
                 heard.push_back(beacon);
+            } else if (message.network_id != plan.network_id) {
+                d_other_network = message.network_id;
             }
         }
     }

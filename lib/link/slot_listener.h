@@ -28,6 +28,9 @@ public:
     //! Starts count from the start of the stream.
     std::vector<detection> decode(const slot_plan& plan);
 
+    //! The id of the last other network heard.
+    std::optional<std::uint32_t> other_network() const { return d_other_network; }
+
     //! The samples that follow a beacon of the slot just decoded, less its carrier offset
     //! and at the level at which they were sent.
     std::vector<gr_complex>
@@ -36,6 +39,7 @@ public:
 private:
     beacon_receiver d_receiver;
     std::vector<gr_complex> d_slot;
+    std::optional<std::uint32_t> d_other_network;
     std::int64_t d_position = 0;
 };
 

@@ -27,7 +27,7 @@ struct run_description {
     std::string level;                   //!< simulate, loopback or radio
     std::vector<node_description> nodes; //!< one, or two in order of id
     std::optional<emulator_description> emulator;
-    //! What the trials are held against, where that is not the emulator's model.
+    //! What the trials are compared with, where that is not the emulator's model.
     std::optional<channel_model> reference;
     std::vector<radio_description>
         radios = {}; //!< with these, the emulator is imposed states

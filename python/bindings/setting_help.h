@@ -29,7 +29,7 @@ inline const char* setting_help(const std::string& class_name, const std::string
           "'half' is deaf while it sends; 'full' always listens." },
         { "node_settings.mini_slots",
           "3 to 32 parts of a slot, of which a node sends in one." },
-        { "node_settings.guard_samples", "Silence round the beacon in each mini-slot." },
+        { "node_settings.guard_samples", "Silence around the beacon in each mini-slot." },
         { "node_settings.lead_slots", "2 to 1,024 slots that the node plans ahead." },
         { "node_settings.sample_rate", "Of one channel, in samples per second." },
         { "node_settings.keepalive_slots",

@@ -33,6 +33,7 @@ class Documents(support.TestCase):
             "".join(blocks("README.md", "sh")).replace("scripts/test", "scripts/test -N")
         )
         self.assertIn("qa_docs", output)
+        self.assertIn(blocks("README.md", "text")[0].partition("\nLog ")[0], output)
         self.assertEqual(len(re.findall("Verdict +agrees", output)), 4)
 
     def test_the_tutorial_and_the_figures_that_it_quotes(self):
@@ -44,6 +45,8 @@ class Documents(support.TestCase):
             r"Analytic ETTR +12\.0",
         ):
             self.assertRegex(output, expected)
+        for shown in blocks("docs/tutorial.md", "text"):
+            self.assertIn(shown, output)
         self.assertLessEqual(
             {"run.html", "run.pdf", "compare.csv", "compare.png"},
             {path.name for path in self.directory.iterdir()},
@@ -52,7 +55,8 @@ class Documents(support.TestCase):
     @support.needs_virtual_usrp
     def test_the_other_pages(self):
         self.assertIn("agrees", self.shell("".join(blocks("docs/over-the-air.md", "sh"))))
-        subprocess.run([sys.executable, "-c", *blocks("docs/api.md", "python")], check=True)
+        for code in blocks("docs/api.md", "python"):
+            subprocess.run([sys.executable, "-c", code], check=True)
         for text in blocks("docs/formats.md", "yaml"):
             (self.directory / "s.yaml").write_text(text)
             self.assertGreater(self.json("ettr --scenario s.yaml")["ettr"], 1)

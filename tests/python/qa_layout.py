@@ -29,6 +29,15 @@ class Layout(support.TestCase):
                 self.assertGreaterEqual(DEPTH[included], depth, f"{path} includes {included}")
             self.assertTrue(depth <= DEPTH["messages"] or "pmt::" not in text, path)
 
+    def test_python_imports_point_down(self):
+        layers = ["_cli", "_experiments _plots", "_text _files", "_settings _usrp"]
+        depths = {name: depth for depth, layer in enumerate(layers) for name in layer.split()}
+        for path in (support.SOURCE / "python" / "rendezvous").glob("*/*.py"):
+            for imported in re.findall(r"^from \.\.(\w+)", path.read_text(), re.MULTILINE):
+                self.assertGreater(
+                    depths[imported], depths[path.parent.name], f"{path}: {imported}"
+                )
+
 
 if __name__ == "__main__":
     support.main()

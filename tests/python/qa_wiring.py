@@ -1,12 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Wrong wires and users' own blocks: each flowgraph works, or says what is wrong."""
 
+import itertools
 import json
 import os
 import subprocess
 import sys
 import threading
 
+import numpy as np
 import pmt
 from gnuradio import blocks, channels, filter, gr
 from gnuradio import rendezvous as rv
@@ -39,6 +41,28 @@ def without_tags():
     return blocks.tag_gate(gr.sizeof_gr_complex)
 
 
+class Dropping(gr.basic_block):
+    """Loses one stretch of samples, and keeps the tags on the others."""
+
+    def __init__(self, first, count):
+        super().__init__("dropping", [np.complex64], [np.complex64])
+        support.keep_alive(self)
+        self.set_tag_propagation_policy(gr.TPP_DONT)
+        self.first, self.count = first, count
+
+    def general_work(self, inputs, outputs):
+        at, count = self.nitems_read(0), min(len(inputs[0]), len(outputs[0]))
+        if self.first <= at < self.first + self.count:
+            self.consume_each(min(count, self.first + self.count - at))
+            return 0
+        count = min(count, self.first - at) if at < self.first else count
+        outputs[0][:count] = inputs[0][:count]
+        for tag in self.get_tags_in_window(0, 0, count):
+            self.add_item_tag(0, tag.offset - at + self.nitems_written(0), tag.key, tag.value)
+        self.consume_each(count)
+        return count
+
+
 class Bench(gr.top_block):
     """A loopback flowgraph. Each of WIRES gives where the two nodes' wires of that name go."""
 
@@ -68,13 +92,40 @@ class Bench(gr.top_block):
         return support.read_lines(self.logger.path())[1:]
 
 
+class Radios(gr.top_block):
+    """The same with two virtual USRPs."""
+
+    airs = itertools.count()
+
+    def __init__(self, block=None, tx=(0, 1), plan=(0, 1), rx=(0, 1), networks=(0, 0)):
+        super().__init__()
+        band = rv.radio_settings(frequencies=[1e9, 1.001e9, 1.002e9])
+        device = f"type=virtual,air=qa{os.getpid()}-{next(self.airs)},patience=1"
+        self.radios = [rv.usrp_radio(f"{device},serial={k}", band, MODEL) for k in "AB"]
+        settings = rv.node_settings(sync="air", lead_slots=15, max_slots=40)
+        self.nodes = [
+            rv.node(POLICY, settings.replace(node_id=k + 1, network_id=networks[k])) for k in (0, 1)
+        ]
+        self.logger = rv.ttr_logger()
+        for k, node in enumerate(self.nodes):
+            self.connect(node, *([block()] if block else []), self.radios[tx[k]])
+            self.connect(self.radios[rx[k]], *([block()] if block else []), node)
+            if plan[k] is not None:
+                self.msg_connect(node, "plan", self.radios[plan[k]], "plan")
+            self.msg_connect(self.radios[k], "status", node, "status")
+            for source in (node, self.radios[k]):
+                self.msg_connect(source, "events", self.logger, "events")
+
+    trials = Bench.trials
+
+
 class Console(support.TestCase):
-    def assert_says(self, arguments, words):
-        """A child runs Bench(arguments), and its first message has these words."""
-        script = f"from qa_wiring import *; top = Bench({arguments}); top.run()"
+    def assert_says(self, flowgraph, words):
+        """A child runs the flowgraph, and its first message has these words."""
+        script = f"from qa_wiring import *; top = {flowgraph}; top.run()"
         with subprocess.Popen(
             [sys.executable, "-c", script],
-            env=support.ENVIRONMENT,
+            env={**support.ENVIRONMENT, "UHD_LOG_CONSOLE_LEVEL": "warning"},
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             text=True,
@@ -105,7 +156,12 @@ class Console(support.TestCase):
             ("on_tx=lambda: blocks.skiphead(8, 7000)", "stalled.*tx0"),
         ]:
             with self.subTest(arguments):
-                self.assert_says(arguments, words)
+                self.assert_says(f"Bench({arguments})", words)
+
+    @support.needs_virtual_usrp
+    def test_and_on_radios(self):
+        self.assert_says("Radios(plan=(0, None))", "no plan has come for 3 s")
+        self.assert_says("Radios(networks=(0, 5))", "network id [05], as its own is [05]")
 
 
 class Wiring(support.TestCase):
@@ -128,22 +184,14 @@ class Wiring(support.TestCase):
 
     @support.needs_virtual_usrp
     def test_crossed_wires_to_radios_do_too(self):
-        for crossed, words in (("rx", "receives the stream of node"), ("tx", "the bursts of node")):
-            flowgraph, logger = gr.top_block(), rv.ttr_logger()
-            plan = rv.radio_settings(frequencies=[1e9, 1.001e9, 1.002e9])
-            air = f"qa{os.getpid()}{crossed}"
-            radios = [rv.usrp_radio(f"type=virtual,serial={k},air={air}", plan) for k in (1, 2)]
-            settings = rv.node_settings(sync="air", lead_slots=15)
-            for k, radio in enumerate(radios):
-                node = rv.node(POLICY, settings)
-                flowgraph.connect(node, radios[k ^ (crossed == "tx")])
-                flowgraph.connect(radios[k ^ (crossed == "rx")], node)
-                flowgraph.msg_connect(node, "plan", radio, "plan")
-                flowgraph.msg_connect(radio, "status", node, "status")
-                for block in (node, radio):
-                    flowgraph.msg_connect(block, "events", logger, "events")
+        for wires, words in [
+            ({"rx": (1, 0)}, "receives the stream of node"),
+            ({"tx": (1, 0)}, "the bursts of node"),
+            ({"plan": (1, 0)}, "the bursts of node"),
+        ]:
+            flowgraph = Radios(**wires)
             flowgraph.run()
-            self.assertIn(words, logger.error())
+            self.assertIn(words, flowgraph.logger.error())
 
     def test_nodes_that_cannot_be_judged_get_no_prediction(self):
         offset = rv.emulator_settings(slot_offset=0.5)
@@ -229,6 +277,24 @@ class Wiring(support.TestCase):
                     clean = [trial for trial in trials if "faults" not in trial]
                     self.assertEqual(clean, [expected[trial["trial"]] for trial in clean])
                     self.assertIn(len(trials) - len(clean), range(1, 2 * 20 + 1))
+
+    @support.needs_virtual_usrp
+    def test_and_so_does_one_on_radios(self):
+        trials = self.restart_often(Radios(gain), 4)
+        expected = self.expected(len(trials), max_slots=40)
+        for trial in (trial for trial in trials if "faults" not in trial):
+            self.assertEqual(trial["ttr"], expected[trial["trial"]]["ttr"])
+        self.assertNotIn("faults", trials[-1])
+
+    def test_samples_that_a_block_loses_mark_their_trials(self):
+        for place, first in (("on_tx", 50 * 804 + 9), ("on_rx", 50 * 3400 + 9)):
+            lossy = {place: lambda: Dropping(first, 400)}
+            flowgraph = Bench(trials=100, lead_slots=5, **lossy)
+            flowgraph.run()
+            trials, expected = flowgraph.trials(), self.expected(100)
+            clean = [trial for trial in trials if "faults" not in trial]
+            self.assertEqual(clean, [expected[trial["trial"]] for trial in clean])
+            self.assertIn(len(clean), (98, 99))
 
     def test_a_restart_with_no_tags_to_go_by_marks_all_later_trials(self):
         trials = self.restart_often(Bench(on_rx=without_tags, max_slots=50), 1)

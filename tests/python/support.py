@@ -36,6 +36,7 @@ SIGMAS = 4.5
 
 # A flowgraph does not keep its Python blocks alive.
 _PYTHON_BLOCKS = []
+keep_alive = _PYTHON_BLOCKS.append
 
 
 def plain_survival(p, rho, omega, r, efficiency, slots):
@@ -63,7 +64,7 @@ class Inbox(gr.basic_block):
     def __init__(self, convert=pmt.to_python):
         super().__init__("inbox", None, None)
         self._convert = convert
-        _PYTHON_BLOCKS.append(self)
+        keep_alive(self)
         self.messages = []
         self._changed = threading.Condition()
         self.message_port_register_in(pmt.intern("in"))
@@ -86,7 +87,7 @@ class Outbox(gr.basic_block):
 
     def __init__(self, on_start=()):
         super().__init__("outbox", None, None)
-        _PYTHON_BLOCKS.append(self)
+        keep_alive(self)
         self.on_start = on_start
         self.message_port_register_out(pmt.intern("out"))
 

@@ -22,7 +22,7 @@ public:
     /*!
      * \param path empty for a new file, named by the time, in the working directory
      * \param overwrite whether an existing file may be replaced
-     * \param model what to hold the trials against, if not the emulator's model
+     * \param model what to compare the trials with, if not the emulator's model
      * \throws std::system_error if the file exists or cannot be created
      */
     static sptr make(const std::string& path = "",
