@@ -8,7 +8,8 @@ namespace gr::rendezvous {
 
 constexpr std::uint32_t max_node_id = 0xffffff;
 
-//! Release 1.0 sends zeros where later ones put this.
+//! Of trials that are shared by air. Other beacons, and all of release 1.0, have zeros
+//! there.
 constexpr std::uint32_t protocol_version = 1;
 
 enum class beacon_kind : std::uint32_t {

@@ -34,7 +34,7 @@ void handshake::hear(std::uint64_t slot, const heard_beacon& beacon)
     }
     if (message.kind == beacon_kind::search) {
         if (d_phase != phase::answering) {
-            start_answering(slot, { message.sender, message.channel, message.version });
+            start_answering(slot, { message.sender, message.channel });
         }
         // While already answering, a later beacon offers another try after a lost one.
         if (!d_visit || d_visit->slot < slot + d_settings.lead_slots) {
@@ -59,7 +59,7 @@ void handshake::hear(std::uint64_t slot, const heard_beacon& beacon)
     } else if (d_phase != phase::answering ||
                (!agreed && message.sender < d_settings.node_id)) {
         // If each has proposed a channel, the lower id prevails.
-        start_answering(slot, { message.sender, message.link_channel, message.version });
+        start_answering(slot, { message.sender, message.link_channel });
     }
 }
 

@@ -8,7 +8,6 @@ namespace gr::rendezvous {
 struct link_state {
     std::uint32_t peer_id = 0;
     std::uint32_t channel = 0;
-    std::uint32_t version = protocol_version; //!< of the peer's protocol
 };
 
 //! What the handshake wants from a slot in place of a search beacon.

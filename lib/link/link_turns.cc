@@ -219,10 +219,4 @@ bool link_turns::is_lost() const
            d_silent_slots >= d_settings.link_timeout_slots();
 }
 
-bool link_turns::peer_cannot_answer() const
-{
-    return d_link.version != protocol_version &&
-           (d_settings.keepalive_slots > 0 || !d_queue.empty());
-}
-
 } // namespace gr::rendezvous

@@ -44,9 +44,6 @@ public:
 
     bool is_lost() const;
 
-    //! Whether the peer is needed to answer, and its protocol has no turns.
-    bool peer_cannot_answer() const;
-
 private:
     struct sent_burst {
         sample_range slot;

@@ -60,6 +60,7 @@ slot_plan node_controller::plan()
         plan.linked_to = d_turns->link().peer_id;
         if (!plan.beacon && d_seeker.link()) {
             d_turns->fill(plan);
+            check_answers(plan);
         }
     }
     auto data = std::exchange(plan.data, {});
@@ -83,6 +84,7 @@ slot_report node_controller::hear(slot_result result)
     }
     for (const heard_beacon& beacon : result.beacons) {
         check_protocol(beacon.message);
+        d_heard_turn |= beacon.message.is_turn_for(plan.node_id);
     }
     slot_report report{ plan.node_id, {}, {}, false, false };
     if (d_agreement->counts(plan)) {
@@ -125,10 +127,6 @@ void node_controller::update_hold()
     if (!d_turns && d_agreement->holds() && linked) {
         d_turns.emplace(d_settings, *linked);
         d_seeker.hold();
-    }
-    if (d_turns && d_turns->peer_cannot_answer()) {
-        warn_once("the other node speaks an incompatible protocol, with no keepalives or "
-                  "data; run the same release on both");
     }
 }
 
@@ -190,6 +188,17 @@ void node_controller::check_protocol(const beacon_message& message)
         warn_once(
             "heard a node with a later protocol, which may be incompatible; run the "
             "same release on both");
+    }
+}
+
+// A node of release 1.0 links like any other, and then says nothing.
+void node_controller::check_answers(const slot_plan& plan)
+{
+    const std::int64_t most_unanswered = 50 + 2 * d_settings.lead_slots;
+    if (!d_heard_turn && plan.beacon && ++d_unanswered == most_unanswered) {
+        warn_once(
+            "the other node has never answered on the link; it may have an incompatible "
+            "protocol, with no keepalives or data, so run the same release on both");
     }
 }
 

@@ -61,6 +61,7 @@ public:
 
 private:
     void check_protocol(const beacon_message& message);
+    void check_answers(const slot_plan& plan);
     void update_hold();
     void end_hold();
     void warn_once(const std::string& text);
@@ -73,6 +74,8 @@ private:
     std::uint64_t d_planned = 0;
     std::deque<slot_plan> d_open;
     std::deque<std::pair<slot_result, slot_report>> d_heard; //!< the first of those
+    bool d_heard_turn = false;
+    std::int64_t d_unanswered = 0; //!< turns sent before any was heard
     bool d_restart = false;
     std::optional<policy> d_next_policy;
 

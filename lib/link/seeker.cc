@@ -69,6 +69,9 @@ void seeker::fill(slot_plan& plan)
     message.kind = *action.kind;
     message.trial_tag = plan.trial_tag;
     message.by_air = d_settings.sync == trial_sync::air;
+    // Other bits would make other samples, and near the modem's limit other trials, than
+    // release 1.0 gives for the same seed.
+    message.version = message.by_air ? protocol_version : 0;
     message.mini_slot = now.mini_slot;
     message.later = d_hopper.at(plan.trial, plan.trial_slot + d_settings.lead_slots + 1);
     if (message.later.is_idle()) {

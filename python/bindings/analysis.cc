@@ -87,7 +87,10 @@ void bind_bounds(py::module_& module)
         .def_readonly("better_ratio", &ettr_bounds::better_ratio)
         .def_readonly("near_equal_asymptote", &ettr_bounds::near_equal_asymptote)
         .def_readonly("rare_meeting_asymptote", &ettr_bounds::rare_meeting_asymptote)
-        .def_readonly("uniform_limit", &ettr_bounds::uniform_limit);
+        .def_readonly("uniform_limit", &ettr_bounds::uniform_limit)
+        .def("__repr__", [](const ettr_bounds& self) {
+            return py::str("<ettr_bounds: no ETTR is below {:.6g}>").format(self.lower);
+        });
     module.def("bounds",
                &bounds,
                "model"_a,

@@ -62,6 +62,32 @@ BOOST_AUTO_TEST_CASE(data_fills_a_slot_of_the_listener_at_any_offset)
     }
 }
 
+BOOST_AUTO_TEST_CASE(the_handshake_has_the_very_beacons_of_release_1_0)
+{
+    network air = holders({ 0.0, 0.3 }, 4, 1, 2);
+    BOOST_REQUIRE(air.run_until_paired(2000));
+    for (const slot_plan& plan : air.radios[0].plans) {
+        // It has 80 bits in a search, and 94 in an answer or a confirmation.
+        const payload bytes = plan.beacon.value_or(payload());
+        const bool is_search = (bytes[0] & 3U) == 0;
+        BOOST_REQUIRE_EQUAL(is_search ? bytes[10] | bytes[11] : bytes[11] >> 6U, 0);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(a_peer_that_has_no_turns_is_named)
+{
+    for (const bool has_turns : { true, false }) {
+        network air = holders({ 0.0, 0.3 }, 4, 1, 2, 4, 9);
+        air.gets_through = [=](int /*listener*/, const slot_plan& sent) {
+            return has_turns || unpack(*sent.beacon).kind != beacon_kind::turn;
+        };
+        air.run(3000);
+        const auto warnings = air.radios[0].node.take_warnings();
+        BOOST_REQUIRE_EQUAL(warnings.size(), has_turns ? 0 : 1);
+        BOOST_CHECK(has_turns || warnings[0].find("same release") != std::string::npos);
+    }
+}
+
 BOOST_AUTO_TEST_CASE(data_arrives_despite_a_delay_that_the_radios_have_not_removed)
 {
     for (int step = 0; step < 50; step++) {

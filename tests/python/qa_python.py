@@ -45,7 +45,7 @@ class Scenarios(support.TestCase):
         (self.directory / "trace.csv").write_text("slot,a,b\n0,0,2\n1,1,2\n2,2,0\n")
         states = rv.read_trace("trace.csv")
         self.assertEqual(states.tolist(), [[0, 2], [1, 2], [2, 0]])
-        band = rv.load_scenario(trace="trace.csv", r=np.array([0, 0.5, 1]), trials=1e2, snr=9)
+        band = rv.load_scenario(trace="trace.csv", r=np.array([0, 0.5, 1]), trials=1e2, log=None)
         self.assertEqual(band.model, rv.channel_model.trace(states, [0, 0.5, 1]))
         flowgraph = rv.loopback(band.model, band.policy, band.node_settings, band.emulator_settings)
         flowgraph.run()
@@ -63,7 +63,8 @@ class Scenarios(support.TestCase):
             (ValueError, "rho", lambda: band.replace(rho=2).model),
             (ValueError, "cannot read", lambda: rv.load_scenario("absent.yaml")),
             (ValueError, "level: must be one of", lambda: rv.run(band, "radio")),
-            (ValueError, "no formula", lambda: rv.run(band.replace(policy="drseq"), "exact")),
+            (ValueError, "no formula", lambda: rv.run(band.replace(policy="jump_stay"), "exact")),
+            (TypeError, "load_scenario", lambda: rv.run(MODEL, "exact")),
             (ValueError, "args: is required", lambda: rv.run(band, "usrp")),
             (FileExistsError, "taken.jsonl", lambda: rv.run(band, "loopback")),
             (ValueError, "sweep", lambda: rv.run_sweep(band)),

@@ -33,6 +33,7 @@ def calibrate(
     """
     if not emulator.states:
         raise ValueError("states: there are none to calibrate")
+    trials = rv.node_settings(trials=trials).trials
     count = len(emulator.states)
     summaries = []
     for state in range(count):

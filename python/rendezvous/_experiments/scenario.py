@@ -96,7 +96,11 @@ def read_trace(path: Path) -> np.ndarray[Any, Any]:
 
 
 def _loaded(experiment: scenario | Path) -> scenario:
-    return experiment if isinstance(experiment, scenario) else load_scenario(experiment)
+    if isinstance(experiment, (str, bytes, os.PathLike)):
+        return load_scenario(experiment)
+    if not isinstance(experiment, scenario):
+        raise TypeError("experiment: must be what load_scenario() returns, or a scenario file")
+    return experiment
 
 
 @overload

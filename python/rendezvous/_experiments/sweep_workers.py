@@ -5,6 +5,7 @@ from __future__ import annotations
 
 import contextlib
 import ctypes
+import logging
 import multiprocessing
 import os
 import signal
@@ -55,6 +56,10 @@ def cluster_workers(address: str) -> Iterator[Executor]:
         from distributed import Client
     except ImportError:
         raise ValueError("--scheduler: needs Dask; install python3-distributed") from None
+    # Dask's client drops timers that have run out, and asyncio reports each as a lost error.
+    logging.getLogger("asyncio").addFilter(
+        lambda record: "exception=TimeoutError('Timeout')" not in record.getMessage()
+    )
     try:
         client = Client(address, timeout=10)
     except (OSError, ValueError):

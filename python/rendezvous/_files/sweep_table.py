@@ -27,7 +27,7 @@ COLUMNS = (
 
 def _plain(label: str) -> float | str:
     try:
-        return float(label)
+        return int(label) if label.isdigit() else float(label)
     except ValueError:
         return label
 

@@ -76,7 +76,7 @@ def _draw_series(panel: Any, across: Axis, points: Points, color: str, marker: s
         is_simulated = any(row.get("ettr") and row["prediction"] == "simulation" for row in rows)
         line, y = _SIMULATED if is_simulated else _FORMULA, column("ettr")
     used = set() if all(map(math.isnan, y)) else {line}
-    style = {"color": color, "markersize": 4, "linewidth": 1.2}
+    style: dict[str, Any] = {"color": color, "markersize": 4, "linewidth": 1.2}
     is_measured = not all(map(math.isnan, means))
     panel.plot(x, y, **style, **_KEY[line], marker="" if is_measured or len(x) > 20 else marker)
     if is_measured:

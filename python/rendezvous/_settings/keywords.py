@@ -40,4 +40,6 @@ def parse_keyword(name: str, value: Any) -> Any:
 
 
 def parse_keywords(keywords: Mapping[str, Any]) -> dict[str, Any]:
-    return {name: parse_keyword(name, value) for name, value in keywords.items()}
+    """None stands for a setting that is not given."""
+    given = {name: value for name, value in keywords.items() if value is not None}
+    return {name: parse_keyword(name, value) for name, value in given.items()}

@@ -86,9 +86,10 @@ def whole(least: int, most: int = 2**62) -> Callable[[str], int]:
 
 def choice(*names: str) -> Callable[[str], str]:
     def parse(text: str) -> str:
-        if text.strip().lower() not in names:
+        name = text.strip().lower().replace("_", "-")
+        if name not in names:
             raise ValueError(f"must be one of {', '.join(names)}, not {_shown(text)}")
-        return text.strip().lower()
+        return name
 
     return parse
 
