@@ -182,8 +182,8 @@ def worth_showing(segments: Sequence[rv.summary]) -> list[int]:
 
 def describe_folded(segments: Sequence[rv.summary], shown: Sequence[int]) -> str:
     folded = [segments[place] for place in set(range(len(segments))) - set(shown)]
+    abandoned = sum(segment.abandoned for segment in folded)
     return (
         f"{len(folded):,} of the segments, each with under {_LEAST_TRIALS} trials: "
-        f"{sum(s.trials for s in folded):,} trials in all, and "
-        f"{sum(s.abandoned for s in folded):,} more abandoned"
-    )
+        f"{sum(segment.trials for segment in folded):,} trials in all"
+    ) + (f", and {abandoned:,} more abandoned" if abandoned else "")
