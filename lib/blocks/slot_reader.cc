@@ -28,6 +28,7 @@ void slot_reader::start()
     take(samples.data(), static_cast<std::int64_t>(samples.size()), 0);
     // Nothing more is planned until these slots end, and their samples may never come.
     d_direct &= is_fed_directly(d_block, 0);
+    d_may_be_stamped |= d_begun || !d_direct;
     if (std::exchange(d_begun, true) && !d_direct) {
         if (!d_plans.empty()) {
             d_listener.move_to(d_plans.back().start_sample + d_plans.back().samples);
@@ -41,10 +42,15 @@ void slot_reader::start()
 
 int slot_reader::take(const void* in, int count)
 {
+    const auto* samples = static_cast<const gr_complex*>(in);
+    if (!d_may_be_stamped && d_listener.position() > 0) {
+        return static_cast<int>(fill(samples, count));
+    }
     const buffer_reader_sptr input = d_block.detail()->input(0);
     const std::uint64_t first = input->nitems_read();
     input->get_tags_in_range(d_tags, first, first + count, d_block.unique_id());
-    return static_cast<int>(take(static_cast<const gr_complex*>(in), count, first));
+    d_may_be_stamped |= !d_tags.empty();
+    return static_cast<int>(take(samples, count, first));
 }
 
 std::int64_t

@@ -44,6 +44,9 @@ private:
     std::vector<tag_t> d_tags;
     bool d_begun = false;
     bool d_network_known = false; //!< it has heard its own, or has warned of another
+    //! Looking for tags takes a lock, and a direct stream that begins without one has
+    //! none.
+    bool d_may_be_stamped = false;
     bool d_direct = true;
 };
 
