@@ -56,6 +56,8 @@ def cluster_workers(address: str) -> Iterator[Executor]:
         from distributed import Client
     except ImportError:
         raise ValueError("--scheduler: needs Dask; install python3-distributed") from None
+    # It warns of each result that it must compute again, which needs nothing of the user.
+    logging.getLogger("distributed.client").setLevel(logging.ERROR)
     # Dask's client drops timers that have run out, and asyncio reports each as a lost error.
     logging.getLogger("asyncio").addFilter(
         lambda record: "exception=TimeoutError('Timeout')" not in record.getMessage()
