@@ -64,6 +64,9 @@ class Experiment:
     def has_formula(self) -> bool:
         return all(policy.kind == "blind" for policy in (self.policy, self.peer_policy) if policy)
 
+    def is_aligned(self) -> bool:
+        return not (self.settings["slot_offset"] or self.settings["clock_ppm"])
+
     def distribution(self) -> rv.ttr_distribution:
         """A sequence is stood in for by the blind policy that visits channels as often."""
         first, second = (

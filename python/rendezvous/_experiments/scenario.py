@@ -132,7 +132,7 @@ def run(
         raise ValueError("args: is for the level usrp")
     if level == "exact":
         exact = Experiment(calibrated(settings, complete), "full")
-        if not exact.has_formula() or settings["slot_offset"] or settings["clock_ppm"]:
+        if not (exact.has_formula() and exact.is_aligned()):
             raise ValueError("level: there is no formula for a sequence or an offset; use simulate")
         return exact.distribution()
     if level == "simulate":

@@ -18,7 +18,7 @@ def run_point(given: dict[str, Any]) -> dict[str, Any]:
     if settings["level"] == "exact":
         experiment = Experiment(settings, "full")
         row = {"p": experiment.policy.p, "slot_efficiency": experiment.node.slot_efficiency}
-        if not experiment.has_formula() or settings["slot_offset"] or settings["clock_ppm"]:
+        if not (experiment.has_formula() and experiment.is_aligned()):
             return {**row, "prediction": "none"}
         ttr = experiment.distribution()
         return {**row, "ettr": ttr.mean(), "prediction": "formula" if ttr.exact() else "simulation"}

@@ -22,7 +22,7 @@ def flag_text(node: yaml.Node) -> str:
     """A value as it would be typed after its flag.
 
     Leaving the typing to the flag's own parser makes 1e-3 a number, which YAML 1.1 does
-    not. Lists nest as numbers within rows (;) within tables (/).
+    not.
     """
     seen: set[int] = set()
 
@@ -36,11 +36,7 @@ def flag_text(node: yaml.Node) -> str:
         if isinstance(part, yaml.MappingNode):
             pairs = [f"{render(key)[0]}={render(value)[0]}" for key, value in part.value]
             return ",".join(pairs), 1
-        items = [render(item) for item in part.value]
-        depth = max((depth for _, depth in items), default=0)
-        if depth > 2:
-            raise ValueError("is nested too deeply")
-        return ",;/"[depth].join(text for text, _ in items), depth + 1
+        return values.join_nested([render(item) for item in part.value])
 
     return render(node)[0]
 

@@ -9,10 +9,11 @@ from typing import Any, Mapping
 import numpy as np
 
 from .options import OPTIONS, suggestion
+from .values import join_nested
 
 
 def as_flag_text(value: Any) -> str:
-    """Lists nest as numbers within rows (;) within tables (/)."""
+    """A value as it would be typed after its flag."""
 
     def render(part: Any) -> tuple[str, int]:
         if isinstance(part, Mapping):
@@ -21,11 +22,7 @@ def as_flag_text(value: Any) -> str:
             return render(part.tolist())
         if not isinstance(part, (list, tuple, range)):
             return os.fsdecode(part) if isinstance(part, os.PathLike) else str(part), 0
-        items = [render(item) for item in part]
-        depth = max((depth for _, depth in items), default=0)
-        if depth > 2:
-            raise ValueError("is nested too deeply")
-        return ",;/"[depth].join(text for text, _ in items), depth + 1
+        return join_nested([render(item) for item in part])
 
     return render(value)[0]
 

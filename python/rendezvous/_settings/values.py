@@ -52,6 +52,17 @@ def tables(text: str) -> list[list[list[float]]]:
     return [rows(table) for table in text.split("/")]
 
 
+def join_nested(items: list[tuple[str, int]]) -> tuple[str, int]:
+    """A list as text, and its depth, from those of its items.
+
+    Lists nest as numbers within rows (;) within tables (/).
+    """
+    depth = max((depth for _, depth in items), default=0)
+    if depth > 2:
+        raise ValueError("is nested too deeply")
+    return ",;/"[depth].join(text for text, _ in items), depth + 1
+
+
 def physical_states(text: str) -> list[dict[str, Any]]:
     """From the likes of snr=-3,fading=rayleigh;snr=10."""
     states = []
