@@ -18,6 +18,14 @@ import stock
 from harness import best_of, program, show, target
 
 SAMPLES = 40_000_000
+# Each kind, and how much of it must be overcome.
+DIRT = {
+    "tone": ("a tone {:g} dB up", 30),
+    "dc": ("DC {:g} dB up", 30),
+    "tones": ("{:g} tones 30 dB up", 1),
+    "pulse": ("a {:g}-sample pulse 20 dB up", 32),
+    "echo": ("an equal echo {:g} samples late", 4),
+}
 
 
 def busy_stream() -> np.ndarray:
@@ -53,16 +61,18 @@ def speed() -> list[bool]:
             f"corr_est_cc and the detector, {name}",
             f"{1e-6 / theirs:.0f} and {1e-6 / ours:.0f} MS per CPU-second",
         )
-        results.append(target(f"detector over corr_est_cc, {name}", theirs / ours, least=1))
+        least = 2 if name == "noise" else 1
+        results.append(target(f"detector over corr_est_cc, {name}", theirs / ours, least=least))
     return results
 
 
 def draw(rates: dict[tuple[str, float, float], float], path: str) -> None:
     figure = Figure(figsize=(8, 3), layout="constrained")
     by_snr, by_offset = figure.subplots(1, 2, sharey=True)
-    by_snr.plot(
-        *zip(*[(snr, rate) for (kind, snr, _), rate in rates.items() if kind == "snr"]), ".-"
-    )
+    for name, label in (("snr", "robust"), ("plain", "plain")):
+        points = [(snr, rate) for (kind, snr, _), rate in rates.items() if kind == name]
+        by_snr.plot(*zip(*points), ".-", label=label)
+    by_snr.legend(loc="lower right", frameon=False)
     by_snr.set(xlabel="SNR per sample (dB), offsets within 2.5%", ylabel="Share decoded")
     for level in (-2, -5):
         points = [
@@ -79,6 +89,23 @@ def draw(rates: dict[tuple[str, float, float], float], path: str) -> None:
     figure.savefig(path, dpi=110)
 
 
+def dirty_air(rates: dict[tuple[str, float, float], float]) -> list[bool]:
+    """The last part of a key is 0 for the robust receiver, and 1 for the plain one."""
+    results = []
+    for (kind, value, plain), rate in rates.items():
+        if kind in DIRT and not plain:
+            words, promised = DIRT[kind]
+            label = f"% decoded with {words.format(value)} (plain: {100 * rates[kind, value, 1]:g})"
+            if value <= promised:
+                results.append(target(label, 100 * rate, least=90))
+            else:
+                show(label, f"{100 * rate:.2f}")
+    for snr in (3, 15):
+        cost = rates["cost", snr, 0] / rates["cost", snr, 1]
+        results.append(target(f"robust over plain CPU, clean beacons at {snr} dB", cost, most=1.2))
+    return results
+
+
 def main() -> bool:
     results = speed()
     lines = subprocess.check_output([program("bench/bench_sensitivity")], text=True).split()
@@ -88,16 +115,20 @@ def main() -> bool:
     }
     if len(sys.argv) > 1:
         draw(rates, sys.argv[1])
-    worst = min(
-        rate
-        for (kind, snr, offset), rate in rates.items()
-        if (kind, snr) == ("offset", -2) and abs(offset) <= 0.025
-    )
+    for level in (-2, -5):
+        worst = min(
+            rate
+            for (kind, snr, offset), rate in rates.items()
+            if (kind, snr) == ("offset", level) and abs(offset) <= 0.025
+        )
+        results.append(target(f"% decoded at {level} dB", 100 * rates["snr", level, 0], least=90))
+        results.append(target("the same at the worst offset", 100 * worst, least=90))
+    show("% decoded at -5 dB by the plain receiver", f"{100 * rates['plain', -5, 0]:.1f}")
+    show("preambles found in 1e9 samples of noise", f"{rates['preambles', 0, 1e9]:.0f}")
     return all(
         results
+        + dirty_air(rates)
         + [
-            target("% decoded at -2 dB", 100 * rates["snr", -2, 0], least=90),
-            target("% decoded at -2 dB, at the worst offset", 100 * worst, least=90),
             target("% decoded at +3 dB", 100 * rates["snr", 3, 0], least=99.9),
             target("false beacons in 1e9 samples of noise", rates["noise", 0, 1e9], most=0),
         ]

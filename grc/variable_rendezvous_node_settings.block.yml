@@ -23,12 +23,14 @@ parameters:
    hide: "${ 'part' if sync == 'air' else 'all' }"}
 - {id: keepalive_slots, label: Keepalive (slots; 0 is none), dtype: int, default: '0',
    hide: "${ 'none' if goal == 'hold' else 'all' }"}
+- {id: receiver, label: Receiver, dtype: enum, default: robust, options: [robust, plain],
+   option_labels: [Robust, Plain (as in 1.0)], hide: part}
 
 value: >-
   ${ rendezvous.node_settings(goal=goal, sync=sync, trials=trials, max_slots=max_slots,
   duplex=duplex, seed=seed, network_id=network_id, sample_rate=sample_rate,
   lead_slots=lead_slots, mini_slots=mini_slots, guard_samples=guard_samples,
-  wait_seconds=wait_seconds, keepalive_slots=keepalive_slots) }
+  wait_seconds=wait_seconds, keepalive_slots=keepalive_slots, receiver=receiver) }
 
 asserts:
 - ${ trials >= 0 and max_slots >= 1 and seed >= 0 }
@@ -47,7 +49,7 @@ templates:
     trials=${trials}, max_slots=${max_slots}, duplex='${duplex}', seed=${seed},
     network_id=${network_id}, sample_rate=${sample_rate}, lead_slots=${lead_slots},
     mini_slots=${mini_slots}, guard_samples=${guard_samples}, wait_seconds=${wait_seconds},
-    keepalive_slots=${keepalive_slots})
+    keepalive_slots=${keepalive_slots}, receiver='${receiver}')
 
 documentation: |-
   What two nodes must have in common. Give its ID to both.

@@ -10,6 +10,7 @@ pybind11_add_module(_bindings NO_EXTRAS
     bindings/measurement.cc
     bindings/model.cc
     bindings/module.cc
+    bindings/samples.cc
     bindings/settings.cc)
 target_include_directories(_bindings PRIVATE ${PROJECT_SOURCE_DIR}/lib)
 target_compile_definitions(_bindings PRIVATE RENDEZVOUS_VERSION="${PROJECT_VERSION}")

@@ -208,28 +208,32 @@ void air::add_burst(int node,
         d_clocks.arrival(node, lateness(sender, listener), sender.plan.beacon_start);
     const auto whole = static_cast<std::int64_t>(std::floor(start));
     const std::int64_t first = std::max<std::int64_t>(whole, 0);
+    // As on radios, the states are imposed only on trials.
+    const slot_entry& clock = node == 0 ? listener : sender;
+    const channel_slot at{ clock.plan.trial, clock.plan.channel, clock.plan.trial_slot };
+    if (first >= listener.plan.samples ||
+        whole + sender.plan.burst_samples() + std::int64_t{ max_taps } <= 0) {
+        return;
+    }
+    const auto& burst = clock.plan.in_trial
+                            ? clock.path->with_echoes(at, sender.burst, d_echoed)
+                            : sender.burst;
     const std::int64_t count =
-        std::min(whole + sender.plan.burst_samples(), listener.plan.samples) - first;
+        std::min(whole + static_cast<std::int64_t>(burst.size()), listener.plan.samples) -
+        first;
     if (count <= 0) {
         return;
     }
-    const slot_entry& clock = node == 0 ? listener : sender;
-    // As on radios, the states are imposed only on trials.
-    const gr_complex gain =
-        clock.plan.in_trial
-            ? clock.path->gain(
-                  { clock.plan.trial, clock.plan.channel, clock.plan.trial_slot })
-            : 1.0F;
+    const gr_complex gain = clock.plan.in_trial ? clock.path->gain(at) : 1.0F;
     if (gain == gr_complex()) {
         return;
     }
 
     d_arriving.resize(count);
     if (step == 1.0 && start == std::floor(start)) {
-        std::copy_n(sender.burst.begin() + (first - whole), count, d_arriving.begin());
+        std::copy_n(burst.begin() + (first - whole), count, d_arriving.begin());
     } else {
-        resample(
-            sender.burst, (static_cast<double>(first) - start) * step, step, d_arriving);
+        resample(burst, (static_cast<double>(first) - start) * step, step, d_arriving);
     }
     const double phase = d_random.uniform(
         sender.plan.trial, 1 - node, 4 * draw_slot(sender.plan) + hop_phase);

@@ -102,6 +102,7 @@ private:
     keyed_random d_random;
     std::array<timeline, 2> d_nodes;
     std::int64_t d_lost_before = 0;
+    std::vector<gr_complex> d_echoed;
     std::vector<gr_complex> d_arriving;
 };
 

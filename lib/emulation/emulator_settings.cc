@@ -2,6 +2,7 @@
 #include "model/checks.h"
 
 #include <gnuradio/rendezvous/emulator_settings.h>
+#include <cmath>
 
 namespace gr::rendezvous {
 
@@ -17,6 +18,23 @@ void emulator_settings::validate() const
         check_range("snr_db", state.snr_db, -max_db, max_db);
         check_range("rician_k_db", state.rician_k_db, -max_db, max_db);
         check_range("inr_db", state.inr_db, -max_db, max_db);
+        double power = state.taps.empty() ? 1.0 : 0.0;
+        for (const auto& tap : state.taps) {
+            power += std::norm(tap);
+        }
+        if (state.taps.size() > max_taps || !std::isnormal(power)) {
+            reject("taps",
+                   "must be up to " + std::to_string(max_taps) +
+                       " finite gains, not all zero");
+        }
+        if (state.recording && state.interferer != interferer::recording) {
+            reject("recording", "cannot go with another interferer");
+        }
+        if (state.recording && state.recording->size() > max_recording_samples) {
+            reject("recording",
+                   "has more than the limit of " + std::to_string(max_recording_samples) +
+                       " samples");
+        }
     }
 }
 

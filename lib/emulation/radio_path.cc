@@ -30,6 +30,11 @@ radio_path::radio_path(const channel_model& model, emulator_settings settings)
 {
     d_settings.validate();
     check_states(model, d_settings);
+    for (std::size_t x = 0; x < d_settings.states.size(); x++) {
+        if (d_settings.states[x].interferer == interferer::recording) {
+            d_recordings.emplace(x, d_settings.states[x].recording);
+        }
+    }
 }
 
 const physical_state& radio_path::state(const channel_slot& at)
@@ -44,14 +49,42 @@ gr_complex radio_path::gain(const channel_slot& at)
     }
     const physical_state& now = state(at);
     const float mean = amplitude(now.snr_db - d_settings.snr_db);
+    return now.taps.empty() ? faded(at, 0, mean) : mean;
+}
+
+gr_complex radio_path::faded(const channel_slot& at, std::uint64_t tap, float mean)
+{
+    const physical_state& now = state(at);
     if (now.fading == fading::none) {
         return mean;
     }
     const float direct = now.fading == fading::rician ? amplitude(now.rician_k_db) : 0.0F;
+    const std::uint64_t lane = tap << 32U | at.channel;
     const gr_complex scattered =
-        complex_normal(d_fading.uniform(at.trial, at.channel, 2 * at.slot),
-                       d_fading.uniform(at.trial, at.channel, 2 * at.slot + 1));
+        complex_normal(d_fading.uniform(at.trial, lane, 2 * at.slot),
+                       d_fading.uniform(at.trial, lane, 2 * at.slot + 1));
     return mean * (direct + scattered) / std::hypot(direct, 1.0F);
+}
+
+const std::vector<gr_complex>&
+radio_path::with_echoes(const channel_slot& at,
+                        const std::vector<gr_complex>& burst,
+                        std::vector<gr_complex>& scratch)
+{
+    if (d_settings.states.empty() || state(at).taps.empty()) {
+        return burst;
+    }
+    const auto& taps = state(at).taps;
+    const auto count = static_cast<Eigen::Index>(burst.size());
+    const double norm =
+        Eigen::VectorXcd::Map(taps.data(), static_cast<Eigen::Index>(taps.size())).norm();
+    scratch.assign(burst.size() + taps.size() - 1, {});
+    for (std::size_t k = 0; k < taps.size(); k++) {
+        Eigen::VectorXcf::Map(&scratch[k], count) +=
+            gr_complex(taps[k] / norm) * faded(at, k, 1.0F) *
+            Eigen::VectorXcf::Map(burst.data(), count);
+    }
+    return scratch;
 }
 
 void radio_path::add_interference(const channel_slot& at,
@@ -75,6 +108,13 @@ void radio_path::add_interference(const channel_slot& at,
         std::vector<gr_complex> tone(count, level);
         shift(tone.data(), tone.data(), static_cast<int>(count), frequency, to_unit(key));
         volk_32fc_x2_add_32fc(samples.data(), samples.data(), tone.data(), count);
+        break;
+    }
+    case interferer::recording: {
+        // Both nodes hear the same stretch.
+        keyed_random shared(d_settings.seed, purpose::interference);
+        d_recordings.at(d_states.state(at.trial, at.channel, at.slot))
+            .add(samples, level, shared.bits(at.trial, at.channel, at.slot));
         break;
     }
     case interferer::noise:

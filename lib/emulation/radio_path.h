@@ -2,9 +2,11 @@
 #pragma once
 
 #include "emulation/noise_pool.h"
+#include "emulation/recorded_interferer.h"
 #include "model/state_process.h"
 
 #include <gnuradio/rendezvous/emulator_settings.h>
+#include <map>
 
 namespace gr::rendezvous {
 
@@ -29,6 +31,12 @@ public:
     //! The gain in both directions; 0 when the gate is shut.
     gr_complex gain(const channel_slot& at);
 
+    //! \p burst through the state's taps, in \p scratch, or itself if there are none. The
+    //! fading is then in the taps, and not in gain().
+    const std::vector<gr_complex>& with_echoes(const channel_slot& at,
+                                               const std::vector<gr_complex>& burst,
+                                               std::vector<gr_complex>& scratch);
+
     //! r of the state, for display.
     double r(const channel_slot& at)
     {
@@ -46,12 +54,14 @@ public:
 
 private:
     const physical_state& state(const channel_slot& at);
+    gr_complex faded(const channel_slot& at, std::uint64_t tap, float mean);
 
     channel_model d_model;
     emulator_settings d_settings;
     state_process d_states;
     keyed_random d_fading;
     float d_noise_amplitude;
+    std::map<int, recorded_interferer> d_recordings; //!< by state
 };
 
 } // namespace gr::rendezvous

@@ -26,7 +26,8 @@ std::vector<detection> slot_listener::decode(const slot_plan& plan)
                                         sample_range{ plan.deaf.end, plan.samples } }) {
         for (detection beacon :
              d_receiver.receive(d_slot.data() + window.first,
-                                static_cast<int>(window.end - window.first))) {
+                                static_cast<int>(window.end - window.first),
+                                plan.receiver)) {
             const beacon_message message = unpack(beacon.bytes);
             if (message.network_id == plan.network_id && message.sender != plan.node_id) {
                 beacon.start += static_cast<double>(plan.start_sample + window.first);

@@ -22,6 +22,7 @@ struct slot_plan {
     //! How far the node may run ahead of a peer that shares its trials; 0 with no peer.
     std::uint32_t lockstep_slots = 0;
     std::uint32_t channel = 0;
+    receiver_kind receiver = receiver_kind::robust;
 
     double sample_rate = 0.0;
     std::int64_t start_sample = 0; //!< on the node's receive stream
@@ -53,6 +54,7 @@ inline slot_plan blank_plan(const node_settings& settings, std::uint64_t slot)
     plan.node_id = settings.node_id;
     plan.network_id = settings.network_id;
     plan.slot = slot;
+    plan.receiver = settings.receiver;
     plan.sample_rate = settings.sample_rate;
     plan.guard_samples = settings.guard_samples;
     return plan;

@@ -34,13 +34,14 @@ constexpr auto names(policy_kind /*tag*/)
     return std::array{ "blind", "modular-clock", "jump-stay", "drseq", "sequence" };
 }
 constexpr auto names(duplex /*tag*/) { return std::array{ "half", "full" }; }
+constexpr auto names(receiver_kind /*tag*/) { return std::array{ "robust", "plain" }; }
 constexpr auto names(fading /*tag*/)
 {
     return std::array{ "none", "rayleigh", "rician" };
 }
 constexpr auto names(interferer /*tag*/)
 {
-    return std::array{ "none", "tone", "noise", "bursts" };
+    return std::array{ "none", "tone", "noise", "bursts", "recording" };
 }
 constexpr auto names(prediction /*tag*/)
 {

@@ -73,12 +73,35 @@ node_description node_from_json(const json& object)
     return node;
 }
 
+json state_to_json(const physical_state& state)
+{
+    json object = write_members(state);
+    for (const auto& tap : state.taps) {
+        object["taps"].push_back({ tap.real(), tap.imag() });
+    }
+    return object;
+}
+
+physical_state state_from_json(const json& object)
+{
+    auto state = read_members<physical_state>(object);
+    if (has(object, "taps")) {
+        for (const auto& parts : field<matrix>(object, "taps")) {
+            if (parts.size() != 2) {
+                reject("taps", "must be pairs of a real and an imaginary part");
+            }
+            state.taps.emplace_back(parts[0], parts[1]);
+        }
+    }
+    return state;
+}
+
 json emulator_to_json(const emulator_description& emulator)
 {
     json object = write_members(emulator.settings);
     object["states"] = json::array();
     for (const physical_state& state : emulator.settings.states) {
-        object["states"].push_back(write_members(state));
+        object["states"].push_back(state_to_json(state));
     }
     object["model"] = model_to_json(emulator.model);
     return object;
@@ -89,7 +112,7 @@ emulator_description emulator_from_json(const json& object)
     emulator_description emulator{ model_from_json(field<json>(object, "model")),
                                    read_members<emulator_settings>(object) };
     for (const json& state : field<std::vector<json>>(object, "states")) {
-        emulator.settings.states.push_back(read_members<physical_state>(state));
+        emulator.settings.states.push_back(state_from_json(state));
     }
     emulator.settings.validate();
     return emulator;
@@ -199,7 +222,7 @@ void check_pair(const node_description& first, const node_description& second)
     for (auto member = ours.begin(); member != ours.end(); ++member) {
         const std::string& name = member.key();
         if (name != "node_id" && name != "seed" && name != "network_id" &&
-            name != "wait_seconds" && name != "keepalive_slots" &&
+            name != "wait_seconds" && name != "keepalive_slots" && name != "receiver" &&
             *member != theirs[name]) {
             reject(name,
                    "must be the same on both nodes, but is " + member->dump() + " and " +

@@ -11,7 +11,8 @@ namespace gr::rendezvous {
 //! Whether the logs of earlier releases lack the setting.
 inline bool may_be_absent(const std::string& name)
 {
-    return name == "clock_rate" || name == "keepalive_slots";
+    return name == "clock_rate" || name == "keepalive_slots" || name == "receiver" ||
+           name == "recording_name";
 }
 
 template <class Visitor>
@@ -31,6 +32,7 @@ void for_each_field(const node_settings& /*tag*/, Visitor visit)
     visit("lead_slots", &node_settings::lead_slots);
     visit("sample_rate", &node_settings::sample_rate);
     visit("keepalive_slots", &node_settings::keepalive_slots);
+    visit("receiver", &node_settings::receiver);
 }
 
 template <class Visitor>
@@ -65,6 +67,7 @@ void for_each_field(const physical_state& /*tag*/, Visitor visit)
     visit("rician_k_db", &physical_state::rician_k_db);
     visit("interferer", &physical_state::interferer);
     visit("inr_db", &physical_state::inr_db);
+    visit("recording_name", &physical_state::recording_name);
 }
 
 } // namespace gr::rendezvous

@@ -35,7 +35,9 @@ pmt::pmt_t encode(const slot_plan& plan)
     words.add(plan.guard_samples)
         .add(plan.delay)
         .add(static_cast<int>(plan.delay_source));
-    words.add(plan.linked_to).add(plan.data_samples);
+    words.add(plan.linked_to)
+        .add(plan.data_samples)
+        .add(plan.receiver == receiver_kind::plain);
     if (plan.beacon) {
         words.add(*plan.beacon);
     }
@@ -78,6 +80,7 @@ slot_plan parse_plan(const pmt::pmt_t& message)
         words.take<int>(static_cast<int>(delay_source::both_radios)));
     plan.linked_to = words.take<std::uint32_t>();
     plan.data_samples = words.take<std::int64_t>(plan.samples);
+    plan.receiver = words.take<bool>() ? receiver_kind::plain : receiver_kind::robust;
     if (!words.empty()) {
         plan.beacon = words.take<payload>();
     }

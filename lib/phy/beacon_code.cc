@@ -4,6 +4,7 @@
 #include <gnuradio/fec/cc_decoder.h>
 #include <gnuradio/fec/cc_encoder.h>
 #include <boost/crc.hpp>
+#include <boost/endian/conversion.hpp>
 #include <algorithm>
 
 namespace gr::rendezvous {
@@ -13,18 +14,27 @@ using bit_block = std::array<std::uint8_t, frame_bits>;
 
 constexpr int constraint_length = tail_bits + 1;
 
-std::vector<int> polynomials() { return { 109, 79 }; }
+std::vector<int> polynomials()
+{
+    return { code_polynomials.begin(), code_polynomials.end() };
+}
 
-bit_block framed(const payload& bytes)
+std::uint32_t checksum(const payload& bytes)
 {
     boost::crc_32_type crc;
     crc.process_bytes(bytes.data(), bytes.size());
+    return crc.checksum();
+}
+
+bit_block framed(const payload& bytes)
+{
+    const std::uint32_t crc = checksum(bytes);
     bit_block bits{};
     for (unsigned i = 0; i < 8 * bytes.size(); i++) {
         bits[i] = (bytes[i / 8] >> (i % 8)) & 1U;
     }
     for (unsigned i = 0; i < 32; i++) {
-        bits[8 * bytes.size() + i] = (crc.checksum() >> i) & 1U;
+        bits[8 * bytes.size() + i] = (crc >> i) & 1U;
     }
     return bits;
 }
@@ -74,6 +84,22 @@ std::optional<payload> beacon_code::decode(const symbol_block& soft)
         bytes[i / 8] |= bits[i] << (i % 8);
     }
     return framed(bytes) == bits ? std::optional(bytes) : std::nullopt;
+}
+
+std::optional<payload> beacon_code::decode_list(symbol_block soft)
+{
+    for (int k = 0; k < beacon_symbols; k++) {
+        soft[k] = std::isfinite(soft[k]) ? soft[k] * d_scrambler[k] : 0.0F;
+    }
+    d_list.start(soft, list_length);
+    while (const auto frame = d_list.next()) {
+        payload bytes{};
+        std::copy_n(frame->begin(), bytes.size(), bytes.begin());
+        if (checksum(bytes) == boost::endian::load_little_u32(&(*frame)[bytes.size()])) {
+            return bytes;
+        }
+    }
+    return std::nullopt;
 }
 
 } // namespace gr::rendezvous

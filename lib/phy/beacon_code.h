@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "phy/beacon_format.h"
+#include "phy/list_viterbi.h"
 
 #include <memory>
 #include <optional>
@@ -17,6 +17,8 @@ namespace gr::rendezvous {
 class beacon_code
 {
 public:
+    static constexpr std::size_t list_length = 256;
+
     beacon_code();
 
     //! Symbols are +1 or -1.
@@ -25,9 +27,13 @@ public:
     //! \p soft is scaled to a nominal +-1. Empty unless the CRC holds.
     std::optional<payload> decode(const symbol_block& soft);
 
+    //! The first of the list_length likeliest frames in which the CRC holds.
+    std::optional<payload> decode_list(symbol_block soft);
+
 private:
     std::shared_ptr<fec::generic_encoder> d_encoder;
     std::shared_ptr<fec::generic_decoder> d_decoder;
+    list_viterbi d_list;
     symbol_block d_scrambler{};
 };
 

@@ -42,20 +42,48 @@ beacon_demodulator::beacon_demodulator()
     }
 }
 
-std::optional<detection> beacon_demodulator::demodulate(const gr_complex* x,
-                                                        const preamble& found)
+//! Returns the fraction of a sample by which the beacon is then late.
+double beacon_demodulator::to_baseband(const gr_complex* x, const preamble& found)
 {
     const double whole = std::floor(found.start);
     shift(d_baseband.data(), x + static_cast<int>(whole), span, -found.frequency);
-    auto result = attempt(found, found.start - whole);
+    return found.start - whole;
+}
+
+std::optional<detection> beacon_demodulator::demodulate(const gr_complex* x,
+                                                        const preamble& found)
+{
+    const double fraction = to_baseband(x, found);
+    auto result = attempt(found, fraction, effort::best_path);
     if (!result && remove_tone()) {
-        result = attempt(found, found.start - whole);
+        result = attempt(found, fraction, effort::best_path);
     }
     return result;
 }
 
-std::optional<detection> beacon_demodulator::attempt(const preamble& found,
-                                                     double fraction)
+std::optional<detection> beacon_demodulator::persist(const gr_complex* x,
+                                                     const preamble& found)
+{
+    const double fraction = to_baseband(x, found);
+    remove_tone();
+    if (const auto result = attempt(found, fraction, effort::list)) {
+        return result;
+    }
+    const auto paths = d_equaliser.equalise(x, found, d_baseband.data(), span);
+    if (!paths) {
+        return std::nullopt;
+    }
+    auto result =
+        attempt({ paths->start, paths->frequency, found.share }, 0.0, effort::list);
+    if (result) {
+        result->snr_db = paths->snr_db;
+        result->power = paths->power;
+    }
+    return result;
+}
+
+std::optional<detection>
+beacon_demodulator::attempt(const preamble& found, double fraction, effort how)
 {
     const float* filter = &d_filters[filter_taps * std::lround(fraction * filter_phases)];
     const gr_complex* window = &d_baseband[first_symbol_sample - (filter_taps / 2 - 1)];
@@ -92,7 +120,8 @@ std::optional<detection> beacon_demodulator::attempt(const preamble& found,
         soft[k] = d_symbols[k].real() * equaliser.real() -
                   d_symbols[k].imag() * equaliser.imag();
     }
-    const auto bytes = d_code.decode(soft);
+    const auto bytes =
+        how == effort::list ? d_code.decode_list(soft) : d_code.decode(soft);
     if (!bytes) {
         return std::nullopt;
     }

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "phy/beacon_code.h"
-#include "phy/chirp_finder.h"
 #include "phy/detection.h"
+#include "phy/echo_equaliser.h"
 
 namespace gr::rendezvous {
 
@@ -18,15 +18,22 @@ public:
 
     std::optional<detection> demodulate(const gr_complex* x, const preamble& found);
 
+    //! For a preamble that demodulate() gave up on: list decoding, and an equaliser.
+    std::optional<detection> persist(const gr_complex* x, const preamble& found);
+
 private:
     static constexpr int filter_taps = 16;
     static constexpr int filter_phases = 16;
 
-    std::optional<detection> attempt(const preamble& found, double fraction);
+    enum class effort { best_path, list };
+
+    double to_baseband(const gr_complex* x, const preamble& found);
+    std::optional<detection> attempt(const preamble& found, double fraction, effort how);
     double residual_frequency() const;
     bool remove_tone();
 
     beacon_code d_code;
+    echo_equaliser d_equaliser;
     std::vector<gr_complex> d_up;
     std::vector<gr_complex> d_down;
     volk::vector<float> d_filters; //!< the matched filter at each fractional delay

@@ -22,6 +22,7 @@ constexpr double chirp_rate = 0.6 / chirp_samples; //!< cycles per sample, per s
 
 constexpr int frame_bits = 8 * (sizeof(payload) + 4); //!< with the CRC
 constexpr int tail_bits = 6;                          //!< flush the convolutional code
+constexpr std::array<unsigned, 2> code_polynomials{ 109, 79 };
 constexpr int beacon_symbols = 2 * (frame_bits + tail_bits);
 constexpr int samples_per_symbol = 2;
 constexpr int pulse_reach = 6; //!< samples on either side of a symbol's centre

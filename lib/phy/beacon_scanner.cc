@@ -11,7 +11,10 @@ constexpr std::size_t window_samples = 3820 + beacon_samples;
 
 } // namespace
 
-beacon_scanner::beacon_scanner() : d_window(window_samples) {}
+beacon_scanner::beacon_scanner(receiver_kind kind)
+    : d_kind(kind), d_window(window_samples)
+{
+}
 
 std::vector<detection> beacon_scanner::push(const gr_complex* samples, std::size_t count)
 {
@@ -42,7 +45,7 @@ std::vector<detection> beacon_scanner::flush()
 void beacon_scanner::search(std::vector<detection>& found)
 {
     for (detection beacon :
-         d_receiver.receive(d_window.data(), static_cast<int>(d_filled))) {
+         d_receiver.receive(d_window.data(), static_cast<int>(d_filled), d_kind)) {
         beacon.start += static_cast<double>(d_window_start);
         if (beacon.start >= d_earliest) {
             found.push_back(beacon);

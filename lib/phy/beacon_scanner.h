@@ -12,7 +12,7 @@ namespace gr::rendezvous {
 class beacon_scanner
 {
 public:
-    beacon_scanner();
+    explicit beacon_scanner(receiver_kind kind = receiver_kind::robust);
 
     //! Starts count from the start of the stream.
     std::vector<detection> push(const gr_complex* samples, std::size_t count);
@@ -23,6 +23,7 @@ public:
 private:
     void search(std::vector<detection>& found);
 
+    receiver_kind d_kind;
     beacon_receiver d_receiver;
     std::vector<gr_complex> d_window;
     std::size_t d_filled = 0;

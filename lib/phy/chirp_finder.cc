@@ -3,8 +3,6 @@
 
 #include "phy/kernels.h"
 
-#include <Eigen/Core>
-
 namespace gr::rendezvous {
 namespace {
 
@@ -13,7 +11,7 @@ constexpr int lags_per_fft = fft_size - chirp_samples;
 
 // Lags share one energy estimate in groups of this many. It covers only the samples that
 // lie under the chirp at all of them, so a loud neighbour cannot mask a beacon.
-constexpr int group = 16;
+constexpr int group = group_samples;
 constexpr int groups_under_chirp = chirp_samples / group - 1;
 
 //! How far the largest carrier offset moves one chirp's peak, rounded up with slack.
@@ -26,13 +24,6 @@ constexpr float least_share = 0.08F;
 
 static_assert(chirp_finder::margin_before >= 3 * peak_shift + 2);
 static_assert(chirp_finder::margin_after >= fft_size + 2 * peak_shift + group);
-
-float group_energy(const gr_complex* x)
-{
-    return Eigen::Map<const Eigen::Matrix<float, 2 * group, 1>>(
-               reinterpret_cast<const float*>(x))
-        .squaredNorm();
-}
 
 double refined(const float* power)
 {
@@ -56,9 +47,15 @@ chirp_finder::chirp_finder() : d_down(chirp(-1)), d_forward(fft_size), d_reverse
 void chirp_finder::correlate_up(const gr_complex* x, int count)
 {
     d_power.resize(count + lags_per_fft);
+    d_saw_tone = false;
+    std::array<float, fft_size> power; // NOLINT(*-member-init): has_tone() fills it
     for (int first = 0; first < count; first += lags_per_fft) {
         std::copy_n(x + first, fft_size, d_forward.get_inbuf());
         d_forward.execute();
+        // A tone as long as a beacon covers much of every other block.
+        if (first % (2 * lags_per_fft) == 0 && !d_saw_tone) {
+            d_saw_tone = has_tone(d_forward.get_outbuf(), power);
+        }
         volk_32fc_x2_multiply_32fc(d_reverse.get_inbuf(),
                                    d_forward.get_outbuf(),
                                    d_up_spectrum.data(),
@@ -113,8 +110,9 @@ void chirp_finder::confirm(const gr_complex* x, int peak)
     if (*best > least_share * chirp_samples * energy) {
         const double up = peak + refined(&d_power[peak]);
         const double down = peak - reach + lag + refined(best);
-        d_found.push_back(
-            { (up + down) / 2.0 - peak_shift, chirp_rate * (down - up) / 2.0 });
+        d_found.push_back({ (up + down) / 2.0 - peak_shift,
+                            chirp_rate * (down - up) / 2.0,
+                            (d_power[peak] + *best) / (2 * chirp_samples * energy) });
     }
 }
 

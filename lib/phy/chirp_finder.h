@@ -10,6 +10,7 @@ namespace gr::rendezvous {
 struct preamble {
     double start;     //!< in samples
     double frequency; //!< carrier offset in cycles per sample
+    float share;      //!< of the energy, that the chirps explain
 };
 
 /*!
@@ -28,6 +29,9 @@ public:
     //! The preambles that may start at x[0] to x[starts - 1], in order.
     const std::vector<preamble>& find(const gr_complex* x, int starts);
 
+    //! Whether a tone stood out in the samples last searched.
+    bool saw_tone() const { return d_saw_tone; }
+
 private:
     void correlate_up(const gr_complex* x, int count);
     void confirm(const gr_complex* x, int peak);
@@ -39,6 +43,7 @@ private:
     volk::vector<float> d_power; //!< of the up-chirp correlation, per lag
     std::vector<float> d_energy; //!< of the samples, per group
     std::vector<preamble> d_found;
+    bool d_saw_tone = false;
 };
 
 } // namespace gr::rendezvous

@@ -7,7 +7,9 @@
 #include <boost/lexical_cast.hpp>
 #include <uhd/exception.hpp>
 #include <algorithm>
+#include <cmath>
 #include <set>
+#include <sstream>
 
 namespace gr::rendezvous::virtual_usrp {
 namespace {
@@ -54,6 +56,24 @@ public:
         return d_arguments.has_key(key) ? std::optional(value) : std::nullopt;
     }
 
+    //! Lists of numbers, as in 1:2/3:4. What is not a number is NaN.
+    std::vector<std::vector<double>> lists(const std::string& key)
+    {
+        d_read.insert(key);
+        std::vector<std::vector<double>> all;
+        std::istringstream text(d_arguments.get(key, ""));
+        for (std::string list; std::getline(text, list, '/');) {
+            std::istringstream items(list);
+            all.emplace_back();
+            for (std::string item; std::getline(items, item, ':');) {
+                double value = 0.0;
+                const bool read = boost::conversion::try_lexical_convert(item, value);
+                all.back().push_back(read ? value : NAN);
+            }
+        }
+        return all;
+    }
+
     std::uint64_t count(const std::string& key)
     {
         return static_cast<std::uint64_t>(number(key, 0, 0, 1e9));
@@ -77,6 +97,28 @@ private:
     const uhd::device_addr_t& d_arguments;
     std::set<std::string> d_read{ "type" };
 };
+
+std::vector<primary_options> read_primary_users(argument_reader& read, double jam_hz)
+{
+    const double width = read.number("primary_width", 0.7e6, 1e4, 4e7);
+    const double amplitude = std::pow(10.0, read.number("primary_db", 10, -100, 40) / 20);
+    const auto is_time = [](double seconds) { return seconds >= 1e-5 && seconds <= 1e6; };
+    std::vector<primary_options> users;
+    for (const auto& list : read.lists("primary")) {
+        if (list.size() != 3 || !(list[0] > 0 && list[0] <= 1e10) || !is_time(list[1]) ||
+            !is_time(list[2])) {
+            argument_reader::fail("primary",
+                                  "must be HZ:ON:OFF, with mean times from 1e-5 to 1e6 "
+                                  "seconds, and / between users");
+        }
+        users.push_back({ list[0], list[1], list[2], width, amplitude });
+    }
+    // A receiver would cancel a bare carrier.
+    if (jam_hz > 0) {
+        users.push_back({ jam_hz, 1e12, 0.0, 0.7e6, 3.0 });
+    }
+    return users;
+}
 
 } // namespace
 
@@ -121,6 +163,8 @@ device_options::device_options(const uhd::device_addr_t& arguments)
     snr_db = read.number("snr", 25, -50, 100);
     leakage_db = read.number("leakage", 25, -200, 60);
     jam_hz = read.number("jam", 0, 0, 1e10);
+    primary_users = read_primary_users(read, jam_hz);
+    primary_seed = read.count("primary_seed");
     patience_seconds = read.number("patience", 2, 0, 3600);
 
     overflow_every_seconds = read.number("overflow_every", 0, 0, 1e6);

@@ -8,6 +8,14 @@
 
 namespace gr::rendezvous::virtual_usrp {
 
+struct primary_options {
+    double frequency;
+    double on_seconds; //!< on average
+    double off_seconds;
+    double width;
+    double amplitude; //!< over the peer's
+};
+
 //! The device arguments. docs/virtual-usrp.md says what each does.
 struct device_options {
     //! \throws uhd::value_error naming the argument at fault
@@ -28,6 +36,8 @@ struct device_options {
     double snr_db;
     double leakage_db;
     double jam_hz;
+    std::vector<primary_options> primary_users; //!< with the jammer's noise
+    std::uint64_t primary_seed;
     double patience_seconds;
 
     // Faults. 0 is never.

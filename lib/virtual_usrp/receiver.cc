@@ -23,6 +23,13 @@ double from_db(double db) { return std::pow(10.0, db / 20.0); }
 
 } // namespace
 
+receiver::receiver(radio& device) : d_radio(device), d_noise(device.options.seed)
+{
+    for (const primary_options& user : device.options.primary_users) {
+        d_primary_users.emplace_back(user, device.options.primary_seed);
+    }
+}
+
 void receiver::render(gr_complex* out, std::size_t count, double start, double period)
 {
     if (const int divisor = d_radio.clocks.divisor(receive);
@@ -93,6 +100,7 @@ void receiver::add_signals(const stretch& part, const tuning& tuned)
         return;
     }
     add_tone(part, options.jam_hz, jammer_gain * reference_amplitude);
+    add_primary_users(part);
 
     const double margin = 2 * filter_reach * std::max(part.period, 1e-6);
     const double end = part.start + static_cast<double>(part.count) * part.period;
@@ -115,6 +123,19 @@ void receiver::add_signals(const stretch& part, const tuning& tuned)
             filter_of(signal.divisor).apply(signal.samples);
         }
         add_emission(part, signal, amplitude);
+    }
+}
+
+void receiver::add_primary_users(const stretch& part)
+{
+    const double end = part.start + static_cast<double>(part.count) * part.period;
+    for (std::size_t k = 0; k < d_primary_users.size(); k++) {
+        const double width = d_radio.options.primary_users[k].width;
+        const double margin = 2 * filter_reach * std::max(part.period, 1.0 / width);
+        for (heard_emission& signal :
+             d_primary_users[k].listen(part.start - margin, end + margin, d_noise)) {
+            add_emission(part, signal, signal.amplitude * reference_amplitude);
+        }
     }
 }
 

@@ -4,6 +4,7 @@
 #include "emulation/noise_pool.h"
 #include "radio/polyphase_filter.h"
 #include "virtual_usrp/cic_filter.h"
+#include "virtual_usrp/primary_user.h"
 #include "virtual_usrp/radio.h"
 
 namespace gr::rendezvous::virtual_usrp {
@@ -12,7 +13,7 @@ namespace gr::rendezvous::virtual_usrp {
 class receiver
 {
 public:
-    explicit receiver(radio& device) : d_radio(device), d_noise(device.options.seed) {}
+    explicit receiver(radio& device);
 
     //! \p start and \p period are on the air's clock, at the antenna.
     void render(gr_complex* out, std::size_t count, double start, double period);
@@ -28,6 +29,7 @@ private:
 
     void add_input(gr_complex* out, std::size_t count, double start, double period);
     void add_signals(const stretch& part, const tuning& tuned);
+    void add_primary_users(const stretch& part);
     void add_emission(const stretch& part, heard_emission& signal, double amplitude);
     void change_rate(std::vector<gr_complex>& in, double first, double step);
     const cic_filter& filter_of(int divisor, int image = 0);
@@ -39,6 +41,7 @@ private:
 
     radio& d_radio;
     noise_pool d_noise;
+    std::vector<primary_user> d_primary_users;
     std::uint64_t d_calls = 0;
     std::vector<gr_complex> d_scratch;
     std::vector<gr_complex> d_unfiltered; //!< starts with the end of the last packet's

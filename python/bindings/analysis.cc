@@ -3,7 +3,6 @@
 
 #include <gnuradio/rendezvous/bounds.h>
 #include <gnuradio/rendezvous/ttr_distribution.h>
-#include <pybind11/numpy.h>
 
 namespace gr::rendezvous {
 namespace {

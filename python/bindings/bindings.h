@@ -3,6 +3,8 @@
 
 #include "log/enum_names.h"
 
+#include <pybind11/complex.h>
+#include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 #include <pybind11/stl/filesystem.h>
@@ -16,6 +18,16 @@ void bind_settings(py::module_& module);
 void bind_analysis(py::module_& module);
 void bind_measurement(py::module_& module);
 void bind_blocks(py::module_& module);
+void bind_samples(py::module_& module);
+
+using sample_array =
+    py::array_t<std::complex<float>, py::array::c_style | py::array::forcecast>;
+
+template <class Value>
+py::array_t<Value> to_array(const std::vector<Value>& values)
+{
+    return py::array_t<Value>(static_cast<py::ssize_t>(values.size()), values.data());
+}
 
 //! Text that holds a path, which need not be UTF-8.
 inline py::object file_name(const std::string& text)

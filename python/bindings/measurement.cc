@@ -3,7 +3,6 @@
 #include "experiment/log_curves.h"
 
 #include <gnuradio/rendezvous/simulation.h>
-#include <pybind11/numpy.h>
 
 namespace gr::rendezvous {
 namespace {

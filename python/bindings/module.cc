@@ -29,9 +29,11 @@ PYBIND11_MODULE(_bindings, module)
     module.attr("_beacon_samples") = gr::rendezvous::beacon_samples;
     module.attr("_beacon_bandwidth") = gr::rendezvous::beacon_bandwidth;
     module.attr("_max_carrier_offset") = gr::rendezvous::max_carrier_offset;
+    module.attr("_max_recording_samples") = gr::rendezvous::max_recording_samples;
     gr::rendezvous::bind_model(module);
     gr::rendezvous::bind_settings(module);
     gr::rendezvous::bind_analysis(module);
     gr::rendezvous::bind_measurement(module);
     gr::rendezvous::bind_blocks(module);
+    gr::rendezvous::bind_samples(module);
 }

@@ -34,6 +34,9 @@ inline const char* setting_help(const std::string& class_name, const std::string
         { "node_settings.sample_rate", "Of one channel, in samples per second." },
         { "node_settings.keepalive_slots",
           "On a held link, the most slots between beacons; 0 stays silent." },
+        { "node_settings.receiver",
+          "'robust' deals with tones, pulses and echoes; 'plain' is that of release "
+          "1.0." },
         { "emulator_settings.seed", "Fixes the channel states and the noise." },
         { "emulator_settings.snr_db", "Per sample, while the beacon is on." },
         { "emulator_settings.cfo_hz", "The carrier offset between the nodes." },
@@ -61,7 +64,13 @@ inline const char* setting_help(const std::string& class_name, const std::string
         { "physical_state.snr_db", "The mean, per sample, while the beacon is on." },
         { "physical_state.fading", "'none', 'rayleigh' or 'rician'." },
         { "physical_state.rician_k_db", "Direct over scattered power." },
-        { "physical_state.interferer", "'none', 'tone', 'noise' or 'bursts'." },
+        { "physical_state.interferer",
+          "'none', 'tone', 'noise', 'bursts' or 'recording'." },
+        { "physical_state.taps",
+          "The complex gains of up to 64 paths, a sample apart; each fades by itself." },
+        { "physical_state.recording",
+          "The interferer's samples, at the nodes' sample rate." },
+        { "physical_state.recording_name", "What the log calls the recording." },
         { "physical_state.inr_db", "The interferer's power over the noise's." },
     };
     return texts.at(class_name + "." + name);

@@ -28,6 +28,31 @@ void assign(Struct& settings,
     }
 }
 
+using shared_samples = decltype(physical_state::recording);
+
+//! Takes the bytes of a pickle too.
+void assign(physical_state& state,
+            shared_samples physical_state::*member,
+            const std::string& name,
+            py::handle value)
+{
+    if (value.is_none()) {
+        state.*member = nullptr;
+        return;
+    }
+    const auto samples = sample_array::ensure(
+        py::isinstance<py::bytes>(value)
+            ? py::module_::import("numpy").attr("frombuffer")(value, "<c8")
+            : value);
+    if (!samples || samples.ndim() != 1) {
+        throw py::value_error(name +
+                              ": must be an array of complex samples; a scenario's "
+                              "states can name a file");
+    }
+    state.*member = std::make_shared<shared_samples::element_type>(
+        samples.data(), samples.data() + samples.size());
+}
+
 //! Visits every member that Python sees.
 template <class Struct, class Visitor>
 void for_each_attribute(Visitor visit)
@@ -35,6 +60,9 @@ void for_each_attribute(Visitor visit)
     for_each_field(Struct(), visit);
     if constexpr (std::is_same_v<Struct, emulator_settings>) {
         visit("states", &emulator_settings::states);
+    } else if constexpr (std::is_same_v<Struct, physical_state>) {
+        visit("taps", &physical_state::taps);
+        visit("recording", &physical_state::recording);
     }
 }
 
@@ -65,6 +93,8 @@ py::object attribute(const Struct& settings, Value Struct::*member)
 {
     if constexpr (std::is_enum_v<Value>) {
         return py::str(name_of(settings.*member));
+    } else if constexpr (std::is_same_v<Value, shared_samples>) {
+        return settings.*member ? py::object(to_array(*(settings.*member))) : py::none();
     } else {
         return py::cast(Value(settings.*member));
     }
@@ -75,7 +105,11 @@ py::tuple save_struct(const Struct& settings)
 {
     py::list pairs;
     for_each_attribute<Struct>([&](const char* name, auto member) {
-        pairs.append(py::make_tuple(name, attribute(settings, member)));
+        const py::object value = attribute(settings, member);
+        pairs.append(py::make_tuple(name,
+                                    py::isinstance<py::array>(value)
+                                        ? value.attr("astype")("<c8").attr("tobytes")()
+                                        : value));
     });
     return pairs;
 }

@@ -48,7 +48,8 @@ public:
                     const payload& bytes,
                     double start,
                     double frequency,
-                    double ppm = 0.0)
+                    double ppm = 0.0,
+                    double gain = 1.0)
     {
         constexpr int reach = 16;
         const auto& sent = d_modulator.modulate(bytes);
@@ -69,7 +70,7 @@ public:
                          ((k % 2 == 0 ? sine : -sine) / t * taper * taper);
             }
             samples[n] += gr_complex(
-                value * std::polar(1.0, 2 * GR_M_PI * (phase + frequency * n)));
+                value * std::polar(gain, 2 * GR_M_PI * (phase + frequency * n)));
         }
     }
 

@@ -107,7 +107,7 @@ BOOST_AUTO_TEST_CASE(decisions_do_not_change_over_80_db_of_gain)
 {
     int decoded = 0;
     for (int i = 0; i < 200; i++) {
-        const auto samples = transmit(-5.0, any_offset());
+        const auto samples = transmit(-6.0, any_offset());
         const bool expected = decodes(samples);
         decoded += expected ? 1 : 0;
         for (const float gain : { 1e-3F, 0.5F, 10.0F, 1e3F }) {

@@ -2,7 +2,10 @@
 #pragma once
 
 #include <gnuradio/rendezvous/api.h>
+#include <complex>
 #include <cstdint>
+#include <memory>
+#include <string>
 #include <vector>
 
 namespace gr::rendezvous {
@@ -12,10 +15,14 @@ enum class fading { none, rayleigh, rician };
 
 enum class interferer {
     none,
-    tone,   //!< a carrier at a random frequency in the channel
-    noise,  //!< white noise
-    bursts, //!< a primary user: noise in random bursts, on half of the time
+    tone,      //!< a carrier at a random frequency in the channel
+    noise,     //!< white noise
+    bursts,    //!< a primary user: noise in random bursts, on half of the time
+    recording, //!< a random stretch of physical_state::recording in each slot
 };
+
+constexpr std::size_t max_taps = 64;
+constexpr std::size_t max_recording_samples = 1U << 23U;
 
 //! What one channel state does to the signal in physical emulation.
 struct physical_state {
@@ -24,6 +31,14 @@ struct physical_state {
     double rician_k_db = 6.0; //!< direct over scattered power
     rendezvous::interferer interferer = interferer::none;
     double inr_db = 10.0; //!< the interferer's power, while on, over the noise's
+
+    //! Multipath: the gains of up to max_taps paths, a sample apart. They are scaled to a
+    //! total power of 1, and each fades by itself. Empty for a single path.
+    std::vector<std::complex<double>> taps = {};
+
+    //! Up to max_recording_samples, at the nodes' sample rate. Logs keep only the name.
+    std::shared_ptr<const std::vector<std::complex<float>>> recording = {};
+    std::string recording_name = {};
 };
 
 //! The radio path between two emulated nodes. Node 1 is offset from node 0.

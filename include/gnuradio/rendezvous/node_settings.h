@@ -24,6 +24,11 @@ enum class trial_sync {
     air,  //!< by their beacons; not for a link that is held
 };
 
+enum class receiver_kind {
+    robust, //!< also deals with tones, pulses and echoes, and decodes weaker beacons
+    plain,  //!< that of release 1.0, with which a seed repeats that release's trials
+};
+
 /*!
  * \brief Everything about a node except its policy.
  *
@@ -61,6 +66,8 @@ struct RENDEZVOUS_API node_settings {
     //! On a link that is held, a node sends at least once in this many slots, rounded up
     //! to a multiple of 3. 0 holds the link in silence, and never finds it lost.
     std::int64_t keepalive_slots = 0;
+
+    receiver_kind receiver = receiver_kind::robust;
 
     //! The chance that two aligned nodes on one channel do not send over each other.
     double slot_efficiency() const;

@@ -27,8 +27,10 @@ def _describe(state: rv.physical_state) -> str:
         parts.append(
             f"Rician, K {state.rician_k_db:g} dB" if state.fading == "rician" else "Rayleigh"
         )
+    if state.taps:
+        parts.append(f"{len(state.taps)} taps")
     if state.interferer != "none":
-        parts.append(f"{state.interferer} at INR {state.inr_db:g} dB")
+        parts.append(f"{state.recording_name or state.interferer} at INR {state.inr_db:g} dB")
     return ", ".join(parts)
 
 
@@ -46,7 +48,9 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
     output = arguments.output and OutputFile("--output", arguments.output, arguments.overwrite)
 
     measured = measure_r(settings, arguments.tries, run_with_progress)
-    settings = settings.replace(r=measured.r, r_trials=measured.trials)
+    settings = settings.replace(
+        r=measured.r, r_trials=measured.trials, receiver=settings["receiver"]
+    )
     data: dict[str, Any] = {
         "p": None,
         "ettr": None,
@@ -61,6 +65,8 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
     closing = [
         ("Flags", f"--r {','.join(f'{r:g}' for r in measured.r)} --r-trials {measured.trials}")
     ]
+    if settings["receiver"] == "plain":
+        closing[0] = ("Flags", closing[0][1] + " --receiver plain")
     if has_model:
         experiment = Experiment(settings, "full")
         data["p"] = experiment.policy.p
@@ -95,7 +101,7 @@ def _add_arguments(parser: argparse.ArgumentParser) -> None:
 COMMAND = Command(
     "calibrate",
     "measure r in each physical state",
-    ("channel model", "policy", "search", "slots", "timing", "radio"),
+    ("channel model", "policy", "search", "slots", "timing", "receiver", "radio"),
     _run,
     _add_arguments,
 )

@@ -9,7 +9,7 @@ import errno
 from dataclasses import dataclass
 from typing import Any, Callable, Iterator
 
-from .._settings.options import Settings
+from .._settings.options import Option, Settings
 from .output import Result
 
 
@@ -20,6 +20,7 @@ class Command:
     groups: tuple[str, ...]  # of options
     run: Callable[[Settings, argparse.Namespace], Result]
     add_arguments: Callable[[argparse.ArgumentParser], None] = lambda parser: None
+    options: tuple[Option, ...] = ()  # besides those of the groups
 
 
 @contextlib.contextmanager

@@ -38,6 +38,7 @@ COMMAND = Command(
         "timing",
         "handshake",
         "node",
+        "receiver",
         "radio",
     ),
     _run,

@@ -13,14 +13,14 @@ from typing import Any, NoReturn, Sequence, TextIO
 from .. import _bindings as rv
 from .._files.scenario import read_scenario
 from .._settings.options import GROUPS, OPTIONS, Option, Settings, suggestion
-from .._text.formats import note, printable
-from . import calibrate, ettr, loopback, optimize, report, simulate, sweep, usrp
+from .._text.formats import describe_file_states, note, printable
+from . import calibrate, ettr, loopback, optimize, report, simulate, survey, sweep, usrp
 from .command import Command, as_argument
 from .output import to_json
 
 COMMANDS = [
     module.COMMAND
-    for module in (ettr, optimize, simulate, loopback, usrp, calibrate, report, sweep)
+    for module in (ettr, optimize, simulate, loopback, usrp, survey, calibrate, report, sweep)
 ]
 
 FAILED = 1
@@ -56,6 +56,9 @@ def _add_command(parser: argparse.ArgumentParser, command: Command) -> None:
         group = parser.add_argument_group(title)
         for option in GROUPS[title]:
             _add_option(group, option)
+    group = parser.add_argument_group("band")
+    for option in command.options:
+        _add_option(group, option)
 
 
 def make_parser() -> argparse.ArgumentParser:
@@ -122,6 +125,13 @@ def _explain(error: Exception) -> str:
     return printable(text)
 
 
+def _states_in_file(settings: Settings, command: Command) -> str:
+    path = settings["trace"] or settings["joint"]
+    if not path or "channel model" not in command.groups or len(set(settings["r"])) == 1:
+        return ""
+    return "\n\n" + describe_file_states(path, settings["r"], settings["busy"])
+
+
 def main(words: Sequence[str]) -> int:
     try:
         arguments = _parse(words)
@@ -137,7 +147,8 @@ def main(words: Sequence[str]) -> int:
         signal.signal(signal.SIGINT, signal.SIG_DFL)
         with _claim_stdout() as stdout:
             result = arguments.command.run(settings, arguments)
-            print(to_json(result.data) if arguments.json else result.text, file=stdout)
+            text = result.text + _states_in_file(settings, arguments.command)
+            print(to_json(result.data) if arguments.json else text, file=stdout)
         return FAILED if result.failed or (arguments.check and not result.agrees) else 0
     except BrokenPipeError:
         return FAILED

@@ -5,10 +5,9 @@ from __future__ import annotations
 
 import argparse
 
-from .. import _bindings as rv
 from .._experiments.radio_plan import RadioPlan
 from .._experiments.radio_run import RadioExperiment
-from .._experiments.recording import replay
+from .._experiments.replay import replay
 from .._settings import values
 from .._settings.options import Settings
 from .._text.formats import note, table
@@ -20,8 +19,8 @@ from .progress import run_with_progress
 from .self_test import run_self_test
 
 
-def _replay(name: str) -> Result:
-    beacons = replay(name)
+def _replay(name: str, settings: Settings) -> Result:
+    beacons, searched = replay(name, settings)
     rows = [("Time (s)", "Node", "Network", "Channel", "SNR (dB)", "Offset (Hz)")] + [
         (
             f"{b['time']:.6f}",
@@ -34,14 +33,14 @@ def _replay(name: str) -> Result:
         for b in beacons
     ]
     return Result(
-        {"p": None, "ettr": None, "beacons": beacons},
-        f"{table(rows)}\n{len(beacons):,} beacons",
+        {"p": None, "ettr": None, "beacons": beacons, "searched": searched},
+        f"{table(rows)}\n{len(beacons):,} beacons; searched {searched}",
     )
 
 
 def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
     if arguments.replay:
-        return _replay(arguments.replay)
+        return _replay(arguments.replay, settings)
     if arguments.dry_run:
         return describe_plan(RadioPlan(settings))
     experiment = RadioExperiment(settings, arguments.args or [])
@@ -50,7 +49,7 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
     if arguments.record:
         experiment.record(arguments.record, arguments.overwrite)
     with opening_files():
-        logger = rv.ttr_logger(settings["log"] or "", arguments.overwrite)
+        logger = experiment.logger(arguments.overwrite)
     run = experiment.prepare(logger, arguments.node_id)
     try:
         summary = run_with_progress(run)
@@ -89,7 +88,17 @@ def _add_arguments(parser: argparse.ArgumentParser) -> None:
 COMMAND = Command(
     "usrp",
     "measure TTR on USRPs, real or virtual",
-    ("channel model", "policy", "search", "slots", "measurement", "handshake", "node", "device"),
+    (
+        "channel model",
+        "policy",
+        "search",
+        "slots",
+        "measurement",
+        "handshake",
+        "node",
+        "receiver",
+        "device",
+    ),
     _run,
     _add_arguments,
 )

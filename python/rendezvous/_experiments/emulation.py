@@ -3,11 +3,14 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from .. import _bindings as rv
 from .._settings.options import Settings
-from .._settings.values import STATE_FIELDS
+from .._settings.values import STATE_FIELDS, gain
 from .calibration import calibrate, calibration
 from .experiment import clock_settings, node_settings
+from .interferer import interferer_samples
 from .running import Runner, flowgraph_run
 
 # A deep fade for the bad state; the good one is clean, at --snr.
@@ -21,6 +24,19 @@ def is_physical(settings: Settings) -> bool:
     return settings["emulate"] == "physical" or "states" in settings
 
 
+def _state(keys: dict[str, Any], settings: Settings) -> rv.physical_state:
+    fields = {STATE_FIELDS[key]: value for key, value in keys.items() if key in STATE_FIELDS}
+    fields["taps"] = [gain(tap) for tap in keys.get("taps", [])]
+    if "recording" in keys:
+        fields.setdefault("interferer", "recording")
+        fields["recording_name"], fields["recording"] = interferer_samples(
+            keys["recording"], settings["sample_rate"], keys.get("offset", 0.0)
+        )
+    elif "offset" in keys or keys.get("interferer") == "recording":
+        raise ValueError("a recorded interferer needs recording=FILE")
+    return rv.physical_state(snr_db=settings["snr"]).replace(**fields)
+
+
 def emulator_settings(settings: Settings) -> rv.emulator_settings:
     emulator = clock_settings(settings).replace(snr_db=settings["snr"], cfo_hz=settings["cfo"])
     if not is_physical(settings):
@@ -28,12 +44,7 @@ def emulator_settings(settings: Settings) -> rv.emulator_settings:
     try:
         return emulator.replace(
             retune_samples=min(_RETUNE_SAMPLES, settings["guard_samples"] // 2),
-            states=[
-                rv.physical_state(snr_db=settings["snr"]).replace(
-                    **{STATE_FIELDS[key]: value for key, value in state.items()}
-                )
-                for state in settings["states"] or [_BAD_STATE, {}]
-            ],
+            states=[_state(state, settings) for state in settings["states"] or [_BAD_STATE, {}]],
         )
     except ValueError as error:
         raise ValueError(f"states: {error}") from None

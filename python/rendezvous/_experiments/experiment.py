@@ -31,7 +31,7 @@ def default_max_slots(ttr: rv.ttr_distribution) -> int:
 
 def node_settings(settings: Settings, duplex: str) -> rv.node_settings:
     """`duplex` applies if the settings do not say."""
-    names = ("seed", "trials", "mini_slots", "guard_samples", "sample_rate")
+    names = ("seed", "trials", "mini_slots", "guard_samples", "sample_rate", "receiver")
     return rv.node_settings(
         duplex=settings["duplex"] or duplex, **{name: settings[name] for name in names}
     )

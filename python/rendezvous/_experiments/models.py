@@ -4,8 +4,9 @@
 from __future__ import annotations
 
 from .. import _bindings as rv
-from .._files.tables import read_joint, read_trace
+from .._files.state_tables import StateTable
 from .._settings.options import OPTIONS, Settings
+from .._text.formats import note_once
 
 _DEFAULT_CHANNELS = 4
 _MARKOV = ("omega", "p11", "p00", "transitions")
@@ -46,8 +47,21 @@ def _mixture(settings: Settings, kind: str, channels: int, r: list[float]) -> rv
     return rv.channel_model.mixture(models, [row[0] for row in rows])
 
 
+def _state_table(settings: Settings, name: str) -> StateTable:
+    r = settings["r"]
+    if settings["busy"] and len(r) != 2:
+        raise ValueError("busy: is for files of two states")
+    table = StateTable(settings[name], len(r), settings["busy"])
+    if table.says_busy and "busy" not in settings and r[0] < r[-1]:
+        note_once(
+            f"warning: the header of {settings[name]} suggests that 1 means busy, but 1 is read as "
+            "free; give --busy 1 if it means busy, or --busy 0 if not"
+        )
+    return table
+
+
 def _from_trace(settings: Settings, r: list[float]) -> rv.channel_model:
-    states = read_trace(settings["trace"], len(r))
+    states = _state_table(settings, "trace").trace()
     if settings["model"] == "markov":
         return rv.channel_model.fit_markov(states, r)
     model = rv.channel_model.trace(states, r)
@@ -65,7 +79,7 @@ def _states(settings: Settings) -> rv.channel_model:
     if markov:
         raise ValueError(f"{markov[0]}: cannot go with {OPTIONS['model'].flag} {kind}")
     if "joint" in settings:
-        return rv.channel_model.joint(kind, *read_joint(settings["joint"], len(r)), r)
+        return rv.channel_model.joint(kind, *_state_table(settings, "joint").joint(), r)
     if "mixture" in settings:
         return _mixture(settings, kind, channels, r)
     if "state_probs" in settings:
@@ -74,6 +88,8 @@ def _states(settings: Settings) -> rv.channel_model:
 
 
 def make_model(settings: Settings) -> rv.channel_model:
+    if settings["busy"] and "trace" not in settings and "joint" not in settings:
+        raise ValueError("busy: is for the file of --trace or --joint")
     model = _states(settings)
     if "channels" in settings and settings["channels"] != model.channels:
         raise ValueError(f"channels: is {settings['channels']}, but the file has {model.channels}")

@@ -3,6 +3,11 @@
 
 from __future__ import annotations
 
+import json
+import math
+
+import numpy as np
+
 from .. import _bindings as rv
 from .._settings.options import GROUPS, Settings
 from .._usrp.limits import default_lead_slots, least_guard_samples
@@ -11,9 +16,11 @@ from .experiment import Experiment
 _DEFAULT_TRIALS = 200
 # The nodes repeat their reports of a trial for this long, and react twice.
 _REPORT_SLOTS = 8
+# The pause between trials is about two leads, which lets a real band forget the last meeting.
+_LONGEST_RESTING_LEAD = 128
 
 
-def _frequencies(settings: Settings, channels: int) -> list[float]:
+def channel_frequencies(settings: Settings, channels: int) -> list[float]:
     if len(settings["freq"]) > 1:
         if "spacing" in settings:
             raise ValueError("spacing: cannot go with a list of frequencies")
@@ -32,6 +39,19 @@ def _mean_up_to(ttr: rv.ttr_distribution, cut_off: int) -> float:
     return float(sum((end - t) * ttr.survival(t) for t, end in zip([0, *ends], ends)))
 
 
+def _memory_slots(model: rv.channel_model, p: list[float]) -> float:
+    """Three correlation times of the slowest channel in use, after which 5% is left."""
+    if model.kind != "markov":
+        return 0.0 if model.kind == "fast" else math.inf
+    form = json.loads(model.to_json())
+    omega = form.get("omega") or [
+        sorted(abs(np.linalg.eigvals(chain)))[-2] for chain in form["transitions"]
+    ]
+    changing = (np.array(p) > 0) & (np.max(model.state_probs, axis=1) < 1)
+    most = float(np.max(np.abs(omega) * changing))
+    return 0.0 if most == 0 else -3 / math.log(most) if most < 1 else math.inf
+
+
 class RadioPlan:
     def __init__(self, settings: Settings) -> None:
         if "freq" not in settings:
@@ -42,8 +62,9 @@ class RadioPlan:
             settings = settings.replace(channels=len(settings["freq"]))
         if "trials" not in settings:
             settings = settings.replace(trials=_DEFAULT_TRIALS)
-        imposed = any(o.name in settings for o in GROUPS["channel model"] if o.name != "channels")
-        if not imposed:
+        modelled = any(o.name in settings for o in GROUPS["channel model"] if o.name != "channels")
+        imposed = modelled and settings["impose"] is not False
+        if not modelled:
             if not any(name in settings for name in ("policy", "p", "sequence", "sequence_file")):
                 settings = settings.replace(policy="uniform")
             elif "policy" in settings and settings["policy"] in (
@@ -58,10 +79,11 @@ class RadioPlan:
 
         experiment = Experiment(settings, "half")
         self.model = experiment.model if imposed else None
+        self.reference = experiment.model if modelled and not imposed else None
         self.policies = [experiment.policy, experiment.peer_policy or experiment.policy]
         self.ttr = experiment.distribution()
-        self.has_formula = imposed and experiment.has_formula()
-        frequencies = _frequencies(settings, experiment.model.channels)
+        self.has_formula = modelled and experiment.has_formula()
+        frequencies = channel_frequencies(settings, experiment.model.channels)
         if len(frequencies) != experiment.model.channels:
             raise ValueError(
                 f"freq: has {len(frequencies)} entries for {experiment.model.channels} channels"
@@ -74,14 +96,27 @@ class RadioPlan:
         if "guard_samples" in settings and settings["guard_samples"] < guard:
             raise ValueError(f"guard_samples: must be at least {guard} on this radio")
         node = experiment.node.replace(guard_samples=max(guard, settings["guard_samples"]))
+        memory = _memory_slots(self.reference, self.policies[0].p) if self.reference else 0.0
+        lead = default_lead_slots(node)
+        if math.isfinite(memory) and not settings["link"]:
+            lead = max(
+                lead, min(math.ceil((memory - _REPORT_SLOTS + 1) / 2), _LONGEST_RESTING_LEAD)
+            )
         self.node = node.replace(
             sync="air",
             goal="link" if settings["link"] else "meet",
             max_slots=experiment.max_slots(),
-            lead_slots=settings["lead_slots"] or default_lead_slots(node),
+            lead_slots=settings["lead_slots"] or lead,
             network_id=settings["network_id"],
             wait_seconds=settings["wait"],
         )
+        self.caveat = ""
+        if memory > self.slots_between_trials:
+            self.caveat = (
+                "the prediction takes each trial to start on fresh states, but this model remembers "
+                f"them for longer than the {self.slots_between_trials} slots between trials; "
+                "the measured TTR may well be shorter"
+            )
 
     @property
     def slots_between_trials(self) -> int:

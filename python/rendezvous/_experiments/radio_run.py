@@ -5,7 +5,7 @@ from __future__ import annotations
 
 import dataclasses
 import os
-from typing import Sequence
+from typing import Any, Sequence
 
 from gnuradio import gr
 
@@ -36,6 +36,13 @@ def _devices(args: Sequence[str]) -> list[str]:
     return list(args)
 
 
+def device_options(settings: Settings) -> dict[str, Any]:
+    """Those that are given, by the names of DeviceOptions. It also quietens UHD."""
+    os.environ.setdefault("UHD_LOG_CONSOLE_LEVEL", "warning")
+    names = (field.name for field in dataclasses.fields(DeviceOptions))
+    return {name: settings[name] for name in names if name in settings}
+
+
 class RadioExperiment:
     """Checked, with no device opened yet."""
 
@@ -47,10 +54,9 @@ class RadioExperiment:
             if len(devices) == 1 and name.startswith("peer_"):
                 raise ValueError(f"{name}: is for two radios on one host; set it on the other host")
         self.plan = RadioPlan(settings)
+        self._log = settings["log"] or ""
         self.recordings: list[Recording] = []
-        os.environ.setdefault("UHD_LOG_CONSOLE_LEVEL", "warning")
-        names = (field.name for field in dataclasses.fields(DeviceOptions))
-        self._options = {name: settings[name] for name in names if name in settings}
+        self._options = device_options(settings)
 
     def self_test(self) -> SelfTest:
         return SelfTest(
@@ -60,6 +66,9 @@ class RadioExperiment:
     def record(self, name: str, overwrite: bool) -> None:
         suffixes = [""] if len(self.devices) == 1 else ["-1", "-2"]
         self.recordings = [Recording(name + end, self.plan.radio, overwrite) for end in suffixes]
+
+    def logger(self, overwrite: bool) -> rv.ttr_logger:
+        return rv.ttr_logger(self._log, overwrite, self.plan.reference)
 
     def prepare(self, logger: rv.ttr_logger, node_id: int = 0) -> Run:
         """`node_id` is for a single radio; two get the ids 1 and 2."""
@@ -73,6 +82,8 @@ class RadioExperiment:
                 f"at this frequency, clocks {1e6 * _CLOCK_ERROR:g} ppm apart are outside the "
                 "detector's range; share a reference or raise --sample-rate"
             )
+        if plan.caveat:
+            note(plan.caveat)
         flowgraph = gr.top_block("rendezvous_usrp")
         ids = [node_id] if len(radios) == 1 else [1, 2]
         nodes = [rv.node(p, plan.node.replace(node_id=k)) for k, p in zip(ids, plan.policies)]

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""SigMF recordings of a node's receive stream, and their replay."""
+"""SigMF recordings of a node's receive stream."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from gnuradio import blocks, gr
 
 from .. import _bindings as rv
 from .._files.output_file import OutputFile
-from .._files.sigmf import metadata_text, read_sample_rate
+from .._files.sigmf_writer import metadata_text
 
 
 class _Collector(gr.basic_block):
@@ -60,17 +60,3 @@ class Recording:
         if samples < self._sink.nitems_read(0):
             raise OSError(f"cannot write all of {self._data.path}; is the disk full?")
         return self._meta.path
-
-
-def replay(name: str) -> list[dict[str, Any]]:
-    """The beacons in a recording."""
-    base = name.removesuffix(".sigmf-meta").removesuffix(".sigmf-data")
-    monitor = rv.beacon_monitor(read_sample_rate(base + ".sigmf-meta"))
-    data = base + ".sigmf-data"
-    if not os.path.isfile(data) or os.path.getsize(data) < gr.sizeof_gr_complex:
-        raise ValueError(f"{data}: is missing or empty")
-    flowgraph, collector = gr.top_block(), _Collector()
-    flowgraph.connect(blocks.file_source(gr.sizeof_gr_complex, data), monitor)
-    flowgraph.msg_connect(monitor, "beacon", collector, "beacon")
-    flowgraph.run()
-    return collector.beacons

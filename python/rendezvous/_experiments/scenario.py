@@ -10,9 +10,9 @@ from typing import Any, Iterable, Literal, Mapping, Sequence, overload
 import numpy as np
 
 from .. import _bindings as rv
-from .._files import tables
 from .._files.logs import Path
 from .._files.scenario import read_scenario
+from .._files.state_tables import StateTable
 from .._files.sweep_grid import axes_from, read_axes
 from .._files.sweep_table import SweepTable
 from .._settings.keywords import parse_keywords
@@ -90,9 +90,12 @@ def load_scenario(path: Path | None = None, **settings: Any) -> scenario:
     return scenario(Settings(parse_keywords(settings), from_file), name)
 
 
-def read_trace(path: Path) -> np.ndarray[Any, Any]:
-    """A CSV file's states, slots by channels, for channel_model.trace or fit_markov."""
-    return np.array(tables.read_trace(os.fsdecode(path), _MAX_STATES))
+def read_trace(path: Path, busy: int = 0) -> np.ndarray[Any, Any]:
+    """A CSV file's states, slots by channels, for channel_model.trace or fit_markov.
+
+    With `busy=1`, for a file in which 1 means occupied, 0 and 1 are swapped.
+    """
+    return np.array(StateTable(os.fsdecode(path), _MAX_STATES, busy).trace())
 
 
 def _loaded(experiment: scenario | Path) -> scenario:
@@ -142,7 +145,7 @@ def run(
         return complete(prepare_loopback(settings, overwrite, complete))
     if level == "usrp":
         radios = RadioExperiment(settings, [args] if isinstance(args, str) else args)
-        return complete(radios.prepare(rv.ttr_logger(settings["log"] or "", overwrite)))
+        return complete(radios.prepare(radios.logger(overwrite)))
     raise ValueError(f"level: must be one of exact, simulate, loopback, usrp, not {level!r:.40}")
 
 

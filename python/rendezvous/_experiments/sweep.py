@@ -13,6 +13,7 @@ from .. import _bindings as rv
 from .._files.sweep_grid import Axis, grid
 from .._settings import values
 from .._settings.options import OPTIONS, Settings
+from .emulation import emulator_settings
 from .models import make_model
 from .sweep_point import run_point
 
@@ -51,6 +52,10 @@ class Sweep:
         for path in sorted(filter(os.path.isfile, files)):
             with open(path, "rb") as file:
                 digest.update(file.read(2**27))
+        for point in self.points:
+            if any("recording" in state for state in point.get("states", [])):
+                states = emulator_settings(Settings(point, {})).states
+                digest.update(" ".join(state.recording_name for state in states).encode())
         return digest.hexdigest()
 
     def run(

@@ -4,7 +4,7 @@
 from __future__ import annotations
 
 import os
-from typing import Any
+from typing import Any, Callable
 
 import yaml
 
@@ -84,18 +84,30 @@ def parse_entry(path: str, name: str, node: yaml.Node, place: str) -> Any:
     except ValueError as error:
         raise ValueError(f"{place}: {error}") from None
     # A scenario finds its files wherever it is run from.
-    return os.path.join(os.path.dirname(path), value) if parse is values.path else value
+    return _with_paths(name, value, lambda file: os.path.join(os.path.dirname(path), file))
+
+
+def _with_paths(name: str, value: Any, change: Callable[[str], str]) -> Any:
+    if name == "states":
+        return [
+            {key: change(item) if key == "recording" else item for key, item in state.items()}
+            for state in value
+        ]
+    return change(value) if OPTIONS[name].parse is values.path else value
 
 
 def read_scenario(path: str) -> dict[str, Any]:
     """The settings outside any `sweep` section."""
     entries = read_entries(path).items()
-    return {name: parse_entry(path, name, *entry) for name, entry in entries if name != "sweep"}
+    given = {name: parse_entry(path, name, *entry) for name, entry in entries if name != "sweep"}
+    # Only release 1.0's calibrate leaves out the receiver with which it measured r.
+    if "r_trials" in given and given.get("emulate") == "physical":
+        given.setdefault("receiver", "plain")
+    return given
 
 
 def scenario_text(settings: dict[str, Any]) -> str:
     entries: dict[str, Any] = {"format_version": FORMAT_VERSION}
     for name, value in settings.items():
-        is_path = OPTIONS[name].parse is values.path
-        entries[name.replace("_", "-")] = os.path.abspath(value) if is_path else value
+        entries[name.replace("_", "-")] = _with_paths(name, value, os.path.abspath)
     return yaml.safe_dump(entries, sort_keys=False, default_flow_style=None)

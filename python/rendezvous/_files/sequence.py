@@ -4,20 +4,35 @@
 from __future__ import annotations
 
 import re
+from typing import Iterator
 
 from .._settings import values
-from .text_file import read_text, without_comments
+from .cells import Cells, Row
+from .table import Table
+
+
+def _without_index(cells: Cells) -> Iterator[Row]:
+    """A column of channels may count up as an index does, so only a title marks one."""
+    try:
+        table = Table(cells, lambda cell: cell.isdigit())
+    except ValueError:
+        return cells.rows()
+    if not table.index:
+        return cells.rows()
+    return ((number, [row[k] for k in table.columns]) for number, row in table.rows())
 
 
 def read_sequence(path: str) -> list[int]:
     """Channel numbers, in any layout, below any line of titles."""
+    cells = Cells(path, 8, decimal_commas=False)
     steps: list[int] = []
-    for number, line in enumerate(without_comments(read_text(path, 8)), 1):
+    for number, row in _without_index(cells):
+        line = " ".join(row)
         words = re.findall(r'[^\s,;"\x1a]+', line)
         is_title = not steps and not re.search(r"\d|#|\b(idle|nan|inf|n/a)\b", line, re.IGNORECASE)
         if words and not is_title:
             try:
                 steps += values.channel_list(" ".join(words))
             except ValueError as error:
-                raise ValueError(f"{path}, line {number}: {error}") from None
+                raise ValueError(f"{cells.place(number)}: {error}") from None
     return steps

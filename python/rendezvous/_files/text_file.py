@@ -4,7 +4,13 @@
 from __future__ import annotations
 
 import codecs
+import contextlib
+import gzip
+import io
+import os
 import re
+import zlib
+from typing import IO, Any, Iterator
 
 # UTF-32 comes first, as its little-endian mark begins with UTF-16's.
 _MARKS = [
@@ -13,25 +19,68 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
+_MAX_LINE_MIB = 16
+# Not a spreadsheet's error value, or Windows' spelling of infinity.
+_COMMENT = re.compile(r"(?<!\d\.)#(?!DIV/0|N/A|NAME|NULL|NUM|REF|VALUE)")
+
+
+def _encoding(start: bytes) -> str:
+    return next((name for mark, name in _MARKS if start.startswith(mark)), "utf-8-sig")
+
+
+def _too_large(name: str, limit_mib: int) -> ValueError:
+    return ValueError(f"{name}: is larger than the limit of {limit_mib} MiB")
+
+
+def _checked(text: str, name: str) -> str:
+    if "\0" in text:
+        raise ValueError(f"{name}: is not text; save it as UTF-8")
+    return text
+
+
+@contextlib.contextmanager
+def reading(path: str) -> Iterator[None]:
+    """Turns a failure to read into a ValueError with the cause."""
+    try:
+        yield
+    except (OSError, EOFError, zlib.error, UnicodeError) as error:
+        raise ValueError(f"cannot read {path}: {getattr(error, 'strerror', '') or error}") from None
+
+
+def decode(file: IO[bytes], name: str, limit_mib: int) -> str:
+    """All of the file's text, with newlines as "\\n"."""
+    data = file.read(limit_mib * 2**20 + 1)
+    if len(data) > limit_mib * 2**20:
+        raise _too_large(name, limit_mib)
+    # Values are ASCII, so a legacy code page can only touch comments and titles.
+    text = data.decode(_encoding(data), errors="replace")
+    return _checked(text, name).replace("\r\n", "\n").replace("\r", "\n")
 
 
 def read_text(path: str, limit_mib: int) -> str:
-    """The file's text, with newlines as "\\n". Raises ValueError with the cause."""
-    try:
-        with open(path, "rb") as file:
-            data = file.read(limit_mib * 2**20 + 1)
-    except OSError as error:
-        raise ValueError(f"cannot read {path}: {error.strerror}") from None
-    if len(data) > limit_mib * 2**20:
-        raise ValueError(f"{path}: is larger than the limit of {limit_mib} MiB")
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
-    # Values are ASCII, so a legacy code page can only touch comments and titles.
-    text = data.decode(encoding, errors="replace")
-    if "\0" in text:
-        raise ValueError(f"{path}: is not text; save it as UTF-8")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    with reading(path), open(path, "rb") as file:
+        return decode(file, path, limit_mib)
 
 
-def without_comments(text: str) -> list[str]:
-    """The lines, cut at any # that is not a spreadsheet's error value."""
-    return re.sub(r"#(?!DIV/0|N/A|NAME|NULL|NUM|REF|VALUE).*", "", text).split("\n")
+def read_lines(path: str, limit_mib: int | None) -> Iterator[str]:
+    """A line at a time, with its newline. The file may be a pipe, or compressed with gzip."""
+    with reading(path), open(path, "rb") as file:
+        left = float("inf") if limit_mib is None else limit_mib * 2**20
+        if limit_mib and os.fstat(file.fileno()).st_size > left:
+            raise _too_large(path, limit_mib)
+        data: Any = gzip.open(file) if file.peek(2).startswith(b"\x1f\x8b") else file
+        with io.TextIOWrapper(data, _encoding(data.peek(4)), errors="replace") as text:
+            while line := text.readline(_MAX_LINE_MIB * 2**20):
+                _checked(line, path)
+                if len(line) == _MAX_LINE_MIB * 2**20:
+                    raise ValueError(f"{path}: has a line over the limit of {_MAX_LINE_MIB} MiB")
+                left -= len(line)
+                if limit_mib and left < 0:
+                    raise _too_large(path, limit_mib)
+                yield line
+
+
+def split_comment(line: str) -> tuple[str, str]:
+    """The line before any #, and after it."""
+    mark = _COMMENT.search(line) if "#" in line else None
+    return (line[: mark.start()], line[mark.end() :]) if mark else (line, "")

@@ -17,7 +17,7 @@ def as_flag_text(value: Any) -> str:
 
     def render(part: Any) -> tuple[str, int]:
         if isinstance(part, Mapping):
-            return ",".join(f"{key}={item}" for key, item in part.items()), 1
+            return ",".join(f"{key}={render(item)[0]}" for key, item in part.items()), 1
         if isinstance(part, np.ndarray):
             return render(part.tolist())
         if not isinstance(part, (list, tuple, range)):

@@ -83,6 +83,8 @@ GROUPS: dict[str, list[Option]] = {
                "CSV of joint states, each row ending in its probability"),
         Option("trace", "FILE", values.path,
                "CSV of states, slots by channels; replayed, or fitted with --model"),
+        Option("busy", "0|1", values.whole(0, 1),
+               "the value that means occupied in a trace or a joint table", 0),
     ],
     "search": [
         Option("epsilon", "E", values.number, "of the epsilon policy", 0.2),
@@ -126,7 +128,14 @@ GROUPS: dict[str, list[Option]] = {
         Option("lead_slots", "N", values.whole(2, 1024),
                "slots that a node plans ahead (default: 50 ms on a radio, otherwise the fewest)"),
     ],
+    "receiver": [
+        _choice("receiver", "robust|plain",
+                "plain is that of release 1.0, which tones, pulses and echoes defeat", "robust"),
+    ],
     "device": [
+        Option("impose", "yes|no", values.switch,
+               "whether the model's states silence beacons, or only choose the policy and "
+               "predict the real band (default: yes)"),
         Option("freq", "HZ[,HZ...]", values.numbers,
                "centre of the band, or of each channel; required", None, "frequencies"),
         Option("spacing", "HZ", values.number, "between channels (default: the sample rate)"),
@@ -149,7 +158,7 @@ GROUPS: dict[str, list[Option]] = {
                 "(default: gate, or physical with --states)"),
         Option("states", "snr=DB,...;...", values.physical_states,
                "each physical state: snr, fading (rayleigh, rician), k, "
-               "interferer (tone, noise, bursts), inr"),
+               "interferer (tone, noise, bursts) or recording (SigMF), inr, offset, taps"),
         Option("snr", "DB", values.number, "per sample, while the beacon is on",
                _EMULATOR.snr_db, "snr_db"),
         Option("cfo", "HZ", values.number, "carrier offset between the nodes",
@@ -168,6 +177,7 @@ ALTERNATIVES = [
 ]
 # Settings in a scenario that no longer apply when a flag changes the one that they qualify.
 QUALIFIERS = {"omega": "model", "r_trials": "r", "states": "emulate"}
+_FILES_OF_STATES = {"trace", "joint"}
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
@@ -188,6 +198,8 @@ class Settings:
             for way in ways:
                 for name in way if flagged and way not in flagged else ():
                     scenario.pop(name, None)
+        if not _FILES_OF_STATES & {*scenario, *flags}:
+            scenario.pop("busy", None)
         self._given = {**scenario, **flags}
         for ways in ALTERNATIVES:
             names = [min(way & self._given.keys()) for way in ways if way & self._given.keys()]

@@ -14,7 +14,10 @@ STATE_FIELDS = {
     "k": "rician_k_db",
     "interferer": "interferer",
     "inr": "inr_db",
+    "taps": "taps",
 }
+# Those that say where an interferer's samples come from.
+_RECORDING_KEYS = ("recording", "offset")
 
 
 def _shown(text: str) -> str:
@@ -63,16 +66,33 @@ def join_nested(items: list[tuple[str, int]]) -> tuple[str, int]:
     return ",;/"[depth].join(text for text, _ in items), depth + 1
 
 
+def gain(text: str) -> complex:
+    try:
+        return complex(text.replace(" ", ""))
+    except ValueError:
+        raise ValueError(f"{_shown(text)} is not a tap, such as 0.5 or 0.3-0.4j") from None
+
+
 def physical_states(text: str) -> list[dict[str, Any]]:
-    """From the likes of snr=-3,fading=rayleigh;snr=10."""
+    """From the likes of snr=-3,fading=rayleigh;snr=10,taps=1,0,0.5j."""
     states = []
     for row in text.split(";"):
         state: dict[str, Any] = {}
+        name = ""
         for item in row.split(","):
+            if name == "taps" and "=" not in item:
+                item = f"taps={item}"
             name, _, value = (part.strip() for part in item.partition("="))
-            if name not in STATE_FIELDS:
-                raise ValueError(f"a state has {', '.join(STATE_FIELDS)}, not {_shown(name)}")
-            state[name] = number(value) if STATE_FIELDS[name].endswith("_db") else value
+            if name not in (*STATE_FIELDS, *_RECORDING_KEYS):
+                keys = ", ".join((*STATE_FIELDS, *_RECORDING_KEYS))
+                raise ValueError(f"a state has {keys}, not {_shown(name)}")
+            if name == "taps":
+                gain(value)  # kept as text, as YAML has no complex numbers
+                state.setdefault(name, []).append(value)
+            elif name in ("snr", "k", "inr", "offset"):
+                state[name] = number(value)
+            else:
+                state[name] = path(value) if name == "recording" else value
         states.append(state)
     return states
 

@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 import sys
 from typing import Any, Sequence
@@ -12,6 +13,12 @@ from .. import _bindings as rv
 
 def note(text: str) -> None:
     print(f"gr_rendezvous: {text}", file=sys.stderr)
+
+
+@functools.lru_cache(maxsize=64)
+def note_once(text: str) -> None:
+    """For what is found again each time that the settings are looked at."""
+    note(printable(text))
 
 
 def figure(value: float, digits: int = 4) -> str:
@@ -67,6 +74,14 @@ def describe_model(model: dict[str, Any]) -> str:
     if "r_trials" in model:
         parts.append(f"r measured in {model['r_trials']:,} tries per state")
     return "; ".join(parts)
+
+
+def describe_file_states(path: str, r: Sequence[float], busy: int) -> str:
+    good, bad = (r.index(end(r)) for end in (max, min))
+    return (
+        f"In {printable(path)}, {good ^ busy} is the good state (r {figure(r[good])}) and "
+        f"{bad ^ busy} the bad one (r {figure(r[bad])})."
+    )
 
 
 def describe_policy(name: str, p: Sequence[float]) -> str:

@@ -74,6 +74,8 @@ def _radio(summary: rv.summary) -> str:
     if len(settings["nodes"]) == 1:
         known = "probes and faults of" if summary.air_seconds is not None else "as heard by"
         parts.append(f"{known} node {node['node_id']} alone")
+    if node.get("receiver") == "plain" and settings["level"] != "simulate":
+        parts.append("plain receiver")
     if summary.slot_efficiency != 1:
         parts.append(f"slot efficiency {figure(summary.slot_efficiency)}")
     if emulator and settings["level"] == "loopback":

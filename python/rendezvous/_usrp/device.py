@@ -62,7 +62,7 @@ def _wait_for_lock(sensor: Callable[[], Any], problem: str) -> None:
 class Device:
     """gr-uhd's `source` and `sink` on one USRP. Nothing here transmits."""
 
-    def __init__(self, args: str) -> None:
+    def __init__(self, args: str, receive_only: bool = False) -> None:
         if not args.strip(" ,"):
             raise ValueError("args: must name the device, as in serial=31A2B3C or type=virtual")
         if is_virtual(args):
@@ -80,8 +80,9 @@ class Device:
                 del self.source
                 args += "".join(unsized)
                 self.source = uhd.usrp_source(args, stream)
-            self.sink = uhd.usrp_sink(args, stream, "packet_len")
-        self.ways = {"rx": self.source, "tx": self.sink}
+            self.ways = {"rx": self.source}
+            if not receive_only:
+                self.sink = self.ways["tx"] = uhd.usrp_sink(args, stream, "packet_len")
         self.description: dict[str, Any] = {
             "args": args,
             "motherboard": info.get("mboard_id"),

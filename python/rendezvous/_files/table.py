@@ -1,0 +1,150 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Finds a table's titles, its header, and the columns that only number or time its rows."""
+
+from __future__ import annotations
+
+import re
+from typing import Callable, Iterator, Sequence
+
+from .cells import Cells, Row, is_clock, is_datum, is_number
+
+_MOST_TITLE_ROWS = 50
+_INDEX_TITLE = re.compile(r"|slot|t|time|index|timestamp|unnamed: \d+", re.IGNORECASE)
+_TIME_TITLE = re.compile(
+    r"(t|time|timestamp|date|datetime|epoch|elapsed|seconds?|secs?|[mun]?s)([ _(\[/].*)?", re.I
+)
+
+
+def is_time_title(title: str) -> bool:
+    return bool(_TIME_TITLE.fullmatch(title))
+
+
+def _filled(cells: Sequence[str]) -> int:
+    """The width without empty cells at the end."""
+    width = len(cells)
+    while width > 1 and not cells[width - 1]:
+        width -= 1
+    return width
+
+
+def _fits(header: Sequence[str], data: Sequence[str]) -> bool:
+    return _filled(data) <= _filled(header) <= len(data)
+
+
+def _is_data(cells: Sequence[str]) -> bool:
+    return 2 * sum(map(is_datum, cells)) > sum(map(bool, cells))
+
+
+def _steps(cells: Sequence[str]) -> list[float]:
+    """From each cell to the next; none unless all are numbers."""
+    try:
+        numbers = [float(cell) for cell in cells]
+    except ValueError:
+        return []
+    return [after - before for before, after in zip(numbers, numbers[1:])]
+
+
+def _rises(cells: Sequence[str], least: int) -> bool:
+    steps = _steps(cells)
+    return len(steps) >= least - 1 and all(step > 0 for step in steps)
+
+
+class Table:
+    """`is_value` says whether a cell is a likely entry, which an index mostly is not."""
+
+    def __init__(self, cells: Cells, is_value: Callable[[str], bool]) -> None:
+        self._cells, self._is_value = cells, is_value
+        self._rows = [row for _, row in cells.preview]
+        self._first = self._first_data_row()
+        if self._first == len(self._rows):
+            raise ValueError(f"{cells.path}: has no rows of numbers")
+        first = self._rows[self._first]
+        headers: list[list[str]] = []
+        for row in reversed(self._rows[: self._first]):
+            # A row of units may leave the last cells empty.
+            if _fits(row, first) or (not headers and len(row) == len(first) and _filled(row) > 1):
+                headers.insert(0, row)
+            elif headers:
+                break
+        self._has_header = bool(headers)
+        comment = cells.opening_comment()
+        if not headers and comment and _fits(comment, first):
+            headers = [comment]
+        self._width = max(map(_filled, [first, *headers]))
+        self.titles = [
+            " ".join(row[k] for row in headers if k < len(row)).strip() for k in range(self._width)
+        ]
+        self._names = [{row[k] for row in headers if k < len(row)} for k in range(self._width)]
+        self.index = self._index_columns()
+        self.columns = [k for k in range(self._width) if k not in self.index]
+
+    def _column(self, k: int, first: int) -> list[str]:
+        return [row[k] if k < len(row) else "" for row in self._rows[first:]]
+
+    def _first_data_row(self) -> int:
+        rows, begin = self._rows, 0
+        # Whatever stands above a header is a title, even if it is a number or a date.
+        for k, row in enumerate(rows[:_MOST_TITLE_ROWS]):
+            if _fits(row, rows[-1]) and _is_data(row):
+                break
+            if _fits(row, rows[-1]) and not any(map(is_datum, row)):
+                begin = k + 1
+        first = next((k for k in range(begin, len(rows)) if _is_data(rows[k])), len(rows))
+        # A row with a bad cell is data, so that the cell is named.
+        while first > begin and any(map(is_datum, rows[first - 1])):
+            if first < len(rows) and not _fits(rows[first - 1], rows[first]):
+                break
+            first -= 1
+        return first + (first + 1 < len(rows) and self._names_by_number(first, begin > 0))
+
+    def _names_by_number(self, k: int, has_header: bool) -> bool:
+        """Whether row `k` is a header of channel numbers or frequencies."""
+        row, below = (cells[: _filled(cells)] for cells in self._rows[k : k + 2])
+        if is_datum(row[0]):
+            ordinary = all(map(self._is_value, below)) and not all(map(self._is_value, row))
+            return not has_header and ordinary and _rises(row, 2) and len(row) == len(below)
+        if row[0] and _INDEX_TITLE.fullmatch(row[0]) or row[:3] == ["", "0", "1"]:
+            return True
+        column = self._column(0, k + 1)
+        return not has_header and (_rises(column, 3) or self._counts(column, row[0]))
+
+    def _counts(self, column: list[str], title: str) -> bool:
+        """Whether the cells themselves show that a column is an index."""
+        if is_clock(column[0]):
+            return True
+        steps = _steps(column)
+        if not steps or min(steps) < 0 or all(map(self._is_value, column)):
+            return False
+        rises = sum(step > 0 for step in steps)
+        return rises > 16 or rises == len(steps) >= 3 or (rises > 0 and is_time_title(title))
+
+    def _index_columns(self) -> list[int]:
+        index: list[int] = []
+        for k, title in enumerate(self.titles):
+            column = self._column(k, self._first)
+            names = self._names[k] - {""} or self._names[k]
+            if k == len(index):
+                named = any(map(_INDEX_TITLE.fullmatch, names))
+                trusted = (k == 0 and self._has_header) or _rises(column, 3)
+                found = (named and trusted) or self._counts(column, title)
+            else:
+                found = is_clock(column[0]) or (
+                    is_time_title(title) and self._counts(column, title)
+                )
+            if found and len(index) + 1 < self._width:
+                index.append(k)
+        return index
+
+    def sample(self, column: int) -> list[str]:
+        """The numbers at the top of a column."""
+        return list(filter(is_number, self._column(column, self._first)))
+
+    def rows(self) -> Iterator[Row]:
+        """With all their cells, the index's too."""
+        for number, cells in self._cells.rows(self._first):
+            if len(cells) != self._width and not _filled(cells) <= self._width < len(cells):
+                raise ValueError(
+                    f"{self._cells.place(number)}: has {_filled(cells)} columns, "
+                    f"and the first row {self._width}"
+                )
+            yield number, cells

@@ -1,0 +1,112 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A survey's results in words."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, Iterable
+
+from .formats import figure, table
+
+STRIP_COLUMNS = 40
+_SHADES = " .:+#"
+
+
+def duration(seconds: float) -> str:
+    if seconds >= 7200:
+        return f"{figure(seconds / 3600, 3)} h"
+    return f"{figure(seconds, 3)} s" if seconds >= 1 else f"{figure(1e3 * seconds, 3)} ms"
+
+
+def _slots(count: float) -> str:
+    text = figure(count, 3)
+    return f"{text} slot{'s' * (text != '1')}"
+
+
+def _strip(shares: Iterable[float]) -> str:
+    last = len(_SHADES) - 1
+    marks = ("?" if math.isnan(x) else _SHADES[math.ceil(x * last - 0.08)] for x in shares)
+    return f"|{''.join(marks)}|"
+
+
+def channel_labels(data: dict[str, Any]) -> tuple[str, list[str]]:
+    """A title, and what it is for each channel."""
+    if data["frequencies"]:
+        return "MHz", [f"{hz / 1e6:.9g}" for hz in data["frequencies"]]
+    return "Title", [name[:20] for name in data["names"] or [""] * len(data["free"])]
+
+
+def _channels(data: dict[str, Any], busy: Any) -> str:
+    title, labels = channel_labels(data)
+    rows = [["Channel", title, "Free", "Correlation time", "p", "Busy over time"]]
+    for k, (free, seconds) in enumerate(zip(data["free"], data["correlation_seconds"])):
+        memory = "-" if free in (0, 1) else "none seen"
+        if seconds is not None:
+            memory = f"{duration(seconds)}, {_slots(seconds / data['slot_seconds'])}"
+        p = figure(data["p"][k], 3) if data["p"] else "-"
+        rows.append([str(k), labels[k], f"{free:.3f}", memory, p, _strip(busy[k % len(busy)])])
+    return table([row if any(labels) else row[:1] + row[2:] for row in rows])
+
+
+def _recording_rows(data: dict[str, Any], threshold_is_given: bool) -> list[tuple[str, str]]:
+    step, slot, unit = data["step_seconds"], data["slot_seconds"], data["unit"]
+    length = f"{data['steps']:,} of unknown length"
+    if step:
+        length = (
+            f"{data['steps']:,} of {duration(step)}, or {_slots(step / slot)}; "
+            f"{duration(step * data['steps'])} in all"
+        )
+    margin = f"{data['threshold_db'] - data['noise_floor_db']:.3g} dB over"
+    return [
+        ("Source", data["source"]),
+        ("Steps", length),
+        ("Slot", f"{duration(slot)}, at {data['sample_rate'] / 1e6:g} MS/s"),
+        (
+            "Threshold",
+            f"{data['threshold_db']:g} {unit}: {'as given, with' if threshold_is_given else margin} "
+            f"a noise floor of {data['noise_floor_db']:g}",
+        ),
+    ]
+
+
+def _model_rows(data: dict[str, Any]) -> list[tuple[str, str]]:
+    model = "a Markov chain on each channel"
+    if data["too_slow"]:
+        model += ", extrapolated from steps to slots"
+    if data["model"] == "slow":
+        model = "slow, the safe choice where memory is not known"
+    share = data["fitted_steps"] / data["steps"]
+    estimate = "" if data["exact"] else ", an estimate"
+    rows = [
+        ("Model", f"{model}; fitted to " + (f"the first {share:.0%}" if share < 1 else "all")),
+        ("Assumed r", "{:g} when busy and {:g} when free; --r sets them".format(*data["r"])),
+        (
+            "ETTR",
+            f"{figure(data['ettr'])} slots with this p{estimate}; "
+            f"{figure(data['uniform_ettr'])} with uniform hopping",
+        ),
+        (
+            "Bounds",
+            f"{figure(data['fast_ettr'])} slots if states change fast; "
+            f"{figure(data['slow_ettr'])} if they are slow",
+        ),
+    ]
+    held = data["held_back"]
+    if not held:
+        return rows + [("Held back", "nothing that the policy could be tried on")]
+    how = "taken as slow states" if data["too_slow"] else "replayed"
+    return rows + [
+        (
+            "Held back",
+            f"{figure(held['ettr'])} slots with this p; {figure(held['uniform_ettr'])} with "
+            f"uniform hopping (the last {1 - share:.0%}, {how})",
+        )
+    ]
+
+
+def describe_survey(data: dict[str, Any], busy: Any, threshold_is_given: bool) -> str:
+    """`busy` is each channel's busy share in up to STRIP_COLUMNS stretches of time."""
+    closing = _model_rows(data) if data["p"] else []
+    closing += [(name.title(), data[name]) for name in ("scenario", "plot") if data[name]]
+    parts = [table(_recording_rows(data, threshold_is_given)), _channels(data, busy)]
+    return "\n\n".join(parts + [table(closing)] if closing else parts)
