@@ -55,6 +55,7 @@ class Documents(support.TestCase):
     @support.needs_virtual_usrp
     def test_the_other_pages(self):
         self.assertIn("agrees", self.shell("".join(blocks("docs/over-the-air.md", "sh"))))
+        self.assertIn("Compared with", self.shell("".join(blocks("docs/survey.md", "sh"))))
         for code in blocks("docs/api.md", "python"):
             subprocess.run([sys.executable, "-c", code], check=True)
         for text in blocks("docs/formats.md", "yaml"):
@@ -71,7 +72,7 @@ class Documents(support.TestCase):
     def test_links_and_flags_exist(self):
         helps = "".join(
             self.command(f"{name} --help").stdout
-            for name in "ettr simulate loopback usrp calibrate report sweep".split()
+            for name in "ettr simulate loopback usrp survey calibrate report sweep".split()
         )
         for page in [support.SOURCE / "README.md", *(support.SOURCE / "docs").glob("*.md")]:
             text = page.read_text()

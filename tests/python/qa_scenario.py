@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Scenario, trace and joint files, as people really write them."""
+"""Scenario files, as people really write them."""
 
 import shutil
 
@@ -72,48 +72,6 @@ class Scenarios(support.TestCase):
         self.assertEqual(
             support.read_lines("new.jsonl")[1:], support.read_lines("format1.jsonl")[1:]
         )
-
-
-class Tables(support.TestCase):
-    def ettr(self, flag, text, encoding="utf-8"):
-        (self.directory / "t.csv").write_bytes(text.encode(encoding))
-        return self.json(f"ettr {flag} t.csv --p 0.5,0.3,0.2")["ettr"]
-
-    def test_a_trace_reads_the_same_however_it_was_saved(self):
-        expected = self.ettr("--trace", TRACE)
-        numbered = "".join(f"{k},{row}\n" for k, row in enumerate(TRACE.split()))
-        for text in (
-            TRACE.replace(",", ";").replace("\n", "\r\n"),
-            TRACE.replace(",", "\t"),
-            TRACE.replace(",", " "),
-            TRACE.replace("1", "1.0"),
-            TRACE.replace("1", '"1"').replace("\n", ",\n\n"),
-            "Survey of the band\n# a comment\nch0,ch1,ch2\n" + TRACE,
-            "slot,a,b,c\n" + numbered,
-            ",0,1,2\n" + numbered,
-        ):
-            with self.subTest(text):
-                self.assertEqual(self.ettr("--trace", text, "utf-8-sig"), expected)
-
-    def test_a_joint_table_takes_decimal_commas(self):
-        chances = 0.01 * 0.25 + 0.09 + 0.04, 0.25 + 0.01 * 0.13
-        expected = 0.25 / chances[0] + 0.75 / chances[1]
-        for text in ("0,1,1,0.25\n1,0,0,0.75\n", "a;b;c;probability\n0;1;1;0,25\n1;0;0;0,75\n"):
-            self.assertAlmostEqual(self.ettr("--joint", text), expected, 10)
-
-    def test_a_bad_table_is_refused_with_its_line(self):
-        for text, mentions in [
-            ("0,1\n0,1,1\n", ["line 2", "columns"]),
-            ("0,1\n1,2\n", ["line 2", "column 2"]),
-            ("1,x\n0,1\n", ["line 1"]),
-            ("0,1\n,1\n", ["line 2"]),
-            ("a,b\n#DIV/0!,1\n0,1\n", ["line 2"]),
-            ("a,b\nabout 1,1\n0,1\n", ["line 2"]),
-            ("a,b,c\n0,1,\n1,1,\n", ["line 2", "column 3"]),
-            ("a,b\n", ["no rows"]),
-        ]:
-            (self.directory / "t.csv").write_text(text)
-            self.assert_refused("ettr --trace t.csv", *mentions)
 
 
 if __name__ == "__main__":

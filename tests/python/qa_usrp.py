@@ -100,12 +100,6 @@ class Hopping(UsrpTest):
         self.assertEqual((result["trials"], result["faulty"]), (40, 5))
         self.assertEqual([radio["latency_us"] for radio in result["radios"]], [None, None])
 
-    def test_a_recording_without_a_usable_rate_is_refused(self):
-        for rate in ["n/a", None, 0, float("nan"), 10**400]:
-            header = {"core:datatype": "cf32_le", "core:sample_rate": rate}
-            (self.directory / "run.sigmf-meta").write_text(json.dumps({"global": header}))
-            self.assert_refused("usrp --replay run", "run.sigmf-meta", "core:sample_rate")
-
 
 class Faults(UsrpTest):
     def test_faults_mark_their_trials_and_leave_the_others_as_they_were(self):

@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
 from .. import _bindings as rv
@@ -32,7 +33,7 @@ def _state(keys: dict[str, Any], settings: Settings) -> rv.physical_state:
         fields["recording_name"], fields["recording"] = interferer_samples(
             keys["recording"], settings["sample_rate"], keys.get("offset", 0.0)
         )
-    elif "offset" in keys or keys.get("interferer") == "recording":
+    elif "offset" in keys or re.search(r"^recording$|[./]", keys.get("interferer", "")):
         raise ValueError("a recorded interferer needs recording=FILE")
     return rv.physical_state(snr_db=settings["snr"]).replace(**fields)
 

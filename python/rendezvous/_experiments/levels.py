@@ -14,7 +14,7 @@ from .loopback import loopback
 from .running import Run, Runner, flowgraph_run
 
 # Below the first the modem starts to lose beacons, and below the second it loses all.
-_CLEAN_SNR_DB = 0.0
+_CLEAN_SNR_DB = {"robust": -3.0, "plain": 0.0}
 _DEAF_SNR_DB = -10.0
 _CALIBRATION_TRIALS = 5000
 # A quarter of an hour or so.
@@ -106,7 +106,7 @@ def prepare_loopback(settings: Settings, overwrite: bool, runner: Runner) -> Run
 
 
 def warn_of_modem_limits(settings: Settings) -> None:
-    if settings["snr"] < _CLEAN_SNR_DB and not is_physical(settings):
+    if settings["snr"] < _CLEAN_SNR_DB[settings["receiver"]] and not is_physical(settings):
         note("at this SNR the modem loses beacons that the prediction counts on")
     if abs(settings["cfo"]) > rv._max_carrier_offset * settings["sample_rate"]:
         share = f"{rv._max_carrier_offset:.1%}"

@@ -42,10 +42,12 @@ class PowerSpool:
         coded = np.frombuffer(self._file.read(2 * self.channels * (end - first)), np.int16)
         return np.where(coded == _MISSING, np.nan, coded / _PER_DB).reshape(-1, self.channels)
 
-    def ranges(self, first: int = 0, end: int | None = None) -> Iterator[tuple[int, int]]:
+    def ranges(
+        self, first: int = 0, end: int | None = None, copies: int = 1
+    ) -> Iterator[tuple[int, int]]:
         """Cuts the steps into pieces that are small enough to read."""
         end = self.steps if end is None else end
-        size = _BLOCK_VALUES // self.channels
+        size = _BLOCK_VALUES // (self.channels * copies)
         return ((start, min(start + size, end)) for start in range(first, end, size))
 
     def histograms(self) -> tuple[NDArray[np.float64], NDArray[np.int64]]:

@@ -149,4 +149,4 @@ def replay(name: str, settings: Settings) -> tuple[list[dict[str, Any]], str]:
         rate_ratio(recording, settings["sample_rate"], 1)
     if recording.channels > 1:
         words += f", in each of the recording's {recording.channels} channels"
-    return _distinct(found, own_rate if guessing else rate), words
+    return _distinct(found, rate), words

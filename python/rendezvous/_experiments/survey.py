@@ -117,17 +117,23 @@ class Survey:
         return min(self._band.frequencies or [0]) >= self._band.settings["sample_rate"]
 
     def _held_back_states(self, first: int, end: int) -> list[list[int]]:
-        """A row per slot, or per step if steps are longer. A missing reading repeats the last."""
+        """A row per slot, or per step if steps are longer. A missing reading repeats the last.
+
+        Copies of a single channel are that channel at other times.
+        """
         rows = np.arange(0, end - first, 1 if self._too_slow else 1 / self._step_slots).astype(int)
         levels = self._spool.read(first, end)
         free = np.vstack([self._fitted.free >= 0.5, levels <= self.threshold])
         places = np.where(np.isfinite(levels), np.arange(1, len(free))[:, None], 0)
         states = np.take_along_axis(free, np.maximum.accumulate(places), axis=0)[rows]
+        if self._count > self._spool.channels:
+            shifts = np.arange(self._count) * len(states) // self._count
+            states = np.hstack([np.roll(states, shift) for shift in shifts])
         return list(states.astype(int).tolist())
 
     def _replay(self, experiment: Experiment, policies: list[rv.policy]) -> list[float]:
         """Each policy's ETTR on the part held back, of which a long one is sampled."""
-        pieces = list(self._spool.ranges(self._cut))
+        pieces = list(self._spool.ranges(self._cut, copies=self._count // self._spool.channels))
         if len(pieces) > 1 and pieces[-1][1] - pieces[-1][0] < (pieces[0][1] - pieces[0][0]) / 2:
             pieces[-2:] = [(pieces[-2][0], pieces[-1][1])]
         pieces = pieces[:: math.ceil(len(pieces) / _MOST_REPLAYS)]
@@ -149,7 +155,7 @@ class Survey:
             for kind in ("fast", "slow")
         )
         held = None
-        if self._cut < self._spool.steps and self._count == self._spool.channels:
+        if self._cut < self._spool.steps:
             held = dict(
                 zip(("ettr", "uniform_ettr"), map(float, self._replay(experiment, policies)))
             )
@@ -163,12 +169,13 @@ class Survey:
         return {
             "p": policies[0].p,
             "ettr": ttr.mean(),
-            "exact": ttr.exact(),
+            "exact": ttr.exact() and uniform.exact(),
             "uniform_ettr": uniform.mean(),
             "fast_ettr": fast,
             "slow_ettr": slow,
             "slot_efficiency": efficiency,
-            "held_back": held and {**held, "free": _listed(self._held.free)},
+            "held_back": held
+            and {**held, "free": _listed(np.resize(self._held.free, self._count))},
         }
 
     def _free_error(self) -> Floats:

@@ -23,8 +23,8 @@ from .power_spool import PowerSpool
 from .radio_plan import channel_frequencies
 from .replay import open_recording, rate_ratio
 
-# The search for a policy takes seconds at this many.
-_MOST_DEFAULT_CHANNELS = 32
+# More would be a table too long to read.
+_MOST_DEFAULT_CHANNELS = 64
 
 
 @dataclass
@@ -91,7 +91,7 @@ def _plan(
             spacing = finest or span / 4
         spacing *= math.ceil(int(span / spacing + 1e-3) / _MOST_DEFAULT_CHANNELS) or 1
     count = count or min(max(int(span / spacing + 1e-3), 2), 4096)
-    frequencies = [round(centre + (k - (count - 1) / 2) * spacing, 3) for k in range(count)]
+    frequencies = [round(float(centre + (k - (count - 1) / 2) * spacing), 3) for k in range(count)]
     return _fit_rate(settings, frequencies), frequencies
 
 

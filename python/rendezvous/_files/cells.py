@@ -15,7 +15,7 @@ Row = tuple[int, list[str]]  # with its line number
 _PREVIEW_ROWS = 1000
 _PREVIEW_CHARACTERS = 2**21
 _NUMBER = re.compile(r"[-+\N{MINUS SIGN}]?([\d.,]*\d[\d.,]*(e[-+]?\d+)?%?|nan|inf)", re.IGNORECASE)
-_CLOCK = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}([ T]\d.*)?|\d\d?:\d\d.*")
+_CLOCK = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}([ T]\d.*)?|(\w[\w ,.-]{4,30} )?\d\d?:\d\d.*")
 BOOLEANS = {"true": 1, "false": 0}
 
 

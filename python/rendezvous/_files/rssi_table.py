@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import itertools
 import math
 import re
@@ -11,7 +12,7 @@ from typing import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from .cells import BOOLEANS, Cells, is_clock, is_number
+from .cells import BOOLEANS, Cells, is_clock
 from .decibels import MAX_DB, read_decibels
 from .step_clock import StepClock, clock_seconds
 from .table import Table, is_time_title
@@ -38,7 +39,8 @@ def _time_unit(title: str, first: str) -> float:
     if named:
         return {"m": 1e-3, "milli": 1e-3, "n": 1e-9, "nano": 1e-9}.get(named[1] or named[3], 1e-6)
     # Unix time says by its size what it is in.
-    return next((unit for unit in (1e-9, 1e-6, 1e-3) if float(first) * unit > 1e8), 1.0)
+    digits = len(first.partition(".")[0])
+    return 1e-9 if digits > 17 else 1e-6 if digits > 14 else 1e-3 if digits > 11 else 1.0
 
 
 class RssiTable:
@@ -104,8 +106,9 @@ class RssiTable:
             seconds = math.nan
             if clocks:
                 seconds = clock_seconds(" ".join(cells[k] for k in clocks))
-            elif timed and is_number(cells[timed[0]]):
-                seconds = unit * float(cells[timed[0]])
+            elif timed:
+                with contextlib.suppress(ValueError):
+                    seconds = unit * float(cells[timed[0]])
             yield number, cells[self._keys[0]] if self._keys else "", seconds, levels
 
     def _steps(self) -> Iterator[list[float]]:

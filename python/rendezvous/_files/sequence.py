@@ -35,4 +35,6 @@ def read_sequence(path: str) -> list[int]:
                 steps += values.channel_list(" ".join(words))
             except ValueError as error:
                 raise ValueError(f"{cells.place(number)}: {error}") from None
+    if not steps:
+        raise ValueError(f"{path}: has no channel numbers")
     return steps

@@ -3,20 +3,22 @@
 
 from __future__ import annotations
 
+import contextlib
 import re
 from typing import Callable, Iterator, Sequence
 
+from .._settings import values
 from .cells import Cells, Row, is_clock, is_datum, is_number
 
 _MOST_TITLE_ROWS = 50
 _INDEX_TITLE = re.compile(r"|slot|t|time|index|timestamp|unnamed: \d+", re.IGNORECASE)
-_TIME_TITLE = re.compile(
-    r"(t|time|timestamp|date|datetime|epoch|elapsed|seconds?|secs?|[mun]?s)([ _(\[/].*)?", re.I
-)
+_UNIT = r"([ _(\[/].*)?"
+_SURE_TIME_TITLE = re.compile(r"(time|timestamp|date|datetime|epoch|elapsed)" + _UNIT, re.I)
+_LIKELY_TIME_TITLE = re.compile(r"(t|seconds?|secs?|[mun]?s)" + _UNIT, re.I)
 
 
 def is_time_title(title: str) -> bool:
-    return bool(_TIME_TITLE.fullmatch(title))
+    return bool(_SURE_TIME_TITLE.fullmatch(title) or _LIKELY_TIME_TITLE.fullmatch(title))
 
 
 def _filled(cells: Sequence[str]) -> int:
@@ -36,10 +38,12 @@ def _is_data(cells: Sequence[str]) -> bool:
 
 
 def _steps(cells: Sequence[str]) -> list[float]:
-    """From each cell to the next; none unless all are numbers."""
-    try:
-        numbers = [float(cell) for cell in cells]
-    except ValueError:
+    """From each number to the next; none unless nine cells in ten are numbers."""
+    numbers = []
+    for cell in cells:
+        with contextlib.suppress(ValueError):
+            numbers += [values.number(cell)]
+    if len(numbers) < 0.9 * len(cells):
         return []
     return [after - before for before, after in zip(numbers, numbers[1:])]
 
@@ -122,15 +126,15 @@ class Table:
         index: list[int] = []
         for k, title in enumerate(self.titles):
             column = self._column(k, self._first)
-            names = self._names[k] - {""} or self._names[k]
-            if k == len(index):
-                named = any(map(_INDEX_TITLE.fullmatch, names))
-                trusted = (k == 0 and self._has_header) or _rises(column, 3)
-                found = (named and trusted) or self._counts(column, title)
-            else:
-                found = is_clock(column[0]) or (
-                    is_time_title(title) and self._counts(column, title)
-                )
+            named = any(map(_INDEX_TITLE.fullmatch, self._names[k] - {""} or self._names[k]))
+            found = (
+                (named and k == 0 and self._has_header)
+                or (named and (k == 0 or title) and _rises(column, 3))
+                or ((k == len(index) or is_time_title(title)) and self._counts(column, title))
+                or (self._has_header and _SURE_TIME_TITLE.fullmatch(title))
+                or is_clock(column[0])
+                or not (title or any(column))
+            )
             if found and len(index) + 1 < self._width:
                 index.append(k)
         return index
@@ -144,7 +148,7 @@ class Table:
         for number, cells in self._cells.rows(self._first):
             if len(cells) != self._width and not _filled(cells) <= self._width < len(cells):
                 raise ValueError(
-                    f"{self._cells.place(number)}: has {_filled(cells)} columns, "
-                    f"and the first row {self._width}"
+                    f"{self._cells.place(number)}: the first row has {self._width} columns, "
+                    f"and this one {_filled(cells)}"
                 )
             yield number, cells

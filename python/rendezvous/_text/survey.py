@@ -76,14 +76,14 @@ def _model_rows(data: dict[str, Any]) -> list[tuple[str, str]]:
     if data["model"] == "slow":
         model = "slow, the safe choice where memory is not known"
     share = data["fitted_steps"] / data["steps"]
-    estimate = "" if data["exact"] else ", an estimate"
+    estimate = "" if data["exact"] else " (estimated)"
     rows = [
         ("Model", f"{model}; fitted to " + (f"the first {share:.0%}" if share < 1 else "all")),
         ("Assumed r", "{:g} when busy and {:g} when free; --r sets them".format(*data["r"])),
         (
             "ETTR",
-            f"{figure(data['ettr'])} slots with this p{estimate}; "
-            f"{figure(data['uniform_ettr'])} with uniform hopping",
+            f"{figure(data['ettr'])} slots with this p; "
+            f"{figure(data['uniform_ettr'])} with uniform hopping{estimate}",
         ),
         (
             "Bounds",
@@ -93,7 +93,7 @@ def _model_rows(data: dict[str, Any]) -> list[tuple[str, str]]:
     ]
     held = data["held_back"]
     if not held:
-        return rows + [("Held back", "nothing that the policy could be tried on")]
+        return rows + [("Held back", "nothing, as the recording is too short")]
     how = "taken as slow states" if data["too_slow"] else "replayed"
     return rows + [
         (
