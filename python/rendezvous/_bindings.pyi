@@ -13,6 +13,7 @@ _Wholes: TypeAlias = Sequence[int] | NDArray[Any]
 _PerChannel: TypeAlias = float | _Numbers
 _Matrix: TypeAlias = Sequence[_Numbers] | NDArray[Any]
 _States: TypeAlias = Sequence[_Wholes] | NDArray[Any]
+_Samples: TypeAlias = NDArray[np.complex64]
 _Policy: TypeAlias = policy
 
 __version__: str
@@ -372,8 +373,7 @@ class summary:
 _Summary: TypeAlias = summary
 
 def summarize_log(
-    path: _Path, model: channel_model | None = ..., peer_path: _Samples = NDArray[np.complex64]
-_Path = ...
+    path: _Path, model: channel_model | None = ..., peer_path: _Path = ...
 ) -> list[summary]: ...
 
 class simulation:

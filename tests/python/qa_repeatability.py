@@ -15,7 +15,7 @@ POLICY = rv.policy([0.5, 0.3, 0.2])
 
 def trial_lines(seed=5, max_items=10_000_000, buffer=0, **settings):
     # Near the modem's threshold, where the last bit of a sample can decide a trial.
-    emulator = rv.emulator_settings(seed=seed, snr_db=-4.5, cfo_hz=9000)
+    emulator = rv.emulator_settings(seed=seed, snr_db=-6, cfo_hz=9000)
     flowgraph = rv.loopback(
         MODEL, POLICY, rv.node_settings(seed=seed, trials=25, **settings), emulator
     )

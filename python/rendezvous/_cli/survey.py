@@ -27,7 +27,7 @@ _DEFAULT_SECONDS = 10.0
 _HELP = {
     "freq": "centre of the band, or of each channel (default: the middle of the file's band)",
     "channels": "number of channels (default: 4 on a radio; from a file, those that fit)",
-    "spacing": "between channels (default: the sample rate; with no --freq, spread over the file's band)",
+    "spacing": "between channels (default: the sample rate, or spread over a file's band)",
     "r": "meeting probability on a busy channel and on a free one",
     "hop": "what usrp will hop with; unless it is baseband, wide bands are watched in turns",
 }

@@ -113,9 +113,9 @@ class RadioPlan:
         self.caveat = ""
         if memory > self.slots_between_trials:
             self.caveat = (
-                "the prediction takes each trial to start on fresh states, but this model remembers "
-                f"them for longer than the {self.slots_between_trials} slots between trials; "
-                "the measured TTR may well be shorter"
+                "the prediction takes each trial to start on fresh states, but this model "
+                f"remembers them for longer than the {self.slots_between_trials} slots between "
+                "trials; the measured TTR may well be shorter"
             )
 
     @property

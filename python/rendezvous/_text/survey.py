@@ -56,16 +56,13 @@ def _recording_rows(data: dict[str, Any], threshold_is_given: bool) -> list[tupl
             f"{data['steps']:,} of {duration(step)}, or {_slots(step / slot)}; "
             f"{duration(step * data['steps'])} in all"
         )
-    margin = f"{data['threshold_db'] - data['noise_floor_db']:.3g} dB over"
+    threshold, floor = data["threshold_db"], data["noise_floor_db"]
+    margin = "as given, with" if threshold_is_given else f"{threshold - floor:.3g} dB over"
     return [
         ("Source", data["source"]),
         ("Steps", length),
         ("Slot", f"{duration(slot)}, at {data['sample_rate'] / 1e6:g} MS/s"),
-        (
-            "Threshold",
-            f"{data['threshold_db']:g} {unit}: {'as given, with' if threshold_is_given else margin} "
-            f"a noise floor of {data['noise_floor_db']:g}",
-        ),
+        ("Threshold", f"{threshold:g} {unit}: {margin} a noise floor of {floor:g}"),
     ]
 
 
