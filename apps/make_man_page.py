@@ -10,6 +10,7 @@ import sys
 from gnuradio.rendezvous import __version__
 from gnuradio.rendezvous._cli.main import COMMANDS, make_parser
 from gnuradio.rendezvous._settings.options import GROUPS
+from gnuradio.rendezvous._text.catalogue import KEY, policy_entries
 
 
 def roff(text: str) -> str:
@@ -32,6 +33,7 @@ def lines() -> list[str]:
         r"Every command takes \fB\-\-json\fR.",
         r"Those with settings take \fB\-\-scenario\fR \fIFILE\fR,",
         "which is YAML with the same names; flags override it.",
+        r"Those with a policy take \fB\-\-plugin\fR \fIFILE.py\fR, which adds its algorithms.",
         ".SH COMMANDS",
     ]
     for command in COMMANDS:
@@ -49,6 +51,9 @@ def lines() -> list[str]:
         page.append(f".SS {title}")
         for option in options:
             page += entry(option.flag, option.metavar, option.description)
+    page += [".SH POLICIES", roff(KEY)]
+    for name, text in policy_entries():
+        page += entry(name, "", text)
     return page + [
         ".SH EXIT STATUS",
         r"0 done; 1 failed while running, or failed \fB\-\-check\fR; 2 bad input.",

@@ -25,12 +25,15 @@ parameters:
    hide: "${ 'none' if goal == 'hold' else 'all' }"}
 - {id: receiver, label: Receiver, dtype: enum, default: robust, options: [robust, plain],
    option_labels: [Robust, Plain (as in 1.0)], hide: part}
+- {id: sensing_false_alarm, label: Sensing false alarms, dtype: real, default: '0', hide: part}
+- {id: sensing_miss, label: Sensing misses, dtype: real, default: '0', hide: part}
 
 value: >-
   ${ rendezvous.node_settings(goal=goal, sync=sync, trials=trials, max_slots=max_slots,
   duplex=duplex, seed=seed, network_id=network_id, sample_rate=sample_rate,
   lead_slots=lead_slots, mini_slots=mini_slots, guard_samples=guard_samples,
-  wait_seconds=wait_seconds, keepalive_slots=keepalive_slots, receiver=receiver) }
+  wait_seconds=wait_seconds, keepalive_slots=keepalive_slots, receiver=receiver,
+  sensing_false_alarm=sensing_false_alarm, sensing_miss=sensing_miss) }
 
 asserts:
 - ${ trials >= 0 and max_slots >= 1 and seed >= 0 }
@@ -41,6 +44,7 @@ asserts:
 - ${ guard_samples >= 8 }
 - ${ sync == 'wire' or goal != 'hold' }
 - ${ keepalive_slots >= 0 }
+- ${ 0 <= sensing_false_alarm <= 1 and 0 <= sensing_miss <= 1 }
 
 templates:
   imports: from gnuradio import rendezvous
@@ -49,7 +53,8 @@ templates:
     trials=${trials}, max_slots=${max_slots}, duplex='${duplex}', seed=${seed},
     network_id=${network_id}, sample_rate=${sample_rate}, lead_slots=${lead_slots},
     mini_slots=${mini_slots}, guard_samples=${guard_samples}, wait_seconds=${wait_seconds},
-    keepalive_slots=${keepalive_slots}, receiver='${receiver}')
+    keepalive_slots=${keepalive_slots}, receiver='${receiver}',
+    sensing_false_alarm=${sensing_false_alarm}, sensing_miss=${sensing_miss})
 
 documentation: |-
   What two nodes must have in common. Give its ID to both.

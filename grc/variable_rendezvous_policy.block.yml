@@ -50,6 +50,6 @@ templates:
 documentation: |-
   How a node hops. Give its ID to the nodes.
 
-  The first four are chosen for a Rendezvous Model, and follow it when it changes. Optimal is the best that a gradient search finds. Channels are numbered from 0.
+  The first four are chosen for a Rendezvous Model, and follow it when it changes. Optimal is the best that a gradient search finds. Channels are numbered from 0. The Algorithm block has the rest of the catalogue, and your own.
 
 file_format: 1

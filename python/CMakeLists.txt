@@ -10,6 +10,8 @@ pybind11_add_module(_bindings NO_EXTRAS
     bindings/measurement.cc
     bindings/model.cc
     bindings/module.cc
+    bindings/policy.cc
+    bindings/python_algorithm.cc
     bindings/samples.cc
     bindings/settings.cc)
 target_include_directories(_bindings PRIVATE ${PROJECT_SOURCE_DIR}/lib)

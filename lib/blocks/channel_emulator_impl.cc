@@ -275,6 +275,12 @@ private:
             if (node == 0 && d_band) {
                 d_air.render_band(*d_band, d_band_slot.refill());
             }
+            if (const auto mark = d_air.sense(node)) {
+                add_item_tag(node,
+                             nitems_written(node) + produced,
+                             key::rendezvous_busy(),
+                             message::encode(*mark));
+            }
             const slot_stamp stamp = d_air.render(node, slot.refill());
             if (d_nodes[node].stamper.wants(stamp)) {
                 add_item_tag(node,

@@ -10,6 +10,7 @@
 #include "messages/messages.h"
 #include "messages/symbols.h"
 #include "messages/uhd_messages.h"
+#include "model/state_process.h"
 #include "radio/slot_cutter.h"
 
 #include <gnuradio/io_signature.h>
@@ -228,6 +229,12 @@ private:
             finish_step();
         } else {
             d_cutter->finish(d_slot.refill());
+            if (d_busy) {
+                add_item_tag(0,
+                             nitems_written(0),
+                             key::rendezvous_busy(),
+                             message::encode(*d_busy));
+            }
             if (d_stamper.wants(d_stamp)) {
                 add_item_tag(0,
                              nitems_written(0),
@@ -300,9 +307,23 @@ private:
         }
         update_timing(plan);
         d_stamp = { plan.node_id, plan.start_sample, 0, 0, {} };
+        d_busy = sense(plan);
         d_cutter->begin(plan, std::llround(d_timing.delay));
         d_queue.plans.pop_front();
         return true;
+    }
+
+    std::optional<busy_mark> sense(const slot_plan& plan)
+    {
+        if (!d_model || !plan.senses || !plan.in_trial) {
+            return std::nullopt;
+        }
+        if (!d_states) {
+            d_states.emplace(*d_model, d_settings.seed);
+        }
+        return busy_mark{ plan.start_sample,
+                          d_states->is_busy(
+                              plan.role, plan.trial, plan.channel, plan.trial_slot) };
     }
 
     void update_timing(const slot_plan& plan)
@@ -324,6 +345,8 @@ private:
     const std::shared_ptr<radio_state> d_state;
     const radio_settings& d_settings;
     const std::optional<channel_model> d_model;
+    std::optional<state_process> d_states;
+    std::optional<busy_mark> d_busy; //!< of the slot being cut
     plan_queue d_queue;
     std::vector<tag_t> d_tags;
     std::uint64_t d_untimed_from = 0; //!< tags before this item have been read

@@ -149,7 +149,8 @@ private:
         // A shut gate still sends its zeros, so that the device keeps accounting for
         // time.
         if (d_states && plan.in_trial &&
-            !d_states->passes(plan.trial, plan.channel, plan.trial_slot)) {
+            !d_states->reaches(
+                1 - plan.role, plan.trial, plan.channel, plan.trial_slot)) {
             std::fill(burst.begin(), burst.end(), gr_complex());
         }
         d_last_end = order.start + plan.burst_samples();

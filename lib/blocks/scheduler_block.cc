@@ -67,6 +67,10 @@ void scheduler_block::set_policy(const policy& hopping)
     if (hopping.channels() != d_channels) {
         reject("p", "must keep the " + std::to_string(d_channels) + " channels");
     }
+    if (hopping.info() != nullptr && !hopping.info()->make) {
+        reject("policy",
+               "only describes " + hopping.name() + ", and does not have its code");
+    }
     const std::lock_guard lock(d_command_mutex);
     d_next_policy = hopping;
 }
@@ -172,16 +176,15 @@ void scheduler_block::begin()
             d_peer = d_introductions.front();
             d_node.set_peer(d_peer->settings.node_id);
         }
-    } catch (const std::invalid_argument& error) {
+        if (!by_air()) {
+            announce();
+        }
+        for (std::int64_t slot = 0; slot < d_settings.lead_slots; slot++) {
+            d_new_plans.push_back(d_node.plan());
+        }
+    } catch (const std::exception& error) {
         message::report_failure(*this, error.what());
         finish();
-        return;
-    }
-    if (!by_air()) {
-        announce();
-    }
-    for (std::int64_t slot = 0; slot < d_settings.lead_slots; slot++) {
-        d_new_plans.push_back(d_node.plan());
     }
 }
 
@@ -267,6 +270,7 @@ void scheduler_block::close_slot()
     if (peer.node || policy_changed) {
         announce();
     }
+    d_node.finish_trial();
     if (d_node.complete()) {
         report_link();
         finish();

@@ -43,6 +43,7 @@ void slot_reader::start()
 int slot_reader::take(const void* in, int count)
 {
     const auto* samples = static_cast<const gr_complex*>(in);
+    d_may_be_stamped |= !d_plans.empty() && d_plans.back().senses;
     if (!d_may_be_stamped && d_listener.position() > 0) {
         return static_cast<int>(fill(samples, count));
     }
@@ -58,6 +59,9 @@ slot_reader::take(const gr_complex* in, std::int64_t count, std::uint64_t first_
 {
     std::int64_t taken = 0;
     for (const tag_t& tag : d_tags) {
+        if (const auto mark = message::parse_busy(tag)) {
+            d_busy[mark->sample] = mark->busy;
+        }
         const auto stamp = message::parse_stamp(tag);
         if (!stamp) {
             continue;
@@ -97,6 +101,12 @@ void slot_reader::end_slot()
     if (!d_check.is_lost(plan)) {
         decode(plan, result);
     }
+    if (const auto mark = d_busy.find(plan.start_sample); mark != d_busy.end()) {
+        result.busy = mark->second;
+    } else if (plan.senses && !d_check.is_lost(plan)) {
+        result.busy = d_listener.senses_busy(plan);
+    }
+    d_busy.erase(d_busy.begin(), d_busy.upper_bound(plan.start_sample));
     d_check.mark(plan, result);
     d_network_known |= !result.beacons.empty();
     if (const auto other = d_listener.other_network();

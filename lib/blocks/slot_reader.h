@@ -7,6 +7,7 @@
 
 #include <gnuradio/block.h>
 #include <deque>
+#include <map>
 
 namespace gr::rendezvous {
 
@@ -42,6 +43,7 @@ private:
     stream_check d_check;
     unread_input d_unread;
     std::vector<tag_t> d_tags;
+    std::map<std::int64_t, bool> d_busy; //!< as tags have said, by the start of the slot
     bool d_begun = false;
     bool d_network_known = false; //!< it has heard its own, or has warned of another
     //! Looking for tags takes a lock, and a direct stream that begins without one has

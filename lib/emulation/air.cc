@@ -124,6 +124,17 @@ bool air::can_render(int node) const
            static_cast<double>(next.plan.samples - latest.plan.samples);
 }
 
+std::optional<busy_mark> air::sense(int node)
+{
+    const slot_entry& next = d_nodes[node].slots[d_nodes[node].rendered];
+    const slot_plan& plan = next.plan;
+    const auto busy =
+        plan.senses && plan.in_trial
+            ? next.path->is_busy(node, { plan.trial, plan.channel, plan.trial_slot })
+            : std::nullopt;
+    return busy ? std::optional(busy_mark{ plan.start_sample, *busy }) : std::nullopt;
+}
+
 slot_stamp air::render(int node, std::vector<gr_complex>& samples)
 {
     timeline& own = d_nodes[node];
@@ -224,7 +235,7 @@ void air::add_burst(int node,
     if (count <= 0) {
         return;
     }
-    const gr_complex gain = clock.plan.in_trial ? clock.path->gain(at) : 1.0F;
+    const gr_complex gain = clock.plan.in_trial ? clock.path->gain(node, at) : 1.0F;
     if (gain == gr_complex()) {
         return;
     }

@@ -44,6 +44,10 @@ public:
     //! Whether all that the node can hear in its next slot has arrived.
     bool can_render(int node) const;
 
+    //! For a node that senses: what the model says of the slot that it is to receive
+    //! next.
+    std::optional<busy_mark> sense(int node);
+
     slot_stamp render(int node, std::vector<gr_complex>& samples);
 
     //! All channels during the slot that node 0 is to receive next.

@@ -14,6 +14,9 @@ float amplitude(double db) { return static_cast<float>(std::pow(10.0, db / 20.0)
 
 void check_states(const channel_model& model, const emulator_settings& settings)
 {
+    if (!settings.states.empty() && !data_of(model).nodes.empty()) {
+        reject("states", "cannot go with a model for each node; use gate emulation");
+    }
     if (!settings.states.empty() && settings.states.size() != model.r().size()) {
         reject("states",
                "describes " + std::to_string(settings.states.size()) +
@@ -42,10 +45,10 @@ const physical_state& radio_path::state(const channel_slot& at)
     return d_settings.states[d_states.state(at.trial, at.channel, at.slot)];
 }
 
-gr_complex radio_path::gain(const channel_slot& at)
+gr_complex radio_path::gain(int listener, const channel_slot& at)
 {
     if (d_settings.states.empty()) {
-        return d_states.passes(at.trial, at.channel, at.slot) ? 1.0F : 0.0F;
+        return d_states.reaches(listener, at.trial, at.channel, at.slot) ? 1.0F : 0.0F;
     }
     const physical_state& now = state(at);
     const float mean = amplitude(now.snr_db - d_settings.snr_db);

@@ -28,8 +28,16 @@ public:
 
     const channel_model& model() const { return d_model; }
 
-    //! The gain in both directions; 0 when the gate is shut.
-    gr_complex gain(const channel_slot& at);
+    //! 0 when the gate is shut. It is the same both ways, unless the model is paired.
+    gr_complex gain(int listener, const channel_slot& at);
+
+    //! Empty for physical states, in which a node senses its samples.
+    std::optional<bool> is_busy(int listener, const channel_slot& at)
+    {
+        return d_settings.states.empty() ? std::optional(d_states.is_busy(
+                                               listener, at.trial, at.channel, at.slot))
+                                         : std::nullopt;
+    }
 
     //! \p burst through the state's taps, in \p scratch, or itself if there are none. The
     //! fading is then in the taps, and not in gain().

@@ -77,7 +77,11 @@ void simulate(run_description run, const channel_model& model, Visitor visit)
     run.emulator = emulator_description{ model, path };
     if (run.nodes.size() == 1) {
         run.nodes.push_back(run.nodes.front());
-        run.nodes.back().settings.node_id = max_node_id + 1;
+        // An algorithm may have room only for ids as long as the node's own.
+        std::int64_t& id = run.nodes.back().settings.node_id;
+        id = run.nodes.back().hopping.kind() != policy_kind::catalogue ? max_node_id + 1
+             : id == 1                                                 ? 2
+                                                                       : id - 1;
     }
     for (node_description& node : run.nodes) {
         node.settings.seed ^= other_seed;
@@ -121,6 +125,32 @@ under(const channel_model& model, const run_description& run, bool aligned)
         std::move(tally), first.settings.max_slots, may_be_stuck));
 }
 
+//! What keeps any model from predicting the run; null if nothing does.
+const char* obstacle(const run_description& run)
+{
+    if (!shares_trials(run)) {
+        return "the nodes do not share their trials; connect each node's sync_out to the "
+               "other's sync_in, or share trials by air";
+    }
+    if (run.nodes.front().settings.network_id != run.nodes.back().settings.network_id) {
+        return "the nodes have different network ids, so they ignore each other";
+    }
+    if (learns(run)) {
+        return "the nodes learn, so their trials are not independent";
+    }
+    if (is_custom(run)) {
+        return "a log does not run a custom algorithm, so it has no prediction for one";
+    }
+    const bool observes =
+        std::any_of(run.nodes.begin(), run.nodes.end(), [](const auto& node) {
+            return node.hopping.info() != nullptr && node.hopping.info()->observes;
+        });
+    if (observes && (!run.emulator || !run.emulator->settings.states.empty())) {
+        return "the nodes sense their samples, which no model describes";
+    }
+    return nullptr;
+}
+
 } // namespace
 
 bool shares_trials(const run_description& run)
@@ -130,12 +160,8 @@ bool shares_trials(const run_description& run)
 
 std::string why_no_prediction(const run_description& run)
 {
-    if (!shares_trials(run)) {
-        return "the nodes do not share their trials; connect each node's sync_out to the "
-               "other's sync_in, or share trials by air";
-    }
-    if (run.nodes.front().settings.network_id != run.nodes.back().settings.network_id) {
-        return "the nodes have different network ids, so they ignore each other";
+    if (const char* reason = obstacle(run)) {
+        return reason;
     }
     if (!run.emulator && !run.reference && run.radios.empty()) {
         return "the log has no channel model; connect the events of the emulator or the "
@@ -147,8 +173,7 @@ std::string why_no_prediction(const run_description& run)
 std::optional<forecast> predict(const run_description& run,
                                 const std::vector<probe_count>& probes)
 {
-    if (!shares_trials(run) ||
-        run.nodes.front().settings.network_id != run.nodes.back().settings.network_id) {
+    if (obstacle(run) != nullptr) {
         return std::nullopt;
     }
     const auto model = model_for(run, probes);
@@ -175,7 +200,7 @@ std::vector<double> meeting_shares(const run_description& run,
                                    const std::vector<probe_count>& probes)
 {
     const auto model = model_for(run, probes);
-    if (!model) {
+    if (!model || learns(run) || is_custom(run)) {
         return {};
     }
     std::vector<double> shares(model->likeliest.channels(), 0.0);

@@ -24,6 +24,9 @@ segment::segment(std::string settings_line, const std::optional<channel_model>& 
     if (d_run.nodes.size() == 2) {
         check_pair(d_run.nodes[0], d_run.nodes[1]);
     }
+    if (learns(d_run)) {
+        d_learning.emplace();
+    }
     if (model) {
         d_run.reference = model;
     }
@@ -85,6 +88,9 @@ void segment::add(const trial_record& record)
         d_probes[made.channel].heard += made.heard ? 1 : 0;
     }
     d_tally.add(record.ttr);
+    if (d_learning) {
+        d_learning->add(record.ttr.value_or(max_slots));
+    }
     if (record.link_time) {
         d_linked++;
         d_link_time_sum += static_cast<double>(*record.link_time);
@@ -109,6 +115,11 @@ summary segment::summarize() const
     summary result = judge(predicted(), settings.max_slots).assess(d_tally, cut_short);
     if (result.prediction == prediction::none && d_tally.trials() > 0) {
         result.reason = why_no_prediction(d_run);
+    }
+    if (d_learning) {
+        result.learning_curve = d_learning->curve();
+        result.ci95.reset();
+        result.met_ci95.reset();
     }
     result.abandoned = d_abandoned;
     result.trials += d_faulty;

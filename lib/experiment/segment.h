@@ -2,6 +2,7 @@
 #pragma once
 
 #include "analysis/judge.h"
+#include "analysis/learning_tally.h"
 #include "link/trial_record.h"
 #include "log/run_description.h"
 
@@ -36,6 +37,7 @@ private:
     std::string d_settings_line;
     run_description d_run;
     ttr_tally d_tally;
+    std::optional<learning_tally> d_learning;
     std::optional<std::uint64_t> d_last_trial;
     std::optional<std::array<std::uint64_t, 2>> d_air_slots;
     std::uint64_t d_next_trial = 0;

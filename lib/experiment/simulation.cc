@@ -26,6 +26,12 @@ public:
             throw std::logic_error("a simulation runs only once");
         }
         log.begin(d_run);
+        // Trials that depend on earlier ones, and code that may not be safe in threads.
+        if (learns(d_run) || is_custom(d_run)) {
+            work();
+            log.sync();
+            return;
+        }
         std::vector<std::future<void>> workers(
             threads > 0 ? threads : std::max(1U, std::thread::hardware_concurrency()));
         for (auto& worker : workers) {
@@ -57,7 +63,7 @@ private:
     void work()
     {
         // A run of trials is sized to take a few milliseconds.
-        constexpr std::uint64_t slots_per_run = 200000;
+        const std::uint64_t slots_per_run = is_custom(d_run) ? 5000 : 200000;
         constexpr std::uint64_t most_per_run = 4096;
 
         const node_settings& settings = d_run.nodes.front().settings;
@@ -74,20 +80,33 @@ private:
             std::uint64_t slots = 0;
             for (std::size_t k = 0; k < records.size() && !d_stopped; k++) {
                 records[k].trial = first + k;
-                simulator.run(records[k]);
+                try {
+                    simulator.run(records[k]);
+                } catch (const std::runtime_error&) {
+                    records.resize(k);
+                    write_in_turn(first, records);
+                    throw;
+                }
                 slots += records[k].ttr.value_or(settings.max_slots);
             }
-
-            std::unique_lock lock(d_mutex);
-            d_turn_over.wait(lock, [&] { return d_stopped || log.trials() == first; });
-            if (d_stopped) {
+            if (!write_in_turn(first, records)) {
                 return;
             }
-            log.write(records);
-            d_turn_over.notify_all();
             count = std::clamp<std::uint64_t>(
                 count * slots_per_run / slots, 1, std::min(2 * count, most_per_run));
         }
+    }
+
+    //! Returns false if the run has been stopped.
+    bool write_in_turn(std::uint64_t first, const std::vector<trial_record>& records)
+    {
+        std::unique_lock lock(d_mutex);
+        d_turn_over.wait(lock, [&] { return d_stopped || log.trials() == first; });
+        if (!d_stopped) {
+            log.write(records);
+            d_turn_over.notify_all();
+        }
+        return !d_stopped;
     }
 
     const run_description d_run;
@@ -126,6 +145,7 @@ simulation::simulation(const channel_model& model,
                        model.channels());
         run.nodes[node].settings.node_id = node + 1;
     }
+    check_pair(run.nodes[0], run.nodes[1]);
     d_impl = std::make_unique<impl>(std::move(run), log, overwrite);
 }
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "hopping/sequence_player.h"
+#include "hopping/algorithm_player.h"
 #include "model/alias_table.h"
 #include "model/keyed_random.h"
 
@@ -15,23 +15,30 @@ struct hop {
     std::uint32_t channel;
     std::uint32_t mini_slot; //!< the part of the slot in which the node sends
 
-    bool is_idle() const { return channel == static_cast<std::uint32_t>(idle); }
+    bool is_idle() const
+    {
+        return channel == static_cast<std::uint32_t>(algorithm::idle);
+    }
 };
 
-//! One node's hops, as a function of its seed, its id, the trial and the slot.
+//! One node's hops, from its seed, its id, the trial, the slot and what it has observed.
 class hopper
 {
 public:
     static constexpr std::uint64_t batch = keyed_random::block_words;
 
-    //! \p earlier matters only to a sequence.
-    hopper(const policy& hopping, const node_settings& settings, bool earlier = false)
+    //! \p role and \p earlier matter only to an algorithm.
+    hopper(const policy& hopping,
+           const node_settings& settings,
+           int role = 1,
+           bool earlier = false)
         : d_channels(hopping.p()),
           d_random(settings.seed, purpose::hop, settings.node_id),
           d_mini_slots(settings.mini_slots)
     {
         if (hopping.kind() != policy_kind::blind) {
-            d_sequence.emplace(hopping, settings.seed, settings.node_id, earlier);
+            d_player =
+                std::make_unique<algorithm_player>(hopping, settings, role, earlier);
         }
     }
 
@@ -39,10 +46,45 @@ public:
     hop at(std::uint64_t trial, std::uint64_t slot)
     {
         hop result = from_bits(d_random.bits(trial, 0, slot));
-        if (d_sequence) {
-            result.channel = static_cast<std::uint32_t>(d_sequence->at(trial, slot));
+        if (d_player) {
+            result.channel = static_cast<std::uint32_t>(d_player->at(trial, slot));
         }
         return result;
+    }
+
+    std::uint32_t mini_slot(std::uint64_t trial, std::uint64_t slot)
+    {
+        return from_bits(d_random.bits(trial, 0, slot)).mini_slot;
+    }
+
+    //! As batch_from(), for any policy that has random access.
+    std::array<hop, batch> algorithm_batch_from(std::uint64_t trial, std::uint64_t first)
+    {
+        auto hops = batch_from(trial, first);
+        if (d_player) {
+            const auto channels = d_player->batch_from(trial, first);
+            for (std::size_t k = 0; k < batch; k++) {
+                hops[k].channel = static_cast<std::uint32_t>(channels[k]);
+            }
+        }
+        return hops;
+    }
+
+    bool observes() const { return d_player && d_player->observes(); }
+    bool has_random_access() const { return !d_player || d_player->has_random_access(); }
+
+    void observe(std::uint64_t trial, const observation& seen)
+    {
+        if (d_player) {
+            d_player->observe(trial, seen);
+        }
+    }
+
+    void finish(const trial_outcome& outcome)
+    {
+        if (d_player) {
+            d_player->finish(outcome);
+        }
     }
 
     //! The same hops as at(), more cheaply, for a blind policy. \p first is a multiple of
@@ -68,7 +110,7 @@ private:
     alias_table d_channels;
     keyed_random d_random;
     std::uint32_t d_mini_slots;
-    std::optional<sequence_player> d_sequence;
+    std::unique_ptr<algorithm_player> d_player;
 };
 
 } // namespace gr::rendezvous

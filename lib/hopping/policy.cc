@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "hopping/hop_sequences.h"
+#include "hopping/catalogue.h"
 #include "model/checks.h"
 
 #include <gnuradio/rendezvous/policy.h>
@@ -80,6 +80,8 @@ policy policy::classic(policy_kind kind,
                                                : "modular-clock");
     result.d_kind = kind;
     result.d_steps = std::move(available);
+    result.d_info =
+        std::make_shared<const algorithm_info>(find_in_catalogue(result.name()).info);
     return result;
 }
 
@@ -105,7 +107,7 @@ policy policy::sequence(std::int64_t channels, const std::vector<std::int64_t>& 
         reject("sequence", "has more than the limit of a million steps");
     }
     for (const std::int64_t step : steps) {
-        if (step != idle) {
+        if (step != algorithm::idle) {
             check_channel("sequence", step, visits.size());
             visits[step]++;
         }
@@ -113,6 +115,7 @@ policy policy::sequence(std::int64_t channels, const std::vector<std::int64_t>& 
     policy result(as_shares("sequence", visits), "sequence");
     result.d_kind = policy_kind::sequence;
     result.d_steps = steps;
+    result.d_info = std::make_shared<const algorithm_info>(own_sequence_info(steps));
     return result;
 }
 
@@ -131,10 +134,21 @@ policy policy::restricted_to(std::vector<std::int64_t> available) const
         }
         return *this;
     }
-    const policy blind(as_shares("available", kept), d_name);
-    return d_kind == policy_kind::blind
-               ? blind
-               : classic(d_kind, static_cast<std::int64_t>(channels()), available);
+    if (d_sets) {
+        reject("available", "cannot go with channels that are drawn for each trial");
+    }
+    policy result = *this;
+    result.d_p = policy(as_shares("available", kept)).p();
+    if (d_kind >= policy_kind::catalogue) {
+        result.d_steps = result.available();
+        if (result.d_steps == d_steps) {
+            return *this;
+        }
+    } else if (d_kind != policy_kind::blind) {
+        return classic(d_kind, static_cast<std::int64_t>(channels()), available)
+            .with_shared_clock(d_shared_clock);
+    }
+    return result;
 }
 
 } // namespace gr::rendezvous

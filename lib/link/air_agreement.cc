@@ -217,6 +217,9 @@ void air_agreement::conclude()
             d_holder.add(std::move(d_ended->record), d_ended->window);
         }
         d_record.air_slots->back() = start;
+        const auto& time =
+            d_settings.goal == goal::meet ? d_record.ttr : d_record.link_time;
+        end_trial(d_record, time.value_or(d_settings.max_slots));
         const std::uint64_t next = d_record.trial + 1;
         d_ended = { std::exchange(d_record, {}), d_window };
         d_record.trial = next;

@@ -46,12 +46,21 @@ void node_controller::restart(const std::optional<policy>& hopping)
     }
 }
 
+void node_controller::finish_trial()
+{
+    if (const auto outcome = std::exchange(d_outcome, {})) {
+        d_seeker.finish(*outcome);
+    }
+}
+
 slot_plan node_controller::plan()
 {
+    finish_trial();
     if (d_seeker.peer_id() != d_agreement->peer_id()) {
         d_seeker = seeker(hopping(), d_settings, d_agreement->peer_id());
     }
     slot_plan plan = blank_plan(d_settings, d_planned++);
+    d_seeker.describe(plan);
     d_agreement->place(plan);
     if (plan.in_trial) {
         d_seeker.fill(plan);
@@ -114,6 +123,7 @@ std::vector<trial_record> node_controller::close(const std::optional<slot_report
     d_heard.pop_front();
     d_open.pop_front();
     update_hold();
+    d_outcome = d_agreement->take_outcome();
     return records;
 }
 

@@ -46,6 +46,10 @@ public:
      */
     std::vector<trial_record> close(const std::optional<slot_report>& peer);
 
+    //! Tells the algorithm of a trial that close() has ended, as the next plan() would.
+    //! Both throw std::runtime_error if the algorithm fails.
+    void finish_trial();
+
     void note(const radio_report& report);
 
     void send(data_burst burst);
@@ -77,6 +81,7 @@ private:
     bool d_heard_turn = false;
     std::int64_t d_unanswered = 0; //!< turns sent before any was heard
     bool d_restart = false;
+    std::optional<trial_outcome> d_outcome;
     std::optional<policy> d_next_policy;
 
     std::vector<dropped_burst> d_dropped;

@@ -21,6 +21,8 @@ void node_settings::validate() const
         check_range(name, static_cast<double>(value), low, high);
     };
     check("node_id", node_id, 0, max_node_id);
+    check_range("sensing_false_alarm", sensing_false_alarm, 0.0, 1.0);
+    check_range("sensing_miss", sensing_miss, 0.0, 1.0);
     check("network_id", network_id, 0, 0xffff);
     check("trials", trials, 0, 1e11);
     check("max_slots", max_slots, 1, 1e11);

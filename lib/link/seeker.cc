@@ -10,7 +10,10 @@ seeker::seeker(const policy& hopping,
       d_layout(settings),
       d_policy(hopping),
       d_peer_id(peer_id),
-      d_hopper(hopping, settings, settings.node_id < peer_id),
+      // A node that does not know its peer goes by whether its id is odd, as 1 is.
+      d_role((peer_id != 0 ? settings.node_id < peer_id : settings.node_id % 2 == 1) ? 0
+                                                                                     : 1),
+      d_hopper(hopping, settings, d_role, settings.node_id < peer_id),
       d_handshake(settings)
 {
 }
@@ -44,6 +47,21 @@ void seeker::feed_handshake(std::int64_t end)
     }
 }
 
+// An algorithm that observes has not yet chosen that slot, and one with a state is not
+// asked early without need. Their present channel stands in, as it does for an idle slot:
+// an answer may then be lost, as any may be.
+hop seeker::announced(const slot_plan& plan)
+{
+    const std::uint64_t slot = plan.trial_slot + d_settings.lead_slots + 1;
+    if (d_hopper.has_random_access() ||
+        (!d_hopper.observes() && d_settings.goal != goal::meet)) {
+        if (const hop later = d_hopper.at(plan.trial, slot); !later.is_idle()) {
+            return later;
+        }
+    }
+    return { plan.channel, d_hopper.mini_slot(plan.trial, slot) };
+}
+
 void seeker::fill(slot_plan& plan)
 {
     if (plan.trial != d_trial || plan.slot != d_next_slot) {
@@ -73,10 +91,7 @@ void seeker::fill(slot_plan& plan)
     // release 1.0 gives for the same seed.
     message.version = message.by_air ? protocol_version : 0;
     message.mini_slot = now.mini_slot;
-    message.later = d_hopper.at(plan.trial, plan.trial_slot + d_settings.lead_slots + 1);
-    if (message.later.is_idle()) {
-        message.later.channel = plan.channel; // an answer will be lost, as any may be
-    }
+    message.later = announced(plan);
     message.addressee = d_handshake.link().peer_id;
     message.link_channel = d_handshake.link().channel;
     add_beacon(plan,
@@ -124,6 +139,14 @@ slot_report seeker::hear(const slot_plan& plan, const slot_result& result)
             report.confirmed |= message->kind == beacon_kind::confirm;
             heard.beacons.push_back({ *message, beacon.start_sample + to_trial_time });
         }
+    }
+    if (plan.senses) {
+        const bool was_idle = plan.deaf.end - plan.deaf.first == plan.samples;
+        d_hopper.observe(plan.trial,
+                         { plan.trial_slot,
+                           was_idle ? algorithm::idle : plan.channel,
+                           report.heard_on.has_value(),
+                           result.busy });
     }
     if (report.heard_on && d_settings.goal != goal::meet) {
         d_heard.push_back(std::move(heard));

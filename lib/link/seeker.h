@@ -26,12 +26,22 @@ public:
     //! Takes the slots that count, in order.
     slot_report hear(const slot_plan& plan, const slot_result& result);
 
+    void finish(const trial_outcome& outcome) { d_hopper.finish(outcome); }
+
+    //! Tells the blocks what the node's algorithm needs of them.
+    void describe(slot_plan& plan) const
+    {
+        plan.role = d_role;
+        plan.senses = d_hopper.observes();
+    }
+
     std::optional<link_state> link() const;
     void hold() { d_handshake.hold(); }
     bool is_searching() const { return d_handshake.searching(); }
 
 private:
     void go_to(const slot_plan& plan);
+    hop announced(const slot_plan& plan);
     void feed_handshake(std::int64_t end);
     std::optional<beacon_message> for_handshake(const slot_plan& plan,
                                                 beacon_message message) const;
@@ -40,6 +50,7 @@ private:
     slot_layout d_layout;
     policy d_policy;
     std::uint32_t d_peer_id;
+    int d_role;
     hopper d_hopper;
     handshake d_handshake;
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/slot_plan.h"
+#include "link/energy_sensor.h"
 #include "phy/beacon_receiver.h"
 
 namespace gr::rendezvous {
@@ -28,6 +28,11 @@ public:
     //! Starts count from the start of the stream.
     std::vector<detection> decode(const slot_plan& plan);
 
+    bool senses_busy(const slot_plan& plan)
+    {
+        return d_sensor.is_busy(plan, d_slot.data());
+    }
+
     //! The id of the last other network heard.
     std::optional<std::uint32_t> other_network() const { return d_other_network; }
 
@@ -38,6 +43,7 @@ public:
 
 private:
     beacon_receiver d_receiver;
+    energy_sensor d_sensor;
     std::vector<gr_complex> d_slot;
     std::optional<std::uint32_t> d_other_network;
     std::int64_t d_position = 0;

@@ -23,6 +23,8 @@ struct slot_plan {
     std::uint32_t lockstep_slots = 0;
     std::uint32_t channel = 0;
     receiver_kind receiver = receiver_kind::robust;
+    bool senses = false; //!< its algorithm is to be told whether the channel is busy
+    int role = 0;        //!< 0 if its id is the lower
 
     double sample_rate = 0.0;
     std::int64_t start_sample = 0; //!< on the node's receive stream
@@ -88,6 +90,7 @@ struct slot_result {
     std::vector<heard_beacon> beacons;
     std::optional<fault> spoiled = {}; //!< by the blocks that the samples came through
     std::uint32_t meant_for = 0;       //!< another node, if the stream is that node's
+    bool busy = false;
 };
 
 } // namespace gr::rendezvous

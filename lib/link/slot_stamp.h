@@ -16,4 +16,11 @@ struct slot_stamp {
     std::vector<double> peer_slots; //!< where those that overlap this one start in it
 };
 
+//! Stands in for sensing where a model's states pass or block beacons, and put no signal
+//! in the samples. Only a node that senses gets one, for its own channel.
+struct busy_mark {
+    std::int64_t sample; //!< at which the slot starts
+    bool busy;
+};
+
 } // namespace gr::rendezvous

@@ -5,6 +5,8 @@
 #include "link/slot_plan.h"
 #include "link/trial_record.h"
 
+#include <utility>
+
 namespace gr::rendezvous {
 
 //! What one node contributes to the record of a slot of a trial.
@@ -55,6 +57,18 @@ public:
 
     //! Whether all the trials asked for have ended.
     virtual bool complete() const = 0;
+
+    //! Of a trial that the last close() ended. Its record may come much later.
+    std::optional<trial_outcome> take_outcome() { return std::exchange(d_outcome, {}); }
+
+protected:
+    void end_trial(const trial_record& record, std::uint64_t slots)
+    {
+        d_outcome = trial_outcome{ record.trial, slots, record.ttr, record.channel };
+    }
+
+private:
+    std::optional<trial_outcome> d_outcome;
 };
 
 } // namespace gr::rendezvous

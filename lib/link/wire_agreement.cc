@@ -47,6 +47,7 @@ std::vector<trial_record> wire_agreement::close(const slot_plan& plan,
     d_holder.add(d_record,
                  { static_cast<std::int64_t>(d_first_slot) * plan.samples, end });
     d_ended++;
+    end_trial(d_record, elapsed);
     d_holding = reached && d_settings.goal == goal::hold;
     if (!d_holding) {
         begin_next_trial(plan.slot);

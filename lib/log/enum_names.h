@@ -31,7 +31,8 @@ constexpr auto names(delay_source /*tag*/)
 }
 constexpr auto names(policy_kind /*tag*/)
 {
-    return std::array{ "blind", "modular-clock", "jump-stay", "drseq", "sequence" };
+    return std::array{ "blind",    "modular-clock", "jump-stay", "drseq",
+                       "sequence", "catalogue",     "custom" };
 }
 constexpr auto names(duplex /*tag*/) { return std::array{ "half", "full" }; }
 constexpr auto names(receiver_kind /*tag*/) { return std::array{ "robust", "plain" }; }

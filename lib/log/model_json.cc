@@ -91,7 +91,10 @@ json model_to_json(const channel_model& model)
     if (data.r_trials > 0) {
         object["r_trials"] = data.r_trials;
     }
-    if (!data.rho.empty()) {
+    if (!data.nodes.empty()) {
+        object["nodes"] = { model_to_json(data.nodes[0]), model_to_json(data.nodes[1]) };
+        object["correlation"] = data.correlation;
+    } else if (!data.rho.empty()) {
         object["rho"] = data.rho;
         if (!data.omega.empty()) {
             object["omega"] = data.omega;
@@ -116,6 +119,15 @@ json model_to_json(const channel_model& model)
 
 channel_model model_from_json(const json& object)
 {
+    if (has(object, "nodes")) {
+        const auto nodes = field<std::vector<json>>(object, "nodes");
+        if (nodes.size() != 2) {
+            reject("nodes", "must list two models");
+        }
+        return channel_model::paired(parse_states(nodes[0]),
+                                     parse_states(nodes[1]),
+                                     field<double>(object, "correlation"));
+    }
     const channel_model model = parse_states(object);
     return has(object, "r_trials")
                ? model.with_measured_r(model.r(), field<std::int64_t>(object, "r_trials"))

@@ -1,13 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "log/run_description.h"
 
-#include "hopping/restore_sequence.h"
 #include "log/model_json.h"
+#include "log/policy_json.h"
 #include "log/settings_fields.h"
 
 #include <algorithm>
 #include <cmath>
 #include <ctime>
+#include <set>
 
 namespace gr::rendezvous {
 namespace {
@@ -45,24 +46,8 @@ Struct read_members(const json& object)
 json node_to_json(const node_description& node)
 {
     json object = write_members(node.settings);
-    object["policy"] = node.hopping.name();
-    object["p"] = node.hopping.p();
-    if (node.hopping.kind() != policy_kind::blind) {
-        object["steps"] = node.hopping.steps();
-    }
+    object.update(policy_to_json(node.hopping));
     return object;
-}
-
-policy policy_from_json(const json& object)
-{
-    policy blind(field<std::vector<double>>(object, "p"),
-                 field<std::string>(object, "policy"));
-    if (!has(object, "steps")) {
-        return blind;
-    }
-    const auto steps = field<std::vector<std::int64_t>>(object, "steps");
-    const auto channels = static_cast<std::int64_t>(blind.channels());
-    return restore_sequence(field<policy_kind>(object, "policy"), channels, steps);
 }
 
 node_description node_from_json(const json& object)
@@ -155,6 +140,22 @@ std::string utc_now()
 
 } // namespace
 
+bool learns(const run_description& run)
+{
+    return std::any_of(
+        run.nodes.begin(), run.nodes.end(), [](const node_description& node) {
+            return node.hopping.info() != nullptr && node.hopping.info()->learns;
+        });
+}
+
+bool is_custom(const run_description& run)
+{
+    return std::any_of(
+        run.nodes.begin(), run.nodes.end(), [](const node_description& node) {
+            return node.hopping.kind() == policy_kind::custom;
+        });
+}
+
 std::string to_text(const run_description& run)
 {
     json line{ { "format", format_name },
@@ -217,13 +218,25 @@ void check_pair(const node_description& first, const node_description& second)
     if (first.hopping.channels() != second.hopping.channels()) {
         reject("channels", "the two nodes' policies differ in their number of channels");
     }
+    const auto drawn = [](const node_description& node) {
+        const auto& sets = node.hopping.sets();
+        return sets ? std::optional(
+                          std::tuple(sets->sizes, sets->common, node.settings.seed))
+                    : std::nullopt;
+    };
+    if (drawn(first) != drawn(second)) {
+        reject("set_sizes",
+               "nodes whose channels are drawn need the same sizes, overlap and seed");
+    }
+    const std::set<std::string> may_differ{
+        "node_id",         "seed",     "network_id",          "wait_seconds",
+        "keepalive_slots", "receiver", "sensing_false_alarm", "sensing_miss"
+    };
     const json ours = write_members(first.settings);
     const json theirs = write_members(second.settings);
     for (auto member = ours.begin(); member != ours.end(); ++member) {
         const std::string& name = member.key();
-        if (name != "node_id" && name != "seed" && name != "network_id" &&
-            name != "wait_seconds" && name != "keepalive_slots" && name != "receiver" &&
-            *member != theirs[name]) {
+        if (may_differ.count(name) == 0 && *member != theirs[name]) {
             reject(name,
                    "must be the same on both nodes, but is " + member->dump() + " and " +
                        theirs[name].dump());

@@ -33,6 +33,12 @@ struct run_description {
         radios = {}; //!< with these, the emulator is imposed states
 };
 
+//! Whether a node's trials depend on earlier ones.
+bool learns(const run_description& run);
+
+//! Whether a node has an algorithm that the log only describes.
+bool is_custom(const run_description& run);
+
 //! The JSON of a settings line, with the format version and the time.
 std::string to_text(const run_description& run);
 

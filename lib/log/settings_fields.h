@@ -12,6 +12,7 @@ namespace gr::rendezvous {
 inline bool may_be_absent(const std::string& name)
 {
     return name == "clock_rate" || name == "keepalive_slots" || name == "receiver" ||
+           name == "sensing_false_alarm" || name == "sensing_miss" ||
            name == "recording_name";
 }
 
@@ -33,6 +34,8 @@ void for_each_field(const node_settings& /*tag*/, Visitor visit)
     visit("sample_rate", &node_settings::sample_rate);
     visit("keepalive_slots", &node_settings::keepalive_slots);
     visit("receiver", &node_settings::receiver);
+    visit("sensing_false_alarm", &node_settings::sensing_false_alarm);
+    visit("sensing_miss", &node_settings::sensing_miss);
 }
 
 template <class Visitor>

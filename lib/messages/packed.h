@@ -14,7 +14,7 @@ namespace gr::rendezvous {
 class packer
 {
 public:
-    packer() { d_words.reserve(24); }
+    packer() { d_words.reserve(26); }
 
     template <class T>
     packer& add(const T& value)

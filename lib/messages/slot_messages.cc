@@ -37,7 +37,9 @@ pmt::pmt_t encode(const slot_plan& plan)
         .add(static_cast<int>(plan.delay_source));
     words.add(plan.linked_to)
         .add(plan.data_samples)
-        .add(plan.receiver == receiver_kind::plain);
+        .add(plan.receiver == receiver_kind::plain)
+        .add(plan.senses)
+        .add(plan.role);
     if (plan.beacon) {
         words.add(*plan.beacon);
     }
@@ -81,6 +83,8 @@ slot_plan parse_plan(const pmt::pmt_t& message)
     plan.linked_to = words.take<std::uint32_t>();
     plan.data_samples = words.take<std::int64_t>(plan.samples);
     plan.receiver = words.take<bool>() ? receiver_kind::plain : receiver_kind::robust;
+    plan.senses = words.take<bool>();
+    plan.role = words.take<int>(1);
     if (!words.empty()) {
         plan.beacon = words.take<payload>();
     }
@@ -150,13 +154,29 @@ std::optional<slot_stamp> parse_stamp(const tag_t& tag)
                        { numbers.begin() + 4, numbers.end() } };
 }
 
+pmt::pmt_t encode(const busy_mark& mark)
+{
+    return pmt::cons(pmt::from_uint64(mark.sample), pmt::from_bool(mark.busy));
+}
+
+std::optional<busy_mark> parse_busy(const tag_t& tag)
+{
+    if (tag.key != key::rendezvous_busy() || !pmt::is_pair(tag.value) ||
+        !pmt::is_uint64(pmt::car(tag.value))) {
+        return std::nullopt;
+    }
+    return busy_mark{ static_cast<std::int64_t>(pmt::to_uint64(pmt::car(tag.value))),
+                      pmt::is_true(pmt::cdr(tag.value)) };
+}
+
 pmt::pmt_t encode(const slot_result& result)
 {
     packer words;
     words.add(result.slot)
         .add(result.channel)
         .add(fault_word(result.spoiled))
-        .add(result.meant_for);
+        .add(result.meant_for)
+        .add(result.busy);
     for (const heard_beacon& beacon : result.beacons) {
         words.add(beacon.start_sample).add(pack(beacon.message)).add(beacon.power);
     }
@@ -166,11 +186,10 @@ pmt::pmt_t encode(const slot_result& result)
 slot_result parse_result(const pmt::pmt_t& message)
 {
     unpacker words(message);
-    slot_result result{ words.take<std::uint64_t>(),
-                        words.take<std::uint32_t>(),
-                        {},
-                        take_fault(words),
-                        words.take<std::uint32_t>() };
+    slot_result result{
+        words.take<std::uint64_t>(), words.take<std::uint32_t>(), {},
+        take_fault(words),           words.take<std::uint32_t>(), words.take<bool>()
+    };
     while (!words.empty()) {
         const auto start = words.take<double>();
         check_range("start", start, -1.0, 1e18);

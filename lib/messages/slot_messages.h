@@ -24,6 +24,9 @@ std::optional<burst_mark> parse_mark(const tag_t& tag, std::uint64_t first_offse
 pmt::pmt_t encode(const slot_stamp& stamp);
 std::optional<slot_stamp> parse_stamp(const tag_t& tag);
 
+pmt::pmt_t encode(const busy_mark& mark);
+std::optional<busy_mark> parse_busy(const tag_t& tag);
+
 pmt::pmt_t encode(const slot_result& result);
 slot_result parse_result(const pmt::pmt_t& message);
 

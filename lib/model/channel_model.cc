@@ -2,7 +2,9 @@
 #include "model/checks.h"
 #include "model/markov_chain.h"
 
+#include <algorithm>
 #include <numeric>
+#include <utility>
 
 namespace gr::rendezvous {
 namespace {
@@ -160,6 +162,41 @@ channel_model channel_model::with_dynamics(dynamics kind) const
     data.kind = fast_or_slow(kind);
     data.transitions.clear();
     data.omega.clear();
+    for (channel_model& node : data.nodes) {
+        node = node.with_dynamics(kind);
+    }
+    return channel_model(std::move(data));
+}
+
+channel_model
+channel_model::restricted_to(const std::vector<std::int64_t>& channels) const
+{
+    checked_channels("channels", static_cast<std::int64_t>(channels.size()));
+    const std::size_t width = d_data->channels();
+    for (const std::int64_t channel : channels) {
+        check_range(
+            "channels", static_cast<double>(channel), 0, static_cast<double>(width - 1));
+    }
+    // One entry that stands for all channels stays as it is.
+    const auto keep = [&](auto& rows) {
+        const auto all = std::exchange(rows, {});
+        for (std::size_t row = 0; row + width <= all.size(); row += width) {
+            for (const std::int64_t channel : channels) {
+                rows.push_back(all[row + channel]);
+            }
+        }
+        rows = rows.empty() ? all : rows;
+    };
+    model_data data = *d_data;
+    keep(data.marginals);
+    keep(data.transitions);
+    keep(data.table);
+    keep(data.rho);
+    keep(data.omega);
+    std::for_each(data.components.begin(), data.components.end(), keep);
+    for (channel_model& node : data.nodes) {
+        node = node.restricted_to(channels);
+    }
     return channel_model(std::move(data));
 }
 
@@ -168,6 +205,9 @@ channel_model channel_model::with_measured_r(const std::vector<double>& r,
 {
     check_probabilities("r", r);
     check_range("r_trials", static_cast<double>(trials), 1, 1e11);
+    if (!d_data->nodes.empty()) {
+        reject("r_trials", "cannot go with a model for each node");
+    }
     if (r.size() != d_data->r.size()) {
         reject("r",
                "needs a value for each of the " + std::to_string(d_data->r.size()) +

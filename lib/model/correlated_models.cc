@@ -120,8 +120,8 @@ channel_model channel_model::mixture(const std::vector<channel_model>& models,
     data.marginals.assign(first.channels(), std::vector<double>(data.r.size(), 0.0));
     for (std::size_t k = 0; k < models.size(); k++) {
         const model_data& part = data_of(models[k]);
-        if (!part.independent() || part.kind != data.kind || part.r != data.r ||
-            part.channels() != data.channels()) {
+        if (!part.independent() || !part.nodes.empty() || part.kind != data.kind ||
+            part.r != data.r || part.channels() != data.channels()) {
             reject("mixture",
                    "the models must have independent channels, and agree in their kind, "
                    "their r and their number of channels");

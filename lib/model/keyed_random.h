@@ -26,6 +26,8 @@ enum class purpose : std::uint32_t {
     estimate = 10,
     sequence = 11,
     turn = 12,
+    channel_sets = 13,
+    sensing = 14,
 };
 
 //! The top 53 bits as a number in [0, 1).

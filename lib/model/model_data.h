@@ -22,6 +22,9 @@ struct model_data {
     std::vector<std::uint8_t> table; //!< joint states or a trace, row after row
     std::vector<double> row_probs;   //!< of joint states
 
+    std::vector<channel_model> nodes; //!< of a paired model
+    double correlation = 0.0;
+
     // The arguments as given, so that a log rebuilds the very same model.
     std::vector<double> rho;
     std::vector<double> omega;

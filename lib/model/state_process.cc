@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "model/state_process.h"
 
+#include <algorithm>
+
 namespace gr::rendezvous {
 namespace {
 
@@ -48,6 +50,7 @@ matrix squared(const matrix& m)
 state_process::state_process(channel_model model, std::uint64_t seed)
     : d_model(std::move(model)),
       d_data(data_of(d_model)),
+      d_own_r{ d_data.r, d_data.r },
       d_states(seed, purpose::state),
       d_gate(seed, purpose::gate),
       d_shared(seed, purpose::shared_state),
@@ -57,6 +60,21 @@ state_process::state_process(channel_model model, std::uint64_t seed)
         !probs.empty()) {
         d_choices.emplace(probs);
     }
+    for (std::size_t x = 0; is_paired() && x < d_data.r.size(); x++) {
+        const std::vector<double>& second = d_data.nodes[1].r();
+        d_own_r[0][x] = d_data.nodes[0].r()[x / second.size()];
+        d_own_r[1][x] = second[x % second.size()];
+    }
+}
+
+bool state_process::is_busy(int listener,
+                            std::uint64_t trial,
+                            std::uint32_t channel,
+                            std::uint64_t slot)
+{
+    const std::vector<double>& r = d_own_r[listener];
+    const auto [worst, best] = std::minmax_element(r.begin(), r.end());
+    return 2.0 * r[state(trial, channel, slot)] < *worst + *best;
 }
 
 unsigned

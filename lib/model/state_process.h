@@ -30,6 +30,21 @@ public:
         return r == 1.0 || d_gate.uniform(trial, channel, slot) < r;
     }
 
+    //! The same draw, for one listener: 0 is the node with the lower id.
+    bool
+    reaches(int listener, std::uint64_t trial, std::uint32_t channel, std::uint64_t slot)
+    {
+        const double r = d_own_r[listener][state(trial, channel, slot)];
+        return r == 1.0 || d_gate.uniform(trial, channel, slot) < r;
+    }
+
+    //! Whether the listener's r is nearer the worst that it can be than the best.
+    bool
+    is_busy(int listener, std::uint64_t trial, std::uint32_t channel, std::uint64_t slot);
+
+    //! Whether one node may hear when the other does not.
+    bool is_paired() const { return !d_data.nodes.empty(); }
+
 private:
     struct known_state {
         std::uint64_t trial = 0;
@@ -45,6 +60,7 @@ private:
 
     channel_model d_model;
     const model_data& d_data;
+    std::array<std::vector<double>, 2> d_own_r; //!< [listener][state]
     keyed_random d_states;
     keyed_random d_gate;
     keyed_random d_shared;                //!< for draws that all channels have in common

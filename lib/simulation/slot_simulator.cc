@@ -25,7 +25,7 @@ slot_simulator::slot_simulator(const node_description& first,
               second.hopping.kind() == policy_kind::blind),
       d_ids{ static_cast<std::uint32_t>(first.settings.node_id),
              static_cast<std::uint32_t>(second.settings.node_id) },
-      d_hoppers{ hopper(first.hopping, first.settings, true),
+      d_hoppers{ hopper(first.hopping, first.settings, 0, true),
                  hopper(second.hopping, second.settings) },
       d_states(emulator.model, emulator.settings.seed)
 {
@@ -40,16 +40,21 @@ void slot_simulator::run(trial_record& record)
         run_aligned(record, [&](int node, std::uint64_t first) {
             return d_hoppers[node].batch_from(record.trial, first);
         });
-    } else if (d_aligned) {
+    } else if (d_aligned && d_hoppers[0].has_random_access() &&
+               d_hoppers[1].has_random_access()) {
         run_aligned(record, [&](int node, std::uint64_t first) {
-            std::array<hop, hopper::batch> hops{};
-            for (hop& next : hops) {
-                next = d_hoppers[node].at(record.trial, first++);
-            }
-            return hops;
+            return d_hoppers[node].algorithm_batch_from(record.trial, first);
         });
     } else {
-        run_offset(record);
+        run_stepwise(record);
+    }
+    if (!d_blind) {
+        for (hopper& node : d_hoppers) {
+            node.finish({ record.trial,
+                          record.ttr.value_or(d_settings.max_slots),
+                          record.ttr,
+                          record.channel });
+        }
     }
 }
 
@@ -68,30 +73,55 @@ void slot_simulator::run_aligned(trial_record& record, Batch hops_from)
                 d_states.passes(record.trial, a[k].channel, first + k)) {
                 record.ttr = first + k + 1;
                 record.channel = a[k].channel;
-                record.heard_by.assign(d_ids.begin(), d_ids.end());
+                for (const int node : { 0, 1 }) {
+                    if (!d_states.is_paired() ||
+                        d_states.reaches(node, record.trial, record.channel, first + k)) {
+                        record.heard_by.push_back(d_ids[node]);
+                    }
+                }
                 return;
             }
         }
     }
 }
 
-void slot_simulator::run_offset(trial_record& record)
+void slot_simulator::run_stepwise(trial_record& record)
 {
+    const std::uint64_t trial = record.trial;
     for (std::int64_t slot = 0; slot < d_settings.max_slots && !record.ttr; slot++) {
+        const std::array hops{ d_hoppers[0].at(trial, slot),
+                               d_hoppers[1].at(trial, slot) };
+        const bool together =
+            hops[0].channel == hops[1].channel &&
+            (d_settings.duplex == duplex::full || hops[0].mini_slot != hops[1].mini_slot);
         for (const int node : { 0, 1 }) {
-            if (const auto channel = hears(node, record.trial, slot)) {
-                if (!record.ttr) {
-                    record.ttr = slot + 1;
-                    record.channel = *channel;
-                }
+            const hop& own = hops[node];
+            const bool met =
+                !own.is_idle() &&
+                (d_aligned ? together && d_states.reaches(node, trial, own.channel, slot)
+                           : hears_offset(node, trial, slot, own));
+            if (met) {
+                record.channel = record.ttr ? record.channel : own.channel;
+                record.ttr = slot + 1;
                 record.heard_by.push_back(d_ids[node]);
+            }
+            if (d_hoppers[node].observes()) {
+                d_hoppers[node].observe(
+                    trial,
+                    { static_cast<std::uint64_t>(slot),
+                      own.is_idle() ? algorithm::idle : own.channel,
+                      met,
+                      !own.is_idle() &&
+                          d_states.is_busy(node, trial, own.channel, slot) });
             }
         }
     }
 }
 
-std::optional<std::uint32_t>
-slot_simulator::hears(int node, std::uint64_t trial, std::int64_t slot)
+bool slot_simulator::hears_offset(int node,
+                                  std::uint64_t trial,
+                                  std::int64_t slot,
+                                  const hop& own)
 {
     const std::int64_t length = d_layout.samples();
     const auto lateness = [&](std::int64_t other) {
@@ -99,7 +129,6 @@ slot_simulator::hears(int node, std::uint64_t trial, std::int64_t slot)
                (d_clocks.delay(1 - node, length, other * length) -
                 d_clocks.delay(node, length, slot * length));
     };
-    const hop own = d_hoppers[node].at(trial, slot);
     const sample_range deaf = d_layout.deaf_range(d_layout.beacon_start(own.mini_slot));
     // This slot overlaps two of the other node's.
     const std::int64_t first = slot + static_cast<std::int64_t>(std::floor(
@@ -107,16 +136,16 @@ slot_simulator::hears(int node, std::uint64_t trial, std::int64_t slot)
     for (std::int64_t other = std::max<std::int64_t>(first, 0); other <= first + 1;
          other++) {
         const hop sent = d_hoppers[1 - node].at(trial, other);
-        if (sent.channel == own.channel && !own.is_idle() &&
+        if (sent.channel == own.channel &&
             d_layout.audible(d_clocks.arrival(node,
                                               lateness(other),
                                               d_layout.beacon_start(sent.mini_slot)),
                              deaf) &&
-            d_states.passes(trial, own.channel, node == 0 ? slot : other)) {
-            return own.channel;
+            d_states.reaches(node, trial, own.channel, node == 0 ? slot : other)) {
+            return true;
         }
     }
-    return std::nullopt;
+    return false;
 }
 
 } // namespace gr::rendezvous

@@ -32,10 +32,9 @@ public:
 private:
     template <class Batch>
     void run_aligned(trial_record& record, Batch hops_from);
-    void run_offset(trial_record& record);
-
-    //! The channel on which the node hears the other in this slot, if it does.
-    std::optional<std::uint32_t> hears(int node, std::uint64_t trial, std::int64_t slot);
+    //! For offset slots, and for algorithms that must not be asked ahead.
+    void run_stepwise(trial_record& record);
+    bool hears_offset(int node, std::uint64_t trial, std::int64_t slot, const hop& own);
 
     node_settings d_settings;
     slot_layout d_layout;

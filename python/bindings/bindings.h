@@ -14,6 +14,7 @@ namespace py = pybind11;
 namespace gr::rendezvous {
 
 void bind_model(py::module_& module);
+void bind_policy(py::module_& module);
 void bind_settings(py::module_& module);
 void bind_analysis(py::module_& module);
 void bind_measurement(py::module_& module);

@@ -51,12 +51,17 @@ py::tuple save_summary(const summary& s)
     for (const probe_count& count : s.probes) {
         probes.append(py::make_tuple(count.sent, count.heard));
     }
+    py::list curve;
+    for (const auto& [first, trials, mean] : s.learning_curve) {
+        curve.append(py::make_tuple(first, trials, mean));
+    }
     return py::make_tuple(plain_members(s),
                           name_of(s.prediction),
                           name_of(s.verdict),
                           faults,
                           probes,
-                          py::bytes(s.log));
+                          py::bytes(s.log),
+                          curve);
 }
 
 summary restore_summary(const py::tuple& state)
@@ -74,7 +79,21 @@ summary restore_summary(const py::tuple& state)
         s.probes.push_back({ sent, heard });
     }
     s.log = state[5].cast<std::string>();
+    for (const auto& [first, trials, mean] :
+         state[6].cast<std::vector<std::tuple<std::uint64_t, std::uint64_t, double>>>()) {
+        s.learning_curve.push_back({ first, trials, mean });
+    }
     return s;
+}
+
+py::list learning_curve_of(const summary& s)
+{
+    py::list points;
+    for (const auto& [first, trials, mean] : s.learning_curve) {
+        points.append(
+            py::dict("first_trial"_a = first, "trials"_a = trials, "mean_ttr"_a = mean));
+    }
+    return points;
 }
 
 void bind_summary(py::module_& module)
@@ -116,6 +135,7 @@ void bind_summary(py::module_& module)
                                    }
                                    return counts;
                                })
+        .def_property_readonly("learning_curve", &learning_curve_of)
         .def_readonly("max_slots", &summary::max_slots)
         .def_readonly("mean_ttr", &summary::mean_ttr)
         .def_readonly("met_ci95", &summary::met_ci95)

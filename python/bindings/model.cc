@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
-#include "hopping/restore_sequence.h"
 
-#include <gnuradio/rendezvous/policy.h>
+#include <gnuradio/rendezvous/channel_model.h>
 
 namespace gr::rendezvous {
 namespace {
@@ -156,6 +155,17 @@ void bind_channel_model(py::module_& module)
             "omega"_a,
             "r"_a,
             "Two states, with correlation omega from one slot to the next.")
+        .def_static(
+            "paired",
+            &channel_model::paired,
+            "first"_a,
+            "second"_a,
+            "correlation"_a = 0.0,
+            "Two nodes that see different states. Each hears with the r of its own.")
+        .def("restricted_to",
+             &channel_model::restricted_to,
+             "channels"_a,
+             "The model of some of the channels.")
         .def("to_json", &channel_model::to_json, "The model as a log records it.")
         .def_static("from_json", &channel_model::from_json, "text"_a)
         .def_property_readonly("channels", &channel_model::channels)
@@ -178,102 +188,8 @@ void bind_channel_model(py::module_& module)
         });
 }
 
-py::tuple save_policy(const policy& hopping)
-{
-    return py::make_tuple(
-        name_of(hopping.kind()), hopping.name(), hopping.p(), hopping.steps());
-}
-
-policy restore_policy(const py::tuple& state)
-{
-    const auto kind = from_name<policy_kind>("kind", state[0].cast<std::string>());
-    const auto p = state[2].cast<list>();
-    return kind == policy_kind::blind
-               ? policy(p, state[1].cast<std::string>())
-               : restore_sequence(kind,
-                                  static_cast<std::int64_t>(p.size()),
-                                  state[3].cast<std::vector<std::int64_t>>());
-}
-
-void bind_policy(py::module_& module)
-{
-    py::class_<policy> bound(
-        module,
-        "policy",
-        "How a node hops: to channel i with probability p[i], or by a sequence.");
-    bind_as_value(bound, save_policy, restore_policy);
-    bound
-        .def(py::init<list, std::string>(),
-             "p"_a,
-             "name"_a = "explicit",
-             "A sum within 0.02 of 1, as in a printed table, is normalised.")
-        .def_static("single", &policy::single, "model"_a, "Always the best channel.")
-        .def_static(
-            "uniform", &policy::uniform, "channels"_a, "Every channel equally often.")
-        .def_static("better",
-                    &policy::better,
-                    "model"_a,
-                    "slot_efficiency"_a = 1.0,
-                    without_gil(),
-                    "The better of single and uniform selection.")
-        .def_static("epsilon",
-                    &policy::epsilon,
-                    "model"_a,
-                    "epsilon"_a = 0.2,
-                    "The (1 + epsilon) policy.")
-        .def_static("improved",
-                    &policy::improved,
-                    "model"_a,
-                    "step"_a = 0.001,
-                    "slot_efficiency"_a = 1.0,
-                    without_gil(),
-                    "Algorithm 1, the improved uniform selection.")
-        .def_static("grid",
-                    &policy::grid,
-                    "model"_a,
-                    "step"_a = 0.0,
-                    "slot_efficiency"_a = 1.0,
-                    without_gil(),
-                    "The best p on a grid. Step 0 picks the finest that is quick.")
-        .def_static("optimal",
-                    &policy::optimal,
-                    "model"_a,
-                    "slot_efficiency"_a = 1.0,
-                    "rivals"_a = std::vector<policy>(),
-                    without_gil(),
-                    "The best that a gradient search from many starts finds; not a "
-                    "proved optimum.")
-        .def_static("modular_clock", &policy::modular_clock, "channels"_a)
-        .def_static("jump_stay", &policy::jump_stay, "channels"_a)
-        .def_static("drseq", &policy::drseq, "channels"_a)
-        .def_static("sequence",
-                    &policy::sequence,
-                    "channels"_a,
-                    "steps"_a,
-                    "Channel numbers, repeated; -1 is an idle slot.")
-        .def("restricted_to",
-             &policy::restricted_to,
-             "available"_a,
-             "For a node that has only these channels.")
-        .def_property_readonly(
-            "kind", [](const policy& hopping) { return name_of(hopping.kind()); })
-        .def_property_readonly("steps", &policy::steps)
-        .def_property_readonly("p", &policy::p)
-        .def_property_readonly("name", &policy::name)
-        .def_property_readonly("channels", &policy::channels)
-        .def("__repr__", [](const policy& hopping) {
-            return py::str("<policy: {}; p {}>")
-                .format(hopping.name(),
-                        in_words("formats", "figures", py::cast(hopping.p())));
-        });
-}
-
 } // namespace
 
-void bind_model(py::module_& module)
-{
-    bind_channel_model(module);
-    bind_policy(module);
-}
+void bind_model(py::module_& module) { bind_channel_model(module); }
 
 } // namespace gr::rendezvous

@@ -31,6 +31,7 @@ PYBIND11_MODULE(_bindings, module)
     module.attr("_max_carrier_offset") = gr::rendezvous::max_carrier_offset;
     module.attr("_max_recording_samples") = gr::rendezvous::max_recording_samples;
     gr::rendezvous::bind_model(module);
+    gr::rendezvous::bind_policy(module);
     gr::rendezvous::bind_settings(module);
     gr::rendezvous::bind_analysis(module);
     gr::rendezvous::bind_measurement(module);

@@ -37,6 +37,10 @@ inline const char* setting_help(const std::string& class_name, const std::string
         { "node_settings.receiver",
           "'robust' deals with tones, pulses and echoes; 'plain' is that of release "
           "1.0." },
+        { "node_settings.sensing_false_alarm",
+          "The chance that an algorithm is told that a free channel is busy." },
+        { "node_settings.sensing_miss",
+          "The chance that it is told that a busy channel is free." },
         { "emulator_settings.seed", "Fixes the channel states and the noise." },
         { "emulator_settings.snr_db", "Per sample, while the beacon is on." },
         { "emulator_settings.cfo_hz", "The carrier offset between the nodes." },

@@ -29,6 +29,8 @@ from ._bindings import (
     ttr_logger,
     u_to_p,
     verdict_level,
+    worst_case,
+    worst_times,
 )
 from ._experiments.calibration import calibrate
 from ._experiments.loopback import loopback
@@ -36,11 +38,14 @@ from ._experiments.scenario import load_scenario, read_trace, run, run_sweep, sc
 from ._files.logs import read_log
 from ._plots.report import plot_log
 from ._plots.sweep import plot_sweep
+from ._settings.algorithms import algorithm
+from ._settings.plugins import load_plugin
 from ._usrp.radio import usrp_radio
 from ._usrp.virtual import enable_virtual_usrp
 
 __all__ = [
     "__version__",
+    "algorithm",
     "beacon_detector",
     "beacon_monitor",
     "beacon_source",
@@ -53,6 +58,7 @@ __all__ = [
     "ettr_bounds",
     "ettr_limits",
     "hop_scheduler",
+    "load_plugin",
     "load_scenario",
     "loopback",
     "node",
@@ -79,4 +85,6 @@ __all__ = [
     "u_to_p",
     "usrp_radio",
     "verdict_level",
+    "worst_case",
+    "worst_times",
 ]

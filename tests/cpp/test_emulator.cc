@@ -80,7 +80,7 @@ BOOST_AUTO_TEST_CASE(fading_has_its_mean_power_and_its_depth)
         double sum = 0.0;
         int faded = 0;
         for (std::uint64_t slot = 0; slot < slots; slot++) {
-            const double gain = std::norm(path.gain({ 0, 1, slot }));
+            const double gain = std::norm(path.gain(0, { 0, 1, slot }));
             sum += gain;
             faded += gain < 0.1 * mean ? 1 : 0;
         }

@@ -106,6 +106,22 @@ public:
     static channel_model fit_markov(const state_table& states,
                                     const std::vector<double>& r);
 
+    /*!
+     * Two nodes that see different states. One draw decides a slot, and each node hears
+     * the other with the r of its own state, so they meet with the larger of the two.
+     * State x of the first and y of the second are state x * second.r().size() + y here.
+     * \param first the model of the node with the lower id, or on the emulator's side 0
+     * \param correlation the chance that one quantile picks both nodes' states on a
+     *        channel. Otherwise they are independent. For Markov models it must be 0,
+     *        unless both have two states and the same omega.
+     */
+    static channel_model paired(const channel_model& first,
+                                const channel_model& second,
+                                double correlation = 0.0);
+
+    //! The model of two or more of the channels, in the order given.
+    channel_model restricted_to(const std::vector<std::int64_t>& channels) const;
+
     //! The fast or the slow model with this one's distribution of states in a slot.
     channel_model with_dynamics(dynamics kind) const;
 

@@ -69,6 +69,11 @@ struct RENDEZVOUS_API node_settings {
 
     receiver_kind receiver = receiver_kind::robust;
 
+    //! For an algorithm that observes: the chance that it is told that a free channel is
+    //! busy, and that a busy one is free.
+    double sensing_false_alarm = 0.0;
+    double sensing_miss = 0.0;
+
     //! The chance that two aligned nodes on one channel do not send over each other.
     double slot_efficiency() const;
 

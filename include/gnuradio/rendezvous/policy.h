@@ -1,20 +1,35 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/rendezvous/api.h>
+#include <gnuradio/rendezvous/algorithm.h>
 #include <gnuradio/rendezvous/channel_model.h>
+#include <array>
 #include <string>
 #include <vector>
 
 namespace gr::rendezvous {
 
-enum class policy_kind { blind, modular_clock, jump_stay, drseq, sequence };
+enum class policy_kind {
+    blind,
+    modular_clock,
+    jump_stay,
+    drseq,
+    sequence,
+    catalogue,
+    custom
+};
+
+//! Each node's channels are drawn afresh for each trial, from all such pairs of sets.
+struct random_sets {
+    std::array<std::int64_t, 2> sizes; //!< at the node with the lower id, and the other
+    std::int64_t common;
+};
 
 /*!
  * \brief How a node hops. Channels are numbered from 0.
  *
  * A blind policy picks channel i with probability p[i] in every slot. The others are
- * sequences, whose parameters are drawn for each trial: the node with the higher id
+ * algorithms, whose parameters are drawn for each trial: the node with the higher id
  * starts at the beginning, and the other is a random number of slots ahead.
  */
 class RENDEZVOUS_API policy
@@ -80,16 +95,49 @@ public:
     //! Up to a million channel numbers, repeated. -1 is an idle slot.
     static policy sequence(std::int64_t channels, const std::vector<std::int64_t>& steps);
 
+    //! An algorithm of the catalogue, by its name on the command line.
+    static policy named(const std::string& name,
+                        std::int64_t channels,
+                        const std::map<std::string, double>& parameters = {});
+
+    //! An algorithm of your own. A log describes it, and so has no prediction for it.
+    static policy custom(algorithm_info info, std::int64_t channels);
+
     //! The same policy for a node that has only these channels. A blind one is
     //! renormalised, and a classic sequence is built over them.
     policy restricted_to(std::vector<std::int64_t> available) const;
 
+    //! With a shared clock, both nodes begin each trial at slot 0 of their algorithms.
+    policy with_shared_clock(bool shared = true) const;
+
+    /*!
+     * The same policy on channels that are drawn for each trial. Both nodes need the same
+     * \p sets and the same seed.
+     * \param ranking for a blind policy, all channels from the best down: the node's kth
+     *        best then gets the p of the kth best of all. With none, p is renormalised.
+     */
+    policy with_random_sets(const random_sets& sets,
+                            std::vector<std::int64_t> ranking = {}) const;
+
+    //! The policy as a log records it, and back. A custom algorithm loses its code.
+    std::string to_json() const;
+    static policy from_json(const std::string& text);
+
+    //! The channels that the node may visit, ascending.
+    std::vector<std::int64_t> available() const;
+
+    //! Null for a blind policy.
+    const algorithm_info* info() const { return d_info.get(); }
+    bool shared_clock() const { return d_shared_clock; }
+    const std::optional<random_sets>& sets() const { return d_sets; }
+
     policy_kind kind() const { return d_kind; }
 
-    //! A sequence's own steps, or the channels that a classic one is built over.
+    //! A sequence's own steps, or the channels that an algorithm has.
     const std::vector<std::int64_t>& steps() const { return d_steps; }
 
-    //! For a sequence, the share of its visits that each channel gets.
+    //! For a sequence, the share of its visits that each channel gets. Other
+    //! algorithms have equal shares here, whatever they do.
     const std::vector<double>& p() const { return d_p; }
     const std::string& name() const { return d_name; }
     std::size_t channels() const { return d_p.size(); }
@@ -103,6 +151,9 @@ private:
     std::vector<std::int64_t> d_steps;
     std::vector<double> d_p;
     std::string d_name;
+    std::shared_ptr<const algorithm_info> d_info;
+    bool d_shared_clock = false;
+    std::optional<random_sets> d_sets;
 };
 
 } // namespace gr::rendezvous

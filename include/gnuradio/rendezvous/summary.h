@@ -31,6 +31,13 @@ struct probe_count {
     std::uint64_t heard = 0;
 };
 
+//! A stretch of the trials of nodes that learn. Those with a fault are not counted.
+struct learning_point {
+    std::uint64_t first_trial; //!< from 0, within the segment
+    std::uint64_t trials;
+    double mean_ttr; //!< up to the cut-off
+};
+
 //! Where a predicted distribution comes from.
 enum class prediction { none, formula, simulation };
 
@@ -84,6 +91,9 @@ struct summary {
     std::uint64_t abandoned = 0;
 
     std::string log; //!< the path of the log
+
+    //! Empty unless a node learns. There are then no intervals and no verdict.
+    std::vector<learning_point> learning_curve;
 };
 
 /*!

@@ -70,7 +70,7 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
     if has_model:
         experiment = Experiment(settings, "full")
         data["p"] = experiment.policy.p
-        closing.append(("Policy", describe_policy(experiment.policy.name, experiment.policy.p)))
+        closing.append(("Policy", describe_policy(experiment.policy)))
         if experiment.has_formula():
             ttr = experiment.distribution()
             data["ettr"] = ttr.mean()

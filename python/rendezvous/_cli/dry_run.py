@@ -31,7 +31,7 @@ def describe_plan(plan: RadioPlan) -> Result:
     rows = [(f"Channel {k}", f"{hz / 1e6:.6f} MHz") for k, hz in enumerate(radio.frequencies)] + [
         ("Each occupies", f"{rv._beacon_bandwidth * radio.sample_rate / 1e6:g} MHz"),
         ("Hopping", f"{radio.hop}; about {radio.device_rate / 1e6:g} MS/s; LO {lo}"),
-        ("Policy", describe_policy(plan.policies[0].name, plan.policies[0].p)),
+        ("Policy", describe_policy(plan.policies[0])),
         (
             "Slot",
             f"{1e3 * slot:g} ms; {node.mini_slots} mini-slots; guard {node.guard_samples}",

@@ -15,6 +15,7 @@ from .._settings.options import Settings
 from .._text.formats import describe_ettr, describe_model, describe_policy, figure, table
 from .command import Command, as_argument
 from .output import Result
+from .worst_case import worst_case
 
 _QUANTILES = (0.5, 0.9, 0.99, 0.999)
 
@@ -23,17 +24,17 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
     experiment = Experiment(settings, "full")
     rows = [
         ("Model", describe_model(json.loads(experiment.model.to_json()))),
-        ("Policy", describe_policy(experiment.policy.name, experiment.policy.p)),
+        ("Policy", describe_policy(experiment.policy)),
     ]
     if experiment.peer_policy:
-        rows.append(
-            ("Peer policy", describe_policy(experiment.peer_policy.name, experiment.peer_policy.p))
-        )
+        rows.append(("Peer policy", describe_policy(experiment.peer_policy)))
+    worst, worst_rows = worst_case(experiment) if arguments.worst_case else ({}, [])
+    rows += worst_rows
     if not experiment.has_formula():
-        rows.append(("ETTR", "there is no formula for a sequence; use simulate"))
-        return Result(
-            {"p": experiment.policy.p, "ettr": None, "policy": experiment.policy.name}, table(rows)
-        )
+        advice = "use simulate" if worst else "use simulate, or --worst-case"
+        rows.append(("ETTR", f"there is no formula for a sequence or an algorithm; {advice}"))
+        bare = {"p": experiment.policy.p, "ettr": None, "policy": experiment.policy.name}
+        return Result({**bare, **worst}, table(rows))
 
     ttr = experiment.distribution()
     quantiles = {q: ttr.quantile(q) for q in _QUANTILES}
@@ -52,6 +53,7 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
         "variance": ttr.variance(),
         "never_meet": ttr.never_meet(),
         "quantiles": {str(q): n if math.isinf(n) else int(n) for q, n in quantiles.items()},
+        **worst,
     }
     if experiment.node.slot_efficiency != 1:
         rows.append(("Slot efficiency", figure(experiment.node.slot_efficiency)))
@@ -88,6 +90,11 @@ def _add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         type=as_argument(values.whole(1, 100000)),
         help="also list P(TTR > t) for t from 0 to N",
+    )
+    parser.add_argument(
+        "--worst-case",
+        action="store_true",
+        help="try every offset and parameter of a sequence, for its MTTR, MCTTR and ideal mean",
     )
 
 

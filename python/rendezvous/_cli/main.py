@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 import argparse
+import contextlib
 import os
 import re
 import signal
@@ -13,6 +14,8 @@ from typing import Any, NoReturn, Sequence, TextIO
 from .. import _bindings as rv
 from .._files.scenario import read_scenario
 from .._settings.options import GROUPS, OPTIONS, Option, Settings, suggestion
+from .._settings.plugins import load_plugin
+from .._text.catalogue import policy_help
 from .._text.formats import describe_file_states, note, printable
 from . import calibrate, ettr, loopback, optimize, report, simulate, survey, sweep, usrp
 from .command import Command, as_argument
@@ -50,6 +53,14 @@ def _add_command(parser: argparse.ArgumentParser, command: Command) -> None:
     if command.groups:
         parser.add_argument(
             "--scenario", metavar="FILE", help="YAML with the same names; flags override it"
+        )
+    if "policy" in command.groups:
+        parser.epilog, parser.formatter_class = policy_help(), argparse.RawDescriptionHelpFormatter
+        parser.add_argument(
+            "--plugin",
+            metavar="FILE.py",
+            action="append",
+            help="run this Python file, so that its algorithms can be named as policies",
         )
     command.add_arguments(parser)
     for title in command.groups:
@@ -95,7 +106,22 @@ def _attach_negatives(words: Sequence[str]) -> list[str]:
     return joined
 
 
+def _load_plugins(words: Sequence[str]) -> None:
+    """Their names must be known before the other flags are parsed."""
+    if words and any(c.name == words[0] and "policy" in c.groups for c in COMMANDS):
+        parser = _Parser(add_help=False, allow_abbrev=False)
+        parser.add_argument("--plugin", action="append", default=[])
+        names: set[str] = set()
+        for path in dict.fromkeys(parser.parse_known_args(_attach_negatives(words))[0].plugin):
+            with contextlib.redirect_stdout(sys.stderr):
+                found = load_plugin(path).keys()
+            if names & found:
+                raise ValueError(f"{path}: another plug-in already has {min(names & found)}")
+            names |= found
+
+
 def _parse(words: Sequence[str]) -> argparse.Namespace:
+    _load_plugins(words)
     arguments, unknown = make_parser().parse_known_args(_attach_negatives(words or ["loopback"]))
     if unknown:
         flags = re.findall(r"--[a-z0-9-]+", arguments.parser.format_usage())

@@ -38,6 +38,7 @@ _FIELDS = (
     "slot_seconds",
     "air_seconds",
     "abandoned",
+    "learning_curve",
 )
 
 

@@ -9,7 +9,7 @@ import math
 
 from .. import _bindings as rv
 from .._experiments.experiment import node_settings
-from .._experiments.models import make_model
+from .._experiments.models import make_model, node_models
 from .._experiments.policies import all_blind_policies
 from .._settings.options import Settings
 from .._text.formats import describe_ettr, describe_model, figure, figures, table
@@ -74,6 +74,16 @@ def _run(settings: Settings, _arguments: argparse.Namespace) -> Result:
         table([(_BOUNDS[name], figure(value, 8)) for name, value in known.items()]),
         closing,
     ]
+    if len(nodes := node_models(settings)) == 2:
+        first, second = (rv.policy.optimal(own, efficiency) for own in nodes)
+        apart = rv.ttr_distribution(model, first, efficiency, second)
+        data.update(
+            peer_p=best_p, own_models={"p": first.p, "peer_p": second.p, "ettr": apart.mean()}
+        )
+        sections.append(
+            "Both nodes should use the same p. Were each to choose by its own model alone, the "
+            f"ETTR would be {describe_ettr(apart, '')}."
+        )
     return Result(data, "\n\n".join(sections))
 
 

@@ -36,7 +36,7 @@ def _add_arguments(parser: argparse.ArgumentParser) -> None:
 COMMAND = Command(
     "simulate",
     "measure TTR slot by slot, with no samples",
-    ("channel model", "policy", "search", "slots", "measurement", "timing"),
+    ("channel model", "policy", "search", "slots", "measurement", "timing", "node"),
     _run,
     _add_arguments,
 )

@@ -3,10 +3,11 @@
 
 from __future__ import annotations
 
+import json
 import math
 
 from .. import _bindings as rv
-from .._settings.options import Settings
+from .._settings.options import PEER_POLICY, Settings
 from .models import make_model
 from .policies import make_policy
 
@@ -33,7 +34,10 @@ def node_settings(settings: Settings, duplex: str) -> rv.node_settings:
     """`duplex` applies if the settings do not say."""
     names = ("seed", "trials", "mini_slots", "guard_samples", "sample_rate", "receiver")
     return rv.node_settings(
-        duplex=settings["duplex"] or duplex, **{name: settings[name] for name in names}
+        sensing_false_alarm=settings["false_alarm"],
+        sensing_miss=settings["missed_busy"],
+        duplex=settings["duplex"] or duplex,
+        **{name: settings[name] for name in names},
     )
 
 
@@ -54,15 +58,19 @@ class Experiment:
         self.model = make_model(settings)
         efficiency = self.node.slot_efficiency
         self.policy = make_policy(settings, "", self.model, efficiency)
-        differs = "available" in settings or any(
-            name.startswith("peer_") for name in settings.given()
-        )
+        differs = any(name in settings for name in ("available", "set_sizes", *PEER_POLICY))
         self.peer_policy = (
             make_policy(settings, "peer_", self.model, efficiency) if differs else None
         )
 
     def has_formula(self) -> bool:
         return all(policy.kind == "blind" for policy in (self.policy, self.peer_policy) if policy)
+
+    def reacts(self) -> bool:
+        """Whether a node's trials can depend on its lead."""
+        nodes = (json.loads(p.to_json()) for p in (self.policy, self.peer_policy) if p)
+        algorithms = [node["algorithm"] for node in nodes if "algorithm" in node]
+        return any(algorithm["observes"] or algorithm["custom"] for algorithm in algorithms)
 
     def is_aligned(self) -> bool:
         return not (self.settings["slot_offset"] or self.settings["clock_ppm"])

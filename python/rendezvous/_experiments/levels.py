@@ -39,10 +39,13 @@ def _lead_slots(settings: Settings, max_slots: int) -> int:
 
 def prepare_simulation(settings: Settings, overwrite: bool, threads: int) -> Run:
     experiment = Experiment(settings, "full")
+    node = experiment.node.replace(max_slots=experiment.max_slots())
+    if experiment.reacts():
+        node = node.replace(lead_slots=_lead_slots(settings, node.max_slots))
     simulation = rv.simulation(
         experiment.model,
         experiment.policy,
-        experiment.node.replace(max_slots=experiment.max_slots()),
+        node,
         clock_settings(settings),
         peer_policy=experiment.peer_policy,
         log=settings["log"] or "",

@@ -17,7 +17,15 @@ def _count_channels(settings: Settings) -> int:
         return int(settings["channels"])
     if "p" in settings:
         return int(rv.policy(settings["p"]).channels)
-    for name in ("peer_p", "rho", "state_probs", *_MARKOV):
+    for name in (
+        "peer_p",
+        "rho",
+        "state_probs",
+        *_MARKOV,
+        "peer_rho",
+        "peer_state_probs",
+        "peer_omega",
+    ):
         if name in settings and len(settings[name]) > 1:
             return len(settings[name])
     return _DEFAULT_CHANNELS
@@ -87,10 +95,34 @@ def _states(settings: Settings) -> rv.channel_model:
     return getattr(rv.channel_model, kind)(channels, settings["rho"], r)
 
 
+def _peer_settings(settings: Settings) -> Settings | None:
+    """Those of the second node's model, if it has one of its own."""
+    names = ("rho", "state_probs", "r", "omega")
+    own = {name: settings[f"peer_{name}"] for name in names if f"peer_{name}" in settings}
+    return settings.replace(**own) if own or "correlation" in settings else None
+
+
+def node_models(settings: Settings) -> list[rv.channel_model]:
+    """One for both nodes, or one for each."""
+    peer = _peer_settings(settings)
+    if peer is None:
+        return [_states(settings)]
+    channels = _count_channels(settings)
+    first = _states(settings.replace(channels=channels))
+    try:
+        return [first, _states(peer.replace(channels=channels))]
+    except ValueError as error:
+        raise ValueError(
+            f"peer_{error}" if f"peer_{error}".split(":")[0] in OPTIONS else error
+        ) from None
+
+
 def make_model(settings: Settings) -> rv.channel_model:
     if settings["busy"] and "trace" not in settings and "joint" not in settings:
         raise ValueError("busy: is for the file of --trace or --joint")
-    model = _states(settings)
+    model, *peer = node_models(settings)
+    if peer:
+        model = rv.channel_model.paired(model, peer[0], settings["correlation"] or 0.0)
     if "channels" in settings and settings["channels"] != model.channels:
         raise ValueError(f"channels: is {settings['channels']}, but the file has {model.channels}")
     if "r_trials" in settings:

@@ -44,6 +44,10 @@ def _memory_slots(model: rv.channel_model, p: list[float]) -> float:
     if model.kind != "markov":
         return 0.0 if model.kind == "fast" else math.inf
     form = json.loads(model.to_json())
+    if "nodes" in form:
+        return max(
+            _memory_slots(rv.channel_model.from_json(json.dumps(own)), p) for own in form["nodes"]
+        )
     omega = form.get("omega") or [
         sorted(abs(np.linalg.eigvals(chain)))[-2] for chain in form["transitions"]
     ]

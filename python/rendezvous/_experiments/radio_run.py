@@ -10,7 +10,7 @@ from typing import Any, Sequence
 from gnuradio import gr
 
 from .. import _bindings as rv
-from .._settings.options import Settings
+from .._settings.options import PEER_POLICY, Settings
 from .._text.formats import note
 from .._usrp.device import DeviceOptions
 from .._usrp.radio import join, usrp_radio
@@ -51,7 +51,7 @@ class RadioExperiment:
         if len(devices) == 2 and "wait" not in settings:
             settings = settings.replace(wait=_ONE_HOST_WAIT_SECONDS)
         for name in settings.given():
-            if len(devices) == 1 and name.startswith("peer_"):
+            if len(devices) == 1 and name in PEER_POLICY:
                 raise ValueError(f"{name}: is for two radios on one host; set it on the other host")
         self.plan = RadioPlan(settings)
         self._log = settings["log"] or ""

@@ -13,6 +13,7 @@ from .. import _bindings as rv
 from .._files.sweep_grid import Axis, grid
 from .._settings import values
 from .._settings.options import OPTIONS, Settings
+from .._settings.plugins import plugins_run
 from .emulation import emulator_settings
 from .models import make_model
 from .sweep_point import run_point
@@ -52,6 +53,8 @@ class Sweep:
         for path in sorted(filter(os.path.isfile, files)):
             with open(path, "rb") as file:
                 digest.update(file.read(2**27))
+        for plugin in plugins_run():
+            digest.update(plugin.source)
         for point in self.points:
             if any("recording" in state for state in point.get("states", [])):
                 states = emulator_settings(Settings(point, {})).states
@@ -70,7 +73,7 @@ class Sweep:
         while (missing or running) and not should_stop():
             while missing and len(running) < _MOST_IN_FLIGHT:
                 index = missing.pop()
-                running[workers.submit(run_point, self.points[index])] = index
+                running[workers.submit(run_point, self.points[index], plugins_run())] = index
             for future in wait(running, 0.1, FIRST_COMPLETED).done:
                 index = running.pop(future)
                 yield index, self._row(index, future)

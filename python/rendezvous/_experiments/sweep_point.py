@@ -8,12 +8,16 @@ from typing import Any
 
 from .._files.sweep_table import COLUMNS
 from .._settings.options import Settings
+from .._settings.plugins import Plugin, plugins_run, run_plugin
 from .experiment import Experiment
 from .levels import prepare_loopback, prepare_simulation
 from .running import complete
 
 
-def run_point(given: dict[str, Any]) -> dict[str, Any]:
+def run_point(given: dict[str, Any], plugins: list[Plugin]) -> dict[str, Any]:
+    for plugin in plugins:
+        if plugin not in plugins_run():
+            run_plugin(plugin)
     settings = Settings({**given, "log": os.devnull}, {})
     if settings["level"] == "exact":
         experiment = Experiment(settings, "full")

@@ -59,6 +59,12 @@ def running_mean(axes: Any, summary: rv.summary, curves: Curves) -> None:
     axes.plot(
         curves["trials"], curves["running_mean"], color=MEASURED, linewidth=1.2, label="Measured"
     )
+    if points := summary.learning_curve:
+        edges = [1] + [point["first_trial"] + point["trials"] for point in points]
+        means = [point["mean_ttr"] for point in points]
+        axes.stairs(
+            means, edges, baseline=None, color=PREDICTED, linewidth=1.2, label="Learning curve"
+        )
     if summary.restricted_ettr is not None:
         whole = summary.ettr is not None and math.isclose(
             summary.restricted_ettr, summary.ettr, rel_tol=1e-3

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_PANELS = 9
-_MOST_LABELS = 16
+_MOST_LABELS = 24
 _MOST_TICKS = 8
 _MARKERS = "osD^v<>p"
 # For each setting, its symbol in a key and its name on an axis.

@@ -3,11 +3,14 @@
 
 from __future__ import annotations
 
+import inspect
 import os
 from typing import Any, Mapping
 
 import numpy as np
 
+from . import plugins
+from .algorithms import algorithm
 from .options import OPTIONS, suggestion
 from .values import join_nested
 
@@ -31,6 +34,8 @@ def parse_keyword(name: str, value: Any) -> Any:
     if name not in OPTIONS:
         raise TypeError(f"{name}: there is no such setting{suggestion(name, OPTIONS)}")
     try:
+        if inspect.isclass(value) and issubclass(value, algorithm):
+            value = plugins.register(value)
         return OPTIONS[name].parse(as_flag_text(value))
     except ValueError as error:
         raise ValueError(f"{name}: {error}") from None

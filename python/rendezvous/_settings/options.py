@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any, Callable, Iterable
 
 from .. import _bindings as rv
-from . import values
+from . import plugins, values
 
 
 @dataclass(frozen=True)
@@ -36,15 +36,20 @@ def _choice(name: str, names: str, text: str, default: str | None = None) -> Opt
     return Option(name, names, values.choice(*names.split("|")), text, default)
 
 
-BLIND_POLICIES = ("single", "uniform", "better", "epsilon", "improved", "grid", "optimal")
-SEQUENCES = ("modular-clock", "jump-stay", "drseq")
+def _policy_name(text: str) -> str:
+    try:
+        return values.choice(*plugins.BLIND_POLICIES, *plugins.CATALOGUE, *plugins.loaded)(text)
+    except ValueError as error:
+        raise ValueError(f"{error}; --plugin FILE.py adds your own") from None
 
 
 def _policy_options(prefix: str, whose: str, default: str | None) -> list[Option]:
-    names = BLIND_POLICIES + SEQUENCES
     return [
-        Option(prefix + "policy", "NAME", values.choice(*names),
-               f"policy{whose}, if it differs" if prefix else ", ".join(names), default),
+        Option(prefix + "policy", "NAME", _policy_name,
+               f"policy{whose}, if it differs" if prefix else
+               "one of the policies listed below, or a plug-in's", default),
+        Option(prefix + "parameters", "NAME=X,...", values.named_numbers,
+               f"of the algorithm{whose}"),
         Option(prefix + "p", "P1,P2,...", values.numbers, f"hop probabilities{whose}"),
         Option(prefix + "sequence", "C1,C2,...", values.channel_list,
                f"own sequence{whose}: channels from 0, or idle"),
@@ -85,6 +90,13 @@ GROUPS: dict[str, list[Option]] = {
                "CSV of states, slots by channels; replayed, or fitted with --model"),
         Option("busy", "0|1", values.whole(0, 1),
                "the value that means occupied in a trace or a joint table", 0),
+        Option("peer_rho", "X[,X...]", values.numbers, "of the second node, if its states differ"),
+        Option("peer_state_probs", "A,B,C[;...]", values.rows, "of the second node"),
+        Option("peer_r", "R0,R1[,...]", values.numbers, "of the second node"),
+        Option("peer_omega", "X[,X...]", values.numbers, "of the second node"),
+        Option("correlation", "C", values.number,
+               "between the two nodes' states, from 0 to 1 (default: 0 if the second node has a "
+               "model of its own; otherwise they share their states)"),
     ],
     "search": [
         Option("epsilon", "E", values.number, "of the epsilon policy", 0.2),
@@ -94,6 +106,17 @@ GROUPS: dict[str, list[Option]] = {
     "policy": [
         *_policy_options("", "", "optimal"),
         *_policy_options("peer_", " of the second node", None),
+        Option("set_sizes", "N[,N]", values.set_sizes,
+               "draw each node's available channels for each trial, this many"),
+        Option("overlap", "G", values.whole(1, 4096), "of which this many are common"),
+        Option("shared_clock", "", values.switch,
+               "both nodes begin each trial at slot 0 of their algorithms "
+               "(default: only where the algorithm needs it)"),
+        Option("false_alarm", "P", values.number,
+               "chance that an algorithm senses a free channel as busy", 0.0,
+               "sensing_false_alarm"),
+        Option("missed_busy", "P", values.number,
+               "chance that it senses a busy channel as free", 0.0, "sensing_miss"),
     ],
     "sweep": [_choice("level", "exact|simulate|loopback", "how to run each point", "exact")],
     "slots": [
@@ -168,10 +191,14 @@ GROUPS: dict[str, list[Option]] = {
 
 OPTIONS = {option.name: option for group in GROUPS.values() for option in group}
 
+# Those that the second node has of its own, which on two hosts are the other host's to give.
+PEER_POLICY = [option.name for option in GROUPS["policy"] if option.name.startswith("peer_")]
+
 # Ways of saying the same thing. A flag replaces a scenario's choice among them.
 ALTERNATIVES = [
     [{"policy"}, {"p"}, {"sequence"}, {"sequence_file"}],
     [{"peer_policy"}, {"peer_p"}, {"peer_sequence"}, {"peer_sequence_file"}],
+    [{"peer_rho"}, {"peer_state_probs"}],
     [{"rho", "omega"}, {"state_probs"}, {"p11", "p00"}, {"transitions"}, {"mixture"}, {"joint"},
      {"trace"}],
 ]

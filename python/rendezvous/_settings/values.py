@@ -45,6 +45,20 @@ def channel_list(text: str) -> list[int]:
     return [-1 if part.lower() == "idle" else whole(-1, 4095)(part) for part in parts]
 
 
+def named_numbers(text: str) -> dict[str, float]:
+    pairs = [item.partition("=") for item in text.split(",")]
+    if not all(name.strip() and equals for name, equals, _ in pairs):
+        raise ValueError(f"must be of the form gamma=0.02,other=3, not {_shown(text)}")
+    return {name.strip().replace("-", "_"): number(value) for name, _, value in pairs}
+
+
+def set_sizes(text: str) -> list[int]:
+    sizes = [whole(1, 4096)(part) for part in text.split(",")]
+    if len(sizes) > 2:
+        raise ValueError("needs one size for both nodes, or one for each")
+    return sizes
+
+
 def rows(text: str) -> list[list[float]]:
     """Lists of numbers, separated by semicolons."""
     return [numbers(row) for row in text.split(";")]

@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 import functools
+import json
 import math
 import sys
 from typing import Any, Sequence
@@ -54,6 +55,10 @@ def table(rows: Sequence[Sequence[str]]) -> str:
 
 def describe_model(model: dict[str, Any]) -> str:
     """`model` is in the form that a log has."""
+    if "nodes" in model:
+        first, second = (describe_model(node) for node in model["nodes"])
+        own = second.split("; ", 2)[2]
+        return f"{first}; second node: {own}; correlation {figure(model['correlation'])}"
     if len(model["r"]) == 2 and "transitions" in model:
         leaving = [(chain[0][1], chain[1][0]) for chain in model["transitions"]]
         model = {name: value for name, value in model.items() if name != "transitions"}
@@ -84,8 +89,28 @@ def describe_file_states(path: str, r: Sequence[float], busy: int) -> str:
     )
 
 
-def describe_policy(name: str, p: Sequence[float]) -> str:
-    return f"{name}; p {figures(p)}"
+def describe_hopping(node: dict[str, Any]) -> str:
+    """`node` is a policy in the form that a log has."""
+    algorithm, parts = node.get("algorithm"), [node["policy"]]
+    if not algorithm or algorithm["name"] != node["policy"]:
+        parts += [f"p {figures(node['p'])}"] * (not algorithm or node["policy"] != "uniform")
+    else:
+        parts += [f"{name} {value:g}" for name, value in algorithm["parameters"].items()]
+        if len(node["steps"]) < len(node["p"]):
+            parts.append(f"channels {figures(node['steps'], 16)}")
+        if "file" in algorithm:
+            parts.append(f"from {algorithm['file']} (SHA-256 {algorithm['sha256'][:12]})")
+    if "set_sizes" in node:
+        parts.append(
+            "random sets of {} and {} channels, {} common".format(
+                *node["set_sizes"], node["overlap"]
+            )
+        )
+    return "; ".join(parts + ["shared clock"] * bool(node.get("shared_clock")))
+
+
+def describe_policy(policy: rv.policy) -> str:
+    return describe_hopping(json.loads(policy.to_json()))
 
 
 def describe_latency(radio: dict[str, Any]) -> str:

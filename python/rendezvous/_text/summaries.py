@@ -9,7 +9,7 @@ from typing import Any, Sequence
 
 from .. import _bindings as rv
 from .._usrp.limits import fault_advice
-from .formats import describe_latency, describe_model, describe_policy, figure, figures, table
+from .formats import describe_hopping, describe_latency, describe_model, figure, figures, table
 
 # A verdict needs as many meetings.
 _LEAST_TRIALS = 50
@@ -90,6 +90,24 @@ def _radio(summary: rv.summary) -> str:
     return "; ".join(parts + [f"seed {node['seed']}"])
 
 
+def _sensing(summary: rv.summary, node: dict[str, Any]) -> str:
+    emulator = summary.settings["emulator"]
+    source = "the model's states" if emulator and not emulator["states"] else "the energy received"
+    return (
+        f"from {source}, {node['lead_slots']} slots late; false alarms "
+        f"{node['sensing_false_alarm']:g}, missed {node['sensing_miss']:g}"
+    )
+
+
+def _learning_rows(summary: rv.summary) -> list[tuple[str, str]]:
+    rows = []
+    for point in summary.learning_curve:
+        first, last = point["first_trial"] + 1, point["first_trial"] + point["trials"]
+        text = f"trials {first:,} to {last:,}: mean {figure(point['mean_ttr'])} slots"
+        rows.append(("" if rows else "Learning curve", text))
+    return rows
+
+
 def setting_rows(summary: rv.summary) -> list[tuple[str, str]]:
     settings = summary.settings
     first, last = settings["nodes"][0], settings["nodes"][-1]
@@ -98,9 +116,11 @@ def setting_rows(summary: rv.summary) -> list[tuple[str, str]]:
         rows.append(("Model", describe_model(settings["emulator"]["model"])))
     if settings["reference"]:
         rows.append(("Compared with", describe_model(settings["reference"])))
-    rows.append(("Policy", describe_policy(first["policy"], first["p"])))
-    if (last["policy"], last["p"]) != (first["policy"], first["p"]):
-        rows.append(("Peer policy", describe_policy(last["policy"], last["p"])))
+    rows.append(("Policy", describe_hopping(first)))
+    if describe_hopping(last) != describe_hopping(first) or last["p"] != first["p"]:
+        rows.append(("Peer policy", describe_hopping(last)))
+    observers = [node for node in (first, last) if node.get("algorithm", {}).get("observes")]
+    rows += dict.fromkeys(("Sensing", _sensing(summary, node)) for node in observers)
     return rows + [("Run", _radio(summary))]
 
 
@@ -127,6 +147,9 @@ def result_rows(summary: rv.summary) -> list[tuple[str, str]]:
                 else f"{mean} ({interval})",
             )
         )
+    elif summary.mean_ttr is not None:
+        mean = f"{'at least ' * bool(censored)}{_duration(summary, summary.mean_ttr)}"
+        rows += [("Mean TTR", f"{mean}, over all the trials"), *_learning_rows(summary)]
     if summary.ettr is not None and summary.restricted_ettr is not None:
         text = _duration(summary, summary.ettr)
         if summary.restricted_ettr < 0.999 * summary.ettr:

@@ -1,0 +1,48 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: variable_rendezvous_algorithm
+label: Algorithm
+category: '[Rendezvous]'
+flags: [show_id, python]
+
+parameters:
+- id: kind
+  label: Algorithm
+  dtype: enum
+  default: crseq
+  options: [modular-clock, jump-stay, drseq, gos, crseq, enhanced-jump-stay, drds, frch, ideal-ch,
+            ortho-ch, modified-modular-clock, wait-for-mommy, two-prime, qch, anderson-weber, exp3,
+            avoid-busy, plug-in]
+- {id: plugin, label: Python file, dtype: file_open, default: '',
+   hide: "${ 'none' if kind == 'plug-in' else 'all' }"}
+- {id: plugin_name, label: Its algorithm, dtype: string, default: '',
+   hide: "${ 'none' if kind == 'plug-in' else 'all' }"}
+- {id: channels, label: Channels, dtype: int, default: '4'}
+- {id: parameters, label: Parameters, dtype: raw, default: '{}',
+   hide: "${ 'none' if parameters else 'part' }"}
+- {id: available, label: Available (empty is all), dtype: raw, default: '[]',
+   hide: "${ 'none' if available else 'part' }"}
+
+value: >-
+  ${ (rendezvous.policy.custom(rendezvous.load_plugin(plugin)[plugin_name], channels, **parameters)
+  if kind == 'plug-in' else rendezvous.policy.named(kind, channels, **parameters)
+  ).restricted_to(list(available or range(channels))) }
+
+asserts:
+- ${ 2 <= channels <= 4096 }
+- ${ all(0 <= channel < channels for channel in available) }
+
+templates:
+  imports: from gnuradio import rendezvous
+  var_make: >-
+    self.${id} = ${id} = rendezvous.policy.${
+    'custom(rendezvous.load_plugin(%s)[%s]' % (plugin, plugin_name) if kind == 'plug-in'
+    else 'named(%r' % str(kind) }, ${channels}, **${parameters}).restricted_to(list(${available} or range(${channels})))
+
+documentation: |-
+  A hopping algorithm from the catalogue, or your own. Give its ID to the nodes, as you would a Policy's.
+
+  For a plug-in, name a Python file with a subclass of rendezvous.algorithm, and that algorithm: MyHopper is my-hopper. Companion runs the file to check it.
+
+  Parameters is a dictionary, such as {"gamma": 0.05}. gr_rendezvous simulate --help lists each algorithm's, with its assumptions and its worst case.
+
+file_format: 1

@@ -1,0 +1,106 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/rendezvous/api.h>
+#include <cstdint>
+#include <functional>
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace gr::rendezvous {
+
+class algorithm_host;
+
+//! What an algorithm knows of its node.
+struct node_view {
+    std::int64_t channels = 0;
+    std::vector<std::int64_t> available; //!< ascending; it may change with each trial
+    std::int64_t node_id = 0;
+    int role = 0; //!< 0 at the node with the lower id, and 1 at the other
+    std::int64_t lead_slots = 0;
+    std::uint64_t trial = 0;
+};
+
+//! What a node's own radio made of one slot.
+struct observation {
+    std::uint64_t slot = 0;   //!< as hop() counts them
+    std::int64_t channel = 0; //!< or algorithm::idle
+    bool met = false;         //!< it heard the other node
+    bool busy = false;        //!< with the node's sensing errors
+};
+
+/*!
+ * \brief A hopping algorithm. Each node has an object of its own; see policy::custom.
+ *
+ * In each trial start() is called, and then hop() for one slot after another. A node
+ * plans ahead, so hop() is also called for a few slots after the meeting. The object is
+ * kept from trial to trial, and unless it is said to learn, start() must reset it. An
+ * exception ends the run.
+ */
+class RENDEZVOUS_API algorithm
+{
+public:
+    //! A slot in which the node neither sends nor listens.
+    static constexpr std::int64_t idle = -1;
+    //! A random available channel, which a worst case never counts as a meeting.
+    static constexpr std::int64_t any = -2;
+
+    virtual ~algorithm();
+
+    //! Draws the trial's parameters, and sets any period.
+    virtual void start() {}
+
+    //! An available channel, \c idle or \c any.
+    virtual std::int64_t hop(std::uint64_t slot) = 0;
+
+    //! Slot t is observed just before hop(t + lead_slots), or as the trial ends.
+    virtual void observe(const observation& /*seen*/) {}
+
+    //! The trial's result, on which both nodes agree. \p ttr is empty if it was censored.
+    virtual void learn(std::optional<std::uint64_t> /*ttr*/, std::int64_t /*channel*/) {}
+
+protected:
+    // These work from start() on, and not in a constructor.
+    const node_view& node() const { return *d_node; }
+    double parameter(const std::string& name) const;
+    bool is_available(std::int64_t channel) const
+    {
+        return channel >= 0 && channel < d_node->channels && d_is_available[channel] != 0;
+    }
+
+    //! The next number, below \p count, of a stream that is keyed by the seed, the node
+    //! and the trial. A worst case tries every value of those drawn in start().
+    std::uint64_t draw(std::uint64_t count);
+
+    //! The same, but one number for each \p key, in whatever order they are asked for.
+    std::uint64_t draw_at(std::uint64_t key, std::uint64_t count);
+
+    /*!
+     * Says that the hops repeat every \p period slots, after \p lead_in that do not. The
+     * node with the lower id then begins each trial at a random slot of the period,
+     * unless the clock is shared. With no period both begin at slot 0.
+     */
+    void set_period(std::uint64_t period, std::uint64_t lead_in = 0);
+
+private:
+    friend class algorithm_host;
+    algorithm_host* d_host = nullptr;
+    const node_view* d_node = nullptr;
+    const std::uint8_t* d_is_available = nullptr; //!< by channel
+};
+
+//! An algorithm, and what a log says of it.
+struct algorithm_info {
+    std::string name;
+    std::function<std::unique_ptr<algorithm>()> make;
+    std::map<std::string, double> parameters = {};
+    bool observes = false; //!< observe() is to be called
+    bool learns = false;   //!< learn() is to be called, and trials depend on earlier ones
+    std::string file = {};
+    std::string sha256 = {}; //!< of the file
+};
+
+} // namespace gr::rendezvous

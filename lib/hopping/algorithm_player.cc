@@ -1,0 +1,131 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "hopping/algorithm_player.h"
+
+namespace gr::rendezvous {
+namespace {
+
+//! More than a round on radios and two of the longest leads.
+constexpr std::size_t recent_slots = 4096;
+
+} // namespace
+
+algorithm_player::algorithm_player(const policy& hopping,
+                                   const node_settings& settings,
+                                   int role,
+                                   bool earlier)
+    : d_host(hopping, settings, role),
+      d_settings(settings),
+      d_name(hopping.name()),
+      d_observes(hopping.info()->observes),
+      d_learns(hopping.info()->learns),
+      d_random_access(hopping.kind() != policy_kind::custom && !d_observes),
+      d_ahead(earlier && !hopping.shared_clock()),
+      d_sensing(settings.seed, purpose::sensing, settings.node_id),
+      d_recent(d_random_access ? 0 : recent_slots)
+{
+}
+
+void algorithm_player::fail(const std::exception& error) const
+{
+    const std::string text = error.what();
+    throw std::runtime_error(text.find(d_name) == std::string::npos ? d_name + ": " + text
+                                                                    : text);
+}
+
+void algorithm_player::begin(std::uint64_t trial)
+{
+    d_host.start(trial);
+    d_trial = trial;
+    d_phase = d_ahead ? d_host.random_phase() : 0;
+    d_hopped = d_delivered = 0;
+    d_undelivered.clear();
+}
+
+inline std::int64_t algorithm_player::channel_at(std::uint64_t slot)
+{
+    const std::int64_t channel = d_host.hop(d_phase + slot);
+    return channel == algorithm::any ? d_host.any_channel(slot) : channel;
+}
+
+std::int64_t algorithm_player::at(std::uint64_t trial, std::uint64_t slot)
+try {
+    if (d_trial != trial) {
+        begin(trial);
+    }
+    if (d_random_access) {
+        return channel_at(slot);
+    }
+    // A node on a wire plans past the cut-off, and the other levels do not.
+    if (d_settings.goal != goal::hold &&
+        slot >= static_cast<std::uint64_t>(d_settings.max_slots)) {
+        return algorithm::idle;
+    }
+    const auto lead = static_cast<std::uint64_t>(d_settings.lead_slots);
+    for (; d_hopped <= slot; d_hopped++) {
+        if (d_observes && d_hopped >= lead) {
+            deliver_before(d_hopped - lead + 1);
+        }
+        d_recent[d_hopped % recent_slots] =
+            static_cast<std::int16_t>(channel_at(d_hopped));
+    }
+    return d_recent[slot % recent_slots];
+} catch (const std::exception& error) {
+    fail(error);
+}
+
+std::array<std::int64_t, keyed_random::block_words>
+algorithm_player::batch_from(std::uint64_t trial, std::uint64_t first)
+{
+    return { at(trial, first),
+             channel_at(first + 1),
+             channel_at(first + 2),
+             channel_at(first + 3) };
+}
+
+void algorithm_player::observe(std::uint64_t trial, observation seen)
+{
+    if (!d_observes || d_trial != trial || seen.slot < d_delivered) {
+        return;
+    }
+    while (!d_undelivered.empty() && d_undelivered.back().slot >= seen.slot) {
+        d_undelivered.pop_back(); // the slots are being run again
+    }
+    const double error =
+        seen.busy ? d_settings.sensing_miss : d_settings.sensing_false_alarm;
+    seen.busy = seen.channel != algorithm::idle &&
+                seen.busy != (d_sensing.uniform(trial, 0, seen.slot) < error);
+    d_undelivered.push_back(seen);
+}
+
+void algorithm_player::deliver_before(std::uint64_t slot)
+{
+    for (; !d_undelivered.empty() && d_undelivered.front().slot < slot;
+         d_undelivered.pop_front()) {
+        observation seen = d_undelivered.front();
+        seen.slot += d_phase;
+        d_host.instance().observe(seen);
+    }
+    d_delivered = std::max(d_delivered, slot);
+}
+
+void algorithm_player::finish(const trial_outcome& outcome)
+{
+    if (!(d_observes || d_learns) || d_trial != outcome.trial) {
+        return;
+    }
+    // The slots that a node on a wire has planned by the end of the trial.
+    const std::uint64_t planned = outcome.slots + d_settings.lead_slots - 1;
+    at(outcome.trial, std::min<std::uint64_t>(planned, d_settings.max_slots) - 1);
+    try {
+        deliver_before(outcome.slots);
+        if (d_learns) {
+            d_host.instance().learn(outcome.ttr,
+                                    outcome.ttr ? std::int64_t{ outcome.channel }
+                                                : algorithm::idle);
+        }
+    } catch (const std::exception& error) {
+        fail(error);
+    }
+}
+
+} // namespace gr::rendezvous

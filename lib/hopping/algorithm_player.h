@@ -1,0 +1,71 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "hopping/algorithm_host.h"
+
+#include <deque>
+
+namespace gr::rendezvous {
+
+//! How a trial ended, as both nodes know it.
+struct trial_outcome {
+    std::uint64_t trial;
+    std::uint64_t slots; //!< that it lasted
+    std::optional<std::uint64_t> ttr;
+    std::uint32_t channel;
+};
+
+/*!
+ * Plays an algorithm's trials. The simulator, loopback and radios ask for slots at
+ * different times, and radios may ask twice. An algorithm with a state is shielded from
+ * that: it gets the same calls in the same order at every level. Slots count from the
+ * start of the trial, and any failure is a std::runtime_error.
+ */
+class algorithm_player
+{
+public:
+    algorithm_player(const policy& hopping,
+                     const node_settings& settings,
+                     int role,
+                     bool earlier);
+
+    //! A channel, or algorithm::idle.
+    std::int64_t at(std::uint64_t trial, std::uint64_t slot);
+
+    //! The same for the next few slots, more cheaply. It needs random access.
+    std::array<std::int64_t, keyed_random::block_words> batch_from(std::uint64_t trial,
+                                                                   std::uint64_t first);
+
+    //! Takes what the radio saw, without its sensing errors.
+    void observe(std::uint64_t trial, observation seen);
+
+    void finish(const trial_outcome& outcome);
+
+    bool observes() const { return d_observes; }
+    //! Whether slots may be asked for in any order, at no cost to later trials.
+    bool has_random_access() const { return d_random_access; }
+
+private:
+    void begin(std::uint64_t trial);
+    std::int64_t channel_at(std::uint64_t slot);
+    void deliver_before(std::uint64_t slot);
+    [[noreturn]] void fail(const std::exception& error) const;
+
+    algorithm_host d_host;
+    node_settings d_settings;
+    std::string d_name;
+    bool d_observes;
+    bool d_learns;
+    bool d_random_access;
+    bool d_ahead;
+    keyed_random d_sensing;
+
+    std::optional<std::uint64_t> d_trial;
+    std::uint64_t d_phase = 0; //!< the algorithm's slot number as the trial began
+    std::uint64_t d_hopped = 0;
+    std::vector<std::int16_t> d_recent; //!< a ring of the hops before d_hopped
+    std::deque<observation> d_undelivered;
+    std::uint64_t d_delivered = 0; //!< slots that are past being observed
+};
+
+} // namespace gr::rendezvous

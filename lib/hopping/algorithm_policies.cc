@@ -1,0 +1,128 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The policies that are algorithms of the catalogue or of the user, and their settings.
+#include "hopping/algorithm_host.h"
+#include "hopping/catalogue.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace gr::rendezvous {
+namespace {
+
+void check_parameters(const algorithm_info& info)
+{
+    for (const auto& [name, value] : info.parameters) {
+        if (!std::isfinite(value)) {
+            reject(name, "must be a finite number");
+        }
+    }
+}
+
+std::vector<std::int64_t> every_channel(std::size_t channels)
+{
+    std::vector<std::int64_t> all(channels);
+    std::iota(all.begin(), all.end(), 0);
+    return all;
+}
+
+} // namespace
+
+policy policy::custom(algorithm_info info, std::int64_t channels)
+{
+    check_parameters(info);
+    policy result(uniform(channels).p(), info.name);
+    result.d_kind = policy_kind::custom;
+    result.d_steps = every_channel(result.channels());
+    result.d_info = std::make_shared<const algorithm_info>(std::move(info));
+    return result;
+}
+
+policy policy::named(const std::string& name,
+                     std::int64_t channels,
+                     const std::map<std::string, double>& parameters)
+{
+    const catalogue_entry& entry = find_in_catalogue(name);
+    algorithm_info info = entry.info;
+    for (const auto& [key, value] : parameters) {
+        if (info.parameters.count(key) == 0) {
+            std::string known;
+            for (const auto& parameter : info.parameters) {
+                known += (known.empty() ? "" : " and ") + parameter.first;
+            }
+            reject("parameters",
+                   name + " has " + (known.empty() ? "none" : known + ", not " + key));
+        }
+        info.parameters[key] = value;
+    }
+    for (const auto kind :
+         { policy_kind::modular_clock, policy_kind::jump_stay, policy_kind::drseq }) {
+        if (policy old = classic(kind, channels); old.name() == name) {
+            return old;
+        }
+    }
+    policy result = custom(std::move(info), channels);
+    result.d_kind = policy_kind::catalogue;
+    result.d_shared_clock = entry.needs_shared_clock;
+    // An algorithm checks its parameters as it starts.
+    node_settings settings;
+    settings.node_id = 1;
+    algorithm_host(result, settings, 0).start(0);
+    return result;
+}
+
+policy policy::with_shared_clock(bool shared) const
+{
+    policy result = *this;
+    result.d_shared_clock = shared && d_kind != policy_kind::blind;
+    return result;
+}
+
+policy policy::with_random_sets(const random_sets& sets,
+                                std::vector<std::int64_t> ranking) const
+{
+    const auto n = static_cast<std::int64_t>(channels());
+    for (const std::int64_t size : sets.sizes) {
+        check_range("set_sizes", static_cast<double>(size), 1, static_cast<double>(n));
+    }
+    check_range(
+        "overlap",
+        static_cast<double>(sets.common),
+        static_cast<double>(std::max<std::int64_t>(1, sets.sizes[0] + sets.sizes[1] - n)),
+        static_cast<double>(std::min(sets.sizes[0], sets.sizes[1])));
+    const bool is_blind = d_kind == policy_kind::blind;
+    if (d_kind == policy_kind::sequence || d_sets ||
+        (!is_blind && d_steps.size() < channels())) {
+        reject("set_sizes", "cannot go with channels that are fixed already");
+    }
+    const auto all = every_channel(channels());
+    if (!ranking.empty() &&
+        !(is_blind &&
+          std::is_permutation(ranking.begin(), ranking.end(), all.begin(), all.end()))) {
+        reject("ranking", "is for a blind policy, and must list every channel once");
+    }
+    policy result = *this;
+    result.d_sets = sets;
+    if (is_blind) {
+        result.d_kind = policy_kind::catalogue;
+        result.d_info = std::make_shared<const algorithm_info>(blind_info(d_p, ranking));
+        result.d_steps = std::move(ranking);
+    }
+    return result;
+}
+
+std::vector<std::int64_t> policy::available() const
+{
+    if (d_sets) {
+        return every_channel(channels());
+    }
+    std::vector<std::int64_t> visited;
+    for (std::size_t channel = 0; channel < channels(); channel++) {
+        if (d_p[channel] > 0.0) {
+            visited.push_back(static_cast<std::int64_t>(channel));
+        }
+    }
+    return visited;
+}
+
+} // namespace gr::rendezvous

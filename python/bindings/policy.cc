@@ -1,0 +1,217 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+#include "hopping/catalogue.h"
+#include "python_algorithm.h"
+
+#include <gnuradio/rendezvous/worst_case.h>
+
+namespace gr::rendezvous {
+namespace {
+
+using namespace pybind11::literals;
+
+std::map<std::string, double> as_parameters(const py::kwargs& given)
+{
+    std::map<std::string, double> parameters;
+    for (const auto& [key, value] : given) {
+        const auto name = key.cast<std::string>();
+        try {
+            parameters[name] = value.cast<double>();
+        } catch (const py::cast_error&) {
+            throw py::value_error(name + ": must be a number");
+        }
+    }
+    return parameters;
+}
+
+py::tuple save_policy(const policy& hopping)
+{
+    return py::make_tuple(hopping.to_json(), python_class_of(hopping));
+}
+
+policy restore_policy(const py::tuple& state)
+{
+    const policy described = policy::from_json(state[0].cast<std::string>());
+    if (state[1].is_none()) {
+        return described;
+    }
+    algorithm_info info = *described.info();
+    info.make = python_factory(state[1], info.learns);
+    const policy whole =
+        policy::custom(info, static_cast<std::int64_t>(described.channels()))
+            .restricted_to(described.available())
+            .with_shared_clock(described.shared_clock());
+    return described.sets() ? whole.with_random_sets(*described.sets()) : whole;
+}
+
+policy
+custom_policy(const py::object& kind, std::int64_t channels, const py::kwargs& changes)
+{
+    const py::object found =
+        py::module_::import("gnuradio.rendezvous._settings.algorithms")
+            .attr("description")(kind, as_parameters(changes));
+    const auto learns = found.attr("learns").cast<bool>();
+    return policy::custom(
+               { found.attr("name").cast<std::string>(),
+                 python_factory(kind, learns),
+                 found.attr("parameters").cast<std::map<std::string, double>>(),
+                 found.attr("observes").cast<bool>(),
+                 learns,
+                 found.attr("file").cast<std::string>(),
+                 found.attr("sha256").cast<std::string>() },
+               channels)
+        .with_shared_clock(found.attr("shared_clock").cast<bool>());
+}
+
+void bind_algorithms(py::class_<policy>& bound)
+{
+    bound.def_static("modular_clock", &policy::modular_clock, "channels"_a)
+        .def_static("jump_stay", &policy::jump_stay, "channels"_a)
+        .def_static("drseq", &policy::drseq, "channels"_a)
+        .def_static("sequence",
+                    &policy::sequence,
+                    "channels"_a,
+                    "steps"_a,
+                    "Channel numbers, repeated; -1 is an idle slot.")
+        .def_static(
+            "named",
+            [](const std::string& name,
+               std::int64_t channels,
+               const py::kwargs& parameters) {
+                return policy::named(name, channels, as_parameters(parameters));
+            },
+            "name"_a,
+            "channels"_a,
+            "An algorithm of the catalogue, such as 'crseq'. Keywords are its "
+            "parameters.")
+        .def_static("custom",
+                    &custom_policy,
+                    "algorithm"_a,
+                    "channels"_a,
+                    "A subclass of rendezvous.algorithm. Keywords are its parameters.")
+        .def("restricted_to",
+             &policy::restricted_to,
+             "available"_a,
+             "For a node that has only these channels.")
+        .def("with_shared_clock",
+             &policy::with_shared_clock,
+             "shared"_a = true,
+             "Whether both nodes begin each trial at slot 0 of their algorithms.")
+        .def(
+            "with_random_sets",
+            [](const policy& hopping,
+               const std::array<std::int64_t, 2>& sizes,
+               std::int64_t overlap,
+               const std::vector<std::int64_t>& ranking) {
+                return hopping.with_random_sets({ sizes, overlap }, ranking);
+            },
+            "sizes"_a,
+            "overlap"_a,
+            "ranking"_a = std::vector<std::int64_t>(),
+            "Draws both nodes' channels for each trial. Give both nodes the same sizes.");
+}
+
+py::list catalogue_as_list()
+{
+    py::list entries;
+    for (const catalogue_entry& entry : catalogue()) {
+        entries.append(py::dict("name"_a = entry.info.name,
+                                "parameters"_a = entry.info.parameters,
+                                "assumes"_a = entry.assumes,
+                                "worst_case"_a = entry.worst_case,
+                                "source"_a = entry.source,
+                                "is_reconstruction"_a = entry.is_reconstruction));
+    }
+    return entries;
+}
+
+void bind_worst_case(py::module_& module)
+{
+    py::class_<worst_times>(module, "worst_times", "What worst_case() returns, in slots.")
+        .def_readonly("mttr", &worst_times::mttr)
+        .def_readonly("mcttr", &worst_times::mcttr)
+        .def_readonly("mean_ttr", &worst_times::mean_ttr)
+        .def_readonly("never_meet_offset", &worst_times::never_meet_offset)
+        .def("__repr__", [](const worst_times& times) {
+            return py::str("<worst_times: mttr {:g}, mcttr {:g}, mean_ttr {}>")
+                .format(times.mttr, times.mcttr, times.mean_ttr);
+        });
+    module.def("worst_case",
+               &worst_case,
+               "policy"_a,
+               "peer_policy"_a = py::none(),
+               without_gil(),
+               "The MTTR, the MCTTR and the mean on ideal channels, by enumeration.");
+}
+
+} // namespace
+
+void bind_policy(py::module_& module)
+{
+    py::class_<policy> bound(
+        module,
+        "policy",
+        "How a node hops: to channel i with probability p[i], or by an algorithm.");
+    bind_as_value(bound, save_policy, restore_policy);
+    bound
+        .def(py::init<std::vector<double>, std::string>(),
+             "p"_a,
+             "name"_a = "explicit",
+             "A sum within 0.02 of 1, as in a printed table, is normalised.")
+        .def_static("single", &policy::single, "model"_a, "Always the best channel.")
+        .def_static(
+            "uniform", &policy::uniform, "channels"_a, "Every channel equally often.")
+        .def_static("better",
+                    &policy::better,
+                    "model"_a,
+                    "slot_efficiency"_a = 1.0,
+                    without_gil(),
+                    "The better of single and uniform selection.")
+        .def_static("epsilon",
+                    &policy::epsilon,
+                    "model"_a,
+                    "epsilon"_a = 0.2,
+                    "The (1 + epsilon) policy.")
+        .def_static("improved",
+                    &policy::improved,
+                    "model"_a,
+                    "step"_a = 0.001,
+                    "slot_efficiency"_a = 1.0,
+                    without_gil(),
+                    "Algorithm 1, the improved uniform selection.")
+        .def_static("grid",
+                    &policy::grid,
+                    "model"_a,
+                    "step"_a = 0.0,
+                    "slot_efficiency"_a = 1.0,
+                    without_gil(),
+                    "The best p on a grid. Step 0 picks the finest that is quick.")
+        .def_static("optimal",
+                    &policy::optimal,
+                    "model"_a,
+                    "slot_efficiency"_a = 1.0,
+                    "rivals"_a = std::vector<policy>(),
+                    without_gil(),
+                    "The best that a gradient search from many starts finds; not a "
+                    "proved optimum.")
+        .def("to_json", &policy::to_json, "The policy as a log records it.")
+        .def_static("from_json", &policy::from_json, "text"_a)
+        .def_property_readonly(
+            "kind", [](const policy& hopping) { return name_of(hopping.kind()); })
+        .def_property_readonly("steps", &policy::steps)
+        .def_property_readonly("p", &policy::p)
+        .def_property_readonly("name", &policy::name)
+        .def_property_readonly("channels", &policy::channels)
+        .def("__repr__", [](const policy& hopping) {
+            const auto fields =
+                py::module_::import("json").attr("loads")(hopping.to_json());
+            return py::str("<policy: {}>")
+                .format(in_words("formats", "describe_hopping", fields));
+        });
+    bind_algorithms(bound);
+    bind_worst_case(module);
+    bind_draws(module);
+    module.attr("_catalogue") = catalogue_as_list();
+}
+
+} // namespace gr::rendezvous

@@ -1,0 +1,222 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "python_algorithm.h"
+
+namespace gr::rendezvous {
+namespace {
+
+using namespace pybind11::literals;
+
+//! For Python objects that a C++ thread may be the last to hold.
+template <class Objects>
+std::shared_ptr<Objects> held_by_any_thread(Objects objects)
+{
+    return { new Objects(std::move(objects)), [](Objects* held) {
+                if (Py_IsInitialized() != 0) {
+                    const py::gil_scoped_acquire lock;
+                    delete held;
+                }
+            } };
+}
+
+py::object helper(const char* name)
+{
+    return py::module_::import("gnuradio.rendezvous._settings.algorithms").attr(name);
+}
+
+class python_algorithm;
+
+//! What the Python object draws through. It may outlive its node.
+struct draws {
+    python_algorithm* owner;
+};
+
+class python_algorithm final : public algorithm
+{
+public:
+    python_algorithm(const py::object& kind, bool learns)
+        : d_learns(learns),
+          d_draws(std::make_shared<draws>(draws{ this })),
+          d_python(held_by_any_thread(
+              objects{ kind, helper("begin_trial"), py::cast(d_draws) }))
+    {
+    }
+
+    ~python_algorithm() override { d_draws->owner = nullptr; }
+    python_algorithm(const python_algorithm&) = delete;
+    python_algorithm& operator=(const python_algorithm&) = delete;
+
+    using algorithm::draw;
+    using algorithm::parameter;
+
+    void start() override
+    {
+        d_batch.clear();
+        call([&] {
+            const node_view& view = node();
+            if (view.available != d_available) {
+                d_available = view.available;
+                d_python->view = helper("view_of")(d_python->kind,
+                                                   d_python->draws,
+                                                   view.channels,
+                                                   view.available,
+                                                   view.node_id,
+                                                   view.role,
+                                                   view.lead_slots);
+            }
+            const py::tuple begun =
+                d_python->begin_trial(d_python->kind,
+                                      d_learns ? d_python->instance : py::none(),
+                                      d_python->view,
+                                      view.trial);
+            d_python->instance = begun[0];
+            d_python->hop = begun[1];
+            set_period(begun[2].cast<std::uint64_t>(), begun[3].cast<std::uint64_t>());
+        });
+    }
+
+    std::int64_t hop(std::uint64_t slot) override
+    {
+        if (slot - d_first >= d_batch.size()) {
+            call([&] { take_batch(d_python->hop(slot), slot); });
+            d_first = slot;
+        }
+        return d_batch[slot - d_first];
+    }
+
+    void observe(const observation& seen) override
+    {
+        call([&] {
+            d_python->instance.attr("observe")(
+                seen.slot, seen.channel, seen.met, seen.busy);
+        });
+    }
+
+    void learn(std::optional<std::uint64_t> ttr, std::int64_t channel) override
+    {
+        call([&] {
+            d_python->instance.attr("learn")(ttr,
+                                             ttr ? std::optional(channel) : std::nullopt);
+        });
+    }
+
+private:
+    struct objects {
+        py::object kind;
+        py::object begin_trial;
+        py::object draws;
+        py::object view = py::none();
+        py::object instance = py::none();
+        py::object hop = py::none();
+    };
+
+    template <class Action>
+    void call(Action action)
+    {
+        const py::gil_scoped_acquire lock;
+        try {
+            action();
+        } catch (const py::error_already_set& error) {
+            throw std::runtime_error(
+                helper("explain_exception")(d_python->kind,
+                                            error.value(),
+                                            error.trace() ? error.trace() : py::none())
+                    .cast<std::string>());
+        }
+    }
+
+    //! Anything but a plain int or a plain array is left to Python to check.
+    void take_batch(const py::object& result, std::uint64_t slot)
+    {
+        using channel_array = py::array_t<std::int64_t, py::array::c_style>;
+        int overflow = 0;
+        d_batch.clear();
+        if (PyLong_CheckExact(result.ptr())) {
+            d_batch.push_back(PyLong_AsLongLongAndOverflow(result.ptr(), &overflow));
+        } else {
+            const bool is_plain =
+                channel_array::check_(result) && channel_array(result).ndim() == 1;
+            const channel_array channels(
+                is_plain ? result : helper("as_channels")(d_python->kind, result));
+            d_batch.assign(channels.data(), channels.data() + channels.size());
+        }
+        const auto bad =
+            std::find_if(d_batch.begin(), d_batch.end(), [this](auto channel) {
+                return channel != idle && channel != any && !is_available(channel);
+            });
+        if (bad != d_batch.end() || d_batch.empty() || overflow != 0) {
+            const auto place = bad != d_batch.end() ? bad - d_batch.begin() : 0;
+            helper("refuse_hop")(d_python->instance, result, slot, place);
+        }
+    }
+
+    bool d_learns;
+    std::shared_ptr<draws> d_draws;
+    std::shared_ptr<objects> d_python;
+    std::vector<std::int64_t> d_available; //!< as the view has them
+    std::vector<std::int64_t> d_batch;
+    std::uint64_t d_first = 0; //!< the batch's slot
+};
+
+struct factory {
+    std::shared_ptr<py::object> kind;
+    bool learns;
+
+    std::unique_ptr<algorithm> operator()() const
+    {
+        const py::gil_scoped_acquire lock;
+        return std::make_unique<python_algorithm>(*kind, learns);
+    }
+};
+
+python_algorithm& owner_of(const draws& stream)
+{
+    if (stream.owner == nullptr) {
+        throw std::runtime_error("the algorithm's run has ended");
+    }
+    return *stream.owner;
+}
+
+} // namespace
+
+std::function<std::unique_ptr<algorithm>()> python_factory(const py::object& kind,
+                                                           bool learns)
+{
+    return factory{ held_by_any_thread(kind), learns };
+}
+
+py::object python_class_of(const policy& hopping)
+{
+    const factory* found =
+        hopping.info() != nullptr ? hopping.info()->make.target<factory>() : nullptr;
+    return found != nullptr ? *found->kind : py::none();
+}
+
+void bind_draws(py::module_& module)
+{
+    py::class_<draws, std::shared_ptr<draws>>(module, "_draws")
+        .def(
+            "one",
+            [](const draws& stream, std::uint64_t count) {
+                return owner_of(stream).draw(count);
+            },
+            "count"_a)
+        .def(
+            "many",
+            [](const draws& stream, std::uint64_t count, std::uint32_t size) {
+                python_algorithm& owner = owner_of(stream);
+                py::array_t<std::int64_t> values(static_cast<py::ssize_t>(size));
+                std::generate_n(
+                    values.mutable_data(), size, [&] { return owner.draw(count); });
+                return values;
+            },
+            "count"_a,
+            "size"_a)
+        .def(
+            "parameter",
+            [](const draws& stream, const std::string& name) {
+                return owner_of(stream).parameter(name);
+            },
+            "name"_a);
+}
+
+} // namespace gr::rendezvous

@@ -1,0 +1,232 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The base class of a user's algorithm, and what the library needs in order to run one."""
+
+from __future__ import annotations
+
+import ast
+import contextlib
+import hashlib
+import inspect
+import numbers
+import re
+import textwrap
+import traceback
+from types import TracebackType
+from typing import Any, Callable, NamedTuple, NoReturn, Sequence, overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _bindings as rv
+
+_MAX_BATCH = 2**24
+
+
+class algorithm:
+    """A hopping algorithm. Subclass it and write hop(); start(), observe() and learn() are optional.
+
+    Each node has a new object in each trial, unless the class has learn(). Its class attributes
+    that are numbers are its parameters. From start() on it has:
+
+    available   the node's channels, ascending
+    channels    how many the band has
+    node_id     the node's id
+    role        0 at the node with the lower id, and 1 at the other
+    lead_slots  how much later than a slot its observation comes
+    trial       the trial's number
+    """
+
+    IDLE = -1  # a slot in which the node neither sends nor listens
+    ANY = -2  # a random available channel, which a worst case never counts as a meeting
+
+    # If the hops repeat, after lead_in slots that do not. The node with the lower id then begins
+    # each trial at a random slot of the period, unless the clock is shared.
+    period = 0
+    lead_in = 0
+    shared_clock = False
+
+    available: tuple[int, ...]
+    channels: int
+    node_id: int
+    role: int
+    lead_slots: int
+    trial: int
+    _draws: rv._draws
+
+    def start(self) -> None:
+        """Called as each trial begins."""
+
+    def hop(self, slot: int) -> int | Sequence[int] | NDArray[np.integer[Any]]:
+        """The channel for this slot, or a list or an array for this slot and those after it."""
+        raise NotImplementedError("the class needs a method hop(self, slot)")
+
+    def observe(self, slot: int, channel: int, met: bool, busy: bool) -> None:
+        """What the node's own radio made of a slot, `lead_slots` later or as the trial ends."""
+
+    def learn(self, ttr: int | None, channel: int | None) -> None:
+        """The trial's result; None if it was censored. With this, the object is kept."""
+
+    @overload
+    def draw(self, count: int) -> int:
+        ...
+
+    @overload
+    def draw(self, count: int, size: int) -> NDArray[np.int64]:
+        ...
+
+    def draw(self, count: int, size: int | None = None) -> Any:
+        """A number below `count`, or an array of them, keyed by the seed, node and trial."""
+        if not 1 <= count <= 2**63 or not 0 <= (size or 0) <= _MAX_BATCH:
+            raise ValueError(f"draw() needs a count from 1, and a size up to {_MAX_BATCH:,}")
+        return self._draws.one(count) if size is None else self._draws.many(count, size)
+
+    def uniform(self, size: int | None = None) -> Any:
+        """From the same stream: a number from 0 up to 1, or an array of them."""
+        return (self.draw(2**53) if size is None else self.draw(2**53, size)) * 2.0**-53
+
+
+class Description(NamedTuple):
+    name: str
+    parameters: dict[str, float]
+    observes: bool
+    learns: bool
+    shared_clock: bool
+    file: str
+    sha256: str
+
+
+class _BadResult(Exception):
+    """It has the place in its message."""
+
+
+def name_of(kind: type[algorithm]) -> str:
+    """Its own attribute `name`, or else MyHopper as my-hopper."""
+    words = re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "-", kind.__name__)
+    return str(vars(kind).get("name", words)).lower().replace("_", "-")
+
+
+def _defaults(kind: type[algorithm]) -> dict[str, Any]:
+    """Names in capitals are constants."""
+    own = (name for name in dir(kind) if name.islower() and name[0] != "_")
+    found = {name: getattr(kind, name) for name in own if not hasattr(algorithm, name)}
+    return {name: value for name, value in found.items() if isinstance(value, numbers.Real)}
+
+
+def _source_of(kind: type[algorithm]) -> tuple[str, str]:
+    """The file and its hash. A plug-in's are those of the text that was run."""
+    hop = inspect.unwrap(kind.hop)
+    path = hop.__code__.co_filename if inspect.isfunction(hop) else ""
+    if known := getattr(inspect.getmodule(kind), "__plugin__", None):
+        return str(known[0]), str(known[1])
+    with contextlib.suppress(OSError), open(path, "rb") as file:
+        return path, hashlib.sha256(file.read()).hexdigest()
+    return "", ""
+
+
+def description(kind: Any, changes: dict[str, float]) -> Description:
+    if not (inspect.isclass(kind) and issubclass(kind, algorithm)):
+        raise TypeError("algorithm: must be a subclass of rendezvous.algorithm")
+    defaults, name = _defaults(kind), name_of(kind)
+    for key in changes.keys() - defaults.keys():
+        known = f"{' and '.join(defaults)}, not {key}" if defaults else "none"
+        raise ValueError(f"parameters: {name} has {known}")
+    path, digest = _source_of(kind)
+    return Description(
+        name,
+        {key: float(value) for key, value in {**defaults, **changes}.items()},
+        kind.observe is not algorithm.observe,
+        kind.learn is not algorithm.learn,
+        bool(kind.shared_clock),
+        path.encode(errors="replace").decode(),
+        digest,
+    )
+
+
+def view_of(
+    kind: type[algorithm],
+    draws: rv._draws,
+    channels: int,
+    available: list[int],
+    node_id: int,
+    role: int,
+    lead_slots: int,
+) -> dict[str, Any]:
+    """The attributes that an object is given. A whole parameter keeps the type of its default."""
+    view: dict[str, Any] = {}
+    for name, default in _defaults(kind).items():
+        value = draws.parameter(name)
+        view[name] = type(default)(value) if value.is_integer() else value
+    view.update(channels=channels, available=tuple(available), node_id=node_id, role=role)
+    return {**view, "lead_slots": lead_slots, "_draws": draws}
+
+
+def begin_trial(
+    kind: type[algorithm], kept: algorithm | None, view: dict[str, Any], trial: int
+) -> tuple[algorithm, Callable[[int], Any], int, int]:
+    """A new object has its attributes before __init__() runs. A kept one keeps its parameters."""
+    instance = kind.__new__(kind) if kept is None else kept
+    instance.trial = trial
+    if kept is None:
+        vars(instance).update(view)
+        kind.__init__(instance)
+    instance.available = view["available"]
+    instance.start()
+    period, lead_in = instance.period, instance.lead_in
+    if period or lead_in:
+        if not all(isinstance(n, numbers.Integral) and 0 <= n < 2**60 for n in (period, lead_in)):
+            raise _BadResult(
+                f"{_place(kind, kind.start)}: period and lead_in must be whole numbers"
+            )
+    return instance, instance.hop, int(period), int(lead_in)
+
+
+def _place(kind: type[algorithm], method: Any) -> str:
+    """The line of its only return, or else its first."""
+    code = getattr(inspect.unwrap(method), "__code__", None)
+    if code is None or code.co_filename == __file__:
+        return f"{_source_of(kind)[0]}: {name_of(kind)}"
+    line = code.co_firstlineno
+    with contextlib.suppress(OSError, SyntaxError):
+        nodes = ast.walk(ast.parse(textwrap.dedent(inspect.getsource(code))))
+        returns = [node for node in nodes if isinstance(node, ast.Return)]
+        line += returns[0].lineno - 1 if len(returns) == 1 else 0
+    return f"{code.co_filename}, line {line}: {name_of(kind)}"
+
+
+def as_channels(kind: type[algorithm], result: Any) -> NDArray[np.int64]:
+    with contextlib.suppress(TypeError, ValueError):
+        channels = np.atleast_1d(result)
+        if channels.ndim == 1 and (channels.dtype.kind in "iu" or not channels.size):
+            return channels.astype(np.int64)
+    raise _BadResult(
+        f"{_place(kind, kind.hop)}: hop() returned {result!r:.40}, and must return a whole number "
+        "or a list of them"
+    )
+
+
+def refuse_hop(instance: algorithm, result: Any, slot: int, place: int) -> NoReturn:
+    channels, kind = np.atleast_1d(result), type(instance)
+    if not channels.size:
+        raise _BadResult(f"{_place(kind, kind.hop)}: hop() returned no channel for slot {slot}")
+    own = ", ".join(map(str, instance.available[:16])) + ", ..." * (len(instance.available) > 16)
+    raise _BadResult(
+        f"{_place(kind, kind.hop)}: hop() chose channel {channels[place]} for slot {slot + place} "
+        f"of trial {instance.trial}, but node {instance.node_id} has only {own}"
+    )
+
+
+def last_line_in(files: set[str], error: BaseException, trace: TracebackType | None) -> str:
+    """Where the error last was in the user's code, and what it is."""
+    frames = [frame for frame in traceback.extract_tb(trace) if frame.filename in files]
+    place = f"{frames[-1].filename}, line {frames[-1].lineno}" if frames else min(files)
+    return f"{place}: {type(error).__name__}: {error}".encode(errors="replace").decode()
+
+
+def explain_exception(
+    kind: type[algorithm], error: BaseException, trace: TracebackType | None
+) -> str:
+    if isinstance(error, _BadResult):
+        return str(error).encode(errors="replace").decode()
+    methods = (value for base in kind.__mro__ for value in vars(base).values())
+    files = {method.__code__.co_filename for method in methods if inspect.isfunction(method)}
+    return f"{last_line_in(files - {__file__} or {'?'}, error, trace)} (in {name_of(kind)})"

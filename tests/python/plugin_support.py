@@ -1,0 +1,55 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What the tests of plug-ins share."""
+
+import pathlib
+
+import support
+
+EXAMPLE = support.SOURCE / "examples" / "plugin.py"
+
+ALGORITHMS = '''
+import time
+import numpy as np
+
+class Counter(rv.algorithm):
+    """Any call that one level made and another did not would change its later trials."""
+
+    def __init__(self):
+        self.calls = 0
+
+    def hop(self, slot):
+        self.calls += 1
+        return self.available[(self.calls + self.draw(2)) % len(self.available)]
+
+    def observe(self, slot, channel, met, busy):
+        self.calls += 1 + channel + 2 * met + busy
+
+    def learn(self, ttr, channel):
+        self.calls += (ttr or 0) + self.role
+
+class Batches(rv.algorithm):
+    size = 7
+
+    def hop(self, slot):
+        return np.array(self.available)[self.draw(len(self.available), self.size)]
+
+class WrongPeriod(rv.algorithm):
+    period = 3
+
+    def hop(self, slot):
+        return slot % 2
+
+class Dawdler(rv.algorithm):
+    def hop(self, slot):
+        time.sleep(0.2 if slot == 0 and self.trial % 4 == 3 and self.role == 0 else 0)
+        return 0
+'''
+
+
+def write_plugin(text):
+    """The text begins on line 3."""
+    pathlib.Path("p.py").write_text(f"from gnuradio import rendezvous as rv\n\n{text}\n")
+
+
+def trials_in(result):
+    return support.read_lines(result["log"])[1:]
