@@ -62,6 +62,14 @@ class Documents(support.TestCase):
             (self.directory / "s.yaml").write_text(text)
             self.assertGreater(self.json("ettr --scenario s.yaml")["ettr"], 1)
 
+    @support.needs_virtual_usrp
+    def test_the_plug_in_gives_the_same_trials_at_each_level(self):
+        (self.directory / "dodge.py").write_text(blocks("docs/algorithms.md", "python")[0])
+        output = self.shell("".join(blocks("docs/algorithms.md", "sh")))
+        means = re.findall("^Mean TTR +(.*)", output, re.MULTILINE)
+        self.assertEqual(means, means[:1] * 3)
+        self.assertIn(blocks("docs/algorithms.md", "text")[0], output)
+
     def test_the_paper_s_tables_are_recomputed(self):
         output = subprocess.check_output(
             [sys.executable, support.SOURCE / "examples/paper_figures.py"], text=True
@@ -72,7 +80,7 @@ class Documents(support.TestCase):
     def test_links_and_flags_exist(self):
         helps = "".join(
             self.command(f"{name} --help").stdout
-            for name in "ettr simulate loopback usrp survey calibrate report sweep".split()
+            for name in "ettr optimize simulate loopback usrp survey calibrate report sweep".split()
         )
         for page in [support.SOURCE / "README.md", *(support.SOURCE / "docs").glob("*.md")]:
             text = page.read_text()

@@ -218,6 +218,32 @@ class Companion(support.TestCase):
                     self.grcc(self.edited("headless_loopback", **{block: change})).returncode, 0
                 )
 
+    def test_the_algorithm_block_runs_the_catalogue_and_a_plug_in(self):
+        plugin = str(support.SOURCE / "examples" / "plugin.py")
+        for parameters, flags in (
+            (
+                {"kind": "plug-in", "plugin": plugin, "plugin_name": "dodge"},
+                f"--plugin {plugin} --policy dodge",
+            ),
+            (
+                {"kind": "exp3", "parameters": "{'gamma': 0.3}", "available": "[0, 2]"},
+                "--policy exp3 --parameters gamma=0.3 --available 0,2 --peer-available 0,2",
+            ),
+        ):
+            edited = self.directory / self.edited(
+                "headless_loopback",
+                settings={"trials": "30", "max_slots": "30"},
+                logger={"path": "run.jsonl", "overwrite": "True"},
+            )
+            flowgraph = yaml.safe_load(edited.read_text())
+            block = next(block for block in flowgraph["blocks"] if block["name"] == "policy")
+            block.update(id="variable_rendezvous_algorithm", parameters=parameters)
+            edited.write_text(yaml.safe_dump(flowgraph))
+            self.assertEqual(self.grcc(edited).returncode, 0)
+            subprocess.run([sys.executable, "headless_loopback.py"], check=True)
+            log = self.json(f"simulate {flags} --duplex half --trials 30 --max-slots 30")["log"]
+            self.assertEqual(support.read_lines("run.jsonl")[1:], support.read_lines(log)[1:])
+
     def test_every_kind_of_policy_generates_working_code(self):
         definition = yaml.safe_load(
             (support.SOURCE / "grc" / "variable_rendezvous_policy.block.yml").read_text()

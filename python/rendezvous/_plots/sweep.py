@@ -79,7 +79,7 @@ def _draw_series(panel: Any, across: Axis, points: Points, color: str, marker: s
     style: dict[str, Any] = {"color": color, "markersize": 4, "linewidth": 1.2}
     is_measured = not all(map(math.isnan, means))
     panel.plot(x, y, **style, **_KEY[line], marker="" if is_measured or len(x) > 20 else marker)
-    if is_measured:
+    if not all(map(math.isnan, column("ci95_low"))):
         panel.vlines(x, column("ci95_low"), column("ci95_high"), color=color, linewidth=1)
     for kind, censored in ((_MEASURED, False), (_CENSORED, True)):
         shown = [
