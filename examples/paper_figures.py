@@ -1,6 +1,7 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Redraws the figures of Chang, Lee, Lin and Wang, and recomputes their two tables.
+"""Redraws the figures of Chang, Lee, Lin and Wang, recomputes their two tables, and proves how
+far their two approximations are from the optimum.
 
 Usage: paper_figures.py [IMAGE]    (default: paper_figures.png)
 """
@@ -25,6 +26,13 @@ def slow(channels: int, rho: float, r0: float) -> rv.channel_model:
 
 def ettr(model: rv.channel_model, policy: rv.policy) -> float:
     return float(rv.ttr_distribution(model, policy).mean())
+
+
+def lower_bound(model: rv.channel_model) -> float:
+    """No blind policy has a lower ETTR."""
+    proof = rv.optimum_proof(model, rv.policy.optimal(model), gap=1e-6)
+    proof.refine(seconds=10)
+    return proof.lower_bound
 
 
 def rows(name: str) -> list[dict[str, str]]:
@@ -87,12 +95,25 @@ def print_table_2() -> None:
         print("".join(f"{cell:>13}" for cell in cells))
 
 
+def print_gaps() -> None:
+    print("\nFor Table 2's models, the most by which each ETTR can exceed the optimum")
+    titles = ("r0", "rho", "lower bound", "Algorithm 1", "1 + epsilon")
+    print("".join(f"{title:>13}" for title in titles))
+    for row in rows("table2.csv"):
+        model = slow(4, float(row["rho"]), float(row["r0"]))
+        least = lower_bound(model)
+        policies = (rv.policy.improved(model), rv.policy.epsilon(model, 0.2))
+        gaps = (f"{ettr(model, policy) / least - 1:.2%}" for policy in policies)
+        print("".join(f"{cell:>13}" for cell in (row["r0"], row["rho"], f"{least:.2f}", *gaps)))
+
+
 def main() -> None:
     image = pathlib.Path(sys.argv[1] if len(sys.argv) > 1 else "paper_figures.png")
     if image.exists():
         sys.exit(f"{image} exists; name another file")
     print_table_1()
     print_table_2()
+    print_gaps()
     draw(image)
     print(f"\nThe figures are in {image}")
 

@@ -16,6 +16,10 @@ parameters:
 - {id: model, label: Model, dtype: raw,
    default: 'rendezvous.channel_model.slow(4, 0.8, [0.01, 1])',
    hide: "${ 'none' if kind in ('optimal', 'single', 'improved', 'epsilon') else 'all' }"}
+- {id: deadline, label: Deadline (slots; 0 is none), dtype: int, default: '0',
+   hide: "${ 'all' if kind != 'optimal' else 'none' if deadline else 'part' }"}
+- {id: min_p, label: Least p, dtype: real, default: '0',
+   hide: "${ 'all' if kind != 'optimal' else 'none' if min_p else 'part' }"}
 - {id: channels, label: Channels, dtype: int, default: '4',
    hide: "${ 'all' if kind in ('optimal', 'single', 'improved', 'epsilon', 'explicit') else 'none' }"}
 - {id: p, label: Probabilities, dtype: real_vector, default: '[0.4, 0.3, 0.2, 0.1]',
@@ -26,12 +30,14 @@ parameters:
 value: >-
   ${ rendezvous.policy(p) if kind == 'explicit'
   else rendezvous.policy.sequence(channels, steps) if kind == 'sequence'
+  else rendezvous.policy.optimal(model, deadline=deadline, min_p=min_p) if kind == 'optimal'
   else getattr(rendezvous.policy, kind)(
   model if kind in ('optimal', 'single', 'improved', 'epsilon') else channels) }
 
 asserts:
 - ${ isinstance(model, rendezvous.channel_model) }
 - ${ 2 <= channels <= 4096 }
+- ${ deadline >= 0 and 0 <= min_p * model.channels <= 1 }
 - ${ len(p) >= 2 and min(p) >= 0 and abs(sum(p) - 1) <= 0.02 }
 - ${ kind != 'sequence' or -1 <= min(steps) and 0 <= max(steps) < channels }
 
@@ -40,16 +46,18 @@ templates:
   var_make: >-
     self.${id} = ${id} = rendezvous.policy${ '(%s)' % p if kind == 'explicit'
     else '.sequence(%s, %s)' % (channels, steps) if kind == 'sequence'
+    else '.optimal(%s, deadline=%s, min_p=%s)' % (model, deadline, min_p) if kind == 'optimal'
     else '.%s(%s)' % (kind, model if kind in ('optimal', 'single', 'improved', 'epsilon') else channels) }
   callbacks:
   - >-
     self.set_${id}(rendezvous.policy${ '(%s)' % p if kind == 'explicit'
     else '.sequence(%s, %s)' % (channels, steps) if kind == 'sequence'
+    else '.optimal(%s, deadline=%s, min_p=%s)' % (model, deadline, min_p) if kind == 'optimal'
     else '.%s(%s)' % (kind, model if kind in ('optimal', 'single', 'improved', 'epsilon') else channels) })
 
 documentation: |-
   How a node hops. Give its ID to the nodes.
 
-  The first four are chosen for a Rendezvous Model, and follow it when it changes. Optimal is the best that a gradient search finds. Channels are numbered from 0. The Algorithm block has the rest of the catalogue, and your own.
+  The first four are chosen for a Rendezvous Model, and follow it when it changes. Optimal is the best that a gradient search finds: the least mean, or with a deadline the least chance of not meeting by then. Least p keeps every channel in use. Channels are numbered from 0. The Algorithm block has the rest of the catalogue, and your own.
 
 file_format: 1

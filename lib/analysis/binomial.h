@@ -6,6 +6,8 @@
 
 namespace gr::rendezvous {
 
+constexpr double z_95 = 1.959963984540054;
+
 //! The Clopper-Pearson interval, which misses the truth with probability \p risk at most.
 std::array<double, 2> binomial_interval(double share, std::uint64_t trials, double risk);
 

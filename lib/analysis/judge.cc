@@ -2,6 +2,8 @@
 #include "analysis/judge.h"
 
 #include "analysis/binomial.h"
+#include "analysis/score_test.h"
+#include "analysis/shape_test.h"
 
 #include <algorithm>
 #include <locale>
@@ -76,6 +78,7 @@ judge::judge(const std::optional<forecast>& predicted, std::uint64_t max_slots)
         d_ettr = ttr.mean();
     }
     d_ettr_error = std::isfinite(ttr.mean()) ? ttr.standard_error() : 0.0;
+    d_family = predicted->family;
     d_restricted = restricted_moments(ttr, max_slots);
 
     const auto check_at = [&](std::uint64_t slots) {
@@ -117,7 +120,6 @@ summary judge::assess(const ttr_tally& tally, std::uint64_t cut_short) const
 
     // A sample that has not seen the rare bad states has a tiny, wrong variance, so the
     // predicted one is a floor.
-    constexpr double z_95 = 1.959963984540054;
     const auto n = static_cast<double>(tally.trials());
     const moments sample = tally.restricted_moments(d_max_slots);
     const double spread =
@@ -136,6 +138,22 @@ summary judge::assess(const ttr_tally& tally, std::uint64_t cut_short) const
         result.reason = "there is no prediction to compare the trials with";
     }
     return result;
+}
+
+std::array<double, 2> judge::exact_p_values(const ttr_tally& tally, double least_p) const
+{
+    // With this share the shape's tests keep the thresholds that Bonferroni's correction
+    // would give them on all of the level, or nearly.
+    constexpr double shape_share = 0.6;
+    std::vector<double> survival;
+    for (const auto& checked : d_checkpoints) {
+        survival.push_back(checked.second.survival);
+    }
+    return { shape_test(survival, tally.trials(), least_p) / shape_share,
+             score_test(d_family->counts(tally),
+                        d_family->probabilities(1.0),
+                        d_family->scores()) /
+                 (1.0 - shape_share) };
 }
 
 void judge::give_verdict(const ttr_tally& tally,
@@ -160,15 +178,33 @@ void judge::give_verdict(const ttr_tally& tally,
     result.p_value =
         std::min(1.0, least_p * static_cast<double>(d_checkpoints.size()) + d_risk);
 
+    bool is_by_rate = false;
+    if (d_family && d_risk == 0.0 && cut_short == 0) {
+        const auto [shape, rate] = exact_p_values(tally, least_p);
+        result.p_value = std::min({ 1.0, shape, rate });
+        is_by_rate = rate < shape && shape > verdict_level;
+    }
+
     std::ostringstream reason;
     reason.imbue(std::locale::classic());
     const std::uint64_t meetings = tally.trials() - tally.censored();
     // More than this could move the count at the median by a standard deviation.
     const double most_cut_short = std::sqrt(static_cast<double>(tally.trials())) / 2.0;
-    if (static_cast<double>(cut_short) > most_cut_short) {
+    const bool is_biased = static_cast<double>(cut_short) > most_cut_short;
+    if (const auto found =
+            d_family && !is_biased ? d_family->estimate(tally) : std::nullopt) {
+        result.r_factor = found->factor;
+        result.r_factor_ci95 = found->interval;
+    }
+    if (is_biased) {
         reason << cut_short << " of " << tally.trials() + cut_short
                << " trials were abandoned or marked; long ones are the likeliest to be, "
                   "so the mean may be too low";
+    } else if (*result.p_value <= verdict_level && is_by_rate && result.r_factor) {
+        result.verdict = verdict::disagrees;
+        reason.precision(3);
+        reason << "the nodes meet as if every r were " << *result.r_factor
+               << " times the model's";
     } else if (*result.p_value <= verdict_level) {
         result.verdict = verdict::disagrees;
         reason.precision(1);

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "analysis/ttr_tally.h"
+#include "analysis/rate_family.h"
 
 #include <gnuradio/rendezvous/summary.h>
 
@@ -14,6 +14,8 @@ struct forecast {
     ttr_distribution slowest = ttr;
     double risk = 0.0;    //!< that the truth lies outside the limits
     bool has_ettr = true; //!< false for sequences, of whose far tail nothing is known
+    //! Where \c ttr is a formula.
+    std::shared_ptr<const rate_family> family = {};
 };
 
 /*!
@@ -21,10 +23,10 @@ struct forecast {
  *
  * The number of trials that outlast t slots is binomial with the predicted survival
  * probability. The judge makes an exact binomial test at several t, fixed by the
- * prediction alone, and applies Bonferroni's correction. No variance and no large-sample
- * limit is involved, so the level holds for heavy tails and short runs, and a censored
- * trial says only what it knows: that it outlasted every t up to the cut-off. An
- * estimated prediction gets the benefit of its own uncertainty.
+ * prediction alone, and for a formula an exact test of the rate of meeting too. No
+ * variance and no large-sample limit is involved, so the level holds for heavy tails and
+ * short runs, and a censored trial says only what it knows: that it outlasted every t up
+ * to the cut-off. An estimated prediction gets the benefit of its own uncertainty.
  */
 class judge
 {
@@ -41,6 +43,9 @@ private:
     void
     give_verdict(const ttr_tally& tally, std::uint64_t cut_short, summary& result) const;
 
+    //! Those of the shape and of the rate, each over its share of the level.
+    std::array<double, 2> exact_p_values(const ttr_tally& tally, double least_p) const;
+
     struct checkpoint {
         double survival;
         std::array<double, 2> limits;
@@ -51,6 +56,7 @@ private:
     std::optional<double> d_ettr;
     double d_ettr_error = 0.0;
     double d_risk = 0.0; //!< that a survival probability lies outside its limits
+    std::shared_ptr<const rate_family> d_family;
     moments d_restricted{ 0.0, 0.0 };
     std::map<std::uint64_t, checkpoint> d_checkpoints; //!< by slot
 };

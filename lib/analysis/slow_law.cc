@@ -100,6 +100,34 @@ std::complex<double> slow_law::laplace(std::complex<double> s) const
     return product;
 }
 
+// A channel's factor may be 0, so those before it and after it are multiplied out.
+void slow_law::add_laplace_slopes(std::complex<double> s,
+                                  std::complex<double> factor,
+                                  std::vector<double>& slopes) const
+{
+    const std::size_t groups = d_counts.size();
+    std::vector<std::array<std::complex<double>, 2>> parts(
+        groups); // whole, and its slope
+    for (std::size_t g = 0; g < groups; g++) {
+        std::complex<double> one = 0.0;
+        std::complex<double> tilted = 0.0;
+        for (std::size_t x = 0; x < d_r.size(); x++) {
+            const auto term =
+                d_probs[x * groups + g] * std::exp(-s * (d_weights[g] * d_r[x]));
+            one += term;
+            tilted += term * d_r[x];
+        }
+        const auto others = power(one, d_counts[g] - 1);
+        parts[g] = { others * one,
+                     factor * others * tilted * -s * static_cast<double>(d_counts[g]) };
+        factor *= parts[g][0];
+    }
+    std::complex<double> after = 1.0;
+    for (std::size_t g = groups; g-- > 0; after *= parts[g][0]) {
+        slopes[g] += (parts[g][1] * after).real();
+    }
+}
+
 // Below the first node the transform is 1 - s E[A]: two geometric series.
 template <int PerOctave>
 slow_law::rule_start slow_law::start_at(double log_first) const
@@ -254,8 +282,11 @@ double slow_law::mean_and_gradient(double share, std::vector<double>& gradient) 
 // integral on the circle |s| = t extracts it without cancellation, and the integrand is
 // so concentrated near the real axis that a few dozen nodes serve for any t. Dividing by
 // the same sum for A = 0 supplies t! / t^t.
-double slow_law::survival(std::uint64_t slots) const
+double slow_law::survival_and_gradient(std::uint64_t slots,
+                                       double share,
+                                       std::vector<double>* gradient) const
 {
+    std::vector<double> slopes(gradient != nullptr ? gradient->size() : 0);
     const auto t = static_cast<double>(slots);
     const auto half_turn = static_cast<std::int64_t>(5.0 * std::sqrt(t) + 16.0);
     double sum = 0.0;
@@ -272,8 +303,19 @@ double slow_law::survival(std::uint64_t slots) const
             std::polar(both_sides * std::exp(-decay), t * sin_minus_angle(angle));
         sum += (kernel * laplace(std::polar(t, angle))).real();
         unit_sum += kernel.real();
+        if (!slopes.empty()) {
+            add_laplace_slopes(std::polar(t, angle), kernel, slopes);
+        }
+    }
+    for (std::size_t g = 0; g < slopes.size(); g++) {
+        (*gradient)[g] += share * slopes[g] / unit_sum;
     }
     return sum / unit_sum;
+}
+
+double slow_law::survival(std::uint64_t slots) const
+{
+    return survival_and_gradient(slots, 0.0, nullptr);
 }
 
 double slow_law::never_meet() const

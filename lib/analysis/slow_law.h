@@ -28,6 +28,11 @@ public:
     //! group's weight to \p gradient.
     double mean_and_gradient(double share, std::vector<double>& gradient) const;
 
+    //! P(TTR > slots). Adds \p share of its derivatives to \p gradient, if there is one.
+    double survival_and_gradient(std::uint64_t slots,
+                                 double share,
+                                 std::vector<double>* gradient) const;
+
     moments raw_moments() const override;
     double survival(std::uint64_t slots) const override;
     double never_meet() const override;
@@ -41,6 +46,11 @@ private:
 
     //! E[exp(-s A)].
     std::complex<double> laplace(std::complex<double> s) const;
+
+    //! Adds the real part of \p factor times its derivative by each group's weight.
+    void add_laplace_slopes(std::complex<double> s,
+                            std::complex<double> factor,
+                            std::vector<double>& slopes) const;
 
     //! The first node of a trapezoid rule in log s, and the sum over those below it.
     struct rule_start {

@@ -187,6 +187,16 @@ std::optional<forecast> predict(const run_description& run,
     }
     forecast result{ under(model->likeliest, run, aligned) };
     result.has_ettr = is_blind(run);
+    if (result.ttr.exact()) {
+        const node_description& first = run.nodes.front();
+        result.family = std::make_shared<rate_family>(
+            model->likeliest,
+            meeting_weights(model->likeliest,
+                            first.hopping,
+                            first.settings.slot_efficiency(),
+                            run.nodes.back().hopping),
+            first.settings.max_slots);
+    }
     // TTR can only fall as a chance of meeting rises, so these limit its distribution.
     if (model->limits) {
         result.slowest = under(model->limits->front(), run, aligned);

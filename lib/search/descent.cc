@@ -7,18 +7,22 @@
 namespace gr::rendezvous {
 namespace {
 
-//! The variables are the logarithms of each group's p, before normalisation.
+//! The variables are the logarithms of each group's share, before normalisation.
 struct problem {
     objective& ettr;
-    channel_groups groups;
-    std::vector<double> best_p; //!< of each group
+    channel_groups groups; //!< those that have only min_p come last
+    std::size_t variables;
+    std::vector<double> best_p = {}; //!< of each group
     double best = infinity;
     int evaluations = 0;
 
     double log_ettr(const double* x, double* slopes)
     {
         evaluations++;
-        std::vector<double> p(groups.size());
+        const double floor = ettr.min_p();
+        const double free =
+            std::max(0.0, 1.0 - floor * static_cast<double>(ettr.classes().size()));
+        std::vector<double> p(variables);
         double sum = 0.0;
         for (std::size_t g = 0; g < p.size(); g++) {
             p[g] = std::exp(x[g]);
@@ -26,10 +30,10 @@ struct problem {
         }
         for (std::size_t g = 0; g < p.size(); g++) {
             p[g] /= sum;
-            groups[g].weight = p[g] * p[g];
+            groups[g].weight = (floor + free * p[g]) * (floor + free * p[g]);
         }
         std::vector<double> gradient;
-        const double value = ettr.evaluate(groups, gradient);
+        const double value = std::max(ettr.evaluate(groups, gradient), least_miss);
         if (value < best) {
             best = value;
             best_p = p;
@@ -37,8 +41,10 @@ struct problem {
 
         double total = 0.0;
         for (std::size_t g = 0; g < p.size(); g++) {
-            gradient[g] =
-                std::isfinite(value) ? 2.0 * groups[g].weight * gradient[g] / value : 0.0;
+            const double rise = 2.0 * ((floor + free * p[g]) * (free * p[g]));
+            gradient[g] = std::isfinite(value) && value > least_miss
+                              ? rise * gradient[g] / value
+                              : 0.0;
             total += gradient[g];
         }
         for (std::size_t g = 0; slopes != nullptr && g < p.size(); g++) {
@@ -76,15 +82,25 @@ candidate descent::from(const std::vector<double>& start, double tolerance)
     constexpr double typical_evaluations = 60.0;
     constexpr double most_evaluations = 400.0;
 
-    problem search{ d_objective, group_channels(d_objective.classes(), start), {} };
+    problem search{ d_objective, group_channels(d_objective.classes(), start), 0 };
+    search.variables = search.groups.size();
+    if (const double floor = d_objective.min_p(); floor > 0.0) {
+        channel_weights unused(start.size());
+        std::transform(start.begin(), start.end(), unused.begin(), [=](double share) {
+            return share > 0.0 ? 0.0 : floor * floor;
+        });
+        for (channel_group& group : group_channels(d_objective.classes(), unused)) {
+            search.groups.push_back(std::move(group));
+        }
+    }
     const double cost = d_objective.cost(search.groups);
-    if (search.groups.empty() || cost * typical_evaluations > d_budget) {
+    if (search.variables == 0 || cost * typical_evaluations > d_budget) {
         return {};
     }
     const double largest = *std::max_element(start.begin(), start.end());
     std::vector<double> x;
-    for (const channel_group& group : search.groups) {
-        x.push_back(std::max(std::log(group.weight / largest), -30.0));
+    for (std::size_t g = 0; g < search.variables; g++) {
+        x.push_back(std::max(std::log(search.groups[g].weight / largest), -30.0));
     }
     if (x.size() == 1) {
         search.log_ettr(x.data(), nullptr);

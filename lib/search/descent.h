@@ -6,8 +6,8 @@
 namespace gr::rendezvous {
 
 struct candidate {
-    std::vector<double> p;
-    double ettr = infinity;
+    std::vector<double> p;   //!< the shares of what min_p leaves free
+    double value = infinity; //!< of the objective
 };
 
 /*!
@@ -20,9 +20,9 @@ public:
     descent(objective& ettr, double budget) : d_objective(ettr), d_budget(budget) {}
 
     /*!
-     * Goes downhill from \p start, which need not sum to 1, until the ETTR changes by
+     * Goes downhill from \p start, which need not sum to 1, until the value changes by
      * less than a relative \p tolerance. Unused channels stay unused, and equal channels
-     * with equal p move together. The ETTR is infinite if the start is too costly.
+     * with equal p move together. The value is infinite if the start is too costly.
      */
     candidate from(const std::vector<double>& start, double tolerance);
 

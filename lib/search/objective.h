@@ -2,15 +2,18 @@
 #pragma once
 
 #include "analysis/markov_system.h"
+#include "search/aim.h"
 
 namespace gr::rendezvous {
 
-//! The ETTR of a slow, Markov or trace model as a search needs it: often, and with its
-//! gradient.
+//! The ETTR of a slow, Markov or trace model, or its chance of missing a deadline, as a
+//! search needs it: often, and with its gradient.
 class objective
 {
 public:
-    objective(const channel_model& model, double slot_efficiency);
+    objective(const channel_model& model, const aim& wanted);
+
+    double min_p() const { return d_aim.min_p; }
 
     const channel_classes& classes() const { return d_classes; }
 
@@ -26,11 +29,12 @@ public:
 private:
     double table_mean(const channel_groups& groups, std::vector<double>& gradient) const;
     double slow_mean(const channel_groups& groups, std::vector<double>& gradient) const;
+    double nudged_miss(channel_groups& groups, std::vector<double>& gradient) const;
     double markov_mean(channel_groups& groups, std::vector<double>& gradient);
 
     channel_model d_model;
     const model_data& d_data;
-    double d_slot_efficiency;
+    aim d_aim;
     channel_classes d_classes;
     chain_cache d_chains;
 };

@@ -18,6 +18,25 @@ constexpr double fine = 1e-12;
 //! A smaller relative gain is the objective's own error.
 constexpr double least_gain = 1e-9;
 
+//! What a policy has above \p min_p, in any scale.
+std::vector<double> free_shares(const policy& hopping, double min_p)
+{
+    std::vector<double> shares = hopping.p();
+    for (double& share : shares) {
+        share = share > min_p * (1.0 + 1e-9) ? share - min_p : 0.0;
+    }
+    return shares;
+}
+
+policy from_shares(std::vector<double> shares, double min_p, const std::string& name)
+{
+    const double free = std::max(0.0, 1.0 - min_p * static_cast<double>(shares.size()));
+    for (double& share : shares) {
+        share = min_p + free * share;
+    }
+    return policy(std::move(shares), name);
+}
+
 /*!
  * The ETTR is not convex. An optimum often leaves channels unused, and gives the rest a
  * few distinct probabilities. So the search tries each number of channels in a few
@@ -26,8 +45,8 @@ constexpr double least_gain = 1e-9;
 class policy_search
 {
 public:
-    policy_search(const channel_model& model, double slot_efficiency)
-        : d_objective(model, slot_efficiency),
+    policy_search(const channel_model& model, const aim& wanted)
+        : d_objective(model, wanted),
           d_descent(d_objective, stage_budget),
           d_order(best_first(model))
     {
@@ -38,15 +57,15 @@ public:
         scan_counts();
         d_descent.add_budget(stage_budget);
         for (const policy& rival : rivals) {
-            consider(rival.p(), rough);
+            consider(free_shares(rival, d_objective.min_p()), rough);
         }
-        while (std::isfinite(d_best.ettr) && try_neighbours()) {
+        while (std::isfinite(d_best.value) && try_neighbours()) {
         }
         d_descent.add_budget(stage_budget);
-        if (std::isfinite(d_best.ettr)) {
-            const candidate polished = d_descent.from(tidied(d_best.p), fine);
-            if (polished.ettr < d_best.ettr * (1.0 + least_gain)) {
-                d_best = polished;
+        if (std::isfinite(d_best.value)) {
+            const candidate finished = d_descent.from(tidied(d_best.p), fine);
+            if (finished.value < d_best.value * (1.0 + least_gain)) {
+                d_best = finished;
             }
         }
         return d_best;
@@ -56,7 +75,7 @@ private:
     bool consider(const std::vector<double>& start, double tolerance)
     {
         candidate found = d_descent.from(start, tolerance);
-        const bool better = found.ettr < d_best.ettr * (1.0 - least_gain);
+        const bool better = found.value < d_best.value * (1.0 - least_gain);
         if (better) {
             d_best = std::move(found);
         }
@@ -193,10 +212,25 @@ std::vector<double> in_channel_order(const channel_model& model, std::vector<dou
 
 } // namespace
 
+policy polished(const channel_model& model, const aim& wanted, const policy& hopping)
+{
+    objective value(model, wanted);
+    const candidate found =
+        descent(value, stage_budget / 10).from(free_shares(hopping, wanted.min_p), fine);
+    return std::isfinite(found.value) ? from_shares(in_channel_order(model, found.p),
+                                                    wanted.min_p,
+                                                    hopping.name())
+                                      : floored(hopping, wanted);
+}
+
 policy policy::optimal(const channel_model& model,
                        double slot_efficiency,
-                       const std::vector<policy>& rivals)
+                       const std::vector<policy>& rivals,
+                       std::uint64_t deadline,
+                       double min_p)
 {
+    const aim wanted{ slot_efficiency, deadline, min_p };
+    check_aim(model, wanted);
     std::vector<policy> candidates{ single(model) };
     if (model.kind() != dynamics::fast) {
         candidates.push_back(uniform(static_cast<std::int64_t>(model.channels())));
@@ -206,18 +240,24 @@ policy policy::optimal(const channel_model& model,
     // A Markov model can be too large to search, but is then close to the slow one
     // wherever many channels are worth using.
     if (model.kind() == dynamics::markov) {
-        candidates.push_back(
-            optimal(model.with_dynamics(dynamics::slow), slot_efficiency));
+        candidates.push_back(optimal(
+            model.with_dynamics(dynamics::slow), slot_efficiency, {}, deadline, min_p));
+    }
+    for (policy& start : candidates) {
+        start = floored(start, wanted);
     }
     if (model.kind() != dynamics::fast) {
-        const candidate found = policy_search(model, slot_efficiency).run(candidates);
-        if (std::isfinite(found.ettr)) {
-            candidates.insert(candidates.begin() + 1,
-                              policy(in_channel_order(model, found.p)));
+        const candidate found = policy_search(model, wanted).run(candidates);
+        if (std::isfinite(found.value)) {
+            candidates.insert(
+                candidates.begin() + 1,
+                from_shares(in_channel_order(model, found.p), min_p, "optimal"));
         }
     }
-    candidates.insert(candidates.end(), rivals.begin(), rivals.end());
-    return best_of(model, slot_efficiency, candidates, "optimal");
+    for (const policy& rival : rivals) {
+        candidates.push_back(floored(rival, wanted));
+    }
+    return best_of(model, wanted, candidates, "optimal");
 }
 
 } // namespace gr::rendezvous

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "search/ranking.h"
 
-#include "analysis/ttr_law.h"
+#include "model/checks.h"
 
 #include <gnuradio/rendezvous/bounds.h>
 #include <algorithm>
@@ -21,24 +21,59 @@ std::vector<std::size_t> best_first(const channel_model& model)
     return order;
 }
 
+void check_aim(const channel_model& model, const aim& wanted)
+{
+    check_range("slot_efficiency", wanted.slot_efficiency, 0.0, 1.0);
+    check_range("deadline", static_cast<double>(wanted.deadline), 0.0, 1e12);
+    const auto channels = static_cast<double>(model.channels());
+    if (!(wanted.min_p >= 0.0 && wanted.min_p * channels <= 1.0 + 1e-12)) {
+        reject("min_p",
+               "must be from 0 to " + show(1.0 / channels) + " for " + show(channels) +
+                   " channels, not " + show(wanted.min_p));
+    }
+}
+
+double score(const channel_model& model, const aim& wanted, const policy& hopping)
+{
+    const ttr_distribution ttr(model, hopping, wanted.slot_efficiency);
+    return wanted.deadline == 0 ? ttr.mean() : ttr.survival(wanted.deadline);
+}
+
+policy floored(const policy& hopping, const aim& wanted)
+{
+    std::vector<double> p = hopping.p();
+    if (*std::min_element(p.begin(), p.end()) >= wanted.min_p) {
+        return hopping;
+    }
+    const double free = std::max(0.0, 1.0 - wanted.min_p * static_cast<double>(p.size()));
+    for (double& value : p) {
+        value = wanted.min_p + free * value;
+    }
+    return policy(p, hopping.name());
+}
+
 policy best_of(const channel_model& model,
-               double slot_efficiency,
+               const aim& wanted,
                const std::vector<policy>& policies,
                const std::string& name)
 {
     const policy* best = &policies.front();
-    std::pair<double, double> least{ infinity, infinity };
+    std::array least{ infinity, infinity, infinity };
     std::set<std::vector<double>> seen;
     for (const policy& rival : policies) {
         // A large Markov model takes seconds to solve, and the bound often settles it.
         if (!seen.insert(rival.p()).second ||
-            (model.kind() == dynamics::markov &&
-             ettr_limits(model, rival, slot_efficiency).first > least.first)) {
+            (model.kind() == dynamics::markov && wanted.deadline == 0 &&
+             ettr_limits(model, rival, wanted.slot_efficiency).first > least[1])) {
             continue;
         }
-        const ttr_distribution ttr(model, rival, slot_efficiency);
-        if (const std::pair score{ ttr.mean(), ttr.never_meet() }; score < least) {
-            least = score;
+        const ttr_distribution ttr(model, rival, wanted.slot_efficiency);
+        const double miss = wanted.deadline == 0
+                                ? 0.0
+                                : std::max(ttr.survival(wanted.deadline), least_miss);
+        if (const std::array merits{ miss, ttr.mean(), ttr.never_meet() };
+            merits < least) {
+            least = merits;
             best = &rival;
         }
     }

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "analysis/ttr_law.h"
+#include "search/aim.h"
+
 #include <gnuradio/rendezvous/policy.h>
 
 namespace gr::rendezvous {
@@ -8,10 +11,23 @@ namespace gr::rendezvous {
 //! The channels by falling E[r].
 std::vector<std::size_t> best_first(const channel_model& model);
 
-//! The policy with the least ETTR, under a new name. Of two that may never meet, the one
-//! less likely to; of equals, the first.
+//! \throws std::invalid_argument if no policy can meet it
+void check_aim(const channel_model& model, const aim& wanted);
+
+//! The ETTR, or the chance of missing the deadline.
+double score(const channel_model& model, const aim& wanted, const policy& hopping);
+
+//! The policy itself if it keeps to min_p, and otherwise its mixture with uniform
+//! hopping.
+policy floored(const policy& hopping, const aim& wanted);
+
+//! Where a local search from this policy ends.
+policy polished(const channel_model& model, const aim& wanted, const policy& hopping);
+
+//! The policy with the least score, under a new name. Of equals, the one with the least
+//! ETTR, then the one less likely never to meet, and then the first.
 policy best_of(const channel_model& model,
-               double slot_efficiency,
+               const aim& wanted,
                const std::vector<policy>& policies,
                const std::string& name);
 

@@ -11,7 +11,7 @@ policy policy::better(const channel_model& model, double slot_efficiency)
 {
     const auto channels = static_cast<std::int64_t>(model.channels());
     return best_of(
-        model, slot_efficiency, { single(model), uniform(channels) }, "better");
+        model, { slot_efficiency }, { single(model), uniform(channels) }, "better");
 }
 
 policy policy::epsilon(const channel_model& model, double epsilon)
@@ -58,7 +58,7 @@ policy policy::improved(const channel_model& model, double step, double slot_eff
         }
     }
     return best_of(
-        model, slot_efficiency, { single(model), policy(u_to_p(u)) }, "improved");
+        model, { slot_efficiency }, { single(model), policy(u_to_p(u)) }, "improved");
 }
 
 } // namespace gr::rendezvous

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "analysis/rate_family.h"
 #include "bindings.h"
 #include "experiment/log_curves.h"
 
@@ -32,7 +33,9 @@ auto plain_members(Summary& s)
                     s.cut_last_line,
                     s.slot_seconds,
                     s.air_seconds,
-                    s.abandoned);
+                    s.abandoned,
+                    s.r_factor,
+                    s.r_factor_ci95);
 }
 
 template <class... Members>
@@ -152,6 +155,8 @@ void bind_summary(py::module_& module)
         .def_readonly("mean_link_time", &summary::mean_link_time)
         .def_property_readonly("verdict",
                                [](const summary& s) { return name_of(s.verdict); })
+        .def_readonly("r_factor", &summary::r_factor)
+        .def_readonly("r_factor_ci95", &summary::r_factor_ci95)
         .def_readonly("p_value", &summary::p_value)
         .def_readonly("reason", &summary::reason)
         .def_property_readonly("settings",
@@ -251,6 +256,14 @@ void bind_measurement(py::module_& module)
     bind_summary(module);
     bind_simulation(module);
     bind_segments(module);
+    module.def("_factor_width",
+               &factor_width,
+               "model"_a,
+               "policy"_a,
+               "slot_efficiency"_a,
+               "peer_policy"_a,
+               "max_slots"_a,
+               without_gil());
 }
 
 } // namespace gr::rendezvous

@@ -3,6 +3,7 @@
 #include "hopping/catalogue.h"
 #include "python_algorithm.h"
 
+#include <gnuradio/rendezvous/proof.h>
 #include <gnuradio/rendezvous/worst_case.h>
 
 namespace gr::rendezvous {
@@ -144,6 +145,36 @@ void bind_worst_case(py::module_& module)
                "The MTTR, the MCTTR and the mean on ideal channels, by enumeration.");
 }
 
+void bind_proof(py::module_& module)
+{
+    py::class_<optimum_proof>(
+        module, "optimum_proof", "Proves how near a blind policy is to the optimum.")
+        .def(py::init<const channel_model&,
+                      const policy&,
+                      double,
+                      double,
+                      std::uint64_t,
+                      double>(),
+             "model"_a,
+             "start"_a,
+             "gap"_a,
+             "slot_efficiency"_a = 1.0,
+             "deadline"_a = 0,
+             "min_p"_a = 0.0,
+             without_gil())
+        .def("refine",
+             &optimum_proof::refine,
+             "seconds"_a,
+             without_gil(),
+             "Does about so much work, and returns whether there is more to do.")
+        .def_property_readonly("best",
+                               [](const optimum_proof& proof) { return proof.best(); })
+        .def_property_readonly(
+            "value", &optimum_proof::value, "The ETTR of best, or its P(TTR > deadline).")
+        .def_property_readonly("lower_bound", &optimum_proof::lower_bound)
+        .def_property_readonly("gap", &optimum_proof::gap, "value / lower_bound - 1");
+}
+
 } // namespace
 
 void bind_policy(py::module_& module)
@@ -186,14 +217,17 @@ void bind_policy(py::module_& module)
                     "slot_efficiency"_a = 1.0,
                     without_gil(),
                     "The best p on a grid. Step 0 picks the finest that is quick.")
-        .def_static("optimal",
-                    &policy::optimal,
-                    "model"_a,
-                    "slot_efficiency"_a = 1.0,
-                    "rivals"_a = std::vector<policy>(),
-                    without_gil(),
-                    "The best that a gradient search from many starts finds; not a "
-                    "proved optimum.")
+        .def_static(
+            "optimal",
+            &policy::optimal,
+            "model"_a,
+            "slot_efficiency"_a = 1.0,
+            "rivals"_a = std::vector<policy>(),
+            "deadline"_a = 0,
+            "min_p"_a = 0.0,
+            without_gil(),
+            "The best that a gradient search from many starts finds. With a deadline it "
+            "minimises P(TTR > deadline), and every channel gets at least min_p.")
         .def("to_json", &policy::to_json, "The policy as a log records it.")
         .def_static("from_json", &policy::from_json, "text"_a)
         .def_property_readonly(
@@ -210,6 +244,7 @@ void bind_policy(py::module_& module)
         });
     bind_algorithms(bound);
     bind_worst_case(module);
+    bind_proof(module);
     bind_draws(module);
     module.attr("_catalogue") = catalogue_as_list();
 }

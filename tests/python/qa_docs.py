@@ -75,6 +75,7 @@ class Documents(support.TestCase):
             [sys.executable, support.SOURCE / "examples/paper_figures.py"], text=True
         )
         self.assertRegex(output, r"0\.01 +0\.9 +3\.81 +3\.68 +3\.61 +3\.61 +3\.61")
+        self.assertRegex(output, r"0\.01 +0\.9 +3\.61 +1\.99% +206\.43%")
         self.assertTrue((self.directory / "paper_figures.png").exists())
 
     def test_links_and_flags_exist(self):

@@ -261,6 +261,19 @@ class Companion(support.TestCase):
                 name = support.read_lines("run.jsonl")[0]["nodes"][0]["policy"]
                 self.assertEqual(name, kind.replace("_", "-"))
 
+    def test_the_optimal_policy_takes_a_deadline_and_a_floor(self):
+        model = "rendezvous.channel_model.slow(4, 0.5, [0.01, 1])"
+        edited = self.edited(
+            "headless_loopback",
+            policy={"kind": "optimal", "model": model, "deadline": "1", "min_p": "0.1"},
+            settings={"trials": "3", "max_slots": "30"},
+            logger={"path": "run.jsonl"},
+        )
+        self.assertEqual(self.grcc(edited).returncode, 0)
+        subprocess.run([sys.executable, "headless_loopback.py"], check=True)
+        p = support.read_lines("run.jsonl")[0]["nodes"][0]["p"]
+        self.assertEqual([round(share, 6) for share in p], [0.7, 0.1, 0.1, 0.1])
+
     def test_the_parts_compile_at_their_defaults_and_have_the_ports_they_claim(self):
         radio = "rendezvous.radio_settings(frequencies=[1e9, 1.001e9])"
         parts = {

@@ -76,12 +76,15 @@ public:
     /*!
      * The best policy that a gradient search from many starts finds. It is no worse than
      * single, uniform, epsilon and improved at their defaults, nor than any of
-     * \p rivals. The problem is not convex, so it is a proved optimum only if its ETTR
-     * reaches ettr_bounds::lower.
+     * \p rivals. The problem is not convex; an optimum_proof says how near it is.
+     * \param deadline if not 0, it minimises P(TTR > deadline) in place of the ETTR
+     * \param min_p the least that any channel gets. Rivals are raised to it.
      */
     static policy optimal(const channel_model& model,
                           double slot_efficiency = 1.0,
-                          const std::vector<policy>& rivals = {});
+                          const std::vector<policy>& rivals = {},
+                          std::uint64_t deadline = 0,
+                          double min_p = 0.0);
 
     //! Theis, Thomas and DaSilva's modular clock.
     static policy modular_clock(std::int64_t channels);

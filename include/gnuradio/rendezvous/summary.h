@@ -94,6 +94,11 @@ struct summary {
 
     //! Empty unless a node learns. There are then no intervals and no verdict.
     std::vector<learning_point> learning_curve;
+
+    //! Where the prediction is a formula: the factor on every r that best explains the
+    //! trials, and its 95% interval. Factors outside that are ruled out.
+    std::optional<double> r_factor;
+    std::optional<std::array<double, 2>> r_factor_ci95;
 };
 
 /*!

@@ -14,7 +14,12 @@ def describe_plan(plan: RadioPlan) -> Result:
     slot = node.slot_samples / node.sample_rate
     between, trial = plan.slots_between_trials, plan.slots_per_trial() * slot
     ettr = plan.ttr.mean() if plan.has_formula else None
+    width = None
+    if plan.experiment.has_formula() and plan.ttr.exact():
+        width = plan.experiment.factor_width(node.trials)
     data = {
+        "trials": node.trials,
+        "r_factor_width": width,
         "p": plan.policies[0].p,
         "ettr": ettr,
         "slot_efficiency": node.slot_efficiency,
@@ -48,4 +53,11 @@ def describe_plan(plan: RadioPlan) -> Result:
             "no formula; the run brings its own prediction" if ettr is None else figure(ettr),
         ),
     ]
+    if width is not None:
+        rows.append(
+            (
+                "Precision",
+                f"the 95% interval of the factor on r will be about {figure(width, 2)} wide",
+            )
+        )
     return Result(data, table(rows))

@@ -76,6 +76,9 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
         for q, n in quantiles.items()
         if math.isfinite(n)
     ]
+    if deadline := settings["deadline"]:
+        data["miss_probability"] = float(ttr.survival(deadline))
+        rows.append((f"P(TTR > {deadline})", figure(data["miss_probability"], 8)))
     if experiment.model.kind == "slow" and not experiment.peer_policy:
         data.update(f=rv.schur_f(experiment.model, data["u"]), g=rv.schur_g(data["u"]))
     if arguments.survival:

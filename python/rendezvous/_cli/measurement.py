@@ -39,6 +39,8 @@ _FIELDS = (
     "air_seconds",
     "abandoned",
     "learning_curve",
+    "r_factor",
+    "r_factor_ci95",
 )
 
 

@@ -6,87 +6,97 @@ from __future__ import annotations
 import argparse
 import json
 import math
+from typing import Any
 
 from .. import _bindings as rv
-from .._experiments.experiment import node_settings
-from .._experiments.models import make_model, node_models
-from .._experiments.policies import all_blind_policies
+from .._experiments.optimizing import Comparison
+from .._settings import values
 from .._settings.options import Settings
-from .._text.formats import describe_ettr, describe_model, figure, figures, table
-from .command import Command
+from .._text.optima import BOUNDS, describe_optimum
+from .command import Command, as_argument
 from .output import Result
+from .progress import interruptible, progress_bar
 
-_BOUNDS = {
-    "lower": "No policy's ETTR is below",
-    "majorization_lower": "Majorization lower bound",
-    "majorization_upper": "No policy's ETTR is above",
-    "single_ratio": "Single selection is within a factor M of",
-    "better_ratio": "The better of two is within min(M, N) of",
-    "near_equal_asymptote": "Optimum's asymptote as r(0) nears r(1)",
-    "rare_meeting_asymptote": "Optimum's asymptote as r(0) nears 0",
-    "uniform_limit": "Uniform selection's asymptote for large N",
-}
+_DEFAULT_SECONDS = 60.0
 
 
-def _run(settings: Settings, _arguments: argparse.Namespace) -> Result:
-    model = make_model(settings)
-    efficiency = node_settings(settings, "full").slot_efficiency
-    policies = all_blind_policies(settings, model, efficiency)
-    distinct = {tuple(policy.p): policy for policy in policies}
-    solved = {p: rv.ttr_distribution(model, policy, efficiency) for p, policy in distinct.items()}
-    results = {policy.name: (policy.p, solved[tuple(policy.p)]) for policy in policies}
-    bounds = rv.bounds(model, efficiency)
-    known = {name: getattr(bounds, name) for name in _BOUNDS if getattr(bounds, name) is not None}
+def _prove(comparison: Comparison, gap: float, seconds: float) -> str:
+    """The bar shows how far the logarithm of the gap has come."""
+    with interruptible() as interrupted, progress_bar(100, "%") as bar:
+        bar.bar_format = "{l_bar}{bar}| {elapsed}"
+        first = max(10 * gap, 1.0)
 
-    best_p, best = results["optimal"]
-    proved = best.exact() and best.mean() <= bounds.lower * (1 + 1e-12)
-    if math.isinf(best.mean()):
-        closing = "Every policy tried may never meet; `optimal` is the one least likely to."
-    elif proved:
-        closing = "`optimal` reaches the lower bound, so it is the global optimum."
+        def should_stop(reached: float) -> bool:
+            share = math.log(first / min(max(reached, gap), first)) / math.log(first / gap)
+            bar.set_description(f"within {reached:.3%}", refresh=False)
+            bar.update(int(100 * share) - bar.n)
+            return interrupted.is_set()
+
+        return comparison.prove(gap, seconds, should_stop)
+
+
+def _entry(comparison: Comparison, policy: rv.policy, deadline: int | None) -> dict[str, Any]:
+    ttr = comparison.ttr(policy)
+    entry = {"p": policy.p, "ettr": ttr.mean(), "exact": ttr.exact()}
+    entry["ettr_standard_error"] = ttr.standard_error()
+    return {**entry, "miss_probability": comparison.value(policy)} if deadline else entry
+
+
+def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
+    if arguments.time_limit and not arguments.gap:
+        raise ValueError("--time-limit: goes with --gap")
+    comparison, deadline = Comparison(settings), settings["deadline"]
+    stopped = ""
+    if arguments.gap:
+        stopped = _prove(comparison, arguments.gap, arguments.time_limit or _DEFAULT_SECONDS)
     else:
-        closing = "`optimal` is the best policy found. It is not proved to be the global optimum."
+        comparison.prove_quickly()
+
+    model, best = comparison.model, comparison.policies["optimal"]
+    bounds = rv.bounds(model, comparison.efficiency)
     data = {
-        "p": best_p,
-        "ettr": best.mean(),
-        "exact": best.exact(),
-        "proved_optimal": proved,
-        "slot_efficiency": efficiency,
+        **_entry(comparison, best, deadline),
+        "lower_bound": comparison.lower_bound,
+        "gap": comparison.gap,
+        "proved_optimal": comparison.ttr(best).exact() and comparison.gap <= 1e-12,
+        "slot_efficiency": comparison.efficiency,
         "policies": {
-            name: {
-                "p": p,
-                "ettr": ttr.mean(),
-                "exact": ttr.exact(),
-                "ettr_standard_error": ttr.standard_error(),
-            }
-            for name, (p, ttr) in results.items()
+            name: _entry(comparison, p, deadline) for name, p in comparison.policies.items()
         },
-        "bounds": known,
+        "bounds": {
+            name: getattr(bounds, name) for name in BOUNDS if getattr(bounds, name) is not None
+        },
         "model": json.loads(model.to_json()) if model.kind == "markov" else None,
+        "deadline": deadline,
+        "min_p": settings["min_p"],
     }
-    rows = [("Policy", "ETTR", "99% within", "p")] + [
-        (name, describe_ettr(ttr, ""), figure(ttr.quantile(0.99), 8), figures(p))
-        for name, (p, ttr) in results.items()
-    ]
-    sections = [
-        "Model: " + describe_model(json.loads(model.to_json())),
-        table(rows),
-        table([(_BOUNDS[name], figure(value, 8)) for name, value in known.items()]),
-        closing,
-    ]
-    if len(nodes := node_models(settings)) == 2:
-        first, second = (rv.policy.optimal(own, efficiency) for own in nodes)
-        apart = rv.ttr_distribution(model, first, efficiency, second)
-        data.update(
-            peer_p=best_p, own_models={"p": first.p, "peer_p": second.p, "ettr": apart.mean()}
-        )
-        sections.append(
-            "Both nodes should use the same p. Were each to choose by its own model alone, the "
-            f"ETTR would be {describe_ettr(apart, '')}."
-        )
-    return Result(data, "\n\n".join(sections))
+    if settings["min_p"]:
+        data["without_min_p"] = _entry(comparison, comparison.without_min_p(), deadline)
+    if own_models := comparison.by_own_models():
+        data.update(peer_p=best.p, own_models=own_models)
+    distributions = {name: comparison.ttr(policy) for name, policy in comparison.policies.items()}
+    return Result(data, describe_optimum(data, model, distributions, arguments.gap, stopped))
+
+
+def _add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--gap",
+        metavar="X",
+        type=as_argument(values.between(1e-7, 100)),
+        help="search until the policy is proved within this share of the optimum, such as 0.01",
+    )
+    parser.add_argument(
+        "--time-limit",
+        metavar="SECONDS",
+        type=as_argument(values.between(1e-3, 1e9)),
+        help=f"after which --gap gives the bound reached (default: {_DEFAULT_SECONDS:g})",
+    )
 
 
 COMMAND = Command(
-    "optimize", "compare the policies and find the best", ("channel model", "search", "slots"), _run
+    "optimize",
+    "compare the policies and find the best",
+    ("channel model", "search", "slots"),
+    _run,
+    _add_arguments,
 )

@@ -6,7 +6,6 @@ from __future__ import annotations
 import argparse
 import dataclasses
 import os
-from typing import Callable
 
 from .._experiments.survey import Survey
 from .._experiments.survey_files import Band, read_band
@@ -31,7 +30,7 @@ _HELP = {
     "r": "meeting probability on a busy channel and on a free one",
     "hop": "what usrp will hop with; unless it is baseband, wide bands are watched in turns",
 }
-_OPTIONS = (*_HELP, "decimation", "rx_gain", "rx_antenna", "clock_source", "time_source")
+_OPTIONS = (*_HELP, "min_p", "decimation", "rx_gain", "rx_antenna", "clock_source", "time_source")
 
 
 def _listen(settings: Settings, arguments: argparse.Namespace) -> Band:
@@ -91,15 +90,6 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
     return Result(data, describe_survey(data, busy, arguments.threshold is not None))
 
 
-def _seconds(least: float, most: float) -> Callable[[str], float]:
-    def parse(text: str) -> float:
-        if not least <= values.number(text) <= most:
-            raise ValueError(f"must be from {least:g} to {most:g} seconds")
-        return values.number(text)
-
-    return as_argument(parse)
-
-
 def _add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--from",
@@ -112,13 +102,13 @@ def _add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--seconds",
         metavar="S",
-        type=_seconds(0.01, 86400),
+        type=as_argument(values.between(0.01, 86400)),
         help=f"for which the radio listens (default: {_DEFAULT_SECONDS:g})",
     )
     parser.add_argument(
         "--time-step",
         metavar="S",
-        type=_seconds(1e-9, 1e6),
+        type=as_argument(values.between(1e-9, 1e6)),
         help="seconds between a file's rows or sweeps (default: from its timestamps)",
     )
     parser.add_argument(

@@ -11,6 +11,9 @@ from .._settings.options import PEER_POLICY, Settings
 from .models import make_model
 from .policies import make_policy
 
+# A verdict needs 50 meetings.
+_LEAST_TRIALS, _MOST_TRIALS = 50, 10**11
+
 
 def round_up(needed: float) -> int:
     """To 1, 2 or 5 times a power of ten."""
@@ -65,6 +68,23 @@ class Experiment:
 
     def has_formula(self) -> bool:
         return all(policy.kind == "blind" for policy in (self.policy, self.peer_policy) if policy)
+
+    def factor_width(self, trials: int) -> float:
+        """Of the 95% interval for the factor on r, if the model is right."""
+        peer, efficiency = self.peer_policy or self.policy, self.node.slot_efficiency
+        width = rv._factor_width(self.model, self.policy, efficiency, peer, self.max_slots())
+        return width / math.sqrt(trials)
+
+    def measuring_node(self) -> rv.node_settings:
+        """The node's settings, with the number of trials that any precision calls for."""
+        if "precision" not in self.settings:
+            return self.node
+        if not (self.has_formula() and self.is_aligned() and self.distribution().exact()):
+            raise ValueError("precision: needs a formula for this policy and model; give --trials")
+        trials = (self.factor_width(1) / self.settings["precision"]) ** 2
+        if not trials <= _MOST_TRIALS:
+            raise ValueError(f"precision: would take over {_MOST_TRIALS:,} trials, as so few meet")
+        return self.node.replace(trials=max(math.ceil(trials), _LEAST_TRIALS))
 
     def reacts(self) -> bool:
         """Whether a node's trials can depend on its lead."""

@@ -39,7 +39,7 @@ def _lead_slots(settings: Settings, max_slots: int) -> int:
 
 def prepare_simulation(settings: Settings, overwrite: bool, threads: int) -> Run:
     experiment = Experiment(settings, "full")
-    node = experiment.node.replace(max_slots=experiment.max_slots())
+    node = experiment.measuring_node().replace(max_slots=experiment.max_slots())
     if experiment.reacts():
         node = node.replace(lead_slots=_lead_slots(settings, node.max_slots))
     simulation = rv.simulation(
@@ -55,7 +55,7 @@ def prepare_simulation(settings: Settings, overwrite: bool, threads: int) -> Run
         lambda: simulation.run(threads),
         simulation.stop,
         simulation.trials,
-        settings["trials"],
+        node.trials,
         simulation.summary,
     )
 
@@ -75,7 +75,7 @@ def calibrated(settings: Settings, runner: Runner) -> Settings:
 def loopback_node(experiment: Experiment) -> rv.node_settings:
     settings = experiment.settings
     max_slots = _max_slots(experiment, emulator_settings(settings))
-    return experiment.node.replace(
+    return experiment.measuring_node().replace(
         max_slots=max_slots,
         lead_slots=_lead_slots(settings, max_slots),
         goal="link" if settings["link"] else "meet",
@@ -101,11 +101,11 @@ def prepare_loopback(settings: Settings, overwrite: bool, runner: Runner) -> Run
         _flowgraph(rehearsal, loopback_node(rehearsal), overwrite)
     experiment = Experiment(calibrated(settings, runner), "half")
     node = loopback_node(experiment)
-    slots = settings["trials"] * min(experiment.distribution().mean(), node.max_slots)
+    slots = node.trials * min(experiment.distribution().mean(), node.max_slots)
     if slots > _MANY_SLOTS:
         note(f"this will take up to {slots:.1g} slots; simulate runs them far faster")
     flowgraph = _flowgraph(experiment, node, overwrite)
-    return flowgraph_run(flowgraph, flowgraph.logger, settings["trials"])
+    return flowgraph_run(flowgraph, flowgraph.logger, node.trials)
 
 
 def warn_of_modem_limits(settings: Settings) -> None:

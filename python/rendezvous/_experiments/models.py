@@ -95,7 +95,7 @@ def _states(settings: Settings) -> rv.channel_model:
     return getattr(rv.channel_model, kind)(channels, settings["rho"], r)
 
 
-def _peer_settings(settings: Settings) -> Settings | None:
+def peer_settings(settings: Settings) -> Settings | None:
     """Those of the second node's model, if it has one of its own."""
     names = ("rho", "state_probs", "r", "omega")
     own = {name: settings[f"peer_{name}"] for name in names if f"peer_{name}" in settings}
@@ -104,7 +104,7 @@ def _peer_settings(settings: Settings) -> Settings | None:
 
 def node_models(settings: Settings) -> list[rv.channel_model]:
     """One for both nodes, or one for each."""
-    peer = _peer_settings(settings)
+    peer = peer_settings(settings)
     if peer is None:
         return [_states(settings)]
     channels = _count_channels(settings)

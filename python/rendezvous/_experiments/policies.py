@@ -3,6 +3,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from .. import _bindings as rv
@@ -14,6 +16,11 @@ from .._settings.plugins import BLIND_POLICIES
 _CHOICES = ("p", "sequence", "sequence_file", "policy")
 
 
+def aim(settings: Settings) -> dict[str, Any]:
+    """As keywords of policy.optimal."""
+    return {"deadline": settings["deadline"] or 0, "min_p": settings["min_p"] or 0.0}
+
+
 def blind_policy(
     name: str, settings: Settings, model: rv.channel_model, efficiency: float
 ) -> rv.policy:
@@ -23,6 +30,8 @@ def blind_policy(
         return rv.policy.uniform(model.channels)
     if name == "epsilon":
         return rv.policy.epsilon(model, settings["epsilon"])
+    if name == "optimal":
+        return rv.policy.optimal(model, efficiency, **aim(settings))
     step = {"step": settings["step"]} if "step" in settings and name in ("improved", "grid") else {}
     return getattr(rv.policy, name)(model, slot_efficiency=efficiency, **step)
 
@@ -39,7 +48,7 @@ def all_blind_policies(
         rivals.append(rv.policy.grid(model, slot_efficiency=efficiency))
     except ValueError:
         pass  # too many channels for a grid
-    return rivals + [rv.policy.optimal(model, efficiency, rivals)]
+    return rivals + [rv.policy.optimal(model, efficiency, rivals, **aim(settings))]
 
 
 def random_sets(settings: Settings, channels: int) -> tuple[list[int], int] | None:
@@ -110,6 +119,12 @@ class _Node:
         is_blind = self._way == "policy" and self._choice in BLIND_POLICIES
         if self._parameters() and (is_blind or self._way != "policy"):
             raise ValueError("parameters: are for an algorithm, and this policy has none")
+        if (
+            self._settings["min_p"]
+            and self._choice not in ("optimal", "uniform")
+            and not self._prefix
+        ):
+            raise ValueError("min_p: is for the policy optimal")
         if is_blind and self._choice != "uniform":
             return self._for_the_model()
         policy = self._unrestricted()

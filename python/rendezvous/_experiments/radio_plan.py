@@ -64,11 +64,14 @@ class RadioPlan:
             raise ValueError("duplex: a radio cannot hear while it sends")
         if len(settings["freq"]) > 1 and "channels" not in settings:
             settings = settings.replace(channels=len(settings["freq"]))
-        if "trials" not in settings:
+        if "trials" not in settings and "precision" not in settings:
             settings = settings.replace(trials=_DEFAULT_TRIALS)
         modelled = any(o.name in settings for o in GROUPS["channel model"] if o.name != "channels")
         imposed = modelled and settings["impose"] is not False
         if not modelled:
+            if "deadline" in settings or "min_p" in settings:
+                name = "deadline" if "deadline" in settings else "min_p"
+                raise ValueError(f"{name}: needs a channel model to optimise for")
             if not any(name in settings for name in ("policy", "p", "sequence", "sequence_file")):
                 settings = settings.replace(policy="uniform")
             elif "policy" in settings and settings["policy"] in (
@@ -99,7 +102,9 @@ class RadioPlan:
         guard = least_guard_samples(self.radio)
         if "guard_samples" in settings and settings["guard_samples"] < guard:
             raise ValueError(f"guard_samples: must be at least {guard} on this radio")
-        node = experiment.node.replace(guard_samples=max(guard, settings["guard_samples"]))
+        node = experiment.measuring_node()
+        self.experiment = experiment
+        node = node.replace(guard_samples=max(guard, settings["guard_samples"]))
         memory = _memory_slots(self.reference, self.policies[0].p) if self.reference else 0.0
         lead = default_lead_slots(node)
         if math.isfinite(memory) and not settings["link"]:

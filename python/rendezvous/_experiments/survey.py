@@ -22,7 +22,7 @@ _SLOWEST_STEP = 1.5
 _LEAST_STEPS, _LEAST_SLOTS, _MOST_ERROR = 100, 300, 0.05
 _MOST_REPLAYS = 16
 # What a scenario keeps of the survey's own settings.
-_KEPT = "sample_rate mini_slots guard_samples hop decimation".split()
+_KEPT = "sample_rate mini_slots guard_samples hop decimation min_p".split()
 _KEPT += "rx_gain rx_antenna clock_source time_source".split()
 
 

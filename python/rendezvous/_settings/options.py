@@ -102,6 +102,9 @@ GROUPS: dict[str, list[Option]] = {
         Option("epsilon", "E", values.number, "of the epsilon policy", 0.2),
         Option("step", "D", values.number,
                "of the improved policy (default: 0.001) and the grid (default: by its size)"),
+        Option("deadline", "SLOTS", values.whole(1, 10**12),
+               "optimal minimises the chance of not meeting within this, and not the mean"),
+        Option("min_p", "X", values.between(0, 1), "optimal gives every channel at least this"),
     ],
     "policy": [
         *_policy_options("", "", "optimal"),
@@ -131,6 +134,8 @@ GROUPS: dict[str, list[Option]] = {
     ],
     "measurement": [
         Option("trials", "N", values.whole(1), "trials to run; usrp runs 200 unless told", 2000),
+        Option("precision", "X", values.between(1e-4, 10),
+               "run the trials that make the 95% interval of r_factor this wide, such as 0.1"),
         Option("seed", "N", values.whole(0, 2**64 - 1), "fixes every random draw", 1),
         Option("max_slots", "N", values.whole(1),
                "censor a trial after this many slots (default: from the prediction)"),
@@ -198,6 +203,7 @@ PEER_POLICY = [option.name for option in GROUPS["policy"] if option.name.startsw
 ALTERNATIVES = [
     [{"policy"}, {"p"}, {"sequence"}, {"sequence_file"}],
     [{"peer_policy"}, {"peer_p"}, {"peer_sequence"}, {"peer_sequence_file"}],
+    [{"trials"}, {"precision"}],
     [{"peer_rho"}, {"peer_state_probs"}],
     [{"rho", "omega"}, {"state_probs"}, {"p11", "p00"}, {"transitions"}, {"mixture"}, {"joint"},
      {"trace"}],

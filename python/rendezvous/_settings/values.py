@@ -34,6 +34,15 @@ def number(text: str) -> float:
     return value
 
 
+def between(least: float, most: float) -> Callable[[str], float]:
+    def parse(text: str) -> float:
+        if not least <= number(text) <= most:
+            raise ValueError(f"must be from {least:g} to {most:g}, not {_shown(text)}")
+        return number(text)
+
+    return parse
+
+
 def numbers(text: str) -> list[float]:
     """Numbers separated by commas or spaces."""
     return [number(part) for part in re.split(r"\s*,\s*|\s+", text.strip())]

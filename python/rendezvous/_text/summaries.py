@@ -167,6 +167,11 @@ def result_rows(summary: rv.summary) -> list[tuple[str, str]]:
                 f"{_duration(summary, summary.restricted_ettr)} (a sequence has no formula)",
             )
         )
+    if summary.r_factor is not None and summary.r_factor_ci95:
+        low, high = summary.r_factor_ci95
+        digits = min(max(3, 2 - math.floor(math.log10(max((high - low) / high, 1e-6)))), 6)
+        factor, least, most = (figure(x, digits) for x in (summary.r_factor, low, high))
+        rows.append(("Factor on r", f"{factor} (95% interval {least} to {most})"))
     if summary.settings["nodes"][0]["goal"] != "meet":
         time = summary.mean_link_time
         mean = "" if time is None else f"; mean {_duration(summary, time)}"

@@ -7,6 +7,7 @@ import math
 from typing import Any, Iterable
 
 from .formats import figure, table
+from .optima import describe_fragility
 
 STRIP_COLUMNS = 40
 _SHADES = " .:+#"
@@ -74,6 +75,7 @@ def _model_rows(data: dict[str, Any]) -> list[tuple[str, str]]:
         model = "slow, the safe choice where memory is not known"
     share = data["fitted_steps"] / data["steps"]
     estimate = "" if data["exact"] else " (estimated)"
+    fragility = describe_fragility(data["p"])
     rows = [
         ("Model", f"{model}; fitted to " + (f"the first {share:.0%}" if share < 1 else "all")),
         ("Assumed r", "{:g} when busy and {:g} when free; --r sets them".format(*data["r"])),
@@ -88,6 +90,7 @@ def _model_rows(data: dict[str, Any]) -> list[tuple[str, str]]:
             f"{figure(data['slow_ettr'])} if they are slow",
         ),
     ]
+    rows += [("Caution", f"this p {fragility}")] * bool(fragility)
     held = data["held_back"]
     if not held:
         return rows + [("Held back", "nothing, as the recording is too short")]

@@ -1,0 +1,52 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/rendezvous/policy.h>
+
+namespace gr::rendezvous {
+
+/*!
+ * \brief Proves, by branch and bound, how near a blind policy is to the optimum.
+ *
+ * The value is the ETTR, or with a deadline P(TTR > deadline). The bound holds at every
+ * moment, and does not depend on the number of cores. Slow models are covered,
+ * and for the ETTR so are reversible Markov chains with no negative eigenvalue. Other
+ * models get a bound that refine() does not raise.
+ */
+class RENDEZVOUS_API optimum_proof
+{
+public:
+    /*!
+     * \param start the best policy known, as from policy::optimal with the same arguments
+     * \param gap the relative gap at which to stop, from 1e-7
+     */
+    optimum_proof(const channel_model& model,
+                  const policy& start,
+                  double gap,
+                  double slot_efficiency = 1.0,
+                  std::uint64_t deadline = 0,
+                  double min_p = 0.0);
+    ~optimum_proof();
+
+    /*!
+     * Does the work of about \p seconds of one core, on all of them. Returns false once
+     * the gap is reached, the bound can rise no further, or 1 GiB of memory is in use.
+     */
+    bool refine(double seconds);
+
+    //! It changes if the proof comes upon a better policy.
+    const policy& best() const;
+    double value() const;
+
+    //! No blind policy that keeps to min_p has a lower value.
+    double lower_bound() const;
+
+    //! value() / lower_bound() - 1.
+    double gap() const;
+
+private:
+    class impl;
+    std::unique_ptr<impl> d_impl;
+};
+
+} // namespace gr::rendezvous

@@ -1,0 +1,224 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "analysis/rate_family.h"
+
+#include "analysis/binomial.h"
+#include "analysis/make_law.h"
+
+#include <boost/math/tools/minima.hpp>
+#include <boost/math/tools/roots.hpp>
+#include <algorithm>
+#include <numeric>
+
+namespace gr::rendezvous {
+namespace {
+
+constexpr double nodes_per_octave = 4.0;
+//! Rarer bins are lost in a law's own error.
+constexpr double least_probability = 1e-13;
+constexpr double least_log_factor = -60.0;
+
+} // namespace
+
+rate_family::rate_family(channel_model model,
+                         channel_weights weights,
+                         std::uint64_t max_slots)
+    : d_model(std::move(model)), d_weights(std::move(weights))
+{
+    for (std::uint64_t edge = 1; edge < max_slots;
+         edge += std::max<std::uint64_t>(edge / 4, 1)) {
+        d_edges.push_back(edge);
+    }
+    d_edges.push_back(max_slots);
+    const double best = std::accumulate(d_weights.begin(), d_weights.end(), 0.0) *
+                        *std::max_element(d_model.r().begin(), d_model.r().end());
+    d_largest = std::clamp(1.0 / best, 1.0, 1e12);
+    // 1 is always a node, as the test of the rate needs it exactly.
+    d_largest = d_largest < 1.0001 ? 1.0 : d_largest;
+    d_top_node = d_largest == 1.0
+                     ? 0
+                     : std::max(1,
+                                static_cast<int>(std::ceil(
+                                    nodes_per_octave * std::log2(d_largest) - 0.25)));
+}
+
+double rate_family::node_factor(int node) const
+{
+    return node == d_top_node ? d_largest : std::exp2(node / nodes_per_octave);
+}
+
+const std::vector<double>& rate_family::survival_at(int node) const
+{
+    const std::lock_guard lock(d_mutex);
+    std::vector<double>& survival = d_survival[node];
+    if (survival.empty()) {
+        channel_weights scaled = d_weights;
+        for (double& weight : scaled) {
+            weight *= node_factor(node) * (1.0 - 1e-15);
+        }
+        const law_ptr law = make_law(d_model, scaled);
+        double left = 1.0;
+        for (const std::uint64_t edge : d_edges) {
+            left = left > 1e-100 ? std::clamp(law->survival(edge), 0.0, left) : 0.0;
+            survival.push_back(left);
+        }
+    }
+    return survival;
+}
+
+// A cubic through four nodes. P(TTR > t) is a polynomial of degree t in the factor, and
+// further out its logarithm is the smoother.
+std::vector<double> rate_family::probabilities(double factor) const
+{
+    constexpr int points = 4;
+    const int first =
+        std::min(static_cast<int>(std::floor(nodes_per_octave * std::log2(factor))) - 1,
+                 d_top_node - points + 1);
+    std::array<double, points> shares{};
+    std::array<const double*, points> known{};
+    for (int k = 0; k < points; k++) {
+        known[k] = survival_at(first + k).data();
+        shares[k] = 1.0;
+        for (int j = 0; j < points; j++) {
+            const double other = node_factor(first + j);
+            shares[k] *=
+                j == k ? 1.0 : (factor - other) / (node_factor(first + k) - other);
+        }
+    }
+    std::vector<double> bins;
+    double before = 1.0;
+    for (std::size_t e = 0; e < d_edges.size(); e++) {
+        const bool by_logarithm =
+            d_edges[e] >= points &&
+            known.back()[e] > 1e-6 * std::pow(known.front()[e], 4.0);
+        double sum = 0.0;
+        for (int k = 0; k < points; k++) {
+            sum += shares[k] * (by_logarithm ? std::log(known[k][e]) : known[k][e]);
+        }
+        const double left = std::clamp(by_logarithm ? std::exp(sum) : sum, 0.0, before);
+        bins.push_back(before - left);
+        before = left;
+    }
+    bins.push_back(before);
+    return bins;
+}
+
+std::vector<double> rate_family::counts(const ttr_tally& tally) const
+{
+    std::vector<double> bins;
+    std::uint64_t before = tally.trials();
+    for (const std::uint64_t edge : d_edges) {
+        const std::uint64_t left = before > 0 ? tally.longer_than(edge) : 0;
+        bins.push_back(static_cast<double>(before - left));
+        before = left;
+    }
+    bins.push_back(static_cast<double>(before));
+    return bins;
+}
+
+double rate_family::log_likelihood(const std::vector<double>& counts,
+                                   double log_factor) const
+{
+    const std::vector<double> bins = probabilities(std::exp(log_factor));
+    double sum = 0.0;
+    for (std::size_t b = 0; b < bins.size(); b++) {
+        sum += counts[b] > 0.0
+                   ? counts[b] * std::log(std::max(bins[b], least_probability))
+                   : 0.0;
+    }
+    return sum;
+}
+
+std::optional<factor_estimate> rate_family::estimate(const ttr_tally& tally) const
+{
+    if (tally.trials() == 0 || probabilities(1.0).back() >= 1.0) {
+        return std::nullopt;
+    }
+    const std::vector<double> seen = counts(tally);
+    const auto fit = [&](double x) { return log_likelihood(seen, x); };
+    const double top = std::log(d_largest);
+    const double first_step =
+        std::min(0.1, 2.0 / std::sqrt(static_cast<double>(tally.trials())));
+
+    // Strides away from x, in one direction, for as long as the fit is at least the
+    // level.
+    const auto leave = [&](double x, double direction, auto level) {
+        const double end = direction > 0 ? top : least_log_factor;
+        std::array<double, 2> passed{ x, x };
+        for (double step = first_step; passed[1] != end; step *= 2.0) {
+            passed = { passed[1],
+                       std::clamp(passed[1] + direction * step, least_log_factor, top) };
+            if (fit(passed[1]) < level(passed[0])) {
+                break;
+            }
+        }
+        return passed;
+    };
+    const bool met = tally.censored() < tally.trials();
+    double best = least_log_factor;
+    if (met) {
+        best = boost::math::tools::brent_find_minima([&](double x) { return -fit(x); },
+                                                     leave(0.0, -1.0, fit)[1],
+                                                     leave(0.0, 1.0, fit)[1],
+                                                     24)
+                   .first;
+        best = top - best < 1e-4 && fit(top) >= fit(best) ? top : best;
+    }
+    const double level = (met ? fit(best) : 0.0) - z_95 * z_95 / 2.0;
+    const auto end = [&](double direction) {
+        const auto [inside, outside] =
+            leave(best, direction, [=](double) { return level; });
+        if (fit(outside) >= level) {
+            return std::exp(outside);
+        }
+        const auto root =
+            boost::math::tools::bisect([&](double x) { return fit(x) - level; },
+                                       std::min(inside, outside),
+                                       std::max(inside, outside),
+                                       [](double a, double b) { return b - a < 1e-7; });
+        return std::exp(root.first);
+    };
+    return factor_estimate{ met ? std::exp(best) : 0.0,
+                            { met ? end(-1.0) : 0.0, end(1.0) } };
+}
+
+std::vector<double> rate_family::scores() const
+{
+    // In the far tail the ratio grows without limit, and would leave no room for the
+    // rest.
+    constexpr double limit = 2.0;
+    std::vector<double> ratios = probabilities(1.0);
+    const std::vector<double> slower = probabilities(0.9);
+    for (std::size_t b = 0; b < ratios.size(); b++) {
+        ratios[b] = std::clamp(std::log(std::max(ratios[b], least_probability) /
+                                        std::max(slower[b], least_probability)),
+                               -limit,
+                               limit);
+    }
+    return ratios;
+}
+
+// From the Hellinger distance, which stays finite where a bin is impossible at 1.
+double rate_family::information() const
+{
+    constexpr double step = 0.01;
+    const std::vector<double> here = probabilities(1.0);
+    const std::vector<double> near = probabilities(std::exp(-step));
+    double sum = 0.0;
+    for (std::size_t b = 0; b < here.size(); b++) {
+        sum += std::pow(std::sqrt(here[b]) - std::sqrt(near[b]), 2);
+    }
+    return 4.0 * sum / (step * step);
+}
+
+double factor_width(const channel_model& model,
+                    const policy& hopping,
+                    double slot_efficiency,
+                    const policy& peer_policy,
+                    std::uint64_t max_slots)
+{
+    const rate_family family(
+        model, meeting_weights(model, hopping, slot_efficiency, peer_policy), max_slots);
+    return 2.0 * z_95 / std::sqrt(family.information());
+}
+
+} // namespace gr::rendezvous

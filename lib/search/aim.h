@@ -1,0 +1,18 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <cstdint>
+
+namespace gr::rendezvous {
+
+//! What a search is to minimise, and over which policies.
+struct aim {
+    double slot_efficiency = 1.0;
+    std::uint64_t deadline = 0; //!< P(TTR > deadline), or with 0 the ETTR
+    double min_p = 0.0;
+};
+
+//! A chance of missing the deadline that is below this is lost in rounding.
+constexpr double least_miss = 1e-15;
+
+} // namespace gr::rendezvous

@@ -1,0 +1,48 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "model/model_data.h"
+#include "search/aim.h"
+
+#include <Eigen/Core>
+
+namespace gr::rendezvous {
+
+/*!
+ * A plane above the merit, which is 1 / ETTR, or else minus the chance of missing the
+ * deadline. With w the squares of p, the merit is at most base + slopes . w at every w,
+ * wherever the plane was made. docs/theory.md has the argument.
+ */
+struct tangent {
+    double merit = 0.0; //!< an estimate, where the plane was made
+    double base = 0.0;
+    Eigen::ArrayXd slopes;
+    Eigen::ArrayXd bends; //!< roughly how fast the logarithm of each slope falls
+};
+
+//! Each thread needs its own.
+class tangents
+{
+public:
+    virtual ~tangents() = default;
+
+    //! \p w is above 0.
+    virtual void make(const Eigen::ArrayXd& w, tangent& plane) = 0;
+
+    //! Roughly the nanoseconds that one takes.
+    virtual double cost() const = 0;
+};
+
+/*!
+ * Null for a model in which the merit is not known to be concave in w.
+ * \param gap the planes may be loose by a small part of this
+ */
+std::unique_ptr<tangents>
+make_tangents(const channel_model& model, const aim& wanted, double gap);
+
+std::unique_ptr<tangents>
+slow_ettr_tangents(const model_data& model, const aim& wanted, double gap);
+std::unique_ptr<tangents> markov_ettr_tangents(const model_data& model,
+                                               const aim& wanted);
+
+} // namespace gr::rendezvous

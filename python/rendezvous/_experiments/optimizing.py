@@ -1,0 +1,92 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Compares the blind policies, and proves how good the best one is."""
+
+from __future__ import annotations
+
+import math
+import time
+from typing import Any, Callable
+
+from .. import _bindings as rv
+from .._settings.options import Settings
+from .experiment import node_settings
+from .models import make_model, node_models, peer_settings
+from .policies import aim, all_blind_policies
+
+# With no gap asked for: the gaps to try for in turn, and the seconds of work for each.
+_QUICK_GAPS = (1e-2, 1e-6)
+_QUICK_SECONDS = 0.15
+_STEP_SECONDS = 0.1
+
+
+class Comparison:
+    """`policies` are by name, and `proof` is about "optimal"."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._settings, self._aim = settings, aim(settings)
+        self.model = make_model(settings)
+        self.efficiency = node_settings(settings, "full").slot_efficiency
+        found = all_blind_policies(settings, self.model, self.efficiency)
+        self.policies = {policy.name: policy for policy in found}
+        self.lower_bound = 0.0
+        self._solved: dict[tuple[float, ...], rv.ttr_distribution] = {}
+
+    def ttr(self, policy: rv.policy) -> rv.ttr_distribution:
+        if (p := tuple(policy.p)) not in self._solved:
+            self._solved[p] = rv.ttr_distribution(self.model, policy, self.efficiency)
+        return self._solved[p]
+
+    def value(self, policy: rv.policy) -> float:
+        """What is minimised."""
+        ttr, deadline = self.ttr(policy), self._aim["deadline"]
+        return float(ttr.survival(deadline)) if deadline else ttr.mean()
+
+    @property
+    def gap(self) -> float:
+        value = self.value(self.policies["optimal"])
+        if value <= self.lower_bound:
+            return 0.0
+        return value / self.lower_bound - 1 if self.lower_bound else math.inf
+
+    def _begin(self, gap: float) -> rv.optimum_proof:
+        return rv.optimum_proof(
+            self.model, self.policies["optimal"], gap, self.efficiency, **self._aim
+        )
+
+    def _take(self, proof: rv.optimum_proof) -> None:
+        self.policies["optimal"] = proof.best
+        self.lower_bound = min(max(self.lower_bound, proof.lower_bound), proof.value)
+
+    def prove_quickly(self) -> None:
+        """The work is counted and not timed, so the result is repeatable."""
+        for gap in _QUICK_GAPS:
+            proof = self._begin(gap)
+            unfinished = proof.refine(_QUICK_SECONDS)
+            self._take(proof)
+            if unfinished or proof.gap > gap or proof.gap == 0:
+                break
+
+    def prove(self, gap: float, seconds: float, should_stop: Callable[[float], object]) -> str:
+        """Returns why it stopped short, if it did. `should_stop` is given the gap so far."""
+        proof, end = self._begin(gap), time.monotonic() + seconds
+        reason = "the bound can rise no further, for this model or in 1 GiB of memory"
+        while proof.refine(_STEP_SECONDS):
+            interrupted = should_stop(proof.gap)
+            if interrupted or time.monotonic() > end:
+                reason = "it was interrupted" if interrupted else f"{seconds:g} s have passed"
+                break
+        self._take(proof)
+        return reason if proof.gap > gap else ""
+
+    def without_min_p(self) -> rv.policy:
+        rivals = list(self.policies.values())
+        return rv.policy.optimal(self.model, self.efficiency, rivals, self._aim["deadline"])
+
+    def by_own_models(self) -> dict[str, Any] | None:
+        """What happens if each of two nodes chooses by its own model alone."""
+        if peer_settings(self._settings) is None:
+            return None
+        nodes = node_models(self._settings)
+        first, second = (rv.policy.optimal(own, self.efficiency, **self._aim) for own in nodes)
+        ettr = rv.ttr_distribution(self.model, first, self.efficiency, second).mean()
+        return {"p": first.p, "peer_p": second.p, "ettr": ettr}

@@ -1,0 +1,120 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The comparison of the blind policies, in words."""
+
+from __future__ import annotations
+
+import json
+import math
+from typing import Any, Sequence
+
+from .. import _bindings as rv
+from .formats import describe_ettr, describe_model, figure, figures, table
+
+BOUNDS = {
+    "lower": "No policy's ETTR is below",
+    "majorization_lower": "Majorization lower bound",
+    "majorization_upper": "No policy's ETTR is above",
+    "single_ratio": "Single selection is within a factor M of",
+    "better_ratio": "The better of two is within min(M, N) of",
+    "near_equal_asymptote": "Optimum's asymptote as r(0) nears r(1)",
+    "rare_meeting_asymptote": "Optimum's asymptote as r(0) nears 0",
+    "uniform_limit": "Uniform selection's asymptote for large N",
+}
+# Each is shown only within this factor of the ETTR of the policy that it is for.
+_ASYMPTOTES = {
+    "near_equal_asymptote": "optimal",
+    "rare_meeting_asymptote": "optimal",
+    "uniform_limit": "uniform",
+}
+_NEAR = 1.25
+_USELESS_GAP = 10
+
+
+def describe_fragility(p: Sequence[float]) -> str:
+    """Empty unless the policy leans on one channel or two, of more."""
+    used = [str(channel) for channel, share in enumerate(p) if share > 1e-6]
+    if len(used) > 2 or len(used) == len(p):
+        return ""
+    which = f"channel {used[0]}, and never meets if that is"
+    if len(used) == 2:
+        which = f"channels {' and '.join(used)}, and never meets if those are"
+    return f"uses only {which} lost; --min-p keeps every channel in use"
+
+
+def _policies(data: dict[str, Any], distributions: dict[str, rv.ttr_distribution]) -> str:
+    rows = [["Policy", "ETTR", "99% within", f"P(TTR > {data['deadline']})", "p"]]
+    for name, ttr in distributions.items():
+        entry = data["policies"][name]
+        miss = figure(entry.get("miss_probability", 0), 6)
+        rows.append(
+            [name, describe_ettr(ttr, ""), figure(ttr.quantile(0.99), 8), miss, figures(entry["p"])]
+        )
+    return table([row if data["deadline"] else row[:3] + row[4:] for row in rows])
+
+
+def _bounds(data: dict[str, Any]) -> str:
+    shown = dict(data["bounds"])
+    if not data["deadline"] and not data["min_p"]:
+        shown["lower"] = data["lower_bound"]
+    for name, policy in _ASYMPTOTES.items():
+        ettr = data["policies"][policy]["ettr"]
+        if not ettr / _NEAR <= shown.get(name, 0) <= ettr * _NEAR:
+            shown.pop(name, None)
+    return table([(BOUNDS[name], figure(value, 8)) for name, value in shown.items()])
+
+
+def _standing(data: dict[str, Any], asked: float | None, stopped: str) -> str:
+    if data["deadline"] and data["miss_probability"] < 1e-12:
+        return "`optimal` misses the deadline too seldom to tell policies apart; try a shorter one."
+    if math.isinf(data["ettr"]) and not data["deadline"]:
+        return (
+            "Every policy tried may never meet; `optimal` is the one least likely to. --deadline "
+            "finds the best for a given time."
+        )
+    among = f" with every p at least {data['min_p']:g}" if data["min_p"] else ""
+    if data["proved_optimal"]:
+        return f"`optimal` reaches the lower bound, so it is the global optimum{among}."
+    what = f"P(TTR > {data['deadline']})" if data["deadline"] else "an ETTR"
+    bound = f"no policy{among} has {what} below {figure(data['lower_bound'], 8)}."
+    if data["gap"] > _USELESS_GAP:
+        proved = f"All that is proved is that {bound}" if data["lower_bound"] else "None is proved."
+        text = f"`optimal` is the best policy found, but there is no close bound. {proved}"
+    else:
+        estimated = "" if data["exact"] else ", by its estimate,"
+        share = figure(100 * data["gap"], 3)
+        text = f"`optimal` is{estimated} proved within {share}% of the optimum: {bound}"
+    if stopped:
+        return f"{text} That is short of the {100 * (asked or 0):g}% asked for, as {stopped}."
+    return text + " --gap may prove more." * (not asked and 1e-5 < data["gap"] <= _USELESS_GAP)
+
+
+def _cost_of_min_p(data: dict[str, Any]) -> str:
+    key = "miss_probability" if data["deadline"] else "ettr"
+    free = data["without_min_p"][key]
+    what = f"P(TTR > {data['deadline']})" if data["deadline"] else "the ETTR"
+    cost = (
+        f"{data[key] / free - 1:.2%}" if 1e-12 < free < math.inf else "nothing that can be measured"
+    )
+    return f"--min-p costs {cost}: without it {what} is {figure(free, 8)}."
+
+
+def describe_optimum(
+    data: dict[str, Any],
+    model: rv.channel_model,
+    distributions: dict[str, rv.ttr_distribution],
+    asked: float | None,
+    stopped: str,
+) -> str:
+    """`asked` is the gap asked for, and `stopped` why it was not reached."""
+    closing = [_standing(data, asked, stopped)]
+    if data["min_p"]:
+        closing.append(_cost_of_min_p(data))
+    elif fragility := describe_fragility(data["p"]):
+        closing.append(f"It {fragility}.")
+    if "own_models" in data:
+        closing.append(
+            "Both nodes should use this p. Were each to choose by its own model alone, the ETTR "
+            f"would be {figure(data['own_models']['ettr'], 8)}."
+        )
+    heading = "Model: " + describe_model(json.loads(model.to_json()))
+    return "\n\n".join([heading, _policies(data, distributions), _bounds(data), "\n".join(closing)])
