@@ -25,7 +25,8 @@ def prove(model: rv.channel_model, gap: float, limit: float) -> tuple[float, flo
 
 
 def within(label: str, models: list[rv.channel_model], gap: float, limit: float) -> bool:
-    seconds, reached = map(max, zip(*(prove(model, gap, limit) for model in models)))
+    runs = [prove(model, gap, limit) for model in models]
+    seconds, reached = max(run[0] for run in runs), max(run[1] for run in runs)
     show(label, f"{reached:.4%} in {seconds:.3f} s")
     return target("its time limit over that", limit / seconds * (reached <= gap), least=1)
 

@@ -50,8 +50,8 @@ policy policy::named(const std::string& name,
             for (const auto& parameter : info.parameters) {
                 known += (known.empty() ? "" : " and ") + parameter.first;
             }
-            reject("parameters",
-                   name + " has " + (known.empty() ? "none" : known + ", not " + key));
+            known += known.empty() ? "none" : ", not " + key;
+            reject("parameters", known.insert(0, name + " has "));
         }
         info.parameters[key] = value;
     }

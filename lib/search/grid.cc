@@ -150,7 +150,7 @@ policy policy::grid(const channel_model& model, double step, double slot_efficie
     if (model.kind() == dynamics::fast) {
         return policy(single(model).p(), "grid");
     }
-    grid_search search(model, { slot_efficiency });
+    grid_search search(model, slot_efficiency);
     int steps = 0;
     if (step == 0.0) {
         for (const int count : { 20, 50, 100, 200, 500, 1000 }) {

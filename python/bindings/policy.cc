@@ -32,7 +32,7 @@ py::tuple save_policy(const policy& hopping)
 
 policy restore_policy(const py::tuple& state)
 {
-    const policy described = policy::from_json(state[0].cast<std::string>());
+    policy described = policy::from_json(state[0].cast<std::string>());
     if (state[1].is_none()) {
         return described;
     }

@@ -112,10 +112,11 @@ class Aims(support.TestCase):
             ("optimize --deadline 0", "--deadline"),
             ("optimize --gap 0", "--gap"),
             ("optimize --time-limit 5", "goes with --gap"),
-            ("simulate --policy single --min-p 0.1", "is for the policy optimal"),
             ("usrp --freq 1e9 --dry-run --deadline 5", "needs a channel model"),
         ):
             self.assert_refused(line, mention)
+        done = self.command("ettr --policy single --min-p 0.1", notes="only to the policy optimal")
+        self.assertIn("--min-p", done.stderr)
 
 
 if __name__ == "__main__":

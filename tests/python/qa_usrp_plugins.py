@@ -29,7 +29,8 @@ class Algorithms(UsrpTest):
         self.assertEqual(
             self.trials(result["log"]),
             self.simulated(
-                "--rho 0,1,1 --r 0,1 --trials 10 --policy avoid-busy --parameters focus=1 --lead-slots 15"
+                "--rho 0,1,1 --r 0,1 --trials 10 --policy avoid-busy --parameters focus=1 "
+                "--lead-slots 15"
             ),
         )
 
@@ -39,7 +40,8 @@ class Algorithms(UsrpTest):
 
     def test_a_failure_ends_the_run(self):
         write_plugin(
-            "class Bad(rv.algorithm):\n    def hop(self, slot):\n        return 9 * (self.trial > 2)"
+            "class Bad(rv.algorithm):\n    def hop(self, slot):\n"
+            "        return 9 * (self.trial > 2)"
         )
         done = self.command(f"{pair()} --plugin p.py --policy bad --log l", 1)
         self.assertIn("p.py, line 5", done.stderr)

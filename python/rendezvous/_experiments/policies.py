@@ -12,6 +12,7 @@ from .._files.sequence import read_sequence
 from .._settings import plugins
 from .._settings.options import Settings
 from .._settings.plugins import BLIND_POLICIES
+from .._text.formats import note_once
 
 _CHOICES = ("p", "sequence", "sequence_file", "policy")
 
@@ -119,12 +120,8 @@ class _Node:
         is_blind = self._way == "policy" and self._choice in BLIND_POLICIES
         if self._parameters() and (is_blind or self._way != "policy"):
             raise ValueError("parameters: are for an algorithm, and this policy has none")
-        if (
-            self._settings["min_p"]
-            and self._choice not in ("optimal", "uniform")
-            and not self._prefix
-        ):
-            raise ValueError("min_p: is for the policy optimal")
+        if self._settings["min_p"] and self._choice not in ("optimal", "uniform"):
+            note_once("warning: --min-p applies only to the policy optimal")
         if is_blind and self._choice != "uniform":
             return self._for_the_model()
         policy = self._unrestricted()

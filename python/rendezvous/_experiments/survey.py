@@ -153,7 +153,7 @@ class Survey:
             rv.ttr_distribution(model.with_dynamics(kind), policies[0], efficiency).mean()
             for kind in ("fast", "slow")
         )
-        held = None
+        held: dict[str, Any] | None = None
         if self._cut < self._spool.steps:
             held = dict(
                 zip(("ettr", "uniform_ettr"), map(float, self._replay(experiment, policies)))

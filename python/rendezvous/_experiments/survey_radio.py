@@ -134,7 +134,9 @@ class RadioSurvey:
             self._listen(device, channels, should_stop)
             if should_stop() and len(self._turns) > 1:
                 raise RuntimeError("the survey was stopped before all channels had had their turn")
-        order = np.argsort(np.argsort(self._frequencies)) if self._plan.hop != "baseband" else ...
+        order = np.argsort(np.argsort(self._frequencies))
+        if self._plan.hop == "baseband":
+            order.sort()
         spool = PowerSpool(len(self._frequencies))
         for piece in spool.ranges(0, self._meters[0].spool.steps):
             spool.add(np.hstack([meter.spool.read(*piece) for meter in self._meters])[:, order])

@@ -23,7 +23,7 @@ _MAX_BATCH = 2**24
 
 
 class algorithm:
-    """A hopping algorithm. Subclass it and write hop(); start(), observe() and learn() are optional.
+    """A hopping algorithm. A subclass needs hop(), and may have start(), observe() and learn().
 
     Each node has a new object in each trial, unless the class has learn(). Its class attributes
     that are numbers are its parameters. From start() on it has:
@@ -82,7 +82,8 @@ class algorithm:
 
     def uniform(self, size: int | None = None) -> Any:
         """From the same stream: a number from 0 up to 1, or an array of them."""
-        return (self.draw(2**53) if size is None else self.draw(2**53, size)) * 2.0**-53
+        whole: Any = self.draw(2**53) if size is None else self.draw(2**53, size)
+        return whole * 2.0**-53
 
 
 class Description(NamedTuple):

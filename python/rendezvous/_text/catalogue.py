@@ -9,11 +9,12 @@ from .. import _bindings as rv
 
 KEY = (
     "N counts all channels, n a node's own and G the common ones. P and p are the least primes "
-    "allowed. A reconstruction meets its published bound, but may differ from its authors' in detail."
+    "allowed. A reconstruction meets its published bound, but may differ from its authors' in "
+    "detail."
 )
 _BLIND = (
-    "Blind, and chosen for the model: single, uniform, better, epsilon, improved, grid and optimal. "
-    "They assume equal sets, and have no worst case. Source: Chang, Lee, Lin and Wang."
+    "Blind, and chosen for the model: single, uniform, better, epsilon, improved, grid and "
+    "optimal. They assume equal sets, and have no worst case. Source: Chang, Lee, Lin and Wang."
 )
 
 

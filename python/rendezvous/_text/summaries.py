@@ -99,8 +99,14 @@ def _sensing(summary: rv.summary, node: dict[str, Any]) -> str:
     )
 
 
+def _describe_factor(factor: float, low: float, high: float) -> str:
+    """With enough digits to tell the interval's ends apart."""
+    digits = min(max(3, 2 - math.floor(math.log10(max((high - low) / high, 1e-6)))), 6)
+    return "{} (95% interval {} to {})".format(*(figure(x, digits) for x in (factor, low, high)))
+
+
 def _learning_rows(summary: rv.summary) -> list[tuple[str, str]]:
-    rows = []
+    rows: list[tuple[str, str]] = []
     for point in summary.learning_curve:
         first, last = point["first_trial"] + 1, point["first_trial"] + point["trials"]
         text = f"trials {first:,} to {last:,}: mean {figure(point['mean_ttr'])} slots"
@@ -168,10 +174,7 @@ def result_rows(summary: rv.summary) -> list[tuple[str, str]]:
             )
         )
     if summary.r_factor is not None and summary.r_factor_ci95:
-        low, high = summary.r_factor_ci95
-        digits = min(max(3, 2 - math.floor(math.log10(max((high - low) / high, 1e-6)))), 6)
-        factor, least, most = (figure(x, digits) for x in (summary.r_factor, low, high))
-        rows.append(("Factor on r", f"{factor} (95% interval {least} to {most})"))
+        rows.append(("Factor on r", _describe_factor(summary.r_factor, *summary.r_factor_ci95)))
     if summary.settings["nodes"][0]["goal"] != "meet":
         time = summary.mean_link_time
         mean = "" if time is None else f"; mean {_duration(summary, time)}"
