@@ -80,6 +80,12 @@ class Aims(support.TestCase):
                 self.assertLessEqual(misses[0], min(misses) * (1 + 1e-6))
                 self.assertLessEqual(best["lower_bound"], min(misses) * (1 + 1e-9))
 
+    def test_a_sweep_gives_the_chance_of_missing(self):
+        band = rv.load_scenario(rho=0.5, r=[0, 0.9], policy="single")
+        self.assertEqual(band.replace(deadline=5).replace(deadline=None), band)
+        table = rv.run_sweep(band, {"deadline": [1, 2]})
+        np.testing.assert_allclose(table["miss_probability"], [0.5 + 0.5 * 0.1, 0.5 + 0.5 * 0.01])
+
     def test_infinite_means_point_to_a_deadline(self):
         self.assertIn("--deadline finds the best", self.command("optimize --r 0,1").stdout)
 

@@ -44,8 +44,10 @@ class scenario:
         self._settings, self._path = settings, path
 
     def replace(self, **settings: Any) -> scenario:
-        """A copy with these settings changed."""
-        return scenario(self._settings.replace(**parse_keywords(settings)), self._path)
+        """A copy with these settings changed. None restores a setting's default."""
+        given = self._settings.given().items()
+        kept = {name: value for name, value in given if settings.get(name, value) is not None}
+        return scenario(Settings(parse_keywords(settings), kept), self._path)
 
     @functools.cached_property
     def _experiment(self) -> Experiment:

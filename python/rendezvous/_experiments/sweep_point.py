@@ -25,6 +25,8 @@ def run_point(given: dict[str, Any], plugins: list[Plugin]) -> dict[str, Any]:
         if not (experiment.has_formula() and experiment.is_aligned()):
             return {**row, "prediction": "none"}
         ttr = experiment.distribution()
+        if deadline := settings["deadline"]:
+            row["miss_probability"] = float(ttr.survival(deadline))
         return {**row, "ettr": ttr.mean(), "prediction": "formula" if ttr.exact() else "simulation"}
 
     if settings["level"] == "simulate":

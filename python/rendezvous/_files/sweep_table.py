@@ -42,6 +42,8 @@ class SweepTable(Dict[str, List[Any]]):
             self[axis.name] = [_plain(axis.labels[place[k]]) for place in places]
         for name in COLUMNS:
             self.setdefault(name, [row.get(name) for row in rows])
+        if any("miss_probability" in row for row in rows):
+            self["miss_probability"] = [row.get("miss_probability") for row in rows]
 
 
 def _cell(value: Any) -> Any:
