@@ -78,7 +78,9 @@ judge::judge(const std::optional<forecast>& predicted, std::uint64_t max_slots)
         d_ettr = ttr.mean();
     }
     d_ettr_error = std::isfinite(ttr.mean()) ? ttr.standard_error() : 0.0;
-    d_family = predicted->family;
+    if (predicted->family && !predicted->family->scores().empty()) {
+        d_family = predicted->family;
+    }
     d_restricted = restricted_moments(ttr, max_slots);
 
     const auto check_at = [&](std::uint64_t slots) {

@@ -55,7 +55,7 @@ law_ptr exact_markov_law(const model_data& model, const channel_groups& groups)
 
 } // namespace
 
-law_ptr make_law(const channel_model& model, const channel_weights& weights)
+law_ptr exact_law(const channel_model& model, const channel_weights& weights)
 {
     const model_data& data = data_of(model);
     if (data.kind == dynamics::fast) {
@@ -74,7 +74,12 @@ law_ptr make_law(const channel_model& model, const channel_weights& weights)
     if (data.kind == dynamics::trace) {
         return std::make_shared<trace_law>(row_chances(data, groups));
     }
-    const law_ptr exact = exact_markov_law(data, groups);
+    return exact_markov_law(data, groups);
+}
+
+law_ptr make_law(const channel_model& model, const channel_weights& weights)
+{
+    const law_ptr exact = exact_law(model, weights);
     return exact ? exact : estimate_law(model, weights);
 }
 

@@ -4,8 +4,6 @@
 #include "analysis/binomial.h"
 #include "analysis/make_law.h"
 
-#include <boost/math/tools/minima.hpp>
-#include <boost/math/tools/roots.hpp>
 #include <algorithm>
 #include <numeric>
 
@@ -13,9 +11,12 @@ namespace gr::rendezvous {
 namespace {
 
 constexpr double nodes_per_octave = 4.0;
-//! Rarer bins are lost in a law's own error.
-constexpr double least_probability = 1e-13;
-constexpr double least_log_factor = -60.0;
+
+struct unsolved : std::invalid_argument {
+    unsolved() : invalid_argument("model: cannot be solved exactly for other values of r")
+    {
+    }
+};
 
 } // namespace
 
@@ -55,7 +56,10 @@ const std::vector<double>& rate_family::survival_at(int node) const
         for (double& weight : scaled) {
             weight *= node_factor(node) * (1.0 - 1e-15);
         }
-        const law_ptr law = make_law(d_model, scaled);
+        const law_ptr law = exact_law(d_model, scaled);
+        if (!law) {
+            throw unsolved();
+        }
         double left = 1.0;
         for (const std::uint64_t edge : d_edges) {
             left = left > 1e-100 ? std::clamp(law->survival(edge), 0.0, left) : 0.0;
@@ -115,86 +119,34 @@ std::vector<double> rate_family::counts(const ttr_tally& tally) const
     return bins;
 }
 
-double rate_family::log_likelihood(const std::vector<double>& counts,
-                                   double log_factor) const
-{
-    const std::vector<double> bins = probabilities(std::exp(log_factor));
-    double sum = 0.0;
-    for (std::size_t b = 0; b < bins.size(); b++) {
-        sum += counts[b] > 0.0
-                   ? counts[b] * std::log(std::max(bins[b], least_probability))
-                   : 0.0;
-    }
-    return sum;
-}
-
 std::optional<factor_estimate> rate_family::estimate(const ttr_tally& tally) const
-{
+try {
     if (tally.trials() == 0 || probabilities(1.0).back() >= 1.0) {
         return std::nullopt;
     }
-    const std::vector<double> seen = counts(tally);
-    const auto fit = [&](double x) { return log_likelihood(seen, x); };
-    const double top = std::log(d_largest);
-    const double first_step =
-        std::min(0.1, 2.0 / std::sqrt(static_cast<double>(tally.trials())));
-
-    // Strides away from x, in one direction, for as long as the fit is at least the
-    // level.
-    const auto leave = [&](double x, double direction, auto level) {
-        const double end = direction > 0 ? top : least_log_factor;
-        std::array<double, 2> passed{ x, x };
-        for (double step = first_step; passed[1] != end; step *= 2.0) {
-            passed = { passed[1],
-                       std::clamp(passed[1] + direction * step, least_log_factor, top) };
-            if (fit(passed[1]) < level(passed[0])) {
-                break;
-            }
-        }
-        return passed;
-    };
-    const bool met = tally.censored() < tally.trials();
-    double best = least_log_factor;
-    if (met) {
-        best = boost::math::tools::brent_find_minima([&](double x) { return -fit(x); },
-                                                     leave(0.0, -1.0, fit)[1],
-                                                     leave(0.0, 1.0, fit)[1],
-                                                     24)
-                   .first;
-        best = top - best < 1e-4 && fit(top) >= fit(best) ? top : best;
-    }
-    const double level = (met ? fit(best) : 0.0) - z_95 * z_95 / 2.0;
-    const auto end = [&](double direction) {
-        const auto [inside, outside] =
-            leave(best, direction, [=](double) { return level; });
-        if (fit(outside) >= level) {
-            return std::exp(outside);
-        }
-        const auto root =
-            boost::math::tools::bisect([&](double x) { return fit(x) - level; },
-                                       std::min(inside, outside),
-                                       std::max(inside, outside),
-                                       [](double a, double b) { return b - a < 1e-7; });
-        return std::exp(root.first);
-    };
-    return factor_estimate{ met ? std::exp(best) : 0.0,
-                            { met ? end(-1.0) : 0.0, end(1.0) } };
+    return fit_factor([this](double factor) { return probabilities(factor); },
+                      counts(tally),
+                      d_largest);
+} catch (const unsolved&) {
+    return std::nullopt;
 }
 
 std::vector<double> rate_family::scores() const
-{
+try {
     // In the far tail the ratio grows without limit, and would leave no room for the
     // rest.
     constexpr double limit = 2.0;
     std::vector<double> ratios = probabilities(1.0);
     const std::vector<double> slower = probabilities(0.9);
     for (std::size_t b = 0; b < ratios.size(); b++) {
-        ratios[b] = std::clamp(std::log(std::max(ratios[b], least_probability) /
-                                        std::max(slower[b], least_probability)),
+        ratios[b] = std::clamp(std::log(std::max(ratios[b], least_bin_probability) /
+                                        std::max(slower[b], least_bin_probability)),
                                -limit,
                                limit);
     }
     return ratios;
+} catch (const unsolved&) {
+    return {};
 }
 
 // From the Hellinger distance, which stays finite where a bin is impossible at 1.

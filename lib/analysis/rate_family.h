@@ -2,16 +2,12 @@
 #pragma once
 
 #include "analysis/channel_groups.h"
+#include "analysis/factor_fit.h"
 #include "analysis/ttr_tally.h"
 
 #include <mutex>
 
 namespace gr::rendezvous {
-
-struct factor_estimate {
-    double factor;
-    std::array<double, 2> interval;
-};
 
 /*!
  * The distributions of TTR when every r is multiplied by a factor, in bins that are each
@@ -29,10 +25,12 @@ public:
     std::vector<double> probabilities(double factor) const;
 
     //! By maximum likelihood, with the 95% interval of the likelihood ratio. Empty if the
-    //! nodes could not meet at any factor.
+    //! nodes could not meet at any factor, or the model cannot be solved at one that is
+    //! tried.
     std::optional<factor_estimate> estimate(const ttr_tally& tally) const;
 
-    //! For each bin, how strongly it speaks for a larger factor than 1.
+    //! For each bin, how strongly it speaks for a larger factor than 1. Empty if the
+    //! model cannot be solved near 1.
     std::vector<double> scores() const;
 
     //! Fisher's, of one trial about the factor, at 1.
@@ -41,7 +39,6 @@ public:
 private:
     double node_factor(int node) const;
     const std::vector<double>& survival_at(int node) const;
-    double log_likelihood(const std::vector<double>& counts, double log_factor) const;
 
     channel_model d_model;
     channel_weights d_weights;

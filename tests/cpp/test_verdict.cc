@@ -139,7 +139,10 @@ BOOST_AUTO_TEST_CASE(the_factor_s_interval_covers_it_with_censoring_and_heavy_ta
            { { 0.3, { 0.0001, 1 } }, 1.3, 200, 1000000 },
            { { 0.5, { 0, 1 } }, 1.0, 200, 4 },
            { { 0.8, { 0.01, 1 } }, 0.03, 100, 300 },
-           { { 0.8, { 0.01, 1 } }, 0.93, 3000, 10000 } }) {
+           { { 0.8, { 0.01, 1 } }, 0.93, 3000, 10000 },
+           // Near a factor of 1, these look like bad states, and like none at all.
+           { { 0.3, { 0.01, 1 } }, 0.01, 100, 10000 },
+           { { 1.0, { 0, 1 } }, 0.001, 100, 100000 } }) {
         const auto family = model.predicted(max_slots).family;
         const slow_case truth{ model.rho, { factor * model.r[0], factor * model.r[1] } };
         int covered = 0;
@@ -171,6 +174,19 @@ BOOST_AUTO_TEST_CASE(the_factor_has_its_closed_form_at_the_extremes)
     BOOST_TEST(bottom.factor == 0.0);
     BOOST_CHECK(close(bottom.interval[1], drop / 1e5, 1e-4));
     BOOST_TEST(!rate_family(sure, { 0, 0 }, 1000).estimate(never));
+}
+
+BOOST_AUTO_TEST_CASE(a_markov_model_bounds_the_factor_when_no_trial_has_met)
+{
+    // So seldom a meeting has the chance of the mean r in each slot.
+    const auto model = channel_model::markov(3, { 0.5 }, { 0.8 }, { 0.2, 1 });
+    ttr_tally never;
+    for (int trial = 0; trial < 10000; trial++) {
+        never.add(std::nullopt);
+    }
+    const auto found =
+        rate_family(model, { 0.25, 0.09, 0.04 }, 6).estimate(never).value();
+    BOOST_CHECK(close(found.interval[1], z_95 * z_95 / 2 / (6e4 * 0.38 * 0.6), 1e-3));
 }
 
 BOOST_AUTO_TEST_CASE(the_two_tests_have_their_exact_p_values)
