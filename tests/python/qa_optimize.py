@@ -57,6 +57,8 @@ class Proofs(support.TestCase):
         text = self.command("optimize --omega 0.99 --deadline 30 --gap 0.01").stdout
         self.assertIn("there is no close bound", text)
         self.assertNotIn("proved within", text)
+        self.assertNotIn("--gap", self.command("optimize --omega -0.2").stdout)
+        self.assertIn("--gap may prove more", self.command(f"optimize {SIXTEEN}").stdout)
 
     def test_an_asymptote_is_shown_only_near_where_it_applies(self):
         self.assertNotIn("Optimum's asymptote", self.command(f"optimize {SIXTEEN}").stdout)
@@ -93,6 +95,8 @@ class Aims(support.TestCase):
         model = "optimize --rho 0.9 --r 0.1,1"
         self.assertIn("uses only channel 0, and never meets", self.command(model).stdout)
         self.assertIn("--min-p costs", self.command(f"{model} --min-p 0.05").stdout)
+        sure = self.command("optimize --rho 1,0 --r 0,1 --deadline 1 --min-p 0.5").stdout
+        self.assertIn("Without --min-p P(TTR > 1) is 0.", sure)
         floored = self.json(f"{model} --min-p 0.05")
         np.testing.assert_allclose(floored["p"], [0.85, 0.05, 0.05, 0.05], atol=1e-9)
         self.assertAlmostEqual(floored["without_min_p"]["ettr"], 0.9 / 1 + 0.1 / 0.1)

@@ -46,11 +46,10 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
     if arguments.time_limit and not arguments.gap:
         raise ValueError("--time-limit: goes with --gap")
     comparison, deadline = Comparison(settings), settings["deadline"]
-    stopped = ""
     if arguments.gap:
         stopped = _prove(comparison, arguments.gap, arguments.time_limit or _DEFAULT_SECONDS)
     else:
-        comparison.prove_quickly()
+        stopped = comparison.prove_quickly()
 
     model, best = comparison.model, comparison.policies["optimal"]
     bounds = rv.bounds(model, comparison.efficiency)

@@ -57,14 +57,17 @@ class Comparison:
         self.policies["optimal"] = proof.best
         self.lower_bound = min(max(self.lower_bound, proof.lower_bound), proof.value)
 
-    def prove_quickly(self) -> None:
-        """The work is counted and not timed, so the result is repeatable."""
+    def prove_quickly(self) -> str:
+        """Returns why it stopped short, if it did. Work is counted and not timed, for a
+        repeatable result.
+        """
         for gap in _QUICK_GAPS:
             proof = self._begin(gap)
             unfinished = proof.refine(_QUICK_SECONDS)
             self._take(proof)
             if unfinished or proof.gap > gap or proof.gap == 0:
                 break
+        return "it is meant to be quick" if unfinished else ""
 
     def prove(self, gap: float, seconds: float, should_stop: Callable[[float], object]) -> str:
         """Returns why it stopped short, if it did. `should_stop` is given the gap so far."""

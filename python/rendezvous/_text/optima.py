@@ -77,25 +77,24 @@ def _standing(data: dict[str, Any], asked: float | None, stopped: str) -> str:
     what = f"P(TTR > {data['deadline']})" if data["deadline"] else "an ETTR"
     bound = f"no policy{among} has {what} below {figure(data['lower_bound'], 8)}."
     if data["gap"] > _USELESS_GAP:
-        proved = f"All that is proved is that {bound}" if data["lower_bound"] else "None is proved."
-        text = f"`optimal` is the best policy found, but there is no close bound. {proved}"
+        text = "`optimal` is the best policy found, but there is no close bound."
+        text += f" All that is proved is that {bound}" * bool(data["lower_bound"])
     else:
         estimated = "" if data["exact"] else ", by its estimate,"
         share = figure(100 * data["gap"], 3)
         text = f"`optimal` is{estimated} proved within {share}% of the optimum: {bound}"
-    if stopped:
-        return f"{text} That is short of the {100 * (asked or 0):g}% asked for, as {stopped}."
-    return text + " --gap may prove more." * (not asked and 1e-5 < data["gap"] <= _USELESS_GAP)
+    if stopped and asked:
+        return f"{text} That is short of the {100 * asked:g}% asked for, as {stopped}."
+    return text + " --gap may prove more." * bool(stopped)
 
 
 def _cost_of_min_p(data: dict[str, Any]) -> str:
     key = "miss_probability" if data["deadline"] else "ettr"
     free = data["without_min_p"][key]
     what = f"P(TTR > {data['deadline']})" if data["deadline"] else "the ETTR"
-    cost = (
-        f"{data[key] / free - 1:.2%}" if 1e-12 < free < math.inf else "nothing that can be measured"
-    )
-    return f"--min-p costs {cost}: without it {what} is {figure(free, 8)}."
+    if not 1e-12 < free < math.inf:
+        return f"Without --min-p {what} is {figure(free, 8)}."
+    return f"--min-p costs {data[key] / free - 1:.2%}: without it {what} is {figure(free, 8)}."
 
 
 def describe_optimum(
@@ -105,7 +104,7 @@ def describe_optimum(
     asked: float | None,
     stopped: str,
 ) -> str:
-    """`asked` is the gap asked for, and `stopped` why it was not reached."""
+    """`asked` is the gap asked for, and `stopped` why the proof ended early."""
     closing = [_standing(data, asked, stopped)]
     if data["min_p"]:
         closing.append(_cost_of_min_p(data))
