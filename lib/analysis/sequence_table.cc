@@ -87,7 +87,7 @@ std::vector<sequence_variant> list_variants(const policy& hopping, int role)
     do {
         host.start(0, &script);
         sequence_variant variant{ { static_cast<std::int16_t>(host.hop(0)) },
-                                  host.lead_in(),
+                                  static_cast<std::size_t>(host.lead_in()),
                                   1.0 };
         if (is_random(hopping, host)) {
             return {};

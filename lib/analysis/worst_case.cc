@@ -13,6 +13,11 @@ namespace {
 //! Of a walk, or of the search for a gap: about half a minute.
 constexpr double most_steps = 1.5e10;
 
+std::uint64_t joint_period(const sequence_variant& a, const sequence_variant& b)
+{
+    return std::lcm<std::uint64_t, std::uint64_t>(a.period(), b.period());
+}
+
 class sequence_pair
 {
 public:
@@ -120,11 +125,13 @@ private:
                 const sequence_variant& later)
     {
         const std::size_t lead_in = std::max(earlier.lead_in, later.lead_in);
-        const std::size_t end = lead_in + std::lcm(earlier.period(), later.period());
+        const std::uint64_t end = lead_in + joint_period(earlier, later);
         double unmet = 1.0;
         double mean = 0.0;
         std::array<double, 2> before_period{};
-        for (std::size_t t = 0, i = ahead, j = 0; t < end; t++) {
+        std::size_t i = ahead;
+        std::size_t j = 0;
+        for (std::uint64_t t = 0; t < end; t++) {
             if (t == lead_in) {
                 before_period = { unmet, mean };
             }
@@ -155,7 +162,7 @@ private:
                    : mean_before + (mean - mean_before) / (1.0 - unmet / unmet_before);
     }
 
-    void spend(std::size_t slots)
+    void spend(std::uint64_t slots)
     {
         // After a fifth of a second, the rest is judged by what has been done.
         d_spent += static_cast<double>(slots + 2);
@@ -223,16 +230,16 @@ private:
             for (const sequence_variant& second : d_tables[1].variants) {
                 *d_result.mean_ttr +=
                     first.probability * second.probability * walk(0, first, 0, second);
-                const std::size_t end = std::max(first.lead_in, second.lead_in) +
-                                        std::lcm(first.period(), second.period());
-                const auto at = [](const sequence_variant& v, std::size_t t) {
+                const std::uint64_t end =
+                    std::max(first.lead_in, second.lead_in) + joint_period(first, second);
+                const auto at = [](const sequence_variant& v, std::uint64_t t) {
                     return v
                         .hops[t < v.lead_in ? t
                                             : v.lead_in + (t - v.lead_in) % v.period()];
                 };
                 std::vector<bool> unmet = d_is_common;
                 std::size_t left = d_common.size();
-                std::size_t t = 0;
+                std::uint64_t t = 0;
                 for (; t < end && left > 0; t++) {
                     if (const auto own = at(first, t);
                         own >= 0 && own == at(second, t) && unmet[own]) {
