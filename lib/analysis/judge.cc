@@ -78,8 +78,9 @@ judge::judge(const std::optional<forecast>& predicted, std::uint64_t max_slots)
         d_ettr = ttr.mean();
     }
     d_ettr_error = std::isfinite(ttr.mean()) ? ttr.standard_error() : 0.0;
-    if (predicted->family && !predicted->family->scores().empty()) {
-        d_family = predicted->family;
+    if (predicted->family) {
+        d_scores = predicted->family->scores();
+        d_family = d_scores.empty() ? nullptr : predicted->family;
     }
     d_restricted = restricted_moments(ttr, max_slots);
 
@@ -152,9 +153,7 @@ std::array<double, 2> judge::exact_p_values(const ttr_tally& tally, double least
         survival.push_back(checked.second.survival);
     }
     return { shape_test(survival, tally.trials(), least_p) / shape_share,
-             score_test(d_family->counts(tally),
-                        d_family->probabilities(1.0),
-                        d_family->scores()) /
+             score_test(d_family->counts(tally), d_family->probabilities(1.0), d_scores) /
                  (1.0 - shape_share) };
 }
 

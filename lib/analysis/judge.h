@@ -57,6 +57,7 @@ private:
     double d_ettr_error = 0.0;
     double d_risk = 0.0; //!< that a survival probability lies outside its limits
     std::shared_ptr<const rate_family> d_family;
+    std::vector<double> d_scores; //!< of its bins
     moments d_restricted{ 0.0, 0.0 };
     std::map<std::uint64_t, checkpoint> d_checkpoints; //!< by slot
 };

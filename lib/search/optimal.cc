@@ -28,15 +28,6 @@ std::vector<double> free_shares(const policy& hopping, double min_p)
     return shares;
 }
 
-policy from_shares(std::vector<double> shares, double min_p, const std::string& name)
-{
-    const double free = std::max(0.0, 1.0 - min_p * static_cast<double>(shares.size()));
-    for (double& share : shares) {
-        share = min_p + free * share;
-    }
-    return policy(std::move(shares), name);
-}
-
 /*!
  * The ETTR is not convex. An optimum often leaves channels unused, and gives the rest a
  * few distinct probabilities. So the search tries each number of channels in a few

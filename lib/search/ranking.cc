@@ -39,17 +39,21 @@ double score(const channel_model& model, const aim& wanted, const policy& hoppin
     return wanted.deadline == 0 ? ttr.mean() : ttr.survival(wanted.deadline);
 }
 
+policy from_shares(std::vector<double> shares, double min_p, const std::string& name)
+{
+    const double free = std::max(0.0, 1.0 - min_p * static_cast<double>(shares.size()));
+    for (double& share : shares) {
+        share = min_p + free * share;
+    }
+    return policy(std::move(shares), name);
+}
+
 policy floored(const policy& hopping, const aim& wanted)
 {
-    std::vector<double> p = hopping.p();
-    if (*std::min_element(p.begin(), p.end()) >= wanted.min_p) {
-        return hopping;
-    }
-    const double free = std::max(0.0, 1.0 - wanted.min_p * static_cast<double>(p.size()));
-    for (double& value : p) {
-        value = wanted.min_p + free * value;
-    }
-    return policy(p, hopping.name());
+    const std::vector<double>& p = hopping.p();
+    return *std::min_element(p.begin(), p.end()) >= wanted.min_p
+               ? hopping
+               : from_shares(p, wanted.min_p, hopping.name());
 }
 
 policy best_of(const channel_model& model,

@@ -17,6 +17,9 @@ void check_aim(const channel_model& model, const aim& wanted);
 //! The ETTR, or the chance of missing the deadline.
 double score(const channel_model& model, const aim& wanted, const policy& hopping);
 
+//! Gives every channel \p min_p, and its share of what is left.
+policy from_shares(std::vector<double> shares, double min_p, const std::string& name);
+
 //! The policy itself if it keeps to min_p, and otherwise its mixture with uniform
 //! hopping.
 policy floored(const policy& hopping, const aim& wanted);

@@ -33,6 +33,14 @@ def channel_frequencies(settings: Settings, channels: int) -> list[float]:
     return [settings["freq"][0] + (k - (channels - 1) / 2) * spacing for k in range(channels)]
 
 
+def checked_frequencies(settings: Settings, channels: int | None) -> list[float]:
+    """With no number of channels, there are as many as are listed, or else four."""
+    frequencies = channel_frequencies(settings, channels or 4)
+    if channels not in (None, len(frequencies)):
+        raise ValueError(f"freq: has {len(frequencies)} entries for {channels} channels")
+    return frequencies
+
+
 def _mean_up_to(ttr: rv.ttr_distribution, cut_off: int) -> float:
     """Roughly, for an estimate of a run's length."""
     ends = sorted({round(cut_off ** (step / 100)) for step in range(101)})
@@ -90,11 +98,7 @@ class RadioPlan:
         self.policies = [experiment.policy, experiment.peer_policy or experiment.policy]
         self.ttr = experiment.distribution()
         self.has_formula = modelled and experiment.has_formula()
-        frequencies = channel_frequencies(settings, experiment.model.channels)
-        if len(frequencies) != experiment.model.channels:
-            raise ValueError(
-                f"freq: has {len(frequencies)} entries for {experiment.model.channels} channels"
-            )
+        frequencies = checked_frequencies(settings, experiment.model.channels)
         self.radio = rv.radio_settings(
             frequencies=frequencies,
             **{name: settings[name] for name in ("hop", "sample_rate", "decimation", "seed")},

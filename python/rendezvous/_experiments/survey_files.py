@@ -20,8 +20,8 @@ from .._files.step_clock import StepClock
 from .._settings.options import Settings
 from .experiment import node_settings
 from .power_spool import PowerSpool
-from .radio_plan import channel_frequencies
-from .replay import open_recording, rate_ratio
+from .radio_plan import checked_frequencies
+from .replay import open_recording, rate_ratio, room_about_centre
 
 # More would be a table too long to read.
 _MOST_DEFAULT_CHANNELS = 64
@@ -70,11 +70,7 @@ def _plan(
     """Channels as `usrp` places them. What is not given is chosen to cover `low` to `high`."""
     span = high - low
     if len(settings["freq"] or []) > 1:
-        frequencies = channel_frequencies(settings, 0)
-        if settings["channels"] not in (None, len(frequencies)):
-            raise ValueError(
-                f"freq: has {len(frequencies)} entries for {settings['channels']} channels"
-            )
+        frequencies = checked_frequencies(settings, settings["channels"])
         return _fit_rate(settings, frequencies), frequencies
     centre = (settings["freq"] or [(low + high) / 2])[0]
     span -= 2 * abs(centre - (low + high) / 2)
@@ -181,7 +177,7 @@ def _from_recording(name: str, settings: Settings) -> Band:
         settings = settings.replace(channels=wanted, spacing=spread * link)
     settings, frequencies = _plan(settings, span[0] + 0.1 * rate, span[1] - 0.1 * rate, 0)
     ratio = rate_ratio(recording, settings["sample_rate"], 1)
-    room = (rate - rv._beacon_bandwidth * settings["sample_rate"]) / 2
+    room = room_about_centre(recording, settings["sample_rate"])
     _check_covered(
         recording.path, frequencies, lambda hz: any(abs(hz - c) <= room for c in centres), span
     )

@@ -16,7 +16,7 @@ from .._settings.options import Settings
 from .._usrp.device import Device, DeviceOptions
 from .._usrp.virtual import is_virtual
 from .power_spool import PowerSpool
-from .radio_plan import channel_frequencies
+from .radio_plan import checked_frequencies
 from .radio_run import device_options
 from .running import watch
 from .survey_files import Band, mini_slot_samples, to_decibels
@@ -67,11 +67,7 @@ class RadioSurvey:
         if "freq" not in settings:
             raise ValueError("freq: is required with --args")
         self._args, self._settings = args, settings
-        self._frequencies = channel_frequencies(settings, settings["channels"] or 4)
-        if settings["channels"] not in (None, len(self._frequencies)):
-            raise ValueError(
-                f"freq: has {len(self._frequencies)} entries for {settings['channels']} channels"
-            )
+        self._frequencies = checked_frequencies(settings, settings["channels"])
         self._plan = rv.radio_settings(
             frequencies=self._frequencies,
             **{name: settings[name] for name in ("hop", "sample_rate", "decimation")},
