@@ -7,7 +7,7 @@
 namespace gr::rendezvous::test {
 namespace {
 
-//! The rates are 96% or more, so 90% of 400 is over 6 standard deviations away.
+//! The rates are 95% or more, so 90% of 400 is over 4 standard deviations away.
 void expect_nine_in_ten(dirty_air air)
 {
     for (const double offset : { -max_carrier_offset, 0.0, 0.011, max_carrier_offset }) {

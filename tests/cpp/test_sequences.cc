@@ -20,9 +20,20 @@ BOOST_AUTO_TEST_CASE(jump_stay_can_exceed_3p_with_both_nodes_in_mid_round)
     BOOST_TEST(worst > 15U);
 }
 
+BOOST_AUTO_TEST_CASE(five_channels_have_the_prime_7_in_jump_stay_and_5_in_the_clock)
+{
+    const auto period = [](const policy& hopping) {
+        algorithm_host host(hopping, {}, 0);
+        host.start(0);
+        return host.period();
+    };
+    BOOST_TEST(period(policy::jump_stay(5)) == 3U * 7 * 5 * 7);
+    BOOST_TEST(period(policy::modular_clock(5)) == 2U * 5);
+}
+
 BOOST_AUTO_TEST_CASE(two_modular_clock_rates_meet_within_p)
 {
-    for (const int channels : { 2, 3, 4, 5, 7 }) {
+    for (int channels = 2; channels <= 12; channels++) {
         const std::size_t p = first_prime_from(channels);
         // The rounds of a clock on p channels show its rate, and take the same draws.
         std::map<std::array<std::int64_t, 2>, hops> rounds;
@@ -31,6 +42,9 @@ BOOST_AUTO_TEST_CASE(two_modular_clock_rates_meet_within_p)
             const hops whole = play(policy::modular_clock(n), 2, {}, 1, trial);
             rounds[{ (whole[1] - whole[0] + n) % n, whole[0] }] =
                 play(policy::modular_clock(channels), 2 * p, {}, 1, trial);
+        }
+        if (channels == 4) { // worked by hand, from a start of 1 at the rate 2
+            BOOST_CHECK((rounds.at({ 2, 3 }) == hops{ 3, 0, 2, 0, 1, 3, 0, 2, 0, 1 }));
         }
         std::size_t worst = 0;
         for (const auto& [own, first] : rounds) {
