@@ -72,7 +72,11 @@ void for_each_field(Message& message, Field field)
         field(message.turn.needs_view, 1);
         field(message.turn.has_view, 1);
         field(message.turn.has_data, 1);
-        field(message.turn.value, 15);
+        if (message.turn.has_view || message.turn.has_data) {
+            field(message.turn.value, 15);
+        } else {
+            field(message.turn.is_timed, 1);
+        }
         break;
     }
 }

@@ -62,6 +62,8 @@ struct turn_fields {
     //! The place at which the sender sees the listener's frame begin, or else the number
     //! of samples of data.
     std::uint32_t value = 0;
+    //! The sender has heard the listener lately. A view or data implies it.
+    bool is_timed = false;
 };
 
 //! What a beacon says.

@@ -11,7 +11,7 @@ constexpr std::int64_t frame_slots = 3;
 constexpr std::int64_t drift_baseline = 10; //!< in frames
 
 // Ages, in slots, of what is known of the peer's frames. Past the first a node with data
-// asks for a beacon. Past the second, and the time that a reply takes, it cannot aim.
+// asks for a beacon. Past the second, and the time that a reply takes, data waits.
 constexpr std::int64_t ageing = 30;
 constexpr std::int64_t stale = 100;
 
@@ -64,9 +64,23 @@ double link_turns::samples_to(std::uint32_t place) const
     return static_cast<double>(place * d_frame) / turn_fields::steps;
 }
 
-std::int64_t link_turns::age(std::int64_t slot) const
+std::int64_t link_turns::age(std::optional<std::int64_t> heard_at,
+                             std::int64_t slot) const
 {
-    return d_timed_at ? slot - *d_timed_at - d_settings.lead_slots : INT64_MAX;
+    return heard_at ? slot - *heard_at - d_settings.lead_slots : INT64_MAX;
+}
+
+bool link_turns::is_recent(std::optional<std::int64_t> heard_at, std::int64_t slot) const
+{
+    return age(heard_at, slot) <= stale + d_settings.lead_slots;
+}
+
+// The last beacon that says it has the timing stays recent to the peer for as long again,
+// from a lead after it was sent.
+bool link_turns::can_aim(std::int64_t slot) const
+{
+    const std::int64_t lead = d_settings.lead_slots;
+    return age(d_timed_at, slot) <= 2 * (stale + lead) + lead + frame_slots;
 }
 
 std::optional<std::int64_t> link_turns::turn_in(const slot_plan& plan) const
@@ -100,8 +114,9 @@ beacon_message link_turns::message_at(std::int64_t start, std::int64_t slot) con
     turn.place = place_of(static_cast<double>(start));
     turn.needs_view = !d_round_trip && (period > 0 || !d_queue.empty());
     turn.asks = turn.needs_view || (period > 0 && d_silent_slots >= period) ||
-                (!d_queue.empty() && age(slot) > ageing);
-    turn.has_view = age(slot) <= ageing;
+                (!d_queue.empty() && age(d_peer_timed_at, slot) > ageing);
+    turn.is_timed = is_recent(d_timed_at, slot);
+    turn.has_view = age(d_timed_at, slot) <= ageing;
     if (turn.has_view) {
         turn.value = place_of(d_peer_frames.nearest_start(static_cast<double>(start)));
     }
@@ -118,9 +133,9 @@ void link_turns::fill(slot_plan& plan)
     }
 
     // With nothing to aim by, it sends in a random mini-slot, as a search does.
-    const bool can_aim = age(slot) <= stale + d_settings.lead_slots;
+    const bool is_aimed = can_aim(slot);
     const auto start =
-        can_aim
+        is_aimed
             ? turn_in(plan)
             : plan.start_sample + d_layout.beacon_start(static_cast<std::int64_t>(
                                       d_random.bits(0, 0, slot) % d_settings.mini_slots));
@@ -129,7 +144,8 @@ void link_turns::fill(slot_plan& plan)
     }
     beacon_message message = message_at(*start, slot);
     std::vector<gr_complex> data;
-    if (can_aim && d_round_trip && !d_view_due && !d_queue.empty()) {
+    if (is_recent(d_peer_timed_at, slot) && d_round_trip && !d_view_due &&
+        !d_queue.empty()) {
         auto [samples, label] = std::move(d_queue.front());
         d_queue.pop_front();
         data = std::move(samples);
@@ -140,7 +156,7 @@ void link_turns::fill(slot_plan& plan)
                            { data.size(), std::move(label), drop_reason::fault } });
     }
     add_beacon(plan, message, d_layout, *start - plan.start_sample);
-    if (can_aim) {
+    if (is_aimed) {
         plan.deaf = {}; // it is not the peer's turn, though by the node's samples it may
                         // seem so
     }
@@ -156,17 +172,28 @@ void link_turns::hear(const slot_plan& plan, const slot_result& result)
 {
     // Samples that the radio lost say nothing of the peer.
     d_silent_slots += plan.start_sample >= d_deaf_until ? 1 : 0;
+    const auto slot = static_cast<std::int64_t>(plan.slot);
+    if (plan.beacon && unpack(*plan.beacon).kind != beacon_kind::turn) {
+        d_unsettled_until = slot + d_settings.lead_slots + 1;
+    }
     for (const heard_beacon& beacon : result.beacons) {
         const beacon_message& message = beacon.message;
         if (message.sender != d_link.peer_id || message.channel != plan.channel) {
             continue;
+        }
+        if (message.kind != beacon_kind::turn) {
+            d_peer_timed_at.reset(); // the beacons of a handshake are not aimed
         }
         if (message.kind == beacon_kind::search) {
             // A peer that has been started again may have other frames.
             d_peer_frames = peer_clock(d_frame, 0, drift_baseline);
             d_timed_at.reset();
         } else if (message.is_turn_for(plan.node_id)) {
-            d_timed_at = plan.slot;
+            const turn_fields& turn = message.turn;
+            const bool is_timed = turn.is_timed || turn.has_view || turn.has_data;
+            d_timed_at = slot;
+            d_peer_timed_at =
+                is_timed && slot >= d_unsettled_until ? d_timed_at : std::nullopt;
             hear_turn(beacon);
         }
         if (message.kind == beacon_kind::search || message.is_turn_for(plan.node_id) ||

@@ -20,6 +20,10 @@ namespace gr::rendezvous {
  * during its own second, so turns never overlap. Each beacon gives its place in the
  * sender's frame. Those without data also give where the sender sees the listener's, and
  * the two views differ by the delay that the radios have not removed.
+ *
+ * A node that has not heard its peer for long cannot aim, and its beacons may fall on the
+ * peer's turn. So data waits until the peer has said that it has the timing, and a node
+ * goes on aiming for as long as the peer may rely on that.
  */
 class link_turns
 {
@@ -55,7 +59,9 @@ private:
     beacon_message message_at(std::int64_t start, std::int64_t slot) const;
     std::uint32_t place_of(double sample) const;
     double samples_to(std::uint32_t place) const;
-    std::int64_t age(std::int64_t slot) const;
+    std::int64_t age(std::optional<std::int64_t> heard_at, std::int64_t slot) const;
+    bool is_recent(std::optional<std::int64_t> heard_at, std::int64_t slot) const;
+    bool can_aim(std::int64_t slot) const;
 
     node_settings d_settings;
     slot_layout d_layout;
@@ -67,6 +73,10 @@ private:
 
     peer_clock d_peer_frames;
     std::optional<std::int64_t> d_timed_at; //!< the slot of the last turn beacon heard
+    std::optional<std::int64_t> d_peer_timed_at; //!< the same, if the peer had the timing
+    //! Turns before this slot were planned before the peer had heard all of the
+    //! handshake.
+    std::int64_t d_unsettled_until = 0;
     std::optional<double> d_round_trip;
     bool d_reply_due = false;
     bool d_view_due = false;

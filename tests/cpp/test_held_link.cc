@@ -28,22 +28,31 @@ void exchange_data(network& air, int count)
     }
 }
 
+//! Whether any data was on the air together with other data, or with a beacon.
 bool data_overlaps(const network& air)
 {
-    std::vector<std::pair<double, double>> bursts;
+    std::vector<std::tuple<double, double, bool>> bursts;
     for (const auto& radio : air.radios) {
         for (const slot_plan& plan : radio.plans) {
             const std::int64_t start = plan.start_sample + plan.beacon_start;
-            if (plan.data_samples > 0) {
+            if (plan.beacon) {
                 bursts.emplace_back(radio.time_of(start),
-                                    radio.time_of(start + plan.burst_samples()));
+                                    radio.time_of(start + plan.burst_samples()),
+                                    plan.data_samples > 0);
             }
         }
     }
     std::sort(bursts.begin(), bursts.end());
-    return std::adjacent_find(bursts.begin(), bursts.end(), [](auto a, auto b) {
-               return a.second > b.first;
-           }) != bursts.end();
+    double burst_until = -HUGE_VAL;
+    double data_until = -HUGE_VAL;
+    for (const auto& [start, end, has_data] : bursts) {
+        if (start < (has_data ? burst_until : data_until)) {
+            return true;
+        }
+        burst_until = std::max(burst_until, end);
+        data_until = has_data ? end : data_until;
+    }
+    return false;
 }
 
 } // namespace
@@ -186,6 +195,31 @@ BOOST_AUTO_TEST_CASE(a_restart_of_one_node_leaves_the_link_of_the_other_up)
         }));
         BOOST_REQUIRE(changes == 2);
         exchange_data(air, 3);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(data_waits_until_the_peer_has_the_timing_too)
+{
+    for (int seed = 0; seed < 900; seed++) {
+        network air = holders({ 0.0, seed / 900.0 },
+                              4,
+                              seed,
+                              seed % 2 != 0 ? 2 : 15,
+                              4,
+                              std::array{ 0, 9, 150 }.at(seed % 3));
+        BOOST_TEST_INFO_SCOPE("seed " << seed);
+        BOOST_REQUIRE(air.run_until_paired(5000));
+        for (int round = 0; round < 4; round++) {
+            exchange_data(air, 1);
+            // Silences on both sides of each age at which a node's timing changes.
+            air.run(50 + (seed * 7 + round * 97) % 300);
+            if (seed % 5 < 2) {
+                air.radios[seed % 5].node.restart();
+                BOOST_REQUIRE(air.run(100, [&] { return !air.paired(0, 1); }));
+                BOOST_REQUIRE(air.run_until_paired(5000));
+            }
+        }
+        BOOST_REQUIRE(!data_overlaps(air));
     }
 }
 
