@@ -176,6 +176,11 @@ pmt::pmt_t encode(const summary& so_far, std::uint64_t segment)
     if (so_far.ettr) {
         items.add(key::ettr(), *so_far.ettr);
     }
+    if (so_far.r_factor && so_far.r_factor_ci95) {
+        items.add(key::r_factor(), *so_far.r_factor)
+            .add(key::r_factor_low(), so_far.r_factor_ci95->front())
+            .add(key::r_factor_high(), so_far.r_factor_ci95->back());
+    }
     return items.add(key::mean_ttr(), so_far.mean_ttr.value_or(0.0))
         .add(key::trials(), so_far.trials)
         .add(key::segment(), segment)

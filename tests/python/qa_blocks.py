@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The blocks, wired by hand as a user would."""
 
+import json
+
 import pmt
 from gnuradio import blocks, channels, gr
 from gnuradio import rendezvous as rv
@@ -41,6 +43,19 @@ class Wiring(support.TestCase):
         )
         # In step, all would meet at once. Independent, 70 do so with a chance of 1e-20.
         self.assertLess(sum(trial["ttr"] == 1 for trial in trials), 70)
+
+    def test_the_summary_port_gives_the_figures_so_far(self):
+        flowgraph, _, logger = wire(make_node(trials=60), make_node(trials=60))
+        inbox = self.listen(flowgraph, logger, "summary")
+        flowgraph.run()
+        last = inbox.messages[-1]
+        lines = support.read_lines(logger.path())[: last["trials"] + 1]
+        (self.directory / "so_far").write_text("".join(json.dumps(line) + "\n" for line in lines))
+        (summary,) = rv.summarize_log("so_far")
+        self.assertEqual(
+            [last[key] for key in ("mean_ttr", "r_factor", "r_factor_low", "r_factor_high")],
+            [summary.mean_ttr, summary.r_factor, *summary.r_factor_ci95],
+        )
 
     def test_a_node_can_be_built_from_its_three_blocks(self):
         settings = rv.node_settings(trials=30, node_id=1)

@@ -59,6 +59,11 @@ class Sweep(support.TestCase):
             self.assertEqual(
                 (row["mean_ttr"], row["ettr"]), (str(alone["mean_ttr"]), str(alone["ettr"] or ""))
             )
+            factors = [alone["r_factor"], *(alone["r_factor_ci95"] or [None, None])]
+            self.assertEqual(
+                [row[f"r_factor{end}"] for end in ("", "_low", "_high")],
+                [str(factor or "") for factor in factors],
+            )
         self.assertEqual(
             {path.name for path in self.directory.iterdir()}, {"s.yaml", "s.csv", "s.png"}
         )

@@ -36,10 +36,13 @@ def run_point(given: dict[str, Any], plugins: list[Plugin]) -> dict[str, Any]:
     run.work()
     summary = run.summary()
     low, high = summary.ci95 or (None, None)
+    factor_low, factor_high = summary.r_factor_ci95 or (None, None)
     row = {name: getattr(summary, name) for name in COLUMNS if hasattr(summary, name)}
     return {
         **row,
         "ci95_low": low,
         "ci95_high": high,
+        "r_factor_low": factor_low,
+        "r_factor_high": factor_high,
         "p": summary.settings["nodes"][0]["p"],
     }

@@ -22,6 +22,9 @@ COLUMNS = (
     "verdict",
     "slot_efficiency",
     "p",
+    "r_factor",
+    "r_factor_low",
+    "r_factor_high",
 )
 
 
