@@ -144,6 +144,13 @@ class Tables(SurveyTest):
             seconds = -SLOT / np.log(slot_omega)
             self.assert_close(np.array(result["correlation_seconds"]) / seconds, 1, slack)
 
+    def test_times_that_may_be_a_spreadsheet_s_dates_are_pointed_out(self):
+        powers = levels(self.rng.random(300) < 0.5, self.rng)
+        for title, first, doubted in (("time", 45e3, 1), ("time (s)", 45e3, 0), ("time", 0, 0)):
+            times = [f"{first + k / 86400:.8f}" for k in range(300)]
+            result = self.survey(table_text(f"{title},rssi", [times, powers]))
+            self.assertEqual(sum("spreadsheet" in text for text in result["warnings"]), doubted)
+
     def test_the_threshold_suits_a_crowded_band_and_can_be_given(self):
         free = markov_states(self.rng, 4000, np.array([0.06, 0, 0, 0]), 0.0)
         text = table_text("a,b,c,d", levels(free, self.rng).T)

@@ -155,9 +155,13 @@ def _from_table(file: Cells, settings: Settings) -> Band:
     spool = _spooled(table.blocks(), columns)
     settings = settings.replace(channels=count)
     source = f"{file.path}; a table of RSSI"
-    return _timed(
-        Band(source, "dB", settings, spool, frequencies, None, names=table.names), table.clock
-    )
+    band = Band(source, "dB", settings, spool, frequencies, None, names=table.names)
+    if table.may_have_dates():
+        band.warnings.append(
+            "the times are read as seconds; if they are a spreadsheet's dates, --time-step must "
+            "give the step"
+        )
+    return _timed(band, table.clock)
 
 
 def _from_recording(name: str, settings: Settings) -> Band:

@@ -20,7 +20,10 @@ from .table import Table, is_time_title
 _MAX_CHANNELS = 4096
 _BLOCK_VALUES = 2**16
 _POWER_TITLE = re.compile(r"rssi|power|level|(?<![a-z])db", re.IGNORECASE)
+_SECONDS_TITLE = re.compile(r"(?<![a-z])(s|secs?|seconds?)(?![a-z])", re.IGNORECASE)
 _CHANNEL_TITLE = re.compile(r"(ch|chan|channel|freq|frequency)(\W*[_(\[ ][a-z\W]*)?", re.IGNORECASE)
+# The years 2000 to 2099, as a spreadsheet counts days; and a minute in days.
+_DATE_SERIALS, _SERIAL_STEP = (36526, 73051), 1 / 1440
 _PREFIXES = {"": 1.0, "k": 1e3, "m": 1e6, "g": 1e9}
 
 
@@ -55,6 +58,7 @@ class RssiTable:
         self._keys = self._keys if len(self._keys) == 1 and len(titles) > 1 else []
         columns = [k for k in table.columns if k not in self._keys]
         self._columns = [k for k in columns if _POWER_TITLE.search(titles[k])] or columns
+        self._bare_time = math.nan  # the latest, if no unit is named
         self._rows = self._read()
         self._check_levels()
         if self._keys:
@@ -66,6 +70,11 @@ class RssiTable:
         key_title = titles[self._keys[0]] if self._keys else ""
         found = [hz for name in self.names if (hz := _frequency(name, key_title))]
         self.frequencies = found if len(set(found)) == len(self.names) else None
+
+    def may_have_dates(self) -> bool:
+        """Whether what has been read as seconds looks like a spreadsheet's count of days."""
+        step, (first, last) = self.clock.step_seconds(), _DATE_SERIALS
+        return bool(step and step <= 1.01 * _SERIAL_STEP and first <= self._bare_time < last)
 
     def _check_levels(self) -> None:
         path, last = self._file.path, self._file.preview[-1][1]
@@ -94,6 +103,7 @@ class RssiTable:
         clocks = [k for k in table.index if k < len(last) and is_clock(last[k])]
         timed = [k for k in table.index if is_time_title(table.titles[k]) and table.sample(k)]
         unit = _time_unit(table.titles[timed[0]], table.sample(timed[0])[-1]) if timed else 1.0
+        is_bare = bool(timed) and not _SECONDS_TITLE.search(table.titles[timed[0]]) and unit == 1
         for number, cells in table.rows():
             try:
                 levels = [float(cells[k]) for k in self._columns]
@@ -109,6 +119,7 @@ class RssiTable:
             elif timed:
                 with contextlib.suppress(ValueError):
                     seconds = unit * float(cells[timed[0]])
+                    self._bare_time = seconds if is_bare else math.nan
             yield number, cells[self._keys[0]] if self._keys else "", seconds, levels
 
     def _steps(self) -> Iterator[list[float]]:
