@@ -32,6 +32,10 @@ class Proofs(support.TestCase):
         self.assertLess(plain["lower_bound"], proved["lower_bound"])
         self.assertEqual(plain, self.json(f"optimize {SIXTEEN}"))
 
+    def test_a_wide_gap_proves_no_less_than_none(self):
+        plain, wide = (self.json(f"optimize {SIXTEEN}{more}") for more in ("", " --gap 5"))
+        self.assertEqual(wide["lower_bound"], plain["lower_bound"])
+
     def test_the_time_limit_gives_the_bound_reached(self):
         self.assertRegex(
             self.command(f"{HARD} --time-limit 0.2").stdout,

@@ -71,7 +71,12 @@ class Comparison:
 
     def prove(self, gap: float, seconds: float, should_stop: Callable[[float], object]) -> str:
         """Returns why it stopped short, if it did. `should_stop` is given the gap so far."""
-        proof, end = self._begin(gap), time.monotonic() + seconds
+        end = time.monotonic() + seconds
+        if gap > _QUICK_GAPS[0]:
+            self.prove_quickly()  # which may well prove more than is asked for
+            if self.gap <= gap:
+                return ""
+        proof = self._begin(gap)
         reason = "the bound can rise no further, for this model or in 1 GiB of memory"
         while proof.refine(_STEP_SECONDS):
             interrupted = should_stop(proof.gap)
@@ -79,7 +84,7 @@ class Comparison:
                 reason = "it was interrupted" if interrupted else f"{seconds:g} s have passed"
                 break
         self._take(proof)
-        return reason if proof.gap > gap else ""
+        return reason if min(proof.gap, self.gap) > gap else ""
 
     def without_min_p(self) -> rv.policy:
         rivals = list(self.policies.values())

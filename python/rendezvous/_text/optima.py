@@ -27,7 +27,7 @@ _ASYMPTOTES = {
     "uniform_limit": "uniform",
 }
 _NEAR = 1.25
-_USELESS_GAP = 10
+_FINEST_GAP, _USELESS_GAP = 1e-6, 10
 
 
 def describe_fragility(p: Sequence[float]) -> str:
@@ -81,7 +81,7 @@ def _standing(data: dict[str, Any], asked: float | None, stopped: str) -> str:
         text += f" All that is proved is that {bound}" * bool(data["lower_bound"])
     else:
         estimated = "" if data["exact"] else ", by its estimate,"
-        share = figure(100 * data["gap"], 3)
+        share = figure(100 * max(data["gap"], min(asked or 1, _FINEST_GAP)), 3)
         text = f"`optimal` is{estimated} proved within {share}% of the optimum: {bound}"
     if stopped and asked:
         return f"{text} That is short of the {100 * asked:g}% asked for, as {stopped}."
