@@ -16,8 +16,11 @@ pybind11_add_module(_bindings NO_EXTRAS
     bindings/settings.cc)
 target_include_directories(_bindings PRIVATE ${PROJECT_SOURCE_DIR}/lib)
 target_compile_definitions(_bindings PRIVATE RENDEZVOUS_VERSION="${PROJECT_VERSION}")
-# Glue gains nothing from optimisation, which would double its compile time.
+# Glue gains nothing from optimisation, which would double its compile time. Only a Python
+# algorithm's calls are made in every trial.
 target_compile_options(_bindings PRIVATE -O1)
+set_source_files_properties(bindings/python_algorithm.cc PROPERTIES
+    COMPILE_OPTIONS -O3 SKIP_UNITY_BUILD_INCLUSION ON)
 target_link_libraries(_bindings PRIVATE gnuradio-rendezvous)
 if(RENDEZVOUS_VIRTUAL_USRP)
     add_dependencies(_bindings virtual_usrp)

@@ -22,6 +22,11 @@ double algorithm::parameter(const std::string& name) const
 
 std::uint64_t algorithm::draw(std::uint64_t count) { return d_host->draw(count); }
 
+void algorithm::draw(std::uint64_t count, std::int64_t* values, std::size_t size)
+{
+    d_host->draw(count, values, size);
+}
+
 std::uint64_t algorithm::draw_at(std::uint64_t key, std::uint64_t count)
 {
     if (count == 0) {
@@ -126,6 +131,33 @@ std::uint64_t algorithm_host::draw(std::uint64_t count)
         d_script->push_back({ 0, count });
     }
     return (*d_script)[d_draws++].value % count;
+}
+
+void algorithm_host::draw(std::uint64_t count, std::int64_t* values, std::size_t size)
+{
+    constexpr std::uint64_t words = keyed_random::block_words;
+    std::int64_t* const end = values + size;
+    while (values != end) {
+        *values++ = static_cast<std::int64_t>(draw(count));
+        if (d_script != nullptr || (d_draws + 1) % words != 0) {
+            continue;
+        }
+        // Whole blocks, with a multiplication for each division. The quotient that it
+        // gives is at most 1 too low.
+        const std::uint64_t inverse = UINT64_MAX / count;
+        const keyed_random stream = d_stream;
+        const std::uint64_t trial = d_view.trial;
+        std::uint64_t number = (d_draws + 1) / words;
+        for (; static_cast<std::uint64_t>(end - values) >= words; number++) {
+            for (const std::uint64_t bits : stream.block(trial, 0, number)) {
+                std::uint64_t quotient = 0;
+                mulhilo64(bits, inverse, &quotient);
+                const std::uint64_t rest = bits - quotient * count;
+                *values++ = static_cast<std::int64_t>(std::min(rest, rest - count));
+            }
+        }
+        d_draws = number * words - 1;
+    }
 }
 
 void algorithm_host::refuse(std::int64_t channel) const

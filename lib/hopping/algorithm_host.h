@@ -75,6 +75,7 @@ private:
     void set_available(std::vector<std::int64_t> channels);
     std::vector<std::int64_t> draw_available(const random_sets& sets);
     std::uint64_t draw(std::uint64_t count);
+    void draw(std::uint64_t count, std::int64_t* values, std::size_t size);
     [[noreturn]] void refuse(std::int64_t channel) const;
 
     policy d_policy;

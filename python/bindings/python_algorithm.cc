@@ -124,6 +124,20 @@ private:
         }
     }
 
+    //! A check of the batch that the compiler vectorises, for a node with every channel.
+    bool is_in_whole_band() const
+    {
+        const std::uint64_t last = node().channels - 1;
+        if (d_available.size() <= last) {
+            return false;
+        }
+        std::uint64_t signs = 0;
+        for (const std::uint64_t channel : d_batch) {
+            signs |= (channel - any) | (last - channel);
+        }
+        return signs >> 63U == 0;
+    }
+
     //! Anything but a plain int or a plain array is left to Python to check.
     void take_batch(const py::object& result, std::uint64_t slot)
     {
@@ -140,9 +154,11 @@ private:
             d_batch.assign(channels.data(), channels.data() + channels.size());
         }
         const auto bad =
-            std::find_if(d_batch.begin(), d_batch.end(), [this](auto channel) {
-                return channel != idle && channel != any && !is_available(channel);
-            });
+            is_in_whole_band()
+                ? d_batch.end()
+                : std::find_if(d_batch.begin(), d_batch.end(), [this](auto channel) {
+                      return channel != idle && channel != any && !is_available(channel);
+                  });
         if (bad != d_batch.end() || d_batch.empty() || overflow != 0) {
             const auto place = bad != d_batch.end() ? bad - d_batch.begin() : 0;
             helper("refuse_hop")(d_python->instance, result, slot, place);
@@ -205,8 +221,7 @@ void bind_draws(py::module_& module)
             [](const draws& stream, std::uint64_t count, std::uint32_t size) {
                 python_algorithm& owner = owner_of(stream);
                 py::array_t<std::int64_t> values(static_cast<py::ssize_t>(size));
-                std::generate_n(
-                    values.mutable_data(), size, [&] { return owner.draw(count); });
+                owner.draw(count, values.mutable_data(), size);
                 return values;
             },
             "count"_a,

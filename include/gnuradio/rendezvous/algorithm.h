@@ -75,6 +75,9 @@ protected:
     //! and the trial. A worst case tries every value of those drawn in start().
     std::uint64_t draw(std::uint64_t count);
 
+    //! The next \p size of those numbers, several times as fast.
+    void draw(std::uint64_t count, std::int64_t* values, std::size_t size);
+
     //! The same, but one number for each \p key, in whatever order they are asked for.
     std::uint64_t draw_at(std::uint64_t key, std::uint64_t count);
 
