@@ -9,7 +9,9 @@ import errno
 from dataclasses import dataclass
 from typing import Any, Callable, Iterator
 
+from .._settings import plugins
 from .._settings.options import Option, Settings
+from .._text.formats import note
 from .output import Result
 
 
@@ -34,6 +36,14 @@ def opening_files() -> Iterator[None]:
         if error.errno in (None, errno.ENOSPC, errno.EDQUOT, errno.EIO):
             raise
         raise ValueError(error.strerror) from None
+
+
+def warn_of_unused_plugins(given: dict[str, Any]) -> None:
+    """It is easy to think that --plugin also chooses the policy."""
+    ways = ("policy", "p", "sequence", "sequence_file", "peer_policy")
+    if plugins.loaded and not given.keys() & ways:
+        names = " or ".join(plugins.loaded)
+        note(f"warning: the policy is optimal; to run the plug-in, add --policy {names}")
 
 
 def add_check(parser: argparse.ArgumentParser) -> None:

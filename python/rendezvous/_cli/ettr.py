@@ -31,7 +31,7 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
     worst, worst_rows = worst_case(experiment) if arguments.worst_case else ({}, [])
     rows += worst_rows
     if not experiment.has_formula():
-        advice = "use simulate" if worst else "use simulate, or --worst-case"
+        advice = "use simulate" + ", or --worst-case" * (not worst and "set_sizes" not in settings)
         rows.append(("ETTR", f"there is no formula for a sequence or an algorithm; {advice}"))
         bare = {"p": experiment.policy.p, "ettr": None, "policy": experiment.policy.name}
         return Result({**bare, **worst}, table(rows))

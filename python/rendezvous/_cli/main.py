@@ -18,7 +18,7 @@ from .._settings.plugins import load_plugin
 from .._text.catalogue import policy_help
 from .._text.formats import describe_file_states, note, printable
 from . import calibrate, ettr, loopback, optimize, report, simulate, survey, sweep, usrp
-from .command import Command, as_argument
+from .command import Command, as_argument, warn_of_unused_plugins
 from .output import to_json
 
 COMMANDS = [
@@ -168,6 +168,8 @@ def main(words: Sequence[str]) -> int:
         }
         scenario = read_scenario(arguments.scenario) if arguments.scenario else {}
         settings = Settings(flags, scenario)
+        if arguments.command is not sweep.COMMAND:
+            warn_of_unused_plugins(settings.given())
         # Long calls into the library cannot see Python's handler, so Ctrl-C ends the
         # process except while a run has something to finish.
         signal.signal(signal.SIGINT, signal.SIG_DFL)

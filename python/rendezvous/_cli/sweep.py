@@ -19,7 +19,7 @@ from .._settings import values
 from .._settings.options import Settings
 from .._text.formats import note, table
 from . import loopback
-from .command import Command, add_overwrite, as_argument, opening_files
+from .command import Command, add_overwrite, as_argument, opening_files, warn_of_unused_plugins
 from .output import Result
 from .progress import interruptible, progress_bar
 
@@ -49,6 +49,7 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
     if not axes:
         raise ValueError("--scenario: the flags leave nothing to sweep")
     sweep = Sweep(settings, axes)
+    warn_of_unused_plugins(sweep.points[0])
     stem = os.path.splitext(arguments.csv or os.path.basename(arguments.scenario))[0]
     output = OutputFile("--csv", arguments.csv or stem + ".csv", arguments.overwrite)
     plot = OutputFile("--plot", arguments.plot or stem + ".png", arguments.overwrite)

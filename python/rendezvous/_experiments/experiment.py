@@ -8,6 +8,7 @@ import math
 
 from .. import _bindings as rv
 from .._settings.options import PEER_POLICY, Settings
+from .._text.formats import note_once
 from .models import make_model
 from .policies import make_policy
 
@@ -75,8 +76,16 @@ class Experiment:
         width = rv._factor_width(self.model, self.policy, efficiency, peer, self.max_slots())
         return width / math.sqrt(trials)
 
+    def _warn_of_policies(self) -> None:
+        first, second = self.policy, self.peer_policy or self.policy
+        if "set_sizes" not in self.settings and not any(a and b for a, b in zip(first.p, second.p)):
+            note_once("warning: no channel is used by both nodes, so they never meet")
+        if self.settings["deadline"] and "optimal" not in (first.name, second.name):
+            note_once("warning: --deadline applies only to the policy optimal; see --max-slots")
+
     def measuring_node(self) -> rv.node_settings:
         """The node's settings, with the number of trials that any precision calls for."""
+        self._warn_of_policies()
         if "precision" not in self.settings:
             return self.node
         if not (self.has_formula() and self.is_aligned() and self.distribution().exact()):
