@@ -139,7 +139,7 @@ const char* obstacle(const run_description& run)
         return "the nodes learn, so their trials are not independent";
     }
     if (is_custom(run)) {
-        return "a log does not run a custom algorithm, so it has no prediction for one";
+        return "a custom algorithm has no prediction, as a log holds no code";
     }
     const bool observes =
         std::any_of(run.nodes.begin(), run.nodes.end(), [](const auto& node) {

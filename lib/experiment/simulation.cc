@@ -78,17 +78,21 @@ private:
             }
             records.resize(std::min(count, total - first));
             std::uint64_t slots = 0;
-            for (std::size_t k = 0; k < records.size() && !d_stopped; k++) {
-                records[k].trial = first + k;
+            std::size_t done = 0;
+            for (; done < records.size() && !d_stopped; done++) {
+                records[done].trial = first + done;
                 try {
-                    simulator.run(records[k]);
+                    simulator.run(records[done]);
                 } catch (const std::runtime_error&) {
-                    records.resize(k);
-                    write_in_turn(first, records);
+                    records.resize(done);
+                    if (!write_in_turn(first, records)) {
+                        return; // stopping an algorithm may be what made it fail
+                    }
                     throw;
                 }
-                slots += records[k].ttr.value_or(settings.max_slots);
+                slots += records[done].ttr.value_or(settings.max_slots);
             }
+            records.resize(done);
             if (!write_in_turn(first, records)) {
                 return;
             }
@@ -97,12 +101,13 @@ private:
         }
     }
 
-    //! Returns false if the run has been stopped.
+    //! Returns false if the run has been stopped. Even then it keeps trials that leave no
+    //! gap.
     bool write_in_turn(std::uint64_t first, const std::vector<trial_record>& records)
     {
         std::unique_lock lock(d_mutex);
         d_turn_over.wait(lock, [&] { return d_stopped || log.trials() == first; });
-        if (!d_stopped) {
+        if (log.trials() == first) {
             log.write(records);
             d_turn_over.notify_all();
         }

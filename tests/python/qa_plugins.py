@@ -3,9 +3,12 @@
 
 import csv
 import hashlib
+import itertools
 import os
 import pathlib
 import pickle
+import signal
+import subprocess
 
 from gnuradio import rendezvous as rv
 from gnuradio.rendezvous._text.catalogue import catalogue_rows
@@ -67,6 +70,24 @@ class Plugins(support.TestCase):
             + [("hop", 3), (2, 0, False, True), ("hop", 4), (3, 1, True, False)],
         )
 
+    def test_an_array_of_draws_has_the_numbers_that_single_draws_give(self):
+        counts, found = (1, 3, 16, 1000, 2**53, 2**63 - 25, 2**63), {0: [], 1: []}
+
+        class Drawer(rv.algorithm):
+            at_once = 0
+
+            def hop(self, slot):
+                for count, size in itertools.product(counts, (*range(11), 300)):
+                    singles = (self.draw(count) for _ in range(size))
+                    found[self.at_once] += list(self.draw(count, size) if self.at_once else singles)
+                return [0] * 100
+
+        for at_once in found:
+            policy = rv.policy.custom(Drawer, 2, at_once=at_once)
+            self.simulate(rv.channel_model.fast(2, 1.0, [1, 1]), policy, trials=2, duplex="full")
+        self.assertEqual(len(found[0]), 4 * len(counts) * 355)
+        self.assertEqual(found[0], found[1])
+
     def test_with_physical_states_a_node_senses_its_samples(self):
         seen = set()
 
@@ -115,6 +136,7 @@ class Plugins(support.TestCase):
             ("return 1 // (self.trial - 5) * 0", "ZeroDivisionError"),
             ("return 4 * (self.trial == 5)", "channel 4 for slot 0 of trial 5"),
             ("return [0, 0, -3 * (self.trial == 5)]", "channel -3 for slot 2"),
+            ("return [0, -(2**63) * (self.trial == 5)]", "channel -9223372036854775808"),
             ("return 0 if self.trial < 5 else 0.5", "whole number"),
             ("return 0 if self.trial < 5 else None", "None"),
             ("return 0 if self.trial < 5 else []", "no channel"),
@@ -136,6 +158,37 @@ class Plugins(support.TestCase):
         write_plugin("class Bad(rv.algorithm):\n    def hop(self):\n        return 0")
         for flags in ("simulate --policy bad", "loopback --peer-policy bad"):
             self.assertIn("p.py", self.command(f"{flags} --plugin p.py", 1).stderr)
+
+    def test_a_call_that_never_returns_is_named_and_ctrl_c_ends_it(self):
+        write_plugin(
+            "class Spin(rv.algorithm):\n    def hop(self, slot):\n"
+            "        while self.trial == 5: sum(range(1000))\n        return 0"
+        )
+        for level in ("simulate", "loopback"):
+            line = f"{level} --plugin p.py --policy spin --r 1,1 --log l --overwrite"
+            process = subprocess.Popen(
+                [support.COMMAND, *line.split()],
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.PIPE,
+                text=True,
+            )
+            self.addCleanup(process.kill)
+            self.assertIn("p.py, line 5: hop() has not returned", process.stderr.readline())
+            process.send_signal(signal.SIGINT)
+            errors = process.communicate(timeout=support.PATIENCE)[1]
+            self.assertIn("interrupted after 5 of", errors)
+            self.assert_standard_error(errors, process.returncode, "interrupted after|stalled for")
+            self.assertEqual(self.json("report l")["trials"], 5)
+
+    def test_settings_that_do_nothing_or_rule_out_a_meeting_are_pointed_out(self):
+        for flags, note in (
+            (f"--plugin {EXAMPLE}", "--policy dodge or stride"),
+            ("--policy crseq --available 0,1 --peer-available 2,3", "no channel is used by both"),
+            ("--p 1,0 --peer-p 0,1", "no channel is used by both"),
+            ("--policy uniform --deadline 10", "--deadline applies only"),
+        ):
+            done = self.command(f"simulate --trials 5 {flags}", notes=note)
+            self.assertIn(note, done.stderr)
 
     def test_a_file_that_cannot_be_used_is_refused(self):
         for text, mentions in (

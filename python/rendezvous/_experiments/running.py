@@ -10,6 +10,7 @@ from typing import Callable, TypeVar
 from gnuradio import gr
 
 from .. import _bindings as rv
+from .._settings.stuck_calls import interrupt_stuck_calls
 
 T = TypeVar("T")
 
@@ -41,15 +42,20 @@ def flowgraph_run(flowgraph: gr.top_block, logger: rv.ttr_logger, trials: int) -
 
 def watch(work: Callable[[], T], stop: Callable[[], None], should_stop: Callable[[], object]) -> T:
     """Runs `work` in a thread. An exception here, such as Ctrl-C's, stops it too."""
+
+    def end() -> None:
+        stop()
+        interrupt_stuck_calls()
+
     with ThreadPoolExecutor(1) as pool:
         running = pool.submit(work)
         try:
             while not wait([running], timeout=0.05).done:
                 if should_stop():
-                    stop()
+                    end()
         finally:
             while not wait([running], timeout=0.05).done:
-                stop()
+                end()
     return running.result()
 
 

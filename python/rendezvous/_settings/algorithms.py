@@ -18,6 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _bindings as rv
+from .stuck_calls import watch_calls
 
 _MAX_BATCH = 2**24
 
@@ -153,31 +154,34 @@ def view_of(
     lead_slots: int,
 ) -> dict[str, Any]:
     """The attributes that an object is given. A whole parameter keeps the type of its default."""
+    watch_calls(kind, draws)
     view: dict[str, Any] = {}
     for name, default in _defaults(kind).items():
         value = draws.parameter(name)
         view[name] = type(default)(value) if value.is_integer() else value
     view.update(channels=channels, available=tuple(available), node_id=node_id, role=role)
-    return {**view, "lead_slots": lead_slots, "_draws": draws}
+    return {**view, "lead_slots": lead_slots, "trial": 0, "_draws": draws}
 
 
 def begin_trial(
     kind: type[algorithm], kept: algorithm | None, view: dict[str, Any], trial: int
 ) -> tuple[algorithm, Callable[[int], Any], int, int]:
     """A new object has its attributes before __init__() runs. A kept one keeps its parameters."""
-    instance = kind.__new__(kind) if kept is None else kept
-    instance.trial = trial
     if kept is None:
-        vars(instance).update(view)
-        kind.__init__(instance)
-    instance.available = view["available"]
+        instance = kind.__new__(kind)
+        instance.__dict__ = view.copy()  # far quicker than setting each
+        instance.trial = trial
+        if kind.__init__ is not object.__init__:
+            kind.__init__(instance)
+    else:
+        instance = kept
+        instance.trial, instance.available = trial, view["available"]
     instance.start()
     period, lead_in = instance.period, instance.lead_in
-    if period or lead_in:
-        if not all(isinstance(n, numbers.Integral) and 0 <= n < 2**60 for n in (period, lead_in)):
-            raise _BadResult(
-                f"{_place(kind, kind.start)}: period and lead_in must be whole numbers"
-            )
+    if not (period or lead_in):
+        return instance, instance.hop, 0, 0
+    if not all(isinstance(n, numbers.Integral) and 0 <= n < 2**60 for n in (period, lead_in)):
+        raise _BadResult(f"{_place(kind, kind.start)}: period and lead_in must be whole numbers")
     return instance, instance.hop, int(period), int(lead_in)
 
 
