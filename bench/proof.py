@@ -15,10 +15,13 @@ from harness import show, target
 TABLES = pathlib.Path(__file__).resolve().parents[1] / "tests" / "data"
 
 
-def prove(model: rv.channel_model, gap: float, limit: float) -> tuple[float, float]:
+def prove(
+    model: rv.channel_model, gap: float, limit: float, deadline: int = 0
+) -> tuple[float, float]:
     """The seconds taken, and the gap reached within `limit` of them."""
     start = time.perf_counter()
-    proof = rv.optimum_proof(model, rv.policy.optimal(model), gap)
+    best = rv.policy.optimal(model, deadline=deadline)
+    proof = rv.optimum_proof(model, best, gap, deadline=deadline)
     while proof.refine(0.1) and time.perf_counter() - start < limit:
         pass
     return time.perf_counter() - start, proof.gap
@@ -54,9 +57,14 @@ def main() -> None:
         "16, with rho from 0.3 to 0.6": slow(16, [0.3 + 0.02 * k for k in range(16)], r),
         "16 Markov channels, omega 0.99": rv.channel_model.markov(16, 0.5, 0.99, r),
         "the same, omega 0.99999": rv.channel_model.markov(16, 0.5, 0.99999, r),
+        "4 chains that cycle through 3 states": rv.channel_model.markov_chains(
+            4, [[[0.9, 0.1, 0], [0, 0.9, 0.1], [0.1, 0, 0.9]]], [0, 0.1, 1]
+        ),
     }.items():
         seconds, reached = prove(model, 0.01, 10)
         show(label, f"{reached:.2%} in {seconds:.2f} s")
+    seconds, reached = prove(rv.channel_model.markov(16, 0.5, 0.99, r), 0.01, 10, deadline=50)
+    show("16 Markov channels, omega 0.99, deadline 50", f"{reached:.2%} in {seconds:.2f} s")
     sys.exit(not all(results))
 
 

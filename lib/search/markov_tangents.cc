@@ -3,6 +3,7 @@
 
 #include <Eigen/Cholesky>
 #include <Eigen/Eigenvalues>
+#include <numeric>
 #include <optional>
 
 namespace gr::rendezvous {
@@ -60,6 +61,21 @@ std::optional<symmetric_chain> symmetrised(const model_data& model, std::size_t 
             : MatrixXd(vectors * solver.eigenvalues().cwiseInverse().asDiagonal())
                   .lazyProduct(vectors.transpose());
     return chain;
+}
+
+//! A steady channel with the highest mean r that the chain can have in a slot, whatever
+//! its past. It meets no later.
+symmetric_chain steady_stand_in(const model_data& model, std::size_t channel)
+{
+    double most = 0.0;
+    for (std::size_t x = 0; x < model.r.size(); x++) {
+        if (const auto& row = model.transitions[channel][x];
+            model.marginals[channel][x] > 0.0) {
+            most = std::max(
+                most, std::inner_product(row.begin(), row.end(), model.r.begin(), 0.0));
+        }
+    }
+    return { ArrayXd::Ones(1), ArrayXd::Constant(1, most), MatrixXd::Ones(1, 1), true };
 }
 
 /*!
@@ -190,11 +206,8 @@ std::unique_ptr<tangents> markov_ettr_tangents(const model_data& model, const ai
 {
     std::vector<symmetric_chain> chains;
     for (std::size_t channel = 0; channel < model.channels(); channel++) {
-        auto chain = symmetrised(model, channel);
-        if (!chain) {
-            return nullptr;
-        }
-        chains.push_back(std::move(*chain));
+        chains.push_back(
+            symmetrised(model, channel).value_or(steady_stand_in(model, channel)));
     }
     return std::make_unique<markov_tangents>(std::move(chains), wanted.slot_efficiency);
 }

@@ -2,6 +2,7 @@
 #include "analysis/symmetry.h"
 #include "model/checks.h"
 #include "search/box_solver.h"
+#include "search/product_bound.h"
 #include "search/ranking.h"
 
 #include <gnuradio/rendezvous/bounds.h>
@@ -78,14 +79,19 @@ private:
                         raised(d_estimate, d_gap / 2) + noise);
     }
 
-    //! That of the best policy in the fast model, where that is a bound.
+    //! That of the best policy in the fast model, where that is a bound; and the product
+    //! bound, for chains that may have no close planes.
     double simple_bound() const
     {
         const channel_model fast = d_model.with_dynamics(dynamics::fast);
-        const double least = score(fast, d_aim, floored(policy::single(fast), d_aim));
         const bool holds = positively_correlated(data_of(d_model));
+        double least =
+            holds ? score(fast, d_aim, floored(policy::single(fast), d_aim)) : 0.0;
+        if (d_model.kind() == dynamics::markov && (d_aim.deadline > 0 || !holds)) {
+            least = std::max(least, product_bound(data_of(d_model), d_aim));
+        }
         if (d_aim.deadline > 0) {
-            return holds && least > least_miss ? least : 0.0;
+            return least > least_miss ? least : 0.0;
         }
         // In the slow model uniform hopping has an infinite ETTR only if all do.
         if (std::isinf(value) &&
@@ -95,8 +101,7 @@ private:
                       policy::uniform(static_cast<std::int64_t>(d_model.channels()))))) {
             return infinity;
         }
-        return std::max(holds ? least : 0.0,
-                        bounds(d_model, d_aim.slot_efficiency).lower);
+        return std::max(least, bounds(d_model, d_aim.slot_efficiency).lower);
     }
 
     void open_root()

@@ -34,7 +34,7 @@ public:
 };
 
 /*!
- * Null for a model in which the merit is not known to be concave in w.
+ * Null for a model and aim that have no known planes.
  * \param gap the planes may be loose by a small part of this
  */
 std::unique_ptr<tangents>

@@ -68,6 +68,14 @@ public:
             return channel_model::markov(channels, { rho[0] }, { omega[0] }, r);
         case 6:
             return channel_model::markov(channels, rho, omega, r);
+        case 8:
+            for (int i = 0; i < channels; i += 2) {
+                omega[i] = -between(0, 1) * std::min(rho[i], 1.0 - rho[i]);
+            }
+            return channel_model::markov(channels, rho, omega, r);
+        case 9:
+            return channel_model::markov_chains(
+                channels, { { shares(3), shares(3), shares(3) } }, { r[1], r[0], 0.3 });
         default:
             return channel_model::paired(
                 channel_model::markov(channels, rho, { omega[0] }, r),
@@ -76,12 +84,10 @@ public:
         }
     }
 
-    aim wanted(int round, int kind, int channels)
+    aim wanted(int round, int channels)
     {
         return { between(0.5, 1.0),
-                 round % 3 == 1 && kind < 5
-                     ? static_cast<std::uint64_t>(std::exp(between(0, 6)))
-                     : 0,
+                 round % 3 == 1 ? static_cast<std::uint64_t>(std::exp(between(0, 6))) : 0,
                  round % 4 == 2 ? between(0, 1.0 / channels) : 0.0 };
     }
 
@@ -89,7 +95,7 @@ private:
     std::mt19937_64 d_engine{ 15 };
 };
 
-constexpr int kinds = 8;
+constexpr int kinds = 10;
 
 //! The least score on a grid of so many steps in what min_p leaves free.
 double grid_best(const channel_model& model, const aim& wanted, int steps)
@@ -118,10 +124,11 @@ BOOST_FIXTURE_TEST_SUITE(proof_suite, proof_cases)
 
 BOOST_AUTO_TEST_CASE(a_plane_is_above_the_merit_wherever_it_was_made)
 {
-    for (int round = 0; round < 400; round++) {
-        const int channels = 2 + round % 5;
+    for (int round = 0; round < 500; round++) {
+        const int channels = 2 + round / kinds % 5;
         const auto band = model(round % kinds, channels);
-        const aim goal = wanted(round, round % kinds, channels);
+        aim goal = wanted(round, channels);
+        goal.deadline = band.kind() == dynamics::slow ? goal.deadline : 0;
         const auto planes = make_tangents(band, goal, round % 2 == 0 ? 0.1 : 1e-6);
         const std::vector<double> origin = shares(channels);
         tangent plane;
@@ -143,10 +150,10 @@ BOOST_AUTO_TEST_CASE(a_plane_is_above_the_merit_wherever_it_was_made)
 // The proof starts from a poor policy, so a box that was wrongly dropped would show.
 BOOST_AUTO_TEST_CASE(the_bound_is_never_above_a_fine_grid_s_best)
 {
-    for (int round = 0; round < 120; round++) {
+    for (int round = 0; round < 150; round++) {
         const int channels = 2 + round / kinds % 3;
         const auto band = model(round % kinds, channels);
-        const aim goal = wanted(round / kinds + round, round % kinds, channels);
+        const aim goal = wanted(round / kinds + round, channels);
         const bool is_slow = band.kind() == dynamics::slow;
         const double gap = round % 2 == 0 ? 1e-4 : 1e-2;
         const double least = grid_best(
@@ -169,10 +176,10 @@ BOOST_AUTO_TEST_CASE(the_bound_is_never_above_a_fine_grid_s_best)
 
 BOOST_AUTO_TEST_CASE(the_bound_is_never_above_a_random_policy_or_the_search_s_best)
 {
-    for (int round = 0; round < 48; round++) {
+    for (int round = 0; round < 60; round++) {
         const int channels = round % kinds == 7 ? 4 : 5 + round / kinds;
         const auto band = model(round % kinds, channels);
-        const aim goal = wanted(round / kinds + round, round % kinds, channels);
+        const aim goal = wanted(round / kinds + round, channels);
         optimum_proof proof(band,
                             policy::uniform(channels),
                             1e-3,
@@ -230,6 +237,28 @@ BOOST_AUTO_TEST_CASE(other_models_get_a_bound_that_holds_and_no_more)
     const auto dead = channel_model::slow(3, { 0.5 }, { 0, 1 });
     BOOST_TEST(std::isinf(optimum_proof(dead, policy::uniform(3), 0.01).lower_bound()));
     BOOST_TEST(rejected([&] { policy::optimal(dead, 1.0, {}, 0, 0.34); }) == "min_p");
+}
+
+BOOST_AUTO_TEST_CASE(chains_of_any_kind_get_a_useful_bound)
+{
+    const auto gap = [](const channel_model& band, std::uint64_t deadline) {
+        optimum_proof proof(
+            band, policy::optimal(band, 1.0, {}, deadline), 1e-3, 1.0, deadline);
+        BOOST_TEST(!proof.refine(10.0));
+        return proof.gap();
+    };
+    const std::vector r{ 0.01, 1.0 };
+    const auto cycle = channel_model::markov_chains(
+        4, { { { 0.9, 0.1, 0 }, { 0, 0.9, 0.1 }, { 0.1, 0, 0.9 } } }, { 0, 0.1, 1 });
+    BOOST_TEST(gap(cycle, 0) < 0.1);
+    BOOST_TEST(gap(cycle, 10) < 0.1);
+    BOOST_TEST(gap(channel_model::markov(4, { 0.8 }, { 0.999 }, r), 10) < 0.2);
+    // The product is exact for single selection.
+    BOOST_TEST(gap(channel_model::markov(4, { 0.5 }, { -0.5 }, r), 0) < 1e-3);
+    // As a fit to a recording might be.
+    BOOST_TEST(gap(channel_model::markov(
+                       4, { 0.8, 0.8, 0.8, 0.1 }, { 0.99, 0.99, 0.99, -0.01 }, r),
+                   0) < 0.01);
 }
 
 BOOST_AUTO_TEST_CASE(a_deadline_s_gradient_matches_its_differences)

@@ -3,6 +3,7 @@
 
 import itertools
 import os
+import pathlib
 import pty
 import signal
 import subprocess
@@ -58,7 +59,12 @@ class Proofs(support.TestCase):
         self.assertEqual(process.returncode, 0)
 
     def test_a_model_with_no_close_bound_is_not_called_proved(self):
-        text = self.command("optimize --omega 0.99 --deadline 30 --gap 0.01").stdout
+        self.assertRegex(
+            self.command("optimize --omega 0.99 --deadline 30 --gap 0.01").stdout,
+            r"proved within \d\d\.?\d*% .* short of the 1% asked for",
+        )
+        pathlib.Path("t.csv").write_text("0,1\n" * 40 + "1,0\n" * 40 + "0,0\n" * 40)
+        text = self.command("optimize --trace t.csv --deadline 30 --gap 0.01").stdout
         self.assertIn("there is no close bound", text)
         self.assertNotIn("proved within", text)
         self.assertNotIn("--gap", self.command("optimize --omega -0.2").stdout)

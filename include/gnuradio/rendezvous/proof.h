@@ -9,9 +9,9 @@ namespace gr::rendezvous {
  * \brief Proves, by branch and bound, how near a blind policy is to the optimum.
  *
  * The value is the ETTR, or with a deadline P(TTR > deadline). The bound holds at every
- * moment, and does not depend on the number of cores. Slow models are covered,
- * and for the ETTR so are reversible Markov chains with no negative eigenvalue. Other
- * models get a bound that refine() does not raise.
+ * moment, and does not depend on the number of cores. It can come as close as is asked in
+ * slow models, and for the ETTR nearly so in reversible Markov chains with no negative
+ * eigenvalue. Other chains, deadlines in Markov models and traces get a looser bound.
  */
 class RENDEZVOUS_API optimum_proof
 {
