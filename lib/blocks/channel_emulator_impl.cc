@@ -96,7 +96,7 @@ public:
         required = { 0, 0 };
         if (!has_work(0) && !has_work(1) && d_band_slot.empty() && !d_failed &&
             !break_stall()) {
-            required[d_air.awaits_samples(0) ? 0 : 1] = 1;
+            required[awaited_input()] = 1;
         }
     }
 
@@ -156,6 +156,19 @@ private:
         const node_state& state = d_nodes[node];
         return state.queue.ended || !state.queue.plans.empty() || !state.slot.empty() ||
                d_air.can_render(node);
+    }
+
+    //! If both are awaited, either will do. A burst that has lost samples ends only when
+    //! the next comes, and that is not planned until the other node's earlier ones are
+    //! in.
+    int awaited_input() const
+    {
+        if (!d_air.awaits_samples(0)) {
+            return 1;
+        }
+        const buffer_reader_sptr second = detail()->input(1);
+        const gr::thread::scoped_lock lock(*second->mutex());
+        return d_air.awaits_samples(1) && second->items_available() > 0 ? 1 : 0;
     }
 
     //! The bursts that were inside other blocks at a restart are gone.

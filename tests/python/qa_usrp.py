@@ -62,7 +62,7 @@ class Hopping(UsrpTest):
             result = self.json(
                 f"{pair('snr=80')} --hop {hop} --r 1,1 --p 1,0,0 --peer-p 0,1,0 "
                 f"--trials 10 --max-slots 10 --record {hop}",
-                notes=": recorded ",
+                notes=": recorded |no channel is used by both",
             )
             self.assertEqual(result["censored"], 10)
         # The leak is strong enough to decode, or this test would show nothing.

@@ -42,15 +42,17 @@ def without_tags():
 
 
 class Dropping(gr.basic_block):
-    """Loses one stretch of samples, and keeps the tags on the others."""
+    """Once it is open, loses one stretch of samples, and keeps the tags on the others."""
 
-    def __init__(self, first, count):
+    def __init__(self, first, count, is_open=lambda: True):
         super().__init__("dropping", [np.complex64], [np.complex64])
         support.keep_alive(self)
         self.set_tag_propagation_policy(gr.TPP_DONT)
-        self.first, self.count = first, count
+        self.first, self.count, self.is_open = first, count, is_open
 
     def general_work(self, inputs, outputs):
+        if not self.is_open():
+            return 0
         at, count = self.nitems_read(0), min(len(inputs[0]), len(outputs[0]))
         if self.first <= at < self.first + self.count:
             self.consume_each(min(count, self.first + self.count - at))
@@ -295,6 +297,24 @@ class Wiring(support.TestCase):
             clean = [trial for trial in trials if "faults" not in trial]
             self.assertEqual(clean, [expected[trial["trial"]] for trial in clean])
             self.assertIn(len(clean), (98, 99))
+
+    def test_a_burst_cut_short_does_not_stall_while_the_other_node_s_are_late(self):
+        """The last burst of the first lead is cut, and has all come before any of the other's."""
+        for cut in (0, 1):
+
+            def has_all_come():
+                taken = flowgraph.emulator.nitems_read(cut)
+                return len(planned.messages) >= 5 and taken >= 5 * 804 - 400
+
+            lossy = [Dropping(4 * 804 + 9, 400), Dropping(0, 0, has_all_come)]
+            on_tx = iter(reversed(lossy) if cut else lossy).__next__
+            flowgraph = Bench(on_tx, trials=10, lead_slots=5)
+            planned = self.listen(flowgraph, flowgraph.emulator, "slots")
+            events = self.listen(flowgraph, flowgraph.nodes[0], "events")
+            self.start(flowgraph)
+            events.wait_for(trials_seen(10))
+            flowgraph.wait()
+            self.assertEqual(flowgraph.trials()[-1], self.expected(10)[-1])
 
     def test_a_restart_with_no_tags_to_go_by_marks_all_later_trials(self):
         trials = self.restart_often(Bench(on_rx=without_tags, max_slots=50), 1)
