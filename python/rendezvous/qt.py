@@ -184,9 +184,9 @@ class dashboard(gr.basic_block):
         top = max([mean for _, mean in means[len(means) // 10 :]] + [ettr] * math.isfinite(ettr))
         self._trend.set(xlim=(0, max(20, 1.05 * summary["trials"])), ylim=(0, 1.3 * top))
         against = "" if math.isnan(ettr) else f" against ETTR {ettr:.2f}"
-        ends = [summary.get(key) for key in ("r_factor_low", "r_factor_high")]
-        is_known = all(isinstance(end, float) for end in ends)
-        factor = "; r is {:.2f} to {:.2f} of the model's".format(*ends) if is_known else ""
+        low, high = summary.get("r_factor_low"), summary.get("r_factor_high")
+        is_known = isinstance(low, float) and isinstance(high, float)
+        factor = f"; r is {low:.2f} to {high:.2f} of the model's" if is_known else ""
         self._trend.set_title(
             f"Mean TTR {summary['mean_ttr']:.2f}{against} after {summary['trials']:,} trials: "
             f"{summary['verdict']}{factor}",
