@@ -110,6 +110,7 @@ class Tables(support.TestCase):
             ("1,x\n0,1\n", ["line 1"]),
             ("0,1\n,1\n", ["line 2"]),
             (",1,0\n0,1,1\n1,0,0\n", ["line 1, column 1"]),
+            ("a,b,c\n,0,1\n0,1,1\n1,0,0\n", ["line 2, column 1"]),
             ("a,b\n#DIV/0!,1\n0,1\n", ["line 2"]),
             ("a,b\nabout 1,1\n0,1\n", ["line 2"]),
             ("a,b,c\n0,1,\n1,1,\n", ["line 2", "column 3"]),

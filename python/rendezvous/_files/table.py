@@ -107,9 +107,12 @@ class Table:
         if is_datum(row[0]):
             ordinary = all(map(self._is_value, below)) and not all(map(self._is_value, row))
             return not has_header and ordinary and _rises(row, 2) and len(row) == len(below)
-        if row[0] and _INDEX_TITLE.fullmatch(row[0]) or row[:3] == ["", "0", "1"]:
+        if row[0] and _INDEX_TITLE.fullmatch(row[0]):
             return True
         column = self._column(0, k + 1)
+        # As pandas numbers columns. Under a header, and with no index, a cell is missing.
+        if row[:3] == ["", "0", "1"]:
+            return not (has_header and all(map(self._is_value, column)))
         return not has_header and (_rises(column, 3) or self._counts(column, row[0]))
 
     def _counts(self, column: list[str], title: str) -> bool:
