@@ -2,7 +2,7 @@
 # The objects are kept apart so that tests and benchmarks can reach the internal classes.
 add_library(rendezvous_objects OBJECT)
 foreach(directory analysis blocks emulation experiment hopping link log messages model phy radio
-        search simulation)
+        search simulation survey)
     file(GLOB sources CONFIGURE_DEPENDS ${directory}/*.cc)
     target_sources(rendezvous_objects PRIVATE ${sources})
     set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${directory})
@@ -11,7 +11,8 @@ set_target_properties(rendezvous_objects PROPERTIES UNITY_BUILD_MODE GROUP)
 target_compile_definitions(rendezvous_objects
     PRIVATE gnuradio_rendezvous_EXPORTS RENDEZVOUS_VERSION="${PROJECT_VERSION}")
 target_include_directories(rendezvous_objects PUBLIC . ${PROJECT_SOURCE_DIR}/include)
-target_include_directories(rendezvous_objects SYSTEM PUBLIC ${RANDOM123_INCLUDE_DIR})
+target_include_directories(rendezvous_objects SYSTEM PUBLIC ${RANDOM123_INCLUDE_DIR}
+    ${FAST_FLOAT_INCLUDE_DIR})
 target_link_libraries(rendezvous_objects
     PUBLIC gnuradio::gnuradio-runtime gnuradio::gnuradio-fec gnuradio::gnuradio-fft
            Eigen3::Eigen PkgConfig::nlopt nlohmann_json::nlohmann_json)

@@ -13,7 +13,8 @@ pybind11_add_module(_bindings NO_EXTRAS
     bindings/policy.cc
     bindings/python_algorithm.cc
     bindings/samples.cc
-    bindings/settings.cc)
+    bindings/settings.cc
+    bindings/survey.cc)
 target_include_directories(_bindings PRIVATE ${PROJECT_SOURCE_DIR}/lib)
 target_compile_definitions(_bindings PRIVATE RENDEZVOUS_VERSION="${PROJECT_VERSION}")
 # Glue gains nothing from optimisation, which would double its compile time. Only a Python
@@ -21,7 +22,7 @@ target_compile_definitions(_bindings PRIVATE RENDEZVOUS_VERSION="${PROJECT_VERSI
 target_compile_options(_bindings PRIVATE -O1)
 set_source_files_properties(bindings/python_algorithm.cc PROPERTIES
     COMPILE_OPTIONS -O3 SKIP_UNITY_BUILD_INCLUSION ON)
-target_link_libraries(_bindings PRIVATE gnuradio-rendezvous)
+target_link_libraries(_bindings PRIVATE gnuradio-rendezvous Eigen3::Eigen)
 if(RENDEZVOUS_VIRTUAL_USRP)
     add_dependencies(_bindings virtual_usrp)
 endif()

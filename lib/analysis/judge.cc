@@ -16,6 +16,13 @@ namespace {
 //! With fewer meetings the test misses even a rate that is wrong by a factor of two.
 constexpr std::uint64_t least_meetings = 50;
 
+//! The same, for the number of trials that a survey is worth.
+constexpr std::uint64_t least_surveyed_trials = 30;
+
+//! The share of the verdict's level that goes on a survey's error. The survival
+//! probabilities err together, as all come from the same free shares.
+constexpr double survey_risk = verdict_level / 4;
+
 // The moments of min(TTR, max_slots) are the sums of S(t) and (2t + 1) S(t) over
 // t < max_slots. Far out S is smooth, and is interpolated geometrically between points
 // 3% apart.
@@ -79,7 +86,9 @@ judge::judge(const std::optional<forecast>& predicted, std::uint64_t max_slots)
         d_ettr = ttr.mean();
     }
     d_ettr_error = std::isfinite(ttr.mean()) ? ttr.standard_error() : 0.0;
-    d_checks_mean = !ttr.exact() && std::isfinite(ttr.mean()) && predicted->risk == 0.0;
+    d_surveyed_trials = predicted->surveyed_trials;
+    d_checks_mean = !ttr.exact() && std::isfinite(ttr.mean()) && predicted->risk == 0.0 &&
+                    d_surveyed_trials == 0;
     if (predicted->family) {
         d_scores = predicted->family->scores();
         d_family = d_scores.empty() ? nullptr : predicted->family;
@@ -93,9 +102,15 @@ judge::judge(const std::optional<forecast>& predicted, std::uint64_t max_slots)
                                    : slots;
     };
     const auto check_at = [&](std::uint64_t slots) {
-        d_checkpoints[slots] = { ttr.survival(slots),
-                                 { survival_limits(predicted->quickest, slots)[0],
-                                   survival_limits(predicted->slowest, slots)[1] } };
+        std::array limits{ survival_limits(predicted->quickest, slots)[0],
+                           survival_limits(predicted->slowest, slots)[1] };
+        for (std::size_t end = 0; d_surveyed_trials > 0 && end < 2; end++) {
+            limits.at(end) = binomial_interval(std::clamp(limits.at(end), 0.0, 1.0),
+                                               d_surveyed_trials,
+                                               survey_risk)
+                                 .at(end);
+        }
+        d_checkpoints[slots] = { ttr.survival(slots), limits };
     };
     const std::uint64_t last = known(max_slots);
     check_at(last);
@@ -108,7 +123,7 @@ judge::judge(const std::optional<forecast>& predicted, std::uint64_t max_slots)
         }
     }
     d_risk =
-        predicted->risk +
+        predicted->risk + (d_surveyed_trials > 0 ? survey_risk : 0.0) +
         (ttr.exact() ? 0.0
                      : ttr_estimate::risk * static_cast<double>(d_checkpoints.size()));
 }
@@ -278,11 +293,19 @@ void judge::give_verdict(const ttr_tally& tally,
     } else if (meetings < least_meetings) {
         reason << "a verdict needs " << least_meetings << " meetings, and there were "
                << meetings;
+    } else if (d_surveyed_trials > 0 && d_surveyed_trials < least_surveyed_trials) {
+        reason << "the survey is worth only " << d_surveyed_trials
+               << " trials, and a verdict needs " << least_surveyed_trials
+               << "; survey for longer";
     } else {
         result.verdict = verdict::agrees;
         reason << "the measured distribution fits the predicted one";
         if (tally.censored() > 0) {
             reason << " up to slot " << d_max_slots;
+        }
+        if (d_surveyed_trials > 0) {
+            reason << ", within the error of a survey that is worth " << d_surveyed_trials
+                   << " trials";
         }
     }
     result.reason = reason.str();

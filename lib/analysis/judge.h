@@ -13,6 +13,9 @@ struct forecast {
     ttr_distribution quickest = ttr;
     ttr_distribution slowest = ttr;
     double risk = 0.0; //!< that the truth lies outside the limits
+    //! If the model is a survey's, the number of trials that the survey is worth. Each
+    //! probability is then as uncertain as if it were measured in so many.
+    std::uint64_t surveyed_trials = 0;
     //! Where \c ttr is a formula.
     std::shared_ptr<const rate_family> family = {};
     //! For each independent measurement in the model: the families at the low and the
@@ -60,6 +63,7 @@ private:
     bool d_checks_mean = false; //!< against an estimate for a model that is known
     std::optional<double> d_ettr;
     double d_ettr_error = 0.0;
+    std::uint64_t d_surveyed_trials = 0;
     double d_risk = 0.0; //!< that a survival probability lies outside its limits
     std::shared_ptr<const rate_family> d_family;
     decltype(forecast::variants) d_variants;

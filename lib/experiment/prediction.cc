@@ -124,6 +124,25 @@ void add_variants(forecast& result,
     }
 }
 
+//! The channels' variances add, each by its share of the coincidences. 0 if the run is
+//! not compared with a survey.
+std::uint64_t surveyed_trials(const run_description& run)
+{
+    if (!run.reference || data_of(*run.reference).rho_trials.empty()) {
+        return 0;
+    }
+    const std::vector<double>& trials = data_of(*run.reference).rho_trials;
+    double weights = 0.0;
+    double variance = 0.0;
+    for (std::size_t k = 0; k < trials.size(); k++) {
+        const double weight =
+            run.nodes.front().hopping.p()[k] * run.nodes.back().hopping.p()[k];
+        weights += weight;
+        variance += weight / trials[k];
+    }
+    return weights > 0.0 ? std::llround(weights / variance) : 0;
+}
+
 //! What keeps any model from predicting the run; null if nothing does.
 const char* obstacle(const run_description& run)
 {
@@ -206,6 +225,7 @@ std::optional<forecast> predict(const run_description& run,
         return std::nullopt;
     }
     forecast result{ laws.front() };
+    result.surveyed_trials = surveyed_trials(run);
     if (result.ttr.exact()) {
         result.family = family_of(model->likeliest, run);
         add_variants(result, model->likeliest, run, probes);

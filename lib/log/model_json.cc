@@ -80,6 +80,17 @@ channel_model parse_states(const json& object)
         kind, channels, field<matrix>(object, "state_probs"), r);
 }
 
+channel_model parse_nodes(const json& object)
+{
+    const auto nodes = field<std::vector<json>>(object, "nodes");
+    if (nodes.size() != 2) {
+        reject("nodes", "must list two models");
+    }
+    return channel_model::paired(parse_states(nodes[0]),
+                                 parse_states(nodes[1]),
+                                 field<double>(object, "correlation"));
+}
+
 } // namespace
 
 json model_to_json(const channel_model& model)
@@ -90,6 +101,9 @@ json model_to_json(const channel_model& model)
                  { "r", data.r } };
     if (data.r_trials > 0) {
         object["r_trials"] = data.r_trials;
+    }
+    if (!data.rho_trials.empty()) {
+        object["rho_trials"] = shortened(data.rho_trials);
     }
     if (!data.nodes.empty()) {
         object["nodes"] = { model_to_json(data.nodes[0]), model_to_json(data.nodes[1]) };
@@ -119,16 +133,11 @@ json model_to_json(const channel_model& model)
 
 channel_model model_from_json(const json& object)
 {
-    if (has(object, "nodes")) {
-        const auto nodes = field<std::vector<json>>(object, "nodes");
-        if (nodes.size() != 2) {
-            reject("nodes", "must list two models");
-        }
-        return channel_model::paired(parse_states(nodes[0]),
-                                     parse_states(nodes[1]),
-                                     field<double>(object, "correlation"));
+    channel_model model =
+        has(object, "nodes") ? parse_nodes(object) : parse_states(object);
+    if (has(object, "rho_trials")) {
+        model = model.with_measured_rho(field<list>(object, "rho_trials"));
     }
-    const channel_model model = parse_states(object);
     return has(object, "r_trials")
                ? model.with_measured_r(model.r(), field<std::int64_t>(object, "r_trials"))
                : model;

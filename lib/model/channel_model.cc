@@ -193,6 +193,7 @@ channel_model::restricted_to(const std::vector<std::int64_t>& channels) const
     keep(data.table);
     keep(data.rho);
     keep(data.omega);
+    keep(data.rho_trials);
     std::for_each(data.components.begin(), data.components.end(), keep);
     for (channel_model& node : data.nodes) {
         node = node.restricted_to(channels);
@@ -216,6 +217,16 @@ channel_model channel_model::with_measured_r(const std::vector<double>& r,
     model_data data = *d_data;
     data.r = r;
     data.r_trials = trials;
+    return channel_model(std::move(data));
+}
+
+channel_model channel_model::with_measured_rho(const std::vector<double>& trials) const
+{
+    model_data data = *d_data;
+    data.rho_trials = per_channel("rho_trials", trials, channels());
+    for (const double count : trials) {
+        check_range("rho_trials", count, 1, 1e15);
+    }
     return channel_model(std::move(data));
 }
 

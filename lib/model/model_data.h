@@ -13,6 +13,7 @@ struct model_data {
     dynamics kind = dynamics::fast;
     std::vector<double> r;
     std::int64_t r_trials = 0;       //!< behind each r, if it was measured
+    std::vector<double> rho_trials;  //!< by channel, if the states were surveyed
     matrix marginals;                //!< [channel][state], stationary
     std::vector<matrix> transitions; //!< [channel][from][to], Markov models only
 

@@ -9,6 +9,7 @@
 #include <gnuradio/fft/window.h>
 #include <Eigen/Core>
 #include <numeric>
+#include <utility>
 
 namespace gr::rendezvous {
 
@@ -64,6 +65,11 @@ std::vector<float> power_meter::push(const gr_complex* samples, std::size_t coun
                        &window[d_filled],
                        d_transform->fft.get_inbuf() + d_filled,
                        std::multiplies<>());
+        for (std::size_t k = 0; k < taken; k++) {
+            d_repeats = samples[k] == d_last ? d_repeats + 1 : 0;
+            d_last = samples[k];
+            d_has_silence = d_has_silence || d_repeats >= silent_samples;
+        }
         samples += taken;
         count -= taken;
         d_filled = (d_filled + taken) % window.size();
@@ -80,6 +86,9 @@ std::vector<float> power_meter::push(const gr_complex* samples, std::size_t coun
 
 void power_meter::end_frame()
 {
+    if (std::exchange(d_has_silence, false)) {
+        return;
+    }
     auto& [fft, window, sums] = *d_transform;
     fft.execute();
     sums += Eigen::ArrayXcf::Map(fft.get_outbuf(), sums.size()).abs2();
@@ -94,7 +103,7 @@ void power_meter::end_step(std::vector<float>& rows)
         for (int bin = first; bin < first + count; bin++) {
             sum += sums[bin % sums.size()];
         }
-        rows.push_back(static_cast<float>(sum / d_frames));
+        rows.push_back(static_cast<float>(sum / std::max(d_frames, 1)));
     }
     sums.setZero();
     d_frames = 0;

@@ -22,13 +22,16 @@ public:
                 double step_samples);
 
     //! A row for each step that has ended, with 1 for full scale. A channel that is not
-    //! wholly in the stream has NaN.
+    //! wholly in the stream has NaN. Runs of one value, such as a recorder's padding, are
+    //! left out, and a step that holds nothing else has 0.
     std::vector<float> push(const gr_complex* samples, std::size_t count);
 
     std::size_t channels() const { return d_bins.size(); }
 
 private:
     struct transform;
+
+    static constexpr std::uint64_t silent_samples = 48;
 
     void end_frame();
     void end_step(std::vector<float>& rows);
@@ -39,6 +42,9 @@ private:
     double d_step_left;
     std::size_t d_filled = 0;
     int d_frames = 0; //!< in this step
+    gr_complex d_last;
+    std::uint64_t d_repeats = 0;
+    bool d_has_silence = false; //!< in this frame
 };
 
 } // namespace gr::rendezvous

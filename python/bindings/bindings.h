@@ -20,6 +20,7 @@ void bind_analysis(py::module_& module);
 void bind_measurement(py::module_& module);
 void bind_blocks(py::module_& module);
 void bind_samples(py::module_& module);
+void bind_survey(py::module_& module);
 
 using sample_array =
     py::array_t<std::complex<float>, py::array::c_style | py::array::forcecast>;

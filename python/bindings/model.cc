@@ -105,6 +105,14 @@ void bind_general_models(py::class_<channel_model>& bound)
              "trials"_a,
              "This model with an r measured in so many tries per state.")
         .def(
+            "with_measured_rho",
+            [](const channel_model& model, const channel_arg<double>& trials) {
+                return model.with_measured_rho(one_or_each(trials));
+            },
+            "trials"_a,
+            "This model as a survey's, worth so many independent readings of each "
+            "channel.")
+        .def(
             "with_dynamics",
             [](const channel_model& model, const std::string& kind) {
                 return model.with_dynamics(as_kind(kind));

@@ -63,4 +63,5 @@ PYBIND11_MODULE(_bindings, module)
     gr::rendezvous::bind_measurement(module);
     gr::rendezvous::bind_blocks(module);
     gr::rendezvous::bind_samples(module);
+    gr::rendezvous::bind_survey(module);
 }

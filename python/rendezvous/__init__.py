@@ -50,6 +50,7 @@ from ._plots.report import plot_log
 from ._plots.sweep import plot_sweep
 from ._settings.algorithms import algorithm
 from ._settings.plugins import load_plugin
+from ._survey.request import survey
 from ._usrp.radio import usrp_radio
 from ._usrp.virtual import enable_virtual_usrp
 
@@ -94,6 +95,7 @@ __all__ = [
     "simulation",
     "summarize_log",
     "summary",
+    "survey",
     "ttr_distribution",
     "ttr_logger",
     "u_to_p",

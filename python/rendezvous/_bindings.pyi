@@ -64,6 +64,7 @@ class channel_model:
     ) -> channel_model: ...
     def restricted_to(self, channels: _Wholes) -> channel_model: ...
     def with_measured_r(self, r: _Numbers, trials: int) -> channel_model: ...
+    def with_measured_rho(self, trials: float | _Numbers) -> channel_model: ...
     def with_dynamics(self, kind: str) -> channel_model: ...
     @property
     def channels(self) -> int: ...
@@ -540,6 +541,99 @@ class _beacon_lister:
 class _power_meter:
     def __init__(self, frequencies: Sequence[float], ratio: float, step_samples: float) -> None: ...
     def push(self, samples: _Samples) -> NDArray[np.float32]: ...
+
+_silence_db: float
+
+def _split_comment(line: str) -> tuple[str, str]: ...
+def _split_cells(text: str, delimiter: str) -> list[str]: ...
+def _parse_decibels(cell: str) -> float | None: ...
+
+class _power_spool:
+    channels: int
+    steps: int
+    def __init__(self, channels: int) -> None: ...
+    def add(self, levels: NDArray[np.float64]) -> None: ...
+    def read(self, first: int, end: int) -> NDArray[np.float64]: ...
+    def keep_only(self, lowest_db: float, highest_db: float) -> None: ...
+
+class _row_reader:
+    cut_last_line: bool
+    missing_cells: int
+    step_seconds: float | None
+    time_jumps: int
+    def push(self, text: str) -> None: ...
+    def finish(self) -> None: ...
+
+class _sweep_reader(_row_reader):
+    def ranges(self) -> list[tuple[float, float, int]]: ...
+    def channels(self, edges: Sequence[tuple[float, float]]) -> _power_spool: ...
+
+class _csv_sweep_reader(_sweep_reader):
+    cropped: bool
+    def __init__(self, delimiter: str, first_line: int) -> None: ...
+
+class _spectrum_reader(_sweep_reader):
+    def __init__(self, delimiter: str, first_line: int) -> None: ...
+
+class _table_reader(_row_reader):
+    def __init__(
+        self,
+        delimiter: str,
+        first_line: int,
+        width: int,
+        levels: Sequence[int],
+        key: int | None,
+        clocks: Sequence[int],
+        times: Sequence[tuple[int, float]],
+    ) -> None: ...
+    def keys(self) -> list[str]: ...
+    def channels(self, places: Sequence[int]) -> _power_spool: ...
+
+class _noise_estimate:
+    floor_db: float
+    threshold_db: float
+    lowest_db: float
+    highest_db: float
+    other: tuple[str, float] | None
+    def __init__(self, spool: _power_spool) -> None: ...
+
+class _occupancy:
+    readings: NDArray[np.float64]
+    level_sum: NDArray[np.float64]
+    free: NDArray[np.float64]
+    def __init__(self, spool: _power_spool, threshold_db: float, first: int, end: int) -> None: ...
+
+class _band_advice:
+    family: str
+    model: channel_model
+    best: policy
+    is_plain_optimum: bool
+    ettr_ci95: list[float]
+    two_state_ettr: float
+    trials: dict[str, dict[str, float]]
+
+class _band_fit:
+    fitted_steps: int
+    too_slow: bool
+    fitted: _occupancy
+    held: _occupancy
+    whole: _occupancy
+    rho: list[float]
+    omega: list[float]
+    rho_trials: list[float]
+    correlation_steps: list[float]
+    advice: _band_advice | None
+    held_back: list[float] | None
+    def __init__(
+        self,
+        spool: _power_spool,
+        threshold_db: float,
+        step_slots: float,
+        copies: int,
+        r: Sequence[float],
+        slot_efficiency: float,
+        min_p: float,
+    ) -> None: ...
 
 class _segment:
     @property

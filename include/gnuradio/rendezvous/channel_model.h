@@ -130,6 +130,13 @@ public:
     channel_model with_measured_r(const std::vector<double>& r,
                                   std::int64_t trials) const;
 
+    /*!
+     * This model as a survey's estimate of a band, worth \p trials independent readings
+     * of each channel. Where it predicts a run and is not imposed on it, the verdict then
+     * allows for the error of that survey.
+     */
+    channel_model with_measured_rho(const std::vector<double>& trials) const;
+
     //! The model as a log records it, and back.
     std::string to_json() const;
     static channel_model from_json(const std::string& text);

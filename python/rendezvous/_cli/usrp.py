@@ -7,7 +7,7 @@ import argparse
 
 from .._experiments.radio_plan import RadioPlan
 from .._experiments.radio_run import RadioExperiment
-from .._experiments.replay import replay
+from .._experiments.replay import iq_hints, replay
 from .._settings import values
 from .._settings.options import Settings
 from .._text.formats import note, table
@@ -41,6 +41,8 @@ def _replay(name: str, settings: Settings) -> Result:
 def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
     if arguments.replay:
         return _replay(arguments.replay, settings)
+    if any(hint is not None for hint in iq_hints(settings)):
+        raise ValueError("--iq-format, --iq-rate and --iq-freq describe the file of --replay")
     if arguments.dry_run:
         return describe_plan(RadioPlan(settings))
     experiment = RadioExperiment(settings, arguments.args or [])
@@ -81,7 +83,7 @@ def _add_arguments(parser: argparse.ArgumentParser) -> None:
         help="transmit for a few seconds to check the radios, in place of the experiment",
     )
     parser.add_argument("--record", metavar="NAME", help="record the receive stream as SigMF")
-    parser.add_argument("--replay", metavar="FILE", help="list the beacons in a SigMF recording")
+    parser.add_argument("--replay", metavar="FILE", help="list the beacons in SigMF, WAV or raw IQ")
     add_check(parser)
     add_overwrite(parser)
 
@@ -99,6 +101,7 @@ COMMAND = Command(
         "node",
         "receiver",
         "device",
+        "recording",
     ),
     _run,
     _add_arguments,

@@ -7,8 +7,9 @@ import re
 from typing import Any
 
 from .. import _bindings as rv
+from .._files.iq_recording import IqHints
 from .._settings.options import Settings
-from .._settings.values import STATE_FIELDS, gain
+from .._settings.values import RECORDING_KEYS, STATE_FIELDS, gain
 from .calibration import calibrate, calibration
 from .experiment import clock_settings, node_settings
 from .interferer import interferer_samples
@@ -31,9 +32,12 @@ def _state(keys: dict[str, Any], settings: Settings) -> rv.physical_state:
     if "recording" in keys:
         fields.setdefault("interferer", "recording")
         fields["recording_name"], fields["recording"] = interferer_samples(
-            keys["recording"], settings["sample_rate"], keys.get("offset", 0.0)
+            keys["recording"],
+            IqHints(keys.get("format"), keys.get("rate")),
+            settings["sample_rate"],
+            keys.get("offset", 0.0),
         )
-    elif "offset" in keys or re.search(r"^recording$|[./]", keys.get("interferer", "")):
+    elif keys.keys() & RECORDING_KEYS or re.search(r"^recording$|[./]", keys.get("interferer", "")):
         raise ValueError("a recorded interferer needs recording=FILE")
     return rv.physical_state(snr_db=settings["snr"]).replace(**fields)
 

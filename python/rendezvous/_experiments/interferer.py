@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Cuts an emulated interferer out of a SigMF recording."""
+"""Cuts an emulated interferer out of a recording."""
 
 from __future__ import annotations
 
@@ -11,15 +11,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _bindings as rv
+from .._files.iq_file import read_iq_file
+from .._files.iq_recording import IqHints
 from .._text.formats import note_once
-from .replay import open_recording, rate_ratio
+from .replay import rate_ratio, say_problems
+
+_KEYS = "format=", "rate="
 
 
 @functools.lru_cache(maxsize=16)
 def _cut(
-    name: str, rate: float, offset: float, _version: object
+    name: str, hints: IqHints, rate: float, offset: float, _version: object
 ) -> tuple[str, NDArray[np.complex64]]:
-    recording = open_recording(name)
+    recording = read_iq_file(name, hints, _KEYS)
+    say_problems(recording.problems)
     ratio = rate_ratio(recording, rate, 1 / rv._max_rate_ratio)
     if abs(offset) > max(0.0, recording.sample_rate - rate) / 2:
         raise ValueError(f"an offset of {offset:g} Hz puts the channel outside {recording.path}")
@@ -39,11 +44,15 @@ def _cut(
         if count > most:
             note_once(f"only the first {most / rate:.3g} s of {recording.path} are played")
             break
+    say_problems(recording.clipping())
     cut = np.concatenate([*parts, cutter.flush()])[:most]
     digest = hashlib.sha256(cut.tobytes()).hexdigest()[:12]
     return f"{os.path.basename(recording.path)} ({digest})", cut
 
 
-def interferer_samples(name: str, rate: float, offset: float) -> tuple[str, NDArray[np.complex64]]:
+def interferer_samples(
+    name: str, hints: IqHints, rate: float, offset: float
+) -> tuple[str, NDArray[np.complex64]]:
     """A name for the log, and the recording's first channel `offset` Hz from its centre."""
-    return _cut(name, rate, offset, tuple(open_recording(name).version()))
+    files = map(os.stat, read_iq_file(name, hints, _KEYS).files)
+    return _cut(name, hints, rate, offset, tuple((s.st_size, s.st_mtime_ns) for s in files))

@@ -3,6 +3,11 @@
 
 from __future__ import annotations
 
+import json
+
+import numpy as np
+from numpy.typing import NDArray
+
 from .. import _bindings as rv
 from .._files.state_tables import StateTable
 from .._settings.options import OPTIONS, Settings
@@ -60,6 +65,8 @@ def _state_table(settings: Settings, name: str) -> StateTable:
     if settings["busy"] and len(r) != 2:
         raise ValueError("busy: is for files of two states")
     table = StateTable(settings[name], len(r), settings["busy"])
+    for warning in table.warnings:
+        note_once(f"warning: {warning}")
     if table.says_busy and "busy" not in settings and r[0] < r[-1]:
         note_once(
             f"warning: the header of {settings[name]} suggests that 1 means busy, but 1 is read as "
@@ -74,6 +81,13 @@ def _from_trace(settings: Settings, r: list[float]) -> rv.channel_model:
         return rv.channel_model.fit_markov(states, r)
     model = rv.channel_model.trace(states, r)
     return model.with_dynamics(settings["model"]) if "model" in settings else model
+
+
+def recorded_states(model: rv.channel_model) -> NDArray[np.uint8]:
+    """The rows of a trace, or of joint states."""
+    digits = np.frombuffer(json.loads(model.to_json())["states"].encode(), np.uint8)
+    states = np.where(digits < ord("a"), digits - ord("0"), digits - (ord("a") - 10))
+    return states.reshape(-1, model.channels)
 
 
 def _states(settings: Settings) -> rv.channel_model:
@@ -125,6 +139,8 @@ def make_model(settings: Settings) -> rv.channel_model:
         model = rv.channel_model.paired(model, peer[0], settings["correlation"] or 0.0)
     if "channels" in settings and settings["channels"] != model.channels:
         raise ValueError(f"channels: is {settings['channels']}, but the file has {model.channels}")
+    if "rho_trials" in settings:
+        model = model.with_measured_rho(settings["rho_trials"])
     if "r_trials" in settings:
         return model.with_measured_r(model.r, settings["r_trials"])
     return model

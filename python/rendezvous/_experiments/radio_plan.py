@@ -12,6 +12,7 @@ from .. import _bindings as rv
 from .._settings.options import GROUPS, Settings
 from .._usrp.limits import default_lead_slots, least_guard_samples
 from .experiment import Experiment
+from .models import recorded_states
 
 _DEFAULT_TRIALS = 200
 # The nodes repeat their reports of a trial for this long, and react twice.
@@ -49,9 +50,14 @@ def _mean_up_to(ttr: rv.ttr_distribution, cut_off: int) -> float:
 
 def _memory_slots(model: rv.channel_model, p: list[float]) -> float:
     """Three correlation times of the slowest channel in use, after which 5% is left."""
-    if model.kind != "markov":
+    if model.kind in ("fast", "slow"):
         return 0.0 if model.kind == "fast" else math.inf
     form = json.loads(model.to_json())
+    if model.kind == "trace":
+        chances = np.array(model.r)[recorded_states(model)] @ np.square(p)
+        spectrum = abs(np.fft.rfft(chances - chances.mean())) ** 2
+        covariance = np.fft.irfft(spectrum, max(len(chances), 2))
+        return float(np.argmax(covariance <= 0.05 * covariance[0] + 1e-12))
     if "nodes" in form:
         return max(
             _memory_slots(rv.channel_model.from_json(json.dumps(own)), p) for own in form["nodes"]

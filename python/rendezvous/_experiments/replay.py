@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Lists the beacons in a SigMF recording."""
+"""Lists the beacons in a recording."""
 
 from __future__ import annotations
 
@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _bindings as rv
-from .._files.sigmf import SigmfRecording
+from .._files.iq_file import read_iq_file
+from .._files.iq_recording import IqHints, IqRecording
 from .._settings.options import Settings
 from .._text.formats import note_once
 from .radio_plan import channel_frequencies
@@ -21,25 +22,27 @@ _WIDEST_RATIO = 64
 _SAME_BEACON_SAMPLES = 128
 
 
-def open_recording(name: str) -> SigmfRecording:
-    recording = SigmfRecording(name)
-    for problem in recording.problems:
+def iq_hints(settings: Settings) -> IqHints:
+    return IqHints(settings["iq_format"], settings["iq_rate"], settings["iq_freq"])
+
+
+def say_problems(problems: list[str]) -> None:
+    for problem in problems:
         note_once(f"warning: {problem}")
-    return recording
 
 
-def rate_ratio(recording: SigmfRecording, link_rate: float, least: float) -> float:
+def rate_ratio(recording: IqRecording, link_rate: float, least: float) -> float:
     ratio = recording.sample_rate / link_rate
     if not least * (1 - 1e-9) <= ratio <= rv._max_rate_ratio:
         relation = "below" if ratio < 1 else f"over {rv._max_rate_ratio:,.0f} times"
         raise ValueError(
-            f"{recording.path}: its core:sample_rate, {recording.sample_rate:g}, is {relation} the "
+            f"{recording.path}: its sample rate, {recording.sample_rate:g}, is {relation} the "
             f"link's, {link_rate:g}; give the link's with --sample-rate"
         )
     return 1.0 if math.isclose(ratio, 1) else ratio
 
 
-def room_about_centre(recording: SigmfRecording, link_rate: float) -> float:
+def room_about_centre(recording: IqRecording, link_rate: float) -> float:
     """How far from the recording's centre a channel can be, in Hz."""
     return (recording.sample_rate - rv._beacon_bandwidth * link_rate) / 2
 
@@ -49,7 +52,7 @@ class _Search:
 
     def __init__(
         self,
-        recording: SigmfRecording,
+        recording: IqRecording,
         stream: int,
         rate: float,
         receiver: str,
@@ -85,7 +88,7 @@ class _Search:
 
 
 def _places(
-    recording: SigmfRecording, settings: Settings, rate: float
+    recording: IqRecording, settings: Settings, rate: float
 ) -> tuple[list[dict[str, float]], str]:
     """Where to search, as keywords of _Search, and in words."""
     ratio, room = rate_ratio(recording, rate, 1), room_about_centre(recording, rate)
@@ -94,7 +97,7 @@ def _places(
     if "freq" in settings:
         centres = {capture.frequency for capture in recording.captures}
         if None in centres:
-            raise ValueError(f"freq: {recording.path} has no core:frequency to place it by")
+            raise ValueError(f"freq: needs the frequency of {recording.path}; give --iq-freq")
         planned = channel_frequencies(settings, settings["channels"] or 4)
         inside = [hz for hz in planned if any(abs(hz - (c or 0)) <= room for c in centres)]
         if not inside:
@@ -126,7 +129,10 @@ def _distinct(beacons: list[dict[str, Any]], rate: float) -> list[dict[str, Any]
 
 def replay(name: str, settings: Settings) -> tuple[list[dict[str, Any]], str]:
     """The beacons, and where they were looked for."""
-    recording = open_recording(name)
+    recording = read_iq_file(name, iq_hints(settings))
+    say_problems(recording.problems)
+    if recording.gaps:
+        note_once(f"warning: times leave out the {recording.gaps:,} gaps between the captures")
     own_rate, rate = recording.sample_rate, settings["sample_rate"]
     # Unless it is given, the link's rate may be the default one or the recording's.
     guessing = "sample_rate" not in settings
@@ -144,6 +150,7 @@ def replay(name: str, settings: Settings) -> tuple[list[dict[str, Any]], str]:
     for centre, samples in recording.chunks():
         for search in searches:
             search.push(centre, samples)
+    say_problems(recording.clipping())
     found = [beacon for search in searches for beacon in search.finish()]
     if not found and not recording.recorder.startswith("gr-rendezvous"):
         rate_ratio(recording, settings["sample_rate"], 1)

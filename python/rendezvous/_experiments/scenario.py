@@ -17,6 +17,7 @@ from .._files.sweep_grid import axes_from, read_axes
 from .._files.sweep_table import SweepTable
 from .._settings.keywords import parse_keywords
 from .._settings.options import Settings
+from .._text.formats import note_once
 from .._usrp.errors import releasing_devices
 from .emulation import emulator_settings
 from .experiment import Experiment
@@ -98,7 +99,10 @@ def read_trace(path: Path, busy: int = 0) -> np.ndarray[Any, Any]:
 
     With `busy=1`, for a file in which 1 means occupied, 0 and 1 are swapped.
     """
-    return np.array(StateTable(os.fsdecode(path), _MAX_STATES, busy).trace())
+    table = StateTable(os.fsdecode(path), _MAX_STATES, busy)
+    for warning in table.warnings:
+        note_once(f"warning: {warning}")
+    return np.array(table.trace())
 
 
 def _loaded(experiment: scenario | Path) -> scenario:

@@ -3,17 +3,18 @@
 
 from __future__ import annotations
 
-import csv
 import itertools
 import re
-from typing import Iterator
+from typing import Iterable, Iterator
 
-from .text_file import read_lines, split_comment
+from .. import _bindings as rv
+from .text_file import read_blocks
 
 Row = tuple[int, list[str]]  # with its line number
 
 _PREVIEW_ROWS = 1000
 _PREVIEW_CHARACTERS = 2**21
+_PREVIEW_BLOCKS = 512
 _NUMBER = re.compile(r"[-+\N{MINUS SIGN}]?([\d.,]*\d[\d.,]*(e[-+]?\d+)?%?|nan|inf)", re.IGNORECASE)
 _CLOCK = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}([ T]\d.*)?|(\w[\w ,.-]{4,30} )?\d\d?:\d\d.*")
 BOOLEANS = {"true": 1, "false": 0}
@@ -33,17 +34,18 @@ def is_datum(cell: str) -> bool:
 
 
 class Cells:
-    """The rows that are not blank or comments. They can be gone through once."""
+    """The rows that are not blank or comments. They, or the text, can be gone through once."""
 
     def __init__(
         self, path: str, limit_mib: int | None = None, decimal_commas: bool = True
     ) -> None:
         self.path, self._decimal_commas = path, decimal_commas
-        self.ends_in_mid_line = False  # known once the last row has been read
-        self._comments: list[str] = []
-        self._rest = self._lines(limit_mib)
-        first, size = [], 0
-        for entry in self._rest:
+        self.comments: list[str] = []  # above the first row
+        self._blocks = read_blocks(path, limit_mib)
+        self._start: list[str] = []
+        first: list[tuple[int, str]] = []
+        size = 0
+        for entry in self._lines(self._kept_blocks()):
             first.append(entry)
             size += len(entry[1])
             if len(first) == _PREVIEW_ROWS or (size > _PREVIEW_CHARACTERS and len(first) > 8):
@@ -51,41 +53,52 @@ class Cells:
         # Titles and headers may hold any punctuation, so a row of data shows the delimiter.
         data = re.compile(r'[\s"]*([-+\N{MINUS SIGN}]?\.?\d|true|false)', re.IGNORECASE)
         sample = next((line for _, line in reversed(first) if data.match(line)), "")
-        self._delimiter = next((mark for mark in ";\t|," if mark in sample), " ")
-        self.preview = [(number, self._split(number, line)) for number, line in first]
+        sample = re.sub(r'"[^"]*"', "", sample or (first[-1][1] if first else ""))
+        self.delimiter = next((mark for mark in ";\t|," if mark in sample), " ")
+        self.preview = [(number, self._split(line)) for number, line in first]
 
-    def _lines(self, limit_mib: int | None) -> Iterator[tuple[int, str]]:
+    def _kept_blocks(self) -> Iterator[str]:
+        for block in self._blocks:
+            self._start.append(block)
+            if len(self._start) > _PREVIEW_BLOCKS:
+                raise ValueError(f"{self.path}: begins with too many comments or blank lines")
+            yield block
+
+    def _lines(self, blocks: Iterable[str]) -> Iterator[tuple[int, str]]:
+        lines = (line for block in blocks for line in block.removesuffix("\n").split("\n"))
         begun = False
-        for number, line in enumerate(read_lines(self.path, limit_mib), 1):
-            text, comment = split_comment(line)
-            if text.strip(" \t,;|\x1a\n"):
+        for number, line in enumerate(lines, 1):
+            text, comment = rv._split_comment(line)
+            if text:
                 begun = True
-                self.ends_in_mid_line = not line.endswith("\n")
                 yield number, text
-            elif comment.strip() and not begun:
-                self._comments = [comment]
+            elif comment and not begun:
+                self.comments = [*self.comments[-9:], comment]
 
-    def _split(self, number: int, line: str) -> list[str]:
-        if '"' in line:
-            try:
-                cells = next(
-                    csv.reader([line.rstrip()], delimiter=self._delimiter, skipinitialspace=True)
-                )
-            except csv.Error as error:
-                raise ValueError(f"{self.place(number)}: {error}") from None
-        else:
-            cells = line.split(None if self._delimiter == " " else self._delimiter)
-        if self._delimiter == "," or not self._decimal_commas:
-            return [cell.strip() for cell in cells]
-        return [cell.strip().replace(",", ".") for cell in cells]
+    def _split(self, line: str) -> list[str]:
+        if self.delimiter != "," and self._decimal_commas:
+            line = line.replace(",", ".")
+        return [cell.strip() for cell in rv._split_cells(line, self.delimiter)]
 
     def opening_comment(self) -> list[str]:
         """The last comment above the first row, as cells. NumPy writes its header there."""
-        return self._split(1, self._comments[0].replace('"', "")) if self._comments else []
+        return self._split(self.comments[-1].replace('"', "")) if self.comments else []
+
+    def text(self) -> Iterator[str]:
+        """All of it, in blocks of whole lines."""
+        return itertools.chain(self._start, self._blocks)
 
     def rows(self, skipped: int = 0) -> Iterator[Row]:
-        rest = ((number, self._split(number, line)) for number, line in self._rest)
-        return itertools.chain(self.preview[skipped:], rest)
+        lines = itertools.islice(self._lines(self.text()), skipped, None)
+        return ((number, self._split(line)) for number, line in lines)
+
+    def feed(self, reader: rv._row_reader) -> None:
+        """Gives the text to one of the library's parsers."""
+        for block in itertools.chain(self.text(), [""]):
+            try:
+                reader.push(block) if block else reader.finish()
+            except ValueError as error:
+                raise ValueError(f"{self.path}, {error}") from None
 
     def place(self, number: int, column: int | None = None) -> str:
         """`column` counts from 0."""

@@ -3,38 +3,53 @@
 
 from __future__ import annotations
 
-import contextlib
-import itertools
-import math
 import re
-from typing import Iterator
+import statistics
+from typing import Sequence
 
-import numpy as np
-from numpy.typing import NDArray
-
+from .. import _bindings as rv
 from .cells import BOOLEANS, Cells, is_clock
-from .decibels import MAX_DB, read_decibels
-from .step_clock import StepClock, clock_seconds
+from .power_sweep import LEAST_HZ
 from .table import Table, is_time_title
 
 _MAX_CHANNELS = 4096
-_BLOCK_VALUES = 2**16
 _POWER_TITLE = re.compile(r"rssi|power|level|(?<![a-z])db", re.IGNORECASE)
+_OTHER_TITLE = re.compile(
+    r"(lat|lon|lng|alt|temp|gain|lqi|snr|batt|speed|count|seq|noise.?floor)[a-z]*([ _(\[].*)?", re.I
+)
 _SECONDS_TITLE = re.compile(r"(?<![a-z])(s|secs?|seconds?)(?![a-z])", re.IGNORECASE)
-_CHANNEL_TITLE = re.compile(r"(ch|chan|channel|freq|frequency)(\W*[_(\[ ][a-z\W]*)?", re.IGNORECASE)
+_FREQUENCY_TITLE = re.compile(r"((cent(er|re).?)?freq(uency)?|f)(\W*[_(\[ ][a-z\W]*)?|[kmg]?hz", re.I)
+_CHANNEL_TITLE = re.compile(r"(ch|chan|channel)(\W*[_(\[ ][a-z\W]*)?", re.IGNORECASE)
+_BARE_NUMBER = re.compile(r"((f|freq|rssi)[ _]?)?\d+\.?\d*", re.IGNORECASE)
 # The years 2000 to 2099, as a spreadsheet counts days; and a minute in days.
 _DATE_SERIALS, _SERIAL_STEP = (36526, 73051), 1 / 1440
 _PREFIXES = {"": 1.0, "k": 1e3, "m": 1e6, "g": 1e9}
+# Wi-Fi numbers its channels up to this.
+_HIGHEST_CHANNEL_NUMBER = 233
+
+
+def _number(name: str) -> float | None:
+    number = re.search(r"\d+\.?\d*(e\+?\d\d?)?", name.lower())
+    return float(number[0]) if number else None
 
 
 def _frequency(name: str, title: str = "") -> float | None:
     """From the likes of 2412 MHz and 2.412e9. A small bare number is a channel's."""
-    number = re.search(r"\d+\.?\d*(e\+?\d\d?)?", name.lower())
     unit = re.search(r"([kmg]?)hz", f"{name} {title}".lower())
-    if not number:
+    hz = (_number(name) or 0) * (_PREFIXES[unit[1]] if unit else 1)
+    return hz if LEAST_HZ <= hz <= 1e12 else None
+
+
+def _guessed_unit(names: Sequence[str], title: str) -> str | None:
+    """For frequencies that are written without one."""
+    if not all(map(_BARE_NUMBER.fullmatch, names)):
         return None
-    hz = float(number[0]) * (_PREFIXES[unit[1]] if unit else 1)
-    return hz if 1e5 <= hz <= 1e12 else None
+    numbers = [_number(name) or 0 for name in names]
+    has_fractions = any(number % 1 for number in numbers)
+    if has_fractions and max(numbers) < 7:
+        return "GHz"
+    is_frequency = has_fractions or bool(_FREQUENCY_TITLE.fullmatch(title))
+    return "MHz" if min(numbers) > (20 if is_frequency else _HIGHEST_CHANNEL_NUMBER) else None
 
 
 def _time_unit(title: str, first: str) -> float:
@@ -47,38 +62,117 @@ def _time_unit(title: str, first: str) -> float:
 
 
 class RssiTable:
-    """`names` and `frequencies` are by channel; the latter is None unless all are known."""
+    """Reads the whole file, and says in `warnings` what it guessed or left out."""
 
     def __init__(self, file: Cells) -> None:
         self._file = file
-        self.clock = StepClock()
+        self.warnings: list[str] = []
         self._table = table = Table(file, lambda cell: cell.startswith(("-", "\N{MINUS SIGN}")))
-        titles = table.titles
-        self._keys = [k for k, title in enumerate(titles) if _CHANNEL_TITLE.fullmatch(title)]
-        self._keys = self._keys if len(self._keys) == 1 and len(titles) > 1 else []
-        columns = [k for k in table.columns if k not in self._keys]
-        self._columns = [k for k in columns if _POWER_TITLE.search(titles[k])] or columns
-        self._bare_time = math.nan  # the latest, if no unit is named
-        self._rows = self._read()
-        self._check_levels()
-        if self._keys:
-            self.names = self._channels_in_rows()
-        else:
-            self.names = [titles[k] for k in self._columns]
-        if len(self.names) > _MAX_CHANNELS:
-            raise ValueError(f"{file.path}: has more than the limit of {_MAX_CHANNELS:,} channels")
-        key_title = titles[self._keys[0]] if self._keys else ""
-        found = [hz for name in self.names if (hz := _frequency(name, key_title))]
-        self.frequencies = found if len(set(found)) == len(self.names) else None
+        self._key = key = self._key_column()
+        clocks, times = self._time_columns()
+        levels = self._level_columns({key, *clocks, *dict(times)})
+        self._check_levels(levels)
+        self.first_line = table.first_line
+        self.reader = rv._table_reader(
+            file.delimiter, table.first_line, len(table.titles), levels, key, clocks, times
+        )
+        file.feed(self.reader)
+        keys = self.reader.keys()
+        self.names = [table.titles[k] for k in levels] if key is None else keys
+        if len(levels) == 1 and all(re.fullmatch(r"\d+\.?\d*", name) for name in keys):
+            self.names = sorted(keys, key=float) or self.names
+        places = {name: place for place, name in enumerate(self.names)}
+        try:
+            self.spool = self.reader.channels([places[name] for name in keys])
+        except ValueError as error:
+            raise ValueError(f"{file.path}, {error}") from None
+        if not clocks and times:
+            self._check_dates(*times[0])
 
-    def may_have_dates(self) -> bool:
-        """Whether what has been read as seconds looks like a spreadsheet's count of days."""
-        step, (first, last) = self.clock.step_seconds(), _DATE_SERIALS
-        return bool(step and step <= 1.01 * _SERIAL_STEP and first <= self._bare_time < last)
+    def _values(self, column: int) -> list[float]:
+        numbers = map(rv._parse_decibels, self._table.cells(column))
+        return [number for number in numbers if number is not None and number == number]
 
-    def _check_levels(self) -> None:
+    def _key_column(self) -> int | None:
+        """That which says what channel a row is of."""
+        table, titles = self._table, self._table.titles
+        for pattern in (_FREQUENCY_TITLE, _CHANNEL_TITLE):
+            named = [k for k, title in enumerate(titles) if pattern.fullmatch(title)]
+            # A channel that is called f is no list of frequencies.
+            if len(named) == 1 < len(titles) and min(self._values(named[0]), default=0) >= 0:
+                return named[0]
+        first = self._values(0)
+        steps = [after - before for before, after in zip(first, first[1:])]
+        # Bins are evenly spaced, and further apart than the ticks of a clock.
+        is_axis = steps and 100 <= min(steps) > 0.9 * max(steps) and LEAST_HZ <= first[0] < 1e11
+        if is_axis and not titles[0] and len(titles) > 1:
+            self.warnings.append(
+                "column 1 has no title, and is read as frequencies, with a row for each; if it "
+                "holds times, title it time"
+            )
+            return 0
+        if len(table.columns) == 2 and not titles[table.columns[0]]:
+            keys, levels = map(self._values, table.columns)
+            if keys and levels and max(levels) < 0 <= min(keys) and 2 * len(set(keys)) <= len(keys):
+                self.warnings.append(
+                    f"{table.name(table.columns[0])} has no title, and is read as the channel of "
+                    "each row"
+                )
+                return table.columns[0]
+        return None
+
+    def _time_columns(self) -> tuple[list[int], list[tuple[int, float]]]:
+        """Those with dates and times of day; and those with numbers to add, with their units."""
+        table, titles = self._table, self._table.titles
+        clocks = [k for k in table.index if is_clock(table.cells(k)[0])]
+        timed = [
+            k
+            for k, title in enumerate(titles)
+            if is_time_title(title) and k not in clocks and min(self._values(k), default=-1) >= 0
+        ]
+        if clocks and ":" in "".join(table.cells(k)[0] for k in clocks):
+            # Some analysers give the rest of the second a column, as 475 or as .475.
+            for k in timed:
+                unit = 1.0 if max(self._values(k)) < 1 else _time_unit(titles[k], "")
+                if unit * max(self._values(k)) < 1:
+                    return clocks, [(k, unit)]
+            return clocks, []
+        timed = [k for k in timed if k in table.index]
+        for k in table.index if not timed else ():
+            numbers = self._values(k)
+            is_count = all(number % 1 == 0 and number < 1e9 for number in numbers)
+            if not titles[k] and k != self._key and not is_count:
+                self.warnings.append(f"{table.name(k)} has no title, and is read as the time")
+                timed = [k]
+                break
+        return [], [(k, _time_unit(titles[k], table.sample(k)[-1])) for k in timed[:1]]
+
+    def _level_columns(self, used: set[int | None]) -> list[int]:
+        table, titles = self._table, self._table.titles
+        columns = [k for k in table.columns if k not in used]
+        highest = {k: max(self._values(k), default=0) for k in columns}
+        is_in_dbm = bool(columns) and statistics.median_low(highest.values()) < -20
+        numbered = [k for k in columns if _frequency(titles[k]) or _BARE_NUMBER.fullmatch(titles[k])]
+        levels = [k for k in columns if not _OTHER_TITLE.fullmatch(titles[k])]
+        if 2 * len(numbered) > len(columns) > 2:
+            levels = numbered
+        elif titled := [k for k in levels if _POWER_TITLE.search(titles[k])]:
+            levels = titled
+        elif is_in_dbm:
+            levels = [k for k in levels if min(self._values(k), default=-1) < 0]
+        levels = levels or columns
+        unused = [k for k in range(len(titles)) if k not in used and k not in levels]
+        unused = [k for k in unused if any(table.cells(k)) or titles[k]]
+        if unused:
+            names = ", ".join(map(table.name, unused[:8])) + " and others" * (len(unused) > 8)
+            self.warnings.append(f"not read as a power or as the time, and so left out: {names}")
+        return levels
+
+    def _check_levels(self, columns: list[int]) -> None:
         path, last = self._file.path, self._file.preview[-1][1]
-        levels = {cell for k in self._columns for cell in self._table.sample(k)}
+        levels = {cell for k in columns for cell in self._table.sample(k)}
+        if not columns:
+            raise ValueError(f"{path}: has no column of powers")
         if levels <= {"0", "1", "0.0", "1.0"} and (levels or last[-1].lower() in BOOLEANS):
             raise ValueError(
                 f"{path}: holds states, not powers; use --trace FILE with the other commands, and "
@@ -86,66 +180,30 @@ class RssiTable:
             )
         if levels and all(re.fullmatch(r"0(\.\d*)?|\d\.?\d*[eE]-\d+", cell) for cell in levels):
             raise ValueError(f"{path}: its values are all from 0 to 1; powers must be in dB")
-        if self._keys and len(self._columns) != 1:
+        if self._key is None and len(columns) > _MAX_CHANNELS:
+            raise ValueError(f"{path}: has more than the limit of {_MAX_CHANNELS:,} channels")
+        keys = [] if self._key is None else self._table.cells(self._key)
+        if len(columns) > 1 and len(set(keys)) < len(keys):
             raise ValueError(f"{path}: has a column of channels, and so needs one titled rssi")
 
-    def _channels_in_rows(self) -> list[str]:
-        start = list(itertools.islice(self._rows, 16 * _MAX_CHANNELS))
-        self._rows = itertools.chain(start, self._rows)
-        names = list(dict.fromkeys(key for _, key, _, _ in start))
-        return (
-            sorted(names, key=float) if all(re.fullmatch(r"\d+\.?\d*", n) for n in names) else names
-        )
-
-    def _read(self) -> Iterator[tuple[int, str, float, list[float]]]:
-        """Each row's line, channel, time and levels."""
-        table, last = self._table, self._file.preview[-1][1]
-        clocks = [k for k in table.index if k < len(last) and is_clock(last[k])]
-        timed = [k for k in table.index if is_time_title(table.titles[k]) and table.sample(k)]
-        unit = _time_unit(table.titles[timed[0]], table.sample(timed[0])[-1]) if timed else 1.0
-        is_bare = bool(timed) and not _SECONDS_TITLE.search(table.titles[timed[0]]) and unit == 1
-        for number, cells in table.rows():
-            try:
-                levels = [float(cells[k]) for k in self._columns]
-            except ValueError:
-                levels = read_decibels(self._file, number, cells, self._columns)
-            for column, level in zip(self._columns, levels):
-                if MAX_DB < abs(level) < math.inf:
-                    place = self._file.place(number, column)
-                    raise ValueError(f"{place}: {level:g} is not a power in dB")
-            seconds = math.nan
-            if clocks:
-                seconds = clock_seconds(" ".join(cells[k] for k in clocks))
-            elif timed:
-                with contextlib.suppress(ValueError):
-                    seconds = unit * float(cells[timed[0]])
-                    self._bare_time = seconds if is_bare else math.nan
-            yield number, cells[self._keys[0]] if self._keys else "", seconds, levels
-
-    def _steps(self) -> Iterator[list[float]]:
-        places = {name: place for place, name in enumerate(self.names)}
-        step: dict[int, float] = {}
-        for number, key, seconds, levels in self._rows:
-            if not self._keys:
-                self.clock.add(seconds)
-                yield levels
-                continue
-            if key not in places:
-                raise ValueError(
-                    f"{self._file.place(number, self._keys[0])}: channel {key[:20]!r} is not in "
-                    "the first rows; sort them by time"
+    def _check_dates(self, column: int, unit: float) -> None:
+        """What has been read as seconds may be a spreadsheet's count of days."""
+        step, (first, last) = self.reader.step_seconds, _DATE_SERIALS
+        is_bare = unit == 1 and not _SECONDS_TITLE.search(self._table.titles[column])
+        if is_bare and step and step <= 1.01 * _SERIAL_STEP:
+            if first <= self._values(column)[-1] < last:
+                self.warnings.append(
+                    "the times are read as seconds; if they are a spreadsheet's dates, "
+                    "--time-step must give the step"
                 )
-            if places[key] in step:
-                yield [step.get(place, math.nan) for place in places.values()]
-                step = {}
-            if not step:
-                self.clock.add(seconds)
-            step[places[key]] = levels[0]
-        if step:
-            yield [step.get(place, math.nan) for place in places.values()]
 
-    def blocks(self) -> Iterator[NDArray[np.float64]]:
-        """A row per time step, with NaN where a reading is missing."""
-        steps = self._steps()
-        while block := list(itertools.islice(steps, _BLOCK_VALUES // len(self.names))):
-            yield np.array(block)
+    def frequencies(self) -> list[float] | None:
+        """None unless the names give them all."""
+        title = "" if self._key is None else self._table.titles[self._key]
+        found = [hz for name in self.names if (hz := _frequency(name, title))]
+        if not found and (unit := _guessed_unit(self.names, title)):
+            found = [hz for name in self.names if (hz := _frequency(name, unit))]
+            self.warnings.append(
+                f"the channels' numbers have no unit, and are read as {unit}; --freq replaces them"
+            )
+        return [round(hz, 3) for hz in found] if len(set(found)) == len(self.names) else None

@@ -106,8 +106,9 @@ def read_scenario(path: str) -> dict[str, Any]:
     return given
 
 
-def scenario_text(settings: dict[str, Any]) -> str:
+def scenario_text(settings: dict[str, Any], rename: Callable[[str], str] = os.path.abspath) -> str:
+    """`rename` gives the name that the scenario has for a file."""
     entries: dict[str, Any] = {"format_version": FORMAT_VERSION}
     for name, value in settings.items():
-        entries[name.replace("_", "-")] = _with_paths(name, value, os.path.abspath)
+        entries[name.replace("_", "-")] = _with_paths(name, value, rename)
     return yaml.safe_dump(entries, sort_keys=False, default_flow_style=None)

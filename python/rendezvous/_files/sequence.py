@@ -19,7 +19,8 @@ def _without_index(cells: Cells) -> Iterator[Row]:
         return cells.rows()
     if not table.index:
         return cells.rows()
-    return ((number, [row[k] for k in table.columns]) for number, row in table.rows())
+    kept = sorted(table.columns + table.text)
+    return ((number, [row[k] for k in kept]) for number, row in table.rows())
 
 
 def read_sequence(path: str) -> list[int]:

@@ -1,46 +1,53 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Reads SigMF recordings, in constant memory."""
+"""Reads the metadata of SigMF recordings."""
 
 from __future__ import annotations
 
+import contextlib
+import datetime
 import json
 import math
 import os
 import re
-from typing import Any, Iterator, NamedTuple
+from typing import IO, Any, Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
+from .iq_recording import FORMATS, Capture, IqHints, IqRecording
 from .sigmf_container import DATA, META, open_container
 from .text_file import decode
 
 _MAX_META_MIB = 256
 _MAX_CHANNELS = 64
-_CHUNK_VALUES = 2**17
 
 
-class Capture(NamedTuple):
-    first_byte: int
-    samples: int
-    frequency: float | None
+def _seconds(stamp: Any) -> tuple[float, float]:
+    """Of a core:datetime, and its resolution. NaN if it is none."""
+    parts = re.fullmatch(r"(.{19})(\.\d*)?Z?", str(stamp))
+    with contextlib.suppress(ValueError):
+        if parts:
+            whole = datetime.datetime.fromisoformat(parts[1]) - datetime.datetime(2020, 1, 1)
+            fraction = parts[2] or "."
+            return whole.total_seconds() + float("0" + fraction), 10.0 ** (1 - len(fraction))
+    return math.nan, 0.0
 
 
-class SigmfRecording:
-    """`name` is either file, what their names begin with, or an archive."""
-
-    def __init__(self, name: str) -> None:
-        self._name = name
-        self.problems: list[str] = []  # that do not keep it from being read
+class _Metadata:
+    def __init__(self, name: str, hints: IqHints) -> None:
+        self._name, self._hints = name, hints
+        self.problems: list[str] = []
         with open_container(name) as (self.path, container):
             with container.open(container.meta) as file:
                 header, captures = self._parse(decode(file, self.path, _MAX_META_MIB))
-            self._type = self._sample_type(header["core:datatype"])
-            self.sample_rate = self._number(header, "core:sample_rate", 1, 1e10)
+            self._type = (
+                np.dtype(FORMATS[hints.format])
+                if hints.format
+                else self._sample_type(header["core:datatype"])
+            )
+            self.rate = hints.rate or self._number(header, "core:sample_rate", 1, 1e10)
             self.channels = self._count(header, "core:num_channels", 1, _MAX_CHANNELS)
-            self.recorder = str(header.get("core:recorder"))
             self._data = self._dataset(header, container.meta)
-            self._data_is_archived = container.meta != self.path
+            files = [self.path] if container.meta != self.path else [self.path, self._data]
             size = container.size(self._data)
         is_raw = os.path.isfile(name) and name != self.path
         if is_raw and os.path.abspath(name) != os.path.abspath(self._data):
@@ -49,15 +56,37 @@ class SigmfRecording:
             cause = "is metadata only" if header.get("core:metadata_only") else "has no samples"
             raise ValueError(f"{self.path}: {cause}; {self._data} is missing or empty")
         size -= self._count(header, "core:trailing_bytes")
-        self.captures = self._lay_out(captures, self._count(header, "core:offset"), size)
-        self.samples = sum(capture.samples for capture in self.captures)
-        if not self.samples:
-            raise ValueError(f"{self.path}: has no whole sample")
+        self.recording = IqRecording(
+            self.path,
+            "SigMF",
+            self.rate,
+            self._type,
+            self._lay_out(captures, self._count(header, "core:offset"), size),
+            self._open_data,
+            files,
+            f"the format {hints.format}" if hints.format else "core:datatype",
+            self.channels,
+            str(header.get("core:recorder")),
+            sum(self._is_gap(*pair) for pair in zip(captures, captures[1:])),
+            self.problems,
+        )
 
-    def version(self) -> list[tuple[int, int]]:
-        """Changes when one of its files does."""
-        paths = [self.path] if self._data_is_archived else [self.path, self._data]
-        return [(stat.st_size, stat.st_mtime_ns) for stat in map(os.stat, paths)]
+    @contextlib.contextmanager
+    def _open_data(self) -> Iterator[IO[bytes]]:
+        with open_container(self._name) as (_, container), container.open(self._data) as file:
+            yield file
+
+    def _is_gap(self, before: dict[str, Any], after: dict[str, Any]) -> bool:
+        """Whether more time passed from one capture to the next than its samples take."""
+
+        def rise(key: str) -> int:
+            return self._count(after, key) - self._count(before, key)
+
+        samples = rise("core:sample_start")
+        if "core:global_index" in after and "core:global_index" in before:
+            return rise("core:global_index") != samples
+        (began, coarse), (ended, _) = (_seconds(c.get("core:datetime")) for c in (before, after))
+        return abs(ended - began - samples / self.rate) > max(coarse, 1e-3, 1e-4 * (ended - began))
 
     def _parse(self, text: str) -> tuple[dict[str, Any], list[dict[str, Any]]]:
         try:
@@ -67,7 +96,8 @@ class SigmfRecording:
         except (RecursionError, ValueError):
             raise ValueError(f"{self.path}: is not SigMF metadata") from None
         header = meta.get("global") if isinstance(meta, dict) else None
-        if not isinstance(header, dict) or not {"core:datatype", "core:sample_rate"} <= set(header):
+        given = {"core:datatype": self._hints.format, "core:sample_rate": self._hints.rate}
+        if not isinstance(header, dict) or not all(given[key] or key in header for key in given):
             raise ValueError(f"{self.path}: needs core:datatype and core:sample_rate in global")
         captures = meta.get("captures") or [{}]
         if not isinstance(captures, list) or not all(isinstance(c, dict) for c in captures):
@@ -128,6 +158,7 @@ class SigmfRecording:
             samples = int(min(end - start, max(0, size - place) // frame))
             tuned = capture.get("core:frequency") is not None
             frequency = self._number(capture, "core:frequency", -1e12, 1e12) if tuned else None
+            frequency = frequency if self._hints.frequency is None else self._hints.frequency
             laid += [Capture(place, samples, frequency)] * (samples > 0)
             place += samples * frame
             if samples < end - start:
@@ -141,35 +172,7 @@ class SigmfRecording:
                 break
         return laid
 
-    def _complex(self, data: bytes) -> NDArray[np.complex64]:
-        with np.errstate(all="ignore"):
-            parts = np.frombuffer(data, self._type).astype(np.float32)
-        if self._type.kind != "f":
-            half = 2.0 ** (8 * self._type.itemsize - 1)
-            if self._type.kind == "u":
-                parts -= half - 0.5
-            parts *= 1 / half
-        return parts.view(np.complex64).reshape(-1, self.channels)
 
-    def chunks(self) -> Iterator[tuple[float | None, NDArray[np.complex64]]]:
-        """The centre frequency, and samples by channels, with 1 for an integer's full scale."""
-        frame, step = 2 * self._type.itemsize * self.channels, _CHUNK_VALUES // self.channels
-        wild, silent = 0, True
-        with open_container(self._name) as (_, container), container.open(self._data) as file:
-            for capture in self.captures:
-                file.seek(capture.first_byte)
-                for done in range(0, capture.samples, step):
-                    size = frame * min(step, capture.samples - done)
-                    if len(data := file.read(size)) < size:
-                        raise ValueError(f"{self._data}: ends sooner than it did when opened")
-                    samples = self._complex(data)
-                    if self._type.kind == "f":
-                        wild += np.count_nonzero(~(abs(samples.view(np.float32)) < 1e18))
-                    if wild > 0.2 * self.samples * self.channels:
-                        raise ValueError(
-                            f"{self.path}: many samples are not finite; is core:datatype right?"
-                        )
-                    silent = silent and not samples.any()
-                    yield capture.frequency, samples
-        if silent:
-            raise ValueError(f"{self.path}: every sample is zero")
+def read_sigmf(name: str, hints: IqHints) -> IqRecording:
+    """`name` is either file, what their names begin with, or an archive."""
+    return _Metadata(name, hints).recording

@@ -15,8 +15,6 @@ from .text_file import reading
 META, DATA = ".sigmf-meta", ".sigmf-data"
 _ARCHIVES = (".sigmf", ".sigmf.gz", ".sigmf.xz", ".sigmf.zip")
 
-_RAW_SAMPLES = ".cfile .iq .bin .cu8 .ci8 .cs8 .ci16 .cs16 .sc16 .cf32 .fc32".split()
-
 
 class Container(NamedTuple):
     meta: str  # the name to open
@@ -25,10 +23,12 @@ class Container(NamedTuple):
 
 
 def is_sigmf(name: str) -> bool:
-    suffixes = (META, DATA, ".sigmf-collection", *_ARCHIVES, *_RAW_SAMPLES)
-    return name.endswith(suffixes) or any(
-        os.path.isfile(name + suffix) for suffix in (META, *_ARCHIVES)
-    )
+    """A file of samples is, if it has metadata beside it."""
+    if name.endswith((META, DATA, ".sigmf-collection", *_ARCHIVES)):
+        return True
+    is_text = name.lower().endswith((".csv", ".tsv", ".txt", ".gz"))
+    beside = [name + suffix for suffix in (META, *_ARCHIVES)]
+    return any(map(os.path.isfile, beside + [os.path.splitext(name)[0] + META] * (not is_text)))
 
 
 def _only_recording(path: str, names: list[str]) -> str:
@@ -69,11 +69,7 @@ def _meta_beside(name: str) -> str:
         if os.path.exists(meta):
             return meta
     if os.path.isfile(name):
-        raise ValueError(
-            f"{name}: has no SigMF metadata. For raw samples write {os.path.basename(meta)} beside "
-            'it, as in {"global": {"core:datatype": "ci16_le", "core:sample_rate": 20e6, '
-            f'"core:dataset": "{os.path.basename(name)}"}}}}'
-        )
+        raise ValueError(f"{name}: has no SigMF metadata; {os.path.basename(meta)} is missing")
     return name.removesuffix(META).removesuffix(DATA) + META
 
 

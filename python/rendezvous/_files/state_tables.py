@@ -8,7 +8,7 @@ from typing import Iterator
 
 from .._settings import values
 from .cells import BOOLEANS, Cells, is_number
-from .power_sweep import is_power_sweep
+from .power_sweep import first_sweep_line
 from .table import Table
 
 _MAX_MIB = 64
@@ -25,9 +25,10 @@ class StateTable:
         self._states, self._busy = (2 if busy else states), busy
         self._known: dict[str, int] = {}
         self._cells = Cells(path, _MAX_MIB)
-        if is_power_sweep(self._cells):
+        if first_sweep_line(self._cells):
             raise ValueError(f"{path}: is a sweep of powers in dB, not of states; {_USE_SURVEY}")
-        self._table = Table(self._cells, self._learn)
+        self._table = table = Table(self._cells, self._learn)
+        self.warnings = [f"{path}: {table.name(k)} holds text, and is left out" for k in table.text]
 
     @property
     def says_busy(self) -> bool:

@@ -7,6 +7,7 @@ import contextlib
 import re
 from typing import Callable, Iterator, Sequence
 
+from .. import _bindings as rv
 from .._settings import values
 from .cells import Cells, Row, is_clock, is_datum, is_number
 
@@ -14,7 +15,10 @@ _MOST_TITLE_ROWS = 50
 _INDEX_TITLE = re.compile(r"|slot|t|time|index|timestamp|unnamed: \d+", re.IGNORECASE)
 _UNIT = r"([ _(\[/].*)?"
 _SURE_TIME_TITLE = re.compile(r"(time|timestamp|date|datetime|epoch|elapsed)" + _UNIT, re.I)
-_LIKELY_TIME_TITLE = re.compile(r"(t|seconds?|secs?|[mun]?s)" + _UNIT, re.I)
+_LIKELY_TIME_TITLE = re.compile(
+    r"(t|(milli|micro|nano)?(seconds?|secs?)|millis|micros|[mun]sec|[mun]?s)" + _UNIT, re.I
+)
+_NOTE_TITLE = re.compile(r"(note|comment|remark|label|description)s?", re.IGNORECASE)
 
 
 def is_time_title(title: str) -> bool:
@@ -34,7 +38,8 @@ def _fits(header: Sequence[str], data: Sequence[str]) -> bool:
 
 
 def _is_data(cells: Sequence[str]) -> bool:
-    return 2 * sum(map(is_datum, cells)) > sum(map(bool, cells))
+    data = sum(map(is_datum, cells))
+    return 2 * data > sum(map(bool, cells)) or (data > 0 and cells[-1][:1] == "-" and is_datum(cells[-1]))
 
 
 def _steps(cells: Sequence[str]) -> list[float]:
@@ -80,7 +85,23 @@ class Table:
         ]
         self._names = [{row[k] for row in headers if k < len(row)} for k in range(self._width)]
         self.index = self._index_columns()
-        self.columns = [k for k in range(self._width) if k not in self.index]
+        others = [k for k in range(self._width) if k not in self.index]
+        self.columns = [k for k in others if not self._holds_text(k)] or others
+        self.text = [k for k in others if k not in self.columns]
+        self.first_line = cells.preview[self._first][0]
+
+    def _holds_text(self, k: int) -> bool:
+        """Whether a column is of notes. One with a few bad cells is not."""
+        cells = set(self.cells(k))
+        if any(is_datum(cell) or self._is_value(cell) for cell in cells):
+            return False
+        has_words = any(rv._parse_decibels(cell) is None for cell in cells)
+        is_telling = self._has_header or len(self._rows) - self._first > 2
+        return (has_words and is_telling) or bool(_NOTE_TITLE.fullmatch(self.titles[k]))
+
+    def name(self, k: int) -> str:
+        """For a message."""
+        return f"column {k + 1}" + f" ({self.titles[k][:20]})" * bool(self.titles[k])
 
     def _column(self, k: int, first: int) -> list[str]:
         return [row[k] if k < len(row) else "" for row in self._rows[first:]]
@@ -142,9 +163,13 @@ class Table:
                 index.append(k)
         return index
 
+    def cells(self, column: int) -> list[str]:
+        """Those at the top of a column."""
+        return self._column(column, self._first)
+
     def sample(self, column: int) -> list[str]:
         """The numbers at the top of a column."""
-        return list(filter(is_number, self._column(column, self._first)))
+        return list(filter(is_number, self.cells(column)))
 
     def rows(self) -> Iterator[Row]:
         """With all their cells, the index's too."""

@@ -8,7 +8,6 @@ import contextlib
 import gzip
 import io
 import os
-import re
 import zlib
 from typing import IO, Any, Iterator
 
@@ -20,8 +19,11 @@ _MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
 _MAX_LINE_MIB = 16
-# Not a spreadsheet's error value, or Windows' spelling of infinity.
-_COMMENT = re.compile(r"(?<!\d\.)#(?!DIV/0|N/A|NAME|NULL|NUM|REF|VALUE)")
+_BLOCK_CHARACTERS = 2**17
+
+
+class NotText(ValueError):
+    pass
 
 
 def _encoding(start: bytes) -> str:
@@ -33,8 +35,8 @@ def _too_large(name: str, limit_mib: int) -> ValueError:
 
 
 def _checked(text: str, name: str) -> str:
-    if "\0" in text:
-        raise ValueError(f"{name}: is not text; save it as UTF-8")
+    if "\0" in text or text.count("\N{REPLACEMENT CHARACTER}", 0, 4096) > 512:
+        raise NotText(f"{name}: is not text; save it as UTF-8")
     return text
 
 
@@ -62,25 +64,19 @@ def read_text(path: str, limit_mib: int) -> str:
         return decode(file, path, limit_mib)
 
 
-def read_lines(path: str, limit_mib: int | None) -> Iterator[str]:
-    """A line at a time, with its newline. The file may be a pipe, or compressed with gzip."""
+def read_blocks(path: str, limit_mib: int | None) -> Iterator[str]:
+    """Many whole lines at a time. The file may be a pipe, or compressed with gzip."""
     with reading(path), open(path, "rb") as file:
         left = float("inf") if limit_mib is None else limit_mib * 2**20
         if limit_mib and os.fstat(file.fileno()).st_size > left:
             raise _too_large(path, limit_mib)
         data: Any = gzip.open(file) if file.peek(2).startswith(b"\x1f\x8b") else file
         with io.TextIOWrapper(data, _encoding(data.peek(4)), errors="replace") as text:
-            while line := text.readline(_MAX_LINE_MIB * 2**20):
-                _checked(line, path)
-                if len(line) == _MAX_LINE_MIB * 2**20:
+            while block := _checked(text.read(_BLOCK_CHARACTERS), path):
+                rest = _checked(text.readline(_MAX_LINE_MIB * 2**20), path)
+                if len(rest) == _MAX_LINE_MIB * 2**20:
                     raise ValueError(f"{path}: has a line over the limit of {_MAX_LINE_MIB} MiB")
-                left -= len(line)
+                left -= len(block) + len(rest)
                 if limit_mib and left < 0:
                     raise _too_large(path, limit_mib)
-                yield line
-
-
-def split_comment(line: str) -> tuple[str, str]:
-    """The line before any #, and after it."""
-    mark = _COMMENT.search(line) if "#" in line else None
-    return (line[: mark.start()], line[mark.end() :]) if mark else (line, "")
+                yield block + rest

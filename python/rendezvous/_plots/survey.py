@@ -65,8 +65,11 @@ def draw_survey(data: dict[str, Any], overview: Any, levels: Any, counts: Any) -
     spread.vlines(levels, 0, counts, color=MEASURED)
     spread.axvline(floor, color="0.3", linestyle="--", label=f"noise floor, {floor:g} {unit}")
     spread.axvline(threshold, color=PREDICTED, label=f"threshold, {threshold:g} {unit}")
+    if other := data["other_reading"]:
+        level = other["threshold_db"]
+        spread.axvline(level, color=PREDICTED, linestyle=":", label=f"or {level:g} {unit}")
     spread.set(xlabel=f"Level ({unit})", ylabel="Readings", yscale="log", ylim=(0.5, None))
-    spread.legend(fontsize=8, frameon=False, ncols=2, loc="lower center", bbox_to_anchor=(0.5, 1))
+    spread.legend(fontsize=8, frameon=False, ncols=3, loc="lower center", bbox_to_anchor=(0.5, 1))
     for axes in (power, busy, spread):
         finish_axes(axes)
     return figure

@@ -76,6 +76,9 @@ GROUPS: dict[str, list[Option]] = {
                "meeting probability in each state", [0.01, 1.0]),
         Option("r_trials", "N", values.whole(1),
                "tries behind each r, if measured; the verdict then allows for its error"),
+        Option("rho_trials", "N[,N...]", values.numbers,
+               "independent readings behind each channel's states, if surveyed; on the real band "
+               "the verdict then allows for their error"),
         Option("omega", "X[,X...]", values.numbers,
                "Markov correlation between slots, for all channels or each"),
         Option("p11", "X[,X...]", values.numbers, "Markov chance of staying good"),
@@ -180,13 +183,22 @@ GROUPS: dict[str, list[Option]] = {
         Option("wait", "SECONDS", values.number, "to find the other node in",
                _NODE.wait_seconds, "wait_seconds"),
     ],
+    "recording": [
+        Option("iq_format", "cu8|ci8|ci16|cf32", values.iq_format,
+               "of a raw recording (default: from its name)"),
+        Option("iq_rate", "HZ", values.iq_rate,
+               "its sample rate (default: from its header or name)"),
+        Option("iq_freq", "HZ", values.between(0, 1e12),
+               "its centre frequency (default: from its header or name)"),
+    ],
     "radio": [
         _choice("emulate", "gate|physical",
                 "whether a state passes beacons with probability r, or shapes the signal "
                 "(default: gate, or physical with --states)"),
         Option("states", "snr=DB,...;...", values.physical_states,
                "each physical state: snr, fading (rayleigh, rician), k, "
-               "interferer (tone, noise, bursts) or recording (SigMF), inr, offset, taps"),
+               "interferer (tone, noise, bursts) or recording (a file, with offset, format and "
+               "rate), inr, taps"),
         Option("snr", "DB", values.number, "per sample, while the beacon is on",
                _EMULATOR.snr_db, "snr_db"),
         Option("cfo", "HZ", values.number, "carrier offset between the nodes",

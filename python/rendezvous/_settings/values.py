@@ -17,7 +17,7 @@ STATE_FIELDS = {
     "taps": "taps",
 }
 # Those that say where an interferer's samples come from.
-_RECORDING_KEYS = ("recording", "offset")
+RECORDING_KEYS = ("recording", "offset", "format", "rate")
 
 
 def _shown(text: str) -> str:
@@ -106,14 +106,16 @@ def physical_states(text: str) -> list[dict[str, Any]]:
             if name == "taps" and "=" not in item:
                 item = f"taps={item}"
             name, _, value = (part.strip() for part in item.partition("="))
-            if name not in (*STATE_FIELDS, *_RECORDING_KEYS):
-                keys = ", ".join((*STATE_FIELDS, *_RECORDING_KEYS))
+            if name not in (*STATE_FIELDS, *RECORDING_KEYS):
+                keys = ", ".join((*STATE_FIELDS, *RECORDING_KEYS))
                 raise ValueError(f"a state has {keys}, not {_shown(name)}")
             if name == "taps":
                 gain(value)  # kept as text, as YAML has no complex numbers
                 state.setdefault(name, []).append(value)
             elif name in ("snr", "k", "inr", "offset"):
                 state[name] = number(value)
+            elif name in ("format", "rate"):
+                state[name] = iq_format(value) if name == "format" else iq_rate(value)
             else:
                 state[name] = path(value) if name == "recording" else value
         states.append(state)
@@ -146,6 +148,16 @@ def choice(*names: str) -> Callable[[str], str]:
         return name
 
     return parse
+
+
+def iq_format(text: str) -> str:
+    name = text.strip().lower().removesuffix("_le")
+    aliases = {"cs8": "ci8", "sc8": "ci8", "cs16": "ci16", "sc16": "ci16", "fc32": "cf32"}
+    return choice("cu8", "ci8", "ci16", "cf32")(aliases.get(name, name))
+
+
+def iq_rate(text: str) -> float:
+    return between(1e3, 1e10)(text)
 
 
 def switch(text: str) -> bool:

@@ -85,7 +85,7 @@ def describe_model(model: dict[str, Any]) -> str:
         parts.append(f"{len(model['states']) // model['channels']:,} rows of joint states")
     if "r_trials" in model:
         parts.append(f"r measured in {model['r_trials']:,} tries per state")
-    return "; ".join(parts)
+    return "; ".join(parts + ["from a survey"] * ("rho_trials" in model))
 
 
 def describe_file_states(path: str, r: Sequence[float], busy: int) -> str:

@@ -59,29 +59,39 @@ def _recording_rows(data: dict[str, Any], threshold_is_given: bool) -> list[tupl
         )
     threshold, floor = data["threshold_db"], data["noise_floor_db"]
     margin = "as given, with" if threshold_is_given else f"{threshold - floor:.3g} dB over"
+    remark = "; in doubt, see the warning" * bool(data["other_reading"])
+    remark = remark or "; nothing rose above it" * (min(data["free"]) == 1)
     return [
         ("Source", data["source"]),
         ("Steps", length),
         ("Slot", f"{duration(slot)}, at {data['sample_rate'] / 1e6:g} MS/s"),
-        ("Threshold", f"{threshold:g} {unit}: {margin} a noise floor of {floor:g}"),
+        ("Threshold", f"{threshold:g} {unit}: {margin} a noise floor of {floor:g}{remark}"),
     ]
 
 
-def _model_rows(data: dict[str, Any]) -> list[tuple[str, str]]:
-    model = "a Markov chain on each channel"
-    if data["too_slow"]:
-        model += ", extrapolated from steps to slots"
+def _describe_fit(data: dict[str, Any]) -> str:
+    if data["fit"] == "recorded":
+        how = "as slow states" if data["model"] == "slow" else "as a trace"
+        return f"the recorded states themselves, {how}"
     if data["model"] == "slow":
-        model = "slow, the safe choice where memory is not known"
+        return "slow, the safe choice where memory is not known"
+    kinds = ", with long and short busy periods" * (data["fit"] == "three-state")
+    scaled = ", extrapolated from steps to slots" * data["too_slow"]
+    return f"a Markov chain on each channel{kinds}{scaled}"
+
+
+def _model_rows(data: dict[str, Any]) -> list[tuple[str, str]]:
+    low, high = (figure(end, 3) for end in data["ettr_ci95"])
     share = data["fitted_steps"] / data["steps"]
+    part = f"the first {share:.0%}" if share < 1 else "all"
     estimate = "" if data["exact"] else " (estimated)"
     fragility = describe_fragility(data["p"])
     rows = [
-        ("Model", f"{model}; fitted to " + (f"the first {share:.0%}" if share < 1 else "all")),
+        ("Model", f"{_describe_fit(data)}; fitted to {part}"),
         ("Assumed r", "{:g} when busy and {:g} when free; --r sets them".format(*data["r"])),
         (
             "ETTR",
-            f"{figure(data['ettr'])} slots with this p; "
+            f"{figure(data['ettr'])} slots with this p (95% interval {low} to {high}); "
             f"{figure(data['uniform_ettr'])} with uniform hopping{estimate}",
         ),
         (
@@ -93,8 +103,8 @@ def _model_rows(data: dict[str, Any]) -> list[tuple[str, str]]:
     rows += [("Caution", f"this p {fragility}")] * bool(fragility)
     held = data["held_back"]
     if not held:
-        return rows + [("Held back", "nothing, as the recording is too short")]
-    how = "taken as slow states" if data["too_slow"] else "replayed"
+        return rows + [("Held back", "nothing, as too few steps have a reading of every channel")]
+    how = "replayed" if data["omega"] else "taken as slow states"
     return rows + [
         (
             "Held back",

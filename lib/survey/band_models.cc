@@ -1,0 +1,121 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "survey/band_models.h"
+
+#include <algorithm>
+#include <array>
+
+namespace gr::rendezvous {
+namespace {
+
+/*!
+ * The number of busy periods in a looped column, and then the first three moments of
+ * their lengths, scaled so that a geometric length of mean m has m, m^2 and m^3.
+ */
+std::array<double, 4> busy_moments(const std::vector<std::uint8_t>& free)
+{
+    const std::size_t start = std::find(free.begin(), free.end(), 1) - free.begin();
+    std::array<double, 4> sums{};
+    double length = 0.0;
+    for (std::size_t k = 1; k <= free.size() && start < free.size(); k++) {
+        if (free[start + k - (start + k < free.size() ? 0 : free.size())] == 0) {
+            length++;
+        } else if (length > 0.0) {
+            const double second = length * (length + 1) / 2;
+            sums = { sums[0] + 1,
+                     sums[1] + length,
+                     sums[2] + second,
+                     sums[3] + second * (length + 2) / 3 };
+            length = 0.0;
+        }
+    }
+    return { sums[0], sums[1] / sums[0], sums[2] / sums[0], sums[3] / sums[0] };
+}
+
+matrix three_state_chain(const std::vector<std::uint8_t>& free, double slots_per_row)
+{
+    const auto [periods, m1, m2, m3] = busy_moments(free);
+    if (periods == 0.0) {
+        return matrix(3, { 0.0, 1.0 - free.front(), 1.0 * free.front() });
+    }
+    double brief = m1;
+    double lasting = m1;
+    double lasting_share = 0.0;
+    if (const double variance = m2 - m1 * m1; variance > 1e-6 * m2) {
+        // The two means are the nodes of the Gauss rule with these moments.
+        const double skew = (m3 - 3 * m1 * m2 + 2 * m1 * m1 * m1) / variance;
+        const double under = (std::sqrt(skew * skew + 4 * variance) - skew) / 2;
+        brief = std::max(1.0, m1 - under);
+        lasting = m1 + variance / (m1 - brief);
+        lasting_share = (m1 - brief) / (lasting - brief);
+    }
+    const double free_rows = static_cast<double>(free.size()) - periods * m1;
+    const double onset = periods / free_rows / slots_per_row;
+    const double end_lasting = 1.0 / (lasting * slots_per_row);
+    const double end_brief = 1.0 / (brief * slots_per_row);
+    return { { 1.0 - end_lasting, 0.0, end_lasting },
+             { 0.0, 1.0 - end_brief, end_brief },
+             { onset * lasting_share, onset * (1.0 - lasting_share), 1.0 - onset } };
+}
+
+} // namespace
+
+two_state_fit::two_state_fit(const occupancy& seen, const fit_settings& settings)
+    : rho(as_vector((seen.free_share() * 1e6).round() / 1e6))
+{
+    Eigen::ArrayXd correlation = seen.correlation();
+    if (settings.is_too_slow()) {
+        if (std::isinf(settings.step_slots) || !seen.shows_memory().any()) {
+            return;
+        }
+        // Where none is seen, the most that could have been missed.
+        const Eigen::ArrayXd hidden =
+            (correlation + 2.0 / seen.pairs.max(1.0).sqrt()).min(1.0);
+        const auto varies = seen.free > 0.0 && seen.free < seen.readings;
+        correlation = (varies && !seen.shows_memory()).select(hidden, correlation);
+    }
+    for (const double per_lag : correlation) {
+        const double change =
+            1.0 -
+            std::pow(per_lag,
+                     1.0 / (static_cast<double>(settings.lag()) * settings.step_slots));
+        const double scale =
+            std::pow(10.0, std::min(3.0 - std::floor(std::log10(change)), 14.0));
+        omega.push_back((scale - std::round(change * scale)) / scale);
+    }
+}
+
+channel_model two_state_fit::model(const fit_settings& settings) const
+{
+    const auto channels = static_cast<std::int64_t>(rho.size() * settings.copies);
+    return omega.empty() ? channel_model::slow(channels, rho, settings.r)
+                         : channel_model::markov(channels, rho, omega, settings.r);
+}
+
+channel_model three_state_model(const band_states& states,
+                                double slots_per_row,
+                                const std::vector<double>& r)
+{
+    std::vector<matrix> chains;
+    for (const auto& column : states.free) {
+        chains.push_back(three_state_chain(column, slots_per_row));
+    }
+    return channel_model::markov_chains(
+        static_cast<std::int64_t>(chains.size()), chains, { r[0], r[0], r[1] });
+}
+
+channel_model recorded_model(const band_states& states,
+                             double slots_per_row,
+                             const std::vector<double>& r)
+{
+    constexpr double most_entries = 1U << 20U;
+    constexpr double most_rows = 1U << 17U;
+    const double rows = static_cast<double>(states.rows()) * slots_per_row;
+    if (slots_per_row == 1.0 ||
+        (rows <= most_rows &&
+         rows * static_cast<double>(states.free.size()) <= most_entries)) {
+        return channel_model::trace(states.table(slots_per_row), r);
+    }
+    return channel_model::trace(states.table(1.0), r).with_dynamics(dynamics::slow);
+}
+
+} // namespace gr::rendezvous

@@ -1,0 +1,259 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "survey/model_choice.h"
+
+#include "analysis/symmetry.h"
+#include "search/descent.h"
+#include "search/ranking.h"
+
+#include <algorithm>
+#include <map>
+#include <numeric>
+
+namespace gr::rendezvous {
+namespace {
+
+//! The channels by their mean level while they are free.
+std::vector<std::size_t> quietest_first(const occupancy& counts, std::size_t copies)
+{
+    const auto levels = as_vector((counts.free > 0.0)
+                                      .select(counts.free_level_sum / counts.free,
+                                              counts.level_sum / counts.readings));
+    std::vector<std::size_t> order(levels.size() * copies);
+    std::iota(order.begin(), order.end(), 0);
+    std::stable_sort(order.begin(), order.end(), [&](auto a, auto b) {
+        return levels[a / copies] < levels[b / copies];
+    });
+    return order;
+}
+
+//! Among channels that the model cannot tell apart, the quietest get the largest p.
+policy on_the_quietest(const channel_model& model,
+                       const policy& hopping,
+                       const std::vector<std::size_t>& order)
+{
+    const channel_classes classes = classify(data_of(model));
+    std::map<std::size_t, std::vector<double>> shares;
+    for (std::size_t k = 0; k < order.size(); k++) {
+        shares[classes[k]].push_back(hopping.p()[k]);
+    }
+    for (auto& entry : shares) {
+        std::sort(entry.second.begin(), entry.second.end());
+    }
+    std::vector<double> p(order.size());
+    for (const std::size_t channel : order) {
+        p[channel] = shares[classes[channel]].back();
+        shares[classes[channel]].pop_back();
+    }
+    return p == hopping.p() ? hopping : policy(p, hopping.name());
+}
+
+class model_chooser
+{
+public:
+    model_chooser(const fit_settings& settings, bool has_memory)
+        : d_settings(settings),
+          d_aim{ settings.slot_efficiency, 0, settings.min_p },
+          d_run{ { settings.slot_efficiency * settings.r[0],
+                   settings.slot_efficiency * settings.r[1] },
+                 !has_memory              ? HUGE_VAL
+                 : settings.is_too_slow() ? settings.step_slots
+                                          : 1.0 }
+    {
+    }
+
+    const replay& run() const { return d_run; }
+
+    double promise(const channel_model& model, const policy& hopping) const
+    {
+        return score(model, d_aim, hopping);
+    }
+
+    channel_model fit(model_family family, const band_evidence& seen) const
+    {
+        if (family == model_family::two_states) {
+            return two_state_fit(seen.counts, d_settings).model(d_settings);
+        }
+        return family == model_family::three_states
+                   ? three_state_model(seen.states, d_run.slots_per_row, d_settings.r)
+                   : recorded_model(seen.states, d_run.slots_per_row, d_settings.r);
+    }
+
+    std::vector<std::size_t> shortlist(const band_evidence& seen) const;
+
+    policy search(const channel_model& model,
+                  const std::vector<std::size_t>& shortlist) const;
+
+private:
+    fit_settings d_settings;
+    aim d_aim;
+    replay d_run;
+};
+
+// The freest channels may all be busy together, so each next one is that which best
+// covers for those before it.
+std::vector<std::size_t> model_chooser::shortlist(const band_evidence& seen) const
+{
+    constexpr std::size_t most = 8;
+    constexpr std::size_t most_rivals = 64;
+    const auto& free = seen.states.free;
+    std::vector<std::size_t> rivals = quietest_first(seen.counts, d_settings.copies);
+    const auto shares = as_vector(seen.counts.free_share());
+    std::stable_sort(rivals.begin(), rivals.end(), [&](auto a, auto b) {
+        return shares[a / d_settings.copies] > shares[b / d_settings.copies];
+    });
+    rivals.resize(std::min(rivals.size(), most_rivals));
+
+    std::vector<std::size_t> chosen;
+    std::vector<double> p(free.size(), 0.0);
+    while (chosen.size() < most && !rivals.empty()) {
+        const auto count = static_cast<double>(chosen.size() + 1);
+        for (const std::size_t channel : chosen) {
+            p[channel] = 1.0 / count;
+        }
+        const std::vector<double> before = d_run.chances(seen.states, p);
+        std::vector<double> chances(before.size());
+        std::vector<double> ettrs;
+        for (const std::size_t channel : rivals) {
+            for (std::size_t t = 0; t < chances.size(); t++) {
+                chances[t] = before[t] + d_run.r[free[channel][t]] / (count * count);
+            }
+            ettrs.push_back(mean_of(d_run.waiting(chances)));
+        }
+        // Of those that are as good but for rounding, the first.
+        const double least = *std::min_element(ettrs.begin(), ettrs.end());
+        const auto best = std::find_if(ettrs.begin(), ettrs.end(), [&](double ettr) {
+            return ettr <= least * (1.0 + 1e-9);
+        });
+        chosen.push_back(rivals[best - ettrs.begin()]);
+        rivals.erase(rivals.begin() + (best - ettrs.begin()));
+    }
+    return chosen;
+}
+
+// A survey does not know its model well enough to repay the full search of each family.
+policy model_chooser::search(const channel_model& model,
+                             const std::vector<std::size_t>& shortlist) const
+{
+    constexpr double budget = 4e9;
+    objective value(model, d_aim);
+    descent downhill(value, budget);
+    std::vector<double> start(model.channels(), 0.0);
+    start[shortlist.front()] = 1.0;
+    candidate best{ start };
+    for (std::size_t used = 1, failures = 0; used <= shortlist.size() && failures < 2;
+         used++) {
+        start[shortlist[used - 1]] = used == 1 ? 1.0 : 0.5;
+        const candidate found = downhill.from(start, 1e-5);
+        // A policy that does not spread at all is a minimum of its own.
+        failures = found.value < best.value * 0.998 || used < 3 ? 0 : failures + 1;
+        best = found.value < best.value * 0.998 ? found : best;
+    }
+    return from_shares(best.p, d_aim.min_p, "optimal");
+}
+
+//! Low for a policy that does well, and as well as it promised.
+double demerit(const family_trial& trial)
+{
+    // A richer family must earn its place.
+    const double premium =
+        std::array{ 1.0, 1.08, 1.12 }.at(static_cast<std::size_t>(trial.family));
+    const double ratio = trial.replayed / trial.promised;
+    const double value = premium * trial.replayed * std::max(ratio, 1.0 / ratio);
+    return std::isnan(value) ? HUGE_VAL : value;
+}
+
+//! A family's trial, with what each row of each fold added to its replayed ETTR.
+struct validation {
+    family_trial trial;
+    std::vector<double> waiting = {};
+};
+
+std::vector<validation> validate(const model_chooser& chooser,
+                                 const band_states& states,
+                                 const std::vector<occupancy>& without_fold)
+{
+    constexpr std::size_t least_rows = 4 * folds;
+    if (states.rows() < least_rows ||
+        std::any_of(
+            without_fold.begin(), without_fold.end(), [](const occupancy& counts) {
+                return (counts.readings == 0.0).any();
+            })) {
+        return {};
+    }
+    std::vector<validation> results{ { { model_family::two_states, 0.0, 0.0 } },
+                                     { { model_family::recorded, 0.0, 0.0 } } };
+    if (std::isfinite(chooser.run().slots_per_row)) {
+        results.insert(results.begin() + 1, { { model_family::three_states, 0.0, 0.0 } });
+    }
+    for (std::size_t fold = 0; fold < folds; fold++) {
+        const std::size_t first = fold * states.rows() / folds;
+        const std::size_t end = (fold + 1) * states.rows() / folds;
+        const band_evidence others{ without_fold[fold], states.part(first, end, false) };
+        const band_states unseen = states.part(first, end, true);
+        const auto shortlist = chooser.shortlist(others);
+        for (auto& [trial, waiting] : results) {
+            const channel_model model = chooser.fit(trial.family, others);
+            const policy best = chooser.search(model, shortlist);
+            const auto own =
+                chooser.run().waiting(chooser.run().chances(unseen, best.p()));
+            trial.promised += chooser.promise(model, best) / folds;
+            trial.replayed += mean_of(own) / folds;
+            waiting.insert(waiting.end(), own.begin(), own.end());
+        }
+    }
+    return results;
+}
+
+} // namespace
+
+band_advice advise(const band_evidence& seen,
+                   const std::vector<occupancy>& without_fold,
+                   const fit_settings& settings)
+{
+    const channel_model simple = two_state_fit(seen.counts, settings).model(settings);
+    const model_chooser chooser(settings, simple.kind() == dynamics::markov);
+    const policy optimum =
+        policy::optimal(simple, settings.slot_efficiency, {}, 0, settings.min_p);
+    const policy quiet =
+        on_the_quietest(simple, optimum, quietest_first(seen.counts, settings.copies));
+    band_advice advice{ model_family::two_states,
+                        simple,
+                        quiet,
+                        quiet.p() == optimum.p(),
+                        {},
+                        {},
+                        quiet,
+                        chooser.promise(simple, quiet),
+                        chooser.run() };
+
+    const auto results = validate(chooser, seen.states, without_fold);
+    const auto chosen = std::min_element(
+        results.begin(), results.end(), [](const auto& a, const auto& b) {
+            return demerit(a.trial) < demerit(b.trial);
+        });
+    for (const validation& result : results) {
+        advice.trials.push_back(result.trial);
+    }
+    if (chosen != results.begin()) {
+        advice.family = chosen->trial.family;
+        advice.model = chooser.fit(advice.family, seen);
+        advice.best = chooser.search(advice.model, chooser.shortlist(seen));
+        advice.is_plain_optimum = false;
+    }
+
+    // A policy flatters itself on the steps that chose it, and the folds' policies do
+    // not.
+    const replay& run = chooser.run();
+    const std::vector<double>& p = advice.best.p();
+    const auto [low, high] = run.interval(run.waiting(run.chances(seen.states, p)), p);
+    const double promised = chooser.promise(advice.model, advice.best);
+    advice.ettr_ci95 = {
+        std::min(low, promised),
+        std::max({ high,
+                   promised,
+                   results.empty() ? 0.0 : run.interval(chosen->waiting, p)[1] })
+    };
+    return advice;
+}
+
+} // namespace gr::rendezvous

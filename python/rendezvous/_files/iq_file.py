@@ -1,0 +1,85 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Opens SigMF, WAV and raw recordings."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+from typing import IO, Iterator
+
+import numpy as np
+
+from .iq_names import is_raw_name, read_name
+from .iq_recording import FORMATS, Capture, IqHints, IqRecording
+from .sigmf import read_sigmf
+from .sigmf_container import is_sigmf
+from .text_file import reading
+from .wav import is_wav, read_wav_header
+
+
+def _start(path: str) -> bytes:
+    """Nothing is taken from a pipe."""
+    if not os.path.isfile(path):
+        return b""
+    with reading(path), open(path, "rb") as file:
+        return file.read(12)
+
+
+def is_iq_file(path: str) -> bool:
+    is_named = is_raw_name(path) or path.lower().endswith(".wav")
+    return is_sigmf(path) or is_named or is_wav(_start(path))
+
+
+def _plain_file(path: str, hints: IqHints, flags: tuple[str, str]) -> IqRecording:
+    @contextlib.contextmanager
+    def open_data() -> Iterator[IO[bytes]]:
+        with reading(path), open(path, "rb") as file:
+            yield file
+
+    with reading(path):
+        first_byte, size = 0, os.path.getsize(path)
+    if not os.path.isfile(path):
+        raise ValueError(f"{path}: samples must be in a regular file")
+    if is_wav(_start(path)):
+        if hints.format:
+            raise ValueError(f"{path}: is a WAV file, which has its own format; drop {flags[0]}")
+        with open_data() as file:
+            part_type, rate, frequency, first_byte, size, problem = read_wav_header(path, file)
+        named = read_name(path, rate)[0].frequency
+        # The header's field ends at 4.29 GHz.
+        frequency = frequency if frequency and (named or 0) < 2**32 else named
+        kind, source, problems = "WAV", "its header", [problem] * bool(problem)
+        if named and frequency and abs(named - frequency) > 1e3 and hints.frequency is None:
+            problems.append(f"{path} has {frequency / 1e6:.9g} MHz in its header, which is used")
+        rate = hints.rate or rate
+    else:
+        in_name, is_guess = read_name(path, hints.rate)
+        name, rate = hints.format or in_name.format, hints.rate or in_name.rate or 0
+        if not name or not rate:
+            wanted = [f"{flags[0]} {'|'.join(FORMATS)}"] * (not name) + [f"{flags[1]} HZ"] * (not rate)
+            raise ValueError(
+                f"{path}: has no header or SigMF metadata, and its name does not say enough; give "
+                + " and ".join(wanted)
+            )
+        part_type, frequency = np.dtype(FORMATS[name]), in_name.frequency
+        kind, source = f"raw {name}", f"the format {name}"
+        problems = [
+            f"{rate / 1e6:g}M in the name of {path} is read as its sample rate; {flags[1]} sets it"
+        ] * is_guess
+    if not 1 <= rate <= 1e10:
+        raise ValueError(f"{path}: its sample rate, {rate:g}, is not possible; give {flags[1]}")
+    samples, rest = divmod(size, 2 * part_type.itemsize)
+    problems += [f"{path} ends in part of a sample: it is cut short, or {source} is wrong"] * (rest > 0)
+    captures = [Capture(first_byte, samples, frequency if hints.frequency is None else hints.frequency)]
+    return IqRecording(
+        path, kind, rate, part_type, captures, open_data, [path], source, problems=problems
+    )
+
+
+def read_iq_file(
+    path: str, hints: IqHints, flags: tuple[str, str] = ("--iq-format", "--iq-rate")
+) -> IqRecording:
+    """`flags` are the user's names for the format and the rate."""
+    if is_sigmf(path) or not (os.path.exists(path) or is_iq_file(path)):
+        return read_sigmf(path, hints)
+    return _plain_file(path, hints, flags)

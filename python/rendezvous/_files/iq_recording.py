@@ -1,0 +1,115 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A file of complex samples, whatever describes it. It is read in constant memory."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import IO, Any, Callable, ContextManager, Iterator, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+_CHUNK_VALUES = 2**17
+# The type of I and of Q, by the name that --iq-format has for it.
+FORMATS = {"cu8": "u1", "ci8": "i1", "ci16": "<i2", "cf32": "<f4"}
+INT24 = np.dtype("V3")
+
+
+class IqHints(NamedTuple):
+    """What the user says of a recording. It overrides what the file says."""
+
+    format: str | None = None
+    rate: float | None = None
+    frequency: float | None = None
+
+
+class Capture(NamedTuple):
+    first_byte: int
+    samples: int
+    frequency: float | None
+
+
+def _is_garbled(parts: NDArray[Any]) -> bool:
+    """Floats of another width, or integers, leap in size from each sample to the next."""
+    with np.errstate(all="ignore"):
+        leaps = abs(np.diff(np.log2(abs(parts[: 2**14].astype(float)))))
+    leaps = leaps[np.isfinite(leaps)]
+    # Noise has a median of 1.3 bits.
+    return len(leaps) > 100 and bool(np.quantile(leaps, 0.25) > 2.5)
+
+
+@dataclass
+class IqRecording:
+    path: str  # to name in a message
+    kind: str
+    sample_rate: float
+    part_type: np.dtype[Any]  # of I and of Q
+    captures: list[Capture]
+    open_data: Callable[[], ContextManager[IO[bytes]]]
+    files: list[str]
+    type_source: str  # what says of which type the samples are
+    channels: int = 1
+    recorder: str = ""
+    gaps: int = 0  # in time, between captures
+    problems: list[str] = field(default_factory=list)  # that do not keep it from being read
+
+    def __post_init__(self) -> None:
+        self.samples = sum(capture.samples for capture in self.captures)
+        if not self.samples:
+            raise ValueError(f"{self.path}: has no whole sample")
+        self.clipped = 0  # values at full scale, of those read so far
+
+    def _complex(self, data: bytes) -> NDArray[np.complex64]:
+        if self.part_type == INT24:
+            # Each value takes the byte before it as its lowest.
+            raw = np.ndarray(len(data) // 3, "<i4", b"\0" + data, strides=3)
+        else:
+            raw = np.frombuffer(data, self.part_type)
+        with np.errstate(all="ignore"):
+            parts = raw.astype(np.float32)
+        if raw.dtype.kind != "f":
+            half = 2.0 ** (8 * raw.dtype.itemsize - 1)
+            if raw.dtype.kind == "u":
+                parts -= half - 0.5
+            parts *= 1 / half
+            self.clipped += 7 * np.count_nonzero(abs(parts[::7]) > 0.97)
+        elif _is_garbled(raw):
+            raise ValueError(
+                f"{self.path}: its samples leap in size as no signal does; is {self.type_source} "
+                "right?"
+            )
+        return parts.view(np.complex64).reshape(-1, self.channels)
+
+    def chunks(self) -> Iterator[tuple[float | None, NDArray[np.complex64]]]:
+        """The centre frequency, and samples by channels, with 1 for an integer's full scale."""
+        frame, step = 2 * self.part_type.itemsize * self.channels, _CHUNK_VALUES // self.channels
+        wild, silent = 0, True
+        with self.open_data() as file:
+            for capture in self.captures:
+                file.seek(capture.first_byte)
+                for done in range(0, capture.samples, step):
+                    size = frame * min(step, capture.samples - done)
+                    if len(data := file.read(size)) < size:
+                        raise ValueError(f"{self.path}: ends sooner than it did when opened")
+                    samples = self._complex(data)
+                    if self.part_type.kind == "f":
+                        wild += np.count_nonzero(~(abs(samples.view(np.float32)) < 1e18))
+                    if wild > 0.2 * self.samples * self.channels:
+                        raise ValueError(
+                            f"{self.path}: many samples are not finite; is {self.type_source} "
+                            "right?"
+                        )
+                    silent = silent and not samples.any()
+                    yield capture.frequency, samples
+        if silent:
+            raise ValueError(f"{self.path}: every sample is zero")
+
+    def clipping(self) -> list[str]:
+        """A warning, if the samples that were read call for one."""
+        share = self.clipped / (2 * self.samples * self.channels)
+        if share < 0.005:
+            return []
+        return [
+            f"{share:.1%} of the samples of {self.path} are at full scale: the receiver clipped, "
+            f"or {self.type_source} is wrong"
+        ]

@@ -1,0 +1,94 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What a survey measured, and where it puts the channels."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from typing import Callable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _bindings as rv
+from .._experiments.experiment import node_settings
+from .._experiments.radio_plan import checked_frequencies
+from .._settings.options import Settings
+
+# More would be a table too long to read.
+MOST_DEFAULT_CHANNELS = 64
+
+
+@dataclass
+class Band:
+    """What was measured."""
+
+    name: str  # of the file or the device
+    kind: str
+    unit: str
+    settings: Settings  # with the link's rate lowered, if the channels are closer than it
+    spool: rv._power_spool
+    frequencies: list[float] | None
+    step_seconds: float | None
+    is_sweep: bool = False  # if so, a step that is not known is a long one
+    names: list[str] = field(default_factory=list)
+    centre: float | None = None  # of a receiver, where it may have a DC spike
+    warnings: list[str] = field(default_factory=list)
+
+
+def to_decibels(powers: NDArray[np.float32]) -> NDArray[np.float64]:
+    return 10 * np.log10(np.maximum(powers.astype(float), 10 ** (rv._silence_db / 10)))
+
+
+def mini_slot_samples(settings: Settings) -> float:
+    node = node_settings(settings, "half")
+    return node.slot_samples / node.mini_slots
+
+
+def fit_rate(settings: Settings, frequencies: Sequence[float]) -> Settings:
+    closest = float(min(np.diff(sorted(frequencies)), default=math.inf))
+    if closest >= 0.999 * settings["sample_rate"]:
+        return settings
+    if "sample_rate" in settings or closest < 1:
+        raise ValueError(
+            f"freq: channels are {closest:g} Hz apart, and must be at least the --sample-rate"
+        )
+    return settings.replace(sample_rate=closest)
+
+
+def plan_channels(
+    settings: Settings, low: float, high: float, finest: float
+) -> tuple[Settings, list[float]]:
+    """Channels as `usrp` places them. What is not given is chosen to cover `low` to `high`."""
+    span = high - low
+    if len(settings["freq"] or []) > 1:
+        frequencies = checked_frequencies(settings, settings["channels"])
+        return fit_rate(settings, frequencies), frequencies
+    centre = (settings["freq"] or [(low + high) / 2])[0]
+    span -= 2 * abs(centre - (low + high) / 2)
+    spacing, count = settings["spacing"], settings["channels"]
+    if spacing is not None and spacing <= 0:
+        raise ValueError("spacing: must be above 0")
+    if spacing is None and "freq" in settings:
+        spacing = settings["sample_rate"]
+    elif spacing is None and count:
+        spacing = span / count
+    elif spacing is None:
+        spacing = max(settings["sample_rate"], finest)
+        if span < 1.999 * spacing:
+            spacing = finest or span / 4
+        spacing *= math.ceil(int(span / spacing + 1e-3) / MOST_DEFAULT_CHANNELS) or 1
+    count = count or min(max(int(span / spacing + 1e-3), 2), 4096)
+    frequencies = [round(float(centre + (k - (count - 1) / 2) * spacing), 3) for k in range(count)]
+    return fit_rate(settings, frequencies), frequencies
+
+
+def check_covered(
+    path: str, frequencies: list[float], covers: Callable[[float], bool], span: tuple[float, float]
+) -> None:
+    for hz in frequencies:
+        if not covers(hz):
+            raise ValueError(
+                f"freq: {path} does not cover the channel at {hz / 1e6:g} MHz; it spans "
+                f"{span[0] / 1e6:g} to {span[1] / 1e6:g} MHz"
+            )

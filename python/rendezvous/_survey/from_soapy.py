@@ -1,0 +1,148 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Listens with any receiver that SoapySDR drives."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+from typing import Any, Iterator, Sequence
+
+from .. import _bindings as rv
+from .._settings.options import Settings
+from .._usrp.virtual import findable, is_virtual, parse_args
+from .listening import Listener, Tuning
+
+# A receiver's filters take the rest of its rate.
+_USABLE = 0.8
+# The highest rates that are used unless asked for. An RTL-SDR loses samples above its own.
+_USUAL_RATE, _RTL_SDR_RATE = 8e6, 2.4e6
+_STALL_SECONDS = 5.0
+
+
+def choose_rate(ranges: Sequence[tuple[float, float]], least: float, wanted: float) -> float:
+    """The lowest of a device's rates from `wanted` up, or else its highest from `least` up."""
+    enough = [max(low, wanted) for low, high in ranges if high >= wanted]
+    highest = max((high for _, high in ranges), default=0)
+    if not enough and highest < least:
+        raise ValueError(
+            f"sample_rate: needs a receiver of {least / 1e6:g} MS/s, and this one has at most "
+            f"{highest / 1e6:g}"
+        )
+    return min(enough, default=highest)
+
+
+def plan_turns(frequencies: list[float], link: float, rate: float) -> dict[float, list[float]]:
+    """The channels for each centre frequency, which keeps its DC spike out of them all."""
+    room = (_USABLE * rate - rv._beacon_bandwidth * link) / 2 * (1 + 1e-9)
+    left, turns = sorted(frequencies), {}
+    while left:
+        watched = [hz for hz in left if hz - left[0] <= 2 * room]
+        middle = (watched[0] + watched[-1]) / 2
+        beside = [hz + side * link / 2 for hz in watched for side in (1, -1)]
+
+        def heard_from(centre: float) -> list[float]:
+            return [hz for hz in watched if 0.499 * link <= abs(hz - centre) <= room]
+
+        centre = max(
+            (hz for hz in beside if left[0] in heard_from(hz)),
+            key=lambda hz: (len(heard_from(hz)), -abs(hz - middle)),
+        )
+        turns[centre] = heard_from(centre)
+        left = [hz for hz in left if hz not in turns[centre]]
+    return turns
+
+
+@contextlib.contextmanager
+def _naming(setting: str) -> Iterator[None]:
+    try:
+        yield
+    except (RuntimeError, ValueError) as error:
+        raise ValueError(f"{setting}: {' '.join(str(error).split())}") from None
+
+
+def _within(setting: str, value: float, ranges: Sequence[Any], unit: str, scale: float) -> float:
+    if ranges and not any(part.minimum() <= value <= part.maximum() for part in ranges):
+        spans = ", ".join(f"{r.minimum() / scale:g} to {r.maximum() / scale:g}" for r in ranges[:4])
+        raise ValueError(f"{setting}: this receiver has {spans} {unit}, not {value / scale:g}")
+    return value
+
+
+class SoapyListener(Listener):
+    def __init__(self, args: str, settings: Settings, seconds: float) -> None:
+        super().__init__(settings, seconds)
+        if not parse_args(args):
+            raise ValueError("--soapy: needs the device's arguments, such as driver=rtlsdr")
+        # With no driver named, every one would search, and some do that on the network.
+        is_unnamed = is_virtual(args) and "driver" not in parse_args(args)
+        self._args = "driver=uhd," * is_unnamed + args
+
+    def _set_rate(self) -> None:
+        link, source = self.settings["sample_rate"], self._source
+        least = (1 + rv._beacon_bandwidth) * link / _USABLE
+        whole = (max(self.frequencies) - min(self.frequencies) + 2 * link) / _USABLE
+        most = _RTL_SDR_RATE if "rtl" in parse_args(self._args).get("driver", "") else _USUAL_RATE
+        wanted = self.settings["iq_rate"] or max(least, min(whole, most))
+        ranges = [(part.minimum(), part.maximum()) for part in source.get_sample_rate_range(0)]
+        with _naming("iq_rate"):
+            source.set_sample_rate(0, choose_rate(ranges, least, wanted))
+        self._rate = float(source.get_sample_rate(0))
+        if self._rate < least * (1 - 1e-9):
+            raise ValueError(f"iq_rate: must be at least {least:g} for channels this wide")
+        widths = [(part.minimum(), part.maximum()) for part in source.get_bandwidth_range(0)]
+        if widths:
+            source.set_bandwidth(0, choose_rate(widths, 0, self._rate))
+
+    def open(self) -> list[list[float]]:
+        try:
+            from gnuradio import soapy
+        except ImportError:
+            raise ValueError("--soapy: this GNU Radio was built without gr-soapy") from None
+        os.environ.setdefault("UHD_LOG_CONSOLE_LEVEL", "warning")
+        os.environ.setdefault("SOAPY_SDR_LOG_LEVEL", "WARNING")
+        try:
+            source = soapy.source(findable(self._args), "fc32", 1, "", "", [""], [""])
+        except (RuntimeError, ValueError) as error:
+            raise ValueError(
+                f"--soapy: cannot open {self._args}: {' '.join(str(error).split())}; is it "
+                "plugged in, and is SoapySDR's module for it installed?"
+            ) from None
+        self._source = source
+        self._set_rate()
+        # An AGC would move the noise floor with every strong signal.
+        if source.has_gain_mode(0):
+            source.set_gain_mode(0, False)
+        gains, gain = source.get_gain_range(0), self.settings["rx_gain"]
+        gain = (gains.minimum() + gains.maximum()) / 2 if gain is None else gain
+        source.set_gain(0, _within("rx_gain", gain, [gains], "dB", 1))
+        if "rx_antenna" in self.settings:
+            with _naming("rx_antenna"):
+                source.set_antenna(0, self.settings["rx_antenna"])
+        if "clock_source" in self.settings:
+            with _naming("clock_source"):
+                source.set_clock_source(self.settings["clock_source"])
+        self._centres = plan_turns(self.frequencies, self.settings["sample_rate"], self._rate)
+        for centre in self._centres:
+            _within("freq", centre, source.get_frequency_range(0), "MHz", 1e6)
+        return list(self._centres.values())
+
+    def tune(self, channels: list[float]) -> Tuning:
+        centre = next(hz for hz, watched in self._centres.items() if watched == channels)
+        with _naming("freq"):
+            self._source.set_frequency(0, centre)
+        tuned = float(self._source.get_frequency(0))
+        if abs(tuned - centre) > 0.05 * self.settings["sample_rate"]:
+            raise ValueError(f"freq: the receiver tuned to {tuned / 1e6:g} MHz for {centre / 1e6:g}")
+        return Tuning(self._source, tuned, self._rate, _STALL_SECONDS)
+
+    def describe(self) -> tuple[str, float]:
+        driver = parse_args(self._args).get("driver", "device")
+        name = f"SoapySDR {driver} at {self._rate / 1e6:g} MS/s"
+        return "virtual " * is_virtual(self._args) + name, float(self._source.get_gain(0))
+
+    def losses(self) -> list[str]:
+        # gr-soapy does not mark an overflow, so only the clock can show it.
+        is_short = any(m.samples / self._rate < 0.9 * (m.latest - m.began) - 0.2 for m in self.meters)
+        return [
+            "samples came more slowly than the receiver's rate, so some were lost, which shortens "
+            "the correlation times; lower --iq-rate"
+        ] * is_short

@@ -1,0 +1,58 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Listens with a USRP."""
+
+from __future__ import annotations
+
+from .. import _bindings as rv
+from .._experiments.radio_run import device_options
+from .._settings.options import Settings
+from .._usrp.device import Device, DeviceOptions
+from .._usrp.virtual import is_virtual
+from .listening import Listener, Tuning
+
+# Where the host is not to take the whole band, it takes this many sample rates at a time.
+_TURN_WIDTH = 7
+
+
+class UsrpListener(Listener):
+    def __init__(self, args: str, settings: Settings, seconds: float) -> None:
+        super().__init__(settings, seconds)
+        self._args = args
+        self._plan = rv.radio_settings(
+            frequencies=self.frequencies,
+            **{name: settings[name] for name in ("hop", "sample_rate", "decimation")},
+        )
+        self._options = DeviceOptions(**device_options(settings))
+
+    def open(self) -> list[list[float]]:
+        self._device = Device(self._args, receive_only=True)
+        if self._plan.hop == "baseband":
+            return [self.frequencies]
+        turns: list[list[float]] = []
+        for hz in sorted(self.frequencies):
+            if not turns or hz - turns[-1][0] > _TURN_WIDTH * self._plan.sample_rate:
+                turns.append([])
+            turns[-1].append(hz)
+        return turns
+
+    def tune(self, channels: list[float]) -> Tuning:
+        # A lone channel gets a neighbour, which puts the LO beside it.
+        tuned = channels + [channels[0] + self._plan.sample_rate] * (len(channels) == 1)
+        plan = self._plan
+        if plan.hop != "baseband":
+            plan = plan.replace(frequencies=tuned, hop="baseband", decimation=0)
+        plan = self._device.set_up(plan, self._options)
+        self._device.start()
+        source = self._device.source
+        return Tuning(source, plan.device_frequency, plan.device_rate, plan.stall_seconds)
+
+    def describe(self) -> tuple[str, float]:
+        found = self._device.description
+        return "virtual " * is_virtual(self._args) + found["motherboard"], found["rx"]["gain_db"]
+
+    def losses(self) -> list[str]:
+        overflows = sum(meter.overflows for meter in self.meters)
+        return [
+            f"samples were lost {overflows:,} times, which shortens the correlation times; use "
+            "fewer channels, or --hop dsp"
+        ] * (overflows > 0)

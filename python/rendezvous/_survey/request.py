@@ -1,0 +1,194 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A whole survey, as the command and the Python function run it."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass
+from typing import Any, Callable
+
+from .._experiments.replay import iq_hints
+from .._files.iq_file import is_iq_file
+from .._files.logs import Path
+from .._files.output_file import OutputFile
+from .._files.scenario import scenario_text
+from .._files.text_file import NotText
+from .._plots.style import image_format, render
+from .._plots.survey import IMAGE_COLUMNS, draw_survey
+from .._settings import values
+from .._settings.keywords import parse_keywords
+from .._settings.options import GROUPS, Settings
+from .._text.formats import note, printable
+from .._usrp.errors import releasing_devices
+from .band import Band
+from .from_iq import band_in_recording
+from .from_soapy import SoapyListener
+from .from_text import band_in_text
+from .from_usrp import UsrpListener
+from .listening import Listener
+from .results import Survey
+
+DEFAULT_SECONDS = 10.0
+SETTING_GROUPS = ("slots", "recording")
+OTHER_SETTINGS = tuple(
+    "freq channels spacing r hop min_p decimation rx_gain rx_antenna clock_source time_source".split()
+)
+PARSERS = {
+    "seconds": values.between(0.01, 86400),
+    "time_step": values.between(1e-9, 1e6),
+    "threshold": values.between(-300, 300),
+}
+
+
+def _band_in_file(path: str, settings: Settings) -> Band:
+    hints = iq_hints(settings)
+    if hints.format or hints.rate or is_iq_file(path):
+        band = band_in_recording(path, settings)
+    else:
+        try:
+            band = band_in_text(path, settings)
+        except NotText:
+            raise ValueError(
+                f"{path}: is not text, SigMF or WAV; for raw IQ give --iq-format and --iq-rate, "
+                "and save a spreadsheet as CSV"
+            ) from None
+        if hints.frequency is not None:
+            raise ValueError(f"iq_freq: is for samples, and {path} holds powers; give --freq")
+    if (rate := band.settings["sample_rate"]) != settings["sample_rate"]:
+        band.warnings.append(
+            f"the link's sample rate is lowered to the channels' spacing, {rate:g}"
+        )
+    return band
+
+
+@dataclass(frozen=True)
+class Request:
+    """What a survey takes besides the settings."""
+
+    source: str | None
+    args: str | None
+    soapy: str | None
+    seconds: float | None
+    time_step: float | None
+    threshold: float | None
+    output: str | None
+    plot: str | None
+    overwrite: bool
+
+    def _check(self, settings: Settings) -> None:
+        if [self.source, self.args, self.soapy].count(None) != 2:
+            raise ValueError(
+                "survey needs either --from FILE, --args with a USRP's arguments, or --soapy"
+            )
+        if self.source is not None and self.seconds:
+            raise ValueError("--seconds: is for a radio")
+        if self.source is None and self.time_step:
+            raise ValueError("--time-step: is for files")
+        for name in ("iq_format", "iq_freq", *["iq_rate"] * (self.soapy is None)):
+            if self.source is None and name in settings:
+                raise ValueError(f"{name}: is for a recording")
+        if len(settings["r"]) != 2 or not 0 <= settings["r"][0] <= settings["r"][1] <= 1:
+            raise ValueError("r: needs two probabilities, for busy and then for free")
+        if settings["r"][1] == 0:
+            raise ValueError("r: must be above 0 on a free channel")
+
+    def _outputs(self) -> dict[str, OutputFile]:
+        paths = {"output": self.output, "plot": self.plot}
+        if self.output and (os.path.isfile(self.output) or not os.path.exists(self.output)):
+            paths["trace"] = os.path.splitext(self.output)[0] + ".states.csv"
+        taken = {os.path.realpath(self.source or os.devnull)}
+        outputs = {}
+        for kind, path in paths.items():
+            flag = "--plot" if kind == "plot" else "--output"
+            if path:
+                if os.path.realpath(path) in taken - {os.devnull}:
+                    raise ValueError(f"{flag}: {path} is already one of this survey's files")
+                taken.add(os.path.realpath(path))
+                outputs[kind] = OutputFile(flag, path, self.overwrite)
+        if self.plot:
+            image_format(self.plot)
+        return outputs
+
+    def _band(self, settings: Settings, listen: Callable[[Listener], Band]) -> Band:
+        seconds = self.seconds or DEFAULT_SECONDS
+        if self.args is not None:
+            return listen(UsrpListener(self.args, settings, seconds))
+        if self.soapy is not None:
+            return listen(SoapyListener(self.soapy, settings, seconds))
+        return _band_in_file(self.source or "", settings)
+
+    def _write_scenario(self, survey: Survey, outputs: dict[str, OutputFile]) -> None:
+        if not survey.advice:
+            raise ValueError("--output: the file has one channel; give --channels N for N like it")
+        trace, beside = survey.trace(), outputs.get("trace")
+        if trace and not beside:
+            raise ValueError("--output: must be a regular file, as this model's states go beside it")
+        if trace and beside:
+            beside.write(trace)
+        # Another kind of receiver's gain and antenna mean nothing to a USRP.
+        settings = survey.scenario(beside.path if beside else "", for_usrp=self.soapy is None)
+        outputs["output"].write(scenario_text(settings, os.path.basename))
+
+    def run(
+        self, settings: Settings, listen: Callable[[Listener], Band]
+    ) -> tuple[Survey, dict[str, Any]]:
+        """Also returns the command's JSON."""
+        self._check(settings)
+        outputs = self._outputs()
+        survey = Survey(self._band(settings, listen), self.threshold, self.time_step)
+        data = {**survey.results(), "scenario": self.output, "plot": self.plot}
+        if self.output:
+            self._write_scenario(survey, outputs)
+        if self.plot:
+            figure = draw_survey(data, survey.overview(IMAGE_COLUMNS), *survey.histogram())
+            outputs["plot"].write(render(figure, image_format(self.plot)))
+        for warning in data["warnings"]:
+            note(f"warning: {printable(warning)}")
+        return survey, data
+
+
+def survey(
+    source: Path | None = None,
+    *,
+    args: str | None = None,
+    soapy: str | None = None,
+    seconds: float | None = None,
+    time_step: float | None = None,
+    threshold: float | None = None,
+    output: Path | None = None,
+    plot: Path | None = None,
+    overwrite: bool = False,
+    **settings: Any,
+) -> dict[str, Any]:
+    """Surveys a band as the command does, and returns that command's JSON.
+
+    `source` is the file of --from. The other keywords are the command's flags, with underscores:
+    survey("sweep.csv", freq=2.44e9, channels=16, output="band.yaml"). Read the result's "warnings".
+    """
+    flags = parse_keywords(settings)
+    taken = {*OTHER_SETTINGS, *(o.name for group in SETTING_GROUPS for o in GROUPS[group])}
+    if unused := flags.keys() - taken:
+        raise TypeError(f"{min(unused)}: a survey does not take this setting")
+
+    def checked(name: str, value: float | None) -> float | None:
+        try:
+            return None if value is None else PARSERS[name](str(value))
+        except ValueError as error:
+            raise ValueError(f"{name}: {error}") from None
+
+    def named(path: Path | None) -> str | None:
+        return None if path is None else os.fsdecode(path)
+
+    request = Request(
+        named(source),
+        args,
+        soapy,
+        checked("seconds", seconds),
+        checked("time_step", time_step),
+        checked("threshold", threshold),
+        named(output),
+        named(plot),
+        overwrite,
+    )
+    with releasing_devices():
+        return request.run(Settings(flags, {}), lambda radio: radio.measure(lambda: False))[1]

@@ -1,0 +1,229 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Fits a model to a band's occupancy, and tries its best policy on a part held back."""
+
+from __future__ import annotations
+
+import json
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _bindings as rv
+from .._experiments.experiment import node_settings
+from .._experiments.models import recorded_states
+from .._settings.options import Settings
+from .._text.formats import figure
+from .._usrp.limits import least_guard_samples
+from .band import Band
+from .floor import Floor
+
+Floats = NDArray[np.float64]
+
+_LEAST_STEPS, _LEAST_SLOTS, _MOST_ERROR = 100, 300, 0.05
+_BIN_DB = 0.25
+# What a scenario keeps of the survey's own settings.
+_KEPT = "sample_rate mini_slots guard_samples hop decimation".split()
+_KEPT_FOR_USRP = "rx_gain rx_antenna clock_source time_source".split()
+
+
+def _listed(values: Any) -> list[float | None]:
+    return [None if math.isnan(value) else float(value) for value in values]
+
+
+def _node(settings: Settings) -> rv.node_settings:
+    """As `usrp` will have it."""
+    node = node_settings(settings, "half")
+    if settings["hop"] == "lo" and "guard_samples" not in settings:
+        rate = node.sample_rate
+        plan = rv.radio_settings(frequencies=[rate, 2 * rate], sample_rate=rate, hop="lo")
+        return node.replace(guard_samples=least_guard_samples(plan))
+    return node
+
+
+class Survey:
+    def __init__(self, band: Band, threshold: float | None, step_seconds: float | None) -> None:
+        self._band, self._spool, settings = band, band.spool, band.settings
+        self._floor = Floor(band, threshold)
+        self.warnings = self._floor.warnings + band.warnings
+        self._node = node = _node(settings)
+        self._slot = node.slot_samples / node.sample_rate
+        self._step = step_seconds or band.step_seconds
+        if not self._step and not band.is_sweep:
+            self._step = self._slot
+            self.warnings.append(
+                "the readings have no times, so each is taken for a slot; give --time-step"
+            )
+        self._step_slots = self._step / self._slot if self._step else math.inf
+        self._copies = (settings["channels"] or self._spool.channels) // self._spool.channels
+        self._fit = rv._band_fit(
+            self._spool,
+            self._floor.threshold,
+            self._step_slots,
+            self._copies,
+            settings["r"],
+            node.slot_efficiency,
+            settings["min_p"] or 0.0,
+        )
+        self.advice = self._fit.advice
+
+    def trace(self) -> str | None:
+        """The CSV of states that the scenario needs, if it needs one."""
+        if not self.advice or self.advice.family != "recorded":
+            return None
+        states = recorded_states(self.advice.model)
+        cells = np.full((len(states), 2 * states.shape[1]), ord(","), np.uint8)
+        cells[:, ::2], cells[:, -1] = states + ord("0"), ord("\n")
+        titles = ",".join(f"free{k}" for k in range(states.shape[1]))
+        return f"{titles}\n{cells.tobytes().decode()}"
+
+    def scenario(self, trace_path: str, for_usrp: bool) -> dict[str, Any]:
+        assert self.advice
+        model, given = self.advice.model, self._band.settings.given()
+        settings: dict[str, Any] = {"channels": model.channels}
+        if min(self._band.frequencies or [0]) >= self._node.sample_rate:
+            settings["freq"] = self._band.frequencies
+        if model.kind != "trace":
+            settings["model"] = model.kind
+        if self.advice.family == "recorded":
+            settings["trace"] = trace_path
+        form = json.loads(model.to_json())
+        settings.update({name: form[name] for name in ("rho", "omega", "transitions") if name in form})
+        settings["r"] = model.r
+        settings["rho_trials"] = [round(count) for count in self._fit.rho_trials]
+        if not self.advice.is_plain_optimum:
+            settings["p"] = self.advice.best.p
+        kept = _KEPT + _KEPT_FOR_USRP * for_usrp + ["min_p"] * self.advice.is_plain_optimum
+        settings.update(duplex=given.get("duplex", "half"), impose=False)
+        return {**settings, **{name: given[name] for name in kept if name in given}}
+
+    def _held_back(self, ettr: float) -> dict[str, Any] | None:
+        if not self._fit.held_back:
+            return None
+        held, uniform, two_state = self._fit.held_back
+        if held > min(1.5 * ettr, 1.1 * uniform):
+            self.warnings.append(
+                "the policy does worse than it should on the part held back: the band changes, "
+                "or the recording is too short to show its long busy periods"
+            )
+        return {
+            "ettr": held,
+            "uniform_ettr": uniform,
+            "two_state_ettr": two_state,
+            "steps": self._spool.steps - self._fit.fitted_steps,
+            "free": _listed(self._fit.held.free) * self._copies,
+        }
+
+    def _prediction(self, advice: rv._band_advice) -> dict[str, Any]:
+        model, best, efficiency = advice.model, advice.best, self._node.slot_efficiency
+        ttr, uniform = (
+            rv.ttr_distribution(model, policy, efficiency)
+            for policy in (best, rv.policy.uniform(model.channels))
+        )
+        fast, slow = (
+            rv.ttr_distribution(model.with_dynamics(kind), best, efficiency).mean()
+            for kind in ("fast", "slow")
+        )
+        low, high = advice.ettr_ci95
+        return {
+            "p": best.p,
+            "ettr": ttr.mean(),
+            # A slow model is only the safe reading of steps that show no memory.
+            "ettr_ci95": [min(low, fast) if model.kind == "slow" else low, high],
+            "exact": ttr.exact() and uniform.exact(),
+            "uniform_ettr": uniform.mean(),
+            "two_state_ettr": advice.two_state_ettr,
+            "fast_ettr": fast,
+            "slow_ettr": slow,
+            "slot_efficiency": efficiency,
+            "held_back": self._held_back(ttr.mean()),
+            "model": model.kind,
+            "fit": advice.family,
+            "validation": advice.trials,
+            "rho": self._fit.rho,
+            "omega": self._fit.omega or None,
+            "r": self._band.settings["r"],
+        }
+
+    def _free_error(self) -> Floats:
+        """The standard error of each channel's free share, as fitted."""
+        free = self._fit.fitted.free
+        return np.asarray(np.sqrt(free * (1 - free) / self._fit.rho_trials))
+
+    def _is_too_short(self) -> bool:
+        steps, error = self._fit.fitted.readings.min(), self._free_error().max()
+        longer = max(_LEAST_STEPS / steps, _LEAST_SLOTS / (steps * self._step_slots))
+        longer = max(longer, (error / _MOST_ERROR) ** 2)
+        if longer > 1:
+            doubt = f"; a free share may be out by {2 * error:.2f}" * bool(error > _MOST_ERROR)
+            self.warnings.append(
+                f"the recording is too short to trust{doubt}; make it at least "
+                f"{math.ceil(longer):,} times as long"
+            )
+        return bool(longer > 1)
+
+    def _warn(self) -> None:
+        free, band = self._fit.whole.free, self._band
+        if self._fit.too_slow:
+            apart = f"{figure(self._step_slots, 3)} slots" if self._step else "an unknown time"
+            self.warnings.append(
+                f"readings {apart} apart are too slow to show memory from slot to slot; the ETTR "
+                "lies between the fast and the slow model's"
+            )
+        reach = rv._beacon_bandwidth / 2 * band.settings["sample_rate"]
+        for k, hz in enumerate(band.frequencies or []):
+            if band.centre is not None and abs(hz - band.centre) < 1.2 * reach and free[k] < 0.05:
+                self.warnings.append(f"channel {k} may look busy only because of a DC spike")
+        if self._copies > 1:
+            self.warnings.append(
+                "all channels are taken to be like the one recorded, and independent"
+            )
+        elif not self.advice:
+            self.warnings.append("one channel is no band; give --channels N for N channels like it")
+
+    def results(self) -> dict[str, Any]:
+        """With the keys of the command's JSON."""
+        self._warn()
+        too_short, band, copies = self._is_too_short(), self._band, self._copies
+        nothing = dict.fromkeys(("p", "ettr", "model", "rho", "omega", "r"))
+        seconds = np.array(self._fit.correlation_steps) * (self._step or math.nan)
+        return {
+            **(self._prediction(self.advice) if self.advice else nothing),
+            "source": f"{band.name}; {band.kind}",
+            "frequencies": band.frequencies,
+            "names": band.names * copies if any(band.names) else None,
+            "free": _listed(self._fit.whole.free) * copies,
+            "free_error": _listed(self._free_error()) * copies,
+            "correlation_seconds": _listed(seconds) * copies,
+            "unit": band.unit,
+            "noise_floor_db": self._floor.floor,
+            "threshold_db": self._floor.threshold,
+            "other_reading": self._floor.other,
+            "steps": self._spool.steps,
+            "fitted_steps": self._fit.fitted_steps,
+            "step_seconds": self._step,
+            "slot_seconds": self._slot,
+            "sample_rate": band.settings["sample_rate"],
+            "too_slow": self._fit.too_slow,
+            "too_short": too_short,
+            "warnings": self.warnings,
+        }
+
+    def overview(self, columns: int) -> tuple[Floats, Floats]:
+        """The mean dB and the busy share, by channel, in up to `columns` stretches of time."""
+        steps = self._spool.steps
+        ends = np.linspace(0, steps, min(columns, steps) + 1).astype(int)
+        parts = [rv._occupancy(self._spool, self._floor.threshold, *e) for e in zip(ends, ends[1:])]
+        with np.errstate(invalid="ignore"):
+            levels = [part.level_sum / part.readings for part in parts]
+        return np.array(levels).T, 1 - np.array([part.free for part in parts]).T
+
+    def histogram(self) -> tuple[Floats, Floats]:
+        """Levels, and how many readings are nearest to each."""
+        middle, piece = round(300 / _BIN_DB), 1 + 2**18 // self._spool.channels
+        counts = np.zeros(2 * middle + 1)
+        for first in range(0, self._spool.steps, piece):
+            places = np.round(self._spool.read(first, first + piece) / _BIN_DB) + middle
+            counts += np.bincount(places[np.isfinite(places)].astype(int), minlength=len(counts))
+        return (np.flatnonzero(counts) - middle) * _BIN_DB, counts[counts > 0]
