@@ -7,36 +7,27 @@
 namespace gr::rendezvous {
 namespace {
 
-/*!
- * The number of busy periods in a looped column, and then the first three moments of
- * their lengths, scaled so that a geometric length of mean m has m, m^2 and m^3.
- */
-std::array<double, 4> busy_moments(const std::vector<std::uint8_t>& free)
+//! The first three moments of some lengths, scaled so that a geometric length of mean m
+//! has m, m^2 and m^3.
+std::array<double, 3> scaled_moments(const std::vector<double>& lengths)
 {
-    const std::size_t start = std::find(free.begin(), free.end(), 1) - free.begin();
-    std::array<double, 4> sums{};
-    double length = 0.0;
-    for (std::size_t k = 1; k <= free.size() && start < free.size(); k++) {
-        if (free[start + k - (start + k < free.size() ? 0 : free.size())] == 0) {
-            length++;
-        } else if (length > 0.0) {
-            const double second = length * (length + 1) / 2;
-            sums = { sums[0] + 1,
-                     sums[1] + length,
-                     sums[2] + second,
-                     sums[3] + second * (length + 2) / 3 };
-            length = 0.0;
+    std::array<double, 3> means{};
+    for (const double length : lengths) {
+        double term = 1.0 / static_cast<double>(lengths.size());
+        for (std::size_t k = 0; k < means.size(); k++) {
+            term *= (length + static_cast<double>(k)) / static_cast<double>(k + 1);
+            means.at(k) += term;
         }
     }
-    return { sums[0], sums[1] / sums[0], sums[2] / sums[0], sums[3] / sums[0] };
+    return means;
 }
 
-matrix three_state_chain(const std::vector<std::uint8_t>& free, double slots_per_row)
+//! \param onset the chance that a busy period follows a free row
+matrix three_state_chain(double onset,
+                         const std::array<double, 3>& moments,
+                         double slots_per_row)
 {
-    const auto [periods, m1, m2, m3] = busy_moments(free);
-    if (periods == 0.0) {
-        return matrix(3, { 0.0, 1.0 - free.front(), 1.0 * free.front() });
-    }
+    const auto [m1, m2, m3] = moments;
     double brief = m1;
     double lasting = m1;
     double lasting_share = 0.0;
@@ -48,10 +39,9 @@ matrix three_state_chain(const std::vector<std::uint8_t>& free, double slots_per
         lasting = m1 + variance / (m1 - brief);
         lasting_share = (m1 - brief) / (lasting - brief);
     }
-    const double free_rows = static_cast<double>(free.size()) - periods * m1;
-    const double onset = periods / free_rows / slots_per_row;
-    const double end_lasting = 1.0 / (lasting * slots_per_row);
-    const double end_brief = 1.0 / (brief * slots_per_row);
+    onset /= slots_per_row;
+    const double end_lasting = 1.0 / std::max(lasting * slots_per_row, 1.0);
+    const double end_brief = 1.0 / std::max(brief * slots_per_row, 1.0);
     return { { 1.0 - end_lasting, 0.0, end_lasting },
              { 0.0, 1.0 - end_brief, end_brief },
              { onset * lasting_share, onset * (1.0 - lasting_share), 1.0 - onset } };
@@ -93,11 +83,36 @@ channel_model two_state_fit::model(const fit_settings& settings) const
 
 channel_model three_state_model(const band_states& states,
                                 double slots_per_row,
-                                const std::vector<double>& r)
+                                const std::vector<double>& r,
+                                bool is_pooled)
 {
+    constexpr double borrowed = 0.75;
+    const auto rivals = is_pooled ? states.rivals() : std::vector<std::size_t>();
+    std::vector<double> all_lengths;
+    for (const std::size_t channel : rivals) {
+        const auto own = states.busy_periods(channel);
+        all_lengths.insert(all_lengths.end(), own.begin(), own.end());
+    }
+    const auto pooled = scaled_moments(all_lengths);
+
     std::vector<matrix> chains;
-    for (const auto& column : states.free) {
-        chains.push_back(three_state_chain(column, slots_per_row));
+    for (std::size_t k = 0; k < states.free.size(); k++) {
+        const auto lengths = states.busy_periods(k);
+        const auto free_rows = static_cast<double>(
+            std::count(states.free[k].begin(), states.free[k].end(), 1));
+        if (free_rows == 0.0) {
+            chains.emplace_back(3, std::vector{ 0.0, 1.0, 0.0 });
+        } else {
+            auto moments = scaled_moments(lengths);
+            if (std::binary_search(rivals.begin(), rivals.end(), k)) {
+                for (std::size_t order = 0; order < moments.size(); order++) {
+                    moments.at(order) +=
+                        borrowed * (pooled.at(order) - moments.at(order));
+                }
+            }
+            chains.push_back(three_state_chain(
+                static_cast<double>(lengths.size()) / free_rows, moments, slots_per_row));
+        }
     }
     return channel_model::markov_chains(
         static_cast<std::int64_t>(chains.size()), chains, { r[0], r[0], r[1] });

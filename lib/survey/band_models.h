@@ -42,10 +42,12 @@ struct two_state_fit {
  * Independent chains with the states long busy, briefly busy and free. The two kinds of
  * busy period match the first three moments of those seen, on which the ETTR depends.
  * \param r busy and free
+ * \param is_pooled whether each rival takes most of its moments from all the rivals
  */
 channel_model three_state_model(const band_states& states,
                                 double slots_per_row,
-                                const std::vector<double>& r);
+                                const std::vector<double>& r,
+                                bool is_pooled);
 
 //! The rows as a trace, or as slow joint states where that would be too long.
 channel_model recorded_model(const band_states& states,

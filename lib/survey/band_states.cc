@@ -2,6 +2,7 @@
 #include "survey/band_states.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace gr::rendezvous {
 namespace {
@@ -90,6 +91,39 @@ band_states band_states::part(std::size_t first, std::size_t end, bool inside) c
         kept.insert(kept.end(), inside ? all.end() : to, all.end());
     }
     return result;
+}
+
+std::vector<double> band_states::busy_periods(std::size_t channel) const
+{
+    const auto& own = free[channel];
+    const auto start = std::find(own.begin(), own.end(), 1);
+    std::vector<double> lengths;
+    auto length = static_cast<double>(start - own.begin());
+    for (auto row = own.rbegin(); row.base() != start; ++row) {
+        if (*row == 0) {
+            length++;
+        } else if (length > 0.0) {
+            lengths.push_back(std::exchange(length, 0.0));
+        }
+    }
+    return lengths;
+}
+
+std::vector<std::size_t> band_states::rivals() const
+{
+    std::vector<double> busy;
+    for (const auto& own : free) {
+        busy.push_back(static_cast<double>(std::count(own.begin(), own.end(), 0)) /
+                       static_cast<double>(rows()));
+    }
+    const double least = *std::min_element(busy.begin(), busy.end());
+    std::vector<std::size_t> found;
+    for (std::size_t k = 0; k < busy.size(); k++) {
+        if (busy[k] <= least + 0.35) {
+            found.push_back(k);
+        }
+    }
+    return found;
 }
 
 state_table band_states::table(double repeats) const

@@ -30,6 +30,15 @@ struct band_states {
     //! With each row held for \p repeats rows.
     state_table table(double repeats) const;
 
+    //! The lengths of a channel's busy periods, in a loop. None if it is never free.
+    std::vector<double> busy_periods(std::size_t channel) const;
+
+    /*!
+     * The channels that are nearly as free as the freest. Long busy periods are too rare
+     * for a survey to show on each, so one on any of these may befall the others.
+     */
+    std::vector<std::size_t> rivals() const;
+
     std::vector<std::vector<std::uint8_t>> free; //!< [channel][row]
 };
 

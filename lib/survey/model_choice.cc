@@ -73,15 +73,33 @@ public:
         if (family == model_family::two_states) {
             return two_state_fit(seen.counts, d_settings).model(d_settings);
         }
-        return family == model_family::three_states
-                   ? three_state_model(seen.states, d_run.slots_per_row, d_settings.r)
-                   : recorded_model(seen.states, d_run.slots_per_row, d_settings.r);
+        return family == model_family::recorded
+                   ? recorded_model(seen.states, d_run.slots_per_row, d_settings.r)
+                   : three_state_model(seen.states,
+                                       d_run.slots_per_row,
+                                       d_settings.r,
+                                       family == model_family::pooled);
     }
 
     std::vector<std::size_t> shortlist(const band_evidence& seen) const;
 
     policy search(const channel_model& model,
                   const std::vector<std::size_t>& shortlist) const;
+
+    //! Independent chains cannot know which channels are busy together. So of two
+    //! policies that they find nearly as good, that of the recorded states is taken.
+    policy policy_for(model_family family,
+                      const channel_model& model,
+                      const band_evidence& seen) const
+    {
+        const auto channels = shortlist(seen);
+        policy own = search(model, channels);
+        if (family == model_family::recorded) {
+            return own;
+        }
+        const policy rival = search(fit(model_family::recorded, seen), channels);
+        return promise(model, rival) < 1.1 * promise(model, own) ? rival : own;
+    }
 
 private:
     fit_settings d_settings;
@@ -134,7 +152,8 @@ std::vector<std::size_t> model_chooser::shortlist(const band_evidence& seen) con
 policy model_chooser::search(const channel_model& model,
                              const std::vector<std::size_t>& shortlist) const
 {
-    constexpr double budget = 4e9;
+    constexpr double budget = 2e9;
+    constexpr double least_share = 0.02;
     objective value(model, d_aim);
     descent downhill(value, budget);
     std::vector<double> start(model.channels(), 0.0);
@@ -148,24 +167,49 @@ policy model_chooser::search(const channel_model& model,
         failures = found.value < best.value * 0.998 || used < 3 ? 0 : failures + 1;
         best = found.value < best.value * 0.998 ? found : best;
     }
+    // The best few channels need not include the best single one.
+    for (const std::size_t newcomer : shortlist) {
+        const std::vector<double> before = best.p;
+        for (const std::size_t leaver : shortlist) {
+            if (before[newcomer] < least_share && before[leaver] >= least_share) {
+                start = before;
+                std::swap(start[newcomer], start[leaver]);
+                const candidate found = downhill.from(start, 1e-3);
+                best = found.value < best.value * 0.998 ? found : best;
+            }
+        }
+    }
+    // A share that is still dwindling when the search ends is none.
+    std::replace_if(
+        best.p.begin(),
+        best.p.end(),
+        [](double share) { return share < least_share; },
+        0.0);
+    const double sum = std::accumulate(best.p.begin(), best.p.end(), 0.0);
+    for (double& share : best.p) {
+        share /= sum;
+    }
     return from_shares(best.p, d_aim.min_p, "optimal");
 }
 
-//! Low for a policy that does well, and as well as it promised.
-double demerit(const family_trial& trial)
-{
-    // A richer family must earn its place.
-    const double premium =
-        std::array{ 1.0, 1.08, 1.12 }.at(static_cast<std::size_t>(trial.family));
-    const double ratio = trial.replayed / trial.promised;
-    const double value = premium * trial.replayed * std::max(ratio, 1.0 / ratio);
-    return std::isnan(value) ? HUGE_VAL : value;
-}
-
-//! A family's trial, with what each row of each fold added to its replayed ETTR.
 struct validation {
+    //! Low for a policy that does well, from a model that keeps its promises.
+    double demerit() const
+    {
+        // A family that can fit each accident of the recording must earn its place.
+        const double premium =
+            std::array{ 1.0, 1.0, 1.1, 1.1 }.at(static_cast<std::size_t>(trial.family));
+        // The policy may have been lucky in its channels, so the others count too.
+        const double surprise =
+            std::max(trial.replayed / trial.promised, alone.replayed / alone.promised);
+        const double value =
+            premium * std::max(trial.replayed, trial.promised) * std::max(surprise, 1.0);
+        return std::isnan(value) ? HUGE_VAL : value;
+    }
+
     family_trial trial;
-    std::vector<double> waiting = {};
+    family_trial alone = trial; //!< summed over staying on each of the best channels
+    std::vector<double> waiting = {}; //!< in each row of each fold, with the policy
 };
 
 std::vector<validation> validate(const model_chooser& chooser,
@@ -183,7 +227,9 @@ std::vector<validation> validate(const model_chooser& chooser,
     std::vector<validation> results{ { { model_family::two_states, 0.0, 0.0 } },
                                      { { model_family::recorded, 0.0, 0.0 } } };
     if (std::isfinite(chooser.run().slots_per_row)) {
-        results.insert(results.begin() + 1, { { model_family::three_states, 0.0, 0.0 } });
+        for (const auto family : { model_family::three_states, model_family::pooled }) {
+            results.insert(results.begin() + 1, { { family, 0.0, 0.0 } });
+        }
     }
     for (std::size_t fold = 0; fold < folds; fold++) {
         const std::size_t first = fold * states.rows() / folds;
@@ -191,7 +237,8 @@ std::vector<validation> validate(const model_chooser& chooser,
         const band_evidence others{ without_fold[fold], states.part(first, end, false) };
         const band_states unseen = states.part(first, end, true);
         const auto shortlist = chooser.shortlist(others);
-        for (auto& [trial, waiting] : results) {
+        const auto rivals = others.states.rivals();
+        for (auto& [trial, alone, waiting] : results) {
             const channel_model model = chooser.fit(trial.family, others);
             const policy best = chooser.search(model, shortlist);
             const auto own =
@@ -199,9 +246,39 @@ std::vector<validation> validate(const model_chooser& chooser,
             trial.promised += chooser.promise(model, best) / folds;
             trial.replayed += mean_of(own) / folds;
             waiting.insert(waiting.end(), own.begin(), own.end());
+            for (const std::size_t channel : shortlist) {
+                if (std::binary_search(rivals.begin(), rivals.end(), channel)) {
+                    std::vector<double> p(model.channels(), 0.0);
+                    p[channel] = 1.0;
+                    alone.promised += chooser.promise(model, policy(p));
+                    alone.replayed += chooser.run().ettr(unseen, p);
+                }
+            }
         }
     }
     return results;
+}
+
+//! The rows of a busy period that may have been missed by chance. Where their lengths
+//! have a longer tail than a geometric one, the next may well be longer than any seen.
+double next_outage(const band_states& states, std::size_t channel)
+{
+    const auto rivals = states.rivals();
+    constexpr std::size_t enough = 100; // for a channel to show its own
+    double longest = 0.0;
+    double longest_of_all = 1.0;
+    bool has_tails = false;
+    for (const std::size_t rival : rivals) {
+        const auto lengths = states.busy_periods(rival);
+        if (!lengths.empty()) {
+            const double most = *std::max_element(lengths.begin(), lengths.end());
+            const auto periods = static_cast<double>(lengths.size() * rivals.size());
+            has_tails = has_tails || most > mean_of(lengths) * (std::log(periods) + 3.0);
+            longest = rival == channel && lengths.size() >= enough ? most : longest;
+            longest_of_all = std::max(longest_of_all, most);
+        }
+    }
+    return has_tails ? 2.0 * longest_of_all : longest > 0.0 ? longest : longest_of_all;
 }
 
 } // namespace
@@ -227,32 +304,40 @@ band_advice advise(const band_evidence& seen,
                         chooser.run() };
 
     const auto results = validate(chooser, seen.states, without_fold);
-    const auto chosen = std::min_element(
-        results.begin(), results.end(), [](const auto& a, const auto& b) {
-            return demerit(a.trial) < demerit(b.trial);
-        });
+    auto chosen = results.begin();
+    // The simplest model stays unless the steps contradict it.
+    if (!results.empty() && std::max(chosen->alone.replayed / chosen->alone.promised,
+                                     chooser.run().ettr(seen.states, quiet.p()) /
+                                         advice.two_state_ettr) > 1.12) {
+        chosen = std::min_element(
+            results.begin(), results.end(), [](const auto& a, const auto& b) {
+                return a.demerit() < b.demerit();
+            });
+    }
     for (const validation& result : results) {
         advice.trials.push_back(result.trial);
     }
     if (chosen != results.begin()) {
         advice.family = chosen->trial.family;
         advice.model = chooser.fit(advice.family, seen);
-        advice.best = chooser.search(advice.model, chooser.shortlist(seen));
+        advice.best = chooser.policy_for(advice.family, advice.model, seen);
         advice.is_plain_optimum = false;
     }
 
-    // A policy flatters itself on the steps that chose it, and the folds' policies do
-    // not.
     const replay& run = chooser.run();
     const std::vector<double>& p = advice.best.p();
-    const auto [low, high] = run.interval(run.waiting(run.chances(seen.states, p)), p);
+    const std::size_t main_channel = std::max_element(p.begin(), p.end()) - p.begin();
+    const double unseen = run.cost_of_outage(
+        seen.states, p, main_channel, next_outage(seen.states, main_channel));
+
+    // A policy flatters itself on the steps that chose it, and the folds' policies do
+    // not.
     const double promised = chooser.promise(advice.model, advice.best);
-    advice.ettr_ci95 = {
-        std::min(low, promised),
-        std::max({ high,
-                   promised,
-                   results.empty() ? 0.0 : run.interval(chosen->waiting, p)[1] })
-    };
+    auto [low, high] = run.interval(run.waiting(run.chances(seen.states, p)), p, unseen);
+    high += std::max(0.0, promised - run.ettr(seen.states, p));
+    high =
+        results.empty() ? high : std::max(high, run.interval(chosen->waiting, p, 0.0)[1]);
+    advice.ettr_ci95 = { std::min(low, promised), std::fmax(high, promised) };
     return advice;
 }
 

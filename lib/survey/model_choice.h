@@ -13,7 +13,7 @@ namespace gr::rendezvous {
 constexpr std::size_t folds = 3;
 
 //! From the simplest.
-enum class model_family { two_states, three_states, recorded };
+enum class model_family { two_states, pooled, three_states, recorded };
 
 //! A family's mean ETTR over the folds, each time with a policy from the other folds.
 struct family_trial {

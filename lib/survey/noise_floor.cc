@@ -253,7 +253,7 @@ std::optional<double> foot_of(const level_sample& sample, const floor_reading& r
 {
     const noise_shape widest{ reading.noise.shape.deviation_db, true };
     const double least_depth = std::clamp(-widest.at(-4.0), unevenness_db / 2, 20.0);
-    for (const double depth : { least_depth + 10.0, least_depth }) {
+    for (const double depth : { least_depth + 15.0, least_depth + 5.0, least_depth }) {
         // No noise has more down there than that of a single FFT bin.
         const double share = std::min(std::pow(10.0, -depth / 10),
                                       std::max(1.0 - widest.tail(-depth), 1e-4));
@@ -267,7 +267,8 @@ std::optional<double> foot_of(const level_sample& sample, const floor_reading& r
                        : 1.0;
         };
         const auto channels = static_cast<double>(sample.channels.size());
-        if (chance(sample.all) < 1e-4 ||
+        // A few readings can show no more than that they are unlikely.
+        if (chance(sample.all) < (sample.all.count() < 100 ? 6e-3 : 1e-4) ||
             std::any_of(sample.channels.begin(),
                         sample.channels.end(),
                         [&](const auto& own) { return chance(own) * channels < 1e-4; })) {
@@ -310,9 +311,9 @@ bool has_weak_signals(const level_sample& sample,
     const double quiet = own.count(reading.bottom, reading.threshold_db);
     // A signal that has readings just over the threshold has about as many under it.
     // With few readings even one matters.
-    const double span = own.count() < 1.0 / doubtful_share ? 2.0 : 1.0;
+    const double span = own.count() < 1.0 / doubtful_share ? 2.0 : 0.75;
     const double end =
-        reading.threshold_db + span * std::min(noise.shape.deviation_db, 3.0);
+        reading.threshold_db + span * std::min(noise.shape.deviation_db, 4.5);
     const double floor =
         std::fmin(noise.highest_floor(k), noise.floor_db + least_margin_db);
     for (const double z : { 1.0, 2.0, 3.0, 5.0 }) {
@@ -375,10 +376,10 @@ std::optional<second_reading> channel_doubt(const level_sample& sample,
     }
     if (is_weak) {
         const double shift = std::max(3.0, margin / 2);
-        const bool is_lower = sample.largest_share(threshold - shift, threshold) >=
-                              sample.largest_share(threshold, threshold + shift);
+        const bool is_lower = sample.largest_share(threshold - shift, threshold) >
+                              sample.largest_share(threshold, threshold + 1.5 * shift);
         return { { floor_doubt::near_threshold,
-                   threshold + (is_lower ? -shift : shift) } };
+                   threshold + (is_lower ? -shift : 1.5 * shift) } };
     }
     return std::nullopt;
 }

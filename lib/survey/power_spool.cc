@@ -31,6 +31,11 @@ std::vector<level_code> power_spool::read(std::uint64_t first, std::uint64_t end
     for (level_code& code : codes) {
         code = code < d_lowest || code > d_highest ? no_reading : code;
     }
+    for (const auto& [channel, code] : d_filled) {
+        for (std::size_t k = channel; k < codes.size(); k += d_channels) {
+            codes[k] = code;
+        }
+    }
     return codes;
 }
 

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <functional>
 #include <limits>
+#include <map>
 #include <vector>
 
 namespace gr::rendezvous {
@@ -58,6 +59,9 @@ public:
     //! From now on a level outside these limits is read as no reading.
     void keep_only(double lowest_db, double highest_db);
 
+    //! From now on every reading of a channel is this level.
+    void fill(std::size_t channel, double db) { d_filled[channel] = code_of(db); }
+
     //! With steps for channels, and channels for steps.
     power_spool transposed() const;
 
@@ -69,6 +73,7 @@ private:
     std::size_t d_channels;
     level_code d_lowest = code_of(-max_level_db);
     level_code d_highest = code_of(max_level_db);
+    std::map<std::size_t, level_code> d_filled;
 };
 
 } // namespace gr::rendezvous

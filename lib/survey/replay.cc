@@ -108,11 +108,34 @@ double replay::ettr(const band_states& states, const std::vector<double>& p) con
     return mean_of(waiting(chances(states, p)));
 }
 
+double replay::cost_of_outage(const band_states& states,
+                              const std::vector<double>& p,
+                              std::size_t channel,
+                              double rows) const
+{
+    std::vector<double> busy = chances(states, p);
+    const double before = mean_of(waiting(busy));
+    const auto length =
+        static_cast<std::size_t>(std::min(rows, static_cast<double>(busy.size())));
+    // It comes at each of several times, so that the other channels are as they usually
+    // are.
+    const std::size_t times = std::clamp<std::size_t>(busy.size() / length / 4, 1, 16);
+    for (std::size_t k = 0; k < times; k++) {
+        const std::size_t first = k * busy.size() / times;
+        for (std::size_t t = first; t < first + length; t++) {
+            busy[t] -= p[channel] * p[channel] * (r[states.free[channel][t]] - r[0]);
+            busy[t] = std::max(busy[t], 0.0);
+        }
+    }
+    return (mean_of(waiting(busy)) - before) / static_cast<double>(times);
+}
+
 // What the ETTR has over that of a free band is a sum over outages, of which a few long
 // ones may carry most. So the interval is Fay and Feuer's for a weighted sum of Poisson
 // counts, whose upper end allows for one more event of the largest weight.
 std::array<double, 2> replay::interval(const std::vector<double>& waiting,
-                                       const std::vector<double>& p) const
+                                       const std::vector<double>& p,
+                                       double unseen) const
 {
     constexpr std::size_t stretches = 24;
     const double overlap = std::inner_product(p.begin(), p.end(), p.begin(), 0.0);
@@ -132,7 +155,7 @@ std::array<double, 2> replay::interval(const std::vector<double>& waiting,
         static_cast<double>(means.size());
     const double one_busy_row =
         std::min(most - least, slots_per_row) / static_cast<double>(waiting.size());
-    const double unseen = std::max(largest, one_busy_row);
+    unseen = std::fmax(unseen, std::max(largest, one_busy_row));
     if (std::isinf(unseen)) {
         return { least, HUGE_VAL };
     }

@@ -25,12 +25,20 @@ struct replay {
 
     double ettr(const band_states& states, const std::vector<double>& p) const;
 
+    //! What one more busy period of so many rows on a channel would add to the ETTR.
+    double cost_of_outage(const band_states& states,
+                          const std::vector<double>& p,
+                          std::size_t channel,
+                          double rows) const;
+
     /*!
      * A 95% interval for the ETTR in the long run, from the rows' waiting trials.
      * \param p a policy like those that gave them
+     * \param unseen the cost of an outage that the rows may have missed by chance
      */
     std::array<double, 2> interval(const std::vector<double>& waiting,
-                                   const std::vector<double>& p) const;
+                                   const std::vector<double>& p,
+                                   double unseen) const;
 };
 
 double mean_of(const std::vector<double>& values);

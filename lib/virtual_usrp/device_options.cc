@@ -93,7 +93,8 @@ public:
     void finish() const
     {
         for (const std::string& key : d_arguments.keys()) {
-            if (d_read.count(key) == 0) {
+            // SoapySDR passes its own keys on.
+            if (d_read.count(key) == 0 && key != "driver" && key != "label") {
                 fail(key, "is not an argument of the virtual USRP");
             }
         }

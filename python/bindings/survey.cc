@@ -38,6 +38,7 @@ void bind_spool(py::module_& module)
             },
             "first"_a,
             "end"_a)
+        .def("fill", &power_spool::fill, "channel"_a, "db"_a)
         .def("keep_only", &power_spool::keep_only, "lowest_db"_a, "highest_db"_a);
 }
 
@@ -118,7 +119,7 @@ auto column(Eigen::ArrayXd Class::*member)
 
 const char* family_name(model_family family)
 {
-    return std::array{ "two-state", "three-state", "recorded" }.at(
+    return std::array{ "two-state", "pooled", "three-state", "recorded" }.at(
         static_cast<std::size_t>(family));
 }
 

@@ -39,5 +39,12 @@ BOOST_AUTO_TEST_CASE(beacons_are_decoded_or_ignored)
     }
 }
 
+BOOST_AUTO_TEST_CASE(powers_are_read_or_refused)
+{
+    for (const auto& [name, bytes] : corpus("survey")) {
+        BOOST_TEST((fuzz_survey(bytes) <= 0) == (name.rfind("bad", 0) == 0), name);
+    }
+}
+
 BOOST_AUTO_TEST_SUITE_END()
 } // namespace gr::rendezvous::test

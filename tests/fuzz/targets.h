@@ -5,8 +5,13 @@
 #include "link/node_controller.h"
 #include "phy/beacon_modulator.h"
 #include "phy/beacon_receiver.h"
+#include "survey/band_fit.h"
+#include "survey/noise_floor.h"
+#include "survey/sweep_reader.h"
+#include "survey/table_reader.h"
 
 #include <cstring>
+#include <numeric>
 #include <sstream>
 
 // What the fuzzers run. The tests replay tests/fuzz/corpus through the same functions.
@@ -81,6 +86,56 @@ inline std::size_t fuzz_beacon(std::string bytes)
         }
     }
     return result.beacons.size();
+}
+
+//! The readings in a text. Its first character says which reader it is for.
+inline power_spool read_powers(std::string_view text)
+{
+    const auto swept = [&](sweep_reader&& reader) {
+        reader.push(text.substr(1));
+        reader.finish();
+        return reader.channels({ { 0.0, 434e6 }, { 434e6, 1e13 } });
+    };
+    if (text[0] == 's' || text[0] == 'f') {
+        return text[0] == 's' ? swept(csv_sweep_reader(',', 1))
+                              : swept(spectrum_reader(' ', 1));
+    }
+    table_reader reader(text[0] == 'w' ? ';' : ',',
+                        1,
+                        text[0] == 'w'   ? table_layout{ 3, { 1, 2 }, {}, { 0 } }
+                        : text[0] == 'l' ? table_layout{ 3, { 2 }, 1, {}, { { 0, 1.0 } } }
+                                         : table_layout{ 3, { 1, 2 }, 0 });
+    reader.push(text.substr(1));
+    std::vector<std::size_t> places(reader.keys().size());
+    std::iota(places.begin(), places.end(), 0);
+    return reader.channels(places);
+}
+
+//! Parses and fits a text. Returns the number of steps, or -1 if it is refused.
+inline std::int64_t fuzz_survey(const std::string& bytes)
+{
+    try {
+        const power_spool spool = read_powers(bytes.empty() ? "s" : bytes);
+        if (spool.channels() <= 4 &&
+            (occupancy(spool, 0.0, 0, spool.steps()).readings > 0.0).all()) {
+            const double threshold = estimate_noise(spool).threshold_db;
+            if (!std::isfinite(threshold)) {
+                throw std::logic_error("there is no threshold");
+            }
+            const double step_slots =
+                std::array{ 0.3, 1.0, 4.0, HUGE_VAL }.at(bytes.size() % 4);
+            fit_band(spool, { threshold, step_slots, 1, { 0.01, 1.0 }, 0.75, 0.0 });
+        }
+        return static_cast<std::int64_t>(spool.steps());
+    } catch (const std::invalid_argument& error) {
+        // Only the readers may refuse.
+        const std::string text = error.what();
+        if (text.rfind("line ", 0) != 0 && text.rfind("all rows", 0) != 0 &&
+            text.rfind("channels", 0) != 0) {
+            throw;
+        }
+        return -1;
+    }
 }
 
 } // namespace gr::rendezvous::test

@@ -13,7 +13,7 @@ from gnuradio import blocks
 from gnuradio import rendezvous as rv
 
 import support
-from recordings import noise, resampled, shifted, write_sigmf
+from recordings import noise, resampled, shifted, write_sigmf, write_wav
 
 SAMPLES = 10200
 # What release 1.0.0 gave with the scenario that its own calibrate wrote.
@@ -85,6 +85,15 @@ class Replay(support.TestCase):
         self.assert_beacons("x.sigmf-meta")
         self.assert_beacons("x.wav")
 
+    def test_wav_and_raw_files(self):
+        write_wav("SDRuno_20250304_100000Z_915000kHz.wav", stream(), 1e6)
+        self.assert_beacons("SDRuno_20250304_100000Z_915000kHz.wav")
+        os.rename("good.sigmf-data", "gqrx_20250304_100000_915000000_1000000_fc.raw")
+        self.assert_beacons("gqrx_20250304_100000_915000000_1000000_fc.raw")
+        (self.directory / "x.dat").write_bytes(write_sigmf("y", stream(), "ci16_le"))
+        self.assert_beacons("x.dat --iq-format ci16 --iq-rate 1e6")
+        self.assert_refused("usrp --dry-run --freq 1e9 --iq-rate 1e6", "--replay")
+
     def test_several_channels(self):
         quiet = noise(np.random.default_rng(1), SAMPLES, 1e-3)
         for channels in ([stream(), stream()], [quiet, quiet, stream()]):
@@ -142,7 +151,7 @@ class Replay(support.TestCase):
             write_sigmf("x", samples, rate=rate)
             self.assert_refused("usrp --replay x", mention)
         (self.directory / "raw.cu8").write_bytes(self.data)
-        self.assert_refused("usrp --replay raw.cu8", "raw.sigmf-meta", "core:dataset")
+        self.assert_refused("usrp --replay raw.cu8", "raw.cu8", "--iq-rate")
         self.assert_refused("usrp --replay a.sigmf-collection", "collection")
 
 
@@ -161,6 +170,21 @@ class Emulation(support.TestCase):
         self.assertEqual(elsewhere, 1)
         self.assert_refused("calibrate --states recording=x,offset=2e6;snr=9", "offset")
         self.assert_refused("calibrate --states interferer=x.sigmf;snr=9", "recording=FILE")
+
+    def test_wav_and_raw_files_interfere_as_sigmf_does(self):
+        samples = noise(np.random.default_rng(1), 50_000, 1e-2) * (np.arange(50_000) < 20_000)
+        (self.directory / "y.dat").write_bytes(write_sigmf("x", samples, "ci16_le"))
+        write_wav("z.wav", samples, 1e6)
+        played = [
+            rv.load_scenario(states=[state, {"snr": 9}], r=[0, 1]).emulator_settings.states[0]
+            for state in (
+                {"recording": "x"},
+                {"recording": "y.dat", "format": "ci16", "rate": 1e6},
+                {"recording": "z.wav"},
+            )
+        ]
+        self.assertEqual(len({state.recording_name.split()[1] for state in played}), 1)
+        self.assert_refused("calibrate --states recording=y.dat;snr=9", "format=", "rate=")
 
     def test_inr_is_the_power_while_the_recording_is_on(self):
         on = np.arange(100_000) % 2000 < 500

@@ -9,19 +9,11 @@ import numpy as np
 
 import support
 from recordings import markov_states, noise, resampled, shifted, write_sigmf
+from survey_support import SLOT, SurveyTest, levels, table_text
 
-SLOT = 3.4e-3
 RHO = np.array([0.2, 0.9, 0.0, 0.6])
 FREQUENCIES = [433.5e6, 434.5e6, 435.5e6, 436.5e6]
 WARNINGS = ": warning: "
-
-
-def levels(free, rng):
-    return np.round(np.where(free, -92, -61) + rng.normal(size=free.shape), 2)
-
-
-def table_text(header, columns):
-    return header + "\n" + "".join(",".join(map(str, row)) + "\n" for row in zip(*columns))
 
 
 def sweep_text(powers, step, order=(0, 1), extra=False, clock="%H:%M:%S"):
@@ -37,20 +29,13 @@ def sweep_text(powers, step, order=(0, 1), extra=False, clock="%H:%M:%S"):
     return "".join(lines)
 
 
-class SurveyTest(support.TestCase):
-    def setUp(self):
-        super().setUp()
-        self.rng = np.random.default_rng(1)
-
+class CommandTest(SurveyTest):
     def survey(self, text, flags="", notes=WARNINGS):
         pathlib.Path("f.csv").write_text(text)
         return self.json(f"survey --from f.csv {flags}", notes)
 
-    def assert_close(self, found, expected, tolerance=1e-9):
-        np.testing.assert_allclose(np.array(found, float), expected, rtol=0, atol=tolerance)
 
-
-class Sweeps(SurveyTest):
+class Sweeps(CommandTest):
     def test_each_program_s_form_gives_the_same_band(self):
         free = markov_states(self.rng, 300, RHO, 0.5)
         powers = levels(free, self.rng)
@@ -106,7 +91,7 @@ class Sweeps(SurveyTest):
             self.assertEqual(pathlib.Path("f.csv").read_text(), content)
 
 
-class Tables(SurveyTest):
+class Tables(CommandTest):
     def test_each_layout_gives_the_same_band(self):
         free = markov_states(self.rng, 500, RHO, 0.5)
         powers, steps = levels(free, self.rng), np.arange(500)
@@ -206,7 +191,7 @@ class Tables(SurveyTest):
         self.assertIn("threshold, -86 dB", pathlib.Path("f.svg").read_text())
 
 
-class Recordings(SurveyTest):
+class Recordings(CommandTest):
     def test_a_wideband_recording(self):
         free = markov_states(self.rng, 400, RHO, 0.8)
         samples = noise(self.rng, 400 * 850 * 5, 5e-6) + 0.1  # with a DC spike

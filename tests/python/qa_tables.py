@@ -68,6 +68,12 @@ class Tables(support.TestCase):
         self.write("a,b\n0,1\n1,1\n2,0\n3,2\n")
         self.assertEqual(rv.read_trace("t.csv").shape, (4, 2))
 
+    def test_a_column_of_notes_is_left_out_with_a_word(self):
+        self.write("a,b,c,remarks\n" + TRACE.replace("\n", ',"door open, #2"\n'))
+        result = self.json("ettr --trace t.csv", notes=r"column 4 \(remarks\) holds text")
+        self.write(TRACE)
+        self.assertEqual(result, self.json("ettr --trace t.csv"))
+
     def test_1_can_mean_busy(self):
         self.write("ch0_busy,ch1_busy\n1,0\n1,0\n1,0\n1,1\n")
         done = self.command("ettr --trace t.csv", notes="1 means busy")

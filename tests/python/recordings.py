@@ -3,6 +3,7 @@
 
 import json
 import pathlib
+import struct
 
 import numpy as np
 
@@ -28,6 +29,22 @@ def write_sigmf(name, samples, datatype="cf32_le", rate=1e6, captures=({},), **h
     }
     pathlib.Path(f"{name}.sigmf-meta").write_text(json.dumps(meta))
     return data
+
+
+def write_wav(path, samples, rate, bits=16, chunks=b"", length=None):
+    """`chunks` go before the data, whose header may give a wrong `length`. 32 bits are floats."""
+    parts = np.ascontiguousarray(samples, complex).view(float)
+    if bits == 32:
+        data = parts.astype("<f4").tobytes()
+    elif bits == 8:
+        data = np.round(parts * 128 + 127.5).astype("u1").tobytes()
+    else:
+        wide = np.round(parts * 2.0 ** (bits - 1)).astype("<i4")
+        data = wide.view("u1").reshape(-1, 4)[:, : bits // 8].tobytes()
+    form = struct.pack("<HHIIHH", 1 + 2 * (bits == 32), 2, int(rate), 0, bits // 4, bits)
+    body = b"WAVEfmt " + struct.pack("<I", 16) + form + chunks
+    body += b"data" + struct.pack("<I", len(data) if length is None else length) + data
+    pathlib.Path(path).write_bytes(b"RIFF" + struct.pack("<I", len(body)) + body)
 
 
 def resampled(samples, ratio):

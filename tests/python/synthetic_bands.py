@@ -25,7 +25,7 @@ def long_tailed_states(rng, steps, channels, shape=1.5, mean_free=6.0, together=
 def band_levels(rng, conditions):
     """Readings in dB with NaN for none, and whether each channel was free at each."""
     channels = rng.choice([2, 4, 8, 16, 64])
-    steps = rng.choice([1, 3, 10, 20] if "few sweeps" in conditions else [100, 300, 2000])
+    steps = rng.choice([1, 3, 10, 20] if "few sweeps" in conditions else [100, 300, 1000])
     channels = max(channels, 16) if "few sweeps" in conditions else channels
     rho = rng.uniform(0.3, 1, channels) ** rng.choice([0.3, 1])
     if "mostly busy" in conditions:

@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from dataclasses import dataclass, field
 from typing import Callable, Sequence
@@ -17,6 +18,9 @@ from .._settings.options import Settings
 
 # More would be a table too long to read.
 MOST_DEFAULT_CHANNELS = 64
+_MOST_MIRRORED = 256
+# The least by which an image is weaker than its signal.
+_IMAGE_DB = 25.0
 
 
 @dataclass
@@ -38,6 +42,23 @@ class Band:
 
 def to_decibels(powers: NDArray[np.float32]) -> NDArray[np.float64]:
     return 10 * np.log10(np.maximum(powers.astype(float), 10 ** (rv._silence_db / 10)))
+
+
+def image_warnings(band: Band, centre: float, channels: Sequence[int]) -> list[str]:
+    """A receiver shows a faint image of each signal, as far on the other side of its centre."""
+    assert band.frequencies
+    levels = band.spool.read(0, 1 + 2**18 // band.spool.channels)
+    offsets = {k: band.frequencies[k] - centre for k in channels[:_MOST_MIRRORED]}
+    near, found = band.settings["sample_rate"] / 3, []
+    for k, other in itertools.permutations(offsets, 2):
+        if abs(offsets[k] + offsets[other]) < near:
+            own, strong = levels[:, k], levels[:, other]
+            is_up = own > np.nanmin(own, initial=math.inf) + 5
+            follows = is_up & (strong > own + _IMAGE_DB)
+            if follows.sum() > max(4, 0.05 * len(own)):
+                if np.mean(is_up[strong >= np.median(strong[follows])]) > 0.97:
+                    found.append(f"channel {k} may look busy because of channel {other}'s image")
+    return found
 
 
 def mini_slot_samples(settings: Settings) -> float:

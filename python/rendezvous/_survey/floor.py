@@ -26,7 +26,7 @@ def _count(band: Band, threshold: float) -> rv._occupancy:
 
 def _check_readings(band: Band, counts: rv._occupancy) -> None:
     if not counts.readings.any():
-        raise ValueError(f"{band.name}: has no reading, or is shorter than one step")
+        raise ValueError(f"{band.name}: has no reading")
     if not counts.readings.all():
         raise ValueError(f"{band.name}: has no reading of channel {np.argmin(counts.readings)}")
 
@@ -45,17 +45,15 @@ class Floor:
         doubt, other = noise.other or ("", self.threshold)
         # A threshold under the floor says that the readings down there are real.
         self._keep(noise, other)
-        other_free = _count(band, other).free
+        other_free = np.nan_to_num(_count(band, other).free)
         self._keep(noise, self.threshold)
         after = _count(band, self.threshold)
-        if not after.readings.all():
-            # A channel with nothing but such readings is dead, and must not look quiet.
-            raise ValueError(
-                f"{band.name}: channel {np.argmin(after.readings)} has only readings that no "
-                "receiver gives; remove it, or give a --threshold under the floor of "
-                f"{self.floor:g} {band.unit} if they are real"
-            )
         self._say_what_is_missing(noise, before, after)
+        if dead := np.flatnonzero(after.readings == 0).tolist():
+            self.warnings.append(f"channels left with no reading count as busy: {figures(dead)}")
+            for channel in dead:
+                band.spool.fill(channel, min(self.threshold + 10, 300))
+            after = _count(band, self.threshold)
         if given is None and doubt and not np.allclose(other_free, after.free, 0, 0.02):
             self.other = {"threshold_db": other, "free": other_free.tolist()}
             differing = np.argsort(-abs(other_free - after.free), kind="stable")[:4]

@@ -13,6 +13,7 @@ from .band import (
     MOST_DEFAULT_CHANNELS,
     Band,
     check_covered,
+    image_warnings,
     mini_slot_samples,
     plan_channels,
     to_decibels,
@@ -46,6 +47,11 @@ def band_in_recording(name: str, settings: Settings) -> Band:
         meter = rv._power_meter([(hz - centre) / rate for hz in frequencies], ratio, step)
         for _, samples in chunks:
             spool.add(to_decibels(meter.push(samples[:, 0])))
+    if not spool.steps:
+        raise ValueError(
+            f"{recording.path}: lasts {1e3 * recording.samples / rate:.3g} ms, and one reading takes "
+            f"{1e3 * step / settings['sample_rate']:.3g} ms"
+        )
     kind = f"{recording.kind} at {rate / 1e6:g} MS/s"
     step /= settings["sample_rate"]
     band = Band(recording.path, kind, "dBFS", settings, spool, frequencies, step)
@@ -53,6 +59,8 @@ def band_in_recording(name: str, settings: Settings) -> Band:
     if band.centre and None not in tunings:
         band.kind += f", centred on {band.centre / 1e6:.9g} MHz"
     band.warnings = recording.problems + recording.clipping()
+    if band.centre is not None:
+        band.warnings += image_warnings(band, band.centre, range(len(frequencies)))
     if recording.gaps:
         band.warnings.append(
             f"gaps in time between the captures are not counted as time: {recording.gaps:,}; if a "

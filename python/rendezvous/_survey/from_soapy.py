@@ -5,10 +5,12 @@ from __future__ import annotations
 
 import contextlib
 import os
+import re
 from typing import Any, Iterator, Sequence
 
 from .. import _bindings as rv
 from .._settings.options import Settings
+from .._usrp.errors import cause_of
 from .._usrp.virtual import findable, is_virtual, parse_args
 from .listening import Listener, Tuning
 
@@ -57,7 +59,7 @@ def _naming(setting: str) -> Iterator[None]:
     try:
         yield
     except (RuntimeError, ValueError) as error:
-        raise ValueError(f"{setting}: {' '.join(str(error).split())}") from None
+        raise ValueError(f"{setting}: {cause_of(error)}") from None
 
 
 def _within(setting: str, value: float, ranges: Sequence[Any], unit: str, scale: float) -> float:
@@ -98,19 +100,22 @@ class SoapyListener(Listener):
         except ImportError:
             raise ValueError("--soapy: this GNU Radio was built without gr-soapy") from None
         os.environ.setdefault("UHD_LOG_CONSOLE_LEVEL", "warning")
-        os.environ.setdefault("SOAPY_SDR_LOG_LEVEL", "WARNING")
+        os.environ.setdefault("UHD_LOG_LEVEL", "warning")
         try:
             source = soapy.source(findable(self._args), "fc32", 1, "", "", [""], [""])
         except (RuntimeError, ValueError) as error:
+            advice = "; is it plugged in, and is SoapySDR's module for it installed?"
             raise ValueError(
-                f"--soapy: cannot open {self._args}: {' '.join(str(error).split())}; is it "
-                "plugged in, and is SoapySDR's module for it installed?"
+                f"--soapy: cannot open {self._args}: {cause_of(error)}"
+                + advice * bool(re.search(r"no match|No .*devices", str(error)))
             ) from None
         self._source = source
         self._set_rate()
         # An AGC would move the noise floor with every strong signal.
         if source.has_gain_mode(0):
             source.set_gain_mode(0, False)
+        if source.has_iq_balance_mode(0):
+            source.set_iq_balance_mode(0, True)
         gains, gain = source.get_gain_range(0), self.settings["rx_gain"]
         gain = (gains.minimum() + gains.maximum()) / 2 if gain is None else gain
         source.set_gain(0, _within("rx_gain", gain, [gains], "dB", 1))
@@ -132,6 +137,12 @@ class SoapyListener(Listener):
         tuned = float(self._source.get_frequency(0))
         if abs(tuned - centre) > 0.05 * self.settings["sample_rate"]:
             raise ValueError(f"freq: the receiver tuned to {tuned / 1e6:g} MHz for {centre / 1e6:g}")
+        # An exception in a block's start() hangs GNU Radio, so the stream is tried here first.
+        try:
+            self._source.start()
+            self._source.stop()
+        except RuntimeError as error:
+            raise RuntimeError(f"the receiver did not start: {cause_of(error)}") from None
         return Tuning(self._source, tuned, self._rate, _STALL_SECONDS)
 
     def describe(self) -> tuple[str, float]:

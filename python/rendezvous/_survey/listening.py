@@ -16,7 +16,7 @@ from .. import _bindings as rv
 from .._experiments.radio_plan import checked_frequencies
 from .._experiments.running import watch
 from .._settings.options import Settings
-from .band import Band, mini_slot_samples, to_decibels
+from .band import Band, image_warnings, mini_slot_samples, to_decibels
 
 # Left out at the start, while the receiver settles.
 _SETTLING_SECONDS = 0.05
@@ -92,7 +92,8 @@ class Listener(abc.ABC):
     def progress(self) -> float:
         return sum(meter.spool.steps for meter in self.meters) / self._steps / len(self._turns)
 
-    def _listen(self, channels: list[float], should_stop: Callable[[], object]) -> None:
+    def _listen(self, channels: list[float], should_stop: Callable[[], object]) -> float:
+        """Returns the centre frequency."""
         source, centre, rate, stall_seconds = self.tune(channels)
         offsets = [(hz - centre) / rate for hz in channels]
         powers = rv._power_meter(offsets, rate / self.settings["sample_rate"], self._step)
@@ -110,12 +111,14 @@ class Listener(abc.ABC):
         flowgraph.disconnect_all()
         if meter.failure:
             raise meter.failure
+        return centre
 
     def measure(self, should_stop: Callable[[], object]) -> Band:
         """If it is stopped in its only turn, the survey is of what was heard until then."""
         self._turns = turns = self.open()
+        centres = []
         for channels in turns:
-            self._listen(channels, should_stop)
+            centres.append(self._listen(channels, should_stop))
             if should_stop() and len(turns) > 1:
                 raise RuntimeError("the survey was stopped before all channels had had their turn")
         watched = [hz for channels in turns for hz in channels]
@@ -133,6 +136,8 @@ class Listener(abc.ABC):
                 "not known"
             )
         band.warnings += self.losses()
+        for centre, channels in zip(centres, turns):
+            band.warnings += image_warnings(band, centre, list(map(self.frequencies.index, channels)))
         if any(meter.clipped > 1e-5 * meter.samples for meter in self.meters):
             band.warnings.append(
                 "the receiver clips, which can make free channels look busy; lower --rx-gain"

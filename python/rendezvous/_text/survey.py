@@ -75,7 +75,8 @@ def _describe_fit(data: dict[str, Any]) -> str:
         return f"the recorded states themselves, {how}"
     if data["model"] == "slow":
         return "slow, the safe choice where memory is not known"
-    kinds = ", with long and short busy periods" * (data["fit"] == "three-state")
+    kinds = ", with long and short busy periods" * (data["fit"] != "two-state")
+    kinds += ", pooled over the best channels" * (data["fit"] == "pooled")
     scaled = ", extrapolated from steps to slots" * data["too_slow"]
     return f"a Markov chain on each channel{kinds}{scaled}"
 

@@ -13,7 +13,7 @@ from typing import Iterator
 _GUIDE = 'see "From the box to the self-test" in docs/over-the-air.md'
 
 
-def cause_of(error: RuntimeError) -> str:
+def cause_of(error: Exception) -> str:
     """UHD's own words, on one line."""
     return re.sub(r"^(\w+Error: )+", "", " ".join(str(error).split()))
 

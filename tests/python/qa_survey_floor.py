@@ -1,0 +1,97 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A survey's noise floor, on bands whose true states are known."""
+
+import types
+
+import numpy as np
+from gnuradio.rendezvous import _bindings
+from gnuradio.rendezvous._survey.floor import Floor
+
+import support
+from recordings import markov_states, noise, write_sigmf
+from survey_support import SurveyTest, levels
+from synthetic_bands import CONDITIONS, band_levels
+
+BANDS = 250
+
+
+def outcome(seed, conditions=None):
+    """Whether every free share is within 0.05, and whether a doubt is named."""
+    rng = np.random.default_rng(seed)
+    if conditions is None:
+        conditions = [name for name in CONDITIONS if rng.random() < 0.3]
+    readings, free = band_levels(rng, conditions)
+    spool = _bindings._power_spool(readings.shape[1])
+    spool.add(readings)
+    floor = Floor(types.SimpleNamespace(spool=spool, name="band", unit="dB"), None)
+    found = _bindings._occupancy(spool, floor.threshold, 0, spool.steps).free
+    is_doubted = any("--threshold" in text for text in floor.warnings)
+    return np.ma.max(abs(found - free.mean(axis=0))) <= 0.05, is_doubted
+
+
+class SyntheticBands(SurveyTest):
+    def test_each_share_is_right_or_doubted_in_99_of_100(self):
+        for conditions in (*([name] for name in CONDITIONS), None):
+            count = BANDS * (4 if conditions is None else 1)
+            wrong = sum(not any(outcome(seed, conditions)) for seed in range(count))
+            self.assertLessEqual(wrong, 0.01 * count, conditions)
+
+    def test_plain_noise_and_clean_bands_are_right_with_no_doubt(self):
+        for more in ([], ["unaveraged"], ["few sweeps"], ["unaveraged", "few sweeps"], None):
+            conditions = [] if more is None else ["plain noise", *more]
+            outcomes = {outcome(seed, conditions) for seed in range(BANDS)}
+            self.assertEqual(outcomes, {(True, False)}, conditions)
+
+    def test_a_doubt_is_no_excuse_where_the_data_are_clear(self):
+        for name in ("unaveraged", "few sweeps", "glitches", "zeros", "mostly busy"):
+            right = sum(outcome(seed, [name])[0] for seed in range(BANDS))
+            self.assertGreater(right, 0.95 * BANDS, name)
+
+
+class Cases(SurveyTest):
+    def test_unaveraged_noise_is_free(self):
+        result = self.of_levels(10 * np.log10(1e-6 * self.rng.exponential(size=(200, 60))))
+        self.assertAlmostEqual(result["noise_floor_db"], -60 + 10 * np.log10(np.log(2)), delta=0.4)
+        self.assertEqual((result["free"], result["other_reading"]), ([1] * 60, None))
+        self.assertAlmostEqual(result["ettr"], 4 / 3)
+
+    def test_a_meter_s_mark_for_no_reading_is_left_out(self):
+        free = markov_states(self.rng, 1000, np.array([0.9, 0.6, 0.3, 0.75]), 0.5)
+        lost = (self.rng.random(free.shape) < 0.04) & (np.arange(4) == 2)
+        for mark in (-128, 0):
+            result = self.of_levels(np.where(lost, mark, levels(free, self.rng)))
+            self.assert_close(result["free"], np.ma.masked_array(free, lost).mean(axis=0))
+            self.assertEqual((result["noise_floor_db"], result["p"]), (-92, [1, 0, 0, 0]))
+            self.assert_warns(result, f"{lost.sum()} readings", f"{mark} dB")
+
+    def test_a_dead_channel_is_not_taken_for_a_quiet_one(self):
+        result = self.of_levels(np.where([1, 0, 0], -128, self.rng.normal(-92, 1, (500, 3))))
+        self.assertEqual((result["free"], result["p"][0]), ([0, 1, 1], 0))
+        self.assert_warns(result, "no reading count as busy: 0", "--threshold")
+
+    def test_the_second_reading_is_what_its_threshold_gives(self):
+        free = markov_states(self.rng, 2000, np.array([0.7]), 0.5)
+        steady = -82 + self.rng.normal(size=(2000, 3))
+        dips = np.where(self.rng.random(steady.shape) < 0.04, steady - 30, steady)
+        for readings, first in ((np.hstack([levels(free, self.rng), steady]), 0), (dips, 0.04)):
+            result = self.of_levels(readings)
+            self.assert_close(result["free"][-3:], first, 0.02)
+            self.assert_warns(result, "in doubt", "--threshold")
+            other = result["other_reading"]
+            chosen = self.of_levels(readings, threshold=other["threshold_db"])
+            self.assertEqual((chosen["free"], other["free"][-3:]), (other["free"], [1] * 3))
+            self.assertIsNone(chosen["other_reading"])
+
+    def test_runs_of_zeros_in_samples_are_missing(self):
+        samples = noise(self.rng, 400_000, 1e-2)
+        for first in range(7000, 390_000, 31_111):
+            samples[first : first + 9000] = 0
+        write_sigmf("x", samples, "ci8", 2.4e6, [{"frequency": 433.92e6}])
+        result = self.surveyed("x")
+        self.assertEqual((result["free"], result["other_reading"]), ([1, 1], None))
+        self.assertAlmostEqual(result["noise_floor_db"], 10 * np.log10(7e-3 / 2.4), delta=0.4)
+        self.assert_warns(result, "runs of zeros")
+
+
+if __name__ == "__main__":
+    support.main()
