@@ -43,7 +43,9 @@ def write_sweeps(path: str, low_mhz: int, high_mhz: int, size: int) -> None:
             means = np.where(states, 1e-6, 1e-3)[:, None]
             for low, row in zip(lows, 10 * np.log10(means * rng.exponential(size=(len(lows), 5)))):
                 levels = ", ".join(f"{level:.2f}" for level in row.tolist())
-                file.write(f"{stamp}, {low * 10**6}, {(low + 5) * 10**6}, 1000000.00, 20, {levels}\n")
+                file.write(
+                    f"{stamp}, {low * 10**6}, {(low + 5) * 10**6}, 1000000.00, 20, {levels}\n"
+                )
 
 
 def speed(path: str, low_mhz: int, high_mhz: int) -> bool:
@@ -53,7 +55,10 @@ def speed(path: str, low_mhz: int, high_mhz: int) -> bool:
         lambda: cost("survey", "--from", path)[1],
         lambda: float(subprocess.check_output([sys.executable, "-c", PARSE, path])),
     )
-    show(f"300 MB of {low_mhz} to {high_mhz} MHz", f"{ours:.2f} s; pandas parses it in {theirs:.2f} s")
+    show(
+        f"300 MB of {low_mhz} to {high_mhz} MHz",
+        f"{ours:.2f} s; pandas parses it in {theirs:.2f} s",
+    )
     return target("the whole command over pandas.read_csv alone", ours / theirs, most=1)
 
 

@@ -90,14 +90,16 @@ public:
     //! policies that they find nearly as good, that of the recorded states is taken.
     policy policy_for(model_family family,
                       const channel_model& model,
-                      const band_evidence& seen) const
+                      const band_states& states,
+                      const std::vector<std::size_t>& channels) const
     {
-        const auto channels = shortlist(seen);
+
         policy own = search(model, channels);
         if (family == model_family::recorded) {
             return own;
         }
-        const policy rival = search(fit(model_family::recorded, seen), channels);
+        const policy rival =
+            search(recorded_model(states, d_run.slots_per_row, d_settings.r), channels);
         return promise(model, rival) < 1.1 * promise(model, own) ? rival : own;
     }
 
@@ -289,14 +291,25 @@ band_advice advise(const band_evidence& seen,
 {
     const channel_model simple = two_state_fit(seen.counts, settings).model(settings);
     const model_chooser chooser(settings, simple.kind() == dynamics::markov);
-    const policy optimum =
-        policy::optimal(simple, settings.slot_efficiency, {}, 0, settings.min_p);
+    // The full search takes a second on many Markov channels, and is needed only if the
+    // shortlist is too short.
+    const auto shortlist = chooser.shortlist(seen);
+    policy optimum = chooser.search(simple, shortlist);
+    const bool is_full_search =
+        simple.kind() == dynamics::slow || simple.channels() <= shortlist.size() ||
+        std::all_of(shortlist.begin(), shortlist.end(), [&](std::size_t k) {
+            return optimum.p()[k] > settings.min_p;
+        });
+    if (is_full_search) {
+        optimum =
+            policy::optimal(simple, settings.slot_efficiency, {}, 0, settings.min_p);
+    }
     const policy quiet =
         on_the_quietest(simple, optimum, quietest_first(seen.counts, settings.copies));
     band_advice advice{ model_family::two_states,
                         simple,
                         quiet,
-                        quiet.p() == optimum.p(),
+                        is_full_search && quiet.p() == optimum.p(),
                         {},
                         {},
                         quiet,
@@ -320,7 +333,8 @@ band_advice advise(const band_evidence& seen,
     if (chosen != results.begin()) {
         advice.family = chosen->trial.family;
         advice.model = chooser.fit(advice.family, seen);
-        advice.best = chooser.policy_for(advice.family, advice.model, seen);
+        advice.best =
+            chooser.policy_for(advice.family, advice.model, seen.states, shortlist);
         advice.is_plain_optimum = false;
     }
 

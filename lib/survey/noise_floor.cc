@@ -155,8 +155,8 @@ noise_fit::noise_fit(const level_sample& sample, double bottom, double top)
         const double count = sample.channels[k].count(bottom, top);
         floors.push_back(sample.channels[k].quantile(0.5, bottom, top));
         // A few readings lie closer to their own median than to the true one.
-        const double centre = count >= 4.0 ? floors[k] : floor_db;
-        const double stretch = count >= 4.0 ? 1.0 + 1.5 / count : 1.0;
+        const double centre = count >= 3.0 ? floors[k] : floor_db;
+        const double stretch = count >= 3.0 ? 1.0 + 1.5 / count : 1.0;
         for (const float level : sample.series[k]) {
             // Spreads each step of a coarse scale evenly over its width.
             const double dither =
@@ -325,7 +325,7 @@ bool has_weak_signals(const level_sample& sample,
             start < reading.threshold_db ? quiet * noise.shape.tail(offset) : 0.0;
         if (found - expected - 5.0 * std::sqrt(expected) >
                 0.6 * doubtful_share * own.count() &&
-            (expected == 0.0 || found > 2.0)) {
+            (expected < 1e-4 || found > 2.0)) {
             return true;
         }
     }
@@ -369,7 +369,10 @@ std::optional<second_reading> channel_doubt(const level_sample& sample,
         return { { floor_doubt::uneven_floor,
                    std::min(lowest_floor + least_margin_db, threshold - 3.0) } };
     }
-    if (drifts) {
+    // So few readings cannot show whether their spread is that of noise.
+    const bool is_scant =
+        sample.all.count() < 32 && noise.shape.reach() > least_margin_db + 2.0;
+    if (drifts || is_scant) {
         const double quietest = sample.all.quantile(0.16, reading.bottom, threshold);
         return { { floor_doubt::near_threshold,
                    std::min(quietest + least_margin_db, threshold - 3.0) } };

@@ -17,7 +17,9 @@ def rtl_power_row(second, centre, rate, length, crop, powers):
     """With the frequencies, the step and the extra bins that rtl_power gives."""
     half = int(rate * int(length * (1 - crop)) / (2 * length))
     kept = powers[int(length * crop / 2) : length - int(length * crop / 2)]
-    start = f"2025-03-04, 10:00:{second:02}, {centre - half}, {centre + half}, {rate / length:.2f}, 2"
+    start = (
+        f"2025-03-04, 10:00:{second:02}, {centre - half}, {centre + half}, {rate / length:.2f}, 2"
+    )
     return ", ".join([start, *(f"{power:.2f}" for power in [*kept, kept[-1]])]) + "\n"
 
 
@@ -49,7 +51,9 @@ class Text(SurveyTest):
         self.assertEqual(result["names"], list("abcd"))
 
     def test_frequencies_with_no_unit(self):
-        close = self.of_text(table_text("ms,433.10,433.12,433.14,433.16", [self.steps, *self.powers.T]))
+        close = self.of_text(
+            table_text("ms,433.10,433.12,433.14,433.16", [self.steps, *self.powers.T])
+        )
         self.assertEqual((close["frequencies"][-1], close["sample_rate"]), (433.16e6, 2e4))
         wifi = self.of_text(table_text("ms,149,153,157,161", [self.steps, *self.powers.T]))
         self.assertIsNone(wifi["frequencies"])
@@ -68,17 +72,23 @@ class Text(SurveyTest):
             for part in (slice(0, 2), slice(2, 4)):
                 text += f"# Acquisition start: 2025-03-04 10:00:{k:02} UTC\n#\n"
                 text += "# frequency [Hz] power spectral density [dB/Hz]\n"
-                text += "".join(f"{hz:.8e} {x}\n" for hz, x in zip(MHZ[part] * 1e6, row[part])) + "\n"
+                text += (
+                    "".join(f"{hz:.8e} {x}\n" for hz, x in zip(MHZ[part] * 1e6, row[part])) + "\n"
+                )
         self.assert_band(text, 1)
 
     def test_rtl_power_s_cropped_and_fine_bins_are_where_it_measured_them(self):
         for length, crop in ((32, 0.3), (64, 0.2), (32, 0), (32768, 0), (65536, 0.25)):
             powers, rate, place = np.full(length, -40.0), 2_000_000, length * 5 // 8
             powers[place] = 20
-            text = "".join(rtl_power_row(k, 903_000_000, rate, length, crop, powers) for k in (0, 1))
+            text = "".join(
+                rtl_power_row(k, 903_000_000, rate, length, crop, powers) for k in (0, 1)
+            )
             width = max(rate / length, 100)
             centre = 903e6 + (place + 0.5 - length / 2) * rate / length
-            result = self.of_text(text, freq=centre, channels=3, sample_rate=1.2 * width, threshold=-30)
+            result = self.of_text(
+                text, freq=centre, channels=3, sample_rate=1.2 * width, threshold=-30
+            )
             self.assertEqual(result["free"], [1, 0, 1], (length, crop))
 
     def test_a_wider_run_appended_widens_the_band(self):
@@ -138,13 +148,22 @@ class Samples(SurveyTest):
 
     def test_a_wrong_sample_type_is_questioned(self):
         quiet = noise(self.rng, 40_000, 1e-3)
-        for written, claimed in (("cf32_le", "cf64_le"), ("ci16_le", "cf32_le"), ("cf64_le", "cf32_le")):
+        for written, claimed in (
+            ("cf32_le", "cf64_le"),
+            ("ci16_le", "cf32_le"),
+            ("cf64_le", "cf32_le"),
+        ):
             data = write_sigmf("x", quiet, written)
             write_sigmf("x", quiet, claimed, 2.4e6)
             pathlib.Path("x.sigmf-data").write_bytes(data)
             with self.assertRaisesRegex(ValueError, "is core:datatype right"):
                 self.surveyed("x")
-        for written, claimed in (("cu8", "ci8"), ("ci8", "cu8"), ("cf32_le", "ci16"), ("ci16_le", "ci8")):
+        for written, claimed in (
+            ("cu8", "ci8"),
+            ("ci8", "cu8"),
+            ("cf32_le", "ci16"),
+            ("ci16_le", "ci8"),
+        ):
             pathlib.Path("y.bin").write_bytes(write_sigmf("x", quiet, written))
             result = self.surveyed("y.bin", iq_format=claimed, iq_rate=2.4e6)
             self.assert_warns(result, f"the format {claimed} is wrong")
@@ -152,11 +171,17 @@ class Samples(SurveyTest):
     def test_gaps_between_captures_are_counted(self):
         for stamps, gaps in ((("00:00Z", "01:00Z"), 1), (("00:00.000Z", "00:00.008Z"), 0)):
             captures = [
-                {"sample_start": 20_000 * k, "frequency": 433.92e6, "datetime": f"2025-03-04T10:{s}"}
+                {
+                    "sample_start": 20_000 * k,
+                    "frequency": 433.92e6,
+                    "datetime": f"2025-03-04T10:{s}",
+                }
                 for k, s in enumerate(stamps)
             ]
             write_sigmf("x", self.samples, rate=2.4e6, captures=captures)
-            self.assertEqual(sum("gaps" in text for text in self.assert_band("x")["warnings"]), gaps)
+            self.assertEqual(
+                sum("gaps" in text for text in self.assert_band("x")["warnings"]), gaps
+            )
 
 
 if __name__ == "__main__":

@@ -67,7 +67,9 @@ class Fit(SurveyTest):
     def test_a_step_of_several_slots_is_held(self):
         free = markov_states(self.rng, 2000, np.array([0.5, 0.7, 0.6]), 0.8)
         result = self.of_states(free, time_step=4 * SLOT)
-        self.assertAlmostEqual(result["held_back"]["ettr"], replayed(free[1500:], result["p"], 4), 5)
+        self.assertAlmostEqual(
+            result["held_back"]["ettr"], replayed(free[1500:], result["p"], 4), 5
+        )
 
     def test_of_equally_free_channels_the_quietest_is_taken(self):
         noise = self.rng.normal(0, 0.3, (400, 4)) + [-90, -95, -96, -95]
@@ -83,7 +85,9 @@ class Fit(SurveyTest):
             result = self.of_states(markov_states(self.rng, 6000, rho, 0.9))
             truth = sum(support.plain_survival(result["p"], rho, 0.9, [0.01, 1], 0.75, 600))
             low, high = result["ettr_ci95"]
-            covered, plain = covered + (low <= truth <= high), plain + (result["fit"] == "two-state")
+            covered, plain = covered + (low <= truth <= high), plain + (
+                result["fit"] == "two-state"
+            )
             widths.append(high / low)
         self.assertGreaterEqual(covered, 0.95 * bands - 3 * np.sqrt(0.95 * 0.05 * bands))
         self.assertGreater(plain, 0.9 * bands)

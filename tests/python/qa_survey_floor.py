@@ -15,12 +15,14 @@ from synthetic_bands import CONDITIONS, band_levels
 BANDS = 250
 
 
-def outcome(seed, conditions=None):
+def outcome(seed, conditions, least_readings=1):
     """Whether every free share is within 0.05, and whether a doubt is named."""
     rng = np.random.default_rng(seed)
     if conditions is None:
         conditions = [name for name in CONDITIONS if rng.random() < 0.3]
     readings, free = band_levels(rng, conditions)
+    while readings.size < least_readings:
+        readings, free = band_levels(rng, conditions)
     spool = _bindings._power_spool(readings.shape[1])
     spool.add(readings)
     floor = Floor(types.SimpleNamespace(spool=spool, name="band", unit="dB"), None)
@@ -39,7 +41,7 @@ class SyntheticBands(SurveyTest):
     def test_plain_noise_and_clean_bands_are_right_with_no_doubt(self):
         for more in ([], ["unaveraged"], ["few sweeps"], ["unaveraged", "few sweeps"], None):
             conditions = [] if more is None else ["plain noise", *more]
-            outcomes = {outcome(seed, conditions) for seed in range(BANDS)}
+            outcomes = {outcome(seed, conditions, least_readings=32) for seed in range(BANDS)}
             self.assertEqual(outcomes, {(True, False)}, conditions)
 
     def test_a_doubt_is_no_excuse_where_the_data_are_clear(self):

@@ -29,7 +29,9 @@ class Plans(support.TestCase):
             turns = plan_turns(channels, 1e6, rate)
             self.assertEqual((sorted(sum(turns.values(), [])), len(turns)), (channels, expected))
             for centre, watched in turns.items():
-                self.assertTrue(all(5e5 <= abs(hz - centre) <= 0.4 * rate - 3.5e5 for hz in watched))
+                self.assertTrue(
+                    all(5e5 <= abs(hz - centre) <= 0.4 * rate - 3.5e5 for hz in watched)
+                )
 
 
 @unittest.skipIf(subprocess.run([*OFFLINE, "true"]).returncode, "needs a network namespace")

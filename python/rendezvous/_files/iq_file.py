@@ -56,7 +56,9 @@ def _plain_file(path: str, hints: IqHints, flags: tuple[str, str]) -> IqRecordin
         in_name, is_guess = read_name(path, hints.rate)
         name, rate = hints.format or in_name.format, hints.rate or in_name.rate or 0
         if not name or not rate:
-            wanted = [f"{flags[0]} {'|'.join(FORMATS)}"] * (not name) + [f"{flags[1]} HZ"] * (not rate)
+            wanted = [f"{flags[0]} {'|'.join(FORMATS)}"] * (not name) + [f"{flags[1]} HZ"] * (
+                not rate
+            )
             raise ValueError(
                 f"{path}: has no header or SigMF metadata, and its name does not say enough; give "
                 + " and ".join(wanted)
@@ -69,8 +71,12 @@ def _plain_file(path: str, hints: IqHints, flags: tuple[str, str]) -> IqRecordin
     if not 1 <= rate <= 1e10:
         raise ValueError(f"{path}: its sample rate, {rate:g}, is not possible; give {flags[1]}")
     samples, rest = divmod(size, 2 * part_type.itemsize)
-    problems += [f"{path} ends in part of a sample: it is cut short, or {source} is wrong"] * (rest > 0)
-    captures = [Capture(first_byte, samples, frequency if hints.frequency is None else hints.frequency)]
+    problems += [f"{path} ends in part of a sample: it is cut short, or {source} is wrong"] * (
+        rest > 0
+    )
+    captures = [
+        Capture(first_byte, samples, frequency if hints.frequency is None else hints.frequency)
+    ]
     return IqRecording(
         path, kind, rate, part_type, captures, open_data, [path], source, problems=problems
     )

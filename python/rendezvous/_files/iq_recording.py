@@ -60,6 +60,7 @@ class IqRecording:
         self.clipped = 0  # values at full scale, of those read so far
 
     def _complex(self, data: bytes) -> NDArray[np.complex64]:
+        raw: NDArray[Any]
         if self.part_type == INT24:
             # Each value takes the byte before it as its lowest.
             raw = np.ndarray(len(data) // 3, "<i4", b"\0" + data, strides=3)

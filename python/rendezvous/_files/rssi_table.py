@@ -18,7 +18,9 @@ _OTHER_TITLE = re.compile(
     r"(lat|lon|lng|alt|temp|gain|lqi|snr|batt|speed|count|seq|noise.?floor)[a-z]*([ _(\[].*)?", re.I
 )
 _SECONDS_TITLE = re.compile(r"(?<![a-z])(s|secs?|seconds?)(?![a-z])", re.IGNORECASE)
-_FREQUENCY_TITLE = re.compile(r"((cent(er|re).?)?freq(uency)?|f)(\W*[_(\[ ][a-z\W]*)?|[kmg]?hz", re.I)
+_FREQUENCY_TITLE = re.compile(
+    r"((cent(er|re).?)?freq(uency)?|f)(\W*[_(\[ ][a-z\W]*)?|[kmg]?hz", re.I
+)
 _CHANNEL_TITLE = re.compile(r"(ch|chan|channel)(\W*[_(\[ ][a-z\W]*)?", re.IGNORECASE)
 _BARE_NUMBER = re.compile(r"((f|freq|rssi)[ _]?)?\d+\.?\d*", re.IGNORECASE)
 # The years 2000 to 2099, as a spreadsheet counts days; and a minute in days.
@@ -152,7 +154,9 @@ class RssiTable:
         columns = [k for k in table.columns if k not in used]
         highest = {k: max(self._values(k), default=0) for k in columns}
         is_in_dbm = bool(columns) and statistics.median_low(highest.values()) < -20
-        numbered = [k for k in columns if _frequency(titles[k]) or _BARE_NUMBER.fullmatch(titles[k])]
+        numbered = [
+            k for k in columns if _frequency(titles[k]) or _BARE_NUMBER.fullmatch(titles[k])
+        ]
         levels = [k for k in columns if not _OTHER_TITLE.fullmatch(titles[k])]
         if 2 * len(numbered) > len(columns) > 2:
             levels = numbered

@@ -39,7 +39,9 @@ def _fits(header: Sequence[str], data: Sequence[str]) -> bool:
 
 def _is_data(cells: Sequence[str]) -> bool:
     data = sum(map(is_datum, cells))
-    return 2 * data > sum(map(bool, cells)) or (data > 0 and cells[-1][:1] == "-" and is_datum(cells[-1]))
+    return 2 * data > sum(map(bool, cells)) or (
+        data > 0 and cells[-1][:1] == "-" and is_datum(cells[-1])
+    )
 
 
 def _steps(cells: Sequence[str]) -> list[float]:

@@ -13,7 +13,7 @@ import numpy as np
 from .iq_recording import INT24
 
 _PCM, _FLOAT, _EXTENSIBLE = 1, 3, 0xFFFE
-_TYPES = {
+_TYPES: dict[tuple[int, int], np.dtype[Any]] = {
     (_PCM, 8): np.dtype("u1"),
     (_PCM, 16): np.dtype("<i2"),
     (_PCM, 24): INT24,

@@ -61,9 +61,9 @@ class Floor:
             self.warnings.append(
                 f"the noise floor is in doubt: {_DOUBTS[doubt]}. A threshold of "
                 f"{self.threshold:g} {band.unit} gives channel{'s' * (len(shown) > 1)} "
-                f"{figures(shown)} free shares of {figures(after.free[shown].round(2))}, and one "
-                f"of {other:g} gives {figures(other_free[shown].round(2))}. The first is used; "
-                "look at --plot, and choose with --threshold"
+                f"{figures(shown)} free shares of {figures(after.free[shown].round(2).tolist())}, "
+                f"and one of {other:g} gives {figures(other_free[shown].round(2).tolist())}. "
+                "The first is used;  look at --plot, and choose with --threshold"
             )
         if given is not None and (after.free.min() == 1 or after.free.max() == 0):
             state = "free" if after.free.min() else "busy"
@@ -81,7 +81,9 @@ class Floor:
             kinds = []
             if noise.lowest_db > -300 and self.threshold >= noise.floor_db:
                 is_silence = noise.lowest_db < rv._silence_db + 1
-                kinds += ["runs of zeros" if is_silence else f"{noise.lowest_db:.0f} {unit} or less"]
+                kinds += [
+                    "runs of zeros" if is_silence else f"{noise.lowest_db:.0f} {unit} or less"
+                ]
             kinds += [f"exactly {abs(noise.highest_db):.0f} {unit}"] * (noise.highest_db < 300)
             self.warnings.append(
                 f"{dropped:,} readings ({dropped / before.readings.sum():.1%}) are "

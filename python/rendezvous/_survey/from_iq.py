@@ -49,8 +49,8 @@ def band_in_recording(name: str, settings: Settings) -> Band:
             spool.add(to_decibels(meter.push(samples[:, 0])))
     if not spool.steps:
         raise ValueError(
-            f"{recording.path}: lasts {1e3 * recording.samples / rate:.3g} ms, and one reading takes "
-            f"{1e3 * step / settings['sample_rate']:.3g} ms"
+            f"{recording.path}: lasts {1e3 * recording.samples / rate:.3g} ms, and one reading "
+            f"takes {1e3 * step / settings['sample_rate']:.3g} ms"
         )
     kind = f"{recording.kind} at {rate / 1e6:g} MS/s"
     step /= settings["sample_rate"]

@@ -136,7 +136,9 @@ class SoapyListener(Listener):
             self._source.set_frequency(0, centre)
         tuned = float(self._source.get_frequency(0))
         if abs(tuned - centre) > 0.05 * self.settings["sample_rate"]:
-            raise ValueError(f"freq: the receiver tuned to {tuned / 1e6:g} MHz for {centre / 1e6:g}")
+            raise ValueError(
+                f"freq: the receiver tuned to {tuned / 1e6:g} MHz for {centre / 1e6:g}"
+            )
         # An exception in a block's start() hangs GNU Radio, so the stream is tried here first.
         try:
             self._source.start()
@@ -152,7 +154,9 @@ class SoapyListener(Listener):
 
     def losses(self) -> list[str]:
         # gr-soapy does not mark an overflow, so only the clock can show it.
-        is_short = any(m.samples / self._rate < 0.9 * (m.latest - m.began) - 0.2 for m in self.meters)
+        is_short = any(
+            m.samples / self._rate < 0.9 * (m.latest - m.began) - 0.2 for m in self.meters
+        )
         return [
             "samples came more slowly than the receiver's rate, so some were lost, which shortens "
             "the correlation times; lower --iq-rate"

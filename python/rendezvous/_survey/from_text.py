@@ -60,7 +60,9 @@ def _from_sweep(file: Cells, reader: rv._sweep_reader, settings: Settings) -> Ba
     rate = settings["sample_rate"]
     reach = 1.01 * max(rate, max(step for _, step, _ in ranges)) / 2
     distances = abs(_nearest(bins, frequencies) - frequencies)
-    covered = [hz for hz, d in zip(frequencies, distances) if span[0] <= hz <= span[1] and d <= reach]
+    covered = [
+        hz for hz, d in zip(frequencies, distances) if span[0] <= hz <= span[1] and d <= reach
+    ]
     if not is_chosen:
         frequencies = covered or frequencies  # the band may have gaps
     check_covered(file.path, frequencies, set(covered).__contains__, span)
@@ -79,7 +81,9 @@ def _from_sweep(file: Cells, reader: rv._sweep_reader, settings: Settings) -> Ba
         band.warnings.append("bins beyond a row's frequencies, from rtl_power -c, are left out")
     first = first_sweep_line(file) or 0
     if any(number < first and any(map(is_number, row)) for number, row in file.preview):
-        band.warnings.append(f"the lines before line {first} are not rows of a sweep, and are left out")
+        band.warnings.append(
+            f"the lines before line {first} are not rows of a sweep, and are left out"
+        )
     return _with_reader_s_notes(band, reader)
 
 

@@ -129,7 +129,9 @@ class Listener(abc.ABC):
             spool.add(np.hstack(parts)[:, order])
         name, gain = self.describe()
         step = self._step / self.settings["sample_rate"]
-        band = Band(name, f"RX gain {gain:g} dB", "dBFS", self.settings, spool, self.frequencies, step)
+        band = Band(
+            name, f"RX gain {gain:g} dB", "dBFS", self.settings, spool, self.frequencies, step
+        )
         if len(turns) > 1:
             band.warnings.append(
                 f"the channels were watched in {len(turns)} turns, so what they do together is "
@@ -137,7 +139,9 @@ class Listener(abc.ABC):
             )
         band.warnings += self.losses()
         for centre, channels in zip(centres, turns):
-            band.warnings += image_warnings(band, centre, list(map(self.frequencies.index, channels)))
+            band.warnings += image_warnings(
+                band, centre, list(map(self.frequencies.index, channels))
+            )
         if any(meter.clipped > 1e-5 * meter.samples for meter in self.meters):
             band.warnings.append(
                 "the receiver clips, which can make free channels look busy; lower --rx-gain"

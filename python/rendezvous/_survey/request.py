@@ -30,9 +30,9 @@ from .results import Survey
 
 DEFAULT_SECONDS = 10.0
 SETTING_GROUPS = ("slots", "recording")
-OTHER_SETTINGS = tuple(
-    "freq channels spacing r hop min_p decimation rx_gain rx_antenna clock_source time_source".split()
-)
+OTHER_SETTINGS = (
+    "freq channels spacing r hop min_p decimation rx_gain rx_antenna clock_source time_source"
+).split()
 PARSERS = {
     "seconds": values.between(0.01, 86400),
     "time_step": values.between(1e-9, 1e6),
@@ -122,7 +122,9 @@ class Request:
             raise ValueError("--output: the file has one channel; give --channels N for N like it")
         trace, beside = survey.trace(), outputs.get("trace")
         if trace and not beside:
-            raise ValueError("--output: must be a regular file, as this model's states go beside it")
+            raise ValueError(
+                "--output: must be a regular file, as this model's states go beside it"
+            )
         if trace and beside:
             beside.write(trace)
         # Another kind of receiver's gain and antenna mean nothing to a USRP.
@@ -136,7 +138,7 @@ class Request:
         self._check(settings)
         outputs = self._outputs()
         survey = Survey(self._band(settings, listen), self.threshold, self.time_step)
-        data = {**survey.results(), "scenario": self.output, "plot": self.plot}
+        data: dict[str, Any] = {**survey.results(), "scenario": self.output, "plot": self.plot}
         if self.output:
             self._write_scenario(survey, outputs)
         if self.plot:

@@ -89,7 +89,9 @@ class Survey:
         if self.advice.family == "recorded":
             settings["trace"] = trace_path
         form = json.loads(model.to_json())
-        settings.update({name: form[name] for name in ("rho", "omega", "transitions") if name in form})
+        settings.update(
+            {name: form[name] for name in ("rho", "omega", "transitions") if name in form}
+        )
         settings["r"] = model.r
         settings["rho_trials"] = [round(count) for count in self._fit.rho_trials]
         if not self.advice.is_plain_optimum:
@@ -210,7 +212,7 @@ class Survey:
             "warnings": self.warnings,
         }
 
-    def overview(self, columns: int) -> tuple[Floats, Floats]:
+    def overview(self, columns: int) -> tuple[NDArray[Any], NDArray[Any]]:
         """The mean dB and the busy share, by channel, in up to `columns` stretches of time."""
         steps = self._spool.steps
         ends = np.linspace(0, steps, min(columns, steps) + 1).astype(int)
@@ -219,7 +221,7 @@ class Survey:
             levels = [part.level_sum / part.readings for part in parts]
         return np.array(levels).T, 1 - np.array([part.free for part in parts]).T
 
-    def histogram(self) -> tuple[Floats, Floats]:
+    def histogram(self) -> tuple[NDArray[Any], NDArray[Any]]:
         """Levels, and how many readings are nearest to each."""
         middle, piece = round(300 / _BIN_DB), 1 + 2**18 // self._spool.channels
         counts = np.zeros(2 * middle + 1)
