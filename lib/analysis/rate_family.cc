@@ -117,6 +117,10 @@ std::vector<double> rate_family::probabilities(double factor) const
     for (std::size_t e = 0; e < d_edges.size(); e++) {
         const bool by_logarithm =
             !is_last && d_edges[e] >= 4 &&
+            // Rounding may have taken any of them to 0.
+            std::all_of(known.begin(),
+                        known.end(),
+                        [e](const double* row) { return row[e] > 0.0; }) &&
             known.back()[e] > 1e-6 * std::pow(known.front()[e], 4.0);
         double sum = 0.0;
         for (int k = 0; k < points; k++) {

@@ -32,16 +32,8 @@ moments ttr_estimate::restricted_moments(std::uint64_t max_slots) const
 {
     const auto cut_off = static_cast<double>(max_slots);
     const double left = survival(max_slots);
-    moments sums{ left * cut_off, left * cut_off * cut_off };
-    double before = 1.0;
-    for (auto each = bins.begin(); each != bins.end() && before > left; ++each) {
-        const double share = before - std::max(each->survival, left);
-        const double ttr = std::min(each->mean_ttr, cut_off);
-        sums.first += share * ttr;
-        sums.second += share * ttr * ttr;
-        before = each->survival;
-    }
-    return sums;
+    const moments met = moments_of_meetings(cut_off, left);
+    return { met.first + left * cut_off, met.second + left * cut_off * cut_off };
 }
 
 double ttr_estimate::survival(std::uint64_t slots) const
@@ -61,14 +53,16 @@ double ttr_estimate::never_meet() const
     return complete ? bins.back().survival : unknown;
 }
 
-moments ttr_estimate::moments_of_meetings() const
+moments ttr_estimate::moments_of_meetings(double cut_off, double left) const
 {
     moments sums{ 0.0, 0.0 };
     double before = 1.0;
-    for (const bin& each : bins) {
-        const double share = std::exchange(before, each.survival) - each.survival;
-        sums.first += share * each.mean_ttr;
-        sums.second += share * each.mean_ttr * each.mean_ttr;
+    for (auto each = bins.begin(); each != bins.end() && before > left; ++each) {
+        const double share =
+            std::exchange(before, each->survival) - std::max(each->survival, left);
+        const double ttr = std::min(each->mean_ttr, cut_off);
+        sums.first += share * ttr;
+        sums.second += share * ttr * ttr;
     }
     return sums;
 }

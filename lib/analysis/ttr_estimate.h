@@ -32,8 +32,9 @@ struct ttr_estimate final : ttr_law {
     //! Of min(TTR, max_slots).
     moments restricted_moments(std::uint64_t max_slots) const;
 
-    //! The part of the moments that the trials that meet within the bins make up.
-    moments moments_of_meetings() const;
+    //! The part of the moments that the trials that meet within the bins make up. With a
+    //! cut-off, \p left is the survival there.
+    moments moments_of_meetings(double cut_off = infinity, double left = 0.0) const;
 
     //! The first bin's end from \p slots on, or the last if the estimate stops short.
     std::uint64_t known_slot(std::uint64_t slots) const;

@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/plan_queue.h"
+#include "blocks/scheduler_internals.h"
 #include "blocks/slot_reader.h"
-#include "blocks/unread_input.h"
-#include "blocks/wait_for_news.h"
 #include "messages/messages.h"
 #include "messages/symbols.h"
 

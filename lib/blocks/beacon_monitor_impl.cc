@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/wait_for_news.h"
+#include "blocks/scheduler_internals.h"
 #include "messages/messages.h"
 #include "messages/symbols.h"
 #include "phy/beacon_scanner.h"

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "blocks/unread_input.h"
-#include "link/burst_feed.h"
+#include "blocks/scheduler_internals.h"
 #include "messages/slot_messages.h"
+#include "slots/burst_feed.h"
 
 namespace gr::rendezvous {
 

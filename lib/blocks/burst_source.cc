@@ -2,7 +2,7 @@
 #include "blocks/burst_source.h"
 
 #include "blocks/guarded.h"
-#include "blocks/unread_input.h"
+#include "blocks/scheduler_internals.h"
 #include "messages/slot_messages.h"
 #include "messages/symbols.h"
 #include "messages/uhd_messages.h"

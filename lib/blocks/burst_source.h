@@ -2,8 +2,9 @@
 #pragma once
 
 #include "blocks/pending_output.h"
-#include "link/slot_plan.h"
+#include "blocks/scheduler_internals.h"
 #include "phy/beacon_modulator.h"
+#include "slots/slot_plan.h"
 
 #include <gnuradio/rendezvous/beacon_source.h>
 #include <deque>
@@ -11,7 +12,7 @@
 namespace gr::rendezvous {
 
 //! A beacon_source. Each burst is made as its plan arrives.
-class burst_source : public beacon_source
+class burst_source : public beacon_source, public own_source
 {
 public:
     burst_source();

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/burst_input.h"
-#include "blocks/neighbours.h"
 #include "blocks/pending_output.h"
 #include "blocks/plan_queue.h"
+#include "blocks/scheduler_internals.h"
 #include "blocks/stall_watch.h"
 #include "emulation/wiring_checks.h"
 #include "messages/messages.h"
@@ -15,7 +15,7 @@
 namespace gr::rendezvous {
 namespace {
 
-class channel_emulator_impl : public channel_emulator
+class channel_emulator_impl : public channel_emulator, public own_source
 {
 public:
     channel_emulator_impl(const channel_model& model, const emulator_settings& settings)

@@ -1,10 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/burst_source.h"
 #include "blocks/scheduler_block.h"
+#include "blocks/scheduler_internals.h"
 #include "blocks/slot_reader.h"
 #include "blocks/unowned.h"
-#include "blocks/unread_input.h"
-#include "blocks/wait_for_news.h"
 #include "messages/symbols.h"
 
 #include <gnuradio/io_signature.h>

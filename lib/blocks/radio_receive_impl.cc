@@ -1,12 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "agreement/delay_agreement.h"
 #include "blocks/frontend_blocks.h"
-#include "blocks/neighbours.h"
 #include "blocks/pending_output.h"
 #include "blocks/plan_queue.h"
+#include "blocks/scheduler_internals.h"
 #include "blocks/stall_watch.h"
-#include "blocks/unread_input.h"
-#include "blocks/wait_for_news.h"
-#include "link/delay_agreement.h"
 #include "log/json_fields.h"
 #include "messages/messages.h"
 #include "messages/symbols.h"
@@ -48,7 +46,7 @@ void end_sources(gr::block& block)
     }
 }
 
-class radio_receive_impl : public gr::block
+class radio_receive_impl : public gr::block, public own_source
 {
     using wall_clock = std::chrono::steady_clock;
 

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/burst_input.h"
 #include "blocks/frontend_blocks.h"
-#include "blocks/neighbours.h"
 #include "blocks/outlive_reporters.h"
 #include "blocks/pending_output.h"
 #include "blocks/plan_queue.h"
+#include "blocks/scheduler_internals.h"
 #include "messages/symbols.h"
 #include "messages/uhd_messages.h"
 #include "model/state_process.h"

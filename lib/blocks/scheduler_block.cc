@@ -2,7 +2,7 @@
 #include "blocks/scheduler_block.h"
 
 #include "blocks/guarded.h"
-#include "blocks/idle_loggers.h"
+#include "blocks/scheduler_internals.h"
 #include "messages/symbols.h"
 
 #include <gnuradio/io_signature.h>

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/node_controller.h"
 #include "messages/messages.h"
 #include "messages/slot_messages.h"
+#include "node/node_controller.h"
 
 #include <gnuradio/rendezvous/hop_scheduler.h>
 #include <chrono>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/slot_reader.h"
 
-#include "blocks/neighbours.h"
+#include "blocks/scheduler_internals.h"
 #include "messages/messages.h"
 #include "messages/slot_messages.h"
 #include "messages/symbols.h"

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "blocks/unread_input.h"
-#include "link/slot_listener.h"
-#include "link/stream_check.h"
+#include "blocks/scheduler_internals.h"
+#include "node/slot_listener.h"
+#include "node/stream_check.h"
 
 #include <gnuradio/block.h>
 #include <deque>

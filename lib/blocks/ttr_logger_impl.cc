@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/guarded.h"
-#include "blocks/idle_loggers.h"
+#include "blocks/scheduler_internals.h"
 #include "experiment/event_log.h"
 #include "experiment/prediction.h"
 #include "messages/messages.h"

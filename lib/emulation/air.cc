@@ -17,11 +17,19 @@ std::uint64_t draw_slot(const slot_plan& plan)
     return plan.in_trial ? plan.trial_slot : plan.slot + (1ULL << 60U);
 }
 
+slot_use use_of(const slot_plan& plan)
+{
+    return { plan.channel,
+             plan.samples,
+             plan.beacon ? std::optional(plan.beacon_start) : std::nullopt,
+             plan.deaf };
+}
+
 } // namespace
 
 air::air(const channel_model& model, const emulator_settings& settings)
     : d_settings(settings),
-      d_clocks(settings),
+      d_reception(settings),
       d_path(std::make_shared<radio_path>(model, settings)),
       d_noise(settings.seed),
       d_random(settings.seed, purpose::air)
@@ -50,7 +58,7 @@ bool air::add_plan(int node, const slot_plan& plan)
         plan.lockstep_slots != 0
             ? static_cast<std::int64_t>(plan.trial_slot) * plan.samples
             : plan.start_sample;
-    const double delay = d_clocks.delay(node, plan.samples, elapsed);
+    const double delay = d_reception.delay(node, plan.samples, elapsed);
     const bool begins_trial = plan.in_trial && plan.trial_slot == 0;
     const bool new_model =
         node == 0 && (begins_trial || plan.linked_to != 0) && d_next_model;
@@ -96,7 +104,8 @@ void air::give_up_bursts(int node)
 
 void air::note_loss(const slot_plan& plan)
 {
-    const std::int64_t apart = std::llround(std::abs(d_clocks.delay(1, plan.samples, 0)));
+    const std::int64_t apart =
+        std::llround(std::abs(d_reception.delay(1, plan.samples, 0)));
     d_lost_before = std::max(d_lost_before, plan.start_sample + plan.samples + apart);
 }
 
@@ -164,8 +173,9 @@ slot_stamp air::render(int node, std::vector<gr_complex>& samples)
         if (apart < static_cast<double>(plan.samples)) {
             stamp.peer_slots.push_back(lateness(sender, listener));
         }
-        if (sender.plan.beacon && sender.plan.channel == plan.channel) {
-            add_burst(node, listener, sender, samples);
+        if (const auto beacon = d_reception.arrive(
+                node, use_of(plan), use_of(sender.plan), lateness(sender, listener))) {
+            add_burst(node, listener, sender, beacon->start, samples);
         }
     }
     if (clock->plan.in_trial) {
@@ -212,15 +222,15 @@ void air::render_band(band_view& band, std::vector<gr_complex>& samples)
 void air::add_burst(int node,
                     const slot_entry& listener,
                     const slot_entry& sender,
+                    double start,
                     std::vector<gr_complex>& samples)
 {
-    const double step = d_clocks.step(node);
-    const double start =
-        d_clocks.arrival(node, lateness(sender, listener), sender.plan.beacon_start);
+    const double step = d_reception.step(node);
+
     const auto whole = static_cast<std::int64_t>(std::floor(start));
     const std::int64_t first = std::max<std::int64_t>(whole, 0);
     // As on radios, the states are imposed only on trials.
-    const slot_entry& clock = node == 0 ? listener : sender;
+    const slot_entry& clock = reception_rule::deciding(node, listener, sender);
     const channel_slot at{ clock.plan.trial, clock.plan.channel, clock.plan.trial_slot };
     if (first >= listener.plan.samples ||
         whole + sender.plan.burst_samples() + std::int64_t{ max_taps } <= 0) {

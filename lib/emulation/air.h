@@ -2,10 +2,10 @@
 #pragma once
 
 #include "emulation/band_view.h"
-#include "emulation/node_clocks.h"
 #include "emulation/radio_path.h"
-#include "link/burst_feed.h"
-#include "link/slot_stamp.h"
+#include "slots/burst_feed.h"
+#include "slots/reception_rule.h"
+#include "slots/slot_stamp.h"
 
 #include <deque>
 
@@ -94,12 +94,13 @@ private:
     void add_burst(int node,
                    const slot_entry& listener,
                    const slot_entry& sender,
+                   double start,
                    std::vector<gr_complex>& samples);
     void note_loss(const slot_plan& plan);
     void forget_past();
 
     emulator_settings d_settings;
-    node_clocks d_clocks;
+    reception_rule d_reception;
     std::shared_ptr<radio_path> d_path;
     std::optional<channel_model> d_next_model;
     noise_pool d_noise;

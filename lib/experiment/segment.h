@@ -3,8 +3,8 @@
 
 #include "analysis/judge.h"
 #include "analysis/learning_tally.h"
-#include "link/trial_record.h"
 #include "log/run_description.h"
+#include "slots/trial_record.h"
 
 namespace gr::rendezvous {
 

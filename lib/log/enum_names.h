@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/delay_source.h"
 #include "model/checks.h"
+#include "slots/delay_source.h"
 
 #include <gnuradio/rendezvous/emulator_settings.h>
 #include <gnuradio/rendezvous/node_settings.h>

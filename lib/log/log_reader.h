@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/trial_record.h"
+#include "slots/trial_record.h"
 
 #include <functional>
 #include <istream>

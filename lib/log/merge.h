@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/trial_record.h"
 #include "log/run_description.h"
+#include "slots/trial_record.h"
 
 #include <deque>
 

@@ -4,12 +4,12 @@
 #include "log/model_json.h"
 #include "log/policy_json.h"
 #include "log/prediction_json.h"
-#include "log/settings_fields.h"
+#include "slots/settings_fields.h"
 
 #include <algorithm>
 #include <cmath>
 #include <ctime>
-#include <set>
+
 
 namespace gr::rendezvous {
 namespace {
@@ -21,12 +21,12 @@ template <class Struct>
 json write_members(const Struct& values)
 {
     json object;
-    for_each_field(values, [&](const char* name, auto member) {
+    for_each_field(values, [&](const setting_info& info, auto member) {
         const auto value = values.*member;
         if constexpr (std::is_enum_v<decltype(value)>) {
-            object[name] = name_of(value);
+            object[info.name] = name_of(value);
         } else {
-            object[name] = value;
+            object[info.name] = value;
         }
     });
     return object;
@@ -36,9 +36,10 @@ template <class Struct>
 Struct read_members(const json& object)
 {
     Struct values;
-    for_each_field(values, [&](const char* name, auto member) {
-        if (has(object, name) || !may_be_absent(name)) {
-            values.*member = field<std::decay_t<decltype(values.*member)>>(object, name);
+    for_each_field(values, [&](const setting_info& info, auto member) {
+        if (has(object, info.name) || (info.traits & setting_info::added_later) == 0) {
+            values.*member =
+                field<std::decay_t<decltype(values.*member)>>(object, info.name);
         }
     });
     return values;
@@ -239,20 +240,16 @@ void check_pair(const node_description& first, const node_description& second)
         reject("set_sizes",
                "nodes whose channels are drawn need the same sizes, overlap and seed");
     }
-    const std::set<std::string> may_differ{
-        "node_id",         "seed",     "network_id",          "wait_seconds",
-        "keepalive_slots", "receiver", "sensing_false_alarm", "sensing_miss"
-    };
     const json ours = write_members(first.settings);
     const json theirs = write_members(second.settings);
-    for (auto member = ours.begin(); member != ours.end(); ++member) {
-        const std::string& name = member.key();
-        if (may_differ.count(name) == 0 && *member != theirs[name]) {
-            reject(name,
-                   "must be the same on both nodes, but is " + member->dump() + " and " +
-                       theirs[name].dump());
+    for_each_field(first.settings, [&](const setting_info& info, auto /*member*/) {
+        if ((info.traits & setting_info::per_node) == 0 &&
+            ours[info.name] != theirs[info.name]) {
+            reject(info.name,
+                   "must be the same on both nodes, but is " + ours[info.name].dump() +
+                       " and " + theirs[info.name].dump());
         }
-    }
+    });
 }
 
 } // namespace gr::rendezvous

@@ -3,8 +3,8 @@
 
 #include "analysis/ttr_estimate.h"
 #include "emulation/emulator_description.h"
-#include "link/delay_source.h"
-#include "link/node_description.h"
+#include "slots/delay_source.h"
+#include "slots/node_description.h"
 
 #include <gnuradio/rendezvous/radio_settings.h>
 #include <optional>

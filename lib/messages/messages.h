@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/data_burst.h"
-#include "link/handshake.h"
-#include "link/trial_record.h"
+#include "held_link/data_burst.h"
 #include "log/run_description.h"
+#include "node/handshake.h"
 #include "phy/detection.h"
+#include "slots/trial_record.h"
 
 #include <gnuradio/basic_block.h>
 #include <gnuradio/rendezvous/summary.h>

@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/burst_feed.h"
-#include "link/radio_report.h"
-#include "link/slot_plan.h"
-#include "link/slot_stamp.h"
-#include "link/trial_agreement.h"
+#include "agreement/trial_agreement.h"
 #include "log/run_description.h"
+#include "slots/burst_feed.h"
+#include "slots/radio_report.h"
+#include "slots/slot_plan.h"
+#include "slots/slot_stamp.h"
 
 #include <gnuradio/tags.h>
 #include <pmt/pmt.h>

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/radio_report.h"
 #include "radio/burst_shaper.h"
+#include "slots/radio_report.h"
 
 #include <deque>
 #include <utility>

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/slot_plan.h"
 #include "radio/polyphase_filter.h"
+#include "slots/slot_plan.h"
 
 // In both directions, ratio is wide samples per channel sample and need not be whole.
 // Frequencies are in cycles per wide sample. A phase, from 0 to 1, is how far into the

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "model/checks.h"
+#include "slots/settings_fields.h"
 
 #include <gnuradio/rendezvous/radio_settings.h>
 #include <algorithm>
@@ -122,10 +122,7 @@ double radio_settings::device_rate() const
 void radio_settings::validate() const
 {
     checked_channels("frequencies", static_cast<std::int64_t>(frequencies.size()));
-    check_range("sample_rate", sample_rate, 1.0, 1e10);
-    check_range("decimation", static_cast<double>(decimation), 0, 256);
-    check_range("clock_rate", clock_rate, 0.0, 1e11);
-    check_range("stall_seconds", stall_seconds, 0.1, 1e6);
+    check_ranges(*this);
     for (const double frequency : frequencies) {
         check_range("frequencies", frequency, sample_rate, 1e12);
     }

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/radio_report.h"
 #include "radio/device_time.h"
 #include "radio/radio_timing.h"
+#include "slots/radio_report.h"
 
 #include <gnuradio/rendezvous/summary.h>
 #include <atomic>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "radio/radio_timing.h"
 
-#include "link/delay_agreement.h"
+#include "agreement/delay_agreement.h"
 #include "model/checks.h"
 
 namespace gr::rendezvous {

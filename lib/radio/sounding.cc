@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "radio/sounding.h"
 
-#include "link/delay_agreement.h"
+#include "agreement/delay_agreement.h"
 
 namespace gr::rendezvous {
 

@@ -19,10 +19,10 @@ void box_solver::plane_at(const box& region, tangent& plane)
     d_planes->make(d_w, plane);
 }
 
-// For any price, the plane is at most base + price + the sum of the most that each
-// slope p^2 - price p can be, which is at an end. Filling the steepest first finds the
-// best price.
-box_solver::ceiling box_solver::highest(const box& region, const tangent& plane)
+// Invariant 2. For any multiplier, the plane is at most base + multiplier + the sum of
+// the most that each slope p^2 - multiplier p can be, which is at an end. Filling the
+// steepest first finds the best multiplier.
+box_solver::dual_bound box_solver::bound_of_plane(const box& region, const tangent& plane)
 {
     const auto& [low, high, p, bound] = region;
     if (!std::isfinite(plane.base + plane.slopes.sum())) {
@@ -34,39 +34,41 @@ box_solver::ceiling box_solver::highest(const box& region, const tangent& plane)
     }
     std::sort(d_steepest.begin(), d_steepest.end());
     double left = 1.0 - low.sum();
-    double price = 0.0;
+    double multiplier = 0.0;
     for (auto next = d_steepest.begin(); next != d_steepest.end() && left >= 0.0;
          ++next) {
-        price = -next->first;
+        multiplier = -next->first;
         left -= high[next->second] - low[next->second];
     }
     const auto gain = [&](const Eigen::ArrayXd& end) {
-        return end * (plane.slopes * end - price);
+        return end * (plane.slopes * end - multiplier);
     };
     const double rounding = 1e-15 * static_cast<double>(low.size()) *
-                            (std::abs(plane.base) + price * (1.0 + high.sum()) +
+                            (std::abs(plane.base) + multiplier * (1.0 + high.sum()) +
                              (plane.slopes * high.square()).sum());
-    return { plane.base + price + gain(low).max(gain(high)).sum() + rounding, price };
+    return { plane.base + multiplier + gain(low).max(gain(high)).sum() + rounding,
+             multiplier };
 }
 
-// Sets p to wanted - give x, within the box, with the x that makes it sum to 1.
-void box_solver::move_to(box& region,
+// Sets p to wanted - inverse_curvature x, within the box, with the x that makes it sum
+// to 1.
+void box_solver::project(box& region,
                          const Eigen::ArrayXd& wanted,
-                         const Eigen::ArrayXd& give)
+                         const Eigen::ArrayXd& inverse_curvature)
 {
     auto& [low, high, p, bound] = region;
-    double least = ((wanted - high) / give).minCoeff();
-    double most = ((wanted - low) / give).maxCoeff();
-    double x =
-        std::clamp((wanted.sum() - 1.0) / give.sum(), least, std::max(least, most));
+    double least = ((wanted - high) / inverse_curvature).minCoeff();
+    double most = ((wanted - low) / inverse_curvature).maxCoeff();
+    double x = std::clamp(
+        (wanted.sum() - 1.0) / inverse_curvature.sum(), least, std::max(least, most));
     for (int step = 0; step < 60; step++) {
-        p = (wanted - give * x).min(high).max(low);
+        p = (wanted - inverse_curvature * x).min(high).max(low);
         const double excess = p.sum() - 1.0;
         if (std::abs(excess) < 1e-11) {
             break;
         }
         (excess > 0.0 ? least : most) = x;
-        x += excess / (p > low && p < high).select(give, 0.0).sum();
+        x += excess / (p > low && p < high).select(inverse_curvature, 0.0).sum();
         x = x > least && x < most ? x : (least + most) / 2.0;
     }
 }
@@ -76,10 +78,10 @@ void box_solver::move_to(box& region,
 bool box_solver::descend(box& region, double target, int& planes)
 {
     constexpr int most_planes = 8;
-    d_wanted = region.p;
-    d_give = region.high - region.low + 1e-12;
-    move_to(region, d_wanted, d_give);
-    d_ceiling = { INFINITY, 0.0 };
+    d_unconstrained = region.p;
+    d_inverse_curvature = region.high - region.low + 1e-12;
+    project(region, d_unconstrained, d_inverse_curvature);
+    d_dual = { INFINITY, 0.0 };
     double stride = 1.0;
     double merit = -INFINITY;
     for (int made = 0; made < most_planes; made++) {
@@ -89,48 +91,51 @@ bool box_solver::descend(box& region, double target, int& planes)
             merit = d_trial.merit;
             d_from = region.p;
             d_slopes = (d_trial.slopes * (region.low + region.high)).max(1e-300).log();
-            d_give = (d_trial.bends * (region.low + region.high)).max(1e-3).inverse();
+            d_inverse_curvature =
+                (d_trial.curvature * (region.low + region.high)).max(1e-3).inverse();
             stride = std::min(stride * 1.3, 2.0);
         } else {
             stride *= 0.4;
         }
-        if (const ceiling found = highest(region, d_trial);
-            found.bound < d_ceiling.bound) {
-            d_ceiling = found;
+        if (const dual_bound found = bound_of_plane(region, d_trial);
+            found.bound < d_dual.bound) {
+            d_dual = found;
             std::swap(d_plane, d_trial);
         }
-        region.bound = std::min(region.bound, d_ceiling.bound);
+        region.bound = std::min(region.bound, d_dual.bound); // invariant 3
         if (region.bound <= target || !std::isfinite(merit)) {
             return region.bound > target;
         }
         // The box cannot be dropped, and the plane is good enough to split it by.
-        if (d_ceiling.bound - merit < merit - target) {
+        if (d_dual.bound - merit < merit - target) {
             break;
         }
-        d_wanted = d_from + stride * d_give * d_slopes;
-        move_to(region, d_wanted, d_give);
+        d_unconstrained = d_from + stride * d_inverse_curvature * d_slopes;
+        project(region, d_unconstrained, d_inverse_curvature);
     }
     region.p = d_from;
     return true;
 }
 
-// The values of one p, between the two returned, that bring the ceiling down to the
-// target. A convex function is low in the middle, so this is more than the secant shows.
+// Invariant 4. The values of one p, between the two returned, that bring the dual bound
+// down to the target. A convex function is low in the middle, so this is more than the
+// secant shows.
 std::array<double, 2>
-box_solver::hole(const box& region, Eigen::Index i, double target) const
+box_solver::excluded_range(const box& region, Eigen::Index i, double target) const
 {
     const double slope = std::max(d_plane.slopes[i], 1e-300);
-    const double price = d_ceiling.price;
-    const auto gain = [&](double p) { return p * (slope * p - price); };
+    const double multiplier = d_dual.multiplier;
+    const auto gain = [&](double p) { return p * (slope * p - multiplier); };
     const double level =
-        std::max(gain(region.low[i]), gain(region.high[i])) - (d_ceiling.bound - target);
-    const double root = std::sqrt(price * price * (1.0 - 1e-14) + 4.0 * slope * level);
+        std::max(gain(region.low[i]), gain(region.high[i])) - (d_dual.bound - target);
+    const double root =
+        std::sqrt(multiplier * multiplier * (1.0 - 1e-14) + 4.0 * slope * level);
     if (!(root > 0.0)) {
         return { INFINITY, -INFINITY };
     }
     constexpr double rounding = 1e-12;
-    return { -2.0 * level / (price + root) + rounding,
-             (price + root) / (2.0 * slope) * (1.0 - rounding) };
+    return { -2.0 * level / (multiplier + root) + rounding,
+             (multiplier + root) / (2.0 * slope) * (1.0 - rounding) };
 }
 
 //! Returns whether the box has shrunk enough to be worth solving again.
@@ -141,7 +146,7 @@ bool box_solver::narrow(box& region, double target)
     };
     const double before = looseness();
     for (Eigen::Index i = 0; i < region.low.size(); i++) {
-        const auto [from, to] = hole(region, i, target);
+        const auto [from, to] = excluded_range(region, i, target);
         if (from < region.low[i] && region.low[i] < to) {
             region.low[i] = std::min(to, region.high[i]);
         } else if (from < region.high[i] && region.high[i] < to) {
@@ -164,7 +169,7 @@ std::vector<box> box_solver::split(box region, double target)
         .maxCoeff(&i);
     const double middle = (2.0 * within[i] + low[i] + high[i]) / 4.0;
     std::array ends{ middle, middle };
-    if (const auto gap = hole(region, i, target);
+    if (const auto gap = excluded_range(region, i, target);
         low[i] <= gap[0] && gap[0] < gap[1] && gap[1] <= high[i]) {
         ends = gap;
     }
@@ -183,7 +188,7 @@ box_outcome box_solver::solve(box region, double target, double best)
     constexpr int most_rounds = 6;
     box_outcome outcome;
     for (int round = 0; round < most_rounds; round++) {
-        if (!descend(region, target, outcome.planes) || std::isinf(d_ceiling.bound)) {
+        if (!descend(region, target, outcome.planes) || std::isinf(d_dual.bound)) {
             outcome.closed = std::max(outcome.closed, region.bound);
             return outcome;
         }

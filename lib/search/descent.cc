@@ -9,7 +9,7 @@ namespace {
 
 //! The variables are the logarithms of each group's share, before normalisation.
 struct problem {
-    objective& ettr;
+    objective_function& ettr;
     channel_groups groups; //!< those that have only min_p come last
     std::size_t variables;
     std::vector<double> best_p = {}; //!< of each group
@@ -82,18 +82,18 @@ candidate descent::from(const std::vector<double>& start, double tolerance)
     constexpr double typical_evaluations = 60.0;
     constexpr double most_evaluations = 400.0;
 
-    problem search{ d_objective, group_channels(d_objective.classes(), start), 0 };
+    problem search{ d_function, group_channels(d_function.classes(), start), 0 };
     search.variables = search.groups.size();
-    if (const double floor = d_objective.min_p(); floor > 0.0) {
+    if (const double floor = d_function.min_p(); floor > 0.0) {
         channel_weights unused(start.size());
         std::transform(start.begin(), start.end(), unused.begin(), [=](double share) {
             return share > 0.0 ? 0.0 : floor * floor;
         });
-        for (channel_group& group : group_channels(d_objective.classes(), unused)) {
+        for (channel_group& group : group_channels(d_function.classes(), unused)) {
             search.groups.push_back(std::move(group));
         }
     }
-    const double cost = d_objective.cost(search.groups);
+    const double cost = d_function.cost(search.groups);
     if (search.variables == 0 || cost * typical_evaluations > d_budget) {
         return {};
     }

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "search/objective.h"
+#include "search/objective_function.h"
 
 namespace gr::rendezvous {
 
@@ -17,7 +17,9 @@ struct candidate {
 class descent
 {
 public:
-    descent(objective& ettr, double budget) : d_objective(ettr), d_budget(budget) {}
+    descent(objective_function& ettr, double budget) : d_function(ettr), d_budget(budget)
+    {
+    }
 
     /*!
      * Goes downhill from \p start, which need not sum to 1, until the value changes by
@@ -29,7 +31,7 @@ public:
     void add_budget(double work) { d_budget = std::max(d_budget, 0.0) + work; }
 
 private:
-    objective& d_objective;
+    objective_function& d_function;
     double d_budget;
 };
 

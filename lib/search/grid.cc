@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "model/checks.h"
-#include "search/objective.h"
+#include "search/objective_function.h"
 #include "search/ranking.h"
 
 #include <algorithm>
@@ -59,10 +59,10 @@ class grid_search
 {
 public:
     grid_search(const channel_model& model, double slot_efficiency)
-        : d_objective(model, { slot_efficiency }), d_weights(model.channels())
+        : d_function(model, { slot_efficiency }), d_weights(model.channels())
     {
         const model_data& data = data_of(model);
-        const auto& classes = d_objective.classes();
+        const auto& classes = d_function.classes();
         d_sorted = std::equal(classes.begin() + 1, classes.end(), classes.begin());
         const auto n = static_cast<double>(model.channels());
         const double terms = std::pow(static_cast<double>(data.r.size()), n);
@@ -76,11 +76,11 @@ public:
         for (std::size_t i = 0; i < model.channels(); i++) {
             apart.push_back({ 1.0, { i } });
         }
-        d_cost = 1000.0 + d_objective.cost(apart);
+        d_cost = 1000.0 + d_function.cost(apart);
         d_ettr = [this](const channel_weights& weights) {
             std::vector<double> unused;
-            return d_objective.evaluate(group_channels(d_objective.classes(), weights),
-                                        unused);
+            return d_function.evaluate(group_channels(d_function.classes(), weights),
+                                       unused);
         };
     }
 
@@ -129,7 +129,7 @@ private:
         }
     }
 
-    objective d_objective;
+    objective_function d_function;
     std::function<double(const channel_weights&)> d_ettr;
     double d_cost = 0.0;
     bool d_sorted = false;

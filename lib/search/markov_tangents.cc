@@ -120,7 +120,7 @@ public:
                 scale * ((pairs + rounding * pairs.abs()) * d_shares[i]).sum();
         }
         plane.merit = plane.base + (plane.slopes * w).sum();
-        plane.bends = 2.0 * plane.slopes / plane.merit;
+        plane.curvature = 2.0 * plane.slopes / plane.merit;
     }
 
     double cost() const override
@@ -202,7 +202,8 @@ private:
 
 } // namespace
 
-std::unique_ptr<tangents> markov_ettr_tangents(const model_data& model, const aim& wanted)
+std::unique_ptr<tangents> markov_ettr_tangents(const model_data& model,
+                                               const objective& wanted)
 {
     std::vector<symmetric_chain> chains;
     for (std::size_t channel = 0; channel < model.channels(); channel++) {

@@ -36,9 +36,9 @@ std::vector<double> free_shares(const policy& hopping, double min_p)
 class policy_search
 {
 public:
-    policy_search(const channel_model& model, const aim& wanted)
-        : d_objective(model, wanted),
-          d_descent(d_objective, stage_budget),
+    policy_search(const channel_model& model, const objective& wanted)
+        : d_function(model, wanted),
+          d_descent(d_function, stage_budget),
           d_order(best_first(model))
     {
     }
@@ -48,7 +48,7 @@ public:
         scan_counts();
         d_descent.add_budget(stage_budget);
         for (const policy& rival : rivals) {
-            consider(free_shares(rival, d_objective.min_p()), rough);
+            consider(free_shares(rival, d_function.min_p()), rough);
         }
         while (std::isfinite(d_best.value) && try_neighbours()) {
         }
@@ -155,7 +155,7 @@ private:
         for (auto channel = used.rbegin();
              channel != used.rend() && seen.size() < most_of_a_kind;
              ++channel) {
-            if (seen.emplace(d_objective.classes()[*channel], base[*channel]).second) {
+            if (seen.emplace(d_function.classes()[*channel], base[*channel]).second) {
                 try_with({ { *channel, 0.0 } });
                 // Parting one channel from its equals gets the search off a saddle.
                 try_with({ { *channel, 0.6 * base[*channel] } });
@@ -166,7 +166,7 @@ private:
         std::set<std::size_t> unused;
         for (const std::size_t channel : d_order) {
             if (base[channel] == 0.0 && unused.size() < most_of_a_kind &&
-                unused.insert(d_objective.classes()[channel]).second) {
+                unused.insert(d_function.classes()[channel]).second) {
                 try_with({ { channel, 0.7 * base[used.back()] } });
                 try_with({ { channel, 0.1 * base[used.back()] } });
                 try_with({ { channel, base[used.back()] }, { used.back(), 0.0 } });
@@ -175,7 +175,7 @@ private:
         return better;
     }
 
-    objective d_objective;
+    objective_function d_function;
     descent d_descent;
     std::vector<std::size_t> d_order;
     std::set<std::size_t> d_counts_tried;
@@ -203,9 +203,10 @@ std::vector<double> in_channel_order(const channel_model& model, std::vector<dou
 
 } // namespace
 
-policy polished(const channel_model& model, const aim& wanted, const policy& hopping)
+policy
+polished(const channel_model& model, const objective& wanted, const policy& hopping)
 {
-    objective value(model, wanted);
+    objective_function value(model, wanted);
     const candidate found =
         descent(value, stage_budget / 10).from(free_shares(hopping, wanted.min_p), fine);
     return std::isfinite(found.value) ? from_shares(in_channel_order(model, found.p),
@@ -220,8 +221,8 @@ policy policy::optimal(const channel_model& model,
                        std::uint64_t deadline,
                        double min_p)
 {
-    const aim wanted{ slot_efficiency, deadline, min_p };
-    check_aim(model, wanted);
+    const objective wanted{ slot_efficiency, deadline, min_p };
+    check_objective(model, wanted);
     std::vector<policy> candidates{ single(model) };
     if (model.kind() != dynamics::fast) {
         candidates.push_back(uniform(static_cast<std::int64_t>(model.channels())));

@@ -30,7 +30,7 @@ class channel_factors
 public:
     channel_factors(const model_data& model,
                     const std::vector<std::size_t>& channels,
-                    const aim& wanted,
+                    const objective& wanted,
                     const ArrayXd& tops)
         : count(channels.size()), d_unmet(model.r.size(), tops.size())
     {
@@ -112,7 +112,7 @@ double least_survival(const std::vector<channel_factors>& groups)
 }
 
 //! As many cells as can be had for a fixed amount of work.
-std::vector<channel_factors> make_groups(const model_data& model, const aim& wanted)
+std::vector<channel_factors> make_groups(const model_data& model, const objective& wanted)
 {
     std::map<matrix, std::vector<std::size_t>> alike;
     for (std::size_t channel = 0; channel < model.channels(); channel++) {
@@ -151,7 +151,7 @@ std::vector<channel_factors> make_groups(const model_data& model, const aim& wan
 
 } // namespace
 
-double product_bound(const model_data& model, const aim& wanted)
+double product_bound(const model_data& model, const objective& wanted)
 {
     std::vector<channel_factors> groups = make_groups(model, wanted);
     const auto each = [&](auto action) {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "model/model_data.h"
-#include "search/aim.h"
+#include "search/objective.h"
 
 namespace gr::rendezvous {
 
@@ -11,6 +11,6 @@ namespace gr::rendezvous {
  * chains, whatever they are. docs/theory.md has the argument. It takes a fraction of a
  * second, and is the looser the more channels differ.
  */
-double product_bound(const model_data& model, const aim& wanted);
+double product_bound(const model_data& model, const objective& wanted);
 
 } // namespace gr::rendezvous

@@ -16,15 +16,18 @@ namespace gr::rendezvous {
 class optimum_proof::impl
 {
 public:
-    impl(const channel_model& model, const policy& start, double gap, const aim& wanted)
+    impl(const channel_model& model,
+         const policy& start,
+         double gap,
+         const objective& wanted)
         : best(start),
           d_model(model),
-          d_aim(wanted),
+          d_objective(wanted),
           d_gap(gap),
           d_order(order_channels(model))
     {
         check_range("gap", gap, 1e-7, 1e3);
-        check_aim(model, wanted);
+        check_objective(model, wanted);
         value = score(model, wanted, start);
         if (*std::min_element(start.p().begin(), start.p().end()) <
             wanted.min_p * (1.0 - 1e-9)) {
@@ -47,7 +50,8 @@ public:
     {
         const double most =
             std::max(d_closed, d_open.empty() ? -infinity : d_open.front().bound);
-        return std::min(value, d_aim.deadline == 0 ? 1.0 / most : std::max(-most, 0.0));
+        return std::min(value,
+                        d_objective.deadline == 0 ? 1.0 / most : std::max(-most, 0.0));
     }
 
     bool refine(double work)
@@ -64,7 +68,7 @@ public:
 private:
     double merit(double of_value) const
     {
-        return d_aim.deadline == 0 ? 1.0 / of_value : -of_value;
+        return d_objective.deadline == 0 ? 1.0 / of_value : -of_value;
     }
 
     // Where the planes fall short of the true value, a gap can be closed only against
@@ -72,9 +76,9 @@ private:
     double target() const
     {
         const auto raised = [this](double level, double gap) {
-            return d_aim.deadline == 0 ? level * (1.0 + gap) : level / (1.0 + gap);
+            return d_objective.deadline == 0 ? level * (1.0 + gap) : level / (1.0 + gap);
         };
-        const double noise = d_aim.deadline == 0 ? 0.0 : 1e-12;
+        const double noise = d_objective.deadline == 0 ? 0.0 : 1e-12;
         return std::max(raised(merit(value), d_gap * (1.0 - 1e-6)),
                         raised(d_estimate, d_gap / 2) + noise);
     }
@@ -86,28 +90,29 @@ private:
         const channel_model fast = d_model.with_dynamics(dynamics::fast);
         const bool holds = positively_correlated(data_of(d_model));
         double least =
-            holds ? score(fast, d_aim, floored(policy::single(fast), d_aim)) : 0.0;
-        if (d_model.kind() == dynamics::markov && (d_aim.deadline > 0 || !holds)) {
-            least = std::max(least, product_bound(data_of(d_model), d_aim));
+            holds ? score(fast, d_objective, floored(policy::single(fast), d_objective))
+                  : 0.0;
+        if (d_model.kind() == dynamics::markov && (d_objective.deadline > 0 || !holds)) {
+            least = std::max(least, product_bound(data_of(d_model), d_objective));
         }
-        if (d_aim.deadline > 0) {
+        if (d_objective.deadline > 0) {
             return least > least_miss ? least : 0.0;
         }
         // In the slow model uniform hopping has an infinite ETTR only if all do.
         if (std::isinf(value) &&
             std::isinf(
                 score(d_model,
-                      d_aim,
+                      d_objective,
                       policy::uniform(static_cast<std::int64_t>(d_model.channels()))))) {
             return infinity;
         }
-        return std::max(least, bounds(d_model, d_aim.slot_efficiency).lower);
+        return std::max(least, bounds(d_model, d_objective.slot_efficiency).lower);
     }
 
     void open_root()
     {
         const auto n = static_cast<Eigen::Index>(d_model.channels());
-        box root{ Eigen::ArrayXd::Constant(n, d_aim.min_p),
+        box root{ Eigen::ArrayXd::Constant(n, d_objective.min_p),
                   Eigen::ArrayXd::Ones(n),
                   Eigen::ArrayXd(n),
                   d_closed };
@@ -135,11 +140,11 @@ private:
             return a.bound < b.bound;
         };
         const double cost = d_solvers.front().cost();
-        const double aim = target();
+        const double level = target();
         const auto size =
             std::min(d_open.size() / 8 + 1, static_cast<std::size_t>(1e6 / cost) + 2);
         std::vector<box> taken;
-        for (; taken.size() < size && !d_open.empty() && d_open.front().bound > aim;
+        for (; taken.size() < size && !d_open.empty() && d_open.front().bound > level;
              d_open.pop_back()) {
             std::pop_heap(d_open.begin(), d_open.end(), by_bound);
             taken.push_back(std::move(d_open.back()));
@@ -148,7 +153,7 @@ private:
         std::atomic<std::size_t> next{ 0 };
         const auto work = [&](box_solver& solver) {
             for (std::size_t k = next++; k < taken.size(); k = next++) {
-                outcomes[k] = solver.solve(std::move(taken[k]), aim, d_estimate);
+                outcomes[k] = solver.solve(std::move(taken[k]), level, d_estimate);
             }
         };
         std::vector<std::future<void>> helpers;
@@ -190,15 +195,15 @@ private:
         for (std::size_t k = 0; k < p.size(); k++) {
             p[d_order.channels[k]] = found.p[static_cast<Eigen::Index>(k)];
         }
-        const policy rival = polished(d_model, d_aim, policy(p, best.name()));
-        if (const double its = score(d_model, d_aim, rival); its < value) {
+        const policy rival = polished(d_model, d_objective, policy(p, best.name()));
+        if (const double its = score(d_model, d_objective, rival); its < value) {
             best = rival;
             value = its;
         }
     }
 
     channel_model d_model;
-    aim d_aim;
+    objective d_objective;
     double d_gap;
     channel_order d_order;
     std::vector<box_solver> d_solvers;
@@ -214,7 +219,7 @@ optimum_proof::optimum_proof(const channel_model& model,
                              std::uint64_t deadline,
                              double min_p)
     : d_impl(std::make_unique<impl>(
-          model, start, gap, aim{ slot_efficiency, deadline, min_p }))
+          model, start, gap, objective{ slot_efficiency, deadline, min_p }))
 {
 }
 

@@ -21,7 +21,7 @@ std::vector<std::size_t> best_first(const channel_model& model)
     return order;
 }
 
-void check_aim(const channel_model& model, const aim& wanted)
+void check_objective(const channel_model& model, const objective& wanted)
 {
     check_range("slot_efficiency", wanted.slot_efficiency, 0.0, 1.0);
     check_range("deadline", static_cast<double>(wanted.deadline), 0.0, 1e12);
@@ -33,7 +33,7 @@ void check_aim(const channel_model& model, const aim& wanted)
     }
 }
 
-double score(const channel_model& model, const aim& wanted, const policy& hopping)
+double score(const channel_model& model, const objective& wanted, const policy& hopping)
 {
     const ttr_distribution ttr(model, hopping, wanted.slot_efficiency);
     return wanted.deadline == 0 ? ttr.mean() : ttr.survival(wanted.deadline);
@@ -48,7 +48,7 @@ policy from_shares(std::vector<double> shares, double min_p, const std::string& 
     return policy(std::move(shares), name);
 }
 
-policy floored(const policy& hopping, const aim& wanted)
+policy floored(const policy& hopping, const objective& wanted)
 {
     const std::vector<double>& p = hopping.p();
     return *std::min_element(p.begin(), p.end()) >= wanted.min_p
@@ -57,7 +57,7 @@ policy floored(const policy& hopping, const aim& wanted)
 }
 
 policy best_of(const channel_model& model,
-               const aim& wanted,
+               const objective& wanted,
                const std::vector<policy>& policies,
                const std::string& name)
 {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "analysis/ttr_law.h"
-#include "search/aim.h"
+#include "search/objective.h"
 
 #include <gnuradio/rendezvous/policy.h>
 
@@ -12,25 +12,26 @@ namespace gr::rendezvous {
 std::vector<std::size_t> best_first(const channel_model& model);
 
 //! \throws std::invalid_argument if no policy can meet it
-void check_aim(const channel_model& model, const aim& wanted);
+void check_objective(const channel_model& model, const objective& wanted);
 
 //! The ETTR, or the chance of missing the deadline.
-double score(const channel_model& model, const aim& wanted, const policy& hopping);
+double score(const channel_model& model, const objective& wanted, const policy& hopping);
 
 //! Gives every channel \p min_p, and its share of what is left.
 policy from_shares(std::vector<double> shares, double min_p, const std::string& name);
 
 //! The policy itself if it keeps to min_p, and otherwise its mixture with uniform
 //! hopping.
-policy floored(const policy& hopping, const aim& wanted);
+policy floored(const policy& hopping, const objective& wanted);
 
 //! Where a local search from this policy ends.
-policy polished(const channel_model& model, const aim& wanted, const policy& hopping);
+policy
+polished(const channel_model& model, const objective& wanted, const policy& hopping);
 
 //! The policy with the least score, under a new name. Of equals, the one with the least
 //! ETTR, then the one less likely never to meet, and then the first.
 policy best_of(const channel_model& model,
-               const aim& wanted,
+               const objective& wanted,
                const std::vector<policy>& policies,
                const std::string& name);
 

@@ -51,14 +51,14 @@ public:
         const double allowance = d_per_octave == 1 ? 1.2e-4 : 2e-9;
         d_inverse = 0.0;
         plane.slopes.setZero(w.size());
-        plane.bends.setZero(w.size());
+        plane.curvature.setZero(w.size());
         for (const part& component : d_parts) {
             integrate(component, w, plane);
         }
         const double step = std::log(2.0) / d_per_octave;
         plane.merit = 1.0 / (step * d_inverse);
         plane.base = 0.0;
-        plane.bends /= plane.slopes.max(1e-300);
+        plane.curvature /= plane.slopes.max(1e-300);
         plane.slopes *= (1.0 + allowance) * step * plane.merit * plane.merit;
     }
 
@@ -133,11 +133,11 @@ private:
         const double value = component.weight * s * d_moments[0].prod();
         d_inverse += value;
         double* __restrict slopes = plane.slopes.data();
-        double* __restrict bends = plane.bends.data();
+        double* __restrict curvature = plane.curvature.data();
         for (Eigen::Index i = 0; i < channels; i++) {
             const double others = s * value / factors[i];
             slopes[i] += others * first[i];
-            bends[i] += others * s * second[i];
+            curvature[i] += others * s * second[i];
         }
     }
 
@@ -152,7 +152,7 @@ private:
 } // namespace
 
 std::unique_ptr<tangents>
-slow_ettr_tangents(const model_data& model, const aim& wanted, double gap)
+slow_ettr_tangents(const model_data& model, const objective& wanted, double gap)
 {
     return std::make_unique<slow_tangents>(model, wanted.slot_efficiency, gap);
 }

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "search/tangents.h"
 
-#include "search/objective.h"
+#include "search/objective_function.h"
 
 #include <algorithm>
 
@@ -12,8 +12,8 @@ namespace {
 class gradient_tangents final : public tangents
 {
 public:
-    gradient_tangents(const channel_model& model, const aim& wanted)
-        : d_objective(model, wanted), d_aim(wanted)
+    gradient_tangents(const channel_model& model, const objective& wanted)
+        : d_function(model, wanted), d_objective(wanted)
     {
         d_best_r = wanted.slot_efficiency *
                    *std::max_element(model.r().begin(), model.r().end());
@@ -29,31 +29,31 @@ public:
         for (channel_group& group : d_groups) {
             group.weight = at[static_cast<Eigen::Index>(group.channels.front())];
         }
-        const double value = d_objective.evaluate(d_groups, d_gradient);
+        const double value = d_function.evaluate(d_groups, d_gradient);
         plane.slopes = (-Eigen::ArrayXd::Map(d_gradient.data(), w.size())).max(0.0);
-        if (d_aim.deadline == 0) {
+        if (d_objective.deadline == 0) {
             // A table's sums are of up to 8 million positive terms.
             constexpr double rounding = 1e-8;
             plane.merit = 1.0 / value;
             plane.base = 0.0;
             plane.slopes *= (1.0 + rounding) / (value * value);
-            plane.bends = 2.0 * d_best_r * value * Eigen::ArrayXd::Ones(w.size());
+            plane.curvature = 2.0 * d_best_r * value * Eigen::ArrayXd::Ones(w.size());
             return;
         }
         // The error of Cauchy's integral, in the value and in a slope, is absolute.
-        const auto slots = static_cast<double>(d_aim.deadline);
+        const auto slots = static_cast<double>(d_objective.deadline);
         const double error = 1e-9 * value + 1e-13;
         plane.merit = -value + error * (1.0 + 2.0 * std::min(slots, 1e3)) +
                       1e-9 * plane.slopes.maxCoeff();
         plane.base = plane.merit - (plane.slopes * at).sum();
-        plane.bends = 3.0 * plane.slopes / std::max(value, least_miss) + d_best_r;
+        plane.curvature = 3.0 * plane.slopes / std::max(value, least_miss) + d_best_r;
     }
 
-    double cost() const override { return d_objective.cost(d_groups); }
+    double cost() const override { return d_function.cost(d_groups); }
 
 private:
+    objective_function d_function;
     objective d_objective;
-    aim d_aim;
     double d_best_r = 0.0;
     channel_groups d_groups;
     std::vector<double> d_gradient;
@@ -62,7 +62,7 @@ private:
 } // namespace
 
 std::unique_ptr<tangents>
-make_tangents(const channel_model& model, const aim& wanted, double gap)
+make_tangents(const channel_model& model, const objective& wanted, double gap)
 {
     const model_data& data = data_of(model);
     if (data.kind == dynamics::markov && wanted.deadline == 0) {

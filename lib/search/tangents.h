@@ -2,7 +2,7 @@
 #pragma once
 
 #include "model/model_data.h"
-#include "search/aim.h"
+#include "search/objective.h"
 
 #include <Eigen/Core>
 
@@ -17,7 +17,7 @@ struct tangent {
     double merit = 0.0; //!< an estimate, where the plane was made
     double base = 0.0;
     Eigen::ArrayXd slopes;
-    Eigen::ArrayXd bends; //!< roughly how fast the logarithm of each slope falls
+    Eigen::ArrayXd curvature; //!< roughly how fast the logarithm of each slope falls
 };
 
 //! Each thread needs its own.
@@ -38,11 +38,11 @@ public:
  * \param gap the planes may be loose by a small part of this
  */
 std::unique_ptr<tangents>
-make_tangents(const channel_model& model, const aim& wanted, double gap);
+make_tangents(const channel_model& model, const objective& wanted, double gap);
 
 std::unique_ptr<tangents>
-slow_ettr_tangents(const model_data& model, const aim& wanted, double gap);
+slow_ettr_tangents(const model_data& model, const objective& wanted, double gap);
 std::unique_ptr<tangents> markov_ettr_tangents(const model_data& model,
-                                               const aim& wanted);
+                                               const objective& wanted);
 
 } // namespace gr::rendezvous

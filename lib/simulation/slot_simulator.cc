@@ -17,7 +17,7 @@ node_settings settings_of(const node_description& node, bool endless)
 
 bool slots_aligned(const node_settings& node, const emulator_settings& emulator)
 {
-    const node_clocks clocks(emulator);
+    const reception_rule clocks(emulator);
     const std::int64_t length = node.slot_samples();
     const double room = 0.5 * static_cast<double>(node.guard_samples) - 1.0;
     return clocks.delay(1, length, 0) <= room &&
@@ -30,7 +30,7 @@ slot_simulator::slot_simulator(const node_description& first,
                                bool endless)
     : d_settings(first.settings),
       d_layout(d_settings),
-      d_clocks(emulator.settings),
+      d_reception(emulator.settings),
       d_aligned(slots_aligned(d_settings, emulator.settings)),
       d_blind(first.hopping.kind() == policy_kind::blind &&
               second.hopping.kind() == policy_kind::blind),
@@ -78,8 +78,7 @@ void slot_simulator::run_aligned(trial_record& record, Batch hops_from)
         const auto a = hops_from(0, first);
         const auto b = hops_from(1, first);
         for (std::uint64_t k = 0; k < hopper::batch; k++) {
-            if (a[k].channel == b[k].channel &&
-                (full_duplex || a[k].mini_slot != b[k].mini_slot) &&
+            if (reception_rule::coincide(a[k], b[k], full_duplex) &&
                 first + k < max_slots && !a[k].is_idle() &&
                 d_states.passes(record.trial, a[k].channel, first + k)) {
                 record.ttr = first + k + 1;
@@ -103,8 +102,7 @@ void slot_simulator::run_stepwise(trial_record& record)
         const std::array hops{ d_hoppers[0].at(trial, slot),
                                d_hoppers[1].at(trial, slot) };
         const bool together =
-            hops[0].channel == hops[1].channel &&
-            (d_settings.duplex == duplex::full || hops[0].mini_slot != hops[1].mini_slot);
+            reception_rule::coincide(hops[0], hops[1], d_settings.duplex == duplex::full);
         for (const int node : { 0, 1 }) {
             const hop& own = hops[node];
             const auto reaches = [&](std::int64_t deciding) {

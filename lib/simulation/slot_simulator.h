@@ -2,12 +2,12 @@
 #pragma once
 
 #include "emulation/emulator_description.h"
-#include "emulation/node_clocks.h"
 #include "hopping/hopper.h"
-#include "link/node_description.h"
-#include "link/slot_layout.h"
-#include "link/trial_record.h"
 #include "model/state_process.h"
+#include "slots/node_description.h"
+#include "slots/reception_rule.h"
+#include "slots/slot_layout.h"
+#include "slots/trial_record.h"
 
 #include <cmath>
 
@@ -18,7 +18,7 @@ bool slots_aligned(const node_settings& node, const emulator_settings& emulator)
 
 /*!
  * Runs trials slot by slot, with no samples. It makes the very draws that the nodes and
- * the emulator do and applies the same timing rule, so it differs from loopback only
+ * the emulator do and applies the same reception rule, so it differs from loopback only
  * where the modem loses a beacon.
  */
 class slot_simulator
@@ -55,7 +55,7 @@ protected:
 
     node_settings d_settings;
     slot_layout d_layout;
-    node_clocks d_clocks;
+    reception_rule d_reception;
     bool d_aligned;
     bool d_blind;
     std::array<std::uint32_t, 2> d_ids;
@@ -76,22 +76,23 @@ bool slot_simulator::hears_offset(
     const std::int64_t length = d_layout.samples();
     const auto lateness = [&](std::int64_t other) {
         return static_cast<double>((other - slot) * length) +
-               (d_clocks.delay(1 - node, length, other * length) -
-                d_clocks.delay(node, length, slot * length));
+               (d_reception.delay(1 - node, length, other * length) -
+                d_reception.delay(node, length, slot * length));
     };
-    const sample_range deaf = d_layout.deaf_range(d_layout.beacon_start(own.mini_slot));
+    const auto use_of = [&](const hop& made) {
+        const std::int64_t start = d_layout.beacon_start(made.mini_slot);
+        return slot_use{ made.channel, length, start, d_layout.deaf_range(start) };
+    };
     // This slot overlaps two of the other node's.
     const std::int64_t first = slot + static_cast<std::int64_t>(std::floor(
                                           -lateness(slot) / static_cast<double>(length)));
     for (std::int64_t other = std::max<std::int64_t>(first, 0); other <= first + 1;
          other++) {
         const hop sent = d_hoppers[1 - node].at(trial, other);
-        if (sent.channel == own.channel &&
-            d_layout.audible(d_clocks.arrival(node,
-                                              lateness(other),
-                                              d_layout.beacon_start(sent.mini_slot)),
-                             deaf) &&
-            reaches(node == 0 ? slot : other)) {
+        const auto beacon =
+            d_reception.arrive(node, use_of(own), use_of(sent), lateness(other));
+        if (beacon && beacon->is_audible &&
+            reaches(reception_rule::deciding(node, slot, other))) {
             return true;
         }
     }

@@ -31,11 +31,11 @@ matrix three_state_chain(double onset,
     double brief = m1;
     double lasting = m1;
     double lasting_share = 0.0;
-    if (const double variance = m2 - m1 * m1; variance > 1e-6 * m2) {
+    if (const double variance = m2 - m1 * m1; variance > 1e-6 * m2 && m1 > 1.0 + 1e-6) {
         // The two means are the nodes of the Gauss rule with these moments.
         const double skew = (m3 - 3 * m1 * m2 + 2 * m1 * m1 * m1) / variance;
         const double under = (std::sqrt(skew * skew + 4 * variance) - skew) / 2;
-        brief = std::max(1.0, m1 - under);
+        brief = std::clamp(m1 - under, 1.0, m1 - 1e-6);
         lasting = m1 + variance / (m1 - brief);
         lasting_share = (m1 - brief) / (lasting - brief);
     }
@@ -104,7 +104,7 @@ channel_model three_state_model(const band_states& states,
             chains.emplace_back(3, std::vector{ 0.0, 1.0, 0.0 });
         } else {
             auto moments = scaled_moments(lengths);
-            if (std::binary_search(rivals.begin(), rivals.end(), k)) {
+            if (!lengths.empty() && std::binary_search(rivals.begin(), rivals.end(), k)) {
                 for (std::size_t order = 0; order < moments.size(); order++) {
                     moments.at(order) +=
                         borrowed * (pooled.at(order) - moments.at(order));

@@ -195,6 +195,9 @@ double parse_clock(std::string_view text)
         const auto end = std::min(rest.find_first_not_of("0123456789.,", 1), rest.size());
         seconds = parse_number(rest.substr(1, end - 1)).value_or(NAN);
         rest.remove_prefix(end);
+    } else if (starts(rest, ".") || starts(rest, ",")) {
+        return 60.0 * hours + minutes +
+               parse_number(trimmed(rest)).value_or(NAN); // a stopwatch
     }
     if (rest = trimmed(rest); starts(rest, "AM") || starts(rest, "PM")) {
         hours = std::fmod(hours, 12.0) + (rest[0] == 'P' ? 12.0 : 0.0);

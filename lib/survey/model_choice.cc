@@ -52,7 +52,7 @@ class model_chooser
 public:
     model_chooser(const fit_settings& settings, bool has_memory)
         : d_settings(settings),
-          d_aim{ settings.slot_efficiency, 0, settings.min_p },
+          d_objective{ settings.slot_efficiency, 0, settings.min_p },
           d_run{ { settings.slot_efficiency * settings.r[0],
                    settings.slot_efficiency * settings.r[1] },
                  !has_memory              ? HUGE_VAL
@@ -65,7 +65,7 @@ public:
 
     double promise(const channel_model& model, const policy& hopping) const
     {
-        return score(model, d_aim, hopping);
+        return score(model, d_objective, hopping);
     }
 
     channel_model fit(model_family family, const band_evidence& seen) const
@@ -105,7 +105,7 @@ public:
 
 private:
     fit_settings d_settings;
-    aim d_aim;
+    objective d_objective;
     replay d_run;
 };
 
@@ -156,7 +156,7 @@ policy model_chooser::search(const channel_model& model,
 {
     constexpr double budget = 2e9;
     constexpr double least_share = 0.02;
-    objective value(model, d_aim);
+    objective_function value(model, d_objective);
     descent downhill(value, budget);
     std::vector<double> start(model.channels(), 0.0);
     start[shortlist.front()] = 1.0;
@@ -191,7 +191,7 @@ policy model_chooser::search(const channel_model& model,
     for (double& share : best.p) {
         share /= sum;
     }
-    return from_shares(best.p, d_aim.min_p, "optimal");
+    return from_shares(best.p, d_objective.min_p, "optimal");
 }
 
 struct validation {
@@ -290,6 +290,7 @@ band_advice advise(const band_evidence& seen,
                    const fit_settings& settings)
 {
     const channel_model simple = two_state_fit(seen.counts, settings).model(settings);
+    check_objective(simple, { settings.slot_efficiency, 0, settings.min_p });
     const model_chooser chooser(settings, simple.kind() == dynamics::markov);
     // The full search takes a second on many Markov channels, and is needed only if the
     // shortlist is too short.

@@ -67,21 +67,22 @@ struct level_sample {
  * The level at which the lowest cluster over \p bottom ends: the first at which readings
  * are significantly scarcer than both below and above, at any of three scales.
  */
-double cluster_top(const level_sample& sample, double bottom, double ceiling)
+double
+cluster_top(const level_list& levels, double step_db, double bottom, double ceiling)
 {
-    const double start = sample.all.quantile(0.0, bottom, ceiling);
-    const double stop = sample.all.quantile(1.0, bottom, ceiling);
+    const double start = levels.quantile(0.0, bottom, ceiling);
+    const double stop = levels.quantile(1.0, bottom, ceiling);
     double top = ceiling;
     for (const double scale : { 2.0, 5.0, 10.0 }) {
         // A window must hold the same number of a coarse scale's steps wherever it is.
-        const double width = std::ceil(scale / sample.step_db - 0.01) * sample.step_db;
+        const double width = std::ceil(scale / step_db - 0.01) * step_db;
         const auto edge = [&](std::size_t k) {
             return start - 1e-3 + width * (0.25 * static_cast<double>(k) - 1.0);
         };
         std::vector<double> counts;
         for (std::size_t k = 0; edge(k) < stop; k++) {
-            counts.push_back(sample.all.count(std::max(edge(k), bottom),
-                                              std::min(edge(k) + width, ceiling)));
+            counts.push_back(levels.count(std::max(edge(k), bottom),
+                                          std::min(edge(k) + width, ceiling)));
         }
         std::vector<double> above(counts.size() + 1, 0.0);
         for (std::size_t k = counts.size(); k-- > 0;) {
@@ -143,6 +144,7 @@ struct noise_fit {
 
     double floor_db;
     noise_shape shape;
+    bool is_too_wide = false;   //!< for any noise, so signals must be part of it
     std::vector<double> floors; //!< by channel; NaN if it has no reading in the range
     std::vector<double> errors;
 };
@@ -168,9 +170,13 @@ noise_fit::noise_fit(const level_sample& sample, double bottom, double top)
         }
     }
     const level_list spread(std::move(offsets));
-    const double lower = spread.quantile(0.5) - spread.quantile(0.16);
+    constexpr double single_bin_db = 6.0;
+    const double seen = spread.quantile(0.5) - spread.quantile(0.16);
+    is_too_wide = seen > single_bin_db + 0.2 + 45.0 / std::sqrt(spread.count());
+    const double lower = std::min(seen, single_bin_db);
     const double upper = spread.quantile(0.84) - spread.quantile(0.5);
-    shape.is_skewed = lower > 1.1 * upper && lower > 2.0 * sample.step_db;
+    shape.is_skewed =
+        (seen > 1.1 * upper || seen > single_bin_db) && lower > 2.0 * sample.step_db;
     // Signals only add, so the lower side shows the noise's spread.
     const double deviation =
         shape.is_skewed
@@ -211,7 +217,7 @@ double threshold_for(const noise_fit& noise)
 // threshold takes in.
 floor_reading::floor_reading(const level_sample& sample, double above, double ceiling)
     : bottom(above),
-      threshold_db(cluster_top(sample, bottom, ceiling)),
+      threshold_db(cluster_top(sample.all, sample.step_db, bottom, ceiling)),
       noise(sample, bottom, threshold_db)
 {
     const double top = threshold_db;
@@ -225,26 +231,32 @@ floor_reading::floor_reading(const level_sample& sample, double above, double ce
     }
 }
 
-//! Digital silence, and a meter's mark for no reading, such as -128 or 0: one value, far
-//! from all the others. It cannot be noise or a signal, if those have any spread.
+//! Digital silence, and the likes of -128 and 0, which meters write for no reading.
 void leave_out_marks(const level_sample& sample, noise_estimate& result)
 {
     const level_list& all = sample.all;
     const double lowest = all.quantile(0.0);
-    const double highest = all.quantile(1.0);
     const double second = all.next(lowest);
-    const double repeats = all.count(-endless, lowest);
-    const bool is_impossible = lowest < least_real_db && all.next(second) > second;
-    const bool is_odd =
-        repeats < 0.1 * all.count() && all.next(all.next(all.next(second))) > second;
-    if ((lowest <= silence_db && lowest < highest) ||
-        (second > lowest + unevenness_db && repeats > 1 && (is_impossible || is_odd))) {
+    if ((lowest <= silence_db && second > lowest) ||
+        (lowest < least_real_db && second > lowest + unevenness_db &&
+         all.next(second) > second && all.count(-endless, lowest) > 1)) {
         result.lowest_db = lowest + 0.01;
     }
-    const double below = all.quantile(1.0, -endless, highest - 0.005);
-    if ((highest == 0.0 || highest == 127.0 || highest == 255.0) &&
-        below < highest - 10.0 && all.next(result.lowest_db - 0.005) < below) {
-        result.highest_db = highest - 0.01;
+    for (const double mark : { -1.0, 0.0, 99.0, 127.0, 255.0 }) {
+        const double below = all.quantile(1.0, -endless, mark - 0.005);
+        if (all.count(mark - 0.005, mark) > 1.0 + 10.0 * all.count(mark) &&
+            below < mark - 10.0 && all.next(result.lowest_db - 0.005) < below) {
+            // A meter's failures befall all channels alike, and its saturation does not.
+            double least = 1.0;
+            for (const level_list& own : sample.channels) {
+                least = std::fmin(least, own.count(mark - 0.005) / own.count());
+            }
+            result.high_mark_db = mark;
+            if (sample.largest_share(mark - 0.005, endless) <
+                least + 0.05 + 0.2 * least) {
+                result.highest_db = mark - 0.01;
+            }
+        }
     }
 }
 
@@ -332,38 +344,82 @@ bool has_weak_signals(const level_sample& sample,
     return false;
 }
 
-//! The doubts that concern single channels.
-std::optional<second_reading> channel_doubt(const level_sample& sample,
-                                            const floor_reading& reading)
+//! Where the whole band is somewhat over the threshold for an eighth of the time, its
+//! level.
+std::optional<double> raised_stretch(const level_sample& sample,
+                                     const floor_reading& reading)
+{
+    constexpr std::size_t stretches = 8;
+    for (std::size_t k = 0; k < stretches; k++) {
+        std::vector<float> levels;
+        for (const auto& own : sample.series) {
+            const auto at = [&](std::size_t edge) {
+                return own.begin() +
+                       static_cast<std::ptrdiff_t>(edge * own.size() / stretches);
+            };
+            std::copy_if(at(k), at(k + 1), std::back_inserter(levels), [&](float level) {
+                return level > reading.bottom;
+            });
+        }
+        const level_list stretch(std::move(levels));
+        const double quiet = stretch.quantile(0.1);
+        if (stretch.count() >= 20 &&
+            stretch.quantile(0.02) > reading.noise.floor_db + least_margin_db / 2 &&
+            quiet > reading.threshold_db &&
+            quiet < reading.noise.floor_db + unevenness_db) {
+            return quiet;
+        }
+    }
+    return std::nullopt;
+}
+
+//! For channels that are never at the floor, the highest level that may be their own
+//! floor.
+std::optional<double>
+raised_floor(const level_sample& sample, const floor_reading& reading, double margin)
+{
+    std::vector<double> floors;
+    std::optional<double> found;
+    for (const level_list& own : sample.channels) {
+        if (own.count(reading.bottom, reading.noise.floor_db + margin) <
+            doubtful_share * own.count()) {
+            const double level = floors.emplace_back(own.quantile(0.05, reading.bottom));
+            const bool has_signals =
+                cluster_top(own, sample.step_db, reading.bottom, max_level_db) <
+                max_level_db;
+            if (level < reading.noise.floor_db + unevenness_db || has_signals) {
+                found = std::fmax(found.value_or(level), level);
+            }
+        }
+    }
+    if (!found && 2 * floors.size() > sample.channels.size()) {
+        return level_list({ floors.begin(), floors.end() }).quantile(0.5);
+    }
+    return found;
+}
+
+//! The doubts that remain when it is clear which cluster is the lowest.
+std::optional<second_reading> other_doubt(const level_sample& sample,
+                                          const floor_reading& reading)
 {
     const noise_fit& noise = reading.noise;
     const double threshold = reading.threshold_db;
     const double margin = std::max(least_margin_db, noise.shape.reach());
-    std::vector<double> raised;
+    if (const auto level = raised_floor(sample, reading, margin)) {
+        return { { floor_doubt::raised_channel, *level + margin } };
+    }
+    if (const auto level = raised_stretch(sample, reading)) {
+        return { { floor_doubt::raised_stretch, *level + margin } };
+    }
     double lowest_floor = endless;
     double highest_floor = -endless;
     bool is_weak = false;
     bool drifts = false;
     for (std::size_t k = 0; k < sample.channels.size(); k++) {
-        const level_list& own = sample.channels[k];
-        // With few readings a channel may have been busy in all by chance.
-        if (own.count(reading.bottom, noise.floor_db + margin) <
-            doubtful_share * own.count()) {
-            raised.push_back(own.quantile(0.05, reading.bottom));
-        }
         lowest_floor = std::fmin(lowest_floor, noise.highest_floor(k));
         highest_floor = std::fmax(highest_floor, noise.floors[k] - 3.0 * noise.errors[k]);
         is_weak = is_weak || has_weak_signals(sample, reading, k);
         drifts = drifts || has_memory(sample.series[k], reading.bottom, threshold);
-    }
-    std::sort(raised.begin(), raised.end());
-    const auto near =
-        std::upper_bound(raised.begin(), raised.end(), noise.floor_db + unevenness_db);
-    if (near != raised.begin()) {
-        return { { floor_doubt::raised_channel, near[-1] + margin } };
-    }
-    if (2 * raised.size() > sample.channels.size()) {
-        return { { floor_doubt::raised_channel, raised[raised.size() / 2] + margin } };
     }
     if (highest_floor > lowest_floor + least_margin_db) {
         return { { floor_doubt::uneven_floor,
@@ -372,7 +428,7 @@ std::optional<second_reading> channel_doubt(const level_sample& sample,
     // So few readings cannot show whether their spread is that of noise.
     const bool is_scant =
         sample.all.count() < 32 && noise.shape.reach() > least_margin_db + 2.0;
-    if (drifts || is_scant) {
+    if (drifts || is_scant || noise.is_too_wide) {
         const double quietest = sample.all.quantile(0.16, reading.bottom, threshold);
         return { { floor_doubt::near_threshold,
                    std::min(quietest + least_margin_db, threshold - 3.0) } };
@@ -410,21 +466,53 @@ noise_estimate estimate_noise(const power_spool& spool)
                    : std::nullopt;
     };
 
+    // What a floor is like: most channels are at it, and signals rise over it.
+    const auto is_common = [&](const floor_reading& reading) {
+        const auto count = std::count_if(
+            sample.channels.begin(), sample.channels.end(), [&](const level_list& own) {
+                return own.count(reading.bottom, reading.threshold_db) >
+                       ample * own.count();
+            });
+        return 4 * static_cast<std::size_t>(count) >= 3 * sample.channels.size();
+    };
+    const auto has_signals = [&](const floor_reading& reading) {
+        return sample.largest_share(reading.threshold_db + least_margin_db, ceiling) >
+               ample;
+    };
+    const auto is_one_value = [&](const floor_reading& reading) {
+        return !(sample.all.next(sample.all.next(reading.bottom)) <=
+                 reading.threshold_db);
+    };
+
     floor_reading reading(sample, marks, ceiling);
-    // A few readings make no cluster of their own, however far below they are.
+    // A few readings make no cluster of their own, however far below they are. But a tail
+    // that only thins out is none.
     while (const auto foot = foot_of(sample, reading)) {
-        reading = floor_reading(sample, marks, *foot);
+        const floor_reading lower(sample, marks, *foot);
+        const auto near = [&](double level) {
+            return sample.all.count(level - 3.0, level + 3.0);
+        };
+        if (near(lower.threshold_db) > near(lower.noise.floor_db)) {
+            reading.noise.is_too_wide = true;
+            break;
+        }
+        reading = lower;
     }
-    // A scant cluster gives way to the next if that has signals over it in turn, or if no
-    // free share would depend on it.
     std::optional<floor_reading> glitches;
     auto higher = next_up(reading);
-    while (
-        higher && share_at(reading) < scant &&
-        (sample.largest_share(marks, reading.threshold_db) < doubtful_share ||
-         sample.all.count(marks, reading.threshold_db) < 3.0 ||
-         (sample.largest_share(higher->threshold_db + least_margin_db, ceiling) > ample &&
-          share_at(*higher) > 2.0 * ample))) {
+    const auto gives_way = [&] {
+        const bool is_scant = share_at(reading) < scant;
+        const bool is_mark = is_one_value(reading) && !is_one_value(*higher);
+        const bool is_trifling =
+            sample.largest_share(marks, reading.threshold_db) < doubtful_share ||
+            sample.all.count(marks, reading.threshold_db) < 3.0;
+        return (is_scant && is_trifling) ||
+               (is_common(*higher) &&
+                (has_signals(*higher)
+                     ? is_scant || (is_mark && share_at(reading) < 2 * ample)
+                     : is_scant && is_mark));
+    };
+    while (higher && gives_way()) {
         glitches = std::exchange(reading, *higher);
         higher = next_up(reading);
     }
@@ -435,13 +523,14 @@ noise_estimate estimate_noise(const power_spool& spool)
         result.lowest_db = glitches->threshold_db + 0.01;
         result.other = { floor_doubt::low_readings, glitches->threshold_db };
     } else if (result.lowest_db > -max_level_db &&
-               (sample.largest_share(-endless, marks) > 2.0 * ample ||
-                (marks > least_real_db && !higher))) {
+               sample.largest_share(-endless, marks) > 2.0 * ample) {
         result.other = { floor_doubt::low_readings, marks + least_margin_db };
-    } else if (higher && share_at(reading) < ample) {
+    } else if (higher && (share_at(reading) < ample ||
+                          (is_one_value(reading) && !is_one_value(*higher) &&
+                           is_common(*higher) && has_signals(*higher)))) {
         result.other = { floor_doubt::few_at_floor, higher->threshold_db };
     } else {
-        result.other = channel_doubt(sample, reading);
+        result.other = other_doubt(sample, reading);
     }
     if (result.other) {
         result.other->threshold_db = std::round(4.0 * result.other->threshold_db) / 4.0;

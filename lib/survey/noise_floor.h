@@ -12,6 +12,7 @@ enum class floor_doubt {
     few_at_floor,   //!< the floor rests on readings that may be glitches
     low_readings,   //!< readings that were taken for glitches may be the floor
     raised_channel, //!< a channel that is never at the floor may have a higher one
+    raised_stretch, //!< so may a time in which no channel is at it
     uneven_floor,   //!< channels that were taken for quiet may hold a steady signal
     near_threshold, //!< signals are too weak to be told from the noise
 };
@@ -27,6 +28,8 @@ struct noise_estimate {
     //! Levels outside these are glitches, and not readings.
     double lowest_db = -max_level_db;
     double highest_db = max_level_db;
+    //! A level such as 0 that may mean no reading. Under \c highest_db it counts as busy.
+    std::optional<double> high_mark_db = {};
     std::optional<second_reading> other = {};
 };
 

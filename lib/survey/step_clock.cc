@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "survey/step_clock.h"
 
+#include <algorithm>
+
 namespace gr::rendezvous {
 
 void step_clock::add(double seconds)
@@ -9,14 +11,15 @@ void step_clock::add(double seconds)
     if (!(std::abs(seconds) < 1e100) || seconds == d_last) {
         return;
     }
-    if (seconds > d_last) {
-        totals& found =
-            d_by_octave[std::ilogb((seconds - d_last) / static_cast<double>(d_steps))];
-        found = { found.seconds + (seconds - d_last),
-                  found.steps + d_steps,
-                  found.intervals + 1 };
+    // The newest may come first.
+    if (std::isfinite(d_last)) {
+        d_falls += seconds < d_last ? 1 : 0;
+        d_rises += seconds > d_last ? 1 : 0;
+        const double size = std::abs(seconds - d_last);
+        totals& found = d_by_octave[std::ilogb(size / static_cast<double>(d_steps))];
+        found = { found.seconds + size, found.steps + d_steps, found.intervals + 1 };
     }
-    d_reversals += seconds < d_last ? 1 : 0;
+
     d_last = seconds;
     d_steps = 0;
 }
@@ -50,6 +53,9 @@ std::optional<double> step_clock::step_seconds() const
                : std::nullopt;
 }
 
-std::uint64_t step_clock::jumps() const { return d_reversals + sum(false).intervals; }
+std::uint64_t step_clock::jumps() const
+{
+    return std::max(std::min(d_falls, d_rises), sum(false).intervals);
+}
 
 } // namespace gr::rendezvous

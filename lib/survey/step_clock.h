@@ -19,7 +19,7 @@ public:
 
     std::optional<double> step_seconds() const;
 
-    //! How often the time went back, or far ahead.
+    //! How often the time turned back, or leapt.
     std::uint64_t jumps() const;
 
 private:
@@ -35,7 +35,8 @@ private:
     std::map<int, totals> d_by_octave; //!< of the step's size
     double d_last = NAN;
     std::uint64_t d_steps = 0; //!< since then
-    std::uint64_t d_reversals = 0;
+    std::uint64_t d_rises = 0;
+    std::uint64_t d_falls = 0;
 };
 
 } // namespace gr::rendezvous

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The DSP that recordings and surveys need. None of it is public.
 #include "bindings.h"
-#include "link/beacon_lister.h"
+#include "node/beacon_lister.h"
 #include "radio/channel_cutter.h"
 #include "radio/power_meter.h"
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "agreement/air_agreement.h"
 #include "bindings.h"
-#include "log/settings_fields.h"
-#include "setting_help.h"
+#include "slots/settings_fields.h"
 
 namespace gr::rendezvous {
 namespace {
@@ -59,10 +59,17 @@ void for_each_attribute(Visitor visit)
 {
     for_each_field(Struct(), visit);
     if constexpr (std::is_same_v<Struct, emulator_settings>) {
-        visit("states", &emulator_settings::states);
+        visit({ "states",
+                "A physical_state for each state of the model; with none, states pass or "
+                "block beacons." },
+              &emulator_settings::states);
     } else if constexpr (std::is_same_v<Struct, physical_state>) {
-        visit("taps", &physical_state::taps);
-        visit("recording", &physical_state::recording);
+        visit({ "taps",
+                "The complex gains of up to 64 paths, a sample apart; each fades by "
+                "itself." },
+              &physical_state::taps);
+        visit({ "recording", "The interferer's samples, at the nodes' sample rate." },
+              &physical_state::recording);
     }
 }
 
@@ -72,8 +79,8 @@ Struct updated(Struct settings, const py::kwargs& changes)
     for (const auto& change : changes) {
         const auto key = change.first.cast<std::string>();
         bool known = false;
-        for_each_attribute<Struct>([&](const char* name, auto member) {
-            if (key == name) {
+        for_each_attribute<Struct>([&](const setting_info& info, auto member) {
+            if (key == info.name) {
                 assign(settings, member, key, change.second);
                 known = true;
             }
@@ -104,9 +111,9 @@ template <class Struct>
 py::tuple save_struct(const Struct& settings)
 {
     py::list pairs;
-    for_each_attribute<Struct>([&](const char* name, auto member) {
+    for_each_attribute<Struct>([&](const setting_info& info, auto member) {
         const py::object value = attribute(settings, member);
-        pairs.append(py::make_tuple(name,
+        pairs.append(py::make_tuple(info.name,
                                     py::isinstance<py::array>(value)
                                         ? value.attr("astype")("<c8").attr("tobytes")()
                                         : value));
@@ -120,12 +127,23 @@ py::class_<Struct>
 bind_struct(py::module_& module, const char* class_name, const char* doc)
 {
     std::string text = std::string(doc) + "\n";
-    for_each_attribute<Struct>([&](const char* name, auto member) {
+    py::dict declared;
+    for_each_attribute<Struct>([&](const setting_info& info, auto member) {
+        const py::object usual = attribute(Struct(), member);
+        const auto [low, high] = info.range;
+        const py::str range = py::str(" From {:,.12g} to {:,.12g}.").format(low, high);
         text +=
-            py::str("\n{}={!r}\n    {}")
-                .format(name, attribute(Struct(), member), setting_help(class_name, name))
+            py::str("\n{}={!r}\n    {}{}")
+                .format(info.name, usual, info.help, std::isinf(low) ? py::str() : range)
                 .template cast<std::string>();
+        py::list choices;
+        using value = std::decay_t<decltype(Struct().*member)>;
+        if constexpr (std::is_enum_v<value>) {
+            choices = py::cast(names(value()));
+        }
+        declared[info.name] = py::make_tuple(usual, info.help, low, high, choices);
     });
+    module.attr("_declared")[class_name] = declared;
     py::class_<Struct> bound(module, class_name, text.c_str());
     bind_as_value(bound, save_struct<Struct>, [](const py::tuple& state) {
         return updated(Struct(), py::dict(state));
@@ -133,16 +151,16 @@ bind_struct(py::module_& module, const char* class_name, const char* doc)
     bound.def(
         py::init([](const py::kwargs& values) { return updated(Struct(), values); }));
     bound.def("replace", &updated<Struct>, "A copy with the given settings changed.");
-    for_each_attribute<Struct>([&](const char* name, auto member) {
+    for_each_attribute<Struct>([&](const setting_info& info, auto member) {
         bound.def_property_readonly(
-            name,
+            info.name,
             [member](const Struct& settings) { return attribute(settings, member); },
-            setting_help(class_name, name));
+            info.help);
     });
     bound.def("__repr__", [class_name](const py::object& self) {
         py::list parts;
-        for_each_attribute<Struct>([&](const char* name, auto /*member*/) {
-            parts.append(py::str("{}={!r}").format(name, self.attr(name)));
+        for_each_attribute<Struct>([&](const setting_info& info, auto /*member*/) {
+            parts.append(py::str("{}={!r}").format(info.name, self.attr(info.name)));
         });
         return py::str("{}({})").format(class_name, py::str(", ").attr("join")(parts));
     });
@@ -153,6 +171,10 @@ bind_struct(py::module_& module, const char* class_name, const char* doc)
 
 void bind_settings(py::module_& module)
 {
+    module.attr("_declared") = py::dict();
+    module.def("_slots_between_trials",
+               &air_agreement::slots_between_trials,
+               py::arg("lead_slots"));
     bind_struct<node_settings>(
         module,
         "node_settings",

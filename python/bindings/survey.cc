@@ -130,13 +130,12 @@ void bind_noise(py::module_& module)
         .def_readonly("floor_db", &noise_estimate::floor_db)
         .def_readonly("threshold_db", &noise_estimate::threshold_db)
         .def_readonly("lowest_db", &noise_estimate::lowest_db)
+        .def_readonly("high_mark_db", &noise_estimate::high_mark_db)
         .def_readonly("highest_db", &noise_estimate::highest_db)
         .def_property_readonly("other", [](const noise_estimate& noise) -> py::object {
-            constexpr std::array doubts{ "few_at_floor",
-                                         "low_readings",
-                                         "raised_channel",
-                                         "uneven_floor",
-                                         "near_threshold" };
+            constexpr std::array doubts{ "few_at_floor",   "low_readings",
+                                         "raised_channel", "raised_stretch",
+                                         "uneven_floor",   "near_threshold" };
             if (!noise.other) {
                 return py::none();
             }

@@ -595,6 +595,7 @@ class _noise_estimate:
     threshold_db: float
     lowest_db: float
     highest_db: float
+    high_mark_db: float | None
     other: tuple[str, float] | None
     def __init__(self, spool: _power_spool) -> None: ...
 

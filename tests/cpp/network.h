@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/node_controller.h"
+#include "node/node_controller.h"
+#include "slots/reception_rule.h"
 
 #include <functional>
 
@@ -95,8 +96,13 @@ private:
                 (other.time_of(sent.start_sample + sent.beacon_start) - own.now()) /
                     own.pace +
                 own.delay - static_cast<double>(plan.delay);
-            if (!sent.beacon || sent.channel != plan.channel ||
-                !slot_layout(settings).audible(at, plan.deaf) ||
+            const auto beacon =
+                reception_rule(emulator_settings())
+                    .arrive(0,
+                            { plan.channel, settings.slot_samples(), {}, plan.deaf },
+                            { sent.channel, 0, 0, {} },
+                            at);
+            if (!sent.beacon || !beacon || !beacon->is_audible ||
                 !gets_through(index, sent)) {
                 continue;
             }

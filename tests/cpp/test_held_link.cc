@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "link/burst_feed.h"
 #include "network.h"
+#include "slots/burst_feed.h"
 #include "support.h"
 
 namespace gr::rendezvous::test {

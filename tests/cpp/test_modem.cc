@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "beacon_channel.h"
-#include "link/beacon_message.h"
-#include "link/slot_listener.h"
+#include "node/slot_listener.h"
+#include "slots/beacon_message.h"
 #include "support.h"
 
 #include <utility>

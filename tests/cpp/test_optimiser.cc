@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "random_cases.h"
-#include "search/objective.h"
+#include "search/objective_function.h"
 #include "support.h"
 
 #include <gnuradio/rendezvous/ttr_distribution.h>
@@ -88,7 +88,7 @@ BOOST_AUTO_TEST_CASE(the_search_s_objective_and_gradient_match_the_exact_ettr)
 {
     random_cases random(5);
     for (const channel_model& model : assorted_models(random)) {
-        objective fast_path(model, { 0.75 });
+        objective_function fast_path(model, { 0.75 });
         const policy hopping({ 0.5, 0.25, 0.25 });
         const auto groups = group_channels(fast_path.classes(), { 0.25, 0.0625, 0.0625 });
         std::vector<double> gradient;

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "plain_ettr.h"
-#include "search/objective.h"
+#include "search/objective_function.h"
 #include "search/ranking.h"
 #include "search/tangents.h"
 #include "support.h"
@@ -85,7 +85,7 @@ public:
         }
     }
 
-    aim wanted(int round, int channels)
+    objective wanted(int round, int channels)
     {
         return { between(0.5, 1.0),
                  round % 3 == 1 ? static_cast<std::uint64_t>(std::exp(between(0, 6))) : 0,
@@ -101,15 +101,16 @@ constexpr int kinds = 10;
 //! The product's own solver is good to 1e-10.
 constexpr double oracle_margin = 1.0 + 1e-9;
 
-double
-true_score(const channel_model& model, const aim& wanted, const std::vector<double>& p)
+double true_score(const channel_model& model,
+                  const objective& wanted,
+                  const std::vector<double>& p)
 {
     return plain_score(plain_chain(model), p, wanted.slot_efficiency, wanted.deadline);
 }
 
 //! The least score on a grid of so many steps in what min_p leaves free. Enumeration must
 //! find the same: over the whole grid for a small model, and otherwise at the best point.
-double grid_best(const channel_model& model, const aim& wanted, int steps)
+double grid_best(const channel_model& model, const objective& wanted, int steps)
 {
     const std::size_t n = model.channels();
     const double free = 1.0 - wanted.min_p * static_cast<double>(n);
@@ -154,7 +155,7 @@ BOOST_AUTO_TEST_CASE(a_plane_is_above_the_merit_wherever_it_was_made)
     for (int round = 0; round < 500; round++) {
         const int channels = 2 + round / kinds % 5;
         const auto band = model(round % kinds, channels);
-        aim goal = wanted(round, channels);
+        objective goal = wanted(round, channels);
         goal.deadline = band.kind() == dynamics::slow ? goal.deadline : 0;
         const auto planes = make_tangents(band, goal, round % 2 == 0 ? 0.1 : 1e-6);
         const std::vector<double> origin = shares(channels);
@@ -184,7 +185,7 @@ BOOST_AUTO_TEST_CASE(the_bound_is_never_above_a_fine_grid_s_best)
     for (int round = 0; round < 150; round++) {
         const int channels = 2 + round / kinds % 3;
         const auto band = model(round % kinds, channels);
-        const aim goal = wanted(round / kinds + round, channels);
+        const objective goal = wanted(round / kinds + round, channels);
         const bool is_slow = band.kind() == dynamics::slow;
         const double gap = round % 2 == 0 ? 1e-4 : 1e-2;
         const double least = grid_best(
@@ -210,7 +211,7 @@ BOOST_AUTO_TEST_CASE(the_bound_is_never_above_a_random_policy_or_the_search_s_be
     for (int round = 0; round < 60; round++) {
         const int channels = round % kinds == 7 ? 4 : 5 + round / kinds;
         const auto band = model(round % kinds, channels);
-        const aim goal = wanted(round / kinds + round, channels);
+        const objective goal = wanted(round / kinds + round, channels);
         optimum_proof proof(band,
                             policy::uniform(channels),
                             1e-3,
@@ -256,7 +257,7 @@ BOOST_AUTO_TEST_CASE(other_models_get_a_bound_that_holds_and_no_more)
                { 0, 0.1, 1 }),
            channel_model::trace({ { 0, 1 }, { 1, 0 }, { 0, 0 } }, r),
            channel_model::fast(3, { 0.2, 0.6, 0.4 }, r) }) {
-        for (const aim goal : { aim{}, aim{ 1.0, 3, 0.1 } }) {
+        for (const objective goal : { objective{}, objective{ 1.0, 3, 0.1 } }) {
             optimum_proof proof(band,
                                 policy::optimal(band, 1.0, {}, goal.deadline, goal.min_p),
                                 1e-3,
@@ -300,7 +301,8 @@ BOOST_AUTO_TEST_CASE(a_deadline_s_gradient_matches_its_differences)
 {
     for (int round = 0; round < 40; round++) {
         const auto band = model(round % 5, 4);
-        objective miss(band, { 0.75, static_cast<std::uint64_t>(1 + 5 * round) });
+        objective_function miss(band,
+                                { 0.75, static_cast<std::uint64_t>(1 + 5 * round) });
         channel_groups groups = group_channels(miss.classes(), { 0.1, 0.1, 0.03, 0.002 });
         std::vector<double> gradient;
         std::vector<double> unused;

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "experiment/read_segments.h"
-#include "link/node_controller.h"
+#include "node/node_controller.h"
 #include "phy/beacon_modulator.h"
 #include "phy/beacon_receiver.h"
 #include "survey/band_fit.h"

@@ -123,6 +123,18 @@ class Optimize(support.TestCase):
         )
         self.assertRegex(self.command(flags).stdout, r"estimate; standard error.*\nProved limits")
 
+    def test_channels_that_are_always_good_agree_with_their_prediction(self):
+        for model in (
+            rv.channel_model.slow(3, 1, [0.01, 1]),
+            rv.channel_model.markov(3, 1, 0, [0.01, 1]),
+        ):
+            for p in ([0, 1, 0], [0.9, 0.1, 0], [1 / 3] * 3):
+                for duplex in ("half", "full"):
+                    summary = self.simulate(
+                        model, rv.policy(p), trials=2000, duplex=duplex, max_slots=1000
+                    )[0]
+                    self.assertEqual(summary.verdict, "agrees", summary)
+
 
 if __name__ == "__main__":
     support.main()

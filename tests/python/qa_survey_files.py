@@ -66,6 +66,25 @@ class Text(SurveyTest):
         titles = ",".join(["Frequency (MHz)", *(f"sweep {k}" for k in self.steps)])
         self.assert_band(table_text(titles, [MHZ, *self.powers]), 3.4e-3, "--time-step")
 
+    def test_titles_and_times_in_other_forms(self):
+        titles = ",".join(f"ch{k} {mhz} MHz" for k, mhz in enumerate(MHZ, 1))
+        for title, times, step in (
+            ("time (min)", self.steps, 60),
+            ("time", [f"00:{k / 10:04.1f}" for k in self.steps], 0.1),
+            ("time", -self.steps / 4 + 100, 0.25),
+        ):
+            rows = [times, *self.powers.T, self.powers.min(axis=1)]
+            self.assert_band(table_text(f"{title},{titles},min", rows), step, "column 6 (min)")
+        for first, step in ((100_000, 100), (1_700_000_000, 600), (5_000_000, 3400)):
+            rows = [first + step * np.arange(240), *np.tile(self.powers.T, 4)]
+            self.assertEqual(len(self.of_text(table_text("", rows))["free"]), 4)
+
+    def test_levels_that_may_not_be_in_db(self):
+        self.assert_warns(self.of_text(table_text("a,b,c,d", -self.powers.T)), "minus sign")
+        rows = "".join(f"{mhz}e6 {1e-5 * mhz}\n" for mhz in MHZ) + "\n"
+        with self.assertRaisesRegex(ValueError, "must be in dB"):
+            self.of_text("# frequency [Hz] power spectral density [dB/Hz]\n" + rows * 9)
+
     def test_rtl_power_fftw(self):
         text = ""
         for k, row in enumerate(self.powers):
@@ -145,6 +164,21 @@ class Samples(SurveyTest):
             pathlib.Path(name).write_bytes(write_sigmf("other", self.samples, datatype))
             self.assert_band(name, **settings)
         self.assert_refused("survey --from dump", "--iq-format", "--iq-rate")
+
+    def test_a_name_that_allows_two_readings_says_which_it_takes(self):
+        data = write_sigmf("other", self.samples, "cu8")
+        for name, is_unclear in (
+            ("lte_4g_433.92M_2400k.cu8", False),
+            ("x_433.92MHz_2400k_100k.cu8", True),
+            ("x_433_92M_2400k.cu8", True),
+        ):
+            pathlib.Path(name).write_bytes(data)
+            result = self.surveyed(name) if "_92M" in name else self.assert_band(name)
+            self.assertEqual(any("unclear" in text for text in result["warnings"]), is_unclear)
+        pathlib.Path("x_2400k.cu8.gz").write_bytes(data)
+        self.assert_refused("survey --from x_2400k.cu8.gz", "unpack")
+        write_wav("x.wav", self.samples.real * (1 + 1j), 2.4e6)
+        self.assert_warns(self.surveyed("x.wav"), "audio")
 
     def test_a_wrong_sample_type_is_questioned(self):
         quiet = noise(self.rng, 40_000, 1e-3)

@@ -56,6 +56,11 @@ class Fit(SurveyTest):
         plan = self.json("usrp --dry-run --freq 2.4e9 --scenario moved/s.yaml", "fresh states")
         self.assertAlmostEqual(plan["ettr"], result["ettr"])
 
+    def test_short_bands_with_channels_that_are_seldom_or_never_busy(self):
+        for steps in (30, 60, 100) * 20:
+            free = self.rng.random((steps, 4)) < [1, 0.92, 0.71, 0.51]
+            self.assertAlmostEqual(self.of_states(free)["ettr"], 4 / 3)
+
     def test_the_last_quarter_has_no_say(self):
         free = long_tailed_states(self.rng, 8000, 4)
         changed = np.vstack([free[:6000], ~free[6000:]])

@@ -66,6 +66,35 @@ class Cases(SurveyTest):
             self.assertEqual((result["noise_floor_db"], result["p"]), (-92, [1, 0, 0, 0]))
             self.assert_warns(result, f"{lost.sum()} readings", f"{mark} dB")
 
+    def test_a_level_that_may_be_a_mark_or_a_limit_is_never_taken_in_silence(self):
+        free = markov_states(self.rng, 2000, np.array([0.9, 0.6, 0.3, 0.75]), 0.5)
+        plain, lost = levels(free, self.rng), self.rng.random(free.shape) < 0.2
+        marked = self.of_levels(np.where(lost, -110, plain))
+        self.assert_close(marked["free"], np.ma.masked_array(free, lost).mean(axis=0))
+        self.assert_warns(marked, "in doubt")
+        saturated = self.of_levels(np.where(free, plain, 0))
+        self.assert_close(saturated["free"], free.mean(axis=0))
+        self.assert_warns(saturated, "exactly 0 dB count as busy")
+        seldom = self.rng.random(free.shape) < [0.24, 0.06, 0.03, 0.01]
+        signals = self.rng.normal([-75, -74, -50, -45], 1, free.shape)
+        self.assert_close(
+            self.of_levels(np.where(seldom, -100, signals))["free"], seldom.mean(axis=0)
+        )
+
+    def test_a_floor_that_is_higher_on_one_channel_or_for_a_time_is_doubted(self):
+        free = markov_states(self.rng, 2000, np.array([0.9, 0.6, 0.3, 0.75]), 0.5)
+        for rise in ([20, 0, 0, 0], 12 * (np.arange(2000) > 1000)[:, None]):
+            other = self.of_levels(levels(free, self.rng) + rise)["other_reading"]
+            self.assert_close(other["free"], free.mean(axis=0), 0.01)
+
+    def test_unaveraged_signals_that_merge_with_the_noise_are_doubted(self):
+        for snr in (8, 10, 12) * 3:
+            free = self.rng.random((600, 20)) < np.linspace(0.2, 0.8, 20)
+            powers = self.rng.exponential(1 + ~free * 10 ** (snr / 10))
+            result = self.of_levels(10 * np.log10(powers) - 65)
+            self.assertGreater(result["noise_floor_db"], -68)
+            self.assert_warns(result, "in doubt")
+
     def test_a_dead_channel_is_not_taken_for_a_quiet_one(self):
         result = self.of_levels(np.where([1, 0, 0], -128, self.rng.normal(-92, 1, (500, 3))))
         self.assertEqual((result["free"], result["p"][0]), ([0, 1, 1], 0))

@@ -50,6 +50,11 @@ class Survey(UsrpTest):
         self.assertIn("3 turns", " ".join(result["warnings"]))
         self.assertRegex(result["source"], "^virtual SoapySDR uhd at 2.4")
 
+    def test_it_waits_for_the_clock_to_lock(self):
+        self.assertEqual(
+            self.survey("", "--freq 2.4e9 --seconds 0.2 --clock-source gpsdo")["free"], [1] * 4
+        )
+
     def test_an_image_is_pointed_out(self):
         more = "profile=b2xx,primary=2401.5e6:0.02:0.02"
         result = self.survey(more, "--freq 2.4e9 --seconds 0.4")
@@ -62,6 +67,7 @@ class Survey(UsrpTest):
             ("absent=1", "", 2, "plugged in"),
             ("", "--rx-gain 99", 2, "--rx-gain"),
             ("", "--freq 2.4e10", 2, "--freq"),
+            ("", "--freq 2400", 2, "in Hz"),
         ):
             self.assertIn(words, self.survey(more, f"--freq 2.4e9 {flags}", status))
 

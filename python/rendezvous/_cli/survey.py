@@ -78,7 +78,7 @@ def _add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="DB",
         type=as_argument(PARSERS["threshold"]),
         help="the level above which a channel is busy, in the file's dB or in dBFS "
-        "(default: 6 to 13 dB over the noise floor)",
+        "(default: 6 dB over the noise floor, or more to clear its noise)",
     )
     parser.add_argument("--output", metavar="SCENARIO", help="write the band as a scenario")
     parser.add_argument("--plot", metavar="FILE", help="draw the occupancy as PNG, SVG or PDF")

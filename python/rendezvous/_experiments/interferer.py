@@ -44,7 +44,7 @@ def _cut(
         if count > most:
             note_once(f"only the first {most / rate:.3g} s of {recording.path} are played")
             break
-    say_problems(recording.clipping())
+    say_problems(recording.doubts())
     cut = np.concatenate([*parts, cutter.flush()])[:most]
     digest = hashlib.sha256(cut.tobytes()).hexdigest()[:12]
     return f"{os.path.basename(recording.path)} ({digest})", cut

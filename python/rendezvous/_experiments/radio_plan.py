@@ -22,6 +22,11 @@ _LONGEST_RESTING_LEAD = 128
 
 
 def channel_frequencies(settings: Settings, channels: int) -> list[float]:
+    if min(settings["freq"]) < settings["sample_rate"]:
+        raise ValueError(
+            f"freq: {min(settings['freq']):g} Hz is below the sample rate; frequencies are in Hz, "
+            "as in 2.45e9"
+        )
     if len(settings["freq"]) > 1:
         if "spacing" in settings:
             raise ValueError("spacing: cannot go with a list of frequencies")

@@ -150,7 +150,7 @@ def replay(name: str, settings: Settings) -> tuple[list[dict[str, Any]], str]:
     for centre, samples in recording.chunks():
         for search in searches:
             search.push(centre, samples)
-    say_problems(recording.clipping())
+    say_problems(recording.doubts())
     found = [beacon for search in searches for beacon in search.finish()]
     if not found and not recording.recorder.startswith("gr-rendezvous"):
         rate_ratio(recording, settings["sample_rate"], 1)

@@ -26,7 +26,7 @@ def _start(path: str) -> bytes:
 
 
 def is_iq_file(path: str) -> bool:
-    is_named = is_raw_name(path) or path.lower().endswith(".wav")
+    is_named = is_raw_name(path.removesuffix(".gz")) or path.lower().endswith(".wav")
     return is_sigmf(path) or is_named or is_wav(_start(path))
 
 
@@ -40,12 +40,15 @@ def _plain_file(path: str, hints: IqHints, flags: tuple[str, str]) -> IqRecordin
         first_byte, size = 0, os.path.getsize(path)
     if not os.path.isfile(path):
         raise ValueError(f"{path}: samples must be in a regular file")
+    if path.lower().endswith((".gz", ".zip", ".xz", ".bz2", ".zst", ".7z")):
+        raise ValueError(f"{path}: is compressed; unpack it first")
     if is_wav(_start(path)):
         if hints.format:
             raise ValueError(f"{path}: is a WAV file, which has its own format; drop {flags[0]}")
         with open_data() as file:
             part_type, rate, frequency, first_byte, size, problem = read_wav_header(path, file)
-        named = read_name(path, rate)[0].frequency
+        (_, _, named), is_unclear = read_name(path, rate)
+        is_unclear &= not frequency
         # The header's field ends at 4.29 GHz.
         frequency = frequency if frequency and (named or 0) < 2**32 else named
         kind, source, problems = "WAV", "its header", [problem] * bool(problem)
@@ -53,7 +56,7 @@ def _plain_file(path: str, hints: IqHints, flags: tuple[str, str]) -> IqRecordin
             problems.append(f"{path} has {frequency / 1e6:.9g} MHz in its header, which is used")
         rate = hints.rate or rate
     else:
-        in_name, is_guess = read_name(path, hints.rate)
+        in_name, is_unclear = read_name(path, hints.rate)
         name, rate = hints.format or in_name.format, hints.rate or in_name.rate or 0
         if not name or not rate:
             wanted = [f"{flags[0]} {'|'.join(FORMATS)}"] * (not name) + [f"{flags[1]} HZ"] * (
@@ -65,17 +68,22 @@ def _plain_file(path: str, hints: IqHints, flags: tuple[str, str]) -> IqRecordin
             )
         part_type, frequency = np.dtype(FORMATS[name]), in_name.frequency
         kind, source = f"raw {name}", f"the format {name}"
-        problems = [
-            f"{rate / 1e6:g}M in the name of {path} is read as its sample rate; {flags[1]} sets it"
-        ] * is_guess
+        problems = []
     if not 1 <= rate <= 1e10:
         raise ValueError(f"{path}: its sample rate, {rate:g}, is not possible; give {flags[1]}")
+    frequency = frequency if hints.frequency is None else hints.frequency
+    if is_unclear and not (hints.frequency and (hints.rate or kind == "WAV")):
+        centre = f" at {frequency / 1e6:.9g} MHz" if frequency else ""
+        problems.append(
+            f"the name of {path} is unclear, and is read as {rate / 1e6:g} MS/s{centre}; "
+            f"{flags[1]} sets the rate" + ", and --iq-freq the frequency" * (flags[1][0] == "-")
+        )
     samples, rest = divmod(size, 2 * part_type.itemsize)
     problems += [f"{path} ends in part of a sample: it is cut short, or {source} is wrong"] * (
         rest > 0
     )
     captures = [
-        Capture(first_byte, samples, frequency if hints.frequency is None else hints.frequency)
+        Capture(first_byte, samples, frequency)
     ]
     return IqRecording(
         path, kind, rate, part_type, captures, open_data, [path], source, problems=problems

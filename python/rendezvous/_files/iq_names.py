@@ -7,6 +7,7 @@ import os
 import re
 
 from .iq_recording import IqHints
+from .quantities import quantities
 
 _FORMATS = {
     "cu8": "cu8 complex16u",
@@ -16,8 +17,6 @@ _FORMATS = {
 }
 _BY_WORD = {word: name for name, words in _FORMATS.items() for word in words.split()}
 _GQRX = re.compile(r"gqrx_\d{8}_\d{6}_(\d+)_(\d+)_fc")
-_QUANTITY = re.compile(r"(?<![\da-z])(?<!\d\.)(\d+(?:\.\d+)?)([kmg]?)(hz|sps)?(?![\da-z])")
-_SCALES = {"": 1.0, "k": 1e3, "m": 1e6, "g": 1e9}
 _FASTEST_RATE = 61.44e6
 
 
@@ -26,22 +25,23 @@ def is_raw_name(path: str) -> bool:
 
 
 def read_name(path: str, rate: float | None) -> tuple[IqHints, bool]:
-    """The names of gqrx, SDR#, SDRuno, HDSDR and rtl_433, and whether the rate is a guess.
+    """The names of gqrx, SDR#, SDRuno, HDSDR and rtl_433, and whether this one is unclear.
 
     `rate` is the recording's, if it is known in another way.
     """
     name = os.path.basename(path).lower()
     if gqrx := _GQRX.search(name):
         return IqHints("cf32", float(gqrx[2]), float(gqrx[1])), False
-    found: dict[str, list[float]] = {"hz": [], "sps": [], "m": []}
-    for number, prefix, unit in _QUANTITY.findall(name):
-        # To rtl_433, 250k is a rate and 433.92M a frequency.
-        kind = unit or {"k": "sps", "m": "m", "g": "hz"}.get(prefix, "")
-        found.get(kind, []).append(round(float(number) * _SCALES[prefix], 3))
-    rates, bare = found["sps"], sorted(hz for hz in found["m"] if hz != rate)
-    is_guess = not rates and not rate and bool(bare) and bare[0] <= _FASTEST_RATE
-    if is_guess:
+    found = quantities(name)
+    # To rtl_433, 250k is a rate and 433.92M a frequency.
+    rates = [value for value, unit in found if unit == "k" or unit.endswith("sps")]
+    bare = sorted(value for value, unit in found if unit == "m")
+    is_unclear = bool(bare) and bare[0] <= _FASTEST_RATE and not rates
+    if is_unclear:
         rates = [bare.pop(0)]
+    frequencies = [value for value, unit in found if unit.endswith("hz")] or bare
+    is_unclear = (not rate and (is_unclear or len(rates) > 1)) or len(frequencies) > 1
+    is_unclear |= bool(re.search(r"(?<![\da-z])\d{1,4}[_,]\d{1,3}[mg](hz)?(?![a-z])", name))
     formats = [_BY_WORD[word] for word in re.findall(r"[a-z\d]+", name) if word in _BY_WORD]
-    frequency = max(found["hz"] or bare, default=None)
-    return IqHints(next(reversed(formats), None), next(reversed(rates), None), frequency), is_guess
+    named = next(reversed(formats), None)
+    return IqHints(named, max(rates, default=None), max(frequencies, default=None)), is_unclear

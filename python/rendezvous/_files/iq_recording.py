@@ -58,6 +58,7 @@ class IqRecording:
         if not self.samples:
             raise ValueError(f"{self.path}: has no whole sample")
         self.clipped = 0  # values at full scale, of those read so far
+        self._has_q = False  # that differs from I
 
     def _complex(self, data: bytes) -> NDArray[np.complex64]:
         raw: NDArray[Any]
@@ -100,13 +101,18 @@ class IqRecording:
                             f"{self.path}: many samples are not finite; is {self.type_source} "
                             "right?"
                         )
+                    self._has_q = self._has_q or bool(
+                        samples.imag.any() and (samples.real != samples.imag).any()
+                    )
                     silent = silent and not samples.any()
                     yield capture.frequency, samples
         if silent:
             raise ValueError(f"{self.path}: every sample is zero")
 
-    def clipping(self) -> list[str]:
+    def doubts(self) -> list[str]:
         """A warning, if the samples that were read call for one."""
+        if not self._has_q:
+            return [f"Q is zero or the same as I in {self.path}, which may be audio and not IQ"]
         share = self.clipped / (2 * self.samples * self.channels)
         if share < 0.005:
             return []

@@ -16,14 +16,14 @@ class OutputFile:
         self._directory = os.path.dirname(os.path.realpath(path))
         if os.path.isdir(path) or not os.access(self._directory, os.W_OK):
             raise ValueError(f"{flag}: cannot write {path}")
-        self._is_stream = os.path.exists(path) and not os.path.isfile(path)
+        self.is_stream = os.path.exists(path) and not os.path.isfile(path)
         if os.path.isfile(path) and not overwrite:
             raise ValueError(f"{flag}: {path} exists; choose another name or add --overwrite")
 
     def write(self, content: str | bytes) -> None:
         data = content.encode(errors="replace") if isinstance(content, str) else content
         try:
-            if self._is_stream:
+            if self.is_stream:
                 with open(self.path, "wb") as stream:
                     stream.write(data)
                 return

@@ -10,12 +10,15 @@ from typing import Sequence
 from .. import _bindings as rv
 from .cells import BOOLEANS, Cells, is_clock
 from .power_sweep import LEAST_HZ
+from .quantities import SCALES, quantities
 from .table import Table, is_time_title
 
 _MAX_CHANNELS = 4096
 _POWER_TITLE = re.compile(r"rssi|power|level|(?<![a-z])db", re.IGNORECASE)
 _OTHER_TITLE = re.compile(
-    r"(lat|lon|lng|alt|temp|gain|lqi|snr|batt|speed|count|seq|noise.?floor)[a-z]*([ _(\[].*)?", re.I
+    r"((lat|lon|lng|alt|temp|gain|lqi|snr|batt|speed|count|seq|noise.?floor)[a-z]*"
+    r"|min|max|(min|max)imum|mean|median|avg|average|std|sum|total|peak)([ _(\[].*)?",
+    re.IGNORECASE,
 )
 _SECONDS_TITLE = re.compile(r"(?<![a-z])(s|secs?|seconds?)(?![a-z])", re.IGNORECASE)
 _FREQUENCY_TITLE = re.compile(
@@ -25,20 +28,19 @@ _CHANNEL_TITLE = re.compile(r"(ch|chan|channel)(\W*[_(\[ ][a-z\W]*)?", re.IGNORE
 _BARE_NUMBER = re.compile(r"((f|freq|rssi)[ _]?)?\d+\.?\d*", re.IGNORECASE)
 # The years 2000 to 2099, as a spreadsheet counts days; and a minute in days.
 _DATE_SERIALS, _SERIAL_STEP = (36526, 73051), 1 / 1440
-_PREFIXES = {"": 1.0, "k": 1e3, "m": 1e6, "g": 1e9}
 # Wi-Fi numbers its channels up to this.
 _HIGHEST_CHANNEL_NUMBER = 233
 
 
-def _number(name: str) -> float | None:
-    number = re.search(r"\d+\.?\d*(e\+?\d\d?)?", name.lower())
-    return float(number[0]) if number else None
+def _number(name: str) -> float:
+    return max((value for value, _ in quantities(name)), default=0)
 
 
 def _frequency(name: str, title: str = "") -> float | None:
-    """From the likes of 2412 MHz and 2.412e9. A small bare number is a channel's."""
+    """From the likes of ch1 2412 MHz and 2.412e9. A small bare number is a channel's."""
     unit = re.search(r"([kmg]?)hz", f"{name} {title}".lower())
-    hz = (_number(name) or 0) * (_PREFIXES[unit[1]] if unit else 1)
+    with_unit = [value for value, own in quantities(name) if own.endswith("hz")]
+    hz = with_unit[0] if with_unit else _number(name) * SCALES[unit[1] if unit else ""]
     return hz if LEAST_HZ <= hz <= 1e12 else None
 
 
@@ -46,7 +48,7 @@ def _guessed_unit(names: Sequence[str], title: str) -> str | None:
     """For frequencies that are written without one."""
     if not all(map(_BARE_NUMBER.fullmatch, names)):
         return None
-    numbers = [_number(name) or 0 for name in names]
+    numbers = list(map(_number, names))
     has_fractions = any(number % 1 for number in numbers)
     if has_fractions and max(numbers) < 7:
         return "GHz"
@@ -58,6 +60,8 @@ def _time_unit(title: str, first: str) -> float:
     named = re.search(r"(?<![a-z])(m|u|µ|n)s(ec)?(?![a-z])|(milli|micro|nano)", title.lower())
     if named:
         return {"m": 1e-3, "milli": 1e-3, "n": 1e-9, "nano": 1e-9}.get(named[1] or named[3], 1e-6)
+    if longer := re.search(r"(?<![a-z])(?:(min(?:ute)?s?)|h|hrs?|hours?)(?![a-z])", title.lower()):
+        return 60.0 if longer[1] else 3600.0
     # Unix time says by its size what it is in.
     digits = len(first.partition(".")[0])
     return 1e-9 if digits > 17 else 1e-6 if digits > 14 else 1e-3 if digits > 11 else 1.0
@@ -105,9 +109,11 @@ class RssiTable:
                 return named[0]
         first = self._values(0)
         steps = [after - before for before, after in zip(first, first[1:])]
-        # Bins are evenly spaced, and further apart than the ticks of a clock.
-        is_axis = steps and 100 <= min(steps) > 0.9 * max(steps) and LEAST_HZ <= first[0] < 1e11
-        if is_axis and not titles[0] and len(titles) > 1:
+        # Bins are evenly spaced, as a clock's ticks are. But a clock's table is long and thin.
+        is_axis = steps and 100 <= min(steps) > 0.9 * max(steps) and 1e6 <= first[0] < 1e11
+        is_thin = len(first) > 16 * len(titles) and len(titles) > 2
+        is_clock_like = is_thin and (len(first) > 900 or min(steps) < 5e3)
+        if is_axis and not is_clock_like and not titles[0] and len(titles) > 1:
             self.warnings.append(
                 "column 1 has no title, and is read as frequencies, with a row for each; if it "
                 "holds times, title it time"
@@ -157,7 +163,7 @@ class RssiTable:
         numbered = [
             k for k in columns if _frequency(titles[k]) or _BARE_NUMBER.fullmatch(titles[k])
         ]
-        levels = [k for k in columns if not _OTHER_TITLE.fullmatch(titles[k])]
+        levels = [k for k in columns if not _OTHER_TITLE.fullmatch(titles[k])] or columns
         if 2 * len(numbered) > len(columns) > 2:
             levels = numbered
         elif titled := [k for k in levels if _POWER_TITLE.search(titles[k])]:
@@ -209,5 +215,9 @@ class RssiTable:
             found = [hz for name in self.names if (hz := _frequency(name, unit))]
             self.warnings.append(
                 f"the channels' numbers have no unit, and are read as {unit}; --freq replaces them"
+            )
+        elif found and max(found) < 1e7 and "hz" not in f"{title}{self.names[0]}".lower():
+            self.warnings.append(
+                "the channels' numbers have no unit, and are read as Hz; --freq replaces them"
             )
         return [round(hz, 3) for hz in found] if len(set(found)) == len(self.names) else None

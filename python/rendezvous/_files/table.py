@@ -16,7 +16,8 @@ _INDEX_TITLE = re.compile(r"|slot|t|time|index|timestamp|unnamed: \d+", re.IGNOR
 _UNIT = r"([ _(\[/].*)?"
 _SURE_TIME_TITLE = re.compile(r"(time|timestamp|date|datetime|epoch|elapsed)" + _UNIT, re.I)
 _LIKELY_TIME_TITLE = re.compile(
-    r"(t|(milli|micro|nano)?(seconds?|secs?)|millis|micros|[mun]sec|[mun]?s)" + _UNIT, re.I
+    r"(t|(milli|micro|nano)?(seconds?|secs?)|millis|micros|[mun]sec|[mun]?s|minutes|hours)" + _UNIT,
+    re.I,
 )
 _NOTE_TITLE = re.compile(r"(note|comment|remark|label|description)s?", re.IGNORECASE)
 

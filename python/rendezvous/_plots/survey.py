@@ -5,6 +5,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from .._text.survey import channel_labels
 from .style import COLUMN_INCHES, MEASURED, PREDICTED, finish_axes, literal, new_figure
 
@@ -60,6 +62,10 @@ def draw_survey(data: dict[str, Any], overview: Any, levels: Any, counts: Any) -
         for axes in (power, busy):
             axes.axvline(step * data["fitted_steps"], color=PREDICTED, linestyle=":")
         time_label += "; what is right of the dotted line was held back"
+    if np.isnan(overview[0]).any():
+        time_label += "; grey is missing"
+    if any(" turns, " in text for text in data["warnings"]):
+        time_label += "\nThe channels were watched in turns, so the rows are not of the same time"
     busy.set_xlabel(time_label)
 
     spread.vlines(levels, 0, counts, color=MEASURED)

@@ -6,15 +6,20 @@ from __future__ import annotations
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import _bindings as rv
 from .._text.formats import figures
 from .band import Band
 
+Floats = NDArray[np.float64]
+
+_TRIFLE = 0.02
 _DOUBTS = {
     "few_at_floor": "few readings are at this floor, and they may be glitches",
     "low_readings": "the readings that were left out may be the true floor",
     "raised_channel": "a channel that is never at this floor has a steady signal or a higher floor",
+    "raised_stretch": "for a time all channels have a signal, or the gain or the floor was higher",
     "uneven_floor": "the floor is uneven, or channels that count as free have a steady signal",
     "near_threshold": "some signals are too weak to be told from the noise",
 }
@@ -54,20 +59,25 @@ class Floor:
             for channel in dead:
                 band.spool.fill(channel, min(self.threshold + 10, 300))
             after = _count(band, self.threshold)
-        if given is None and doubt and not np.allclose(other_free, after.free, 0, 0.02):
+        if given is None and doubt and abs(other_free - after.free).max() > _TRIFLE:
             self.other = {"threshold_db": other, "free": other_free.tolist()}
-            differing = np.argsort(-abs(other_free - after.free), kind="stable")[:4]
-            shown = sorted(k for k in differing if not abs(other_free - after.free)[k] <= 0.02)
-            self.warnings.append(
-                f"the noise floor is in doubt: {_DOUBTS[doubt]}. A threshold of "
-                f"{self.threshold:g} {band.unit} gives channel{'s' * (len(shown) > 1)} "
-                f"{figures(shown)} free shares of {figures(after.free[shown].round(2).tolist())}, "
-                f"and one of {other:g} gives {figures(other_free[shown].round(2).tolist())}. "
-                "The first is used;  look at --plot, and choose with --threshold"
-            )
+            self._say_both(_DOUBTS[doubt], after.free, other, other_free)
         if given is not None and (after.free.min() == 1 or after.free.max() == 0):
             state = "free" if after.free.min() else "busy"
             self.warnings.append(f"every reading counts as {state}; is --threshold right?")
+
+    def _say_both(self, doubt: str, free: Floats, other: float, other_free: Floats) -> None:
+        changes = abs(other_free - free)
+        count = np.count_nonzero(changes > _TRIFLE)
+        shown = sorted(np.argsort(-changes, kind="stable")[: min(count, 4)].tolist())
+        first, second = (figures(shares[shown].round(2).tolist()) for shares in (free, other_free))
+        which = f"channels {figures(shown)} are" if count > 1 else f"channel {shown[0]} is"
+        more = f", and {count - len(shown)} more differ" * (count > len(shown))
+        self.warnings.append(
+            f"the noise floor is in doubt: {doubt}. With a threshold of {self.threshold:g} "
+            f"{self._band.unit}, {which} free {first} of the time; with {other:g}, {second}{more}. "
+            "The first is used; look at --plot, and choose with --threshold"
+        )
 
     def _keep(self, noise: rv._noise_estimate, threshold: float) -> None:
         lowest = noise.lowest_db if threshold >= noise.floor_db else -math.inf
@@ -84,10 +94,15 @@ class Floor:
                 kinds += [
                     "runs of zeros" if is_silence else f"{noise.lowest_db:.0f} {unit} or less"
                 ]
-            kinds += [f"exactly {abs(noise.highest_db):.0f} {unit}"] * (noise.highest_db < 300)
+            kinds += [f"exactly {noise.high_mark_db or 0:g} {unit}"] * (noise.highest_db < 300)
             self.warnings.append(
                 f"{dropped:,} readings ({dropped / before.readings.sum():.1%}) are "
                 f"{' or '.join(kinds)}, far from the rest, and are left out as missing"
+            )
+        if noise.high_mark_db is not None and noise.highest_db > noise.high_mark_db:
+            self.warnings.append(
+                f"readings of exactly {noise.high_mark_db:g} {unit} count as busy; if that stands "
+                "for no reading, leave those cells empty"
             )
         # A file may begin and end in the middle of a sweep.
         if (fewest := int(before.readings.min())) < min(steps - 2, 0.99 * steps):

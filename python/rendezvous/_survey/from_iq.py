@@ -58,9 +58,11 @@ def band_in_recording(name: str, settings: Settings) -> Band:
     band.centre = centres[0] if len(centres) == 1 else None
     if band.centre and None not in tunings:
         band.kind += f", centred on {band.centre / 1e6:.9g} MHz"
-    band.warnings = recording.problems + recording.clipping()
+    band.warnings = recording.problems + recording.doubts()
     if band.centre is not None:
         band.warnings += image_warnings(band, band.centre, range(len(frequencies)))
+    if 0 < (band.centre or 0) < 1e4:
+        band.warnings.append(f"the centre is taken to be {band.centre:g} Hz, not MHz")
     if recording.gaps:
         band.warnings.append(
             f"gaps in time between the captures are not counted as time: {recording.gaps:,}; if a "

@@ -6,6 +6,7 @@ from __future__ import annotations
 import contextlib
 import os
 import re
+import time
 from typing import Any, Iterator, Sequence
 
 from .. import _bindings as rv
@@ -18,7 +19,7 @@ from .listening import Listener, Tuning
 _USABLE = 0.8
 # The highest rates that are used unless asked for. An RTL-SDR loses samples above its own.
 _USUAL_RATE, _RTL_SDR_RATE = 8e6, 2.4e6
-_STALL_SECONDS = 5.0
+_STALL_SECONDS, _LOCK_SECONDS = 5.0, 3.0
 
 
 def choose_rate(ranges: Sequence[tuple[float, float]], least: float, wanted: float) -> float:
@@ -94,6 +95,15 @@ class SoapyListener(Listener):
         if widths:
             source.set_bandwidth(0, choose_rate(widths, 0, self._rate))
 
+    def _wait_for_lock(self) -> None:
+        if self.settings["clock_source"] == "internal":
+            return
+        source, end = self._source, time.monotonic() + _LOCK_SECONDS
+        while "ref_locked" in source.list_sensors() and not source.read_sensor("ref_locked"):
+            if time.monotonic() > end:
+                raise RuntimeError(f"the receiver did not lock to its clock in {_LOCK_SECONDS:g} s")
+            time.sleep(0.02)
+
     def open(self) -> list[list[float]]:
         try:
             from gnuradio import soapy
@@ -125,6 +135,7 @@ class SoapyListener(Listener):
         if "clock_source" in self.settings:
             with _naming("clock_source"):
                 source.set_clock_source(self.settings["clock_source"])
+            self._wait_for_lock()
         self._centres = plan_turns(self.frequencies, self.settings["sample_rate"], self._rate)
         for centre in self._centres:
             _within("freq", centre, source.get_frequency_range(0), "MHz", 1e6)

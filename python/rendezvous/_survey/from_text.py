@@ -18,6 +18,17 @@ from .band import Band, check_covered, fit_rate, plan_channels
 
 
 def _with_reader_s_notes(band: Band, reader: rv._row_reader) -> Band:
+    under_0, under_1, under_20 = (
+        np.nan_to_num(rv._occupancy(band.spool, db, 0, min(band.spool.steps, 1000)).free, nan=nan)
+        for db, nan in ((-0.005, 0), (1, 1), (20, 0))
+    )
+    if band.is_sweep and not under_0.any() and under_1.min() == 1:
+        raise ValueError(f"{band.name}: its values are all from 0 to 1; powers must be in dB")
+    if not band.is_sweep and not under_20.any():
+        band.warnings.append(
+            "the levels are all positive, and the highest count as busy; if they are dBm without "
+            "the minus sign, that is the wrong way round"
+        )
     band.step_seconds = reader.step_seconds
     if reader.cut_last_line:
         band.warnings.append(f"the last line of {band.name} is cut short, and is left out")

@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+import itertools
 import os
 from dataclasses import dataclass
 from typing import Any, Callable
@@ -94,12 +95,10 @@ class Request:
 
     def _outputs(self) -> dict[str, OutputFile]:
         paths = {"output": self.output, "plot": self.plot}
-        if self.output and (os.path.isfile(self.output) or not os.path.exists(self.output)):
-            paths["trace"] = os.path.splitext(self.output)[0] + ".states.csv"
         taken = {os.path.realpath(self.source or os.devnull)}
         outputs = {}
         for kind, path in paths.items():
-            flag = "--plot" if kind == "plot" else "--output"
+            flag = f"--{kind}"
             if path:
                 if os.path.realpath(path) in taken - {os.devnull}:
                     raise ValueError(f"{flag}: {path} is already one of this survey's files")
@@ -120,15 +119,19 @@ class Request:
     def _write_scenario(self, survey: Survey, outputs: dict[str, OutputFile]) -> None:
         if not survey.advice:
             raise ValueError("--output: the file has one channel; give --channels N for N like it")
-        trace, beside = survey.trace(), outputs.get("trace")
-        if trace and not beside:
-            raise ValueError(
-                "--output: must be a regular file, as this model's states go beside it"
-            )
-        if trace and beside:
-            beside.write(trace)
+        beside = stem = os.path.splitext(outputs["output"].path)[0] + ".states"
+        if trace := survey.trace():
+            if outputs["output"].is_stream:
+                raise ValueError("--output: must be a regular file, as the states go beside it")
+            taken = os.path.realpath(self.source or os.devnull)
+            for attempt in itertools.count(2):
+                path = os.path.realpath(beside + ".csv")
+                if path != taken and (self.overwrite or not os.path.exists(path)):
+                    break
+                beside = f"{stem}-{attempt}"
+            OutputFile("--output", beside + ".csv", self.overwrite).write(trace)
         # Another kind of receiver's gain and antenna mean nothing to a USRP.
-        settings = survey.scenario(beside.path if beside else "", for_usrp=self.soapy is None)
+        settings = survey.scenario(beside + ".csv", for_usrp=self.soapy is None)
         outputs["output"].write(scenario_text(settings, os.path.basename))
 
     def run(

@@ -158,7 +158,10 @@ class Survey:
         longer = max(_LEAST_STEPS / steps, _LEAST_SLOTS / (steps * self._step_slots))
         longer = max(longer, (error / _MOST_ERROR) ** 2)
         if longer > 1:
-            doubt = f"; a free share may be out by {2 * error:.2f}" * bool(error > _MOST_ERROR)
+            doubt = (
+                f"; a free share may be out by {min(2 * error, 0.5):.2f}{' or more' * bool(error > 0.25)}"
+                * bool(error > _MOST_ERROR)
+            )
             self.warnings.append(
                 f"the recording is too short to trust{doubt}; make it at least "
                 f"{math.ceil(longer):,} times as long"

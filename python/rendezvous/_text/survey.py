@@ -102,6 +102,9 @@ def _model_rows(data: dict[str, Any]) -> list[tuple[str, str]]:
         ),
     ]
     rows += [("Caution", f"this p {fragility}")] * bool(fragility)
+    if trial := data["validation"].get(data["fit"]):
+        how = "each third of the fitted part, with the p of the other two"
+        rows.append(("Validated", f"{figure(trial['replayed'])} slots on {how}"))
     held = data["held_back"]
     if not held:
         return rows + [("Held back", "nothing, as too few steps have a reading of every channel")]

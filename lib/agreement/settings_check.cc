@@ -1,0 +1,150 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "agreement/settings_check.h"
+
+#include <algorithm>
+#include <stdexcept>
+
+namespace gr::rendezvous {
+namespace {
+
+//! A setting below this is sent as it is, and any other as a digest that is not.
+constexpr std::uint32_t plain_values = timing_fields::number_modulus / 2;
+
+std::uint64_t mixed(std::uint64_t bits, std::uint64_t value)
+{
+    return keyed_random(bits, purpose::air).bits(value, 0, 0);
+}
+
+} // namespace
+
+// Nodes may have different seeds unless they draw their channels or impose states.
+settings_check::settings_check(const node_settings& settings, const policy& hopping)
+    : d_channels(static_cast<std::int64_t>(hopping.channels())),
+      d_lead_slots(settings.lead_slots),
+      d_sets_seed(hopping.sets() ? mixed(1, settings.seed) : 0)
+{
+    const random_sets sets = hopping.sets().value_or(random_sets{});
+    set("channels", d_channels, true);
+    set("trials", settings.trials, true);
+    set("max_slots", settings.max_slots, true);
+    set("lead_slots", settings.lead_slots, true);
+    set("mini_slots", settings.mini_slots, true);
+    set("guard_samples", settings.guard_samples, true);
+    set("duplex", static_cast<std::uint64_t>(settings.duplex), false);
+    set("the goal (link or meet)", static_cast<std::uint64_t>(settings.goal), false);
+    set("set_sizes or overlap",
+        mixed(mixed(sets.sizes[0], sets.sizes[1]), sets.common),
+        false);
+    set_radio({});
+}
+
+void settings_check::set_radio(const radio_identity& radio)
+{
+    set("the list of frequencies", radio.frequencies, false);
+    set("the model imposed", radio.model, false);
+    set("seed", mixed(d_sets_seed, radio.seed), false);
+}
+
+void settings_check::set(const std::string& name, std::uint64_t value, bool is_number)
+{
+    const auto sent = static_cast<std::uint32_t>(
+        value < plain_values ? value : plain_values + mixed(0, value) % plain_values);
+    const auto found =
+        std::find_if(d_settings.begin(), d_settings.end(), [&](const setting& each) {
+            return each.name == name;
+        });
+    (found != d_settings.end()
+         ? *found
+         : d_settings.emplace_back()) = { name, sent, is_number, {} };
+}
+
+std::uint32_t settings_check::digest() const
+{
+    std::uint64_t bits = 0;
+    for (const setting& each : d_settings) {
+        bits = mixed(bits, each.own);
+    }
+    return bits % (1U << 30U);
+}
+
+bool settings_check::has_heard_all() const
+{
+    return std::all_of(d_settings.begin(), d_settings.end(), [](const setting& each) {
+        return each.peer.has_value();
+    });
+}
+
+void settings_check::fill_in(beacon_message& message, std::uint64_t slot) const
+{
+    timing_fields& timing = message.timing;
+    if (d_explaining) {
+        const std::size_t index = mixed(0, slot) % d_settings.size();
+        message.version = setting_version;
+        timing = { static_cast<std::uint32_t>(index),
+                   has_heard_all(),
+                   true,
+                   d_settings[index].own };
+        return;
+    }
+    message.version = timing_version;
+    timing.fingerprint = digest() % 256;
+    if (!timing.has_round_trip) {
+        timing.round_trip = digest() / 256;
+    }
+}
+
+bool settings_check::hear(const beacon_message& message)
+{
+    const timing_fields& timing = message.timing;
+    if (message.version != timing_version && message.version != setting_version) {
+        throw std::runtime_error(
+            "the other node speaks an incompatible protocol, version " +
+            std::to_string(message.version) + " and not " +
+            std::to_string(timing_version) + "; run the same release on both");
+    }
+    const bool is_whole = !timing.counting && !timing.has_round_trip;
+    if (message.version == timing_version && timing.fingerprint == digest() % 256 &&
+        (!is_whole || timing.round_trip == digest() / 256)) {
+        d_verified_id = is_whole ? message.sender : d_verified_id;
+        return !d_explaining && d_verified_id == message.sender;
+    }
+    // Two nodes hear each other about once in as many slots as they have channels.
+    if (!d_explaining) {
+        d_explaining = 4 * d_lead_slots + 300 * d_channels;
+    }
+    if (message.version == setting_version && timing.fingerprint < d_settings.size()) {
+        d_settings[timing.fingerprint].peer = timing.slot_number;
+        if (timing.following && has_heard_all()) {
+            d_explaining = std::min(*d_explaining, 2 * d_lead_slots + 20 * d_channels);
+        }
+    }
+    return false;
+}
+
+void settings_check::check()
+{
+    if (!d_explaining || --*d_explaining > 0) {
+        return;
+    }
+    std::string differences;
+    for (const setting& each : d_settings) {
+        // The seed is sent only where it matters, which the settings before it decide.
+        if (each.peer.value_or(each.own) == each.own ||
+            (each.name == "seed" && !differences.empty())) {
+            continue;
+        }
+        differences += (differences.empty() ? ": " : "; ") + each.name;
+        differences += each.is_number && std::max(each.own, *each.peer) < plain_values
+                           ? " is " + std::to_string(each.own) + " here and " +
+                                 std::to_string(*each.peer) + " there"
+                           : " differs";
+        differences +=
+            each.name == "max_slots" ? " (its default depends on the policy)" : "";
+    }
+    throw std::runtime_error("the other node has different settings" +
+                             (differences.empty()
+                                  ? ", and was not heard well enough to tell which"
+                                  : differences));
+}
+
+} // namespace gr::rendezvous

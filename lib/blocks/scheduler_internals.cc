@@ -1,0 +1,176 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/scheduler_internals.h"
+
+#include <gnuradio/rendezvous/beacon_detector.h>
+#include <gnuradio/rendezvous/hop_scheduler.h>
+#include <map>
+#include <mutex>
+#include <set>
+#include <utility>
+
+namespace gr::rendezvous {
+namespace {
+
+struct process_lists {
+    std::mutex mutex;
+    std::set<unread_input*> inputs;
+    std::map<const idle_logger*, bool> idle_loggers; //!< with whether each has started
+    std::uint64_t nodes_heard = 0;
+};
+
+// Never destroyed, as a flowgraph may outlive the statics.
+process_lists& shared()
+{
+    static auto* const lists = new process_lists;
+    return *lists;
+}
+
+} // namespace
+
+unread_input::~unread_input()
+{
+    const std::lock_guard lock(shared().mutex);
+    shared().inputs.erase(this);
+}
+
+void unread_input::save(const gr::block& block)
+{
+    const std::lock_guard lock(shared().mutex);
+    const block_detail_sptr detail = block.detail();
+    const auto touches = [&](const buffer_reader_sptr& reader) {
+        for (int port = 0; port < detail->ninputs(); port++) {
+            if (detail->input(port) == reader) {
+                return true;
+            }
+        }
+        for (int port = 0; port < detail->noutputs(); port++) {
+            if (detail->output(port) == reader->buffer()) {
+                return true;
+            }
+        }
+        return false;
+    };
+    for (unread_input* input : shared().inputs) {
+        if (const buffer_reader_sptr& reader = input->d_reader; touches(reader)) {
+            auto& [samples, tags] = input->d_saved;
+            gr::thread::scoped_lock buffer_lock(*reader->mutex());
+            const auto* unread = static_cast<const gr_complex*>(reader->read_pointer());
+            const std::uint64_t first = reader->nitems_read();
+            samples.assign(unread, unread + reader->items_available());
+            buffer_lock.unlock();
+            reader->get_tags_in_range(tags, first, first + samples.size(), -1);
+            for (tag_t& tag : tags) {
+                tag.offset -= first;
+            }
+        }
+    }
+}
+
+unread_input::contents unread_input::recover(const gr::block& block, int port)
+{
+    const std::lock_guard lock(shared().mutex);
+    shared().inputs.insert(this);
+    d_reader = block.detail()->input(port);
+    if (d_reader->items_available() > 0) {
+        d_saved = {}; // this buffer was not emptied
+    }
+    return std::exchange(d_saved, {});
+}
+
+bool is_fed_directly(const gr::block& block, int port)
+{
+    return dynamic_cast<const own_source*>(
+               block.detail()->input(port)->buffer()->link().get()) != nullptr;
+}
+
+std::optional<std::int64_t> direct_reader(const gr::block& block, int port)
+{
+    const buffer_sptr output = block.detail()->output(port);
+    for (std::size_t k = 0; k < output->nreaders(); k++) {
+        const block_sptr reader = output->reader(k)->link();
+        if (const auto node = std::dynamic_pointer_cast<hop_scheduler>(reader)) {
+            return node->node_id();
+        }
+        if (std::dynamic_pointer_cast<beacon_detector>(reader)) {
+            return 0;
+        }
+    }
+    return std::nullopt;
+}
+
+
+idle_logger::idle_logger(gr::logger_ptr logger, std::string path)
+    : d_logger(std::move(logger)), d_path(std::move(path))
+{
+    const std::lock_guard lock(shared().mutex);
+    shared().idle_loggers[this] = false;
+}
+
+void idle_logger::started()
+{
+    const std::lock_guard lock(shared().mutex);
+    if (const auto entry = shared().idle_loggers.find(this);
+        entry != shared().idle_loggers.end()) {
+        entry->second = true;
+    }
+}
+
+void idle_logger::heard_node()
+{
+    const std::lock_guard lock(shared().mutex);
+    shared().idle_loggers.erase(this);
+    shared().nodes_heard++;
+}
+
+void idle_logger::clear()
+{
+    const std::lock_guard lock(shared().mutex);
+    shared().idle_loggers.erase(this);
+}
+
+void idle_logger::warn()
+{
+    const std::lock_guard lock(shared().mutex);
+    if (shared().idle_loggers.erase(this) != 0) {
+        print();
+    }
+}
+
+void idle_logger::print() const
+{
+    d_logger->warn("nothing is written to {:s}: connect a node's events to this logger",
+                   d_path);
+}
+
+std::uint64_t nodes_heard_by_loggers()
+{
+    const std::lock_guard lock(shared().mutex);
+    return shared().nodes_heard;
+}
+
+void warn_of_idle_loggers(bool unstarted_too)
+{
+    const std::lock_guard lock(shared().mutex);
+    auto& idle = shared().idle_loggers;
+    for (auto entry = idle.begin(); entry != idle.end();) {
+        if (entry->second || unstarted_too) {
+            entry->first->print();
+            entry = idle.erase(entry);
+        } else {
+            ++entry;
+        }
+    }
+}
+
+void wait_for_news(gr::block& block)
+{
+    // An interruption in work() would leave the buffer marked as in use.
+    const boost::this_thread::disable_interruption uninterrupted;
+    tpb_detail& thread = block.detail()->d_tpb;
+    gr::thread::scoped_lock lock(thread.mutex);
+    if (!thread.input_changed) {
+        thread.input_cond.timed_wait(lock, boost::posix_time::milliseconds(20));
+    }
+}
+
+} // namespace gr::rendezvous

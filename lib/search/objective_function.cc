@@ -1,0 +1,198 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "search/objective_function.h"
+
+#include "analysis/krylov_laws.h"
+#include "analysis/make_law.h"
+#include "analysis/slow_law.h"
+#include "analysis/trace_law.h"
+#include "model/checks.h"
+
+#include <utility>
+
+namespace gr::rendezvous {
+namespace {
+
+using Eigen::VectorXd;
+
+// Eigen's solver takes a matrix-free operator only through a wrapper longer than this.
+std::optional<VectorXd> conjugate_gradients(markov_system& system, const VectorXd& v)
+{
+    constexpr int max_steps = 1000;
+    VectorXd x = VectorXd::Zero(v.size());
+    VectorXd residual = v;
+    VectorXd direction = v;
+    VectorXd image;
+    double left = v.squaredNorm();
+    const double enough = 1e-15 * left;
+    for (int step = 0; left > enough; step++) {
+        if (step == max_steps) {
+            return std::nullopt;
+        }
+        system.apply(direction, image);
+        const double length = left / direction.dot(image);
+        x += length * direction;
+        residual -= length * image;
+        const double before = std::exchange(left, residual.squaredNorm());
+        direction = residual + (left / before) * direction;
+    }
+    return x;
+}
+
+//! The value of \p solve, and its gradient by nudging each group's weight.
+template <class Solve>
+double
+with_differences(channel_groups& groups, std::vector<double>& gradient, Solve solve)
+{
+    const double value = solve();
+    for (std::size_t g = 0; g < groups.size(); g++) {
+        const double nudge = 1e-6 * groups[g].weight;
+        groups[g].weight -= nudge;
+        gradient[g] = (value - solve()) / nudge;
+        groups[g].weight += nudge;
+    }
+    return value;
+}
+
+} // namespace
+
+objective_function::objective_function(const channel_model& model,
+                                       const objective& wanted)
+    : d_model(model),
+      d_data(data_of(d_model)),
+      d_objective(wanted),
+      d_classes(classify(d_data))
+{
+    check_range("slot_efficiency", wanted.slot_efficiency, 0.0, 1.0);
+}
+
+double objective_function::cost(const channel_groups& groups) const
+{
+    const auto count = static_cast<double>(groups.size());
+    const bool has_deadline = d_objective.deadline > 0;
+    if (!d_data.table.empty()) {
+        const double passes =
+            has_deadline && d_data.kind == dynamics::trace ? 2.0 * (count + 1.0) : 1.0;
+        return passes * static_cast<double>(d_data.rows()) * (3.0 * count + 20.0);
+    }
+    if (d_data.kind != dynamics::markov || !any_varies(d_data, groups)) {
+        const std::size_t laws = std::max<std::size_t>(d_data.components.size(), 1);
+        return (has_deadline ? 1000.0 : 300.0) * count *
+               static_cast<double>(d_data.r.size() * laws);
+    }
+    double axes = 0.0;
+    for (const channel_group& group : groups) {
+        axes += 2.0 + 0.2 * lumped_states(d_data.r.size(), group.channels.size());
+    }
+    // Chains of more states may be irreversible, and then need a solve for each slope.
+    const double solves = d_data.r.size() > 2 || has_deadline ? 2.0 * (count + 1.0) : 1.0;
+    return solves * (2000.0 + 30.0 * joint_states(d_data, groups) * axes);
+}
+
+double objective_function::evaluate(channel_groups groups, std::vector<double>& gradient)
+{
+    for (channel_group& group : groups) {
+        group.weight *= d_objective.slot_efficiency;
+    }
+    gradient.assign(groups.size(), 0.0);
+    double mean = 0.0;
+    const bool varies = d_data.kind == dynamics::markov && any_varies(d_data, groups);
+    if (d_objective.deadline > 0 && (varies || d_data.kind == dynamics::trace)) {
+        mean = nudged_miss(groups, gradient);
+    } else if (!d_data.table.empty()) {
+        mean = table_mean(groups, gradient);
+    } else if (varies) {
+        mean = markov_mean(groups, gradient);
+    } else {
+        mean = slow_mean(groups, gradient);
+    }
+    for (double& slope : gradient) {
+        slope *= d_objective.slot_efficiency;
+    }
+    return mean;
+}
+
+double objective_function::table_mean(const channel_groups& groups,
+                                      std::vector<double>& gradient) const
+{
+    std::vector<double> chances = row_chances(d_data, groups);
+    std::vector<double> slopes(chances.size(), 0.0);
+    double mean = 0.0;
+    if (d_data.kind == dynamics::trace) {
+        mean = trace_law(std::move(chances)).mean_and_slopes(slopes);
+    } else {
+        for (std::size_t k = 0; k < chances.size(); k++) {
+            if (const std::uint64_t slots = d_objective.deadline; slots > 0) {
+                mean += d_data.row_probs[k] * all_fail(chances[k], slots);
+                slopes[k] = -d_data.row_probs[k] * static_cast<double>(slots) *
+                            all_fail(chances[k], slots - 1);
+            } else if (d_data.row_probs[k] > 0.0) {
+                mean += d_data.row_probs[k] / chances[k];
+                slopes[k] = -d_data.row_probs[k] / chances[k] / chances[k];
+            }
+        }
+    }
+    for (std::size_t k = 0; k < slopes.size(); k++) {
+        const std::uint8_t* states = d_data.row(k);
+        for (std::size_t g = 0; g < groups.size(); g++) {
+            gradient[g] += slopes[k] * d_data.r[states[groups[g].channels.front()]];
+        }
+    }
+    return mean;
+}
+
+double objective_function::slow_mean(const channel_groups& groups,
+                                     std::vector<double>& gradient) const
+{
+    const auto part = [&](const matrix& probs, double share) {
+        const slow_law law(probs, d_data.r, groups);
+        return share *
+               (d_objective.deadline == 0
+                    ? law.mean_and_gradient(share, gradient)
+                    : law.survival_and_gradient(d_objective.deadline, share, &gradient));
+    };
+    if (d_data.components.empty()) {
+        return part(d_data.marginals, 1.0);
+    }
+    double mean = 0.0;
+    for (std::size_t k = 0; k < d_data.components.size(); k++) {
+        mean +=
+            d_data.weights[k] > 0.0 ? part(d_data.components[k], d_data.weights[k]) : 0.0;
+    }
+    return mean;
+}
+
+double objective_function::nudged_miss(channel_groups& groups,
+                                       std::vector<double>& gradient) const
+{
+    return with_differences(groups, gradient, [&] {
+        channel_weights weights(d_data.channels(), 0.0);
+        for (const auto& [weight, channels] : groups) {
+            for (const std::size_t channel : channels) {
+                weights[channel] = weight;
+            }
+        }
+        return make_law(d_model, weights)->survival(d_objective.deadline);
+    });
+}
+
+double objective_function::markov_mean(channel_groups& groups,
+                                       std::vector<double>& gradient)
+{
+    if (markov_system system(d_data, groups, d_chains); system.symmetric()) {
+        const VectorXd v = system.start();
+        const auto y = conjugate_gradients(system, v);
+        if (!y) {
+            return infinity;
+        }
+        gradient = system.gradient(*y);
+        return 1.0 + v.dot(*y);
+    }
+
+    return with_differences(groups, gradient, [&] {
+        markov_system system(d_data, groups, d_chains);
+        const law_ptr law = arnoldi_law(system);
+        return law ? law->raw_moments().first : infinity;
+    });
+}
+
+} // namespace gr::rendezvous

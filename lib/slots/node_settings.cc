@@ -1,0 +1,31 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "slots/settings_fields.h"
+#include "slots/slot_layout.h"
+
+
+namespace gr::rendezvous {
+
+double node_settings::slot_efficiency() const
+{
+    return duplex == duplex::full ? 1.0 : 1.0 - 1.0 / static_cast<double>(mini_slots);
+}
+
+std::int64_t node_settings::slot_samples() const
+{
+    return mini_slots * (beacon_samples + guard_samples);
+}
+
+void node_settings::validate() const
+{
+    check_ranges(*this);
+    if (sync == trial_sync::air && goal == goal::hold) {
+        reject("sync",
+               "a held link has no trials to agree on; leave it at wire, with the sync "
+               "ports open");
+    }
+    if (static_cast<double>(trials) * static_cast<double>(max_slots) > 1e18) {
+        reject("trials", "are too many for this max_slots");
+    }
+}
+
+} // namespace gr::rendezvous

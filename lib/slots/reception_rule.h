@@ -1,0 +1,97 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "slots/slot_layout.h"
+
+#include <gnuradio/rendezvous/emulator_settings.h>
+#include <optional>
+
+namespace gr::rendezvous {
+
+//! What one node does in one slot, as far as reception goes.
+struct slot_use {
+    std::uint32_t channel;
+    std::int64_t samples;
+    std::optional<std::int64_t> beacon_start; //!< empty if it sends none
+    sample_range deaf;
+};
+
+/*!
+ * Who hears whom, for the slot simulator and the emulator alike. A node hears a beacon
+ * if:
+ *
+ * 1. the two nodes are on one channel;
+ * 2. all of the beacon falls in one of the listener's slots, where it is not deaf; and
+ * 3. the draw for node 0's slot, which serves both directions, is below r of the state.
+ *
+ * The emulator delivers the samples of any beacon that passes 1 and 3, and the receiver
+ * then fails on those that do not pass 2.
+ */
+class reception_rule
+{
+public:
+    explicit reception_rule(const emulator_settings& settings)
+        : d_slot_offset(settings.slot_offset), d_error(settings.clock_ppm * 1e-6)
+    {
+    }
+
+    //! How late the node is, in node 0's samples, after \p elapsed samples of drift.
+    double delay(int node, std::int64_t slot_samples, std::int64_t elapsed) const
+    {
+        return node * (d_slot_offset * static_cast<double>(slot_samples) +
+                       d_error * static_cast<double>(elapsed));
+    }
+
+    //! The listener's sample period, in the sender's samples.
+    double step(int listener) const
+    {
+        return listener == 1 ? 1.0 + d_error : 1.0 / (1.0 + d_error);
+    }
+
+    struct arrival {
+        double start;    //!< in the listener's slot, in the listener's samples
+        bool is_audible; //!< rule 2
+    };
+
+    /*!
+     * Empty unless there is a beacon that passes rule 1.
+     * \param lateness of the sender's slot after the listener's, in node 0's samples
+     */
+    std::optional<arrival> arrive(int listener,
+                                  const slot_use& own,
+                                  const slot_use& sender,
+                                  double lateness) const
+    {
+        if (!sender.beacon_start || sender.channel != own.channel) {
+            return std::nullopt;
+        }
+        const double start = lateness / (listener == 1 ? 1.0 + d_error : 1.0) +
+                             static_cast<double>(*sender.beacon_start) / step(listener);
+        const auto inside = [start](std::int64_t first, std::int64_t end) {
+            return start >= static_cast<double>(first) - 0.5 &&
+                   start < static_cast<double>(end - beacon_samples) + 0.5;
+        };
+        return arrival{ start,
+                        inside(0, own.deaf.first) || inside(own.deaf.end, own.samples) };
+    }
+
+    //! What rules 1 and 2 come to, in both directions, where the slots are aligned.
+    template <class Hop>
+    static bool coincide(const Hop& a, const Hop& b, bool full_duplex)
+    {
+        return a.channel == b.channel && (full_duplex || a.mini_slot != b.mini_slot);
+    }
+
+    //! Of the listener's slot and the sender's, the one that rule 3 goes by.
+    template <class Slot>
+    static const Slot& deciding(int listener, const Slot& own, const Slot& sender)
+    {
+        return listener == 0 ? own : sender;
+    }
+
+private:
+    double d_slot_offset;
+    double d_error;
+};
+
+} // namespace gr::rendezvous
