@@ -8,8 +8,8 @@ import pathlib
 import sys
 
 from gnuradio.rendezvous import __version__
-from gnuradio.rendezvous._cli.main import COMMANDS, make_parser
-from gnuradio.rendezvous._settings.options import GROUPS
+from gnuradio.rendezvous._cli.parser import COMMANDS
+from gnuradio.rendezvous._settings.settings import GROUPS
 from gnuradio.rendezvous._text.catalogue import KEY, policy_entries
 
 
@@ -29,7 +29,7 @@ def lines() -> list[str]:
         ".SH SYNOPSIS",
         r"\fBgr_rendezvous\fR [\fICOMMAND\fR [\fIOPTION\fR...]]",
         ".SH DESCRIPTION",
-        roff(str(make_parser().description)),
+        "Predicts and measures the time to rendezvous of two hopping radios.",
         r"Every command takes \fB\-\-json\fR.",
         r"Those with settings take \fB\-\-scenario\fR \fIFILE\fR,",
         "which is YAML with the same names; flags override it.",
@@ -38,8 +38,8 @@ def lines() -> list[str]:
     ]
     for command in COMMANDS:
         page += [f".SS {command.name}", roff(command.help[0].upper() + command.help[1:]) + "."]
-        if command.groups:
-            page.append(f"Settings: {', '.join(command.groups)}.")
+        for words in command.examples:
+            page += [".IP", roff(f"gr_rendezvous {command.name} {words}")]
         parser = argparse.ArgumentParser(add_help=False)
         command.add_arguments(parser)
         for action in parser._actions:
@@ -47,10 +47,11 @@ def lines() -> list[str]:
                 " ".join(action.option_strings), action.metavar, str(action.help) % vars(action)
             )
     page.append(".SH SETTINGS")
-    for title, options in GROUPS.items():
+    for title, declared in GROUPS.items():
         page.append(f".SS {title}")
-        for option in options:
-            page += entry(option.flag, option.metavar, option.description)
+        for item in declared.values():
+            commands = ", ".join(item.levels.split())
+            page += entry(item.flag, item.metavar, f"{item.description}. For {commands}.")
     page += [".SH POLICIES", roff(KEY)]
     for name, text in policy_entries():
         page += entry(name, "", text)

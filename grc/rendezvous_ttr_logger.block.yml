@@ -5,7 +5,8 @@ category: '[Rendezvous]'
 flags: [python]
 
 parameters:
-- {id: path, label: Log file, dtype: file_save, default: ''}
+- {id: no_log, label: No log file, dtype: bool, default: 'False', hide: "${ 'none' if no_log else 'part' }"}
+- {id: path, label: Log file, dtype: file_save, default: '', hide: "${ 'all' if no_log else 'none' }"}
 - {id: overwrite, label: Overwrite, dtype: bool, default: 'False', hide: part}
 - {id: model, label: Compare with, dtype: raw, default: None,
    hide: "${ 'part' if model is None else 'none' }"}
@@ -20,9 +21,11 @@ outputs:
 - {id: summary, domain: message, optional: true}
 
 templates:
-  imports: from gnuradio import rendezvous
+  imports: |-
+    import os
+    from gnuradio import rendezvous
   make: |-
-    rendezvous.ttr_logger(${path}, ${overwrite}, ${model})
+    rendezvous.ttr_logger(os.devnull if ${no_log} else ${path}, ${overwrite}, ${model})
     print("Logging trials to", self.${id}.path())
     rendezvous.report_at_exit(self.${id}, __name__ == "__main__")
 
@@ -32,6 +35,6 @@ documentation: |-
   events: from both nodes, and from the Channel Emulator or the radios.
   summary: trials, mean_ttr, ettr and verdict of the current segment, as trials end.
 
-  With no file name, each run makes a new file named by the time. The console shows the name, and the summary at the end. After a run that failed, the program's exit status is 1. Trials are compared with the model that was emulated or imposed, unless Compare with names a Rendezvous Model.
+  With no file name, each run makes a new file named by the time; No log file keeps only the summary. The console shows the name, and the summary at the end. After a run that failed, the program's exit status is 1. Trials are compared with the model that was emulated or imposed, unless Compare with names a Rendezvous Model.
 
 file_format: 1

@@ -23,9 +23,9 @@ parameters:
    hide: "${ 'none' if available else 'part' }"}
 
 value: >-
-  ${ (rendezvous.policy.custom(rendezvous.load_plugin(plugin)[plugin_name], channels, **parameters)
+  ${ rendezvous._canvas.shown_as(id, (rendezvous.policy.custom(rendezvous.load_plugin(plugin)[plugin_name], channels, **parameters)
   if kind == 'plug-in' else rendezvous.policy.named(kind, channels, **parameters)
-  ).restricted_to(list(available or range(channels))) }
+  ).restricted_to(list(available or range(channels)))) }
 
 asserts:
 - ${ 2 <= channels <= 4096 }

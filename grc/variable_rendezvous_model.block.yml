@@ -14,8 +14,8 @@ parameters:
    hide: "${ 'none' if kind == 'markov' else 'all' }"}
 
 value: >-
-  ${ rendezvous.channel_model.markov(channels, rho, omega, r) if kind == 'markov'
-  else getattr(rendezvous.channel_model, kind)(channels, rho, r) }
+  ${ rendezvous._canvas.shown_as(id, rendezvous.channel_model.markov(channels, rho, omega, r) if kind == 'markov'
+  else getattr(rendezvous.channel_model, kind)(channels, rho, r)) }
 
 asserts:
 - ${ 2 <= channels <= 4096 }

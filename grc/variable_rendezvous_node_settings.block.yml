@@ -29,11 +29,11 @@ parameters:
 - {id: sensing_miss, label: Sensing misses, dtype: real, default: '0', hide: part}
 
 value: >-
-  ${ rendezvous.node_settings(goal=goal, sync=sync, trials=trials, max_slots=max_slots,
+  ${ rendezvous._canvas.shown_as(id, rendezvous.node_settings(goal=goal, sync=sync, trials=trials, max_slots=max_slots,
   duplex=duplex, seed=seed, network_id=network_id, sample_rate=sample_rate,
   lead_slots=lead_slots, mini_slots=mini_slots, guard_samples=guard_samples,
   wait_seconds=wait_seconds, keepalive_slots=keepalive_slots, receiver=receiver,
-  sensing_false_alarm=sensing_false_alarm, sensing_miss=sensing_miss) }
+  sensing_false_alarm=sensing_false_alarm, sensing_miss=sensing_miss)) }
 
 asserts:
 - ${ trials >= 0 and max_slots >= 1 and seed >= 0 }

@@ -28,11 +28,11 @@ parameters:
    hide: "${ 'none' if kind == 'sequence' else 'all' }"}
 
 value: >-
-  ${ rendezvous.policy(p) if kind == 'explicit'
+  ${ rendezvous._canvas.shown_as(id, rendezvous.policy(p) if kind == 'explicit'
   else rendezvous.policy.sequence(channels, steps) if kind == 'sequence'
   else rendezvous.policy.optimal(model, deadline=deadline, min_p=min_p) if kind == 'optimal'
   else getattr(rendezvous.policy, kind)(
-  model if kind in ('optimal', 'single', 'improved', 'epsilon') else channels) }
+  model if kind in ('optimal', 'single', 'improved', 'epsilon') else channels)) }
 
 asserts:
 - ${ isinstance(model, rendezvous.channel_model) }

@@ -15,8 +15,8 @@ parameters:
 - {id: clock_rate, label: Master clock (Hz), dtype: real, default: '0', hide: part}
 
 value: >-
-  ${ rendezvous.radio_settings(frequencies=frequencies, hop=hop, sample_rate=sample_rate,
-  decimation=decimation, seed=seed, clock_rate=clock_rate) }
+  ${ rendezvous._canvas.shown_as(id, rendezvous.radio_settings(frequencies=frequencies, hop=hop, sample_rate=sample_rate,
+  decimation=decimation, seed=seed, clock_rate=clock_rate)) }
 
 asserts:
 - ${ len(frequencies) >= 2 and min(frequencies) > 0 }

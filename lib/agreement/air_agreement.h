@@ -15,17 +15,17 @@ namespace gr::rendezvous {
  * the other's report too late for that start reports the next round as missed, and the
  * nodes run it again. So loss costs time, and can change neither a result nor its number.
  *
- * | Phase    | The node                        | Until |
- * |----------|---------------------------------|----------------------------------------------|
- * | finding  | looks for the peer              | both count the same slots: leaving,
- * round 0  | | waiting  | gathers; the last slots probe   | the start: running. If it is
- * past: leaving   | | running  | runs the trial                  | a meeting, a fault,
- * the round's last slot,   | |          |                                 | or a report
- * from the peer: leaving           | | leaving  | gathers, with a pending report  | its
- * bursts are accounted for: reporting      | | reporting| gathers, with its report | it
- * has the peer's too, and concludes:        | |          | | waiting; leaving if too
- * late; or parting     | | parting  | gathers, so the peer can finish | the peer has
- * concluded too, or has gone      |
+ * \verbatim
+ * Phase      The node                   Goes on to
+ * finding    looks for the peer         leaving (round 0), once both count the same slots
+ * waiting    gathers, and then probes   running at the start; leaving if that is past
+ * running    runs the trial             leaving at a meeting, a fault, the round's last
+ *                                       slot, or a report from the peer
+ * leaving    gathers; report pending    reporting, once its bursts are accounted for
+ * reporting  gathers with its report    once it has the peer's too: waiting; leaving if
+ *                                       too late; parting after the last trial
+ * parting    gathers for the peer       the end, once the peer has concluded or has gone
+ * \endverbatim
  *
  * A report of this round from the peer also takes a node from waiting to leaving.
  * The two nodes are never more than one round apart, so a round's number is sent

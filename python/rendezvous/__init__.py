@@ -34,10 +34,10 @@ from ._bindings import (
     worst_case,
     worst_times,
 )
-from ._experiments.at_exit import report_at_exit
-from ._experiments.calibration import calibrate
-from ._experiments.loopback import loopback
-from ._experiments.scenario import (
+from ._runs.at_exit import report_at_exit
+from ._runs.calibration import calibrate
+from ._runs.loopback import loopback
+from ._scenario import (
     load_scenario,
     read_trace,
     run,
@@ -51,8 +51,11 @@ from ._plots.sweep import plot_sweep
 from ._settings.algorithms import algorithm
 from ._settings.plugins import load_plugin
 from ._survey.request import survey
+from ._text import canvas as _canvas
 from ._usrp.radio import usrp_radio
 from ._usrp.virtual import enable_virtual_usrp
+
+_canvas.shorten_in_companion()
 
 __all__ = [
     "__version__",

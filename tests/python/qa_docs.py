@@ -37,7 +37,7 @@ class Documents(support.TestCase):
         self.assertEqual(len(re.findall("Verdict +agrees", output)), 4)
 
     def test_the_tutorial_and_the_figures_that_it_quotes(self):
-        output = self.shell("".join(blocks("docs/tutorial.md", "sh")))
+        output = self.shell("".join(blocks("docs/guides/tutorial.md", "sh")))
         for expected in (
             r"single +30\.7 ",
             r"uniform +12\.2",
@@ -45,7 +45,7 @@ class Documents(support.TestCase):
             r"Analytic ETTR +12\.0",
         ):
             self.assertRegex(output, expected)
-        for shown in blocks("docs/tutorial.md", "text"):
+        for shown in blocks("docs/guides/tutorial.md", "text"):
             self.assertIn(shown, output)
         self.assertLessEqual(
             {"run.html", "run.pdf", "compare.csv", "compare.png"},
@@ -53,9 +53,20 @@ class Documents(support.TestCase):
         )
 
     @support.needs_virtual_usrp
-    def test_the_other_pages(self):
-        self.assertIn("agrees", self.shell("".join(blocks("docs/over-the-air.md", "sh"))))
-        self.assertIn("Compared with", self.shell("".join(blocks("docs/survey.md", "sh"))))
+    def test_the_guides(self):
+        for guide, expected in (
+            ("two-usrps", "Verdict +agrees"),
+            ("band-to-policy", "Compared with"),
+            ("ci", "Log +none"),
+            ("flowgraph", "Verdict +agrees"),
+        ):
+            page = f"docs/guides/{guide}.md"
+            output = self.shell("".join(blocks(page, "sh")))
+            for code in blocks(page, "python"):
+                output += subprocess.check_output([sys.executable, "-c", code], text=True)
+            self.assertRegex(output, expected)
+
+    def test_the_reference_pages(self):
         for code in blocks("docs/api.md", "python"):
             subprocess.run([sys.executable, "-c", code], check=True)
         for text in blocks("docs/formats.md", "yaml"):
@@ -83,10 +94,15 @@ class Documents(support.TestCase):
             self.command(f"{name} --help").stdout
             for name in "ettr optimize simulate loopback usrp survey calibrate report sweep".split()
         )
-        for page in [support.SOURCE / "README.md", *(support.SOURCE / "docs").glob("*.md")]:
+        for page in [support.SOURCE / "README.md", *(support.SOURCE / "docs").rglob("*.md")]:
             text = page.read_text()
-            for target in re.findall(r"\]\(([^)#]+)", text):
-                self.assertTrue((page.parent / target).exists(), f"{page.name}: {target}")
+            for name, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text):
+                target = page.parent / (name or page.name)
+                self.assertTrue(target.exists(), f"{page.name}: {name}")
+                if anchor:
+                    headings = re.findall("^#+ (.*)", target.read_text().lower(), re.M)
+                    anchors = [re.sub(r"[^\w-]", "", h.replace(" ", "-")) for h in headings]
+                    self.assertIn(anchor, anchors, page.name)
             for flag in re.findall(r"`(--[a-z][a-z0-9-]*)", text):
                 self.assertRegex(helps, flag + r"\b", page.name)
 

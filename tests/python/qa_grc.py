@@ -67,10 +67,24 @@ for jams in range(3):
     top.jam.click()
 print("channels", *channels, top.last_packet)
 """
+CANVAS = """
+import sys
+from gnuradio import gr
+from gnuradio.grc.core.platform import Platform
+platform = Platform(name="", prefs=gr.prefs(), version="", version_parts=(3, 10, 0))
+platform.build_library()
+flowgraph = platform.make_flow_graph(sys.argv[1])
+flowgraph.rewrite()
+for block, parameter in (name.split(".") for name in sys.argv[2:]):
+    print(flowgraph.get_block(block).params[parameter].get_evaluated())
+"""
 
 
 class Companion(support.TestCase):
     def grcc(self, path):
+        return self.with_our_blocks("grcc", "-o", ".", path)
+
+    def with_our_blocks(self, *command):
         # The last definition of a block wins, and an installed copy must not be the one tested.
         installed = gr.prefs().get_string("grc", "global_blocks_path", "")
         environment = {
@@ -79,9 +93,7 @@ class Companion(support.TestCase):
             "GR_CONF_GRC_GLOBAL_BLOCKS_PATH": f"{installed}:{support.SOURCE / 'grc'}",
             "HOME": str(self.directory),
         }
-        return subprocess.run(
-            ["grcc", "-o", ".", path], env=environment, capture_output=True, text=True
-        )
+        return subprocess.run(command, env=environment, capture_output=True, text=True)
 
     def compile(self, example):
         done = self.grcc(support.SOURCE / "examples" / f"{example}.grc")
@@ -237,6 +249,14 @@ class Companion(support.TestCase):
             for parameter in definition.get("parameters", []):
                 if parameter["id"] in ("model", "policy", "settings"):
                     self.assertIn("none", parameter.get("hide", "none"), path.name)
+        edited = self.edited(
+            "headless_loopback", node_b={"policy": "rendezvous.policy.uniform(4)"}
+        )
+        names = "node_a.policy node_a.settings emulator.model node_b.policy".split()
+        done = self.with_our_blocks(sys.executable, "-c", CANVAS, edited, *names)
+        self.assertEqual(
+            done.stdout.splitlines()[-4:], ["policy", "settings", "model", "uniform, N=4"], done
+        )
 
     def test_the_editor_catches_bad_values(self):
         for block, change in [

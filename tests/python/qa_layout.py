@@ -32,7 +32,8 @@ class Layout(support.TestCase):
             self.assertTrue(depth <= DEPTH["messages"] or "pmt::" not in text, path)
 
     def test_python_imports_point_down(self):
-        layers = ["_cli", "_survey", "_experiments _plots", "_text _files", "_settings _usrp"]
+        layers = ["_cli", "_survey _sweeps", "_radios", "_runs _plots", "_text _files"]
+        layers.append("_settings _usrp")
         depths = {name: depth for depth, layer in enumerate(layers) for name in layer.split()}
         for path in (support.SOURCE / "python" / "rendezvous").glob("*/*.py"):
             for imported in re.findall(r"^from \.\.(\w+)", path.read_text(), re.MULTILINE):

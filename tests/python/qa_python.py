@@ -176,6 +176,8 @@ class Values(support.TestCase):
                 member = getattr(real, name)
                 if isinstance(item, ast.ClassDef):
                     compare(item, member)
+                elif "Final" in ast.unparse(item).partition("\n")[0]:
+                    self.assertIsInstance(member, property)
                 elif isinstance(item, ast.FunctionDef):
                     compare_function(item, member, real)
 

@@ -88,7 +88,7 @@ class Failing(InPython):
     def test_a_device_that_is_not_found_leads_to_the_guide(self):
         heading = "From the box to the self-test"
         self.assert_refused(f"usrp {device('A', 'absent=1')} --freq 1e9", "firmware", heading)
-        self.assertIn(f"## {heading}", (support.SOURCE / "docs/over-the-air.md").read_text())
+        self.assertIn(f"## {heading}", (support.SOURCE / "docs/guides/two-usrps.md").read_text())
 
     def test_a_failed_start_leaves_an_older_recording_and_makes_no_new_one(self):
         old = pathlib.Path("old-1.sigmf-data")

@@ -7,12 +7,12 @@ import argparse
 from typing import Any
 
 from .. import _bindings as rv
-from .._experiments.emulation import emulator_settings, measure_r, with_placeholder_r
-from .._experiments.experiment import Experiment
+from .._runs.emulation import emulator_settings, measure_r, with_placeholder_r
+from .._runs.experiment import Experiment
 from .._files.output_file import OutputFile
 from .._files.scenario import scenario_text
 from .._settings import values
-from .._settings.options import OPTIONS, Settings
+from .._settings.settings import Settings
 from .._text.formats import describe_ettr, describe_policy, figure, table
 from .command import Command, add_overwrite, as_argument
 from .output import Result
@@ -35,21 +35,21 @@ def _describe(state: rv.physical_state) -> str:
 
 
 def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
-    if settings["emulate"] == "gate":
+    if "emulate" in settings.emulation and settings.emulation.emulate == "gate":
         raise ValueError("emulate: a gate has the r that it is given; calibrate physical states")
     settings = settings.replace(emulate="physical")
     states = emulator_settings(settings).states
     # States can be calibrated with no model to go with them.
-    has_model = len(states) == 2 or any(
-        name in settings for name in ("state_probs", "transitions", "mixture", "joint", "trace")
+    has_model = len(states) == 2 or settings.model.given(
+        ("state_probs", "transitions", "mixture", "joint", "trace")
     )
     if has_model:
-        Experiment(with_placeholder_r(settings), "full")
+        Experiment(with_placeholder_r(settings).at("calibrate"), "full")
     output = arguments.output and OutputFile("--output", arguments.output, arguments.overwrite)
 
     measured = measure_r(settings, arguments.tries, run_with_progress)
     settings = settings.replace(
-        r=measured.r, r_trials=measured.trials, receiver=settings["receiver"]
+        r=measured.r, r_trials=measured.trials, receiver=settings.node.receiver
     )
     data: dict[str, Any] = {
         "p": None,
@@ -65,13 +65,13 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
     closing = [
         ("Flags", f"--r {','.join(f'{r:g}' for r in measured.r)} --r-trials {measured.trials}")
     ]
-    if settings["receiver"] == "plain":
+    if settings.node.receiver == "plain":
         closing[0] = ("Flags", closing[0][1] + " --receiver plain")
     if has_model:
-        experiment = Experiment(settings, "full")
+        experiment = Experiment(settings.at("calibrate"), "full")
         data["p"] = experiment.policy.p
         closing.append(("Policy", describe_policy(experiment.policy)))
-        if experiment.has_formula():
+        if experiment.has_formula() and not settings.timing.slot_offset:
             ttr = experiment.distribution()
             data["ettr"] = ttr.mean()
             closing.append(("ETTR", describe_ettr(ttr)))
@@ -90,10 +90,6 @@ def _add_arguments(parser: argparse.ArgumentParser) -> None:
         default=_DEFAULT_TRIALS,
         help="tries per state (default: %(default)s)",
     )
-    seed = OPTIONS["seed"]
-    parser.add_argument(
-        seed.flag, metavar=seed.metavar, type=as_argument(seed.parse), help=seed.help
-    )
     parser.add_argument("--output", metavar="FILE", help="write the settings and r as a scenario")
     add_overwrite(parser)
 
@@ -101,7 +97,8 @@ def _add_arguments(parser: argparse.ArgumentParser) -> None:
 COMMAND = Command(
     "calibrate",
     "measure r in each physical state",
-    ("channel model", "policy", "search", "slots", "timing", "receiver", "radio"),
+    ('--states "snr=-8,fading=rayleigh;snr=10"', '--scenario band.yaml --output measured.yaml'),
+    "states snr cfo trials output scenario json",
     _run,
     _add_arguments,
 )

@@ -6,23 +6,24 @@ from __future__ import annotations
 import argparse
 import contextlib
 import errno
-from dataclasses import dataclass
-from typing import Any, Callable, Iterator
+from dataclasses import dataclass, field
+from typing import Any, Callable, Iterator, Mapping
 
 from .._settings import plugins
-from .._settings.options import Option, Settings
+from .._settings.settings import Settings
 from .._text.formats import note
 from .output import Result
 
 
 @dataclass(frozen=True)
 class Command:
-    name: str
+    name: str  # the settings' declarations say by this which flags it takes
     help: str
-    groups: tuple[str, ...]  # of options
+    examples: tuple[str, str]  # what follows its name
+    main_flags: str  # those that -h lists
     run: Callable[[Settings, argparse.Namespace], Result]
-    add_arguments: Callable[[argparse.ArgumentParser], None] = lambda parser: None
-    options: tuple[Option, ...] = ()  # besides those of the groups
+    add_arguments: Callable[[argparse.ArgumentParser], None]
+    own_help: Mapping[str, str] = field(default_factory=dict)  # of settings, where it differs
 
 
 @contextlib.contextmanager
@@ -47,7 +48,8 @@ def warn_of_unused_plugins(given: dict[str, Any]) -> None:
 
 
 def add_check(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--check", action="store_true", help="exit 1 unless the verdict is agrees")
+    parser.add_argument("--check", action="store_true", help="exit 1 unless each verdict is agrees")
+    add_overwrite(parser)
 
 
 def add_overwrite(parser: argparse.ArgumentParser) -> None:

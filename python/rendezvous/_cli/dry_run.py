@@ -4,7 +4,7 @@
 from __future__ import annotations
 
 from .. import _bindings as rv
-from .._experiments.radio_plan import RadioPlan
+from .._radios.plan import RadioPlan
 from .._text.formats import describe_policy, figure, table
 from .output import Result
 

@@ -9,9 +9,9 @@ import math
 from typing import Any
 
 from .. import _bindings as rv
-from .._experiments.experiment import Experiment
+from .._runs.experiment import Experiment
 from .._settings import values
-from .._settings.options import OPTIONS, Settings
+from .._settings.settings import Settings
 from .._text.formats import describe_ettr, describe_model, describe_policy, figure, known, table
 from .command import Command, as_argument
 from .output import Result
@@ -36,7 +36,7 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
     rows += worst_rows
     policy = experiment.policy
     data: dict[str, Any] = {"p": policy.p, "ettr": None, "policy": policy.name}
-    data["no_period"] = rv._lacks_period(policy)
+    data["no_period"] = experiment.lacks_period
     if experiment.learns():
         rows.append(("ETTR", "there is none, as the trials of a node that learns differ; simulate"))
         return Result({**data, **worst}, table(rows))
@@ -88,7 +88,7 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
         for q, n in quantiles.items()
         if math.isfinite(n)
     ]
-    if deadline := settings["deadline"]:
+    if deadline := settings.search.deadline:
         data["miss_probability"] = known(float(ttr.survival(deadline)))
         rows.append((f"P(TTR > {deadline})", _chance(data["miss_probability"], digits)))
     if has_formula and experiment.model.kind == "slow" and not experiment.peer_policy:
@@ -107,22 +107,18 @@ def _add_arguments(parser: argparse.ArgumentParser) -> None:
         help="also list P(TTR > t) for t from 0 to N",
     )
     parser.add_argument(
-        "--seed",
-        metavar="N",
-        type=as_argument(OPTIONS["seed"].parse),
-        help="of the sample behind an algorithm's estimate (default: 1)",
-    )
-    parser.add_argument(
         "--worst-case",
         action="store_true",
-        help="try every offset and parameter of a sequence, for its MTTR, MCTTR and ideal mean",
+        help="find the longest TTR of a sequence; it tries every offset and parameter, with all "
+        "channels good (the MTTR) and with only one (the MCTTR)",
     )
 
 
 COMMAND = Command(
     "ettr",
     "compute the ETTR and the distribution of TTR",
-    ("channel model", "policy", "search", "slots", "timing", "node"),
+    ('--channels 8 --rho 0.7 --r 0.01,1', '--policy jump-stay --channels 5 --rho 1 --worst-case'),
+    "channels model rho r omega policy p duplex scenario survival worst-case json",
     _run,
     _add_arguments,
 )

@@ -5,9 +5,9 @@ from __future__ import annotations
 
 import argparse
 
-from .._experiments.levels import prepare_loopback, warn_of_modem_limits
-from .._settings.options import Settings
-from .command import Command, add_check, add_overwrite, opening_files
+from .._runs.levels import prepare_loopback, warn_of_modem_limits
+from .._settings.settings import Settings
+from .command import Command, add_check, opening_files
 from .measurement import measurement_result
 from .output import Result
 from .progress import run_with_progress
@@ -21,26 +21,11 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
     return measurement_result([summary], summary.log)
 
 
-def _add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_check(parser)
-    add_overwrite(parser)
-
-
 COMMAND = Command(
     "loopback",
     "measure TTR in a flowgraph, through emulated channels",
-    (
-        "channel model",
-        "policy",
-        "search",
-        "slots",
-        "measurement",
-        "timing",
-        "handshake",
-        "node",
-        "receiver",
-        "radio",
-    ),
+    ('--omega 0.9 --trials 300 --check --no-log', '--scenario band.yaml --snr 0 --link'),
+    "channels rho r omega policy trials snr log no-log check scenario json",
     _run,
-    _add_arguments,
+    add_check,
 )

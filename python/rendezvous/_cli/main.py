@@ -9,86 +9,23 @@ import os
 import re
 import signal
 import sys
-from typing import Any, NoReturn, Sequence, TextIO
+from typing import Sequence, TextIO
 
-from .. import _bindings as rv
 from .._files.scenario import read_scenario
-from .._settings.options import GROUPS, OPTIONS, Option, Settings, suggestion
+from .._runs.levels import at_level, warn_of_left_out
+from .._settings.keywords import parse_entry
+from .._settings.naming import explained, in_words, suggestion
+from .._settings.parts import Model
 from .._settings.plugins import load_plugin
-from .._text.catalogue import policy_help
+from .._settings.settings import DECLARED, Entry, Settings, is_honoured
 from .._text.formats import describe_file_states, note, printable
-from . import calibrate, ettr, loopback, optimize, report, simulate, survey, sweep, usrp
-from .command import Command, as_argument, warn_of_unused_plugins
+from .command import warn_of_unused_plugins
 from .output import to_json
-
-COMMANDS = [
-    module.COMMAND
-    for module in (ettr, optimize, simulate, loopback, usrp, survey, calibrate, report, sweep)
-]
+from .parser import make_parsers
+from .progress import run_with_progress
 
 FAILED = 1
 BAD_INPUT = 2
-
-
-class _Parser(argparse.ArgumentParser):
-    def error(self, message: str) -> NoReturn:
-        raise ValueError(re.sub(r"^argument ", "", message))
-
-
-def _add_option(group: Any, option: Option) -> None:
-    if not option.metavar:
-        group.add_argument(option.flag, action="store_true", default=None, help=option.help)
-        return
-    group.add_argument(
-        option.flag,
-        metavar=option.metavar,
-        type=as_argument(option.parse),
-        help=option.description.replace("%", "%%"),
-    )
-
-
-def _add_command(parser: argparse.ArgumentParser, command: Command) -> None:
-    parser.set_defaults(command=command, parser=parser, scenario=None, check=False)
-    parser.add_argument("--json", action="store_true", help="print one JSON object")
-    if command.groups:
-        parser.add_argument(
-            "--scenario", metavar="FILE", help="YAML with the same names; flags override it"
-        )
-    if "policy" in command.groups:
-        parser.epilog, parser.formatter_class = policy_help(), argparse.RawDescriptionHelpFormatter
-        parser.add_argument(
-            "--plugin",
-            metavar="FILE.py",
-            action="append",
-            help="run this Python file, so that its algorithms can be named as policies",
-        )
-    command.add_arguments(parser)
-    for title in command.groups:
-        group = parser.add_argument_group(title)
-        for option in GROUPS[title]:
-            _add_option(group, option)
-    group = parser.add_argument_group("band")
-    for option in command.options:
-        _add_option(group, option)
-
-
-def make_parser() -> argparse.ArgumentParser:
-    parser = _Parser(
-        prog="gr_rendezvous",
-        description="Blind multichannel rendezvous: predict the time to rendezvous (TTR) "
-        "and measure it. With no arguments, runs a loopback experiment.",
-        allow_abbrev=False,
-    )
-    parser.add_argument("--version", action="version", version=f"%(prog)s {rv.__version__}")
-    commands = parser.add_subparsers(metavar="COMMAND", required=True)
-    for command in COMMANDS:
-        _add_command(
-            commands.add_parser(
-                command.name, help=command.help, description=command.help, allow_abbrev=False
-            ),
-            command,
-        )
-    return parser
 
 
 def _attach_negatives(words: Sequence[str]) -> list[str]:
@@ -106,28 +43,28 @@ def _attach_negatives(words: Sequence[str]) -> list[str]:
     return joined
 
 
-def _load_plugins(words: Sequence[str]) -> None:
-    """Their names must be known before the other flags are parsed."""
-    if words and any(c.name == words[0] and "policy" in c.groups for c in COMMANDS):
-        parser = _Parser(add_help=False, allow_abbrev=False)
-        parser.add_argument("--plugin", action="append", default=[])
-        names: set[str] = set()
-        for path in dict.fromkeys(parser.parse_known_args(_attach_negatives(words))[0].plugin):
-            with contextlib.redirect_stdout(sys.stderr):
-                found = load_plugin(path).keys()
-            if names & found:
-                raise ValueError(f"{path}: another plug-in already has {min(names & found)}")
-            names |= found
+def _load_plugins(paths: Sequence[str]) -> None:
+    names: set[str] = set()
+    for path in dict.fromkeys(paths):
+        with contextlib.redirect_stdout(sys.stderr):
+            found = load_plugin(path).keys()
+        if names & found:
+            raise ValueError(f"{path}: another plug-in already has {min(names & found)}")
+        names |= found
 
 
 def _parse(words: Sequence[str]) -> argparse.Namespace:
-    _load_plugins(words)
-    arguments, unknown = make_parser().parse_known_args(_attach_negatives(words or ["loopback"]))
+    parser, commands = make_parsers()
+    if words and not words[0].startswith("-") and (hint := suggestion(words[0], commands)):
+        if words[0] not in commands:
+            raise ValueError(f"there is no command {words[0]}{hint}")
+    arguments, unknown = parser.parse_known_args(_attach_negatives(words or ["loopback"]))
     if unknown:
-        flags = re.findall(r"--[a-z0-9-]+", arguments.parser.format_usage())
-        word = unknown[0].partition("=")[0]
-        hint = suggestion(word, flags) if word.startswith("-") else ""
-        raise ValueError(f"{arguments.command.name} does not take {word}{hint}")
+        name, word = arguments.command.name, unknown[0].partition("=")[0]
+        others = [other for other, own in commands.items() if word in own._option_string_actions]
+        hint = suggestion(word, commands[name]._option_string_actions) * word.startswith("-")
+        hint = f"; it is a flag of {in_words(others)}" if others else hint
+        raise ValueError(f"{name} does not take {word}{hint}")
     return arguments
 
 
@@ -139,47 +76,45 @@ def _claim_stdout() -> TextIO:
     return result
 
 
-def _explain(error: Exception) -> str:
-    """The error on one line, with a setting's name as its flag."""
-    text = error.strerror if isinstance(error, OSError) and error.strerror else str(error)
-    name, _, problem = text.partition(": ")
-    if name == "segment":
-        text = "--" + text
-    for option in OPTIONS.values():
-        if name in (option.name, option.field):
-            text = f"{option.flag}: {problem}"
-    return printable(text)
-
-
-def _states_in_file(settings: Settings, command: Command) -> str:
-    path = settings["trace"] or settings["joint"]
-    if not path or "channel model" not in command.groups or len(set(settings["r"])) == 1:
+def _states_in_file(model: Model) -> str:
+    path = model.trace or model.joint
+    if not path or len(set(model.r)) == 1:
         return ""
-    return "\n\n" + describe_file_states(path, settings["r"], settings["busy"])
+    return "\n\n" + describe_file_states(path, model.r, model.busy)
 
 
 def main(words: Sequence[str]) -> int:
+    entries: dict[str, Entry] = {}
     try:
         arguments = _parse(words)
+        level = arguments.command.name
+        _load_plugins(arguments.plugin)
         flags = {
-            name: value
-            for name, value in vars(arguments).items()
-            if name in OPTIONS and value is not None
+            name: parse_entry(name, text, DECLARED[name].flag)
+            for name, text in vars(arguments).items()
+            if name in DECLARED and is_honoured(name, level) and text is not None
         }
         scenario = read_scenario(arguments.scenario) if arguments.scenario else {}
+        entries = {**scenario, **flags}
         settings = Settings(flags, scenario)
-        if arguments.command is not sweep.COMMAND:
-            warn_of_unused_plugins(settings.given())
         # Long calls into the library cannot see Python's handler, so Ctrl-C ends the
         # process except while a run has something to finish.
         signal.signal(signal.SIGINT, signal.SIG_DFL)
         with _claim_stdout() as stdout:
+            if level != "sweep":
+                warn_of_unused_plugins(settings.given())
+                warn_of_left_out(settings, level)
+            # These two pass settings on to other levels.
+            if level not in ("sweep", "calibrate"):
+                settings = at_level(settings, level, run_with_progress)
             result = arguments.command.run(settings, arguments)
-            text = result.text + _states_in_file(settings, arguments.command)
+            text = result.text + _states_in_file(settings.model)
             print(to_json(result.data) if arguments.json else text, file=stdout)
         return FAILED if result.failed or (arguments.check and not result.agrees) else 0
     except BrokenPipeError:
         return FAILED
     except (ValueError, OSError, RuntimeError, MemoryError) as error:
-        note(f"error: {_explain(error) or 'out of memory'}")
+        text = error.strerror if isinstance(error, OSError) and error.strerror else str(error)
+        text = explained(re.sub(r"^segment: ", "--segment: ", text), entries, as_flags=True)
+        note(f"error: {printable(text) or 'out of memory'}")
         return BAD_INPUT if isinstance(error, ValueError) else FAILED

@@ -9,6 +9,7 @@ from .. import _bindings as rv
 from .._text.formats import table
 from .._text.summaries import (
     describe_folded,
+    log_row,
     radio_delays,
     result_rows,
     setting_rows,
@@ -80,4 +81,4 @@ def measurement_result(segments: list[rv.summary], log: str) -> Result:
             rows.append(("", ""))
     if len(shown) < len(segments):
         rows.append(("Not shown", f"{describe_folded(segments, shown)}; see --segment"))
-    return Result(data, table(rows + [("Log", log)]), all(s.verdict == "agrees" for s in segments))
+    return Result(data, table(rows + [log_row(log)]), all(s.verdict == "agrees" for s in segments))

@@ -9,9 +9,9 @@ import math
 from typing import Any
 
 from .. import _bindings as rv
-from .._experiments.optimizing import Comparison
+from .._runs.optimizing import Comparison
 from .._settings import values
-from .._settings.options import Settings
+from .._settings.settings import Settings
 from .._text.optima import BOUNDS, describe_optimum
 from .command import Command, as_argument
 from .output import Result
@@ -45,7 +45,7 @@ def _entry(comparison: Comparison, policy: rv.policy, deadline: int | None) -> d
 def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
     if arguments.time_limit and not arguments.gap:
         raise ValueError("--time-limit: goes with --gap")
-    comparison, deadline = Comparison(settings), settings["deadline"]
+    comparison, deadline = Comparison(settings), settings.search.deadline
     if arguments.gap:
         stopped = _prove(comparison, arguments.gap, arguments.time_limit or _DEFAULT_SECONDS)
     else:
@@ -67,9 +67,9 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
         },
         "model": json.loads(model.to_json()) if model.kind == "markov" else None,
         "deadline": deadline,
-        "min_p": settings["min_p"],
+        "min_p": settings.search.min_p,
     }
-    if settings["min_p"]:
+    if settings.search.min_p:
         data["without_min_p"] = _entry(comparison, comparison.without_min_p(), deadline)
     if own_models := comparison.by_own_models():
         data.update(peer_p=best.p, own_models=own_models)
@@ -82,7 +82,7 @@ def _add_arguments(parser: argparse.ArgumentParser) -> None:
         "--gap",
         metavar="X",
         type=as_argument(values.between(1e-7, 100)),
-        help="search until the policy is proved within this share of the optimum, such as 0.01",
+        help="prove the policy within this share of the optimum; 0.01 is 1%%",
     )
     parser.add_argument(
         "--time-limit",
@@ -95,7 +95,8 @@ def _add_arguments(parser: argparse.ArgumentParser) -> None:
 COMMAND = Command(
     "optimize",
     "compare the policies and find the best",
-    ("channel model", "search", "slots"),
+    ('--channels 8 --rho 0.7 --r 0.01,1', '--scenario band.yaml --min-p 0.02 --gap 0.01'),
+    "channels model rho r omega deadline min-p gap duplex scenario json",
     _run,
     _add_arguments,
 )

@@ -12,7 +12,7 @@ from typing import Callable, Iterator
 from tqdm import tqdm
 
 from .. import _bindings as rv
-from .._experiments.running import Run, watch
+from .._runs.running import Run, watch
 from .._text.formats import note
 
 

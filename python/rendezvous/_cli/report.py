@@ -12,9 +12,9 @@ from .._plots.page import page
 from .._plots.report import PANELS, Drawn
 from .._plots.style import image_format, render
 from .._settings import values
-from .._settings.options import Settings
+from .._settings.settings import Settings
 from .._text.formats import note
-from .command import Command, add_check, add_overwrite, as_argument, opening_files
+from .command import Command, add_check, as_argument, opening_files
 from .measurement import measurement_result
 from .output import Result
 
@@ -72,9 +72,9 @@ def _add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--plot", metavar="FILE", help="write the plots as PNG, SVG or PDF")
     parser.add_argument(
         "--panel",
-        metavar="|".join(PANELS),
+        metavar="PANEL",
         type=as_argument(values.choice(*PANELS)),
-        help="plot only this panel, at a journal's column width",
+        help=f"plot only one of {', '.join(PANELS)}; it fits a journal's column",
     )
     parser.add_argument(
         "--segment",
@@ -84,7 +84,13 @@ def _add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--csv", metavar="FILE", help="write a row per trial")
     add_check(parser)
-    add_overwrite(parser)
 
 
-COMMAND = Command("report", "summarise logs, and draw them", (), _run, _add_arguments)
+COMMAND = Command(
+    "report",
+    "summarise logs, and draw them",
+    ('run.jsonl --html run.html', 'run.jsonl --plot run.pdf --panel survival'),
+    "html plot panel segment csv check json",
+    _run,
+    _add_arguments,
+)

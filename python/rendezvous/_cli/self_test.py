@@ -5,7 +5,7 @@ from __future__ import annotations
 
 from typing import Any, Callable
 
-from .._experiments.self_test import SelfTest
+from .._radios.self_test import SelfTest
 from .._text.formats import describe_latency, figures, table
 from .._usrp.virtual import is_virtual
 from .output import Result

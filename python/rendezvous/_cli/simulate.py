@@ -5,10 +5,10 @@ from __future__ import annotations
 
 import argparse
 
-from .._experiments.levels import prepare_simulation
+from .._runs.levels import prepare_simulation
 from .._settings import values
-from .._settings.options import Settings
-from .command import Command, add_check, add_overwrite, as_argument, opening_files
+from .._settings.settings import Settings
+from .command import Command, add_check, as_argument, opening_files
 from .measurement import measurement_result
 from .output import Result
 from .progress import run_with_progress
@@ -23,7 +23,6 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
 
 def _add_arguments(parser: argparse.ArgumentParser) -> None:
     add_check(parser)
-    add_overwrite(parser)
     parser.add_argument(
         "--threads",
         metavar="N",
@@ -36,7 +35,8 @@ def _add_arguments(parser: argparse.ArgumentParser) -> None:
 COMMAND = Command(
     "simulate",
     "measure TTR slot by slot, with no samples",
-    ("channel model", "policy", "search", "slots", "measurement", "timing", "node"),
+    ('--channels 8 --rho 0.7 --trials 1e6', '--policy crseq --rho 1 --no-log'),
+    "channels rho r omega policy trials seed log no-log check scenario json",
     _run,
     _add_arguments,
 )

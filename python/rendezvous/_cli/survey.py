@@ -7,10 +7,10 @@ import argparse
 import dataclasses
 
 from .._settings import values
-from .._settings.options import OPTIONS, Settings
+from .._settings.settings import Settings
 from .._survey.band import Band
 from .._survey.listening import Listener
-from .._survey.request import DEFAULT_SECONDS, OTHER_SETTINGS, PARSERS, SETTING_GROUPS, Request
+from .._survey.request import DEFAULT_SECONDS, PARSERS, Request
 from .._text.formats import note
 from .._text.survey import STRIP_COLUMNS, describe_survey
 from .command import Command, add_overwrite, as_argument
@@ -52,8 +52,8 @@ def _add_arguments(parser: argparse.ArgumentParser) -> None:
         dest="source",
         metavar="FILE",
         type=as_argument(values.path),
-        help="a sweep of rtl_power, hackrf_sweep, soapy_power or rtl_power_fftw; a table of RSSI "
-        "in dB; or samples as SigMF, WAV or raw IQ",
+        help="a power sweep, a table of RSSI, or IQ samples; from rtl_power, hackrf_sweep, "
+        "soapy_power or rtl_power_fftw, or as SigMF, WAV or raw IQ",
     )
     parser.add_argument("--args", metavar="STR", help="UHD device arguments; it only receives")
     parser.add_argument(
@@ -65,7 +65,7 @@ def _add_arguments(parser: argparse.ArgumentParser) -> None:
         "--seconds",
         metavar="S",
         type=as_argument(PARSERS["seconds"]),
-        help=f"for which the radio listens to each channel (default: {DEFAULT_SECONDS:g})",
+        help=f"to listen to each channel for (default: {DEFAULT_SECONDS:g})",
     )
     parser.add_argument(
         "--time-step",
@@ -77,7 +77,7 @@ def _add_arguments(parser: argparse.ArgumentParser) -> None:
         "--threshold",
         metavar="DB",
         type=as_argument(PARSERS["threshold"]),
-        help="the level above which a channel is busy, in the file's dB or in dBFS "
+        help="the level above which a channel is busy; in the file's dB or in dBFS "
         "(default: 6 dB over the noise floor, or more to clear its noise)",
     )
     parser.add_argument("--output", metavar="SCENARIO", help="write the band as a scenario")
@@ -87,12 +87,13 @@ def _add_arguments(parser: argparse.ArgumentParser) -> None:
 
 COMMAND = Command(
     "survey",
-    "measure a band, or read a recording of one, and fit a channel model",
-    SETTING_GROUPS,
+    "fit a channel model to a band, or to a recording of one",
+    (
+        "--from sweep.csv --output band.yaml --plot band.png",
+        "--soapy driver=rtlsdr --freq 868e6 --channels 2",
+    ),
+    "from args soapy freq channels seconds threshold output plot json",
     _run,
     _add_arguments,
-    tuple(
-        dataclasses.replace(OPTIONS[name], help=_HELP.get(name, OPTIONS[name].help))
-        for name in OTHER_SETTINGS
-    ),
+    _HELP,
 )

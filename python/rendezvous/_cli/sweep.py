@@ -7,8 +7,8 @@ import argparse
 import os
 from concurrent.futures import Executor
 
-from .._experiments.sweep import Sweep
-from .._experiments.sweep_workers import cluster_workers, local_workers, usable_cores
+from .._sweeps.sweep import Sweep
+from .._sweeps.workers import cluster_workers, local_workers, usable_cores
 from .._files.output_file import OutputFile
 from .._files.sweep_grid import read_axes
 from .._files.sweep_journal import Journal
@@ -16,10 +16,9 @@ from .._files.sweep_table import SweepTable, as_csv
 from .._plots.style import image_format, render
 from .._plots.sweep import plot_sweep
 from .._settings import values
-from .._settings.options import Settings
+from .._settings.settings import Settings
 from .._text.formats import note, table
-from . import loopback
-from .command import Command, add_overwrite, as_argument, opening_files, warn_of_unused_plugins
+from .command import Command, add_check, as_argument, opening_files, warn_of_unused_plugins
 from .output import Result
 from .progress import interruptible, progress_bar
 
@@ -49,7 +48,7 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
     if not axes:
         raise ValueError("--scenario: the flags leave nothing to sweep")
     sweep = Sweep(settings, axes)
-    if arguments.check and all(Settings(point, {})["level"] == "exact" for point in sweep.points):
+    if arguments.check and all(point.get("level", "exact") == "exact" for point in sweep.points):
         raise ValueError("--check: needs trials to judge; give --level simulate or loopback")
     warn_of_unused_plugins(sweep.points[0])
     stem = os.path.splitext(arguments.csv or os.path.basename(arguments.scenario))[0]
@@ -110,16 +109,14 @@ def _add_arguments(parser: argparse.ArgumentParser) -> None:
         help="local processes (default: one per core)",
     )
     parser.add_argument("--scheduler", metavar="ADDRESS", help="use this Dask cluster instead")
-    parser.add_argument(
-        "--check", action="store_true", help="exit 1 unless every point's verdict is agrees"
-    )
-    add_overwrite(parser)
+    add_check(parser)
 
 
 COMMAND = Command(
     "sweep",
     "run every combination of a scenario's swept settings",
-    ("sweep", *loopback.COMMAND.groups),
+    ('--scenario compare.yaml', '--scenario compare.yaml --level simulate --check'),
+    "scenario level csv plot jobs check trials json",
     _run,
     _add_arguments,
 )

@@ -5,13 +5,13 @@ from __future__ import annotations
 
 import argparse
 
-from .._experiments.radio_plan import RadioPlan
-from .._experiments.radio_run import RadioExperiment
-from .._experiments.replay import iq_hints, replay
+from .._radios.plan import RadioPlan
+from .._radios.run import RadioExperiment
+from .._radios.replay import replay
 from .._settings import values
-from .._settings.options import Settings
+from .._settings.settings import Settings
 from .._text.formats import note, table
-from .command import Command, add_check, add_overwrite, as_argument, opening_files
+from .command import Command, add_check, as_argument, opening_files
 from .dry_run import describe_plan
 from .measurement import measurement_result
 from .output import Result
@@ -41,7 +41,7 @@ def _replay(name: str, settings: Settings) -> Result:
 def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
     if arguments.replay:
         return _replay(arguments.replay, settings)
-    if any(hint is not None for hint in iq_hints(settings)):
+    if settings.samples.given():
         raise ValueError("--iq-format, --iq-rate and --iq-freq describe the file of --replay")
     if arguments.dry_run:
         return describe_plan(RadioPlan(settings))
@@ -80,29 +80,18 @@ def _add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--self-test",
         action="store_true",
-        help="transmit for a few seconds to check the radios, in place of the experiment",
+        help="check the radios; it transmits for a few seconds, in place of the experiment",
     )
     parser.add_argument("--record", metavar="NAME", help="record the receive stream as SigMF")
     parser.add_argument("--replay", metavar="FILE", help="list the beacons in SigMF, WAV or raw IQ")
     add_check(parser)
-    add_overwrite(parser)
 
 
 COMMAND = Command(
     "usrp",
     "measure TTR on USRPs, real or virtual",
-    (
-        "channel model",
-        "policy",
-        "search",
-        "slots",
-        "measurement",
-        "handshake",
-        "node",
-        "receiver",
-        "device",
-        "recording",
-    ),
+    ('--freq 2.45e9 --channels 4 --dry-run', '--freq 2.45e9 --args serial=31A2B3C --self-test'),
+    "args freq channels hop rx-gain tx-gain trials dry-run self-test scenario json",
     _run,
     _add_arguments,
 )

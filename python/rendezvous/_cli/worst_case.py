@@ -6,7 +6,7 @@ from __future__ import annotations
 from typing import Any
 
 from .. import _bindings as rv
-from .._experiments.experiment import Experiment
+from .._runs.experiment import Experiment
 from .._text.formats import figure
 
 

@@ -9,7 +9,9 @@ from typing import Any, Callable
 import yaml
 
 from .._settings import values
-from .._settings.options import OPTIONS, suggestion
+from .._settings.keywords import parse_entry
+from .._settings.naming import suggestion
+from .._settings.settings import DECLARED, Entry
 from .text_file import read_text
 
 FORMAT_VERSION = 1
@@ -65,8 +67,8 @@ def read_mapping(path: str, mapping: yaml.MappingNode) -> dict[str, tuple[yaml.N
         if name == "format_version":
             if value.value != str(FORMAT_VERSION):
                 raise ValueError(f"{place}: this release reads format_version 1 only")
-        elif name not in OPTIONS and name != "sweep":
-            hint = suggestion(name, (known.replace("_", "-") for known in OPTIONS))
+        elif name not in DECLARED and name != "sweep":
+            hint = suggestion(name, (known.replace("_", "-") for known in DECLARED))
             raise ValueError(f"{place}: unknown setting {written[:40]!r}{hint}")
         elif name in entries:
             raise ValueError(f"{place}: {written} is given twice")
@@ -75,16 +77,16 @@ def read_mapping(path: str, mapping: yaml.MappingNode) -> dict[str, tuple[yaml.N
     return entries
 
 
-def parse_entry(path: str, name: str, node: yaml.Node, place: str) -> Any:
-    parse = OPTIONS[name].parse
+def read_entry(path: str, name: str, node: yaml.Node, place: str) -> Entry:
     try:
-        value = parse(flag_text(node))
+        text = flag_text(node)
     except RecursionError:
         raise ValueError(f"{place}: is nested too deeply") from None
     except ValueError as error:
         raise ValueError(f"{place}: {error}") from None
+    entry, folder = parse_entry(name, text, place), os.path.dirname(path)
     # A scenario finds its files wherever it is run from.
-    return _with_paths(name, value, lambda file: os.path.join(os.path.dirname(path), file))
+    return entry._replace(value=_with_paths(name, entry.value, lambda f: os.path.join(folder, f)))
 
 
 def _with_paths(name: str, value: Any, change: Callable[[str], str]) -> Any:
@@ -93,16 +95,16 @@ def _with_paths(name: str, value: Any, change: Callable[[str], str]) -> Any:
             {key: change(item) if key == "recording" else item for key, item in state.items()}
             for state in value
         ]
-    return change(value) if OPTIONS[name].parse is values.path else value
+    return change(value) if DECLARED[name].parse is values.path else value
 
 
-def read_scenario(path: str) -> dict[str, Any]:
+def read_scenario(path: str) -> dict[str, Entry]:
     """The settings outside any `sweep` section."""
     entries = read_entries(path).items()
-    given = {name: parse_entry(path, name, *entry) for name, entry in entries if name != "sweep"}
+    given = {name: read_entry(path, name, *entry) for name, entry in entries if name != "sweep"}
     # Only release 1.0's calibrate leaves out the receiver with which it measured r.
-    if "r_trials" in given and given.get("emulate") == "physical":
-        given.setdefault("receiver", "plain")
+    if "r_trials" in given and given.get("emulate", Entry("")).value == "physical":
+        given.setdefault("receiver", Entry("plain"))
     return given
 
 

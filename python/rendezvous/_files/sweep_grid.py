@@ -14,7 +14,7 @@ import yaml
 
 from .._settings import values
 from .._settings.keywords import as_flag_text, parse_keyword
-from .scenario import flag_text, parse_entry, read_entries, read_mapping
+from .scenario import flag_text, read_entries, read_entry, read_mapping
 
 MAX_POINTS = 100_000
 
@@ -54,7 +54,7 @@ def _axis(path: str, name: str, node: yaml.Node, place: str) -> Axis:
             raise ValueError("needs a list of values, or a range")
     except (ValueError, RecursionError) as error:
         raise ValueError(f"{place}: {error}") from None
-    parsed = [parse_entry(path, name, yaml.ScalarNode("", label), place) for label in labels]
+    parsed = [read_entry(path, name, yaml.ScalarNode("", label), place).value for label in labels]
     return Axis(name, labels, parsed, scale)
 
 
@@ -63,7 +63,7 @@ def read_axes(path: str) -> list[Axis]:
     if not section or not isinstance(section[0], yaml.MappingNode) or not section[0].value:
         raise ValueError(f"{path}: needs a section such as `sweep: {{omega: [0, 0.5, 0.9]}}`")
     entries = read_mapping(path, section[0])
-    for name in entries.keys() & {"sweep", "log"}:
+    for name in entries.keys() & {"sweep", "log", "no_log"}:
         raise ValueError(f"{entries[name][1]}: cannot be swept")
     return _within_limit([_axis(path, name, *entry) for name, entry in entries.items()], path)
 
@@ -76,7 +76,7 @@ def axes_from(choices: Mapping[str, Iterable[Any]]) -> list[Axis]:
         items = list(itertools.islice(given, MAX_POINTS + 1))
         if not items:
             raise ValueError(f"{name}: needs at least one value")
-        parsed = [parse_keyword(name, item) for item in items]
+        parsed = [parse_keyword(name, item).value for item in items]
         labels = [f"{x:.12g}" if isinstance(x, float) else as_flag_text(x) for x in items]
         axes.append(Axis(name, labels, parsed, _scale_of(items)))
     return _within_limit(axes, "axes")

@@ -11,7 +11,8 @@ import numpy as np
 
 from . import plugins
 from .algorithms import algorithm
-from .options import OPTIONS, suggestion
+from .naming import suggestion
+from .settings import DECLARED, Entry
 from .values import join_nested
 
 
@@ -30,18 +31,25 @@ def as_flag_text(value: Any) -> str:
     return render(value)[0]
 
 
-def parse_keyword(name: str, value: Any) -> Any:
-    if name not in OPTIONS:
-        raise TypeError(f"{name}: there is no such setting{suggestion(name, OPTIONS)}")
+def parse_entry(name: str, text: str, label: str) -> Entry:
     try:
-        if inspect.isclass(value) and issubclass(value, algorithm):
-            value = plugins.register(value)
-        return OPTIONS[name].parse(as_flag_text(value))
+        return Entry(DECLARED[name].parse(text), label, text)
+    except ValueError as error:
+        raise ValueError(f"{label}: {error}") from None
+
+
+def parse_keyword(name: str, value: Any) -> Entry:
+    if name not in DECLARED:
+        raise TypeError(f"{name}: there is no such setting{suggestion(name, DECLARED)}")
+    try:
+        is_class = inspect.isclass(value) and issubclass(value, algorithm)
+        text = plugins.register(value) if is_class else as_flag_text(value)
     except ValueError as error:
         raise ValueError(f"{name}: {error}") from None
+    return parse_entry(name, text, name)
 
 
-def parse_keywords(keywords: Mapping[str, Any]) -> dict[str, Any]:
+def parse_keywords(keywords: Mapping[str, Any]) -> dict[str, Entry]:
     """None stands for a setting that is not given."""
     given = {name: value for name, value in keywords.items() if value is not None}
     return {name: parse_keyword(name, value) for name, value in given.items()}

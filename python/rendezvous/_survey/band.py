@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _bindings as rv
-from .._experiments.experiment import node_settings
-from .._experiments.radio_plan import checked_frequencies
-from .._settings.options import Settings
+from .._runs.experiment import node_settings
+from .._radios.plan import channel_frequencies
+from .._settings.settings import Settings
 
 # More would be a table too long to read.
 MOST_DEFAULT_CHANNELS = 64
@@ -49,7 +49,7 @@ def image_warnings(band: Band, centre: float, channels: Sequence[int]) -> list[s
     assert band.frequencies
     levels = band.spool.read(0, 1 + 2**18 // band.spool.channels)
     offsets = {k: band.frequencies[k] - centre for k in channels[:_MOST_MIRRORED]}
-    near, found = band.settings["sample_rate"] / 3, []
+    near, found = band.settings.node.sample_rate / 3, []
     for k, other in itertools.permutations(offsets, 2):
         if abs(offsets[k] + offsets[other]) < near:
             own, strong = levels[:, k], levels[:, other]
@@ -62,15 +62,15 @@ def image_warnings(band: Band, centre: float, channels: Sequence[int]) -> list[s
 
 
 def mini_slot_samples(settings: Settings) -> float:
-    node = node_settings(settings, "half")
+    node = node_settings("half", settings.node)
     return node.slot_samples / node.mini_slots
 
 
 def fit_rate(settings: Settings, frequencies: Sequence[float]) -> Settings:
     closest = float(min(np.diff(sorted(frequencies)), default=math.inf))
-    if closest >= 0.999 * settings["sample_rate"]:
+    if closest >= 0.999 * settings.node.sample_rate:
         return settings
-    if "sample_rate" in settings or closest < 1:
+    if "sample_rate" in settings.node or closest < 1:
         raise ValueError(
             f"freq: channels are {closest:g} Hz apart, and must be at least the --sample-rate"
         )
@@ -82,20 +82,22 @@ def plan_channels(
 ) -> tuple[Settings, list[float]]:
     """Channels as `usrp` places them. What is not given is chosen to cover `low` to `high`."""
     span = high - low
-    if len(settings["freq"] or []) > 1:
-        frequencies = checked_frequencies(settings, settings["channels"])
+    if len(settings.band.freq or []) > 1:
+        frequencies = channel_frequencies(
+            settings.band, settings.node.sample_rate, settings.model.channels
+        )
         return fit_rate(settings, frequencies), frequencies
-    centre = (settings["freq"] or [(low + high) / 2])[0]
+    centre = (settings.band.freq or [(low + high) / 2])[0]
     span -= 2 * abs(centre - (low + high) / 2)
-    spacing, count = settings["spacing"], settings["channels"]
+    spacing, count = settings.band.spacing, settings.model.channels
     if spacing is not None and spacing <= 0:
         raise ValueError("spacing: must be above 0")
-    if spacing is None and "freq" in settings:
-        spacing = settings["sample_rate"]
+    if spacing is None and "freq" in settings.band:
+        spacing = settings.node.sample_rate
     elif spacing is None and count:
         spacing = span / count
     elif spacing is None:
-        spacing = max(settings["sample_rate"], finest)
+        spacing = max(settings.node.sample_rate, finest)
         if span < 1.999 * spacing:
             spacing = finest or span / 4
         spacing *= math.ceil(int(span / spacing + 1e-3) / MOST_DEFAULT_CHANNELS) or 1

@@ -6,9 +6,9 @@ from __future__ import annotations
 import itertools
 
 from .. import _bindings as rv
-from .._experiments.replay import iq_hints, rate_ratio, room_about_centre
+from .._runs.recordings import iq_hints, rate_ratio, room_about_centre
 from .._files.iq_file import read_iq_file
-from .._settings.options import Settings
+from .._settings.settings import Settings
 from .band import (
     MOST_DEFAULT_CHANNELS,
     Band,
@@ -21,23 +21,27 @@ from .band import (
 
 
 def band_in_recording(name: str, settings: Settings) -> Band:
-    recording = read_iq_file(name, iq_hints(settings))
+    recording = read_iq_file(name, iq_hints(settings.samples))
     rate, tunings = recording.sample_rate, {capture.frequency for capture in recording.captures}
     if None in tunings and len(tunings) > 1:
         raise ValueError(f"{recording.path}: only some of its captures have a core:frequency")
-    assumed = (min(settings["freq"]) + max(settings["freq"])) / 2 if "freq" in settings else 0.0
+    assumed = (min(settings.band.freq or [0]) + max(settings.band.freq or [0])) / 2
     centres = [assumed if hz is None else hz for hz in tunings]
     span = min(centres) - rate / 2, max(centres) + rate / 2
-    link = settings["sample_rate"]
+    link = settings.node.sample_rate
     # A receiver's filter takes the edges, and an even number keeps channels off its DC spike.
     fitting = int(0.85 * (span[1] - span[0]) / link + 0.3) // 2 * 2
-    wanted = settings["channels"] or min(fitting, MOST_DEFAULT_CHANNELS)
-    if "spacing" not in settings and "freq" not in settings and 2 <= wanted <= rate / link + 0.3:
-        spread = 1 if "channels" in settings else fitting // wanted
+    wanted = settings.model.channels or min(fitting, MOST_DEFAULT_CHANNELS)
+    if (
+        "spacing" not in settings.band
+        and "freq" not in settings.band
+        and 2 <= wanted <= rate / link + 0.3
+    ):
+        spread = 1 if "channels" in settings.model else fitting // wanted
         settings = settings.replace(channels=wanted, spacing=spread * link)
     settings, frequencies = plan_channels(settings, span[0] + 0.1 * rate, span[1] - 0.1 * rate, 0)
-    ratio = rate_ratio(recording, settings["sample_rate"], 1)
-    room = room_about_centre(recording, settings["sample_rate"])
+    ratio = rate_ratio(recording, settings.node.sample_rate, 1)
+    room = room_about_centre(recording, settings.node.sample_rate)
     check_covered(
         recording.path, frequencies, lambda hz: any(abs(hz - c) <= room for c in centres), span
     )
@@ -50,10 +54,10 @@ def band_in_recording(name: str, settings: Settings) -> Band:
     if not spool.steps:
         raise ValueError(
             f"{recording.path}: lasts {1e3 * recording.samples / rate:.3g} ms, and one reading "
-            f"takes {1e3 * step / settings['sample_rate']:.3g} ms"
+            f"takes {1e3 * step / settings.node.sample_rate:.3g} ms"
         )
     kind = f"{recording.kind} at {rate / 1e6:g} MS/s"
-    step /= settings["sample_rate"]
+    step /= settings.node.sample_rate
     band = Band(recording.path, kind, "dBFS", settings, spool, frequencies, step)
     band.centre = centres[0] if len(centres) == 1 else None
     if band.centre and None not in tunings:

@@ -10,7 +10,7 @@ import time
 from typing import Any, Iterator, Sequence
 
 from .. import _bindings as rv
-from .._settings.options import Settings
+from .._settings.settings import Settings
 from .._usrp.errors import cause_of
 from .._usrp.virtual import findable, is_virtual, parse_args
 from .listening import Listener, Tuning
@@ -80,11 +80,11 @@ class SoapyListener(Listener):
         self._args = "driver=uhd," * is_unnamed + args
 
     def _set_rate(self) -> None:
-        link, source = self.settings["sample_rate"], self._source
+        link, source = self.settings.node.sample_rate, self._source
         least = (1 + rv._beacon_bandwidth) * link / _USABLE
         whole = (max(self.frequencies) - min(self.frequencies) + 2 * link) / _USABLE
         most = _RTL_SDR_RATE if "rtl" in parse_args(self._args).get("driver", "") else _USUAL_RATE
-        wanted = self.settings["iq_rate"] or max(least, min(whole, most))
+        wanted = self.settings.samples.iq_rate or max(least, min(whole, most))
         ranges = [(part.minimum(), part.maximum()) for part in source.get_sample_rate_range(0)]
         with _naming("iq_rate"):
             source.set_sample_rate(0, choose_rate(ranges, least, wanted))
@@ -96,7 +96,7 @@ class SoapyListener(Listener):
             source.set_bandwidth(0, choose_rate(widths, 0, self._rate))
 
     def _wait_for_lock(self) -> None:
-        if self.settings["clock_source"] == "internal":
+        if self.settings.device.clock_source == "internal":
             return
         source, end = self._source, time.monotonic() + _LOCK_SECONDS
         while "ref_locked" in source.list_sensors() and not source.read_sensor("ref_locked"):
@@ -126,17 +126,17 @@ class SoapyListener(Listener):
             source.set_gain_mode(0, False)
         if source.has_iq_balance_mode(0):
             source.set_iq_balance_mode(0, True)
-        gains, gain = source.get_gain_range(0), self.settings["rx_gain"]
+        gains, gain = source.get_gain_range(0), self.settings.device.rx_gain
         gain = (gains.minimum() + gains.maximum()) / 2 if gain is None else gain
         source.set_gain(0, _within("rx_gain", gain, [gains], "dB", 1))
-        if "rx_antenna" in self.settings:
+        if "rx_antenna" in self.settings.device:
             with _naming("rx_antenna"):
-                source.set_antenna(0, self.settings["rx_antenna"])
-        if "clock_source" in self.settings:
+                source.set_antenna(0, self.settings.device.rx_antenna)
+        if "clock_source" in self.settings.device:
             with _naming("clock_source"):
-                source.set_clock_source(self.settings["clock_source"])
+                source.set_clock_source(self.settings.device.clock_source)
             self._wait_for_lock()
-        self._centres = plan_turns(self.frequencies, self.settings["sample_rate"], self._rate)
+        self._centres = plan_turns(self.frequencies, self.settings.node.sample_rate, self._rate)
         for centre in self._centres:
             _within("freq", centre, source.get_frequency_range(0), "MHz", 1e6)
         return list(self._centres.values())
@@ -146,7 +146,7 @@ class SoapyListener(Listener):
         with _naming("freq"):
             self._source.set_frequency(0, centre)
         tuned = float(self._source.get_frequency(0))
-        if abs(tuned - centre) > 0.05 * self.settings["sample_rate"]:
+        if abs(tuned - centre) > 0.05 * self.settings.node.sample_rate:
             raise ValueError(
                 f"freq: the receiver tuned to {tuned / 1e6:g} MHz for {centre / 1e6:g}"
             )

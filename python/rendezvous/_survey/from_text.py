@@ -13,7 +13,8 @@ from .. import _bindings as rv
 from .._files.cells import Cells, is_number
 from .._files.power_sweep import first_sweep_line, sweep_reader
 from .._files.rssi_table import RssiTable
-from .._settings.options import Settings
+from .._radios.plan import tunable
+from .._settings.settings import Settings
 from .band import Band, check_covered, fit_rate, plan_channels
 
 
@@ -68,7 +69,7 @@ def _from_sweep(file: Cells, reader: rv._sweep_reader, settings: Settings) -> Ba
     span = bins[0] - bin_width / 2, bins[-1] + bin_width / 2
     is_chosen = bool({"freq", "channels", "spacing"} & settings.given().keys())
     settings, frequencies = plan_channels(settings, *span, bin_width)
-    rate = settings["sample_rate"]
+    rate = settings.node.sample_rate
     reach = 1.01 * max(rate, max(step for _, step, _ in ranges)) / 2
     distances = abs(_nearest(bins, frequencies) - frequencies)
     covered = [
@@ -101,13 +102,14 @@ def _from_sweep(file: Cells, reader: rv._sweep_reader, settings: Settings) -> Ba
 def _from_table(file: Cells, settings: Settings) -> Band:
     table = RssiTable(file)
     columns = len(table.names)
-    count = columns if columns > 1 else settings["channels"] or len(settings["freq"] or [0])
-    if settings["channels"] not in (None, count):
-        raise ValueError(f"channels: is {settings['channels']}, but the file has {columns}")
+    count = columns if columns > 1 else settings.model.channels or len(settings.band.freq or [0])
+    if settings.model.channels not in (None, count):
+        raise ValueError(f"channels: is {settings.model.channels}, but the file has {columns}")
     frequencies: list[float] | None
-    if "freq" in settings:
+    if "freq" in settings.band:
         settings, frequencies = plan_channels(settings.replace(channels=count), 0, 0, 0)
-    elif "spacing" in settings:
+        tunable(frequencies, settings.band, 1e4)
+    elif "spacing" in settings.band:
         raise ValueError("spacing: needs --freq, as a table's columns are its channels")
     else:
         frequencies = table.frequencies() if count == columns else None

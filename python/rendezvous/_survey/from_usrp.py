@@ -3,9 +3,9 @@
 
 from __future__ import annotations
 
-from .. import _bindings as rv
-from .._experiments.radio_run import device_options
-from .._settings.options import Settings
+from .._radios.plan import radio_settings
+from .._radios.run import device_options
+from .._settings.settings import Settings
 from .._usrp.device import Device, DeviceOptions
 from .._usrp.virtual import is_virtual
 from .listening import Listener, Tuning
@@ -18,11 +18,8 @@ class UsrpListener(Listener):
     def __init__(self, args: str, settings: Settings, seconds: float) -> None:
         super().__init__(settings, seconds)
         self._args = args
-        self._plan = rv.radio_settings(
-            frequencies=self.frequencies,
-            **{name: settings[name] for name in ("hop", "sample_rate", "decimation")},
-        )
-        self._options = DeviceOptions(**device_options(settings))
+        self._plan = radio_settings(settings, settings.model.channels)
+        self._options = DeviceOptions(**device_options(settings.device))
 
     def open(self) -> list[list[float]]:
         self._device = Device(self._args, receive_only=True)

@@ -13,9 +13,9 @@ import pmt
 from gnuradio import gr
 
 from .. import _bindings as rv
-from .._experiments.radio_plan import checked_frequencies
-from .._experiments.running import watch
-from .._settings.options import Settings
+from .._radios.plan import channel_frequencies, tunable
+from .._runs.running import watch
+from .._settings.settings import Settings
 from .band import Band, image_warnings, mini_slot_samples, to_decibels
 
 # Left out at the start, while the receiver settles.
@@ -64,13 +64,14 @@ class Listener(abc.ABC):
     """Checked, with no device opened yet."""
 
     def __init__(self, settings: Settings, seconds: float) -> None:
-        if "freq" not in settings:
-            raise ValueError("freq: is required with a radio")
         self.settings = settings
-        self.frequencies = checked_frequencies(settings, settings["channels"])
+        self.frequencies = channel_frequencies(
+            settings.band, settings.node.sample_rate, settings.model.channels
+        )
+        tunable(self.frequencies, settings.band, settings.node.sample_rate)
         self.meters: list[_Meter] = []
         self._step = mini_slot_samples(settings)
-        self._steps = math.ceil(seconds * settings["sample_rate"] / self._step)
+        self._steps = math.ceil(seconds * settings.node.sample_rate / self._step)
         self._turns: list[list[float]] = [[]]
 
     @abc.abstractmethod
@@ -96,7 +97,7 @@ class Listener(abc.ABC):
         """Returns the centre frequency."""
         source, centre, rate, stall_seconds = self.tune(channels)
         offsets = [(hz - centre) / rate for hz in channels]
-        powers = rv._power_meter(offsets, rate / self.settings["sample_rate"], self._step)
+        powers = rv._power_meter(offsets, rate / self.settings.node.sample_rate, self._step)
         meter = _Meter(powers, len(channels), round(_SETTLING_SECONDS * rate), self._steps)
         self.meters.append(meter)
         flowgraph = gr.top_block("rendezvous_survey")
@@ -128,7 +129,7 @@ class Listener(abc.ABC):
             parts = [meter.spool.read(first, first + piece) for meter in self.meters]
             spool.add(np.hstack(parts)[:, order])
         name, gain = self.describe()
-        step = self._step / self.settings["sample_rate"]
+        step = self._step / self.settings.node.sample_rate
         band = Band(
             name, f"RX gain {gain:g} dB", "dBFS", self.settings, spool, self.frequencies, step
         )

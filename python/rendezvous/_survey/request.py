@@ -8,7 +8,7 @@ import os
 from dataclasses import dataclass
 from typing import Any, Callable
 
-from .._experiments.replay import iq_hints
+from .._runs.recordings import iq_hints
 from .._files.iq_file import is_iq_file
 from .._files.logs import Path
 from .._files.output_file import OutputFile
@@ -18,7 +18,8 @@ from .._plots.style import image_format, render
 from .._plots.survey import IMAGE_COLUMNS, draw_survey
 from .._settings import values
 from .._settings.keywords import parse_keywords
-from .._settings.options import GROUPS, Settings
+from .._settings.naming import as_keywords, suggestion
+from .._settings.settings import DECLARED, Settings, is_honoured
 from .._text.formats import note, printable
 from .._usrp.errors import releasing_devices
 from .band import Band
@@ -30,10 +31,6 @@ from .listening import Listener
 from .results import Survey
 
 DEFAULT_SECONDS = 10.0
-SETTING_GROUPS = ("slots", "recording")
-OTHER_SETTINGS = (
-    "freq channels spacing r hop min_p decimation rx_gain rx_antenna clock_source time_source"
-).split()
 PARSERS = {
     "seconds": values.between(0.01, 86400),
     "time_step": values.between(1e-9, 1e6),
@@ -42,7 +39,7 @@ PARSERS = {
 
 
 def _band_in_file(path: str, settings: Settings) -> Band:
-    hints = iq_hints(settings)
+    hints = iq_hints(settings.samples)
     if hints.format or hints.rate or is_iq_file(path):
         band = band_in_recording(path, settings)
     else:
@@ -55,7 +52,7 @@ def _band_in_file(path: str, settings: Settings) -> Band:
             ) from None
         if hints.frequency is not None:
             raise ValueError(f"iq_freq: is for samples, and {path} holds powers; give --freq")
-    if (rate := band.settings["sample_rate"]) != settings["sample_rate"]:
+    if (rate := band.settings.node.sample_rate) != settings.node.sample_rate:
         band.warnings.append(
             f"the link's sample rate is lowered to the channels' spacing, {rate:g}"
         )
@@ -85,12 +82,12 @@ class Request:
             raise ValueError("--seconds: is for a radio")
         if self.source is None and self.time_step:
             raise ValueError("--time-step: is for files")
-        for name in ("iq_format", "iq_freq", *["iq_rate"] * (self.soapy is None)):
-            if self.source is None and name in settings:
+        for name in settings.samples.given() if self.source is None else ():
+            if name != "iq_rate" or self.soapy is None:
                 raise ValueError(f"{name}: is for a recording")
-        if len(settings["r"]) != 2 or not 0 <= settings["r"][0] <= settings["r"][1] <= 1:
+        if len(settings.model.r) != 2 or not 0 <= settings.model.r[0] <= settings.model.r[1] <= 1:
             raise ValueError("r: needs two probabilities, for busy and then for free")
-        if settings["r"][1] == 0:
+        if settings.model.r[1] == 0:
             raise ValueError("r: must be above 0 on a free channel")
 
     def _outputs(self) -> dict[str, OutputFile]:
@@ -170,10 +167,11 @@ def survey(
     `source` is the file of --from. The other keywords are the command's flags, with underscores:
     survey("sweep.csv", freq=2.44e9, channels=16, output="band.yaml"). Read the result's "warnings".
     """
+    for name in settings:
+        if name not in DECLARED or not is_honoured(name, "survey"):
+            known = [*PARSERS, *(other for other in DECLARED if is_honoured(other, "survey"))]
+            raise TypeError(f"{name}: a survey has no such setting{suggestion(name, known)}")
     flags = parse_keywords(settings)
-    taken = {*OTHER_SETTINGS, *(o.name for group in SETTING_GROUPS for o in GROUPS[group])}
-    if unused := flags.keys() - taken:
-        raise TypeError(f"{min(unused)}: a survey does not take this setting")
 
     def checked(name: str, value: float | None) -> float | None:
         try:
@@ -195,5 +193,5 @@ def survey(
         named(plot),
         overwrite,
     )
-    with releasing_devices():
-        return request.run(Settings(flags, {}), lambda radio: radio.measure(lambda: False))[1]
+    with as_keywords(flags), releasing_devices():
+        return request.run(Settings(flags), lambda radio: radio.measure(lambda: False))[1]

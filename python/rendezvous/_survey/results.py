@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _bindings as rv
-from .._experiments.experiment import node_settings
-from .._experiments.models import recorded_states
-from .._settings.options import Settings
+from .._runs.experiment import node_settings
+from .._runs.models import recorded_states
+from .._settings.settings import Settings
 from .._text.formats import figure
 from .._usrp.limits import least_guard_samples
 from .band import Band
@@ -34,8 +34,8 @@ def _listed(values: Any) -> list[float | None]:
 
 def _node(settings: Settings) -> rv.node_settings:
     """As `usrp` will have it."""
-    node = node_settings(settings, "half")
-    if settings["hop"] == "lo" and "guard_samples" not in settings:
+    node = node_settings("half", settings.node)
+    if settings.band.hop == "lo" and "guard_samples" not in settings.node:
         rate = node.sample_rate
         plan = rv.radio_settings(frequencies=[rate, 2 * rate], sample_rate=rate, hop="lo")
         return node.replace(guard_samples=least_guard_samples(plan))
@@ -56,15 +56,15 @@ class Survey:
                 "the readings have no times, so each is taken for a slot; give --time-step"
             )
         self._step_slots = self._step / self._slot if self._step else math.inf
-        self._copies = (settings["channels"] or self._spool.channels) // self._spool.channels
+        self._copies = (settings.model.channels or self._spool.channels) // self._spool.channels
         self._fit = rv._band_fit(
             self._spool,
             self._floor.threshold,
             self._step_slots,
             self._copies,
-            settings["r"],
+            settings.model.r,
             node.slot_efficiency,
-            settings["min_p"] or 0.0,
+            settings.search.min_p or 0.0,
         )
         self.advice = self._fit.advice
 
@@ -145,7 +145,7 @@ class Survey:
             "validation": advice.trials,
             "rho": self._fit.rho,
             "omega": self._fit.omega or None,
-            "r": self._band.settings["r"],
+            "r": self._band.settings.model.r,
         }
 
     def _free_error(self) -> Floats:
@@ -158,10 +158,8 @@ class Survey:
         longer = max(_LEAST_STEPS / steps, _LEAST_SLOTS / (steps * self._step_slots))
         longer = max(longer, (error / _MOST_ERROR) ** 2)
         if longer > 1:
-            doubt = (
-                f"; a free share may be out by {min(2 * error, 0.5):.2f}{' or more' * bool(error > 0.25)}"
-                * bool(error > _MOST_ERROR)
-            )
+            size = f"{2 * error:.2f}" if error < 0.25 else "over 0.5"
+            doubt = f"; a free share may be out by {size}" * bool(error > _MOST_ERROR)
             self.warnings.append(
                 f"the recording is too short to trust{doubt}; make it at least "
                 f"{math.ceil(longer):,} times as long"
@@ -176,7 +174,7 @@ class Survey:
                 f"readings {apart} apart are too slow to show memory from slot to slot; the ETTR "
                 "lies between the fast and the slow model's"
             )
-        reach = rv._beacon_bandwidth / 2 * band.settings["sample_rate"]
+        reach = rv._beacon_bandwidth / 2 * band.settings.node.sample_rate
         for k, hz in enumerate(band.frequencies or []):
             if band.centre is not None and abs(hz - band.centre) < 1.2 * reach and free[k] < 0.05:
                 self.warnings.append(f"channel {k} may look busy only because of a DC spike")
@@ -209,7 +207,7 @@ class Survey:
             "fitted_steps": self._fit.fitted_steps,
             "step_seconds": self._step,
             "slot_seconds": self._slot,
-            "sample_rate": band.settings["sample_rate"],
+            "sample_rate": band.settings.node.sample_rate,
             "too_slow": self._fit.too_slow,
             "too_short": too_short,
             "warnings": self.warnings,

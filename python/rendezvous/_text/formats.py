@@ -24,6 +24,11 @@ def note_once(text: str) -> None:
     note(printable(text))
 
 
+def warn(*texts: str) -> None:
+    for text in texts:
+        note_once(f"warning: {text}")
+
+
 def known(value: float) -> float | None:
     """An estimate gives NaN for what depends on trials that were too long to follow."""
     return None if math.isnan(value) else value

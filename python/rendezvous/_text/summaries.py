@@ -5,6 +5,7 @@ from __future__ import annotations
 
 import json
 import math
+import os
 from typing import Any, Sequence
 
 from .. import _bindings as rv
@@ -136,6 +137,10 @@ def _learning_rows(summary: rv.summary) -> list[tuple[str, str]]:
     return rows
 
 
+def log_row(path: str) -> tuple[str, str]:
+    return "Log", "none" if path == os.devnull else path
+
+
 def setting_rows(summary: rv.summary) -> list[tuple[str, str]]:
     settings = summary.settings
     first, last = settings["nodes"][0], settings["nodes"][-1]
@@ -217,7 +222,7 @@ def result_rows(summary: rv.summary) -> list[tuple[str, str]]:
 def describe(summary: rv.summary) -> str:
     if not summary.settings:
         return f"Nothing was written to {summary.log}: no node's events reached the logger."
-    return table(setting_rows(summary) + result_rows(summary) + [("Log", summary.log)])
+    return table(setting_rows(summary) + result_rows(summary) + [log_row(summary.log)])
 
 
 def in_brief(summary: rv.summary) -> str:

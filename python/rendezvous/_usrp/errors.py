@@ -10,7 +10,7 @@ import sys
 import traceback
 from typing import Iterator
 
-_GUIDE = 'see "From the box to the self-test" in docs/over-the-air.md'
+_GUIDE = 'see "From the box to the self-test" in docs/guides/two-usrps.md'
 
 
 def cause_of(error: Exception) -> str:

@@ -3,37 +3,38 @@
 
 from __future__ import annotations
 
-import os
 from typing import Any
 
 from .._files.sweep_table import COLUMNS
-from .._settings.options import Settings
+from .._settings.settings import Settings
 from .._settings.plugins import Plugin, plugins_run, run_plugin
 from .._text.formats import known
-from .experiment import Experiment
-from .levels import prepare_loopback, prepare_simulation
-from .running import complete
+from .._runs.experiment import Experiment
+from .._runs.levels import COMMAND_OF_LEVEL, at_level, prepare_loopback, prepare_simulation
+from .._runs.running import complete
 
 
 def run_point(given: dict[str, Any], plugins: list[Plugin]) -> dict[str, Any]:
     for plugin in plugins:
         if plugin not in plugins_run():
             run_plugin(plugin)
-    settings = Settings({**given, "log": os.devnull}, {})
-    if settings["level"] == "exact":
+    whole = Settings({}).replace(**given).replace(no_log=True)
+    level = COMMAND_OF_LEVEL[whole.measurement.level]
+    settings = at_level(whole, level, complete)
+    if level == "ettr":
         experiment = Experiment(settings, "full")
         row = {"p": experiment.policy.p, "slot_efficiency": experiment.node.slot_efficiency}
         if experiment.learns():
             return {**row, "prediction": "none"}
         experiment.warn_of_policies()
         ttr = experiment.predicted()
-        if deadline := settings["deadline"]:
+        if deadline := settings.search.deadline:
             row["miss_probability"] = known(float(ttr.survival(deadline)))
         if known(ttr.mean()) is not None:
             row.update(ettr=ttr.mean(), ettr_standard_error=ttr.standard_error())
         return {**row, "prediction": "formula" if ttr.exact() else "simulation"}
 
-    if settings["level"] == "simulate":
+    if level == "simulate":
         run = prepare_simulation(settings, False, threads=1)
     else:
         run = prepare_loopback(settings, False, complete)

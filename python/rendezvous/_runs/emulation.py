@@ -8,7 +8,8 @@ from typing import Any
 
 from .. import _bindings as rv
 from .._files.iq_recording import IqHints
-from .._settings.options import Settings
+from .._settings.declaring import library_keywords
+from .._settings.settings import Settings
 from .._settings.values import RECORDING_KEYS, STATE_FIELDS, gain
 from .calibration import calibrate, calibration
 from .experiment import clock_settings, node_settings
@@ -20,12 +21,6 @@ _BAD_STATE = {"snr": -8.0, "fading": "rayleigh"}
 _RETUNE_SAMPLES = 16
 
 
-def is_physical(settings: Settings) -> bool:
-    if settings["emulate"] == "gate" and "states" in settings:
-        raise ValueError("states: cannot go with --emulate gate")
-    return settings["emulate"] == "physical" or "states" in settings
-
-
 def _state(keys: dict[str, Any], settings: Settings) -> rv.physical_state:
     fields = {STATE_FIELDS[key]: value for key, value in keys.items() if key in STATE_FIELDS}
     fields["taps"] = [gain(tap) for tap in keys.get("taps", [])]
@@ -34,25 +29,33 @@ def _state(keys: dict[str, Any], settings: Settings) -> rv.physical_state:
         fields["recording_name"], fields["recording"] = interferer_samples(
             keys["recording"],
             IqHints(keys.get("format"), keys.get("rate")),
-            settings["sample_rate"],
+            settings.node.sample_rate,
             keys.get("offset", 0.0),
         )
     elif keys.keys() & RECORDING_KEYS or re.search(r"^recording$|[./]", keys.get("interferer", "")):
         raise ValueError("a recorded interferer needs recording=FILE")
-    return rv.physical_state(snr_db=settings["snr"]).replace(**fields)
+    return rv.physical_state(snr_db=settings.emulation.snr).replace(**fields)
 
 
 def emulator_settings(settings: Settings) -> rv.emulator_settings:
-    emulator = clock_settings(settings).replace(snr_db=settings["snr"], cfo_hz=settings["cfo"])
-    if not is_physical(settings):
+    emulator = clock_settings(settings.timing, settings.measurement.seed).replace(
+        **library_keywords("emulator_settings", settings.emulation)
+    )
+    if settings.emulation.given(["emulate"]) == {"emulate": "gate"} and settings.emulation.states:
+        raise ValueError("states: cannot go with --emulate gate")
+    if not settings.emulation.is_physical:
         return emulator
     try:
         return emulator.replace(
-            retune_samples=min(_RETUNE_SAMPLES, settings["guard_samples"] // 2),
-            states=[_state(state, settings) for state in settings["states"] or [_BAD_STATE, {}]],
+            retune_samples=min(_RETUNE_SAMPLES, settings.node.guard_samples // 2),
+            states=[
+                _state(state, settings) for state in settings.emulation.states or [_BAD_STATE, {}]
+            ],
         )
     except ValueError as error:
-        raise ValueError(f"states: {error}") from None
+        field, _, problem = str(error).partition(": ")
+        key = next((key for key, name in STATE_FIELDS.items() if name == field), None)
+        raise ValueError(f"states: {key}: {problem}" if key else f"states: {error}") from None
 
 
 def with_placeholder_r(settings: Settings) -> Settings:
@@ -64,6 +67,6 @@ def measure_r(settings: Settings, trials: int, runner: Runner) -> calibration:
     return calibrate(
         emulator_settings(settings),
         trials,
-        node_settings(settings, "full"),
+        node_settings("full", settings.node),
         lambda flowgraph: runner(flowgraph_run(flowgraph, flowgraph.logger, trials)),
     )

@@ -3,21 +3,22 @@
 
 from __future__ import annotations
 
-import dataclasses
 import os
 from typing import Any, Sequence
 
 from gnuradio import gr
 
 from .. import _bindings as rv
-from .._settings.options import PEER_POLICY, Settings
+from .._runs.levels import log_path
+from .._settings.parts import Device
+from .._settings.settings import Settings
 from .._text.formats import note
 from .._usrp.device import DeviceOptions
 from .._usrp.radio import join, usrp_radio
 from .._usrp.virtual import on_their_own_air
-from .radio_plan import RadioPlan
+from .plan import RadioPlan
 from .recording import Recording
-from .running import Run, flowgraph_run
+from .._runs.running import Run, flowgraph_run
 from .self_test import SelfTest
 
 _CLOCK_ERROR = 5e-6
@@ -33,11 +34,10 @@ def _devices(args: Sequence[str]) -> list[str]:
     return on_their_own_air(args)
 
 
-def device_options(settings: Settings) -> dict[str, Any]:
+def device_options(device: Device) -> dict[str, Any]:
     """Those that are given, by the names of DeviceOptions. It also quietens UHD."""
     os.environ.setdefault("UHD_LOG_CONSOLE_LEVEL", "warning")
-    names = (field.name for field in dataclasses.fields(DeviceOptions))
-    return {name: settings[name] for name in names if name in settings}
+    return device.given()
 
 
 class RadioExperiment:
@@ -45,15 +45,16 @@ class RadioExperiment:
 
     def __init__(self, settings: Settings, devices: Sequence[str]) -> None:
         self.devices = devices = _devices([devices] if isinstance(devices, str) else devices)
-        if len(devices) == 2 and "wait" not in settings:
+        if len(devices) == 2 and "wait" not in settings.band:
             settings = settings.replace(wait=_ONE_HOST_WAIT_SECONDS)
-        for name in settings.given():
-            if len(devices) == 1 and name in PEER_POLICY:
-                raise ValueError(f"{name}: is for two radios on one host; set it on the other host")
+        for name in settings.second.given() if len(devices) == 1 else ():
+            raise ValueError(
+                f"peer_{name}: is for two radios on one host; set it on the other host"
+            )
         self.plan = RadioPlan(settings)
-        self._log = settings["log"] or ""
+        self._log = log_path(settings.measurement)
         self.recordings: list[Recording] = []
-        self._options = device_options(settings)
+        self._options = device_options(settings.device)
 
     def self_test(self) -> SelfTest:
         return SelfTest(

@@ -18,7 +18,7 @@ from .. import _bindings as rv
 from .._usrp.device import Device, DeviceOptions
 from .._usrp.radio import WiredDevice, join
 from . import self_test_advice as advice
-from .running import watch
+from .._runs.running import watch
 
 _SECONDS = 4.0
 _PROBES_PER_TRIAL = 8

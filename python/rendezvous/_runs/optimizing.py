@@ -8,10 +8,10 @@ import time
 from typing import Any, Callable
 
 from .. import _bindings as rv
-from .._settings.options import Settings
+from .._settings.settings import Settings
 from .experiment import node_settings
-from .models import make_model, node_models, peer_settings
-from .policies import aim, all_blind_policies
+from .models import make_model, node_models
+from .policies import all_blind_policies, objective
 
 # With no gap asked for: the gaps to try for in turn, and the seconds of work for each.
 _QUICK_GAPS = (1e-2, 1e-6)
@@ -23,10 +23,10 @@ class Comparison:
     """`policies` are by name, and `proof` is about "optimal"."""
 
     def __init__(self, settings: Settings) -> None:
-        self._settings, self._aim = settings, aim(settings)
+        self._settings, self._objective = settings, objective(settings.search)
         self.model = make_model(settings)
-        self.efficiency = node_settings(settings, "full").slot_efficiency
-        found = all_blind_policies(settings, self.model, self.efficiency)
+        self.efficiency = node_settings("full", settings.node).slot_efficiency
+        found = all_blind_policies(settings.search, self.model, self.efficiency)
         self.policies = {policy.name: policy for policy in found}
         self.lower_bound = 0.0
         self._solved: dict[tuple[float, ...], rv.ttr_distribution] = {}
@@ -38,7 +38,7 @@ class Comparison:
 
     def value(self, policy: rv.policy) -> float:
         """What is minimised."""
-        ttr, deadline = self.ttr(policy), self._aim["deadline"]
+        ttr, deadline = self.ttr(policy), self._objective["deadline"]
         return float(ttr.survival(deadline)) if deadline else ttr.mean()
 
     @property
@@ -50,7 +50,7 @@ class Comparison:
 
     def _begin(self, gap: float) -> rv.optimum_proof:
         return rv.optimum_proof(
-            self.model, self.policies["optimal"], gap, self.efficiency, **self._aim
+            self.model, self.policies["optimal"], gap, self.efficiency, **self._objective
         )
 
     def _take(self, proof: rv.optimum_proof) -> None:
@@ -88,13 +88,14 @@ class Comparison:
 
     def without_min_p(self) -> rv.policy:
         rivals = list(self.policies.values())
-        return rv.policy.optimal(self.model, self.efficiency, rivals, self._aim["deadline"])
+        return rv.policy.optimal(self.model, self.efficiency, rivals, self._objective["deadline"])
 
     def by_own_models(self) -> dict[str, Any] | None:
         """What happens if each of two nodes chooses by its own model alone."""
-        if peer_settings(self._settings) is None:
+        if len(nodes := node_models(self._settings)) == 1:
             return None
-        nodes = node_models(self._settings)
-        first, second = (rv.policy.optimal(own, self.efficiency, **self._aim) for own in nodes)
+        first, second = (
+            rv.policy.optimal(own, self.efficiency, **self._objective) for own in nodes
+        )
         ettr = rv.ttr_distribution(self.model, first, self.efficiency, second).mean()
         return {"p": first.p, "peer_p": second.p, "ettr": ettr}

@@ -3,11 +3,15 @@
 
 from __future__ import annotations
 
+import os
+
 from .. import _bindings as rv
-from .._settings.options import Settings
-from .._text.formats import note
-from .emulation import emulator_settings, is_physical, measure_r, with_placeholder_r
-from .experiment import Experiment, clock_settings
+from .._settings.naming import in_words
+from .._settings.parts import Measurement
+from .._settings.settings import DECLARED, Settings
+from .._text.formats import note, warn
+from .emulation import emulator_settings, measure_r, with_placeholder_r
+from .experiment import Experiment
 from .loopback import loopback
 from .running import Run, Runner, flowgraph_run
 
@@ -15,13 +19,34 @@ from .running import Run, Runner, flowgraph_run
 _CLEAN_SNR_DB = {"robust": -3.0, "plain": 0.0}
 _DEAF_SNR_DB = -10.0
 _CALIBRATION_TRIALS = 5000
+COMMAND_OF_LEVEL = {"exact": "ettr", "simulate": "simulate", "loopback": "loopback", "usrp": "usrp"}
 # A quarter of an hour or so.
 _MANY_SLOTS = 5e6
 
 
+def log_path(measurement: Measurement) -> str:
+    """Empty for a new file that is named by the time."""
+    return os.devnull if measurement.no_log else measurement.log or ""
+
+
+def warn_of_left_out(settings: Settings, level: str) -> None:
+    for name in settings.left_out(level):
+        others = in_words(DECLARED[name].levels.replace(" calibrate", "").split())
+        warn(f"{level} leaves out {name}, which may change the answer; it is for {others}")
+
+
+def at_level(settings: Settings, level: str, runner: Runner) -> Settings:
+    """What the command of this name runs. `runner` runs any calibration that has to come first."""
+    if level in ("ettr", "optimize", "simulate") and settings.emulation.is_physical:
+        if settings.timing.slot_offset and level != "optimize":
+            warn("a calibrated r does not hold with a slot_offset; only loopback can measure that")
+        settings = calibrated(settings, runner)
+    return settings.at(level)
+
+
 def _max_slots(experiment: Experiment, emulator: rv.emulator_settings) -> int:
     deaf = emulator.snr_db < _DEAF_SNR_DB and not emulator.states
-    if deaf and "max_slots" not in experiment.settings:
+    if deaf and "max_slots" not in experiment.settings.measurement:
         return 20
     return experiment.max_slots()
 
@@ -33,9 +58,9 @@ def prepare_simulation(settings: Settings, overwrite: bool, threads: int) -> Run
         experiment.model,
         experiment.policy,
         node,
-        clock_settings(settings),
+        experiment.clocks,
         peer_policy=experiment.peer_policy,
-        log=settings["log"] or "",
+        log=log_path(settings.measurement),
         overwrite=overwrite,
     )
     return Run(
@@ -48,7 +73,7 @@ def prepare_simulation(settings: Settings, overwrite: bool, threads: int) -> Run
 
 
 def needs_calibration(settings: Settings) -> bool:
-    return is_physical(settings) and "r" not in settings
+    return settings.emulation.is_physical and "r" not in settings.model
 
 
 def calibrated(settings: Settings, runner: Runner) -> Settings:
@@ -65,7 +90,7 @@ def loopback_node(experiment: Experiment) -> rv.node_settings:
     return experiment.measuring_node().replace(
         max_slots=max_slots,
         lead_slots=experiment.lead_slots(max_slots),
-        goal="link" if settings["link"] else "meet",
+        goal="link" if settings.node.link else "meet",
     )
 
 
@@ -76,7 +101,7 @@ def _flowgraph(experiment: Experiment, node: rv.node_settings, overwrite: bool) 
         node,
         emulator_settings(experiment.settings),
         peer_policy=experiment.peer_policy,
-        log=experiment.settings["log"] or "",
+        log=log_path(experiment.settings.measurement),
         overwrite=overwrite,
     )
 
@@ -96,8 +121,11 @@ def prepare_loopback(settings: Settings, overwrite: bool, runner: Runner) -> Run
 
 
 def warn_of_modem_limits(settings: Settings) -> None:
-    if settings["snr"] < _CLEAN_SNR_DB[settings["receiver"]] and not is_physical(settings):
+    if (
+        settings.emulation.snr < _CLEAN_SNR_DB[settings.node.receiver]
+        and not settings.emulation.is_physical
+    ):
         note("at this SNR the modem loses beacons that the prediction counts on")
-    if abs(settings["cfo"]) > rv._max_carrier_offset * settings["sample_rate"]:
+    if abs(settings.emulation.cfo) > rv._max_carrier_offset * settings.node.sample_rate:
         share = f"{rv._max_carrier_offset:.1%}"
         note(f"the detector searches carrier offsets of only {share} of the sample rate")

@@ -9,42 +9,49 @@ import math
 import numpy as np
 
 from .. import _bindings as rv
-from .._settings.options import GROUPS, Settings
+from .._settings.declaring import library_keywords
+from .._settings.parts import Band
+from .._settings.settings import Settings
 from .._usrp.limits import default_lead_slots, least_guard_samples
-from .experiment import Experiment
-from .models import recorded_states
+from .._runs.experiment import Experiment
+from .._runs.models import recorded_states
+from .._runs.policies import CHOICES
 
 _DEFAULT_TRIALS = 200
-# The nodes repeat their reports of a trial for this long, and react twice.
-_REPORT_SLOTS = 8
+_NEED_A_MODEL = ("better", "improved", "grid", "optimal")
 # The pause between trials is about two leads, which lets a real band forget the last meeting.
 _LONGEST_RESTING_LEAD = 128
 
 
-def channel_frequencies(settings: Settings, channels: int) -> list[float]:
-    if min(settings["freq"]) < settings["sample_rate"]:
-        raise ValueError(
-            f"freq: {min(settings['freq']):g} Hz is below the sample rate; frequencies are in Hz, "
-            "as in 2.45e9"
-        )
-    if len(settings["freq"]) > 1:
-        if "spacing" in settings:
-            raise ValueError("spacing: cannot go with a list of frequencies")
-        return list(settings["freq"])
-    spacing = settings["spacing"] if "spacing" in settings else settings["sample_rate"]
-    if spacing < settings["sample_rate"]:
-        raise ValueError(
-            f"spacing: must be at least the --sample-rate, {settings['sample_rate']:g} Hz"
-        )
-    return [settings["freq"][0] + (k - (channels - 1) / 2) * spacing for k in range(channels)]
-
-
-def checked_frequencies(settings: Settings, channels: int | None) -> list[float]:
+def channel_frequencies(band: Band, rate: float, channels: int | None) -> list[float]:
     """With no number of channels, there are as many as are listed, or else four."""
-    frequencies = channel_frequencies(settings, channels or 4)
-    if channels not in (None, len(frequencies)):
-        raise ValueError(f"freq: has {len(frequencies)} entries for {channels} channels")
+    if not band.freq:
+        raise ValueError("freq: is required; name a frequency that you may use")
+    if len(band.freq) > 1:
+        if band.spacing is not None:
+            raise ValueError("spacing: cannot go with a list of frequencies")
+        if channels not in (None, len(band.freq)):
+            raise ValueError(f"freq: has {len(band.freq)} entries for {channels} channels")
+        return band.freq
+    count, spacing = channels or 4, rate if band.spacing is None else band.spacing
+    if spacing < rate:
+        raise ValueError(f"spacing: must be at least the --sample-rate, {rate:g} Hz")
+    return [band.freq[0] + (k - (count - 1) / 2) * spacing for k in range(count)]
+
+
+def tunable(frequencies: list[float], band: Band, rate: float) -> list[float]:
+    if min(frequencies) < rate:
+        typed = min(band.freq or frequencies)
+        raise ValueError(f"freq: is in Hz, as in 2.45e9, and must be far higher, not {typed:g}")
     return frequencies
+
+
+def radio_settings(settings: Settings, channels: int | None) -> rv.radio_settings:
+    band, node = settings.band, settings.node
+    plan = library_keywords("radio_settings", band, node, settings.measurement)
+    frequencies = channel_frequencies(band, node.sample_rate, channels)
+    plan["frequencies"] = tunable(frequencies, band, node.sample_rate)
+    return rv.radio_settings(**plan)
 
 
 def _mean_up_to(ttr: rv.ttr_distribution, cut_off: int) -> float:
@@ -77,28 +84,20 @@ def _memory_slots(model: rv.channel_model, p: list[float]) -> float:
 
 class RadioPlan:
     def __init__(self, settings: Settings) -> None:
-        if "freq" not in settings:
+        if not settings.band.freq:
             raise ValueError("freq: is required; name a frequency that you may transmit on")
-        if settings["duplex"] == "full":
+        if settings.node.duplex == "full":
             raise ValueError("duplex: a radio cannot hear while it sends")
-        if len(settings["freq"]) > 1 and "channels" not in settings:
-            settings = settings.replace(channels=len(settings["freq"]))
-        if "trials" not in settings and "precision" not in settings:
+        if not settings.measurement.given(("trials", "precision")):
             settings = settings.replace(trials=_DEFAULT_TRIALS)
-        modelled = any(o.name in settings for o in GROUPS["channel model"] if o.name != "channels")
-        imposed = modelled and settings["impose"] is not False
+        modelled = bool(settings.model.given().keys() - {"channels"})
+        imposed = modelled and settings.band.impose
         if not modelled:
-            if "deadline" in settings or "min_p" in settings:
-                name = "deadline" if "deadline" in settings else "min_p"
+            for name in settings.search.given(("deadline", "min_p")):
                 raise ValueError(f"{name}: needs a channel model to optimise for")
-            if not any(name in settings for name in ("policy", "p", "sequence", "sequence_file")):
+            if not settings.first.given(CHOICES):
                 settings = settings.replace(policy="uniform")
-            elif "policy" in settings and settings["policy"] in (
-                "better",
-                "improved",
-                "grid",
-                "optimal",
-            ):
+            elif "policy" in settings.first and settings.first.policy in _NEED_A_MODEL:
                 raise ValueError("policy: this one needs a channel model; give one, or --p")
             # Stands for a real band in choosing max_slots.
             settings = settings.replace(model="fast", rho=[0.5], r=[0.0, 1.0])
@@ -106,33 +105,26 @@ class RadioPlan:
         experiment = Experiment(settings, "half")
         self.model = experiment.model if imposed else None
         self.reference = experiment.model if modelled and not imposed else None
-        self.policies = [experiment.policy, experiment.peer_policy or experiment.policy]
+        self.policies = experiment.policies
         self.ttr = experiment.distribution()
         self.has_formula = modelled and experiment.has_formula()
-        frequencies = checked_frequencies(settings, experiment.model.channels)
-        self.radio = rv.radio_settings(
-            frequencies=frequencies,
-            **{name: settings[name] for name in ("hop", "sample_rate", "decimation", "seed")},
-        )
+        self.radio = radio_settings(settings, experiment.model.channels)
         guard = least_guard_samples(self.radio)
-        if "guard_samples" in settings and settings["guard_samples"] < guard:
+        if "guard_samples" in settings.node and settings.node.guard_samples < guard:
             raise ValueError(f"guard_samples: must be at least {guard} on this radio")
         node = experiment.measuring_node()
         self.experiment = experiment
-        node = node.replace(guard_samples=max(guard, settings["guard_samples"]))
+        node = node.replace(guard_samples=max(guard, settings.node.guard_samples))
         memory = _memory_slots(self.reference, self.policies[0].p) if self.reference else 0.0
         lead = default_lead_slots(node)
-        if math.isfinite(memory) and not settings["link"]:
-            lead = max(
-                lead, min(math.ceil((memory - _REPORT_SLOTS + 1) / 2), _LONGEST_RESTING_LEAD)
-            )
+        if math.isfinite(memory) and not settings.node.link:
+            while lead < _LONGEST_RESTING_LEAD and rv._slots_between_trials(lead) < memory:
+                lead += 1
         self.node = node.replace(
             sync="air",
-            goal="link" if settings["link"] else "meet",
+            goal="link" if settings.node.link else "meet",
             max_slots=experiment.max_slots(),
-            lead_slots=settings["lead_slots"] or lead,
-            network_id=settings["network_id"],
-            wait_seconds=settings["wait"],
+            lead_slots=settings.node.lead_slots if "lead_slots" in settings.node else lead,
         )
         self.caveat = ""
         if memory > self.slots_between_trials:
@@ -144,8 +136,7 @@ class RadioPlan:
 
     @property
     def slots_between_trials(self) -> int:
-        lead = self.node.lead_slots
-        return lead + _REPORT_SLOTS + max(lead, _REPORT_SLOTS + 1) - 1
+        return rv._slots_between_trials(self.node.lead_slots)
 
     def slots_per_trial(self) -> float:
         handshake = 3 * self.node.lead_slots if self.node.goal == "link" else 0

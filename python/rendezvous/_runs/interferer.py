@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 from .. import _bindings as rv
 from .._files.iq_file import read_iq_file
 from .._files.iq_recording import IqHints
-from .._text.formats import note_once
-from .replay import rate_ratio, say_problems
+from .._text.formats import note_once, warn
+from .recordings import rate_ratio
 
 _KEYS = "format=", "rate="
 
@@ -24,7 +24,7 @@ def _cut(
     name: str, hints: IqHints, rate: float, offset: float, _version: object
 ) -> tuple[str, NDArray[np.complex64]]:
     recording = read_iq_file(name, hints, _KEYS)
-    say_problems(recording.problems)
+    warn(*recording.problems)
     ratio = rate_ratio(recording, rate, 1 / rv._max_rate_ratio)
     if abs(offset) > max(0.0, recording.sample_rate - rate) / 2:
         raise ValueError(f"an offset of {offset:g} Hz puts the channel outside {recording.path}")
@@ -44,7 +44,7 @@ def _cut(
         if count > most:
             note_once(f"only the first {most / rate:.3g} s of {recording.path} are played")
             break
-    say_problems(recording.doubts())
+    warn(*recording.doubts())
     cut = np.concatenate([*parts, cutter.flush()])[:most]
     digest = hashlib.sha256(cut.tobytes()).hexdigest()[:12]
     return f"{os.path.basename(recording.path)} ({digest})", cut

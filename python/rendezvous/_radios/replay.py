@@ -11,40 +11,16 @@ from numpy.typing import NDArray
 
 from .. import _bindings as rv
 from .._files.iq_file import read_iq_file
-from .._files.iq_recording import IqHints, IqRecording
-from .._settings.options import Settings
-from .._text.formats import note_once
-from .radio_plan import channel_frequencies
+from .._files.iq_recording import IqRecording
+from .._runs.recordings import iq_hints, rate_ratio, room_about_centre
+from .._settings.settings import Settings
+from .._text.formats import warn
+from .plan import channel_frequencies
 
 # Past this, searching the whole band takes too long.
 _WIDEST_RATIO = 64
 # Two beacons of one node are never so close; these are one, heard twice.
 _SAME_BEACON_SAMPLES = 128
-
-
-def iq_hints(settings: Settings) -> IqHints:
-    return IqHints(settings["iq_format"], settings["iq_rate"], settings["iq_freq"])
-
-
-def say_problems(problems: list[str]) -> None:
-    for problem in problems:
-        note_once(f"warning: {problem}")
-
-
-def rate_ratio(recording: IqRecording, link_rate: float, least: float) -> float:
-    ratio = recording.sample_rate / link_rate
-    if not least * (1 - 1e-9) <= ratio <= rv._max_rate_ratio:
-        relation = "below" if ratio < 1 else f"over {rv._max_rate_ratio:,.0f} times"
-        raise ValueError(
-            f"{recording.path}: its sample rate, {recording.sample_rate:g}, is {relation} the "
-            f"link's, {link_rate:g}; give the link's with --sample-rate"
-        )
-    return 1.0 if math.isclose(ratio, 1) else ratio
-
-
-def room_about_centre(recording: IqRecording, link_rate: float) -> float:
-    """How far from the recording's centre a channel can be, in Hz."""
-    return (recording.sample_rate - rv._beacon_bandwidth * link_rate) / 2
 
 
 class _Search:
@@ -94,11 +70,11 @@ def _places(
     ratio, room = rate_ratio(recording, rate, 1), room_about_centre(recording, rate)
     if ratio == 1:
         return [{}], f"at {rate / 1e6:g} MS/s"
-    if "freq" in settings:
+    if "freq" in settings.band:
         centres = {capture.frequency for capture in recording.captures}
         if None in centres:
             raise ValueError(f"freq: needs the frequency of {recording.path}; give --iq-freq")
-        planned = channel_frequencies(settings, settings["channels"] or 4)
+        planned = channel_frequencies(settings.band, rate, settings.model.channels)
         inside = [hz for hz in planned if any(abs(hz - (c or 0)) <= room for c in centres)]
         if not inside:
             raise ValueError(f"freq: none of the channels is within {recording.path}")
@@ -129,13 +105,13 @@ def _distinct(beacons: list[dict[str, Any]], rate: float) -> list[dict[str, Any]
 
 def replay(name: str, settings: Settings) -> tuple[list[dict[str, Any]], str]:
     """The beacons, and where they were looked for."""
-    recording = read_iq_file(name, iq_hints(settings))
-    say_problems(recording.problems)
+    recording = read_iq_file(name, iq_hints(settings.samples))
+    warn(*recording.problems)
     if recording.gaps:
-        note_once(f"warning: times leave out the {recording.gaps:,} gaps between the captures")
-    own_rate, rate = recording.sample_rate, settings["sample_rate"]
+        warn(f"times leave out the {recording.gaps:,} gaps between the captures")
+    own_rate, rate = recording.sample_rate, settings.node.sample_rate
     # Unless it is given, the link's rate may be the default one or the recording's.
-    guessing = "sample_rate" not in settings
+    guessing = "sample_rate" not in settings.node
     if guessing and (own_rate < rate or recording.recorder.startswith("gr-rendezvous")):
         rate = own_rate
     places, words = _places(recording, settings, rate)
@@ -143,17 +119,17 @@ def replay(name: str, settings: Settings) -> tuple[list[dict[str, Any]], str]:
     if guessing and not math.isclose(own_rate, rate):
         plans.append((own_rate, {}))
     searches = [
-        _Search(recording, stream, link_rate, settings["receiver"], **place)
+        _Search(recording, stream, link_rate, settings.node.receiver, **place)
         for stream in range(recording.channels)
         for link_rate, place in plans
     ]
     for centre, samples in recording.chunks():
         for search in searches:
             search.push(centre, samples)
-    say_problems(recording.doubts())
+    warn(*recording.doubts())
     found = [beacon for search in searches for beacon in search.finish()]
     if not found and not recording.recorder.startswith("gr-rendezvous"):
-        rate_ratio(recording, settings["sample_rate"], 1)
+        rate_ratio(recording, settings.node.sample_rate, 1)
     if recording.channels > 1:
         words += f", in each of the recording's {recording.channels} channels"
     return _distinct(found, rate), words

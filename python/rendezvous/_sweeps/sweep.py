@@ -12,11 +12,12 @@ from typing import Any, Callable, Container, Iterator
 from .. import _bindings as rv
 from .._files.sweep_grid import Axis, grid
 from .._settings import values
-from .._settings.options import OPTIONS, Settings
+from .._settings.settings import DECLARED, Settings
 from .._settings.plugins import plugins_run
-from .emulation import emulator_settings
-from .models import make_model
-from .sweep_point import run_point
+from .._runs.emulation import emulator_settings
+from .._runs.levels import COMMAND_OF_LEVEL, warn_of_left_out
+from .._runs.models import make_model
+from .point import run_point
 
 _MOST_IN_FLIGHT = 256
 
@@ -32,14 +33,19 @@ class Sweep:
         ]
         for index, point in enumerate(self.points):
             try:
+                own = Settings({}).replace(**point)
+                warn_of_left_out(own, COMMAND_OF_LEVEL[own.measurement.level])
                 if not point.keys() & {"trace", "joint", "states"}:
-                    make_model(Settings(point, {}))
+                    make_model(own.at("loopback"))
             except ValueError as error:
                 raise ValueError(self._at(index, error)) from None
 
     def _at(self, index: int, error: Exception) -> str:
         places = zip(self._axes, self._places[index])
-        return f"{error} (at {', '.join(f'{axis.name} {axis.labels[k]}' for axis, k in places)})"
+        # The user gave a swept setting in the sweep, and not as a flag.
+        where = "sweep: " * any(str(error).startswith(f"{axis.name}:") for axis in self._axes)
+        point = ", ".join(f"{axis.name} {axis.labels[k]}" for axis, k in places)
+        return f"{where}{error} (at {point})"
 
     def fingerprint(self) -> str:
         """Of all that decides the results, so that a resumed sweep is the same sweep."""
@@ -48,7 +54,7 @@ class Sweep:
             value
             for point in self.points
             for name, value in point.items()
-            if OPTIONS[name].parse is values.path
+            if DECLARED[name].parse is values.path
         }
         for path in sorted(filter(os.path.isfile, files)):
             with open(path, "rb") as file:
@@ -57,7 +63,7 @@ class Sweep:
             digest.update(plugin.source)
         for point in self.points:
             if any("recording" in state for state in point.get("states", [])):
-                states = emulator_settings(Settings(point, {})).states
+                states = emulator_settings(Settings({}).replace(**point)).states
                 digest.update(" ".join(state.recording_name for state in states).encode())
         return digest.hexdigest()
 

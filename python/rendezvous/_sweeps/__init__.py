@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""From settings to a result."""
+"""Every combination of some settings."""

@@ -9,31 +9,41 @@ from typing import Any, Iterable, Literal, Mapping, Sequence, overload
 
 import numpy as np
 
-from .. import _bindings as rv
-from .._files.logs import Path
-from .._files.scenario import read_scenario
-from .._files.state_tables import StateTable
-from .._files.sweep_grid import axes_from, read_axes
-from .._files.sweep_table import SweepTable
-from .._settings.keywords import parse_keywords
-from .._settings.options import Settings
-from .._text.formats import note_once
-from .._usrp.errors import releasing_devices
-from .emulation import emulator_settings
-from .experiment import Experiment
-from .levels import (
+from . import _bindings as rv
+from ._files.logs import Path
+from ._files.scenario import read_scenario
+from ._files.state_tables import StateTable
+from ._files.sweep_grid import axes_from, read_axes
+from ._files.sweep_table import SweepTable
+from ._settings.keywords import parse_keywords
+from ._settings.naming import as_keywords
+from ._settings.settings import Entry, Settings
+from ._text.formats import warn
+from ._usrp.errors import releasing_devices
+from ._runs.emulation import emulator_settings
+from ._runs.experiment import Experiment
+from ._runs.levels import (
+    COMMAND_OF_LEVEL,
+    at_level,
     calibrated,
     loopback_node,
     prepare_loopback,
     prepare_simulation,
+    warn_of_left_out,
     warn_of_modem_limits,
 )
-from .radio_run import RadioExperiment
-from .running import complete
-from .sweep import Sweep
-from .sweep_workers import thread_workers, usable_cores
+from ._radios.run import RadioExperiment
+from ._runs.running import complete
+from ._sweeps.sweep import Sweep
+from ._sweeps.workers import thread_workers, usable_cores
 
 _MAX_STATES = 16
+
+
+def _merged(keywords: dict[str, Any], earlier: dict[str, Entry]) -> Settings:
+    entries = parse_keywords(keywords)
+    with as_keywords({**earlier, **entries}):
+        return Settings(entries, earlier)
 
 
 class scenario:
@@ -47,13 +57,14 @@ class scenario:
 
     def replace(self, **settings: Any) -> scenario:
         """A copy with these settings changed. None restores a setting's default."""
-        given = self._settings.given().items()
-        kept = {name: value for name, value in given if settings.get(name, value) is not None}
-        return scenario(Settings(parse_keywords(settings), kept), self._path)
+        entries = self._settings.entries.items()
+        kept = {name: entry for name, entry in entries if settings.get(name, entry) is not None}
+        return scenario(_merged(settings, kept), self._path)
 
     @functools.cached_property
     def _experiment(self) -> Experiment:
-        return Experiment(calibrated(self._settings, complete), "half")
+        with as_keywords(self._settings.entries):
+            return Experiment(calibrated(self._settings.at("loopback"), complete), "half")
 
     @property
     def model(self) -> rv.channel_model:
@@ -65,7 +76,7 @@ class scenario:
 
     @property
     def peer_policy(self) -> rv.policy:
-        return self._experiment.peer_policy or self.policy
+        return self._experiment.policies[1]
 
     @property
     def node_settings(self) -> rv.node_settings:
@@ -91,7 +102,7 @@ def load_scenario(path: Path | None = None, **settings: Any) -> scenario:
     """
     name = None if path is None else os.fsdecode(path)
     from_file = {} if name is None else read_scenario(name)
-    return scenario(Settings(parse_keywords(settings), from_file), name)
+    return scenario(_merged(settings, from_file), name)
 
 
 def read_trace(path: Path, busy: int = 0) -> np.ndarray[Any, Any]:
@@ -100,8 +111,7 @@ def read_trace(path: Path, busy: int = 0) -> np.ndarray[Any, Any]:
     With `busy=1`, for a file in which 1 means occupied, 0 and 1 are swapped.
     """
     table = StateTable(os.fsdecode(path), _MAX_STATES, busy)
-    for warning in table.warnings:
-        note_once(f"warning: {warning}")
+    warn(*table.warnings)
     return np.array(table.trace())
 
 
@@ -135,26 +145,29 @@ def run(
     """Runs a scenario, or a scenario file, as the command of that name does.
 
     The level "exact" returns the distribution of TTR, estimated if it has no formula. "simulate",
-    "loopback" and "usrp" write a log and return its summary.
+    "loopback" and "usrp" return a summary, and write a log unless the scenario has no_log=True.
     `args` has UHD's device arguments for each radio on this host.
     """
-    settings = _loaded(experiment)._settings
+    whole = _loaded(experiment)._settings
+    if level not in COMMAND_OF_LEVEL:
+        raise ValueError(f"level: must be one of {', '.join(COMMAND_OF_LEVEL)}, not {level!r:.40}")
     if args and level != "usrp":
         raise ValueError("args: is for the level usrp")
-    if level == "exact":
-        exact = Experiment(calibrated(settings, complete), "full")
-        exact.warn_of_policies()
-        return exact.predicted()
-    if level == "simulate":
-        return complete(prepare_simulation(calibrated(settings, complete), overwrite, threads=0))
-    if level == "loopback":
-        warn_of_modem_limits(settings)
-        return complete(prepare_loopback(settings, overwrite, complete))
-    if level == "usrp":
+    with as_keywords(whole.entries):
+        warn_of_left_out(whole, COMMAND_OF_LEVEL[level])
+        settings = at_level(whole, COMMAND_OF_LEVEL[level], complete)
+        if level == "exact":
+            exact = Experiment(settings, "full")
+            exact.warn_of_policies()
+            return exact.predicted()
+        if level == "simulate":
+            return complete(prepare_simulation(settings, overwrite, threads=0))
+        if level == "loopback":
+            warn_of_modem_limits(settings)
+            return complete(prepare_loopback(settings, overwrite, complete))
         radios = RadioExperiment(settings, args)
         with releasing_devices():
             return complete(radios.prepare(radios.logger(overwrite)))
-    raise ValueError(f"level: must be one of exact, simulate, loopback, usrp, not {level!r:.40}")
 
 
 def self_test(
@@ -167,9 +180,9 @@ def self_test(
     exception: see "ok" and "problems".
     """
     loaded = load_scenario() if experiment is None else _loaded(experiment)
-    radios = RadioExperiment(loaded.replace(**settings)._settings, args)
-    with releasing_devices():
-        return radios.self_test().complete()
+    whole = loaded.replace(**settings)._settings
+    with as_keywords(whole.entries), releasing_devices():
+        return RadioExperiment(whole.at("usrp"), args).self_test().complete()
 
 
 def run_sweep(
@@ -187,6 +200,6 @@ def run_sweep(
         swept = read_axes(loaded._path)
     else:
         raise ValueError("axes: is required, unless the scenario is a file with a `sweep` section")
-    with thread_workers(usable_cores()) as workers:
+    with as_keywords(loaded._settings.entries), thread_workers(usable_cores()) as workers:
         rows = dict(Sweep(loaded._settings, swept).run(workers))
     return SweepTable(swept, [rows[index] for index in sorted(rows)])

@@ -1,0 +1,136 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Turns settings into each node's policy."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from .. import _bindings as rv
+from .._files.sequence import read_sequence
+from .._settings import plugins
+from .._settings.parts import Hopping, Pairing, Search
+from .._settings.plugins import BLIND_POLICIES
+from .._settings.settings import Settings
+from .._text.formats import warn
+
+CHOICES = ("p", "sequence", "sequence_file", "policy")
+
+
+def objective(search: Search) -> dict[str, Any]:
+    """As keywords of policy.optimal."""
+    return {"deadline": search.deadline or 0, "min_p": search.min_p or 0.0}
+
+
+def blind_policy(
+    name: str, search: Search, model: rv.channel_model, efficiency: float
+) -> rv.policy:
+    if name == "single":
+        return rv.policy.single(model)
+    if name == "uniform":
+        return rv.policy.uniform(model.channels)
+    if name == "epsilon":
+        return rv.policy.epsilon(model, search.epsilon)
+    if name == "optimal":
+        return rv.policy.optimal(model, efficiency, **objective(search))
+    step = search.given(["step"]) if name in ("improved", "grid") else {}
+    return getattr(rv.policy, name)(model, slot_efficiency=efficiency, **step)
+
+
+def all_blind_policies(
+    search: Search, model: rv.channel_model, efficiency: float
+) -> list[rv.policy]:
+    names = [name for name in BLIND_POLICIES if name not in ("grid", "optimal")]
+    rivals = [blind_policy(name, search, model, efficiency) for name in names]
+    try:
+        rivals.append(blind_policy("grid", search, model, efficiency))
+    except ValueError as error:  # there are too many points
+        if search.step:
+            warn(f"the grid is left out: {error}")
+    return rivals + [rv.policy.optimal(model, efficiency, rivals, **objective(search))]
+
+
+def _random_sets(pairing: Pairing, channels: int) -> tuple[list[int], int] | None:
+    """The two sizes and the overlap."""
+    if not pairing.set_sizes and not pairing.overlap:
+        return None
+    if not pairing.set_sizes or not pairing.overlap:
+        raise ValueError("set_sizes: goes with --overlap; give both")
+    sets = (pairing.set_sizes * 2)[:2], pairing.overlap
+    rv.policy.uniform(channels).with_random_sets(*sets)  # checks them
+    return sets
+
+
+class _Node:
+    def __init__(
+        self, settings: Settings, own: Hopping, model: rv.channel_model, efficiency: float
+    ) -> None:
+        self._search, self._pairing, self._own = settings.search, settings.pairing, own
+        self._model, self._efficiency = model, efficiency
+        self._is_second = own is settings.second
+        self._sets = _random_sets(settings.pairing, model.channels)
+        if self._sets and (settings.first.available or settings.second.available):
+            raise ValueError("set_sizes: cannot go with --available")
+        # The second node follows the first unless it has a choice of its own.
+        self._choice = choice = own if own.given(CHOICES) else settings.first
+        self._name = "" if choice.given(CHOICES[:3]) else choice.policy
+        self._parameters = own.parameters or choice.parameters or {}
+
+    def _on(self, channels: list[int]) -> rv.policy:
+        """The blind policy that is chosen for these channels as if there were no others."""
+        p = np.zeros(self._model.channels)
+        p[channels] = 1.0
+        if len(channels) > 1:
+            model = self._model.restricted_to(channels)
+            p[channels] = blind_policy(self._name, self._search, model, self._efficiency).p
+        return rv.policy(p, self._name)
+
+    def _for_the_model(self) -> rv.policy:
+        model = self._model
+        if self._sets:
+            ranking = np.argsort(-np.array(model.mean_r), kind="stable").tolist()
+            best = sorted(ranking[: self._sets[0][self._is_second]])
+            return self._on(best).with_random_sets(*self._sets, ranking)
+        if available := self._own.available:
+            return self._on(rv.policy.drseq(model.channels).restricted_to(available).steps)
+        return blind_policy(self._name, self._search, model, self._efficiency)
+
+    def _unrestricted(self) -> rv.policy:
+        channels, choice = self._model.channels, self._choice
+        if choice.p:
+            return rv.policy(choice.p)
+        if not self._name:
+            steps = choice.sequence or read_sequence(choice.sequence_file or "")
+            return rv.policy.sequence(channels, steps)
+        if self._name == "uniform":
+            return rv.policy.uniform(channels)
+        if self._name in plugins.loaded:
+            return rv.policy.custom(plugins.loaded[self._name], channels, **self._parameters)
+        return rv.policy.named(self._name, channels, **self._parameters)
+
+    def policy(self) -> rv.policy:
+        is_blind = self._name in BLIND_POLICIES
+        if self._parameters and (is_blind or not self._name):
+            raise ValueError("parameters: are for an algorithm, and this policy has none")
+        if self._search.min_p and self._name not in ("optimal", "uniform"):
+            warn("--min-p applies only to the policy optimal")
+        if is_blind and self._name != "uniform":
+            return self._for_the_model()
+        policy = self._unrestricted()
+        if self._own.available:
+            policy = policy.restricted_to(self._own.available)
+        if self._pairing.shared_clock is not None:
+            policy = policy.with_shared_clock(self._pairing.shared_clock)
+        return policy.with_random_sets(*self._sets) if self._sets else policy
+
+
+def make_policy(
+    settings: Settings, own: Hopping, model: rv.channel_model, efficiency: float
+) -> rv.policy:
+    """`own` is the settings' first node or their second."""
+    try:
+        return _Node(settings, own, model, efficiency).policy()
+    except ValueError as error:
+        is_own = str(error).startswith(("p:", "sequence:", "available:", "parameters:"))
+        raise ValueError(f"{'peer_' * (is_own and own is settings.second)}{error}") from None

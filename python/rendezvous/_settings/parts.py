@@ -1,0 +1,206 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Every setting, declared once. The flags, keys, keywords and help all come from here."""
+
+from __future__ import annotations
+
+from . import plugins, values
+from .declaring import Part, library, setting
+from .values import choice, numbers, whole
+
+RUNS = "simulate loopback usrp"
+HOPPING = f"ettr {RUNS} calibrate"
+MODELLED = f"{HOPPING} optimize"
+ALL = f"{MODELLED} survey"
+# These choose one blind policy for two nodes that are alike.
+CHOOSING = "optimize survey"
+NO_SAMPLES = "ettr optimize simulate usrp"
+
+
+def _policy_name(text: str) -> str:
+    try:
+        return choice(*plugins.BLIND_POLICIES, *plugins.CATALOGUE, *plugins.loaded)(text)
+    except ValueError as error:
+        raise ValueError(f"{error}; --plugin FILE.py adds your own") from None
+
+
+# fmt: off
+class Model(Part):
+    title, levels = "channel model", MODELLED
+    channels = setting("N", whole(2, 4096), "number of channels (default: from a list, or 4)",
+                       levels=ALL)
+    model = setting("fast|slow|markov", choice("fast", "slow", "markov"),
+                    "how states change (default: slow, unless another setting says)")
+    rho = setting("X[,X...]", numbers, "probability of the good state; one for all channels or one "
+                  "for each, and 1 for ideal channels", [0.8])
+    state_probs = setting("A,B,C[;...]", values.rows,
+                          "probability of each state, for all channels or each")
+    r = setting("R0,R1[,...]", numbers, "meeting probability in each state", [0.01, 1.0],
+                levels=ALL)
+    r_trials = setting("N", whole(1),
+                       "tries behind each r, if measured; the verdict then allows for its error")
+    rho_trials = setting("N[,N...]", numbers, "independent readings behind each channel's states, "
+                         "if surveyed; on the real band the verdict then allows for their error")
+    omega = setting("X[,X...]", numbers,
+                    "Markov correlation between slots; one for all channels or one for each")
+    p11 = setting("X[,X...]", numbers, "Markov chance of staying good")
+    p00 = setting("X[,X...]", numbers, "Markov chance of staying bad")
+    transitions = setting("A,B;C,D[/...]", values.tables,
+                          "Markov transition matrix, for all channels or each")
+    mixture = setting("W,RHO[;...]", values.rows,
+                      "exchangeable channels: weights, each with a rho or state probabilities")
+    joint = setting("FILE", values.path, "CSV of joint states, each row ending in its probability")
+    trace = setting("FILE", values.path,
+                    "CSV of states, slots by channels; replayed, or fitted with --model")
+    busy = setting("0|1", whole(0, 1), "the value that means occupied in a trace or joint table", 0)
+    peer_rho = setting("X[,X...]", numbers, "of the second node, if its states differ",
+                       told="survey")
+    peer_state_probs = setting("A,B,C[;...]", values.rows, "of the second node", told="survey")
+    peer_r = setting("R0,R1[,...]", numbers, "of the second node", told="survey")
+    peer_omega = setting("X[,X...]", numbers, "of the second node", told="survey")
+    correlation = setting("C", values.number, "between the two nodes' states, from 0 to 1 "
+                          "(default: 0 if the second node has a model of its own; otherwise they "
+                          "share their states)", told="survey")
+
+
+class Search(Part):
+    title, levels = "search", MODELLED
+    epsilon = setting("E", values.number, "of the epsilon policy", 0.2)
+    step = setting("D", values.number,
+                   "of the improved policy (default: 0.001) and the grid (default: by its size)")
+    deadline = setting("SLOTS", whole(1, 10**12), "the slots to meet within; optimal then "
+                       "minimises the chance of missing that, not the mean", told="survey")
+    min_p = setting("X", values.between(0, 1), "optimal gives every channel at least this",
+                    levels=ALL)
+
+
+class Hopping(Part):
+    """Each node has these. The second node's names begin with peer_."""
+
+    title, levels = "policy", HOPPING
+    policy = setting("NAME", _policy_name, "a policy that --help lists, or a plug-in's",
+                     "optimal")
+    parameters = setting("NAME=X,...", values.named_numbers, "of the algorithm")
+    p = setting("P1,P2,...", numbers, "hop probabilities")
+    sequence = setting("C1,C2,...", values.channel_list, "own sequence: channels from 0, or idle")
+    sequence_file = setting("FILE", values.path, "own sequence, from a file")
+    available = setting("C1,C2,...", values.channel_list, "the only channels of the first node",
+                        told=CHOOSING)
+
+
+class Pairing(Part):
+    title, levels = "policy", HOPPING
+    set_sizes = setting("N[,N]", values.set_sizes,
+                        "draw each node's available channels for each trial, this many",
+                        told=CHOOSING)
+    overlap = setting("G", whole(1, 4096), "of which this many are common", told=CHOOSING)
+    shared_clock = setting("", values.switch, "both nodes begin each trial at slot 0 of their "
+                           "algorithms (default: only where the algorithm needs it)")
+
+
+class Node(Part):
+    title, levels = "node", ALL
+    duplex = setting("half|full", choice("half", "full"), "whether a node is deaf while it sends "
+                     "(default: half with samples or radios, otherwise full)", field="duplex")
+    mini_slots = library("K", int, "node.mini_slots")
+    guard_samples = library("N", int, "node.guard_samples")
+    sample_rate = library("HZ", float, "node.sample_rate")
+    lead_slots = library("N", int, "node.lead_slots", "slots that a node plans ahead (default: "
+                         "50 ms on a radio, otherwise the fewest)", levels=f"ettr {RUNS}")
+    false_alarm = library("P", float, "node.sensing_false_alarm", levels=HOPPING)
+    missed_busy = library("P", float, "node.sensing_miss", levels=HOPPING)
+    receiver = library("", str, "node.receiver", levels="loopback usrp calibrate")
+    link = setting("", values.switch, "carry each trial through the handshake, and log the link "
+                   "time too", False, levels="loopback usrp", told="simulate")
+
+
+class Measurement(Part):
+    title, levels = "measurement", RUNS
+    trials = setting("N", whole(1, 10**11), "trials to run (default: 2000, or 200 on radios)", 2000,
+                     field="trials")
+    precision = setting("X", values.between(1e-4, 10), "run the trials that make the 95% interval "
+                        "of r_factor this wide, such as 0.1")
+    seed = library("N", int, "node.seed", "fixes every random draw", levels=HOPPING)
+    max_slots = library("N", int, "node.max_slots", "censor a trial after this many slots "
+                        "(default: from the prediction)", levels=f"ettr {RUNS}")
+    log = setting("FILE", values.path,
+                  "where to write the trials (default: a new file named by the time)")
+    no_log = setting("", values.switch, "write no log file", False)
+    level = setting("LEVEL", choice("exact", "simulate", "loopback"),
+                    "exact, simulate or loopback, for each point", "exact", levels="sweep")
+
+
+class Timing(Part):
+    title, levels = "timing", "ettr simulate loopback calibrate"
+    slot_offset = library("FRACTION", float, "emulator.slot_offset", told="optimize usrp")
+    clock_ppm = library("PPM", float, "emulator.clock_ppm", told="optimize usrp")
+
+
+class Emulation(Part):
+    title, levels = "emulation", "loopback calibrate"
+    emulate = setting("gate|physical", choice("gate", "physical"), "whether a state passes "
+                      "beacons with probability r, or shapes the signal (default: gate, or "
+                      "physical with --states)", "gate", told=NO_SAMPLES)
+    states = setting("snr=DB,...;...", values.physical_states, "each physical state; snr, fading "
+                     "(rayleigh, rician), k, interferer (tone, noise, bursts) or recording (a "
+                     "file, with offset, format and rate), inr, taps", told=NO_SAMPLES)
+    snr = library("DB", float, "emulator.snr_db", "per sample, while the beacon is on",
+                  told=NO_SAMPLES)
+    cfo = library("HZ", float, "emulator.cfo_hz", told=NO_SAMPLES)
+
+    @property
+    def is_physical(self) -> bool:
+        return self.emulate == "physical" or "states" in self
+
+
+class Band(Part):
+    title, levels = "radio", "usrp survey"
+    freq = setting("HZ[,HZ...]", numbers, "centre of the band, or of each channel; required",
+                   field="frequencies")
+    spacing = setting("HZ", values.number, "between channels (default: the sample rate)")
+    hop = library("", str, "radio.hop", "what changes the frequency")
+    decimation = library("N", int, "radio.decimation")
+    impose = setting("yes|no", values.switch, "whether the model's states silence beacons, or only "
+                     "choose the policy and predict the real band (default: yes)", True,
+                     levels="usrp")
+    network_id = library("N", int, "node.network_id", levels="usrp")
+    wait = library("SECONDS", float, "node.wait_seconds", "to find the other node in",
+                   levels="usrp")
+
+
+class Device(Part):
+    title, levels = "radio", "usrp survey"
+    rx_gain = setting("DB", values.number, "to receive with (default: the middle of its range)")
+    tx_gain = setting("DB", values.number, "to send with (default: the middle of its range)",
+                      levels="usrp")
+    rx_antenna = setting("NAME", str, "to receive on (default: RX2)")
+    tx_antenna = setting("NAME", str, "to send on (default: TX/RX)", levels="usrp")
+    clock_source = setting("NAME", str, "internal, external or gpsdo")
+    time_source = setting("NAME", str, "internal, external or gpsdo")
+
+
+class Samples(Part):
+    title, levels = "recording", "usrp survey"
+    iq_format = setting("cu8|ci8|ci16|cf32", values.iq_format,
+                        "of a raw recording (default: from its name)")
+    iq_rate = setting("HZ", values.iq_rate, "its sample rate (default: from its header or name)")
+    iq_freq = setting("HZ", values.between(0, 1e12),
+                      "its centre frequency (default: from its header or name)")
+# fmt: on
+
+
+# Ways of saying the same thing. A flag replaces a scenario's choice among them.
+ALTERNATIVES = [
+    ["policy", "p", "sequence", "sequence_file"],
+    ["peer_policy", "peer_p", "peer_sequence", "peer_sequence_file"],
+    ["trials", "precision"],
+    ["log", "no_log"],
+    ["peer_rho", "peer_state_probs"],
+    ["rho omega", "state_probs", "p11 p00", "transitions", "mixture", "joint", "trace"],
+]
+# Settings in a scenario that no longer apply when a flag changes one that they qualify.
+QUALIFIERS = {
+    "omega": "model",
+    "r_trials": "r",
+    "rho_trials": "rho state_probs p11 transitions mixture joint trace",
+    "states": "emulate",
+}

@@ -1,0 +1,105 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""All the settings of an experiment, from flags or keywords over a scenario."""
+
+from __future__ import annotations
+
+import dataclasses
+from typing import Any, Mapping, NamedTuple
+
+from . import parts
+from .declaring import Setting
+
+
+class Entry(NamedTuple):
+    """A value, and how the user gave it."""
+
+    value: Any
+    label: str = ""  # such as --rho, or band.yaml, line 3: rho
+    text: str = ""
+
+
+def _all_declared() -> dict[str, dict[str, Setting[Any]]]:
+    groups: dict[str, dict[str, Setting[Any]]] = {}
+    for part in parts.Part.__subclasses__():
+        own = [
+            dataclasses.replace(s, levels=s.levels or part.levels) for s in part.declared().values()
+        ]
+        for item in own[:] if part is parts.Hopping else []:
+            text = f"as {item.flag}, for the second node"
+            own.append(
+                dataclasses.replace(
+                    item, name=f"peer_{item.name}", help=text, default=None, told=parts.CHOOSING
+                )
+            )
+        groups.setdefault(part.title, {}).update((item.name, item) for item in own)
+    return groups
+
+
+GROUPS = _all_declared()
+DECLARED = {name: item for group in GROUPS.values() for name, item in group.items()}
+
+
+def is_honoured(name: str, level: str) -> bool:
+    """`level` is the name of a command. A sweep takes whatever any of its points may."""
+    levels = DECLARED[name].levels.split()
+    return level in levels or (level == "sweep" and "loopback" in levels)
+
+
+def _overridden(entries: Mapping[str, Entry], flags: Mapping[str, Entry]) -> dict[str, Entry]:
+    gone = {
+        name
+        for name, qualified in parts.QUALIFIERS.items()
+        for other in flags.keys() & qualified.split()
+        if flags[other].value not in ("markov", "physical")
+    }
+    for ways in ([set(way.split()) for way in ways] for ways in parts.ALTERNATIVES):
+        if any(way & flags.keys() for way in ways):
+            gone.update(*(way for way in ways if not way & flags.keys()))
+    merged = {**{name: entry for name, entry in entries.items() if name not in gone}, **flags}
+    if "busy" not in flags and not {"trace", "joint"} & merged.keys():
+        merged.pop("busy", None)
+    return merged
+
+
+class Settings:
+    """Its attributes are the typed parts. A function takes those that it needs."""
+
+    def __init__(self, flags: Mapping[str, Entry], scenario: Mapping[str, Entry] = {}) -> None:
+        self.entries = _overridden(scenario, flags)
+        given = self.given()
+        chosen = {name for name, value in given.items() if value is not False}
+        for ways in parts.ALTERNATIVES:
+            names = [min(found) for way in ways if (found := chosen.intersection(way.split()))]
+            if len(names) > 1:
+                raise ValueError(f"{names[0]}: cannot go with {DECLARED[names[1]].flag}")
+        self.model, self.search = parts.Model(given), parts.Search(given)
+        self.first, self.second = parts.Hopping(given), parts.Hopping(given, "peer_")
+        self.pairing, self.node = parts.Pairing(given), parts.Node(given)
+        self.measurement, self.timing = parts.Measurement(given), parts.Timing(given)
+        self.emulation, self.band = parts.Emulation(given), parts.Band(given)
+        self.device, self.samples = parts.Device(given), parts.Samples(given)
+
+    def given(self) -> dict[str, Any]:
+        """For writing them down, or sending them to another process."""
+        return {name: entry.value for name, entry in self.entries.items()}
+
+    def replace(self, **changes: Any) -> Settings:
+        return Settings({name: Entry(value) for name, value in changes.items()}, self.entries)
+
+    def at(self, level: str) -> Settings:
+        """With only what the command of this name honours."""
+        kept = {name: entry for name, entry in self.entries.items() if is_honoured(name, level)}
+        if len(self.band.freq or []) > 1 and level != "survey":
+            kept.setdefault("channels", Entry(len(self.band.freq or [])))
+        return Settings({}, kept)
+
+    def left_out(self, level: str) -> list[str]:
+        """The settings that this command does not honour, and that would change its answer."""
+        # A measured r stands for the physical states, where there are no samples.
+        is_in_r = self.emulation.is_physical and level != "usrp"
+        return [
+            name
+            for name, entry in self.entries.items()
+            if level in DECLARED[name].told.split() and entry.value != DECLARED[name].default
+            if not (is_in_r and name in parts.Emulation.declared())
+        ]

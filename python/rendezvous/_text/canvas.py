@@ -1,0 +1,39 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What Companion's canvas shows for a model, a policy or settings. It has room for few letters."""
+
+from __future__ import annotations
+
+import sys
+from typing import Any, Callable
+
+from .. import _bindings as rv
+
+
+def _node(settings: rv.node_settings) -> str:
+    if settings.goal == "hold":
+        return "held link"
+    return f"{settings.trials:.4g} trials" if settings.trials else "endless"
+
+
+_LABELS: dict[type, Callable[[Any], str]] = {
+    rv.channel_model: lambda model: f"{model.kind}, N={model.channels}",
+    rv.policy: lambda policy: f"{policy.name[:14]}, N={policy.channels}",
+    rv.node_settings: _node,
+    rv.radio_settings: lambda radio: f"{min(radio.frequencies) / 1e6:.6g} MHz up",
+    rv.physical_state: lambda state: f"{state.snr_db:g} dB",
+}
+
+
+def shorten_in_companion() -> None:
+    """Companion shows str() of each parameter. Any other program keeps the whole text."""
+    if "gnuradio.grc.core" in sys.modules:
+        for kind, label in _LABELS.items():
+            setattr(kind, "__str__", label)
+
+
+def shown_as(name: str, value: Any) -> Any:
+    """For the value of a variable block: the same, but shown by the block's ID."""
+    kind: Any = type(type(value).__name__, (type(value),), {"__str__": lambda _: name})
+    named = kind.__new__(kind)
+    named.__setstate__(value.__getstate__())
+    return named

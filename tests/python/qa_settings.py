@@ -1,0 +1,249 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Each setting is declared once, and no level drops one in silence."""
+
+import contextlib
+import io
+import json
+import os
+import pathlib
+import re
+import shlex
+
+import yaml
+from gnuradio import rendezvous as rv
+from gnuradio.rendezvous._cli import parser
+from gnuradio.rendezvous._cli.main import main
+from gnuradio.rendezvous._radios.plan import RadioPlan
+from gnuradio.rendezvous._settings.settings import DECLARED
+from gnuradio.rendezvous._text.formats import note_once
+
+import support
+
+BASE = {"rho": 0.6, "r": [0.1, 1], "duplex": "half", "freq": 2.4e9, "trials": 40, "no_log": True}
+MARKOV = {"omega": 0.5}
+SENSING = {"policy": "avoid-busy", **MARKOV}
+SETS = {"set_sizes": 3, "overlap": 2}
+PHYSICAL = {"states": "snr=-20;snr=10"}
+# A value for each setting, and what else must be given for it to have a say.
+CASES = {
+    "channels": (3, {}),
+    "model": ("fast", {}),
+    "rho": (0.9, {}),
+    "state_probs": ([0.1, 0.9], {"rho": None}),
+    "r": ([0.3, 0.8], {}),
+    "omega": (0.3, {}),
+    "p11": (0.5, {"rho": None, "p11": 0.9, "p00": 0.8}),
+    "p00": (0.5, {"rho": None, "p11": 0.9, "p00": 0.8}),
+    "transitions": ([[0.9, 0.1], [0.3, 0.7]], {"rho": None}),
+    "mixture": ([[0.5, 0.2], [0.5, 0.9]], {"rho": None}),
+    "joint": ("joint.csv", {"rho": None}),
+    "trace": ("trace.csv", {"rho": None}),
+    "busy": (1, {"rho": None, "trace": "trace.csv"}),
+    "peer_rho": (0.2, {}),
+    "peer_state_probs": ([0.9, 0.1], {}),
+    "peer_r": ([0.5, 1], {}),
+    "peer_omega": (0.95, MARKOV),
+    "correlation": (0.8, {"peer_rho": 0.5}),
+    "epsilon": (0.8, {"policy": "epsilon"}),
+    "step": (0.5, {"policy": "grid"}),
+    "deadline": (2, {"r": [0.01, 1]}),
+    "min_p": (0.24, {"model": "fast"}),
+    "policy": ("uniform", {"model": "fast"}),
+    "parameters": ({"theta": 0.9}, {"policy": "anderson-weber"}),
+    "p": ([0.7, 0.1, 0.1, 0.1], {}),
+    "sequence": ([0, 0, 1], {}),
+    "sequence_file": ("sequence.txt", {}),
+    "available": ([2, 3], {}),
+    "peer_policy": ("uniform", {}),
+    "peer_parameters": ({"theta": 0.9}, {"policy": "anderson-weber"}),
+    "peer_p": ([0.1, 0.1, 0.1, 0.7], {}),
+    "peer_sequence": ([0, 0, 1], {}),
+    "peer_sequence_file": ("sequence.txt", {}),
+    "peer_available": ([2, 3], {}),
+    "set_sizes": (2, SETS),
+    "overlap": (3, SETS),
+    "shared_clock": (True, {"policy": "crseq"}),
+    "duplex": ("full", {}),
+    "mini_slots": (8, {}),
+    "lead_slots": (30, SENSING),
+    "false_alarm": (0.9, SENSING),
+    "missed_busy": (0.9, SENSING),
+    "slot_offset": (0.5, {}),
+    "clock_ppm": (200, {"slot_offset": 0.004, "max_slots": 200}),
+    "snr": (-7, {}),
+    "cfo": (1e5, {"max_slots": 20}),
+    "states": ("snr=-20;snr=-20", {"max_slots": 20, **PHYSICAL}),
+    "emulate": ("physical", {}),
+    "receiver": ("plain", {"snr": -5}),
+    "link": (True, {}),
+    "freq": ([2.4e9, 2.401e9], {}),
+}
+# These say how a level is run or judged, and leave the TTR in slots as it is.
+OTHERS = """r_trials rho_trials guard_samples sample_rate trials precision seed max_slots log no_log
+level spacing hop decimation impose network_id wait rx_gain tx_gain rx_antenna tx_antenna
+clock_source time_source iq_format iq_rate iq_freq""".split()
+# Where a setting is rightly without effect: optimize compares all blind policies, a formula has no
+# handshake, r stands for the physical states, and a receiver matters only at an SNR that is named.
+WITHOUT_EFFECT = {
+    "ettr": "link states emulate",
+    "optimize": "policy parameters p sequence sequence_file shared_clock lead_slots false_alarm "
+    "missed_busy link states emulate",
+    "simulate": "states emulate",
+}
+ANSWER = "ettr p mean_ttr censored mean_link_time policies".split()
+
+
+class InProcess(support.TestCase):
+    def run_main(self, *words):
+        """The command's status, its standard output and its notes."""
+        note_once.cache_clear()
+        saved = os.dup(1)
+        with open("out", "w+") as out, contextlib.redirect_stderr(io.StringIO()) as notes:
+            os.dup2(out.fileno(), 1)
+            try:
+                status = main(words)
+            finally:
+                os.dup2(saved, 1)
+                os.close(saved)
+            out.seek(0)
+            return status, out.read(), notes.getvalue()
+
+
+class Levels(InProcess):
+    def answer(self, level, settings):
+        given = {name: value for name, value in settings.items() if value is not None}
+        pathlib.Path("s.yaml").write_text(yaml.safe_dump(given))
+        if level == "usrp":
+            return self.on_radios()
+        status, out, notes = self.run_main(level, "--scenario", "s.yaml", "--json")
+        self.assertEqual(status, 0, notes)
+        return [json.loads(out).get(key) for key in ANSWER], notes
+
+    def on_radios(self):
+        """What the nodes and the radios would be given."""
+        notes = self.run_main("usrp", "--scenario", "s.yaml", "--dry-run")[2]
+        with contextlib.suppress(ValueError), contextlib.redirect_stderr(io.StringIO()):
+            plan = RadioPlan(rv.load_scenario("s.yaml")._settings.at("usrp"))
+            return [plan.model, plan.policies, plan.node.replace(max_slots=1)], notes
+        return None, notes
+
+    def test_every_setting_is_tested(self):
+        self.assertEqual(sorted([*CASES, *OTHERS]), sorted(DECLARED))
+
+    def test_a_level_honours_a_setting_or_says_that_it_does_not(self):
+        pathlib.Path("trace.csv").write_text("0,1,1,0\n1,1,0,0\n0,0,1,0\n0,1,0,1\n")
+        pathlib.Path("joint.csv").write_text("0,1,1,0,0.25\n1,0,0,0,0.75\n")
+        pathlib.Path("sequence.txt").write_text("0 0 1\n")
+        for level in ("ettr", "optimize", "simulate", "loopback", "usrp"):
+            known = {}
+            for name, (value, context) in CASES.items():
+                if name in WITHOUT_EFFECT.get(level, "").split():
+                    continue
+                with self.subTest(f"{name} in {level}"):
+                    if (key := repr(context)) not in known:
+                        known[key] = self.answer(level, {**BASE, **context})[0]
+                    changed, notes = self.answer(level, {**BASE, **context, name: value})
+                    cause = "snr" if name == "receiver" else name
+                    is_said = f"leaves out {cause}," in notes
+                    self.assertTrue(is_said or changed != known[key], notes)
+
+    def test_physical_states_are_calibrated_at_every_level(self):
+        answers = [
+            self.answer(level, {**BASE, **PHYSICAL, "r": None, "model": "fast"})[0][0]
+            for level in ("ettr", "optimize", "simulate")
+        ]
+        self.assertFloatTuplesAlmostEqual(answers, [1 / (0.75 * 0.6)] * 3)
+
+    def test_python_and_sweeps_say_so_too(self):
+        for call in (
+            lambda: rv.run(rv.load_scenario(snr=-7), "exact"),
+            lambda: rv.run_sweep(rv.load_scenario(), {"snr": [-7, 0]}),
+        ):
+            note_once.cache_clear()
+            with contextlib.redirect_stderr(io.StringIO()) as notes:
+                call()
+            self.assertIn("leaves out snr", notes.getvalue())
+
+
+class Declarations(support.TestCase):
+    def block(self, name):
+        block = yaml.safe_load((support.SOURCE / "grc" / f"{name}.block.yml").read_text())
+        return block, {parameter["id"]: parameter for parameter in block["parameters"]}
+
+    def test_companion_has_each_setting_with_its_default_and_choices(self):
+        for struct, name, elsewhere in (
+            ("node_settings", "variable_rendezvous_node_settings", {"node_id"}),
+            ("radio_settings", "variable_rendezvous_radio_settings", {"device", "stall_seconds"}),
+            ("emulator_settings", "rendezvous_channel_emulator", set()),
+        ):
+            block, parameters = self.block(name)
+            code = block["templates"].get("var_make") or block["templates"]["make"]
+            for field, (default, _, _, _, choices) in rv._bindings._declared[struct].items():
+                if field not in elsewhere:
+                    written = parameters[field]["default"]
+                    self.assertEqual(written if choices else eval(written or "[]"), default, field)
+                    self.assertEqual(sorted(parameters[field].get("options", [])), sorted(choices))
+                    self.assertRegex(code, rf"{field}='?\$\{{{field}\}}")
+                    self.assertIn(f"{field}={field}", block.get("value", f"{field}={field}"))
+
+    def test_a_log_has_each_setting(self):
+        run = rv.run(rv.load_scenario(trials=1, no_log=True), "simulate").settings
+        for struct, logged in (("node", run["nodes"][0]), ("emulator", run["emulator"])):
+            self.assertLessEqual(set(rv._bindings._declared[f"{struct}_settings"]), set(logged))
+
+    def test_the_reference_page_names_each_flag(self):
+        pages = "".join(path.read_text() for path in (support.SOURCE / "docs").rglob("*.md"))
+        missing = [s.flag for s in DECLARED.values() if not re.search(rf"{s.flag}(?![\w-])", pages)]
+        self.assertEqual(missing, [])
+
+
+class Messages(InProcess):
+    def assert_error(self, line, pattern):
+        status, _, notes = self.run_main(*line.split())
+        self.assertEqual(status, 2)
+        self.assertRegex(notes, f"^gr_rendezvous: error: {pattern}$")
+
+    def test_a_suggestion_is_close_or_absent(self):
+        self.assert_error("ettr --precision 0.1", ".*a flag of simulate, loopback, usrp and sweep")
+        self.assert_error("ettr --omgea 0.1", ".*did you mean --omega.")
+        self.assert_error("ettr --verbose", "ettr does not take --verbose")
+        self.assert_error("optimise", ".*did you mean optimize.")
+        with self.assertRaisesRegex(TypeError, "did you mean threshold"):
+            rv.survey("f", treshold=1)
+        with self.assertRaisesRegex(TypeError, "no such setting$"):
+            rv.load_scenario(verbose=1)
+
+    def test_an_error_quotes_the_user(self):
+        self.assert_error("usrp --dry-run --freq 2450", "--freq: is in Hz.* not 2450")
+        self.assert_error("ettr --rho 0.5,15e-1", "--rho: .* not 15e-1")
+        self.assert_error("ettr --missed-busy 3", "--missed-busy: .* not '3'")
+        self.assert_error("loopback --states snr=500;snr=3", "--states: snr: .* not 500")
+        pathlib.Path("s.yaml").write_text("p: [1, 0]\npolicy: single\n")
+        self.assert_error("ettr --scenario s.yaml", "s.yaml, line 2: policy: cannot go with p")
+        with self.assertRaisesRegex(ValueError, "^set_sizes: goes with overlap"):
+            rv.run(rv.load_scenario(set_sizes=2), "exact")
+        with self.assertRaisesRegex(ValueError, "^cfo: must be within"):
+            rv.run(rv.load_scenario(cfo=9e6), "loopback")
+
+    def test_short_help_fits_a_screen_and_its_examples_parse(self):
+        for name in ("", *(command.name for command in parser.COMMANDS)):
+            with contextlib.redirect_stdout(io.StringIO()) as out, self.assertRaises(SystemExit):
+                main([*name.split(), "-h"])
+            lines = out.getvalue().splitlines()
+            self.assertLessEqual(len(lines), 23, name)
+            self.assertLess(max(map(len, lines)), 80, out.getvalue())
+            examples = [shlex.split(line)[1:] for line in lines[:8] if line.startswith("  gr_")]
+            self.assertEqual(len(examples), 2)
+            for words in examples:
+                parser.make_parsers()[0].parse_args(words)
+
+    def test_a_run_can_leave_no_log(self):
+        for level in ("simulate", "loopback"):
+            self.assertRegex(self.run_main(level, "--trials", "5", "--no-log")[1], "Log +none")
+            self.assertEqual(rv.run(rv.load_scenario(trials=5, no_log=True), level).trials, 5)
+        self.assertEqual(os.listdir(), ["out"])
+        self.assert_error("simulate --no-log --log x", "--log: cannot go with --no-log")
+
+
+if __name__ == "__main__":
+    support.main()
