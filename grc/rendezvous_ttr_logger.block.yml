@@ -6,7 +6,7 @@ flags: [python]
 
 parameters:
 - {id: no_log, label: No log file, dtype: bool, default: 'False', hide: "${ 'none' if no_log else 'part' }"}
-- {id: path, label: Log file, dtype: file_save, default: '', hide: "${ 'all' if no_log else 'none' }"}
+- {id: path, label: Log file, dtype: file_save, default: '', hide: "${ 'all' if no_log else 'none' if path else 'part' }"}
 - {id: overwrite, label: Overwrite, dtype: bool, default: 'False', hide: part}
 - {id: model, label: Compare with, dtype: raw, default: None,
    hide: "${ 'part' if model is None else 'none' }"}
@@ -26,7 +26,7 @@ templates:
     from gnuradio import rendezvous
   make: |-
     rendezvous.ttr_logger(os.devnull if ${no_log} else ${path}, ${overwrite}, ${model})
-    print("Logging trials to", self.${id}.path())
+    print("Logging trials to", "no file" if ${no_log} else self.${id}.path())
     rendezvous.report_at_exit(self.${id}, __name__ == "__main__")
 
 documentation: |-

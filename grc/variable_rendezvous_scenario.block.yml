@@ -19,7 +19,7 @@ templates:
 documentation: |-
   Loads a scenario file, such as gr_rendezvous calibrate writes. It can describe any model: many states, correlated channels, or a measured trace.
 
-  With the ID scenario, give the other blocks scenario.model, scenario.policy, scenario.peer_policy and scenario.node_settings. Physical states are scenario.emulator_settings.states.
+  With the ID scenario, give the other blocks scenario.model, scenario.policy, scenario.peer_policy and scenario.node_settings. Give the Channel Emulator scenario.emulator_settings, or it will not have the SNR, the offsets, the seed and the physical states. These are what loopback would use; the log and the radios are set in their own blocks.
 
   Give the file's whole path, as Companion and the flowgraph run in different folders.
 

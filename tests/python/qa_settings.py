@@ -45,7 +45,7 @@ CASES = {
     "peer_omega": (0.95, MARKOV),
     "correlation": (0.8, {"peer_rho": 0.5}),
     "epsilon": (0.8, {"policy": "epsilon"}),
-    "step": (0.5, {"policy": "grid"}),
+    "step": (0.5, {"policy": "grid", "r": [0.01, 1]}),
     "deadline": (2, {"r": [0.01, 1]}),
     "min_p": (0.24, {"model": "fast"}),
     "policy": ("uniform", {"model": "fast"}),
@@ -144,7 +144,7 @@ class Levels(InProcess):
                         known[key] = self.answer(level, {**BASE, **context})[0]
                     changed, notes = self.answer(level, {**BASE, **context, name: value})
                     cause = "snr" if name == "receiver" else name
-                    is_said = f"leaves out {cause}," in notes
+                    is_said = f": {cause} is left out here" in notes
                     self.assertTrue(is_said or changed != known[key], notes)
 
     def test_physical_states_are_calibrated_at_every_level(self):
@@ -162,7 +162,42 @@ class Levels(InProcess):
             note_once.cache_clear()
             with contextlib.redirect_stderr(io.StringIO()) as notes:
                 call()
-            self.assertIn("leaves out snr", notes.getvalue())
+            self.assertIn("snr is left out here", notes.getvalue())
+
+    def test_a_survey_says_what_it_leaves_out(self):
+        table = "".join(
+            f"{-90 + 40 * (t % 3 == 0) + t % 2},{-90 + t % 5 / 4}\n" for t in range(999)
+        )
+        pathlib.Path("rssi.csv").write_text(table)
+        names = "slot_offset clock_ppm snr cfo states available overlap peer_p peer_r deadline"
+        pathlib.Path("s.yaml").write_text(yaml.safe_dump({n: CASES[n][0] for n in names.split()}))
+        status, _, notes = self.run_main("survey", "--from", "rssi.csv", "--scenario", "s.yaml")
+        self.assertEqual(status, 0, notes)
+        self.assertCountEqual(re.findall(r"(\w+) is left out here", notes), names.split())
+
+    def test_a_list_that_is_left_out_still_counts_the_channels(self):
+        for name, value in (("p", [0.5, 0.3, 0.2]), ("freq", [1e9, 2e9, 3e9])):
+            self.assertEqual(len(self.answer("optimize", {name: value})[0][1]), 3)
+        both = {"freq": [1e9, 2e9, 3e9], "rho": [0.5, 0.6]}
+        self.assertEqual(len(self.answer("ettr", both)[0][1]), 2)
+
+    def test_the_ettr_with_a_drift_does_not_depend_on_the_cut_off(self):
+        drifting = {**BASE, "rho": 0.1, "r": [0.01, 1], "clock_ppm": 200}
+        ettr = self.answer("ettr", drifting)[0][0]
+        self.assertEqual(self.answer("ettr", {**drifting, "max_slots": 10})[0][0], ettr)
+        self.assertGreater(ettr, 1.1 * self.answer("ettr", {**drifting, "clock_ppm": 0})[0][0])
+
+    def test_what_has_no_effect_is_named(self):
+        pathlib.Path("swept.yaml").write_text("sweep: {rx_gain: [1, 2]}\n")
+        pathlib.Path("own_r.yaml").write_text("states: snr=-9;snr=9\nr: [0.1, 1]\n")
+        for line, said in (
+            ("ettr --policy crseq --slot-offset 0.5 --worst-case", "is for aligned slots"),
+            ("ettr --scenario swept.yaml", "line 1: sweep is left out here"),
+            ("ettr --scenario own_r.yaml", "line 1: states is left out here"),
+            ("sweep --scenario swept.yaml --jobs 1 --trials 9", "rx_gain has no.*--trials has no"),
+            ("calibrate --states snr=9;snr=9 --snr 0 --trials 9", "snr is left out"),
+        ):
+            self.assertRegex(self.run_main(*line.split())[2], f"(?s){said}")
 
 
 class Declarations(support.TestCase):
@@ -207,6 +242,9 @@ class Messages(InProcess):
         self.assert_error("ettr --precision 0.1", ".*a flag of simulate, loopback, usrp and sweep")
         self.assert_error("ettr --omgea 0.1", ".*did you mean --omega.")
         self.assert_error("ettr --verbose", "ettr does not take --verbose")
+        self.assert_error("ettr --policy jumpstay", ".*did you mean jump-stay.")
+        self.assert_error("--rho 1", "a command must come before --rho: .*")
+        self.assert_error("survey rssi.csv", ".*give a file with --from")
         self.assert_error("optimise", ".*did you mean optimize.")
         with self.assertRaisesRegex(TypeError, "did you mean threshold"):
             rv.survey("f", treshold=1)
@@ -216,6 +254,7 @@ class Messages(InProcess):
     def test_an_error_quotes_the_user(self):
         self.assert_error("usrp --dry-run --freq 2450", "--freq: is in Hz.* not 2450")
         self.assert_error("ettr --rho 0.5,15e-1", "--rho: .* not 15e-1")
+        self.assert_error("loopback --cfo 1e6", "--cfo: must be within .*, not 1e6")
         self.assert_error("ettr --missed-busy 3", "--missed-busy: .* not '3'")
         self.assert_error("loopback --states snr=500;snr=3", "--states: snr: .* not 500")
         pathlib.Path("s.yaml").write_text("p: [1, 0]\npolicy: single\n")
@@ -242,6 +281,13 @@ class Messages(InProcess):
             self.assertRegex(self.run_main(level, "--trials", "5", "--no-log")[1], "Log +none")
             self.assertEqual(rv.run(rv.load_scenario(trials=5, no_log=True), level).trials, 5)
         self.assertEqual(os.listdir(), ["out"])
+        self.assertIsNone(json.loads(self.run_main("simulate", "--no-log", "--json")[1])["log"])
+        pathlib.Path("s.yaml").write_text("log: kept.jsonl\n")
+        self.assertEqual(
+            rv.run(rv.load_scenario("s.yaml", no_log=False), "simulate").log, "kept.jsonl"
+        )
+        with self.assertRaisesRegex(ValueError, "^log: needs a file name; see no_log"):
+            rv.load_scenario(log=False)
         self.assert_error("simulate --no-log --log x", "--log: cannot go with --no-log")
 
 

@@ -12,6 +12,7 @@ from .._runs.experiment import Experiment
 from .._files.output_file import OutputFile
 from .._files.scenario import scenario_text
 from .._settings import values
+from .._settings.parts import MOST_TRIALS
 from .._settings.settings import Settings
 from .._text.formats import describe_ettr, describe_policy, figure, table
 from .command import Command, add_overwrite, as_argument
@@ -71,8 +72,10 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
         experiment = Experiment(settings.at("calibrate"), "full")
         data["p"] = experiment.policy.p
         closing.append(("Policy", describe_policy(experiment.policy)))
-        if experiment.has_formula() and not settings.timing.slot_offset:
-            ttr = experiment.distribution()
+        if settings.timing.slot_offset:
+            closing.append(("ETTR", "none: this r does not hold with a slot offset"))
+        elif experiment.is_blind():
+            ttr = experiment.predicted()
             data["ettr"] = ttr.mean()
             closing.append(("ETTR", describe_ettr(ttr)))
     if output:
@@ -86,7 +89,7 @@ def _add_arguments(parser: argparse.ArgumentParser) -> None:
         "--trials",
         dest="tries",
         metavar="N",
-        type=as_argument(values.whole(1, 10**11)),
+        type=as_argument(values.whole(1, MOST_TRIALS)),
         default=_DEFAULT_TRIALS,
         help="tries per state (default: %(default)s)",
     )
@@ -97,7 +100,7 @@ def _add_arguments(parser: argparse.ArgumentParser) -> None:
 COMMAND = Command(
     "calibrate",
     "measure r in each physical state",
-    ('--states "snr=-8,fading=rayleigh;snr=10"', '--scenario band.yaml --output measured.yaml'),
+    ('--states "snr=-8,fading=rayleigh;snr=10"', "--scenario band.yaml --output measured.yaml"),
     "states snr cfo trials output scenario json",
     _run,
     _add_arguments,

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from typing import Any, Callable, Iterator, Mapping
 
 from .._settings import plugins
+from .._settings.parts import CHOICES
 from .._settings.settings import Settings
 from .._text.formats import note
 from .output import Result
@@ -41,8 +42,7 @@ def opening_files() -> Iterator[None]:
 
 def warn_of_unused_plugins(given: dict[str, Any]) -> None:
     """It is easy to think that --plugin also chooses the policy."""
-    ways = ("policy", "p", "sequence", "sequence_file", "peer_policy")
-    if plugins.loaded and not given.keys() & ways:
+    if plugins.loaded and not given.keys() & [*CHOICES, "peer_policy"]:
         names = " or ".join(plugins.loaded)
         note(f"warning: the policy is optimal; to run the plug-in, add --policy {names}")
 

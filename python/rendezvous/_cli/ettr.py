@@ -43,7 +43,8 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
 
     experiment.warn_of_policies()
     ttr = experiment.predicted()
-    if worst.get("ideal_mean_ttr") == math.inf and not math.isinf(ttr.mean()):
+    may_never_meet = worst.get("ideal_mean_ttr") == math.inf and experiment.is_aligned()
+    if may_never_meet and not math.isinf(ttr.mean()):
         rows.append(("ETTR", "infinite: a case too rare for any sample never meets"))
         return Result({**data, "ettr": math.inf, **worst}, table(rows))
     quantiles = {q: ttr.quantile(q) for q in _QUANTILES}
@@ -57,7 +58,7 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
         quantiles={str(q): int(n) if math.isfinite(n) else known(n) for q, n in quantiles.items()},
         **worst,
     )
-    has_formula = experiment.has_formula() and (ttr.exact() or experiment.is_aligned())
+    has_formula = experiment.is_blind() and (ttr.exact() or experiment.is_aligned())
     if has_formula:
         data["ettr_limits"] = limits = rv.ettr_limits(
             experiment.model, experiment.policy, data["slot_efficiency"], experiment.peer_policy
@@ -117,7 +118,7 @@ def _add_arguments(parser: argparse.ArgumentParser) -> None:
 COMMAND = Command(
     "ettr",
     "compute the ETTR and the distribution of TTR",
-    ('--channels 8 --rho 0.7 --r 0.01,1', '--policy jump-stay --channels 5 --rho 1 --worst-case'),
+    ("--channels 8 --rho 0.7 --r 0.01,1", "--policy jump-stay --channels 5 --rho 1 --worst-case"),
     "channels model rho r omega policy p duplex scenario survival worst-case json",
     _run,
     _add_arguments,

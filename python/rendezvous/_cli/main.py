@@ -14,11 +14,12 @@ from typing import Sequence, TextIO
 from .._files.scenario import read_scenario
 from .._runs.levels import at_level, warn_of_left_out
 from .._settings.keywords import parse_entry
-from .._settings.naming import explained, in_words, suggestion
+from .._settings.naming import explained, in_words
 from .._settings.parts import Model
 from .._settings.plugins import load_plugin
 from .._settings.settings import DECLARED, Entry, Settings, is_honoured
-from .._text.formats import describe_file_states, note, printable
+from .._settings.values import suggestion
+from .._text.formats import describe_file_states, note, printable, warn
 from .command import warn_of_unused_plugins
 from .output import to_json
 from .parser import make_parsers
@@ -58,12 +59,16 @@ def _parse(words: Sequence[str]) -> argparse.Namespace:
     if words and not words[0].startswith("-") and (hint := suggestion(words[0], commands)):
         if words[0] not in commands:
             raise ValueError(f"there is no command {words[0]}{hint}")
+    if words and words[0].startswith("--") and words[0] not in ("--help", "--version"):
+        raise ValueError(f"a command must come before {words[0]}: one of {', '.join(commands)}")
     arguments, unknown = parser.parse_known_args(_attach_negatives(words or ["loopback"]))
     if unknown:
         name, word = arguments.command.name, unknown[0].partition("=")[0]
         others = [other for other, own in commands.items() if word in own._option_string_actions]
         hint = suggestion(word, commands[name]._option_string_actions) * word.startswith("-")
         hint = f"; it is a flag of {in_words(others)}" if others else hint
+        if name == "survey" and not word.startswith("-"):
+            hint = "; give a file with --from"
         raise ValueError(f"{name} does not take {word}{hint}")
     return arguments
 
@@ -94,7 +99,9 @@ def main(words: Sequence[str]) -> int:
             for name, text in vars(arguments).items()
             if name in DECLARED and is_honoured(name, level) and text is not None
         }
-        scenario = read_scenario(arguments.scenario) if arguments.scenario else {}
+        scenario = {}
+        if arguments.scenario:
+            scenario = read_scenario(arguments.scenario, None if level == "sweep" else warn)
         entries = {**scenario, **flags}
         settings = Settings(flags, scenario)
         # Long calls into the library cannot see Python's handler, so Ctrl-C ends the

@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+import os
 from typing import Any
 
 from .. import _bindings as rv
@@ -68,7 +69,7 @@ def summary_data(summary: rv.summary) -> dict[str, Any]:
 
 def measurement_result(segments: list[rv.summary], log: str) -> Result:
     """The JSON describes the last segment, and lists them all if there are several."""
-    data: dict[str, Any] = {**summary_data(segments[-1]), "log": log}
+    data: dict[str, Any] = {**summary_data(segments[-1]), "log": None if log == os.devnull else log}
     if len(segments) > 1:
         data["segments"] = [summary_data(segment) for segment in segments]
     rows: list[tuple[str, str]] = []

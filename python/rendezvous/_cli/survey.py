@@ -92,7 +92,7 @@ COMMAND = Command(
         "--from sweep.csv --output band.yaml --plot band.png",
         "--soapy driver=rtlsdr --freq 868e6 --channels 2",
     ),
-    "from args soapy freq channels seconds threshold output plot json",
+    "from args soapy freq channels seconds threshold min-p output plot json",
     _run,
     _add_arguments,
     _HELP,

@@ -7,7 +7,7 @@ from typing import Any
 
 from .. import _bindings as rv
 from .._runs.experiment import Experiment
-from .._text.formats import figure
+from .._text.formats import figure, warn
 
 
 def _slots(count: float) -> str:
@@ -16,6 +16,8 @@ def _slots(count: float) -> str:
 
 def worst_case(experiment: Experiment) -> tuple[dict[str, Any], list[tuple[str, str]]]:
     """For the JSON, and for the table."""
+    if not experiment.is_aligned():
+        warn("the worst case is for aligned slots, and leaves out the slot offset and the drift")
     times = rv.worst_case(experiment.policy, experiment.peer_policy)
     mean, offset = times.mean_ttr, times.never_meet_offset
     rows = [

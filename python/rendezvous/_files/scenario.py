@@ -10,7 +10,6 @@ import yaml
 
 from .._settings import values
 from .._settings.keywords import parse_entry
-from .._settings.naming import suggestion
 from .._settings.settings import DECLARED, Entry
 from .text_file import read_text
 
@@ -68,7 +67,7 @@ def read_mapping(path: str, mapping: yaml.MappingNode) -> dict[str, tuple[yaml.N
             if value.value != str(FORMAT_VERSION):
                 raise ValueError(f"{place}: this release reads format_version 1 only")
         elif name not in DECLARED and name != "sweep":
-            hint = suggestion(name, (known.replace("_", "-") for known in DECLARED))
+            hint = values.suggestion(name, (known.replace("_", "-") for known in DECLARED))
             raise ValueError(f"{place}: unknown setting {written[:40]!r}{hint}")
         elif name in entries:
             raise ValueError(f"{place}: {written} is given twice")
@@ -98,10 +97,12 @@ def _with_paths(name: str, value: Any, change: Callable[[str], str]) -> Any:
     return change(value) if DECLARED[name].parse is values.path else value
 
 
-def read_scenario(path: str) -> dict[str, Entry]:
-    """The settings outside any `sweep` section."""
-    entries = read_entries(path).items()
-    given = {name: read_entry(path, name, *entry) for name, entry in entries if name != "sweep"}
+def read_scenario(path: str, warn: Callable[[str], None] | None = None) -> dict[str, Entry]:
+    """The settings outside any `sweep` section, of which `warn` is told."""
+    entries = read_entries(path)
+    if (section := entries.pop("sweep", None)) and warn:
+        warn(f"{section[1]} is left out here; the command sweep runs it")
+    given = {name: read_entry(path, name, *entry) for name, entry in entries.items()}
     # Only release 1.0's calibrate leaves out the receiver with which it measured r.
     if "r_trials" in given and given.get("emulate", Entry("")).value == "physical":
         given.setdefault("receiver", Entry("plain"))

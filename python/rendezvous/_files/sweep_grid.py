@@ -17,6 +17,7 @@ from .._settings.keywords import as_flag_text, parse_keyword
 from .scenario import flag_text, read_entries, read_entry, read_mapping
 
 MAX_POINTS = 100_000
+UNSWEPT = ("sweep", "log", "no_log")
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,7 @@ def read_axes(path: str) -> list[Axis]:
     if not section or not isinstance(section[0], yaml.MappingNode) or not section[0].value:
         raise ValueError(f"{path}: needs a section such as `sweep: {{omega: [0, 0.5, 0.9]}}`")
     entries = read_mapping(path, section[0])
-    for name in entries.keys() & {"sweep", "log", "no_log"}:
+    for name in entries.keys() & UNSWEPT:
         raise ValueError(f"{entries[name][1]}: cannot be swept")
     return _within_limit([_axis(path, name, *entry) for name, entry in entries.items()], path)
 
@@ -71,7 +72,7 @@ def read_axes(path: str) -> list[Axis]:
 def axes_from(choices: Mapping[str, Iterable[Any]]) -> list[Axis]:
     axes = []
     for name, given in choices.items():
-        if isinstance(given, str) or not isinstance(given, Iterable) or name == "log":
+        if isinstance(given, str) or not isinstance(given, Iterable) or name in UNSWEPT:
             raise ValueError(f"{name}: needs a list of values, and a setting that can be swept")
         items = list(itertools.islice(given, MAX_POINTS + 1))
         if not items:

@@ -10,12 +10,11 @@ import numpy as np
 
 from .. import _bindings as rv
 from .._settings.declaring import library_keywords
-from .._settings.parts import Band
+from .._settings.parts import CHOICES, DEFAULT_CHANNELS, Band
 from .._settings.settings import Settings
 from .._usrp.limits import default_lead_slots, least_guard_samples
 from .._runs.experiment import Experiment
 from .._runs.models import recorded_states
-from .._runs.policies import CHOICES
 
 _DEFAULT_TRIALS = 200
 _NEED_A_MODEL = ("better", "improved", "grid", "optimal")
@@ -33,7 +32,7 @@ def channel_frequencies(band: Band, rate: float, channels: int | None) -> list[f
         if channels not in (None, len(band.freq)):
             raise ValueError(f"freq: has {len(band.freq)} entries for {channels} channels")
         return band.freq
-    count, spacing = channels or 4, rate if band.spacing is None else band.spacing
+    count, spacing = channels or DEFAULT_CHANNELS, rate if band.spacing is None else band.spacing
     if spacing < rate:
         raise ValueError(f"spacing: must be at least the --sample-rate, {rate:g} Hz")
     return [band.freq[0] + (k - (count - 1) / 2) * spacing for k in range(count)]
@@ -107,7 +106,7 @@ class RadioPlan:
         self.reference = experiment.model if modelled and not imposed else None
         self.policies = experiment.policies
         self.ttr = experiment.distribution()
-        self.has_formula = modelled and experiment.has_formula()
+        self.has_formula = modelled and experiment.is_blind()
         self.radio = radio_settings(settings, experiment.model.channels)
         guard = least_guard_samples(self.radio)
         if "guard_samples" in settings.node and settings.node.guard_samples < guard:

@@ -12,7 +12,7 @@ from .. import _bindings as rv
 from .._runs.levels import log_path
 from .._settings.parts import Device
 from .._settings.settings import Settings
-from .._text.formats import note
+from .._text.formats import note, warn
 from .._usrp.device import DeviceOptions
 from .._usrp.radio import join, usrp_radio
 from .._usrp.virtual import on_their_own_air
@@ -51,6 +51,8 @@ class RadioExperiment:
             raise ValueError(
                 f"peer_{name}: is for two radios on one host; set it on the other host"
             )
+        if len(devices) == 1 and settings.measurement.no_log:
+            warn("with no log there will be no verdict, which takes both hosts' logs")
         self.plan = RadioPlan(settings)
         self._log = log_path(settings.measurement)
         self.recordings: list[Recording] = []

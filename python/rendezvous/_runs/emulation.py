@@ -11,6 +11,7 @@ from .._files.iq_recording import IqHints
 from .._settings.declaring import library_keywords
 from .._settings.settings import Settings
 from .._settings.values import RECORDING_KEYS, STATE_FIELDS, gain
+from .._text.formats import warn
 from .calibration import calibrate, calibration
 from .experiment import clock_settings, node_settings
 from .interferer import interferer_samples
@@ -45,6 +46,8 @@ def emulator_settings(settings: Settings) -> rv.emulator_settings:
         raise ValueError("states: cannot go with --emulate gate")
     if not settings.emulation.is_physical:
         return emulator
+    if "snr" in settings.emulation and all("snr" in s for s in settings.emulation.states or [{}]):
+        warn("the setting snr is left out, as each state has its own")
     try:
         return emulator.replace(
             retune_samples=min(_RETUNE_SAMPLES, settings.node.guard_samples // 2),

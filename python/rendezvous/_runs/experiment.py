@@ -9,14 +9,14 @@ import math
 
 from .. import _bindings as rv
 from .._settings.declaring import Part, library_keywords
-from .._settings.parts import Timing
+from .._settings.parts import MOST_TRIALS, Timing
 from .._settings.settings import Settings
 from .._text.formats import warn
 from .models import make_model
 from .policies import make_policy
 
 # A verdict needs 50 meetings.
-_LEAST_TRIALS, _MOST_TRIALS = 50, 10**11
+_LEAST_TRIALS = 50
 
 
 def round_up(needed: float) -> int:
@@ -70,8 +70,11 @@ class Experiment:
     def clocks(self) -> rv.emulator_settings:
         return clock_settings(self.settings.timing, self.node.seed)
 
-    def has_formula(self) -> bool:
+    def is_blind(self) -> bool:
         return all(policy.kind == "blind" for policy in self.policies)
+
+    def has_formula(self) -> bool:
+        return self.is_blind() and self.is_aligned()
 
     def factor_width(self, trials: int) -> float:
         """Of the 95% interval for the factor on r, if the model is right."""
@@ -118,11 +121,11 @@ class Experiment:
             warn("--deadline applies only to the policy optimal; see --max-slots")
         if not (precision := self.settings.measurement.precision):
             return self.node
-        if not (self.has_formula() and self.is_aligned() and self.distribution().exact()):
+        if not (self.has_formula() and self.distribution().exact()):
             raise ValueError("precision: needs a formula for this policy and model; give --trials")
         trials = (self.factor_width(1) / precision) ** 2
-        if not trials <= _MOST_TRIALS:
-            raise ValueError(f"precision: would take over {_MOST_TRIALS:,} trials, as so few meet")
+        if not trials <= MOST_TRIALS:
+            raise ValueError(f"precision: would take over {MOST_TRIALS:,} trials, as so few meet")
         return self.node.replace(trials=max(math.ceil(trials), _LEAST_TRIALS))
 
     def _any_algorithm(self, *traits: str) -> bool:
@@ -150,7 +153,7 @@ class Experiment:
 
     def predicted(self) -> rv.ttr_distribution:
         """What `simulate` would be compared with. Raises ValueError if a node learns."""
-        if self.has_formula() and self.is_aligned():
+        if self.has_formula():
             return self.distribution()
         return rv.estimate_ttr(
             self.model,
@@ -172,7 +175,7 @@ class Experiment:
         if "max_slots" in self.settings.measurement:
             return self.settings.measurement.max_slots
         needed = max(default_max_slots(self.distribution()), 1000 if self.settings.node.link else 1)
-        if self.has_formula():
+        if self.is_blind():
             return needed
         # Two sequences may coincide on just one channel, once in a period.
         stay = rv.ttr_distribution(

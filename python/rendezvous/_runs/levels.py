@@ -8,7 +8,7 @@ import os
 from .. import _bindings as rv
 from .._settings.naming import in_words
 from .._settings.parts import Measurement
-from .._settings.settings import DECLARED, Settings
+from .._settings.settings import DECLARED, WITHOUT_SAMPLES, Settings
 from .._text.formats import note, warn
 from .emulation import emulator_settings, measure_r, with_placeholder_r
 from .experiment import Experiment
@@ -32,12 +32,13 @@ def log_path(measurement: Measurement) -> str:
 def warn_of_left_out(settings: Settings, level: str) -> None:
     for name in settings.left_out(level):
         others = in_words(DECLARED[name].levels.replace(" calibrate", "").split())
-        warn(f"{level} leaves out {name}, which may change the answer; it is for {others}")
+        label = settings.entries[name].label or name
+        warn(f"{label} is left out here, which may change the answer; it is for {others}")
 
 
 def at_level(settings: Settings, level: str, runner: Runner) -> Settings:
     """What the command of this name runs. `runner` runs any calibration that has to come first."""
-    if level in ("ettr", "optimize", "simulate") and settings.emulation.is_physical:
+    if level in WITHOUT_SAMPLES and settings.emulation.is_physical:
         if settings.timing.slot_offset and level != "optimize":
             warn("a calibrated r does not hold with a slot_offset; only loopback can measure that")
         settings = calibrated(settings, runner)

@@ -10,11 +10,10 @@ from numpy.typing import NDArray
 
 from .. import _bindings as rv
 from .._files.state_tables import StateTable
-from .._settings.parts import Model
+from .._settings.parts import DEFAULT_CHANNELS, Model
 from .._settings.settings import Settings
 from .._text.formats import warn
 
-_DEFAULT_CHANNELS = 4
 _MARKOV = ("omega", "p11", "p00", "transitions")
 
 
@@ -25,8 +24,8 @@ def _count_channels(settings: Settings) -> int:
     own = model.given(
         ("rho", "state_probs", *_MARKOV, "peer_rho", "peer_state_probs", "peer_omega")
     )
-    lengths = map(len, [settings.second.p or [], *own.values()])
-    return next((length for length in lengths if length > 1), _DEFAULT_CHANNELS)
+    lengths = map(len, [settings.second.p or [], *own.values(), settings.band.freq or []])
+    return next((length for length in lengths if length > 1), DEFAULT_CHANNELS)
 
 
 def _markov(model: Model, channels: int) -> rv.channel_model:

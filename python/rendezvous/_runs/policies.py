@@ -10,12 +10,10 @@ import numpy as np
 from .. import _bindings as rv
 from .._files.sequence import read_sequence
 from .._settings import plugins
-from .._settings.parts import Hopping, Pairing, Search
+from .._settings.parts import CHOICES, Hopping, Pairing, Search
 from .._settings.plugins import BLIND_POLICIES
 from .._settings.settings import Settings
 from .._text.formats import warn
-
-CHOICES = ("p", "sequence", "sequence_file", "policy")
 
 
 def objective(search: Search) -> dict[str, Any]:
@@ -74,7 +72,7 @@ class _Node:
             raise ValueError("set_sizes: cannot go with --available")
         # The second node follows the first unless it has a choice of its own.
         self._choice = choice = own if own.given(CHOICES) else settings.first
-        self._name = "" if choice.given(CHOICES[:3]) else choice.policy
+        self._name = "" if choice.given(CHOICES[1:]) else choice.policy
         self._parameters = own.parameters or choice.parameters or {}
 
     def _on(self, channels: list[int]) -> rv.policy:

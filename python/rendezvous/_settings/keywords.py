@@ -11,9 +11,8 @@ import numpy as np
 
 from . import plugins
 from .algorithms import algorithm
-from .naming import suggestion
 from .settings import DECLARED, Entry
-from .values import join_nested
+from .values import join_nested, path, suggestion
 
 
 def as_flag_text(value: Any) -> str:
@@ -41,6 +40,8 @@ def parse_entry(name: str, text: str, label: str) -> Entry:
 def parse_keyword(name: str, value: Any) -> Entry:
     if name not in DECLARED:
         raise TypeError(f"{name}: there is no such setting{suggestion(name, DECLARED)}")
+    if isinstance(value, bool) and DECLARED[name].parse is path:
+        raise ValueError(f"{name}: needs a file name" + "; see no_log" * (name == "log"))
     try:
         is_class = inspect.isclass(value) and issubclass(value, algorithm)
         text = plugins.register(value) if is_class else as_flag_text(value)

@@ -4,24 +4,13 @@
 from __future__ import annotations
 
 import contextlib
-import difflib
 import re
-from typing import Iterable, Iterator, Mapping
+from typing import Iterator, Mapping
 
 from .settings import DECLARED, Entry
 
 _NUMBER = r"-?\d[\d.]*(?:e[-+]?\d+)?"
 _BY_ANY_NAME = {item.field: name for name, item in DECLARED.items()} | {n: n for n in DECLARED}
-
-
-def suggestion(word: str, known: Iterable[str]) -> str:
-    """Only for a slip of the fingers, or a name that is cut short."""
-    bare = {name.lstrip("-").replace("_", "-"): name for name in known}
-    typed = word.lower().lstrip("-").replace("_", "-")
-    close = difflib.get_close_matches(typed, bare, n=1, cutoff=0.8)
-    longer = [name for name in bare if len(typed) > 2 and name.startswith(typed)]
-    found = close or longer * (len(longer) == 1)
-    return f"; did you mean {bare[found[0]]}?" if found else ""
 
 
 def in_words(names: list[str]) -> str:
@@ -32,7 +21,8 @@ def _as_typed(problem: str, text: str) -> str:
     """The library quotes a number in its own way, and may have worked it out from another."""
     quoted = re.search(rf"(?<=not ){_NUMBER}(?![\w.])", problem)
     if not quoted or not text:
-        return problem
+        is_bare = text and re.fullmatch(r"must be ((?!, not |;).)*", problem)
+        return f"{problem}, not {text[:40]}" if is_bare else problem
     with contextlib.suppress(ValueError):
         for typed in re.findall(_NUMBER, text):
             if f"{float(typed):.6g}" == f"{float(quoted[0]):.6g}":

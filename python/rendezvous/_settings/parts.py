@@ -11,21 +11,21 @@ RUNS = "simulate loopback usrp"
 HOPPING = f"ettr {RUNS} calibrate"
 MODELLED = f"{HOPPING} optimize"
 ALL = f"{MODELLED} survey"
-# These choose one blind policy for two nodes that are alike.
 CHOOSING = "optimize survey"
-NO_SAMPLES = "ettr optimize simulate usrp"
+MOST_TRIALS, DEFAULT_CHANNELS = 10**11, 4
 
 
 def _policy_name(text: str) -> str:
     try:
         return choice(*plugins.BLIND_POLICIES, *plugins.CATALOGUE, *plugins.loaded)(text)
     except ValueError as error:
-        raise ValueError(f"{error}; --plugin FILE.py adds your own") from None
+        hint = "; --plugin FILE.py adds your own" * (not str(error).endswith("?"))
+        raise ValueError(f"{error}{hint}") from None
 
 
 # fmt: off
 class Model(Part):
-    title, levels = "channel model", MODELLED
+    title, levels, moot = "channel model", MODELLED, "survey"
     channels = setting("N", whole(2, 4096), "number of channels (default: from a list, or 4)",
                        levels=ALL)
     model = setting("fast|slow|markov", choice("fast", "slow", "markov"),
@@ -52,23 +52,22 @@ class Model(Part):
     trace = setting("FILE", values.path,
                     "CSV of states, slots by channels; replayed, or fitted with --model")
     busy = setting("0|1", whole(0, 1), "the value that means occupied in a trace or joint table", 0)
-    peer_rho = setting("X[,X...]", numbers, "of the second node, if its states differ",
-                       told="survey")
-    peer_state_probs = setting("A,B,C[;...]", values.rows, "of the second node", told="survey")
-    peer_r = setting("R0,R1[,...]", numbers, "of the second node", told="survey")
-    peer_omega = setting("X[,X...]", numbers, "of the second node", told="survey")
+    peer_rho = setting("X[,X...]", numbers, "of the second node, if its states differ", moot="")
+    peer_state_probs = setting("A,B,C[;...]", values.rows, "of the second node", moot="")
+    peer_r = setting("R0,R1[,...]", numbers, "of the second node", moot="")
+    peer_omega = setting("X[,X...]", numbers, "of the second node", moot="")
     correlation = setting("C", values.number, "between the two nodes' states, from 0 to 1 "
                           "(default: 0 if the second node has a model of its own; otherwise they "
-                          "share their states)", told="survey")
+                          "share their states)", moot="")
 
 
 class Search(Part):
-    title, levels = "search", MODELLED
+    title, levels, moot = "search", MODELLED, "survey"
     epsilon = setting("E", values.number, "of the epsilon policy", 0.2)
     step = setting("D", values.number,
                    "of the improved policy (default: 0.001) and the grid (default: by its size)")
     deadline = setting("SLOTS", whole(1, 10**12), "the slots to meet within; optimal then "
-                       "minimises the chance of missing that, not the mean", told="survey")
+                       "minimises the chance of missing that, not the mean", moot="")
     min_p = setting("X", values.between(0, 1), "optimal gives every channel at least this",
                     levels=ALL)
 
@@ -76,7 +75,7 @@ class Search(Part):
 class Hopping(Part):
     """Each node has these. The second node's names begin with peer_."""
 
-    title, levels = "policy", HOPPING
+    title, levels, moot = "policy", HOPPING, CHOOSING
     policy = setting("NAME", _policy_name, "a policy that --help lists, or a plug-in's",
                      "optimal")
     parameters = setting("NAME=X,...", values.named_numbers, "of the algorithm")
@@ -84,21 +83,20 @@ class Hopping(Part):
     sequence = setting("C1,C2,...", values.channel_list, "own sequence: channels from 0, or idle")
     sequence_file = setting("FILE", values.path, "own sequence, from a file")
     available = setting("C1,C2,...", values.channel_list, "the only channels of the first node",
-                        told=CHOOSING)
+                        moot="")
 
 
 class Pairing(Part):
     title, levels = "policy", HOPPING
     set_sizes = setting("N[,N]", values.set_sizes,
-                        "draw each node's available channels for each trial, this many",
-                        told=CHOOSING)
-    overlap = setting("G", whole(1, 4096), "of which this many are common", told=CHOOSING)
+                        "draw each node's available channels for each trial, this many")
+    overlap = setting("G", whole(1, 4096), "of which this many are common")
     shared_clock = setting("", values.switch, "both nodes begin each trial at slot 0 of their "
-                           "algorithms (default: only where the algorithm needs it)")
+                           "algorithms (default: only where the algorithm needs it)", moot=CHOOSING)
 
 
 class Node(Part):
-    title, levels = "node", ALL
+    title, levels, moot = "node", ALL, ALL
     duplex = setting("half|full", choice("half", "full"), "whether a node is deaf while it sends "
                      "(default: half with samples or radios, otherwise full)", field="duplex")
     mini_slots = library("K", int, "node.mini_slots")
@@ -110,18 +108,18 @@ class Node(Part):
     missed_busy = library("P", float, "node.sensing_miss", levels=HOPPING)
     receiver = library("", str, "node.receiver", levels="loopback usrp calibrate")
     link = setting("", values.switch, "carry each trial through the handshake, and log the link "
-                   "time too", False, levels="loopback usrp", told="simulate")
+                   "time too", False, levels="loopback usrp", moot=f"ettr calibrate {CHOOSING}")
 
 
 class Measurement(Part):
-    title, levels = "measurement", RUNS
-    trials = setting("N", whole(1, 10**11), "trials to run (default: 2000, or 200 on radios)", 2000,
-                     field="trials")
+    title, levels, moot = "measurement", RUNS, ALL
+    trials = setting("N", whole(1, MOST_TRIALS), "trials to run (default: 2000, or 200 on radios)",
+                     2000, field="trials")
     precision = setting("X", values.between(1e-4, 10), "run the trials that make the 95% interval "
                         "of r_factor this wide, such as 0.1")
     seed = library("N", int, "node.seed", "fixes every random draw", levels=HOPPING)
     max_slots = library("N", int, "node.max_slots", "censor a trial after this many slots "
-                        "(default: from the prediction)", levels=f"ettr {RUNS}")
+                        "(default: from the prediction)")
     log = setting("FILE", values.path,
                   "where to write the trials (default: a new file named by the time)")
     no_log = setting("", values.switch, "write no log file", False)
@@ -131,21 +129,20 @@ class Measurement(Part):
 
 class Timing(Part):
     title, levels = "timing", "ettr simulate loopback calibrate"
-    slot_offset = library("FRACTION", float, "emulator.slot_offset", told="optimize usrp")
-    clock_ppm = library("PPM", float, "emulator.clock_ppm", told="optimize usrp")
+    slot_offset = library("FRACTION", float, "emulator.slot_offset")
+    clock_ppm = library("PPM", float, "emulator.clock_ppm")
 
 
 class Emulation(Part):
     title, levels = "emulation", "loopback calibrate"
     emulate = setting("gate|physical", choice("gate", "physical"), "whether a state passes "
                       "beacons with probability r, or shapes the signal (default: gate, or "
-                      "physical with --states)", "gate", told=NO_SAMPLES)
+                      "physical with --states)", "gate")
     states = setting("snr=DB,...;...", values.physical_states, "each physical state; snr, fading "
                      "(rayleigh, rician), k, interferer (tone, noise, bursts) or recording (a "
-                     "file, with offset, format and rate), inr, taps", told=NO_SAMPLES)
-    snr = library("DB", float, "emulator.snr_db", "per sample, while the beacon is on",
-                  told=NO_SAMPLES)
-    cfo = library("HZ", float, "emulator.cfo_hz", told=NO_SAMPLES)
+                     "file, with offset, format and rate), inr, taps")
+    snr = library("DB", float, "emulator.snr_db", "per sample, while the beacon is on")
+    cfo = library("HZ", float, "emulator.cfo_hz")
 
     @property
     def is_physical(self) -> bool:
@@ -153,7 +150,7 @@ class Emulation(Part):
 
 
 class Band(Part):
-    title, levels = "radio", "usrp survey"
+    title, levels, moot = "radio", "usrp survey", ALL
     freq = setting("HZ[,HZ...]", numbers, "centre of the band, or of each channel; required",
                    field="frequencies")
     spacing = setting("HZ", values.number, "between channels (default: the sample rate)")
@@ -168,7 +165,7 @@ class Band(Part):
 
 
 class Device(Part):
-    title, levels = "radio", "usrp survey"
+    title, levels, moot = "radio", "usrp survey", ALL
     rx_gain = setting("DB", values.number, "to receive with (default: the middle of its range)")
     tx_gain = setting("DB", values.number, "to send with (default: the middle of its range)",
                       levels="usrp")
@@ -179,7 +176,7 @@ class Device(Part):
 
 
 class Samples(Part):
-    title, levels = "recording", "usrp survey"
+    title, levels, moot = "recording", "usrp survey", ALL
     iq_format = setting("cu8|ci8|ci16|cf32", values.iq_format,
                         "of a raw recording (default: from its name)")
     iq_rate = setting("HZ", values.iq_rate, "its sample rate (default: from its header or name)")
@@ -188,10 +185,11 @@ class Samples(Part):
 # fmt: on
 
 
+CHOICES = ["policy", "p", "sequence", "sequence_file"]
 # Ways of saying the same thing. A flag replaces a scenario's choice among them.
 ALTERNATIVES = [
-    ["policy", "p", "sequence", "sequence_file"],
-    ["peer_policy", "peer_p", "peer_sequence", "peer_sequence_file"],
+    CHOICES,
+    [f"peer_{name}" for name in CHOICES],
     ["trials", "precision"],
     ["log", "no_log"],
     ["peer_rho", "peer_state_probs"],

@@ -21,20 +21,18 @@ class Entry(NamedTuple):
 def _all_declared() -> dict[str, dict[str, Setting[Any]]]:
     groups: dict[str, dict[str, Setting[Any]]] = {}
     for part in parts.Part.__subclasses__():
-        own = [
-            dataclasses.replace(s, levels=s.levels or part.levels) for s in part.declared().values()
-        ]
+        own = [dataclasses.replace(item) for item in part.declared().values()]
+        for item in own:
+            item.levels = item.levels or part.levels
+            item.moot = part.moot if item.moot is None else item.moot
         for item in own[:] if part is parts.Hopping else []:
-            text = f"as {item.flag}, for the second node"
-            own.append(
-                dataclasses.replace(
-                    item, name=f"peer_{item.name}", help=text, default=None, told=parts.CHOOSING
-                )
-            )
+            name, text = f"peer_{item.name}", f"as {item.flag}, for the second node"
+            own.append(dataclasses.replace(item, name=name, help=text, default=None, moot=""))
         groups.setdefault(part.title, {}).update((item.name, item) for item in own)
     return groups
 
 
+WITHOUT_SAMPLES = ("ettr", "optimize", "simulate")
 GROUPS = _all_declared()
 DECLARED = {name: item for group in GROUPS.values() for name, item in group.items()}
 
@@ -45,6 +43,10 @@ def is_honoured(name: str, level: str) -> bool:
     return level in levels or (level == "sweep" and "loopback" in levels)
 
 
+def _chosen(entries: Mapping[str, Entry]) -> set[str]:
+    return {name for name, entry in entries.items() if entry.value is not False}
+
+
 def _overridden(entries: Mapping[str, Entry], flags: Mapping[str, Entry]) -> dict[str, Entry]:
     gone = {
         name
@@ -53,7 +55,7 @@ def _overridden(entries: Mapping[str, Entry], flags: Mapping[str, Entry]) -> dic
         if flags[other].value not in ("markov", "physical")
     }
     for ways in ([set(way.split()) for way in ways] for ways in parts.ALTERNATIVES):
-        if any(way & flags.keys() for way in ways):
+        if any(way & _chosen(flags) for way in ways):
             gone.update(*(way for way in ways if not way & flags.keys()))
     merged = {**{name: entry for name, entry in entries.items() if name not in gone}, **flags}
     if "busy" not in flags and not {"trace", "joint"} & merged.keys():
@@ -66,8 +68,7 @@ class Settings:
 
     def __init__(self, flags: Mapping[str, Entry], scenario: Mapping[str, Entry] = {}) -> None:
         self.entries = _overridden(scenario, flags)
-        given = self.given()
-        chosen = {name for name, value in given.items() if value is not False}
+        given, chosen = self.given(), _chosen(self.entries)
         for ways in parts.ALTERNATIVES:
             names = [min(found) for way in ways if (found := chosen.intersection(way.split()))]
             if len(names) > 1:
@@ -79,6 +80,11 @@ class Settings:
         self.emulation, self.band = parts.Emulation(given), parts.Band(given)
         self.device, self.samples = parts.Device(given), parts.Samples(given)
 
+    @staticmethod
+    def of(given: Mapping[str, Any]) -> Settings:
+        """The inverse of given()."""
+        return Settings({}).replace(**given)
+
     def given(self) -> dict[str, Any]:
         """For writing them down, or sending them to another process."""
         return {name: entry.value for name, entry in self.entries.items()}
@@ -87,19 +93,21 @@ class Settings:
         return Settings({name: Entry(value) for name, value in changes.items()}, self.entries)
 
     def at(self, level: str) -> Settings:
-        """With only what the command of this name honours."""
-        kept = {name: entry for name, entry in self.entries.items() if is_honoured(name, level)}
-        if len(self.band.freq or []) > 1 and level != "survey":
-            kept.setdefault("channels", Entry(len(self.band.freq or [])))
-        return Settings({}, kept)
+        """With what the command of this name honours, and the lists that count the channels."""
+        lists = ("p", "peer_p", "freq")
+        return Settings(
+            {}, {n: e for n, e in self.entries.items() if is_honoured(n, level) or n in lists}
+        )
 
     def left_out(self, level: str) -> list[str]:
-        """The settings that this command does not honour, and that would change its answer."""
-        # A measured r stands for the physical states, where there are no samples.
-        is_in_r = self.emulation.is_physical and level != "usrp"
+        """The settings that this command does not honour, and that may change its answer."""
+        # Where there are no samples, an r that is or was calibrated stands for the states.
+        is_measured = "r" not in self.model or "r_trials" in self.model
+        is_in_r = self.emulation.is_physical and is_measured and level in WITHOUT_SAMPLES
         return [
             name
             for name, entry in self.entries.items()
-            if level in DECLARED[name].told.split() and entry.value != DECLARED[name].default
+            if not is_honoured(name, level) and level not in str(DECLARED[name].moot).split()
+            if entry.value != DECLARED[name].default
             if not (is_in_r and name in parts.Emulation.declared())
         ]

@@ -3,9 +3,10 @@
 
 from __future__ import annotations
 
+import difflib
 import math
 import re
-from typing import Any, Callable
+from typing import Any, Callable, Iterable
 
 # The keys of a physical state, and the library's names for them.
 STATE_FIELDS = {
@@ -22,6 +23,16 @@ RECORDING_KEYS = ("recording", "offset", "format", "rate")
 
 def _shown(text: str) -> str:
     return repr(text if len(text) <= 40 else text[:37] + "...")
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """Only for a slip of the fingers, or a name that is cut short."""
+    bare = {name.lstrip("-").replace("_", "-"): name for name in known}
+    typed = word.lower().lstrip("-").replace("_", "-")
+    close = difflib.get_close_matches(typed, bare, n=1, cutoff=0.8)
+    longer = [name for name in bare if len(typed) > 2 and name.startswith(typed)]
+    found = close or longer * (len(longer) == 1)
+    return f"; did you mean {bare[found[0]]}?" if found else ""
 
 
 def number(text: str) -> float:
@@ -144,7 +155,8 @@ def choice(*names: str) -> Callable[[str], str]:
     def parse(text: str) -> str:
         name = text.strip().lower().replace("_", "-")
         if name not in names:
-            raise ValueError(f"must be one of {', '.join(names)}, not {_shown(text)}")
+            hint = suggestion(name, names) * (len(names) > 8)
+            raise ValueError(f"must be one of {', '.join(names)}, not {_shown(text)}{hint}")
         return name
 
     return parse

@@ -18,7 +18,7 @@ from .._plots.style import image_format, render
 from .._plots.survey import IMAGE_COLUMNS, draw_survey
 from .._settings import values
 from .._settings.keywords import parse_keywords
-from .._settings.naming import as_keywords, suggestion
+from .._settings.naming import as_keywords
 from .._settings.settings import DECLARED, Settings, is_honoured
 from .._text.formats import note, printable
 from .._usrp.errors import releasing_devices
@@ -170,7 +170,7 @@ def survey(
     for name in settings:
         if name not in DECLARED or not is_honoured(name, "survey"):
             known = [*PARSERS, *(other for other in DECLARED if is_honoured(other, "survey"))]
-            raise TypeError(f"{name}: a survey has no such setting{suggestion(name, known)}")
+            raise TypeError(f"{name}: a survey has no such setting{values.suggestion(name, known)}")
     flags = parse_keywords(settings)
 
     def checked(name: str, value: float | None) -> float | None:

@@ -18,7 +18,7 @@ def run_point(given: dict[str, Any], plugins: list[Plugin]) -> dict[str, Any]:
     for plugin in plugins:
         if plugin not in plugins_run():
             run_plugin(plugin)
-    whole = Settings({}).replace(**given).replace(no_log=True)
+    whole = Settings.of(given).replace(no_log=True)
     level = COMMAND_OF_LEVEL[whole.measurement.level]
     settings = at_level(whole, level, complete)
     if level == "ettr":

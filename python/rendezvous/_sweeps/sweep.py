@@ -10,16 +10,25 @@ from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future
 from typing import Any, Callable, Container, Iterator
 
 from .. import _bindings as rv
-from .._files.sweep_grid import Axis, grid
+from .._files.sweep_grid import UNSWEPT, Axis, grid
 from .._settings import values
-from .._settings.settings import DECLARED, Settings
+from .._settings.settings import DECLARED, Settings, is_honoured
 from .._settings.plugins import plugins_run
 from .._runs.emulation import emulator_settings
-from .._runs.levels import COMMAND_OF_LEVEL, warn_of_left_out
+from .._runs.levels import COMMAND_OF_LEVEL, needs_calibration, warn_of_left_out
 from .._runs.models import make_model
+from .._text.formats import warn
 from .point import run_point
 
 _MOST_IN_FLIGHT = 256
+
+
+def _is_dealt_with(name: str, point: Settings, level: str) -> bool:
+    """Whether the point uses this setting, or has warned that it does not."""
+    is_used = (
+        is_honoured(name, level) or needs_calibration(point) and is_honoured(name, "calibrate")
+    )
+    return name not in UNSWEPT and (is_used or name in ("level", *point.left_out(level)))
 
 
 class Sweep:
@@ -27,18 +36,23 @@ class Sweep:
 
     def __init__(self, settings: Settings, axes: list[Axis]) -> None:
         self._axes, self._places = axes, grid(axes)
-        self.points = [
-            settings.replace(**{axis.name: axis.values[k] for axis, k in zip(axes, place)}).given()
-            for place in self._places
-        ]
-        for index, point in enumerate(self.points):
+        self.points: list[dict[str, Any]] = []
+        # A file may hold settings for other commands, but these were meant for this sweep.
+        unused = {axis.name: axis.name for axis in axes}
+        unused.update((n, e.label) for n, e in settings.entries.items() if e.label.startswith("--"))
+        for index, place in enumerate(self._places):
+            own = settings.replace(**{axis.name: axis.values[k] for axis, k in zip(axes, place)})
+            self.points.append(own.given())
+            level = COMMAND_OF_LEVEL[own.measurement.level]
+            warn_of_left_out(own, level)
+            for name in [name for name in unused if _is_dealt_with(name, own, level)]:
+                del unused[name]
             try:
-                own = Settings({}).replace(**point)
-                warn_of_left_out(own, COMMAND_OF_LEVEL[own.measurement.level])
-                if not point.keys() & {"trace", "joint", "states"}:
-                    make_model(own.at("loopback"))
+                if not own.entries.keys() & {"trace", "joint", "states"}:
+                    make_model(own)
             except ValueError as error:
                 raise ValueError(self._at(index, error)) from None
+        warn(*(f"{label} has no effect at this sweep's level" for label in unused.values()))
 
     def _at(self, index: int, error: Exception) -> str:
         places = zip(self._axes, self._places[index])
@@ -63,7 +77,7 @@ class Sweep:
             digest.update(plugin.source)
         for point in self.points:
             if any("recording" in state for state in point.get("states", [])):
-                states = emulator_settings(Settings({}).replace(**point)).states
+                states = emulator_settings(Settings.of(point)).states
                 digest.update(" ".join(state.recording_name for state in states).encode())
         return digest.hexdigest()
 

@@ -20,6 +20,7 @@ _LABELS: dict[type, Callable[[Any], str]] = {
     rv.policy: lambda policy: f"{policy.name[:14]}, N={policy.channels}",
     rv.node_settings: _node,
     rv.radio_settings: lambda radio: f"{min(radio.frequencies) / 1e6:.6g} MHz up",
+    rv.emulator_settings: lambda emulator: f"SNR {emulator.snr_db:g} dB",
     rv.physical_state: lambda state: f"{state.snr_db:g} dB",
 }
 

@@ -45,6 +45,7 @@ def _policies(data: dict[str, Any], distributions: dict[str, rv.ttr_distribution
     rows = [["Policy", "ETTR", "99% within", f"P(TTR > {data['deadline']})", "p"]]
     for name, ttr in distributions.items():
         entry = data["policies"][name]
+        name += " *" * (min(entry["p"]) < (data["min_p"] or 0) - 1e-9)
         miss = figure(entry.get("miss_probability", 0), 6)
         rows.append(
             [name, describe_ettr(ttr, ""), figure(ttr.quantile(0.99), 8), miss, figures(entry["p"])]
@@ -54,7 +55,7 @@ def _policies(data: dict[str, Any], distributions: dict[str, rv.ttr_distribution
 
 def _bounds(data: dict[str, Any]) -> str:
     shown = dict(data["bounds"])
-    if not data["deadline"] and not data["min_p"]:
+    if not data["deadline"]:
         shown["lower"] = data["lower_bound"]
     for name, policy in _ASYMPTOTES.items():
         ettr = data["policies"][policy]["ettr"]
@@ -107,7 +108,7 @@ def describe_optimum(
     """`asked` is the gap asked for, and `stopped` why the proof ended early."""
     closing = [_standing(data, asked, stopped)]
     if data["min_p"]:
-        closing.append(_cost_of_min_p(data))
+        closing += [_cost_of_min_p(data), "A policy marked * does not keep to --min-p."]
     elif fragility := describe_fragility(data["p"]):
         closing.append(f"It {fragility}.")
     if "own_models" in data:
@@ -116,4 +117,5 @@ def describe_optimum(
             f"would be {figure(data['own_models']['ettr'], 8)}."
         )
     heading = "Model: " + describe_model(json.loads(model.to_json()))
-    return "\n\n".join([heading, _policies(data, distributions), _bounds(data), "\n".join(closing)])
+    bounds = [] if data["min_p"] else [_bounds(data)]  # they are for policies with no such limit
+    return "\n\n".join([heading, _policies(data, distributions), *bounds, "\n".join(closing)])
