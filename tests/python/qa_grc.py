@@ -7,6 +7,7 @@ import os
 import re
 import subprocess
 import sys
+import tempfile
 import textwrap
 
 import yaml
@@ -16,6 +17,8 @@ from gnuradio import rendezvous as rv
 import support
 from usrp_support import FAILED_STARTS
 
+# Companion keeps its blocks there, and takes seconds to read them afresh.
+HOME = tempfile.TemporaryDirectory()
 # Each driver runs in the event loop of the example's own main(), and starts `top` itself. The
 # stock Qt sinks can crash at exit if the application and window are torn down in another order.
 QT_DRIVER = """
@@ -91,7 +94,7 @@ class Companion(support.TestCase):
             **os.environ,
             "GRC_BLOCKS_PATH": "",
             "GR_CONF_GRC_GLOBAL_BLOCKS_PATH": f"{installed}:{support.SOURCE / 'grc'}",
-            "HOME": str(self.directory),
+            "HOME": HOME.name,
         }
         return subprocess.run(command, env=environment, capture_output=True, text=True)
 
@@ -220,12 +223,12 @@ class Companion(support.TestCase):
 
     def test_a_scenario_block_gives_the_command_s_trials(self):
         path = self.directory / "three states.yaml"
-        path.write_text("state-probs: [0.2, 0.3, 0.5]\nr: [0, 0.4, 1]\ntrials: 80\n")
+        path.write_text("state-probs: [0.2, 0.3, 0.5]\nr: [0, 0.4, 1]\ntrials: 80\nseed: 7\n")
         node = {"policy": "model.policy", "settings": "model.node_settings"}
         edited = self.directory / self.edited(
             "headless_loopback",
             policy={"model": "model.model"},
-            emulator={"model": "model.model"},
+            emulator={"model": "model.model", "settings": "model.emulator_settings"},
             node_a=node,
             node_b=node,
         )

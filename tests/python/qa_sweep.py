@@ -163,8 +163,8 @@ class Sweep(support.TestCase):
             ("sweep:\n" + huge, ["limit"]),
             ("sweep:\n  omgea: [0]\n", ["line 2", "omega"]),
             ("sweep:\n  rho: 0.5\n", ["line 2", "list"]),
-            ("sweep:\n  rho: [0.5, 2]\n", ["--rho", "at rho 2"]),
-            ("sweep:\n  epsilon: [9]\npolicy: epsilon\n", ["--epsilon"]),
+            ("sweep:\n  rho: [0.5, 2]\n", ["sweep: rho", "at rho 2"]),
+            ("sweep:\n  epsilon: [9]\npolicy: epsilon\n", ["sweep: epsilon"]),
         ]:
             pathlib.Path("s.yaml").write_text(text)
             self.assert_refused("sweep --scenario s.yaml", *mentions)

@@ -32,10 +32,16 @@ class Capture(NamedTuple):
 def _is_garbled(parts: NDArray[Any]) -> bool:
     """Floats of another width, or integers, leap in size from each sample to the next."""
     with np.errstate(all="ignore"):
-        leaps = abs(np.diff(np.log2(abs(parts[: 2**14].astype(float)))))
-    leaps = leaps[np.isfinite(leaps)]
-    # Noise has a median of 1.3 bits.
-    return len(leaps) > 100 and bool(np.quantile(leaps, 0.25) > 2.5)
+        sizes = np.log2(abs(parts[: 2**14].astype(float)))
+        across, *along = (abs(np.diff(own)) for own in (sizes, sizes[::2], sizes[1::2]))
+
+    def leap(bits: NDArray[Any], share: float) -> bool:
+        """Noise has a median of 1.3 bits."""
+        bits = bits[np.isfinite(bits)]
+        return len(bits) > 50 and bool(np.quantile(bits, share) > 2.5)
+
+    # In a strong signal of steady phase, I may well be far larger than Q.
+    return leap(across, 0.25) and any(leap(own, 0.5) for own in along)
 
 
 @dataclass

@@ -95,9 +95,8 @@ class Settings:
     def at(self, level: str) -> Settings:
         """With what the command of this name honours, and the lists that count the channels."""
         lists = ("p", "peer_p", "freq")
-        return Settings(
-            {}, {n: e for n, e in self.entries.items() if is_honoured(n, level) or n in lists}
-        )
+        entries = self.entries.items()
+        return Settings({n: entry for n, entry in entries if is_honoured(n, level) or n in lists})
 
     def left_out(self, level: str) -> list[str]:
         """The settings that this command does not honour, and that may change its answer."""
