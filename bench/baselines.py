@@ -3,6 +3,8 @@
 
 from __future__ import annotations
 
+import itertools
+
 import numpy as np
 from scipy.optimize import minimize
 
@@ -99,4 +101,33 @@ def numpy_slots(p: np.ndarray, rho: float, r: np.ndarray, trials: int) -> int:
         together = np.flatnonzero(first == second)
         chance = r[good[active[together], first[together]].view(np.uint8)]
         active = np.delete(active, together[rng.random(together.size) < chance])
+    return slots
+
+
+def numpy_network(near: np.ndarray, channels: int, rho: float, r: np.ndarray, trials: int) -> int:
+    """Runs all trials of a network at once, until every link has met. Returns the slots run.
+
+    The nodes hop uniformly in half duplex on slow channels. `near` has a row of neighbours for
+    each node of a ring, in which column k and the kth from the end are the same distance away.
+    """
+    rng = np.random.default_rng(1)
+    nodes, degree = near.shape
+    chance = r[(rng.random((trials, channels)) < rho).view(np.uint8)].astype(np.float32)
+    met = np.zeros((degree // 2, trials, nodes), bool)
+    slots = 0
+    while len(chance):
+        slots += len(chance)
+        cell = rng.integers(0, 4 * channels, met.shape[1:], np.uint8)
+        channel = cell >> 2
+        sent = [cell[:, near[:, k]] for k in range(degree)]
+        clear = [(own >> 2 == channel) & (own != cell) for own in sent]
+        for a, b in itertools.combinations(range(degree), 2):
+            apart = sent[a] != sent[b]
+            clear[a] &= apart
+            clear[b] &= apart
+        for k, links in enumerate(met):
+            trial, node = np.nonzero((clear[k] | clear[-1 - k][:, near[:, k]]) & ~links)
+            links[trial, node] = rng.random(len(trial)) < chance[trial, channel[trial, node]]
+        if (going := ~met.all(axis=(0, 2))).sum() < len(chance):
+            met, chance = met[:, going], chance[going]
     return slots

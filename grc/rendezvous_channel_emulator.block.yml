@@ -16,6 +16,18 @@ parameters:
 - {id: retune_samples, label: Retune (samples), dtype: int, default: '0', hide: *rare}
 - {id: states, label: Physical states, dtype: raw, default: '[]',
    hide: "${ 'all' if settings else 'none' if states else 'part' }"}
+- {id: nodes, label: Nodes, dtype: int, default: '2', hide: *shown}
+- {id: topology, label: Topology, dtype: string, default: clique,
+   hide: &crowd "${ 'all' if settings else 'none' if nodes > 2 else 'part' }"}
+- {id: links, label: Own links, dtype: raw, default: '[]', hide: *rare}
+- {id: until, label: Trials end at, dtype: enum, default: pair, options: [pair, heard, connected, all],
+   option_labels: [First pair met, First heard all, Connected, All links met], hide: *crowd}
+- {id: jammed, label: Channels jammed, dtype: int, default: '0',
+   hide: &jam "${ 'all' if settings else 'none' if jammed else 'part' }"}
+- {id: jammer, label: Jammer, dtype: enum, default: informed, options: [informed, sweep, follower],
+   option_labels: [Informed, Sweep, Follower], hide: *jam}
+- {id: jam_slots, label: Jammer's slots, dtype: int, default: '1', hide: *rare}
+- {id: jammed_channels, label: Informed choice, dtype: raw, default: '[]', hide: *rare}
 - {id: wideband, label: Wideband output, dtype: bool, default: 'False', hide: part}
 
 asserts:
@@ -23,21 +35,22 @@ asserts:
 - ${ settings is None or isinstance(settings, rendezvous.emulator_settings) }
 - ${ -100 <= snr_db <= 100 }
 - ${ slot_offset >= 0 and -200 <= clock_ppm <= 200 }
+- ${ 2 <= nodes <= 64 and 0 <= jammed < model.channels and jam_slots >= 1 }
 - ${ seed >= 0 and retune_samples >= 0 }
 - ${ len(states) in (0, len(model.r)) }
 - ${ not wideband or model.channels <= 256 }
 
 inputs:
-- {label: tx0, domain: stream, dtype: complex}
-- {id: plan0, domain: message}
-- {label: tx1, domain: stream, dtype: complex}
-- {id: plan1, domain: message}
+- {label: tx, domain: stream, dtype: complex, multiplicity: &count '${ settings.nodes if settings else nodes }'}
+- {id: plan, domain: message, multiplicity: *count}
+- {id: sync_in, domain: message, optional: true}
 
 outputs:
-- {label: rx0, domain: stream, dtype: complex}
+- {label: rx, domain: stream, dtype: complex, multiplicity: *count}
 - {id: events, domain: message, optional: true}
 - {id: slots, domain: message, optional: true}
-- {label: rx1, domain: stream, dtype: complex}
+- {id: sync_out, domain: message, optional: true}
+- {id: links, domain: message, optional: true}
 - {label: wideband, domain: stream, dtype: complex, optional: true, hide: '${ not wideband }'}
 
 templates:
@@ -45,21 +58,27 @@ templates:
   make: >-
     rendezvous.channel_emulator(${model}, ${settings} or rendezvous.emulator_settings(snr_db=${snr_db},
     cfo_hz=${cfo_hz}, slot_offset=${slot_offset}, clock_ppm=${clock_ppm}, seed=${seed},
-    retune_samples=${retune_samples}, states=${states}))
+    retune_samples=${retune_samples}, states=${states}, nodes=${nodes}, topology=${topology},
+    links=${links}, until='${until}', jammed=${jammed}, jammer='${jammer}', jam_slots=${jam_slots},
+    jammed_channels=${jammed_channels}))
   callbacks:
   - set_model(${model})
 
 documentation: |-
-  Carries two nodes' beacons to each other through channels with hidden states.
+  Carries nodes' beacons to each other through channels with hidden states.
 
-  tx0, plan0, rx0 belong to one node, and tx1, plan1, rx1 to the other, which the offsets apply to.
+  tx0, plan0, rx0 belong to one node, and tx1, plan1, rx1 to the next, which the offsets apply to.
+  sync_in, sync_out: with more than two nodes or an informed jammer, join these to every node's sync ports. The node on plan0 then needs the ID 1, and so on.
+  links: those that have met, for the Network View.
   events: the model and the settings, for the TTR Logger.
-  slots: both nodes' channels and the true states in each slot, for the Dashboard.
-  wideband: what both nodes send, with the channels side by side, at the sample rate times their number.
+  slots: the first two nodes' channels and the true states in each slot, for the Dashboard.
+  wideband: what the nodes send, with the channels side by side, at the sample rate times their number.
 
   With no physical states, a state passes or blocks beacons with probability r. Otherwise give one per state, such as [rendezvous.physical_state(snr_db=-8, fading="rayleigh"), rendezvous.physical_state()], and take r from gr_rendezvous calibrate.
 
   Settings, such as scenario.emulator_settings, takes the place of the parameters below it.
+
+  Topology is clique, line, ring, grid or disk:R. Own links, such as [(1, 2), (2, 3)], take its place.
 
   A change of model starts a new segment of the log.
 

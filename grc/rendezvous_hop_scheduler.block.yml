@@ -28,6 +28,7 @@ outputs:
 - {id: channel, domain: message, optional: true}
 - {id: sync_out, domain: message, optional: true}
 - {id: dropped, domain: message, optional: true}
+- {id: neighbours, domain: message, optional: true}
 
 templates:
   imports: from gnuradio import rendezvous

@@ -31,6 +31,7 @@ outputs:
 - {id: sync_out, domain: message, optional: true}
 - {id: data_out, domain: message, optional: true}
 - {id: dropped, domain: message, optional: true}
+- {id: neighbours, domain: message, optional: true}
 
 templates:
   imports: from gnuradio import rendezvous
@@ -44,7 +45,7 @@ documentation: |-
   rx, tx: the receive stream of one channel, and the bursts to send.
   plan: one per slot, for the Channel Emulator or the radio.
   events: settings and trials, for the TTR Logger.
-  sync_out, sync_in: cross them between two nodes in loopback, so that they share trials.
+  sync_out, sync_in: cross them between two nodes in loopback, so that they share trials. Join more nodes to the emulator's.
   status: faults, from the radio.
   command: restart, or (p . probabilities).
   beacon: node_id, network_id, channel, time, snr_db and cfo_hz of each beacon heard.
@@ -53,6 +54,7 @@ documentation: |-
   data_in: PDUs of complex samples, to send on a held link; up to the settings' .max_data_samples each.
   data_out: the peer's bursts, as PDUs for your own receiver.
   dropped: reason, samples and meta of each burst that was not sent.
+  neighbours: node_id, present, channel, snr_db and time, as a node that discovers finds or loses one.
 
   A change of policy starts a new segment of the log.
 

@@ -7,6 +7,7 @@ flags: [python]
 parameters:
 - {id: settings, label: Radio settings, dtype: raw, default: ''}
 - {id: model, label: Impose states, dtype: raw, default: None}
+- {id: network, label: Impose network, dtype: raw, default: None, hide: "${ 'none' if network else 'part' }"}
 
 asserts:
 - ${ isinstance(settings, rendezvous.radio_settings) }
@@ -26,7 +27,7 @@ outputs:
 
 templates:
   imports: from gnuradio import rendezvous
-  make: rendezvous.radio_frontend(${settings}, ${model})
+  make: rendezvous.radio_frontend(${settings}, ${model}, ${network})
 
 documentation: |-
   Carries out a node's hops on a source and a sink of your own. Set both to the Radio Settings' .device_rate and .device_frequency. It measures their delay with a few test bursts before the first slot, and removes it.

@@ -8,6 +8,7 @@ parameters:
 - {id: args, label: Device, dtype: string, default: ''}
 - {id: settings, label: Radio settings, dtype: raw, default: ''}
 - {id: model, label: Impose states, dtype: raw, default: None}
+- {id: network, label: Impose network, dtype: raw, default: None, hide: "${ 'none' if network else 'part' }"}
 - {id: rx_gain, label: RX gain (dB), dtype: raw, default: None, hide: part}
 - {id: tx_gain, label: TX gain (dB), dtype: raw, default: None, hide: part}
 - {id: rx_antenna, label: RX antenna, dtype: string, default: RX2, hide: part}
@@ -34,7 +35,7 @@ outputs:
 templates:
   imports: from gnuradio import rendezvous
   make: >-
-    rendezvous.usrp_radio(${args}, ${settings}, ${model}, rx_gain=${rx_gain},
+    rendezvous.usrp_radio(${args}, ${settings}, ${model}, network=${network}, rx_gain=${rx_gain},
     tx_gain=${tx_gain}, rx_antenna=${rx_antenna}, tx_antenna=${tx_antenna},
     clock_source=${clock_source}, time_source=${time_source}, wideband=${wideband})
 
@@ -42,6 +43,8 @@ documentation: |-
   A node's USRP: the stock source and sink, behind a Radio Frontend. Tested on the virtual USRP only.
 
   Device has no default. Use UHD's arguments, or type=virtual,serial=A to rehearse. A gain of None is the middle of its range. A plan that the device cannot carry out is refused before anything is sent.
+
+  Impose network takes rendezvous.imposed_network(emulator_settings, policy): a crowd and a jammer to act out.
 
   tx, plan: from the node. rx, status: back to it. events: for the TTR Logger.
   wideband: the device's own stream, which has all the channels if the hops are in baseband.

@@ -5,8 +5,8 @@ category: '[Rendezvous]'
 flags: [show_id, python]
 
 parameters:
-- {id: goal, label: On meeting, dtype: enum, default: meet, options: [meet, link, hold],
-   option_labels: [Next trial, 'Link, then next trial', Link and hold]}
+- {id: goal, label: On meeting, dtype: enum, default: meet, options: [meet, link, hold, discover],
+   option_labels: [Next trial, 'Link, then next trial', Link and hold, Keep discovering]}
 - {id: sync, label: Share trials by, dtype: enum, default: wire, options: [wire, air],
    option_labels: [Sync ports, Air]}
 - {id: trials, label: Trials (0 is endless), dtype: int, default: '0'}
@@ -42,7 +42,7 @@ asserts:
 - ${ 2 <= lead_slots <= 1024 }
 - ${ 3 <= mini_slots <= 32 }
 - ${ guard_samples >= 8 }
-- ${ sync == 'wire' or goal != 'hold' }
+- ${ sync == 'wire' or goal in ('meet', 'link') }
 - ${ keepalive_slots >= 0 }
 - ${ 0 <= sensing_false_alarm <= 1 and 0 <= sensing_miss <= 1 }
 
@@ -62,5 +62,7 @@ documentation: |-
   In loopback, share trials by the sync ports. On radios, share them by air, and set the lead to about 15 slots.
 
   For a link rather than a measurement, choose Link and hold, and leave the sync ports open. With a keepalive, the link is lost after six of them and two leads pass in silence, and the node searches again.
+
+  Keep discovering reports neighbours as they come and go, also with the sync ports open. One is lost when it is not heard for the cut-off.
 
 file_format: 1

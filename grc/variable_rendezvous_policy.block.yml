@@ -20,6 +20,10 @@ parameters:
    hide: "${ 'all' if kind != 'optimal' else 'none' if deadline else 'part' }"}
 - {id: min_p, label: Least p, dtype: real, default: '0',
    hide: "${ 'all' if kind != 'optimal' else 'none' if min_p else 'part' }"}
+- {id: network, label: In network, dtype: raw, default: None,
+   hide: "${ 'all' if kind != 'optimal' else 'none' if network else 'part' }"}
+- {id: settings, label: Node settings, dtype: raw, default: rendezvous.node_settings(),
+   hide: "${ 'none' if kind == 'optimal' and network else 'all' }"}
 - {id: channels, label: Channels, dtype: int, default: '4',
    hide: "${ 'all' if kind in ('optimal', 'single', 'improved', 'epsilon', 'explicit') else 'none' }"}
 - {id: p, label: Probabilities, dtype: real_vector, default: '[0.4, 0.3, 0.2, 0.1]',
@@ -30,6 +34,7 @@ parameters:
 value: >-
   ${ rendezvous._canvas.shown_as(id, rendezvous.policy(p) if kind == 'explicit'
   else rendezvous.policy.sequence(channels, steps) if kind == 'sequence'
+  else rendezvous.policy.optimal_in(model, settings, network, deadline=deadline, min_p=min_p) if kind == 'optimal' and network
   else rendezvous.policy.optimal(model, deadline=deadline, min_p=min_p) if kind == 'optimal'
   else getattr(rendezvous.policy, kind)(
   model if kind in ('optimal', 'single', 'improved', 'epsilon') else channels)) }
@@ -46,18 +51,20 @@ templates:
   var_make: >-
     self.${id} = ${id} = rendezvous.policy${ '(%s)' % p if kind == 'explicit'
     else '.sequence(%s, %s)' % (channels, steps) if kind == 'sequence'
+    else '.optimal_in(%s, %s, %s, deadline=%s, min_p=%s)' % (model, settings, network, deadline, min_p) if kind == 'optimal' and network != 'None'
     else '.optimal(%s, deadline=%s, min_p=%s)' % (model, deadline, min_p) if kind == 'optimal'
     else '.%s(%s)' % (kind, model if kind in ('optimal', 'single', 'improved', 'epsilon') else channels) }
   callbacks:
   - >-
     self.set_${id}(rendezvous.policy${ '(%s)' % p if kind == 'explicit'
     else '.sequence(%s, %s)' % (channels, steps) if kind == 'sequence'
+    else '.optimal_in(%s, %s, %s, deadline=%s, min_p=%s)' % (model, settings, network, deadline, min_p) if kind == 'optimal' and network != 'None'
     else '.optimal(%s, deadline=%s, min_p=%s)' % (model, deadline, min_p) if kind == 'optimal'
     else '.%s(%s)' % (kind, model if kind in ('optimal', 'single', 'improved', 'epsilon') else channels) })
 
 documentation: |-
   How a node hops. Give its ID to the nodes.
 
-  The first four are chosen for a Rendezvous Model, and follow it when it changes. Optimal is the best that a gradient search finds: the least mean, or with a deadline the least chance of not meeting by then. Least p keeps every channel in use. Channels are numbered from 0. The Algorithm block has the rest of the catalogue, and your own.
+  The first four are chosen for a Rendezvous Model, and follow it when it changes. Optimal is the best that a gradient search finds: the least mean, or with a deadline the least chance of not meeting by then. Least p keeps every channel in use. In network takes an emulator_settings, whose crowd and jammer Optimal then allows for. Channels are numbered from 0. The Algorithm block has the rest of the catalogue, and your own.
 
 file_format: 1

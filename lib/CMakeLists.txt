@@ -2,7 +2,7 @@
 # The objects are kept apart so that tests and benchmarks can reach the internal classes.
 add_library(rendezvous_objects OBJECT)
 foreach(directory agreement analysis blocks emulation experiment held_link hopping log messages
-        model node phy radio search simulation slots survey)
+        model network node phy radio search simulation slots survey)
     file(GLOB sources CONFIGURE_DEPENDS ${directory}/*.cc)
     target_sources(rendezvous_objects PRIVATE ${sources})
     set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${directory})

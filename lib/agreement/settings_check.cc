@@ -41,7 +41,7 @@ settings_check::settings_check(const node_settings& settings, const policy& hopp
 void settings_check::set_radio(const radio_identity& radio)
 {
     set("the list of frequencies", radio.frequencies, false);
-    set("the model imposed", radio.model, false);
+    set("the model, crowd or jammer imposed", radio.model, false);
     set("seed", mixed(d_sets_seed, radio.seed), false);
 }
 

@@ -17,7 +17,11 @@ struct slot_report {
     bool confirmed = false;                    //!< it heard that the other is linked
     bool restart = false;                      //!< it asks to abandon the trial
     std::optional<fault> spoiled = {};
+    std::vector<std::uint32_t> heard = {}; //!< the ids of those that it heard, ascending
 };
+
+//! The peer of a node that shares its trials through a referee. No node has this id.
+constexpr std::uint32_t referee_id = max_node_id + 1;
 
 //! How two nodes come to agree on where their trials begin and end, and on how each went.
 class trial_agreement

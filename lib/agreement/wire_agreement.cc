@@ -20,11 +20,14 @@ std::vector<trial_record> wire_agreement::close(const slot_plan& plan,
                                                 const slot_report& own,
                                                 const std::optional<slot_report>& peer)
 {
+    if (d_peer_id == referee_id && peer) {
+        return close(plan, {}, *peer, std::nullopt);
+    }
     if (own.restart || (peer && peer->restart)) {
         begin_next_trial(plan.slot);
         return {};
     }
-    if (!counts(plan) || d_holding) {
+    if (!counts(plan) || d_holding || d_settings.goal == goal::discover) {
         return {};
     }
 

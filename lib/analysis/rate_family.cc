@@ -191,15 +191,4 @@ double rate_family::information() const
     return 4.0 * sum / (step * step);
 }
 
-double factor_width(const channel_model& model,
-                    const policy& hopping,
-                    double slot_efficiency,
-                    const policy& peer_policy,
-                    std::uint64_t max_slots)
-{
-    const rate_family family(
-        model, meeting_weights(model, hopping, slot_efficiency, peer_policy), max_slots);
-    return 2.0 * z_95 / std::sqrt(family.information());
-}
-
 } // namespace gr::rendezvous

@@ -52,12 +52,4 @@ private:
     mutable std::map<int, std::vector<double>> d_survival;
 };
 
-//! The relative width of the factor's 95% interval after one trial; it falls as the root
-//! of their number.
-RENDEZVOUS_API double factor_width(const channel_model& model,
-                                   const policy& hopping,
-                                   double slot_efficiency,
-                                   const policy& peer_policy,
-                                   std::uint64_t max_slots);
-
 } // namespace gr::rendezvous

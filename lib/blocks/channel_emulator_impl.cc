@@ -2,6 +2,7 @@
 #include "blocks/burst_input.h"
 #include "blocks/pending_output.h"
 #include "blocks/plan_queue.h"
+#include "blocks/referee_ports.h"
 #include "blocks/scheduler_internals.h"
 #include "blocks/stall_watch.h"
 #include "emulation/wiring_checks.h"
@@ -18,20 +19,24 @@ namespace {
 class channel_emulator_impl : public channel_emulator, public own_source
 {
 public:
-    channel_emulator_impl(const channel_model& model, const emulator_settings& settings)
+    channel_emulator_impl(const channel_model& model,
+                          const emulator_settings& settings,
+                          int nodes)
         : gr::block("channel_emulator",
-                    io_signature::make(2, 2, sizeof(gr_complex)),
-                    io_signature::make(2, 3, sizeof(gr_complex))),
+                    io_signature::make(nodes, nodes, sizeof(gr_complex)),
+                    io_signature::make(nodes, nodes + 1, sizeof(gr_complex))),
           d_settings(settings),
           d_channels(model.channels()),
+          d_count(nodes),
           d_air(model, settings),
-          d_inputs{ burst_input(d_air.bursts(0)), burst_input(d_air.bursts(1)) }
+          d_referee(*this, d_logger, d_air, settings)
     {
         set_tag_propagation_policy(TPP_DONT);
-        for (const int node : { 0, 1 }) {
-            const pmt::pmt_t& name = node == 0 ? port::plan0() : port::plan1();
-            message_port_register_in(name);
-            set_msg_handler(name, d_nodes[node].queue.handler(d_logger, name));
+        for (int node = 0; node < d_count; node++) {
+            node_state& own = d_nodes.emplace_back(d_air.bursts(node));
+            own.port = pmt::intern("plan" + std::to_string(node));
+            message_port_register_in(own.port);
+            set_msg_handler(own.port, own.queue.handler(d_logger, own.port));
         }
         message_port_register_out(port::events());
         message_port_register_out(port::slots());
@@ -42,14 +47,14 @@ public:
         if (model.channels() != d_channels) {
             reject("channels", "must stay at " + std::to_string(d_channels));
         }
-        check_states(model, d_settings);
+        check_surroundings(model, d_settings);
         const std::lock_guard lock(d_model_mutex);
         d_next_model = model;
     }
 
     bool check_topology(int /*ninputs*/, int noutputs) override
     {
-        if (noutputs <= band_port) {
+        if (noutputs <= d_count) {
             d_band.reset();
             d_band_slot.discard();
         } else if (d_channels > band_view::max_channels) {
@@ -66,18 +71,18 @@ public:
     {
         d_watched = !pmt::is_null(message_subscribers(port::slots()));
         d_stall.progress();
-        for (const int node : { 0, 1 }) {
-            d_inputs[node].recover(*this, node);
+        for (int node = 0; node < d_count; node++) {
+            d_nodes[node].input.recover(*this, node);
             d_nodes[node].fed_directly &= is_fed_directly(*this, node);
             d_nodes[node].stamper.start(*this, node);
             if (!d_nodes[node].fed_directly) {
-                d_nodes[0].stamper.stamp_always();
-                d_nodes[1].stamper.stamp_always();
+                for (node_state& each : d_nodes) {
+                    each.stamper.stamp_always();
+                }
             }
         }
-        if (!std::exchange(d_begun, true)) {
-            announce(0);
-        } else {
+        d_referee.start();
+        if (std::exchange(d_begun, true)) {
             attempt([this] { resume(); });
         }
         return true;
@@ -93,9 +98,11 @@ public:
     // is holding things up. A message wakes the block too.
     void forecast(int /*noutput_items*/, gr_vector_int& required) override
     {
-        required = { 0, 0 };
-        if (!has_work(0) && !has_work(1) && d_band_slot.empty() && !d_failed &&
-            !break_stall()) {
+        std::fill(required.begin(), required.end(), 0);
+        if (!has_ended()) {
+            attempt([this] { take_plans(); });
+        }
+        if (!has_work() && d_band_slot.empty() && !has_ended() && !break_stall()) {
             required[awaited_input()] = 1;
         }
     }
@@ -105,34 +112,36 @@ public:
                      gr_vector_const_void_star& input_items,
                      gr_vector_void_star& output_items) override
     {
-        if (d_failed || d_nodes[0].queue.ended || d_nodes[1].queue.ended) {
+        if (has_ended()) {
             return WORK_DONE;
         }
         d_stall.progress();
         attempt([&] {
             take_plans();
-            for (const int node : { 0, 1 }) {
+            for (int node = 0; node < d_count; node++) {
                 take_bursts(node, input_items[node], ninput_items[node]);
             }
         });
         if (d_failed) {
             return WORK_DONE;
         }
-        for (const int node : { 0, 1 }) {
+        for (int node = 0; node < d_count; node++) {
             produce(
                 node,
                 emit(node, static_cast<gr_complex*>(output_items[node]), noutput_items));
         }
         if (d_band) {
-            produce(band_port, d_band_slot.send(output_items[band_port], noutput_items));
+            produce(d_count, d_band_slot.send(output_items[d_count], noutput_items));
         }
         return WORK_CALLED_PRODUCE;
     }
 
 private:
-    static constexpr int band_port = 2;
-
     struct node_state {
+        explicit node_state(burst_feed& feed) : input(feed) {}
+
+        burst_input input;
+        pmt::pmt_t port; //!< of its plans
         plan_queue queue;
         std::optional<slot_plan> first_plan;
         pending_output slot;
@@ -145,42 +154,92 @@ private:
     {
         try {
             action();
-        } catch (const std::invalid_argument& error) {
+        } catch (const std::exception& error) {
             message::report_failure(*this, error.what());
             d_failed = true;
         }
     }
 
-    bool has_work(int node) const
+    bool has_ended() const
     {
-        const node_state& state = d_nodes[node];
-        return state.queue.ended || !state.queue.plans.empty() || !state.slot.empty() ||
-               d_air.can_render(node);
+        return d_failed || d_referee.has_failed() ||
+               std::any_of(d_nodes.begin(), d_nodes.end(), [](const node_state& node) {
+                   return node.queue.ended;
+               });
     }
 
-    //! If both are awaited, either will do. A burst that has lost samples ends only when
-    //! the next comes, and that is not planned until the other node's earlier ones are
+    bool has_work() const
+    {
+        for (int node = 0; node < d_count; node++) {
+            const node_state& state = d_nodes[node];
+            if (!state.slot.empty() || d_air.can_render(node)) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    bool has_input(int node) const
+    {
+        const buffer_reader_sptr input = detail()->input(node);
+        const gr::thread::scoped_lock lock(*input->mutex());
+        return input->items_available() > 0;
+    }
+
+    //! If several are awaited, any will do. A burst that has lost samples ends only when
+    //! the next comes, and that is not planned until the other nodes' earlier ones are
     //! in.
     int awaited_input() const
     {
-        if (!d_air.awaits_samples(0)) {
-            return 1;
+        if (const auto last = straggler()) {
+            return *last;
         }
-        const buffer_reader_sptr second = detail()->input(1);
-        const gr::thread::scoped_lock lock(*second->mutex());
-        return d_air.awaits_samples(1) && second->items_available() > 0 ? 1 : 0;
+        int awaited = d_count - 1;
+        for (int node = d_count - 1; node >= 0; node--) {
+            if (d_air.awaits_samples(node)) {
+                awaited = node;
+                if (has_input(node)) {
+                    break;
+                }
+            }
+        }
+        return awaited;
+    }
+
+    //! Each call of work() wakes every node, so a network waits for the last of the
+    //! bursts of its earliest slot. None of those depends on a later one.
+    std::optional<int> straggler() const
+    {
+        std::uint64_t earliest = UINT64_MAX;
+        for (int node = 0; node < d_count; node++) {
+            if (d_count == 2 || !d_nodes[node].fed_directly) {
+                return std::nullopt;
+            }
+            earliest = std::min(earliest, d_air.slots_sent(node));
+        }
+        for (int node = 0; node < d_count; node++) {
+            if (d_air.slots_sent(node) == earliest && !has_input(node)) {
+                return node;
+            }
+        }
+        return std::nullopt;
+    }
+
+    void drain(const pmt::pmt_t& name)
+    {
+        while (const pmt::pmt_t waiting = delete_head_nowait(name)) {
+            dispatch_msg(name, waiting);
+        }
     }
 
     //! The bursts that were inside other blocks at a restart are gone.
     void resume()
     {
-        for (const pmt::pmt_t& name : { port::plan0(), port::plan1() }) {
-            while (const pmt::pmt_t waiting = delete_head_nowait(name)) {
-                dispatch_msg(name, waiting);
-            }
+        for (const node_state& node : d_nodes) {
+            drain(node.port);
         }
         take_plans();
-        for (const int node : { 0, 1 }) {
+        for (int node = 0; node < d_count; node++) {
             d_air.claim_bursts(node);
             if (!d_nodes[node].fed_directly) {
                 d_air.give_up_bursts(node);
@@ -194,7 +253,7 @@ private:
         constexpr double tail_seconds = 0.2;
         const double idle = d_stall.seconds_idle();
         bool freed = false;
-        for (const int node : { 0, 1 }) {
+        for (int node = 0; node < d_count; node++) {
             if (idle > tail_seconds && !d_nodes[node].fed_directly &&
                 d_air.bursts(node).do_without_tails()) {
                 d_logger->warn(
@@ -205,11 +264,13 @@ private:
             }
         }
         if (idle > stall_watch::limit_seconds && !std::exchange(d_stall_reported, true)) {
+            std::vector<bool> planned;
+            for (const node_state& node : d_nodes) {
+                planned.push_back(node.first_plan.has_value());
+            }
             d_logger->warn("stalled for {:g} s: {:s}",
                            stall_watch::limit_seconds,
-                           explain_stall(d_air,
-                                         { d_nodes[0].first_plan.has_value(),
-                                           d_nodes[1].first_plan.has_value() }));
+                           explain_stall(d_air, planned));
         }
         return freed;
     }
@@ -219,7 +280,7 @@ private:
         if (const std::lock_guard lock(d_model_mutex); d_next_model) {
             d_air.set_model(*std::exchange(d_next_model, std::nullopt));
         }
-        for (const int node : { 0, 1 }) {
+        for (int node = 0; node < d_count; node++) {
             for (auto& plans = d_nodes[node].queue.plans; !plans.empty();
                  plans.pop_front()) {
                 const slot_plan& plan = plans.front();
@@ -227,36 +288,42 @@ private:
                     meet_node(node, plan);
                 }
                 if (d_air.add_plan(node, plan)) {
-                    announce(plan.trial + (plan.linked_to != 0 ? 1 : 0));
+                    d_referee.announce(plan.trial + (plan.linked_to != 0 ? 1 : 0), false);
                 }
-                if (d_watched) {
+                if (d_watched && node < 2) {
                     show_slot(node, plan);
                 }
             }
         }
+        d_air.jam();
     }
 
     void meet_node(int node, const slot_plan& plan)
     {
-        d_nodes[node].first_plan = plan;
-        if (d_nodes[1 - node].first_plan) {
-            const std::string problem =
-                compare_nodes(*d_nodes[0].first_plan, *d_nodes[1].first_plan);
+        drain(port::sync_in()); // it introduced itself before it planned
+        d_referee.check(node, plan);
+        for (const node_state& other : d_nodes) {
+            const std::string problem = !other.first_plan ? ""
+                                        : &other == &d_nodes[0]
+                                            ? compare_nodes(*other.first_plan, plan)
+                                            : compare_nodes(plan, *other.first_plan);
             if (!problem.empty()) {
                 d_logger->warn("{:s}", problem);
+                break;
             }
         }
+        d_nodes[node].first_plan = plan;
     }
 
     void take_bursts(int node, const void* samples, int count)
     {
         if (count > 0) {
             get_tags_in_window(d_tags, node, 0, count);
-            d_inputs[node].add(samples, count, d_tags, nitems_read(node));
+            d_nodes[node].input.add(samples, count, d_tags, nitems_read(node));
             consume(node, count);
         }
         d_air.claim_bursts(node);
-        d_inputs[node].report_foreign(*d_logger);
+        d_nodes[node].input.report_foreign(*d_logger);
     }
 
     //! Publishes a slot once both nodes have planned it.
@@ -284,7 +351,7 @@ private:
         pending_output& slot = d_nodes[node].slot;
         int produced = slot.send(out, room);
         while (produced < room && d_air.can_render(node) &&
-               (node == 1 || d_band_slot.empty())) {
+               (node != 0 || d_band_slot.empty())) {
             if (node == 0 && d_band) {
                 d_air.render_band(*d_band, d_band_slot.refill());
             }
@@ -306,20 +373,13 @@ private:
         return produced;
     }
 
-    void announce(std::uint64_t from_trial)
-    {
-        const emulator_description self{ d_air.model(), d_settings };
-        message_port_pub(
-            port::events(),
-            message::encode(message::settings_event{ from_trial, { "", {}, self, {} } }));
-    }
-
     const emulator_settings d_settings;
     const std::size_t d_channels;
+    const int d_count; //!< of nodes
     air d_air;
-    std::array<burst_input, 2> d_inputs;
+    referee_ports d_referee;
     std::vector<tag_t> d_tags;
-    std::array<node_state, 2> d_nodes;
+    std::deque<node_state> d_nodes;
     std::optional<band_view> d_band;
     pending_output d_band_slot;
     stall_watch d_stall;
@@ -337,7 +397,14 @@ private:
 channel_emulator::sptr channel_emulator::make(const channel_model& model,
                                               const emulator_settings& settings)
 {
-    return gnuradio::make_block_sptr<channel_emulator_impl>(model, settings);
+    constexpr std::int64_t most_nodes = 64; // each has two threads
+    if (settings.nodes < 2 || settings.nodes > most_nodes) {
+        reject("nodes",
+               "must be from 2 to " + std::to_string(most_nodes) +
+                   " in a flowgraph, not " + std::to_string(settings.nodes));
+    }
+    return gnuradio::make_block_sptr<channel_emulator_impl>(
+        model, settings, static_cast<int>(settings.nodes));
 }
 
 } // namespace gr::rendezvous

@@ -23,6 +23,7 @@ struct device_frontend {
 RENDEZVOUS_API device_frontend
 make_device_frontend(const radio_settings& settings,
                      const std::optional<channel_model>& model,
+                     const std::optional<imposed_network>& network,
                      const std::function<void()>& start_device,
                      bool thorough);
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "radio/imposed_air.h"
 #include "radio/radio_state.h"
 
 #include <gnuradio/block.h>
@@ -11,10 +12,10 @@
 namespace gr::rendezvous {
 
 gr::block_sptr make_radio_receive(std::shared_ptr<radio_state> state,
-                                  const std::optional<channel_model>& model,
+                                  const std::optional<imposition>& imposed,
                                   std::function<void()> start_device);
 
 gr::block_sptr make_radio_transmit(std::shared_ptr<radio_state> state,
-                                   const std::optional<channel_model>& model);
+                                   const std::optional<imposition>& imposed);
 
 } // namespace gr::rendezvous

@@ -69,7 +69,7 @@ private:
         for (std::size_t k = 0; k < plans.size(); k++) {
             pmt::vector_set(all, k, message::encode(plans[k]));
         }
-        message_port_pub(port::plan(), all);
+        d_plan_out.send(all);
         std::move(plans.begin(), plans.end(), std::back_inserter(d_plans));
     }
 
@@ -95,9 +95,15 @@ public:
                 take_plan(pmt::vector_ref(plans, k));
             }
             for (std::size_t k = 0; k < pmt::length(plans); k++) {
-                message_port_pub(port::transmit_plan(), pmt::vector_ref(plans, k));
+                d_plan_out.send(pmt::vector_ref(plans, k));
             }
         });
+    }
+
+    bool start() override
+    {
+        d_plan_out.start(*this, port::transmit_plan());
+        return burst_source::start();
     }
 
     // The scheduler's end may have been noticed before its last message.
@@ -111,6 +117,9 @@ public:
         }
         return burst_source::work(noutput_items, input_items, output_items);
     }
+
+private:
+    message_outlet d_plan_out;
 };
 
 class node_impl : public node
@@ -139,6 +148,7 @@ public:
                                  port::link(),
                                  port::channel(),
                                  port::beacon(),
+                                 port::neighbours(),
                                  port::data_out(),
                                  port::dropped() }) {
             message_port_register_hier_out(out);

@@ -50,6 +50,32 @@ std::shared_ptr<radio_state> new_state(const radio_settings& settings, bool thor
     return std::make_shared<radio_state>(settings, thorough, next_key++);
 }
 
+std::optional<imposition> imposition_of(const radio_settings& settings,
+                                        const std::optional<channel_model>& model,
+                                        const std::optional<imposed_network>& network)
+{
+    if (network && !model) {
+        reject("model", "is needed to impose a crowd or a jammer");
+    }
+    if (!model) {
+        return std::nullopt;
+    }
+    check_channels("frequencies", settings.frequencies.size(), model->channels());
+    imposition imposed{ *model, {}, {} };
+    if (network) {
+        imposed.network = with_links(network->settings);
+        imposed.crowd = network->hopping;
+        if (!network->settings.states.empty() || network->settings.slot_offset != 0.0 ||
+            network->settings.clock_ppm != 0.0) {
+            reject("network",
+                   "a radio cannot impose physical states, a slot offset or a drift");
+        }
+    }
+    imposed.network.seed = settings.seed;
+    imposed.validate();
+    return imposed;
+}
+
 template <class T>
 json or_null(const std::optional<T>& value)
 {
@@ -91,25 +117,25 @@ std::string describe(const radio_findings& found, double sample_rate)
 } // namespace
 
 radio_frontend::sptr radio_frontend::make(const radio_settings& settings,
-                                          const std::optional<channel_model>& model)
+                                          const std::optional<channel_model>& model,
+                                          const std::optional<imposed_network>& network)
 {
     return make_device_frontend(
-               settings, model, [] {}, false)
+               settings, model, network, [] {}, false)
         .block;
 }
 
 device_frontend make_device_frontend(const radio_settings& settings,
                                      const std::optional<channel_model>& model,
+                                     const std::optional<imposed_network>& network,
                                      const std::function<void()>& start_device,
                                      bool thorough)
 {
     const auto state = new_state(settings, thorough);
-    if (model) {
-        check_channels("frequencies", settings.frequencies.size(), model->channels());
-    }
-    const auto transmit = make_radio_transmit(state, model);
+    const auto imposed = imposition_of(settings, model, network);
+    const auto transmit = make_radio_transmit(state, imposed);
     return { gnuradio::make_block_sptr<radio_frontend_impl>(
-                 make_radio_receive(state, model, start_device), transmit),
+                 make_radio_receive(state, imposed, start_device), transmit),
              [state] {
                  return describe(state->findings.get(), state->settings.sample_rate);
              },

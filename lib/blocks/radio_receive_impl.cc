@@ -6,10 +6,10 @@
 #include "blocks/scheduler_internals.h"
 #include "blocks/stall_watch.h"
 #include "log/json_fields.h"
+#include "log/merge.h"
 #include "messages/messages.h"
 #include "messages/symbols.h"
 #include "messages/uhd_messages.h"
-#include "model/state_process.h"
 #include "radio/slot_cutter.h"
 
 #include <gnuradio/io_signature.h>
@@ -20,17 +20,35 @@
 namespace gr::rendezvous {
 namespace {
 
-radio_identity identity_of(const radio_settings& settings,
-                           const std::optional<channel_model>& model)
+//! As a log has it.
+run_description described(const radio_settings& settings,
+                          const std::optional<imposition>& imposed)
 {
+    run_description part{ "radio", {}, {}, {}, { { settings } } };
+    if (imposed) {
+        part.emulator = emulator_description{ imposed->model, imposed->network };
+        node_settings crowd;
+        crowd.seed = settings.seed;
+        for (crowd.node_id = 3; crowd.node_id <= imposed->network.nodes;
+             crowd.node_id++) {
+            part.crowd.push_back({ crowd, imposed->crowd.value() });
+        }
+    }
+    return part;
+}
+
+radio_identity identity_of(const run_description& part)
+{
+    const radio_settings& settings = part.radios.front().settings;
+    const auto& imposed = part.emulator;
     const auto digest = [](const std::string& text) {
         boost::crc_32_type sum;
         sum.process_bytes(text.data(), text.size());
         return sum.checksum();
     };
     return { digest(json(settings.frequencies).dump()),
-             digest(model ? model->to_json() : ""),
-             digest(model ? std::to_string(settings.seed) : "") };
+             digest(imposed ? imposed->model.to_json() + network_text(part) : ""),
+             digest(imposed ? std::to_string(settings.seed) : "") };
 }
 
 //! A source finds that its readers have ended only by filling its buffer, which one that
@@ -52,14 +70,14 @@ class radio_receive_impl : public gr::block, public own_source
 
 public:
     radio_receive_impl(std::shared_ptr<radio_state> state,
-                       std::optional<channel_model> model,
+                       std::optional<imposition> imposed,
                        std::function<void()> start_device)
         : gr::block("radio_receive",
                     io_signature::make(1, 1, sizeof(gr_complex)),
                     io_signature::make(1, 1, sizeof(gr_complex))),
           d_state(std::move(state)),
           d_settings(d_state->settings),
-          d_model(std::move(model)),
+          d_imposition(std::move(imposed)),
           d_start_device(std::move(start_device)),
           d_listener(d_state->script, d_settings.frequencies.size())
     {
@@ -103,14 +121,10 @@ public:
         d_untimed_from = 0;
         d_stamper.start(*this, 0);
         if (!std::exchange(d_begun, true)) {
-            run_description part{ "radio", {}, {}, {}, { { d_settings } } };
-            if (d_model) {
-                part.emulator = emulator_description{ *d_model, {} };
-                part.emulator->settings.seed = d_settings.seed;
-            }
+            const run_description part = described(d_settings, d_imposition);
             publish(message::settings_event{ 0, part, radio_id() });
             radio_report introduction;
-            introduction.identity = identity_of(d_settings, d_model);
+            introduction.identity = identity_of(part);
             message_port_pub(port::status(), message::encode(introduction));
         }
         return true;
@@ -370,15 +384,13 @@ private:
 
     std::optional<busy_mark> sense(const slot_plan& plan)
     {
-        if (!d_model || !plan.senses || !plan.in_trial) {
+        if (!d_imposition || !plan.senses || !plan.in_trial) {
             return std::nullopt;
         }
-        if (!d_states) {
-            d_states.emplace(*d_model, d_settings.seed);
+        if (!d_imposed) {
+            d_imposed.emplace(*d_imposition);
         }
-        return busy_mark{ plan.start_sample,
-                          d_states->is_busy(
-                              plan.role, plan.trial, plan.channel, plan.trial_slot) };
+        return busy_mark{ plan.start_sample, d_imposed->is_busy(plan) };
     }
 
     void update_timing(const slot_plan& plan)
@@ -399,10 +411,10 @@ private:
 
     const std::shared_ptr<radio_state> d_state;
     const radio_settings& d_settings;
-    const std::optional<channel_model> d_model;
+    const std::optional<imposition> d_imposition;
     const std::function<void()> d_start_device;
     wall_clock::time_point d_starting_since;
-    std::optional<state_process> d_states;
+    std::optional<imposed_air> d_imposed;
     std::optional<busy_mark> d_busy; //!< of the slot being cut
     plan_queue d_queue;
     std::vector<tag_t> d_tags;
@@ -426,11 +438,11 @@ private:
 } // namespace
 
 gr::block_sptr make_radio_receive(std::shared_ptr<radio_state> state,
-                                  const std::optional<channel_model>& model,
+                                  const std::optional<imposition>& imposed,
                                   std::function<void()> start_device)
 {
     return gnuradio::make_block_sptr<radio_receive_impl>(
-        std::move(state), model, std::move(start_device));
+        std::move(state), imposed, std::move(start_device));
 }
 
 } // namespace gr::rendezvous

@@ -7,7 +7,6 @@
 #include "blocks/scheduler_internals.h"
 #include "messages/symbols.h"
 #include "messages/uhd_messages.h"
-#include "model/state_process.h"
 #include "radio/burst_ledger.h"
 #include "radio/host_pace.h"
 
@@ -20,7 +19,7 @@ class radio_transmit_impl : public gr::block
 {
 public:
     radio_transmit_impl(std::shared_ptr<radio_state> state,
-                        const std::optional<channel_model>& model)
+                        const std::optional<imposition>& imposed)
         : gr::block("radio_transmit",
                     io_signature::make(1, 1, sizeof(gr_complex)),
                     io_signature::make(1, 1, sizeof(gr_complex))),
@@ -28,8 +27,8 @@ public:
           d_settings(d_state->settings),
           d_input(d_feed)
     {
-        if (model) {
-            d_states.emplace(*model, d_settings.seed);
+        if (imposed) {
+            d_imposed.emplace(*imposed);
         }
         set_tag_propagation_policy(TPP_DONT);
         // Room for whole bursts saves waking the sink for each piece. The setter for this
@@ -133,9 +132,13 @@ private:
     void carry_out(const slot_plan& plan)
     {
         std::vector<gr_complex> burst;
+        bool is_silenced = false;
         try {
             burst = d_feed.take(plan);
-        } catch (const std::invalid_argument& error) {
+            is_silenced = d_imposed && plan.in_trial && plan.beacon &&
+                          plan.channel < d_settings.frequencies.size() &&
+                          !d_imposed->lets_through(plan);
+        } catch (const std::exception& error) {
             message_port_pub(port::status(), pmt::intern(error.what()));
             return;
         }
@@ -152,9 +155,7 @@ private:
         }
         // A shut gate still sends its zeros, so that the device keeps accounting for
         // time.
-        if (d_states && plan.in_trial &&
-            !d_states->reaches(
-                1 - plan.role, plan.trial, plan.channel, plan.trial_slot)) {
+        if (is_silenced) {
             std::fill(burst.begin(), burst.end(), gr_complex());
         }
         d_last_end = order.start + plan.burst_samples();
@@ -300,7 +301,7 @@ private:
     const std::shared_ptr<radio_state> d_state;
     const radio_settings& d_settings;
     std::optional<clock_reading> d_clock;
-    std::optional<state_process> d_states;
+    std::optional<imposed_air> d_imposed;
     plan_queue d_queue;
     std::size_t d_step = 0; //!< of the sounding
     burst_feed d_feed;
@@ -319,9 +320,9 @@ private:
 } // namespace
 
 gr::block_sptr make_radio_transmit(std::shared_ptr<radio_state> state,
-                                   const std::optional<channel_model>& model)
+                                   const std::optional<imposition>& imposed)
 {
-    return gnuradio::make_block_sptr<radio_transmit_impl>(std::move(state), model);
+    return gnuradio::make_block_sptr<radio_transmit_impl>(std::move(state), imposed);
 }
 
 } // namespace gr::rendezvous

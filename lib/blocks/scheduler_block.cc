@@ -21,6 +21,7 @@ scheduler_block::scheduler_block(const policy& hopping, const node_settings& set
                              port::events(),
                              port::link(),
                              port::channel(),
+                             port::neighbours(),
                              port::dropped() }) {
         message_port_register_out(out);
     }
@@ -79,14 +80,15 @@ void scheduler_block::set_policy(const policy& hopping)
 // handled, the others have said what they say on starting.
 bool scheduler_block::start()
 {
+    d_plan_out.start(*this, port::plan());
+    d_sync_out.start(*this, port::sync_out());
     if (!d_begun) {
         d_heard_before = nodes_heard_by_loggers();
     }
     if (!d_begun && by_air()) {
         announce();
     } else if (!d_begun) {
-        message_port_pub(port::sync_out(),
-                         message::encode({ message::sync{ self(), {}, false } }));
+        d_sync_out.send(message::encode({ message::sync{ self(), {}, false } }));
     }
     _post(port::result(), pmt::PMT_T);
     return true;
@@ -130,9 +132,12 @@ void scheduler_block::on_sync(const pmt::pmt_t& received)
         if (note.finished) {
             d_peer_finished = true;
         } else if (note.report) {
-            if (d_peer && note.report->node_id == d_peer->settings.node_id) {
+            if (is_wired() && note.report->node_id ==
+                                  (d_peer ? d_peer->settings.node_id : referee_id)) {
                 d_peer_notes.push_back(std::move(note));
             }
+        } else if (note.is_referee) {
+            d_has_referee |= !d_begun && !by_air();
         } else if (note.node && !d_begun && !by_air()) {
             d_introductions.push_back(*note.node);
         }
@@ -169,8 +174,17 @@ void scheduler_block::begin()
     d_begun = true;
     d_check_loggers_at = std::chrono::steady_clock::now() + std::chrono::seconds(2);
     try {
-        if (d_introductions.size() > 1) {
-            reject("sync", "can join only two nodes");
+        if (d_introductions.size() + (d_has_referee ? 1 : 0) > 1) {
+            reject("sync",
+                   "can join only two nodes; wire more to the emulator's sync ports, and "
+                   "not to each other");
+        }
+        if (d_settings.goal == goal::discover && !d_introductions.empty()) {
+            reject("sync",
+                   "the goal discover has no trials to share; leave the sync ports open");
+        }
+        if (d_has_referee) {
+            d_node.set_peer(referee_id);
         }
         if (!d_introductions.empty()) {
             check_pair(self(), d_introductions.front());
@@ -194,11 +208,11 @@ void scheduler_block::advance()
 {
     try {
         while (d_begun && !d_ended) {
-            if (!d_reported.empty() && (!d_peer || !d_peer_notes.empty())) {
+            if (!d_reported.empty() && (!is_wired() || !d_peer_notes.empty())) {
                 close_slot();
             } else if (!d_results.empty() && d_node.can_hear()) {
                 report_slot();
-            } else if (d_peer && d_peer_finished && d_peer_notes.empty()) {
+            } else if (is_wired() && d_peer_finished && d_peer_notes.empty()) {
                 finish(); // the peer has failed, and has said why
             } else {
                 break;
@@ -209,7 +223,7 @@ void scheduler_block::advance()
         finish();
     }
     if (!d_notes.empty()) {
-        message_port_pub(port::sync_out(), message::encode(std::exchange(d_notes, {})));
+        d_sync_out.send(message::encode(std::exchange(d_notes, {})));
     }
     if (!d_new_plans.empty()) {
         deliver(d_new_plans);
@@ -218,7 +232,7 @@ void scheduler_block::advance()
     // A cycle of messages does not end by itself. The last to finish has sent its last
     // event, so the logger misses nothing.
     if (has_ended()) {
-        message_port_pub(port::plan(), pmt::PMT_EOF);
+        d_plan_out.send(pmt::PMT_EOF);
         _post(port::system(), pmt::cons(key::done(), pmt::from_long(1)));
     }
 }
@@ -251,15 +265,17 @@ void scheduler_block::report_slot()
 void scheduler_block::close_slot()
 {
     message::sync peer;
-    if (d_peer) {
+    if (is_wired()) {
         peer = std::move(d_peer_notes.front());
         d_peer_notes.pop_front();
     }
     const bool policy_changed = d_reported.front();
     d_reported.pop_front();
     for (const trial_record& record : d_node.close(peer.report)) {
-        publish(message::trial_event{
-            static_cast<std::uint32_t>(node_id()), record, d_node.peer_id() });
+        if (!d_has_referee) {
+            publish(message::trial_event{
+                static_cast<std::uint32_t>(node_id()), record, d_node.peer_id() });
+        }
         if (d_check_loggers_at &&
             std::chrono::steady_clock::now() > *d_check_loggers_at) {
             d_check_loggers_at.reset();
@@ -292,7 +308,7 @@ void scheduler_block::finish()
 void scheduler_block::deliver(std::vector<slot_plan>& plans)
 {
     for (const slot_plan& plan : plans) {
-        message_port_pub(port::plan(), message::encode(plan));
+        d_plan_out.send(message::encode(plan));
     }
 }
 
@@ -303,6 +319,9 @@ void scheduler_block::publish(const message::event& event)
 
 void scheduler_block::announce()
 {
+    if (d_has_referee) {
+        return;
+    }
     message::settings_event event{ d_node.trial(), { "", { self() }, {}, {} } };
     if (d_peer) {
         auto& nodes = event.part.nodes;
@@ -332,6 +351,9 @@ void scheduler_block::tell_user()
 {
     for (const std::string& warning : d_node.take_warnings()) {
         d_logger->warn("{:s}", warning);
+    }
+    for (const neighbour_news& news : d_node.take_neighbours()) {
+        message_port_pub(port::neighbours(), message::encode(news));
     }
     for (const dropped_burst& burst : d_node.take_dropped()) {
         message_port_pub(port::dropped(), message::encode(burst));

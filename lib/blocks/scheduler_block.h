@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "blocks/message_outlet.h"
 #include "messages/messages.h"
 #include "messages/slot_messages.h"
 #include "node/node_controller.h"
@@ -31,7 +32,9 @@ protected:
     void advance();
 
     //! Whether it has told the other blocks to end.
-    bool has_ended() const { return d_ended && (!d_peer || d_peer_finished); }
+    bool has_ended() const { return d_ended && (!is_wired() || d_peer_finished); }
+
+    message_outlet d_plan_out;
 
 private:
     void listen(const pmt::pmt_t& name,
@@ -56,6 +59,7 @@ private:
     void tell_user();
 
     bool by_air() const { return d_settings.sync == trial_sync::air; }
+    bool is_wired() const { return d_peer || d_has_referee; }
     //! Neither it nor, by the look of it, its peer has a logger.
     bool is_unlogged();
     void refuse_changes_by_air() const;
@@ -64,6 +68,7 @@ private:
     const node_settings d_settings;
     const std::size_t d_channels;
     node_controller d_node;
+    message_outlet d_sync_out;
 
     std::mutex d_command_mutex;
     std::optional<policy> d_next_policy;
@@ -87,6 +92,7 @@ private:
     bool d_begun = false;
     bool d_ended = false;
     bool d_peer_finished = false;
+    bool d_has_referee = false; //!< which then speaks to the logger in its place
 };
 
 } // namespace gr::rendezvous

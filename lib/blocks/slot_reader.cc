@@ -129,7 +129,7 @@ void slot_reader::decode(const slot_plan& plan, slot_result& result)
 {
     for (const detection& beacon : d_listener.decode(plan)) {
         const beacon_message content = unpack(beacon.bytes);
-        result.beacons.push_back({ content, beacon.start, beacon.power });
+        result.beacons.push_back({ content, beacon.start, beacon.power, beacon.snr_db });
         if (content.channel != plan.channel) {
             continue;
         }

@@ -128,8 +128,7 @@ private:
     {
         if (const auto& nodes = event.part.nodes; !nodes.empty()) {
             d_idle.heard_node();
-            // A held link is not a measurement, and is meant to have open sync ports.
-            if (!shares_trials(event.part) && nodes.front().settings.goal != goal::hold &&
+            if (!shares_trials(event.part) && runs_trials(nodes.front().settings) &&
                 !std::exchange(d_warned, true)) {
                 d_logger->warn("there will be no verdict: {:s}",
                                why_no_prediction(event.part));

@@ -11,11 +11,17 @@ namespace {
 // The draws that each node has in each slot.
 enum draw : std::uint8_t { noise_key, interference_key, retune_key, hop_phase };
 
+//! The amplitude of a retune's noise, and of a jammer's.
+constexpr float loud = 10.0F * beacon_amplitude;
+
 //! Slots between trials have draws of their own.
 std::uint64_t draw_slot(const slot_plan& plan)
 {
     return plan.in_trial ? plan.trial_slot : plan.slot + (1ULL << 60U);
 }
+
+//! The band's noise has lane 2.
+std::uint64_t lane_of(int node) { return node < 2 ? node : node + 1; }
 
 slot_use use_of(const slot_plan& plan)
 {
@@ -32,7 +38,10 @@ air::air(const channel_model& model, const emulator_settings& settings)
       d_reception(settings),
       d_path(std::make_shared<radio_path>(model, settings)),
       d_noise(settings.seed),
-      d_random(settings.seed, purpose::air)
+      d_random(settings.seed, purpose::air),
+      d_network(settings),
+      d_jammer(settings, model.channels()),
+      d_nodes(settings.nodes)
 {
 }
 
@@ -44,6 +53,13 @@ void air::check(const slot_plan& plan, double delay) const
                    ", but the model has only " + std::to_string(model().channels()));
     }
     check_range("cfo_hz", d_settings.cfo_hz, -plan.sample_rate / 2, plan.sample_rate / 2);
+    const auto& first = d_nodes[0].slots;
+    if (has_network(d_settings) && !first.empty() &&
+        first.back().plan.samples != plan.samples) {
+        reject("mini_slots",
+               "and guard_samples must be the same on all nodes, in a network or with a "
+               "jammer");
+    }
     const double slots_apart = std::abs(delay) / static_cast<double>(plan.samples);
     if (plan.lockstep_slots != 0 && slots_apart > plan.lockstep_slots - 1.0) {
         reject("lead_slots",
@@ -74,6 +90,35 @@ bool air::add_plan(int node, const slot_plan& plan)
     line.channel = plan.channel;
     claim_bursts(node);
     return new_model;
+}
+
+void air::set_jammed(const std::vector<std::int64_t>& channels)
+{
+    d_settings.jammed_channels = channels;
+    d_jammer = jam_schedule(d_settings, model().channels());
+}
+
+void air::jam()
+{
+    const auto has_more = [](const timeline& line) {
+        return line.jammed < line.slots.size();
+    };
+    while (d_settings.jammed > 0 &&
+           std::all_of(d_nodes.begin(), d_nodes.end(), has_more)) {
+        std::vector<std::uint32_t> sent;
+        for (const timeline& line : d_nodes) {
+            const slot_plan& plan = line.slots[line.jammed].plan;
+            sent.push_back(plan.beacon ? plan.channel : UINT32_MAX);
+        }
+        const slot_plan& clock = d_nodes[0].slots[d_nodes[0].jammed].plan;
+        if (clock.in_trial) {
+            d_jammer.move_to(clock.trial, clock.trial_slot, sent);
+        }
+        for (timeline& line : d_nodes) {
+            slot_entry& slot = line.slots[line.jammed++];
+            slot.is_jammed = clock.in_trial && d_jammer.blocks(slot.plan.channel);
+        }
+    }
 }
 
 void air::claim_bursts(int node)
@@ -123,14 +168,21 @@ double air::lateness(const slot_entry& slot, const slot_entry& origin)
 bool air::can_render(int node) const
 {
     const timeline& own = d_nodes[node];
-    const timeline& other = d_nodes[1 - node];
-    if (own.rendered == own.complete || other.complete == 0) {
+    if (own.rendered == own.complete ||
+        (d_settings.jammed > 0 && own.rendered >= own.jammed)) {
         return false;
     }
     const slot_entry& next = own.slots[own.rendered];
-    const slot_entry& latest = other.slots[other.complete - 1];
-    return lateness(latest, next) >=
-           static_cast<double>(next.plan.samples - latest.plan.samples);
+    const auto& near = d_network.neighbours(node);
+    return std::all_of(near.begin(), near.end(), [&](const topology::neighbour& each) {
+        const timeline& other = d_nodes[each.node];
+        if (other.complete == 0) {
+            return false;
+        }
+        const slot_entry& latest = other.slots[other.complete - 1];
+        return lateness(latest, next) >=
+               static_cast<double>(next.plan.samples - latest.plan.samples);
+    });
 }
 
 std::optional<busy_mark> air::sense(int node)
@@ -139,19 +191,21 @@ std::optional<busy_mark> air::sense(int node)
     const slot_plan& plan = next.plan;
     const auto busy =
         plan.senses && plan.in_trial
-            ? next.path->is_busy(node, { plan.trial, plan.channel, plan.trial_slot })
+            ? next.path->is_busy(std::min(node, 1),
+                                 { plan.trial, plan.channel, plan.trial_slot })
             : std::nullopt;
-    return busy ? std::optional(busy_mark{ plan.start_sample, *busy }) : std::nullopt;
+    return busy ? std::optional(busy_mark{ plan.start_sample, *busy || next.is_jammed })
+                : std::nullopt;
 }
 
 slot_stamp air::render(int node, std::vector<gr_complex>& samples)
 {
     timeline& own = d_nodes[node];
-    const timeline& other = d_nodes[1 - node];
+    const timeline& other = d_nodes[d_network.neighbours(node).front().node];
     const slot_entry& listener = own.slots[own.rendered++];
     const slot_plan& plan = listener.plan;
     const auto key = [&](draw use) {
-        return d_random.bits(plan.trial, node, 4 * draw_slot(plan) + use);
+        return d_random.bits(plan.trial, lane_of(node), 4 * draw_slot(plan) + use);
     };
 
     samples.clear();
@@ -173,10 +227,13 @@ slot_stamp air::render(int node, std::vector<gr_complex>& samples)
         if (apart < static_cast<double>(plan.samples)) {
             stamp.peer_slots.push_back(lateness(sender, listener));
         }
-        if (const auto beacon = d_reception.arrive(
-                node, use_of(plan), use_of(sender.plan), lateness(sender, listener))) {
-            add_burst(node, listener, sender, beacon->start, samples);
-        }
+    }
+    find_arrivals(node, listener);
+    for (const arrival& beacon : d_arrivals) {
+        add_burst(node, listener, beacon, samples);
+    }
+    if (listener.is_jammed && !d_settings.states.empty()) {
+        d_noise.add(samples.data(), plan.samples, loud, ~key(interference_key));
     }
     if (clock->plan.in_trial) {
         clock->path->add_interference(
@@ -186,10 +243,9 @@ slot_stamp air::render(int node, std::vector<gr_complex>& samples)
             samples);
     }
     if (listener.retuned) {
-        constexpr float retune_amplitude = 10.0F * beacon_amplitude;
         d_noise.add(samples.data(),
                     std::min(d_settings.retune_samples, plan.samples),
-                    retune_amplitude,
+                    loud,
                     key(retune_key));
     }
     forget_past();
@@ -219,19 +275,52 @@ void air::render_band(band_view& band, std::vector<gr_complex>& samples)
     }
 }
 
+void air::find_arrivals(int node, const slot_entry& listener)
+{
+    d_arrivals.clear();
+    for (const topology::neighbour& each : d_network.neighbours(node)) {
+        const timeline& other = d_nodes[each.node];
+        for (std::size_t i = 0; i < other.complete && !listener.is_jammed; i++) {
+            const slot_entry& sender = other.slots[i];
+            if (const auto beacon = d_reception.arrive(node,
+                                                       use_of(listener.plan),
+                                                       use_of(sender.plan),
+                                                       lateness(sender, listener))) {
+                d_arrivals.push_back(
+                    { static_cast<int>(each.node), &sender, beacon->start });
+            }
+        }
+    }
+    if (!d_settings.states.empty() || d_arrivals.size() < 2) {
+        return;
+    }
+    const std::vector<arrival> all = std::exchange(d_arrivals, {});
+    std::copy_if(
+        all.begin(), all.end(), std::back_inserter(d_arrivals), [&](const arrival& own) {
+            return std::none_of(all.begin(), all.end(), [&](const arrival& other) {
+                return other.sender != own.sender &&
+                       reception_rule::collide(own.start, other.start);
+            });
+        });
+}
+
 void air::add_burst(int node,
                     const slot_entry& listener,
-                    const slot_entry& sender,
-                    double start,
+                    const arrival& beacon,
                     std::vector<gr_complex>& samples)
 {
+    const slot_entry& sender = *beacon.slot;
+    const double start = beacon.start;
     const double step = d_reception.step(node);
 
     const auto whole = static_cast<std::int64_t>(std::floor(start));
     const std::int64_t first = std::max<std::int64_t>(whole, 0);
     // As on radios, the states are imposed only on trials.
-    const slot_entry& clock = reception_rule::deciding(node, listener, sender);
-    const channel_slot at{ clock.plan.trial, clock.plan.channel, clock.plan.trial_slot };
+    const slot_entry& clock = node < beacon.sender ? listener : sender;
+    const channel_slot at{ clock.plan.trial,
+                           clock.plan.channel,
+                           clock.plan.trial_slot,
+                           pair_key(node, beacon.sender) };
     if (first >= listener.plan.samples ||
         whole + sender.plan.burst_samples() + std::int64_t{ max_taps } <= 0) {
         return;
@@ -245,7 +334,8 @@ void air::add_burst(int node,
     if (count <= 0) {
         return;
     }
-    const gr_complex gain = clock.plan.in_trial ? clock.path->gain(node, at) : 1.0F;
+    const gr_complex gain =
+        clock.plan.in_trial ? clock.path->gain(std::min(node, 1), at) : 1.0F;
     if (gain == gr_complex()) {
         return;
     }
@@ -256,10 +346,12 @@ void air::add_burst(int node,
     } else {
         resample(burst, (static_cast<double>(first) - start) * step, step, d_arriving);
     }
-    const double phase = d_random.uniform(
-        sender.plan.trial, 1 - node, 4 * draw_slot(sender.plan) + hop_phase);
+    const double phase = d_random.uniform(sender.plan.trial,
+                                          lane_of(beacon.sender),
+                                          4 * draw_slot(sender.plan) + hop_phase);
+    // Every other node has the carrier offset.
     const double frequency =
-        (node == 0 ? 1 : -1) * d_settings.cfo_hz / sender.plan.sample_rate;
+        (beacon.sender % 2 - node % 2) * d_settings.cfo_hz / sender.plan.sample_rate;
     shift(d_arriving.data(),
           d_arriving.data(),
           static_cast<int>(count),
@@ -284,20 +376,24 @@ std::vector<float> air::chances(const slot_plan& plan, std::size_t count)
 
 void air::forget_past()
 {
-    for (const int node : { 0, 1 }) {
-        timeline& own = d_nodes[node];
-        const timeline& other = d_nodes[1 - node];
-        if (other.rendered == 0) {
-            continue;
+    const slot_entry* hindmost = nullptr;
+    for (const timeline& line : d_nodes) {
+        if (line.rendered == 0) {
+            return;
         }
-        // Node 1's clock steps back at a new trial, by less than the lockstep.
-        const slot_entry& heard = other.slots[other.rendered - 1];
-        const auto horizon =
-            static_cast<double>((heard.plan.lockstep_slots + 1) * heard.plan.samples);
-        while (own.rendered > 1 && lateness(heard, own.slots.front()) > horizon) {
+        const slot_entry& heard = line.slots[line.rendered - 1];
+        hindmost =
+            hindmost == nullptr || lateness(heard, *hindmost) < 0.0 ? &heard : hindmost;
+    }
+    // Node 1's clock steps back at a new trial, by less than the lockstep.
+    const auto horizon =
+        static_cast<double>((hindmost->plan.lockstep_slots + 1) * hindmost->plan.samples);
+    for (timeline& own : d_nodes) {
+        while (own.rendered > 1 && lateness(*hindmost, own.slots.front()) > horizon) {
             own.slots.pop_front();
             own.rendered--;
             own.complete--;
+            own.jammed -= own.jammed > 0 ? 1 : 0;
         }
     }
 }

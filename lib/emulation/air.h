@@ -3,6 +3,8 @@
 
 #include "emulation/band_view.h"
 #include "emulation/radio_path.h"
+#include "network/jam_schedule.h"
+#include "network/topology.h"
 #include "slots/burst_feed.h"
 #include "slots/reception_rule.h"
 #include "slots/slot_stamp.h"
@@ -12,7 +14,7 @@
 namespace gr::rendezvous {
 
 /*!
- * The medium between nodes 0 and 1. It takes their plans and bursts, and renders what
+ * The medium between the nodes. It takes their plans and bursts, and renders what
  * each receives, a slot at a time. A stream holds only the channel that its node is on,
  * so the cost does not depend on the number of channels.
  *
@@ -33,6 +35,15 @@ public:
      */
     bool add_plan(int node, const slot_plan& plan);
 
+    //! Gives the informed jammer its channels, for the slots that are yet to be jammed.
+    void set_jammed(const std::vector<std::int64_t>& channels);
+
+    //! Moves the jammer through the slots that all nodes have planned. Call it after
+    //! adding plans.
+    void jam();
+
+    int nodes() const { return static_cast<int>(d_nodes.size()); }
+
     //! For the node's bursts, which may come before their plans. Call claim_bursts()
     //! after adding to it.
     burst_feed& bursts(int node) { return d_nodes[node].feed; }
@@ -40,6 +51,13 @@ public:
 
     //! Whether the node has planned a burst that has not all arrived.
     bool awaits_samples(int node) const;
+
+    //! How many of its slots, from the first, have their plans and their bursts.
+    std::uint64_t slots_sent(int node) const
+    {
+        const timeline& line = d_nodes[node];
+        return line.complete == 0 ? 0 : line.slots[line.complete - 1].plan.slot + 1;
+    }
 
     //! Whether all that the node can hear in its next slot has arrived.
     bool can_render(int node) const;
@@ -77,6 +95,7 @@ private:
         bool retuned;
         std::shared_ptr<radio_path> path;
         std::vector<gr_complex> burst;
+        bool is_jammed = false;
     };
 
     struct timeline {
@@ -85,16 +104,23 @@ private:
         std::size_t rendered = 0; //!< leading slots that have been received
         burst_feed feed;
         std::optional<std::uint32_t> channel;
+        std::size_t jammed = 0; //!< leading slots that the jammer has been through
+    };
+
+    struct arrival {
+        int sender;
+        const slot_entry* slot;
+        double start;
     };
 
     //! How much later \p slot starts than \p origin, in samples.
     static double lateness(const slot_entry& slot, const slot_entry& origin);
 
     void check(const slot_plan& plan, double delay) const;
+    void find_arrivals(int node, const slot_entry& listener);
     void add_burst(int node,
                    const slot_entry& listener,
-                   const slot_entry& sender,
-                   double start,
+                   const arrival& beacon,
                    std::vector<gr_complex>& samples);
     void note_loss(const slot_plan& plan);
     void forget_past();
@@ -105,7 +131,10 @@ private:
     std::optional<channel_model> d_next_model;
     noise_pool d_noise;
     keyed_random d_random;
-    std::array<timeline, 2> d_nodes;
+    topology d_network;
+    jam_schedule d_jammer;
+    std::vector<timeline> d_nodes;
+    std::vector<arrival> d_arrivals;
     std::int64_t d_lost_before = 0;
     std::vector<gr_complex> d_echoed;
     std::vector<gr_complex> d_arriving;

@@ -1,14 +1,41 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "network/topology.h"
 #include "slots/settings_fields.h"
 
-#include <gnuradio/rendezvous/emulator_settings.h>
 #include <cmath>
+#include <set>
 
 namespace gr::rendezvous {
+namespace {
+
+void check_network(const emulator_settings& settings)
+{
+    if (has_network(settings) &&
+        (settings.slot_offset != 0.0 || settings.clock_ppm != 0.0)) {
+        reject(settings.slot_offset != 0.0 ? "slot_offset" : "clock_ppm",
+               "is for two nodes that are to meet, with no jammer");
+    }
+    if ((settings.topology != "clique" || !settings.links.empty()) &&
+        !topology(settings).link_between(0, 1) && settings.until == trial_end::pair) {
+        reject("topology",
+               "does not link nodes 1 and 2, whose meeting is to end each trial");
+    }
+    const auto& chosen = settings.jammed_channels;
+    if (!chosen.empty() &&
+        (settings.jammer != jammer::informed ||
+         chosen.size() != static_cast<std::size_t>(settings.jammed) ||
+         std::set(chosen.begin(), chosen.end()).size() != chosen.size())) {
+        reject("jammed_channels",
+               "must be as many different ones as are jammed, for the informed jammer");
+    }
+}
+
+} // namespace
 
 void emulator_settings::validate() const
 {
     check_ranges(*this);
+    check_network(*this);
     for (const physical_state& state : states) {
         check_ranges(state);
         double power = state.taps.empty() ? 1.0 : 0.0;

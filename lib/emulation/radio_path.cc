@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "emulation/radio_path.h"
 
-#include "model/checks.h"
+#include "network/topology.h"
 #include "phy/beacon_format.h"
 #include "phy/kernels.h"
 
@@ -12,18 +12,6 @@ float amplitude(double db) { return static_cast<float>(std::pow(10.0, db / 20.0)
 
 } // namespace
 
-void check_states(const channel_model& model, const emulator_settings& settings)
-{
-    if (!settings.states.empty() && !data_of(model).nodes.empty()) {
-        reject("states", "cannot go with a model for each node; use gate emulation");
-    }
-    if (!settings.states.empty() && settings.states.size() != model.r().size()) {
-        reject("states",
-               "describes " + std::to_string(settings.states.size()) +
-                   " states, but the model has " + std::to_string(model.r().size()));
-    }
-}
-
 radio_path::radio_path(const channel_model& model, emulator_settings settings)
     : d_model(model),
       d_settings(std::move(settings)),
@@ -31,8 +19,7 @@ radio_path::radio_path(const channel_model& model, emulator_settings settings)
       d_fading(d_settings.seed, purpose::fading),
       d_noise_amplitude(beacon_amplitude / amplitude(d_settings.snr_db))
 {
-    d_settings.validate();
-    check_states(model, d_settings);
+    check_surroundings(model, d_settings);
     for (std::size_t x = 0; x < d_settings.states.size(); x++) {
         if (d_settings.states[x].interferer == interferer::recording) {
             d_recordings.emplace(x, d_settings.states[x].recording);
@@ -48,7 +35,8 @@ const physical_state& radio_path::state(const channel_slot& at)
 gr_complex radio_path::gain(int listener, const channel_slot& at)
 {
     if (d_settings.states.empty()) {
-        return d_states.reaches(listener, at.trial, at.channel, at.slot) ? 1.0F : 0.0F;
+        return d_states.reaches(listener, at.trial, at.channel, at.slot, at.pair) ? 1.0F
+                                                                                  : 0.0F;
     }
     const physical_state& now = state(at);
     const float mean = amplitude(now.snr_db - d_settings.snr_db);
@@ -62,7 +50,7 @@ gr_complex radio_path::faded(const channel_slot& at, std::uint64_t tap, float me
         return mean;
     }
     const float direct = now.fading == fading::rician ? amplitude(now.rician_k_db) : 0.0F;
-    const std::uint64_t lane = tap << 32U | at.channel;
+    const std::uint64_t lane = at.pair << 40U | tap << 32U | at.channel;
     const gr_complex scattered =
         complex_normal(d_fading.uniform(at.trial, lane, 2 * at.slot),
                        d_fading.uniform(at.trial, lane, 2 * at.slot + 1));

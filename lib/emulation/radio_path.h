@@ -14,11 +14,9 @@ namespace gr::rendezvous {
 struct channel_slot {
     std::uint64_t trial;
     std::uint32_t channel;
-    std::uint64_t slot; //!< from the start of the trial
+    std::uint64_t slot;     //!< from the start of the trial
+    std::uint64_t pair = 0; //!< see pair_key()
 };
-
-//! \throws std::invalid_argument unless settings.states suits the model
-void check_states(const channel_model& model, const emulator_settings& settings);
 
 //! What the channel states do to a signal, and what they add to it.
 class radio_path

@@ -8,14 +8,14 @@ namespace gr::rendezvous {
 std::string compare_nodes(const slot_plan& first, const slot_plan& second)
 {
     if (first.node_id == second.node_id) {
-        return "plan0 and plan1 both come from a node with the id " +
+        return "two of the plans come from a node with the id " +
                std::to_string(first.node_id) + ", and a node ignores its own beacons";
     }
     if ((first.lockstep_slots == 0) != (second.lockstep_slots == 0)) {
         reject("sync",
                "the sync_in of node " +
                    std::to_string((first.lockstep_slots == 0 ? first : second).node_id) +
-                   " is not connected to the other node's sync_out");
+                   " is not connected to the other node's sync_out, or the emulator's");
     }
     if (first.network_id != second.network_id) {
         return "the nodes have the network ids " + std::to_string(first.network_id) +
@@ -29,24 +29,27 @@ std::string compare_nodes(const slot_plan& first, const slot_plan& second)
     return "";
 }
 
-std::string explain_stall(const air& medium, std::array<bool, 2> planned)
+std::string explain_stall(const air& medium, const std::vector<bool>& planned)
 {
-    for (const int node : { 0, 1 }) {
+    for (int node = 0; node < medium.nodes(); node++) {
         if (!planned.at(node)) {
             return "nothing has come to plan" + std::to_string(node) +
                    "; connect it to the plan of a node";
         }
     }
-    for (const int node : { 0, 1 }) {
+    for (int node = 0; node < medium.nodes(); node++) {
         if (medium.awaits_samples(node)) {
             return "a burst has not come through to tx" + std::to_string(node) +
                    "; check that wire, and raise lead_slots if a block on it holds "
                    "samples back";
         }
     }
-    const std::string wires = medium.has_plans(0)   ? "rx1"
-                              : medium.has_plans(1) ? "rx0"
-                                                    : "rx0 and rx1";
+    std::string wires;
+    for (int node = 0; node < medium.nodes(); node++) {
+        if (!medium.has_plans(node)) {
+            wires += (wires.empty() ? "rx" : " and rx") + std::to_string(node);
+        }
+    }
     return "the nodes are waiting for samples that were sent on " + wires +
            "; check the wiring, and raise lead_slots if a block there holds samples back";
 }

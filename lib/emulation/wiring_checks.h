@@ -13,6 +13,6 @@ namespace gr::rendezvous {
 std::string compare_nodes(const slot_plan& first, const slot_plan& second);
 
 //! \p planned says which of the nodes have ever sent a plan.
-std::string explain_stall(const air& medium, std::array<bool, 2> planned);
+std::string explain_stall(const air& medium, const std::vector<bool>& planned);
 
 } // namespace gr::rendezvous

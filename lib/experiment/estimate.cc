@@ -4,6 +4,7 @@
 #include "analysis/make_law.h"
 #include "model/checks.h"
 #include "simulation/hop_walker.h"
+#include "simulation/network_walker.h"
 
 #include <gnuradio/rendezvous/simulation.h>
 #include <chrono>
@@ -42,15 +43,54 @@ double least_never_meet(const run_description& run, const channel_model& model)
         return policy::uniform(static_cast<std::int64_t>(hopping.channels()))
             .restricted_to(hopping.available());
     };
-    if (*std::min_element(model.r().begin(), model.r().end()) > 0.0) {
+    // Two nodes with no channel in common may still be joined through others.
+    if (*std::min_element(model.r().begin(), model.r().end()) > 0.0 ||
+        (surroundings(run).until == trial_end::connected &&
+         run.nodes[0].hopping.available() != run.nodes[1].hopping.available())) {
         return 0.0;
     }
-    const channel_weights weights = meeting_weights(
-        model, over(run.nodes[0].hopping), 1.0, over(run.nodes[1].hopping));
+    const channel_weights weights =
+        without(meeting_weights(
+                    model, over(run.nodes[0].hopping), 1.0, over(run.nodes[1].hopping)),
+                surroundings(run).jammed_channels);
     const law_ptr law = exact_law(model, weights);
     return law && std::isinf(law->raw_moments().first)
                ? std::max(law->never_meet(), std::numeric_limits<double>::min())
                : 0.0;
+}
+
+//! A network's trials take far more work than a pair's, so a few are run to see how much.
+walker_factory walkers_for(const run_description& run, sampling_plan& plan)
+{
+    const emulator_description& emulator = run.emulator.value();
+    const emulator_settings& network = emulator.settings;
+    if (network.nodes == 2 && network.until == trial_end::pair &&
+        !has_moving_jammer(network)) {
+        return [&] {
+            return std::make_unique<hop_walker>(
+                run.nodes.at(0), run.nodes.at(1), emulator);
+        };
+    }
+    std::vector<node_description> nodes = all_nodes(run);
+    for (node_description& node : nodes) {
+        node.settings.max_slots = INT64_MAX;
+    }
+    network_walker pilot(nodes, emulator);
+    const std::vector<std::uint64_t> ends = bin_ends(0);
+    weighted_trials unused(ends);
+    std::array<double, 5> work{};
+    for (std::size_t k = 0; k < work.size(); k++) {
+        pilot.begin(plan.first_trial + (1U << 29U) + k * state_tilt::cycle);
+        unused.begin();
+        pilot.walk(static_cast<std::uint64_t>(plan.most_work / 200) / nodes.size(),
+                   unused);
+        work.at(k) = unused.unmet() > 0.0 ? 0.0 : static_cast<double>(pilot.work());
+    }
+    plan.usual_work =
+        std::max(plan.usual_work, *std::max_element(work.begin(), work.end()));
+    plan.most_work *= 2;
+    return
+        [nodes, &emulator] { return std::make_unique<network_walker>(nodes, emulator); };
 }
 
 } // namespace
@@ -62,7 +102,6 @@ run_description simulated_run(const channel_model& model,
                               const std::optional<policy>& peer_policy)
 {
     settings.validate();
-    emulator.validate();
     if (!emulator.states.empty()) {
         reject("states",
                "the slot simulator takes r as given; calibrate the states for it");
@@ -78,24 +117,20 @@ run_description simulated_run(const channel_model& model,
                        model.channels());
         run.nodes[node].settings.node_id = node + 1;
     }
-    check_pair(run.nodes[0], run.nodes[1]);
+    check_nodes(run);
     return run;
-}
-
-bool is_aligned(const run_description& run)
-{
-    return !run.emulator ||
-           slots_aligned(run.nodes.front().settings, run.emulator->settings);
 }
 
 run_description with_other_draws(run_description run, const channel_model& model)
 {
     constexpr std::uint64_t other_seed = 0x70726564'69637473;
-    emulator_settings path = run.emulator ? run.emulator->settings : emulator_settings();
+    emulator_settings path = with_links(surroundings(run));
     path.seed ^= other_seed;
     run.emulator = emulator_description{ model, path };
-    for (node_description& node : run.nodes) {
-        node.settings.seed ^= other_seed;
+    for (auto* nodes : { &run.nodes, &run.crowd }) {
+        for (node_description& node : *nodes) {
+            node.settings.seed ^= other_seed;
+        }
     }
     return run;
 }
@@ -114,11 +149,7 @@ ttr_estimate estimate_run(const run_description& run,
     if (is_custom(run)) {
         ease_for_custom(plan, should_stop);
     }
-    const auto walker = [&] {
-        return std::make_unique<hop_walker>(
-            other.nodes.at(0), other.nodes.at(1), *other.emulator);
-    };
-    ttr_estimate found = sample_ttr(walker, plan);
+    ttr_estimate found = sample_ttr(walkers_for(other, plan), plan);
     const double never = least_never_meet(run, model);
     for (ttr_estimate::bin& each : found.bins) {
         each.survival = std::max(each.survival, never);
@@ -129,11 +160,8 @@ ttr_estimate estimate_run(const run_description& run,
 
 ttr_distribution distribution_of(const run_description& run, const channel_model& model)
 {
-    const node_description& first = run.nodes.front();
-    const policy& peer = run.nodes.back().hopping;
-    if (first.hopping.kind() == policy_kind::blind && peer.kind() == policy_kind::blind &&
-        is_aligned(run)) {
-        return { model, first.hopping, first.settings.slot_efficiency(), peer };
+    if (has_formula(run)) {
+        return ttr_law::publish(make_law(model, weights_of(run)));
     }
     return ttr_estimate::published(estimate_run(run, model));
 }
@@ -145,7 +173,7 @@ ttr_distribution estimate_ttr(const channel_model& model,
                               const std::optional<policy>& peer_policy)
 {
     const run_description run =
-        simulated_run(model, hopping, settings, emulator, peer_policy);
+        with_jam_chosen(simulated_run(model, hopping, settings, emulator, peer_policy));
     if (learns(run)) {
         reject("policy",
                "it learns, so its trials have no one distribution; simulate it");

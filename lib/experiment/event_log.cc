@@ -97,6 +97,7 @@ void event_log::apply_changes(std::uint64_t trial)
         const run_description& part = change->second;
         if (!part.nodes.empty() && d_independent.empty()) {
             d_run.nodes.clear();
+            d_run.crowd.clear();
         }
         if (part.emulator && part.radios.empty()) {
             d_run.level = "loopback";

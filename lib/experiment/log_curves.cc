@@ -56,6 +56,9 @@ public:
         } else {
             d_censored++;
         }
+        for (const std::uint64_t slot : record.links) {
+            d_found[slot]++;
+        }
         if (++d_trials == d_next_kept) {
             keep_point();
             d_next_kept = next_point(d_trials);
@@ -76,12 +79,31 @@ public:
         }
         add_survival(
             ended, d_censored > 0 ? node.settings.max_slots : d_longest, d_curves);
+        add_links_found();
         d_curves.meetings.resize(node.hopping.channels());
         d_curves.expected_share = meeting_shares(ended.run(), probes);
         return std::move(d_curves);
     }
 
 private:
+    void add_links_found()
+    {
+        double all = 0.0;
+        for (const auto& entry : d_found) {
+            all += entry.second;
+        }
+        double found = 0.0;
+        auto next = d_found.upper_bound(0);
+        for (std::size_t k = 0; all > 0.0 && k < d_curves.slots.size(); k++) {
+            for (; next != d_found.end() &&
+                   static_cast<double>(next->first) <= d_curves.slots[k];
+                 ++next) {
+                found += next->second;
+            }
+            d_curves.links_found.push_back(found / all);
+        }
+    }
+
     void keep_point()
     {
         d_curves.trials.push_back(static_cast<double>(d_trials));
@@ -90,6 +112,8 @@ private:
     }
 
     segment_curves d_curves;
+    std::map<std::uint64_t, double>
+        d_found; //!< links, by the slot of their first meeting
     std::uint64_t d_trials = 0;
     std::uint64_t d_censored = 0;
     std::uint64_t d_next_kept = 1;

@@ -21,6 +21,10 @@ struct segment_curves {
 
     std::vector<double> meetings;       //!< by channel
     std::vector<double> expected_share; //!< of the meetings; empty if there is no model
+
+    //! In a network: the mean share of the links that had met by each of \c slots. A
+    //! trial adds none after its end.
+    std::vector<double> links_found;
 };
 
 //! A row of numbers per trial: trial, ttr, channel, link_time, and a bit for each kind of

@@ -3,7 +3,6 @@
 
 #include "analysis/binomial.h"
 #include "experiment/estimate.h"
-#include "simulation/slot_simulator.h"
 
 namespace gr::rendezvous {
 namespace {
@@ -77,8 +76,7 @@ std::shared_ptr<const rate_family>
 family_of(const channel_model& model, const run_description& run, double factor = 1.0)
 {
     const node_description& first = run.nodes.front();
-    channel_weights weights = meeting_weights(
-        model, first.hopping, first.settings.slot_efficiency(), run.nodes.back().hopping);
+    channel_weights weights = weights_of(run);
     for (double& weight : weights) {
         weight *= factor;
     }
@@ -156,11 +154,15 @@ const char* obstacle(const run_description& run)
     if (learns(run)) {
         return "the nodes learn, so their trials are not independent";
     }
-    const bool observes =
-        std::any_of(run.nodes.begin(), run.nodes.end(), [](const auto& node) {
-            return node.hopping.info() != nullptr && node.hopping.info()->observes;
-        });
-    if (observes && (!run.emulator || !run.emulator->settings.states.empty())) {
+    const emulator_settings network = surroundings(run);
+    if (network.nodes > 2 && !network.states.empty()) {
+        return "with physical states the receiver may capture one of two beacons that "
+               "collide, which no model describes";
+    }
+    if (must_choose_channels(network)) {
+        return "the log does not say which channels were jammed";
+    }
+    if (observes(run) && (!run.emulator || !run.emulator->settings.states.empty())) {
         return "the nodes sense their samples, which no model describes";
     }
     // A calibrated r is the chance that either direction gets through.
@@ -256,7 +258,7 @@ void keep_prediction(run_description& run,
         pair.nodes.insert(at, run.nodes[0])->settings.node_id = peer_id;
     }
     const auto model = model_for(pair, {});
-    if (obstacle(pair) != nullptr || pair.nodes.front().settings.goal == goal::hold) {
+    if (obstacle(pair) != nullptr || !runs_trials(pair.nodes.front().settings)) {
         return;
     }
     kept_prediction& kept = run.prediction.emplace();
@@ -293,20 +295,23 @@ std::vector<double> meeting_shares(const run_description& run,
         return {};
     }
     run_description other = with_other_draws(run, model->likeliest);
+    const std::int64_t slot_limit = 2 * work_limit / other.emulator->settings.nodes;
     for (node_description& node : other.nodes) {
-        node.settings.max_slots = std::min(node.settings.max_slots, work_limit);
+        node.settings.max_slots = std::min(node.settings.max_slots, slot_limit);
     }
-    slot_simulator simulator(other.nodes[0], other.nodes[1], *other.emulator);
     std::vector<double> shares(model->likeliest.channels(), 0.0);
     double meetings = 0.0;
     trial_record record;
-    for (std::uint64_t work = 0; record.trial < most_trials && work < work_limit;
-         record.trial++) {
-        simulator.run(record);
-        shares[record.channel] += record.ttr ? 1 : 0;
-        meetings += record.ttr ? 1 : 0;
-        work += record.ttr.value_or(other.nodes[0].settings.max_slots);
-    }
+    with_simulator(other, [&](auto& simulator) {
+        for (std::uint64_t work = 0;
+             record.trial < most_trials && work < static_cast<std::uint64_t>(slot_limit);
+             record.trial++) {
+            simulator.run(record);
+            shares[record.channel] += record.ttr ? 1 : 0;
+            meetings += record.ttr ? 1 : 0;
+            work += record.ttr.value_or(other.nodes[0].settings.max_slots);
+        }
+    });
     for (double& share : shares) {
         share /= std::max(meetings, 1.0);
     }

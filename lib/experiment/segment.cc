@@ -3,6 +3,7 @@
 
 #include "experiment/prediction.h"
 #include "model/checks.h"
+#include "network/topology.h"
 
 #include <mutex>
 
@@ -18,12 +19,6 @@ segment::segment(std::string settings_line, const std::optional<channel_model>& 
       d_run(parse_run(d_settings_line)),
       d_forecast(std::make_shared<cached_forecast>())
 {
-    if (d_run.nodes.empty() || d_run.nodes.size() > 2) {
-        reject("nodes", "must list one node or two");
-    }
-    if (d_run.nodes.size() == 2) {
-        check_pair(d_run.nodes[0], d_run.nodes[1]);
-    }
     if (learns(d_run)) {
         d_learning.emplace();
     }
@@ -35,12 +30,9 @@ segment::segment(std::string settings_line, const std::optional<channel_model>& 
         }
         d_run.reference = model;
     }
-    const std::size_t channels = d_run.nodes.front().hopping.channels();
-    if ((d_run.reference && d_run.reference->channels() != channels) ||
-        (d_run.emulator && d_run.emulator->model.channels() != channels)) {
-        reject("channels",
-               "the nodes hop over " + std::to_string(channels) +
-                   ", and the model has another number");
+    check_nodes(d_run);
+    if (const emulator_settings network = surroundings(d_run); network.nodes > 2) {
+        d_link_count = topology(network).links().size();
     }
 }
 
@@ -59,6 +51,13 @@ void segment::add(const trial_record& record)
     }
     if (record.heard_by.size() > 2) {
         reject("heard_by", "can name only the two nodes");
+    }
+    if (!record.links.empty() &&
+        (record.links.size() != d_link_count ||
+         *std::max_element(record.links.begin(), record.links.end()) >
+             record.ttr.value_or(max_slots))) {
+        reject("links",
+               "must have a slot of the trial, or 0, for each link of the network");
     }
     if (const auto& slots = record.air_slots) {
         const std::uint64_t first = d_air_slots.value_or(*slots).front();

@@ -2,7 +2,6 @@
 #include "experiment/estimate.h"
 #include "experiment/log_writer.h"
 #include "model/checks.h"
-#include "simulation/slot_simulator.h"
 
 #include <gnuradio/rendezvous/simulation.h>
 #include <atomic>
@@ -64,14 +63,19 @@ public:
 private:
     void work()
     {
+        with_simulator(d_run, [this](auto& simulator) { this->work_with(simulator); });
+    }
+
+    template <class Simulator>
+    void work_with(Simulator& simulator)
+    {
         // A run of trials is sized to take a few milliseconds.
-        const std::uint64_t slots_per_run = is_custom(d_run) ? 5000 : 200000;
+        const std::uint64_t slots_per_run =
+            (is_custom(d_run) ? 10000 : 400000) / d_run.emulator->settings.nodes;
         constexpr std::uint64_t most_per_run = 4096;
 
         const node_settings& settings = d_run.nodes.front().settings;
         const std::uint64_t total = settings.trials > 0 ? settings.trials : 1ULL << 62U;
-        slot_simulator simulator(
-            d_run.nodes.at(0), d_run.nodes.at(1), d_run.emulator.value());
         std::vector<trial_record> records;
         for (std::uint64_t count = 1;;) {
             const std::uint64_t first = d_claimed.fetch_add(count);
@@ -79,6 +83,9 @@ private:
                 return;
             }
             records.resize(std::min(count, total - first));
+            if constexpr (std::is_same_v<Simulator, slot_simulator>) {
+                simulator.prepare(first, records.size());
+            }
             std::uint64_t slots = 0;
             std::size_t done = 0;
             for (; done < records.size() && !d_stopped; done++) {
@@ -134,9 +141,10 @@ simulation::simulation(const channel_model& model,
 {
     run_description run = simulated_run(model, hopping, settings, emulator, peer_policy);
     if (settings.goal != goal::meet) {
-        reject("goal", "the slot simulator does not run the handshake");
+        reject("goal",
+               "must be meet, as the slot simulator runs only trials with no handshake");
     }
-    d_impl = std::make_unique<impl>(std::move(run), log, overwrite);
+    d_impl = std::make_unique<impl>(with_jam_chosen(std::move(run)), log, overwrite);
 }
 
 simulation::~simulation() = default;

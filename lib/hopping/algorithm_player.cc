@@ -56,7 +56,7 @@ try {
         return channel_at(slot);
     }
     // A node on a wire plans past the cut-off, and the other levels do not.
-    if (d_settings.goal != goal::hold &&
+    if (d_settings.goal != goal::hold && d_settings.goal != goal::discover &&
         slot >= static_cast<std::uint64_t>(d_settings.max_slots)) {
         return algorithm::idle;
     }
@@ -94,14 +94,14 @@ void algorithm_player::observe(std::uint64_t trial, observation seen)
         seen.busy ? d_settings.sensing_miss : d_settings.sensing_false_alarm;
     seen.busy = seen.channel != algorithm::idle &&
                 seen.busy != (d_sensing.uniform(trial, 0, seen.slot) < error);
-    d_undelivered.push_back(seen);
+    d_undelivered.push_back(std::move(seen));
 }
 
 void algorithm_player::deliver_before(std::uint64_t slot)
 {
     for (; !d_undelivered.empty() && d_undelivered.front().slot < slot;
          d_undelivered.pop_front()) {
-        observation seen = d_undelivered.front();
+        observation& seen = d_undelivered.front();
         seen.slot += d_phase;
         d_host.instance().observe(seen);
     }

@@ -42,6 +42,13 @@ public:
         }
     }
 
+    //! For the node with this place in a network. All but the second are ahead.
+    static hopper
+    at_place(const policy& hopping, const node_settings& settings, std::uint32_t place)
+    {
+        return { hopping, settings, static_cast<int>(place % 2), place != 1 };
+    }
+
     //! \p slot counts from 0 at the start of the trial.
     hop at(std::uint64_t trial, std::uint64_t slot)
     {
@@ -107,7 +114,24 @@ public:
                  from_bits(words[3]) };
     }
 
-private:
+    //! The draws behind those hops, for the trials that are these many after \p base.
+    void draw_batches(std::uint64_t base,
+                      const std::uint32_t* trials,
+                      std::size_t count,
+                      std::uint64_t first,
+                      std::uint64_t* bits) const
+    {
+        const keyed_random random = d_random;
+        for (std::size_t k = 0; k < count; k++) {
+            const auto words = random.block(base + trials[k], 0, first / batch);
+            for (std::size_t word = 0; word < batch; word++) {
+                bits[batch * k + word] = words[word];
+            }
+        }
+    }
+
+    const alias_table& channels() const { return d_channels; }
+
     hop from_bits(std::uint64_t bits) const
     {
         // The low 16 bits pick the mini-slot and the other 48 the channel.
@@ -116,6 +140,7 @@ private:
                  static_cast<std::uint32_t>(((bits & low) * d_mini_slots) >> 16U) };
     }
 
+private:
     alias_table d_channels;
     keyed_random d_random;
     std::uint32_t d_mini_slots;

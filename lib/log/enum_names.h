@@ -18,7 +18,18 @@ constexpr auto names(dynamics /*tag*/)
 {
     return std::array{ "fast", "slow", "markov", "trace" };
 }
-constexpr auto names(goal /*tag*/) { return std::array{ "meet", "link", "hold" }; }
+constexpr auto names(goal /*tag*/)
+{
+    return std::array{ "meet", "link", "hold", "discover" };
+}
+constexpr auto names(trial_end /*tag*/)
+{
+    return std::array{ "pair", "heard", "connected", "all" };
+}
+constexpr auto names(jammer /*tag*/)
+{
+    return std::array{ "informed", "sweep", "follower" };
+}
 constexpr auto names(trial_sync /*tag*/) { return std::array{ "wire", "air" }; }
 constexpr auto names(hop_mode /*tag*/) { return std::array{ "baseband", "dsp", "lo" }; }
 constexpr auto names(fault /*tag*/)

@@ -3,6 +3,7 @@
 
 #include "log/policy_json.h"
 #include "model/checks.h"
+#include "network/topology.h"
 
 #include <algorithm>
 
@@ -21,6 +22,22 @@ auto behaviour_of(const node_description& node)
 }
 
 } // namespace
+
+std::string network_text(const run_description& part)
+{
+    const emulator_settings own = with_links(surroundings(part));
+    if (!has_network(own)) {
+        return "";
+    }
+    return json{ own.nodes,
+                 own.links,
+                 own.jammed,
+                 own.jammer,
+                 own.jam_slots,
+                 own.jammed_channels,
+                 part.crowd.empty() ? json() : std::get<0>(behaviour_of(part.crowd[0])) }
+        .dump();
+}
 
 void merge_hosts(run_description& run, const run_description& other)
 {
@@ -55,18 +72,22 @@ void merge_into(run_description& run, const run_description& other)
             other.radios.front().settings.frequencies) {
             reject("frequencies", "differ between the two radios");
         }
-        const auto states = [](const run_description& part) {
-            return part.emulator ? part.emulator->model.to_json() +
+        const auto imposed = [](const run_description& part) {
+            return part.emulator ? part.emulator->model.to_json() + network_text(part) +
                                        std::to_string(part.emulator->settings.seed)
                                  : "";
         };
-        if (states(run) != states(other)) {
+        if (imposed(run) != imposed(other)) {
             reject("model",
-                   "the two radios must impose the same one, from the same seed");
+                   "the two radios must impose the same one, with the same seed, crowd "
+                   "and jammer");
         }
     }
     if (other.emulator) {
         run.emulator = other.emulator;
+    }
+    if (!other.crowd.empty()) {
+        run.crowd = other.crowd;
     }
     run.radios.insert(run.radios.end(), other.radios.begin(), other.radios.end());
     run.nodes.insert(run.nodes.end(), other.nodes.begin(), other.nodes.end());

@@ -10,6 +10,9 @@
 // and, for certain, their own faults.
 namespace gr::rendezvous {
 
+//! The crowd and the jammer that a radio imposes, for comparing; empty if there are none.
+std::string network_text(const run_description& part);
+
 //! Adds another node's or radio's part to \p run.
 //! \throws std::invalid_argument if they were not in one experiment
 void merge_into(run_description& run, const run_description& other);

@@ -4,6 +4,7 @@
 #include "log/model_json.h"
 #include "log/policy_json.h"
 #include "log/prediction_json.h"
+#include "network/topology.h"
 #include "slots/settings_fields.h"
 
 #include <algorithm>
@@ -15,7 +16,9 @@ namespace gr::rendezvous {
 namespace {
 
 constexpr const char* format_name = "gr-rendezvous-log";
-constexpr std::uint64_t format_version = 1;
+//! Release 1.1 would misread a log of more than two nodes, so those have a new format.
+constexpr std::uint64_t pair_format = 1;
+constexpr std::uint64_t network_format = 2;
 
 template <class Struct>
 json write_members(const Struct& values)
@@ -90,6 +93,12 @@ json emulator_to_json(const emulator_description& emulator)
     for (const physical_state& state : emulator.settings.states) {
         object["states"].push_back(state_to_json(state));
     }
+    if (const auto links = with_links(emulator.settings).links; !links.empty()) {
+        object["links"] = links;
+    }
+    if (!emulator.settings.jammed_channels.empty()) {
+        object["jammed_channels"] = emulator.settings.jammed_channels;
+    }
     object["model"] = model_to_json(emulator.model);
     return object;
 }
@@ -101,6 +110,13 @@ emulator_description emulator_from_json(const json& object)
     for (const json& state : field<std::vector<json>>(object, "states")) {
         emulator.settings.states.push_back(state_from_json(state));
     }
+    const auto read_list = [&](const char* name, auto& list) {
+        if (has(object, name)) {
+            list = field<std::decay_t<decltype(list)>>(object, name);
+        }
+    };
+    read_list("links", emulator.settings.links);
+    read_list("jammed_channels", emulator.settings.jammed_channels);
     emulator.settings.validate();
     return emulator;
 }
@@ -142,26 +158,61 @@ std::string utc_now()
 
 } // namespace
 
+std::vector<node_description> all_nodes(const run_description& run)
+{
+    std::vector<node_description> nodes = run.nodes;
+    const node_description& first = run.nodes.front();
+    for (std::int64_t id = 3; run.emulator && id <= run.emulator->settings.nodes; id++) {
+        // A radio does not know the settings that its crowd shares with the first node.
+        const node_description& own = run.crowd.empty() ? first : run.crowd.at(id - 3);
+        node_settings settings = first.settings;
+        for_each_field(settings, [&](const setting_info& info, auto member) {
+            if ((info.traits & setting_info::per_node) != 0) {
+                settings.*member = own.settings.*member;
+            }
+        });
+        settings.node_id = id;
+        nodes.push_back({ settings, own.hopping });
+    }
+    return nodes;
+}
+
+emulator_settings surroundings(const run_description& run)
+{
+    return run.emulator ? run.emulator->settings : emulator_settings();
+}
+
+bool is_blind(const run_description& run)
+{
+    return !any_policy(
+        run, [](const policy& own) { return own.kind() != policy_kind::blind; });
+}
+
+bool observes(const run_description& run)
+{
+    return any_policy(run, [](const policy& own) {
+        return own.info() != nullptr && own.info()->observes;
+    });
+}
+
 bool learns(const run_description& run)
 {
-    return std::any_of(
-        run.nodes.begin(), run.nodes.end(), [](const node_description& node) {
-            return node.hopping.info() != nullptr && node.hopping.info()->learns;
-        });
+    return any_policy(run, [](const policy& own) {
+        return own.info() != nullptr && own.info()->learns;
+    });
 }
 
 bool is_custom(const run_description& run)
 {
-    return std::any_of(
-        run.nodes.begin(), run.nodes.end(), [](const node_description& node) {
-            return node.hopping.kind() == policy_kind::custom;
-        });
+    return any_policy(
+        run, [](const policy& own) { return own.kind() == policy_kind::custom; });
 }
 
 std::string to_text(const run_description& run)
 {
     json line{ { "format", format_name },
-               { "format_version", format_version },
+               { "format_version",
+                 surroundings(run).nodes > 2 ? network_format : pair_format },
                { "product_version", RENDEZVOUS_VERSION },
                { "started", utc_now() },
                { "level", run.level },
@@ -170,6 +221,9 @@ std::string to_text(const run_description& run)
                { "reference", run.reference ? model_to_json(*run.reference) : json() } };
     for (const node_description& node : run.nodes) {
         line["nodes"].push_back(node_to_json(node));
+    }
+    for (const node_description& node : run.crowd) {
+        line["crowd"].push_back(node_to_json(node));
     }
     std::vector<radio_description> radios = run.radios;
     std::stable_sort(radios.begin(), radios.end(), [](const auto& a, const auto& b) {
@@ -194,10 +248,10 @@ run_description parse_run(const std::string& text)
         throw std::invalid_argument("is not the settings line of a gr-rendezvous log");
     }
     if (const auto version = field<std::uint64_t>(line, "format_version");
-        version != format_version) {
+        version != pair_format && version != network_format) {
         reject("format_version",
-               "is " + std::to_string(version) + ", and this release reads only " +
-                   std::to_string(format_version) + "; upgrade gr-rendezvous");
+               "is " + std::to_string(version) +
+                   ", and this release reads only 1 and 2; upgrade gr-rendezvous");
     }
     run_description run{ field<std::string>(line, "level"), {}, {}, {} };
     for (const json& node : field<std::vector<json>>(line, "nodes")) {
@@ -205,6 +259,11 @@ run_description parse_run(const std::string& text)
     }
     if (has(line, "emulator")) {
         run.emulator = emulator_from_json(line["emulator"]);
+    }
+    if (has(line, "crowd")) {
+        for (const json& node : field<std::vector<json>>(line, "crowd")) {
+            run.crowd.push_back(node_from_json(node));
+        }
     }
     if (has(line, "reference")) {
         run.reference = model_from_json(line["reference"]);
@@ -219,6 +278,35 @@ run_description parse_run(const std::string& text)
         run.prediction = prediction_from_json(line["prediction"]);
     }
     return run;
+}
+
+void check_nodes(const run_description& run)
+{
+    if (run.nodes.empty() || run.nodes.size() > 2) {
+        reject("nodes", "must list one node or two");
+    }
+    if (run.nodes.size() == 2) {
+        check_pair(run.nodes[0], run.nodes[1]);
+    }
+    const std::size_t channels = run.nodes.front().hopping.channels();
+    if ((run.reference && run.reference->channels() != channels) ||
+        (run.emulator && run.emulator->model.channels() != channels) ||
+        any_policy(run, [=](const policy& own) { return own.channels() != channels; })) {
+        reject("channels",
+               "the nodes hop over " + std::to_string(channels) +
+                   ", and the model or the crowd has another number");
+    }
+    if (run.emulator) {
+        check_surroundings(run.emulator->model, run.emulator->settings);
+    }
+    const auto others = static_cast<std::size_t>(surroundings(run).nodes - 2);
+    if (!run.crowd.empty() && run.crowd.size() != others) {
+        reject("crowd", "must list all the nodes after the first two");
+    }
+    if (others > 0 &&
+        any_policy(run, [](const policy& own) { return own.sets().has_value(); })) {
+        reject("set_sizes", "are drawn for two nodes, and not for more");
+    }
 }
 
 void check_pair(const node_description& first, const node_description& second)

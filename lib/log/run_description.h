@@ -7,6 +7,7 @@
 #include "slots/node_description.h"
 
 #include <gnuradio/rendezvous/radio_settings.h>
+#include <algorithm>
 #include <optional>
 
 namespace gr::rendezvous {
@@ -44,7 +45,27 @@ struct run_description {
     //! The first node's custom algorithm sets no period and did not ask for a shared
     //! clock.
     bool no_period = false;
+    //! A network's nodes after the first two; empty if they are like the first.
+    std::vector<node_description> crowd = {};
 };
+
+//! The two nodes and any crowd, in order.
+std::vector<node_description> all_nodes(const run_description& run);
+
+//! The emulator's settings, or the defaults.
+emulator_settings surroundings(const run_description& run);
+
+//! Whether any node's policy passes the test.
+template <class Test>
+bool any_policy(const run_description& run, Test test)
+{
+    const auto passes = [&](const node_description& node) { return test(node.hopping); };
+    return std::any_of(run.nodes.begin(), run.nodes.end(), passes) ||
+           std::any_of(run.crowd.begin(), run.crowd.end(), passes);
+}
+
+bool is_blind(const run_description& run);
+bool observes(const run_description& run);
 
 //! Whether a node's trials depend on earlier ones.
 bool learns(const run_description& run);
@@ -58,6 +79,9 @@ std::string to_text(const run_description& run);
 //! \throws std::invalid_argument if \p text is not a settings line that this version
 //! reads
 run_description parse_run(const std::string& text);
+
+//! \throws std::invalid_argument unless the nodes suit each other and their surroundings
+void check_nodes(const run_description& run);
 
 //! \throws std::invalid_argument naming a setting on which the two must agree, and do not
 void check_pair(const node_description& first, const node_description& second);

@@ -4,6 +4,7 @@
 #include "log/json_fields.h"
 
 #include <charconv>
+#include <utility>
 
 namespace gr::rendezvous {
 
@@ -39,7 +40,15 @@ void append_trial_line(const trial_record& record, std::string& text)
     };
     const auto put = [&](std::string_view prefix, std::uint64_t number) {
         put_text(prefix);
-        end = std::to_chars(end, end + 20, number).ptr;
+        if (number >= 100) {
+            end = std::to_chars(end, end + 20, number).ptr;
+            return;
+        }
+        // Whether a channel or a TTR has two digits is chance, and so makes a slow
+        // branch.
+        *end = static_cast<char>('0' + number / 10);
+        end += (number + 118) / 128;
+        *end++ = static_cast<char>('0' + number % 10);
     };
     put(R"({"trial":)", record.trial);
     if (!record.ttr) {
@@ -56,6 +65,15 @@ void append_trial_line(const trial_record& record, std::string& text)
     }
     if (record.link_time) {
         put(R"(,"link_time":)", *record.link_time);
+    }
+    if (!record.links.empty()) {
+        for (std::size_t k = 0; k < record.links.size(); k++) {
+            put(k == 0 ? R"(,"links":[)" : ",", record.links[k]);
+            if (end - line.data() > 200) {
+                text.append(line.data(), std::exchange(end, line.data()) - line.data());
+            }
+        }
+        put_text("]");
     }
     if (record.probes.empty() && !record.faulty() && !record.air_slots) {
         put_text("}\n");
@@ -96,6 +114,9 @@ std::optional<trial_record> parse_trial_line(const std::string& line)
              field<std::vector<std::pair<std::uint32_t, bool>>>(object, "probes")) {
             record.probes.push_back({ channel, heard });
         }
+    }
+    if (has(object, "links")) {
+        record.links = field<std::vector<std::uint64_t>>(object, "links");
     }
     if (has(object, "air_slots")) {
         record.air_slots = field<std::array<std::uint64_t, 2>>(object, "air_slots");

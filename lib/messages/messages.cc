@@ -38,6 +38,9 @@ pmt::pmt_t encode_trial(const trial_event& event)
         }
         items.add(key::probes(), pmt::init_u32vector(pairs.size(), pairs));
     }
+    if (!record.links.empty()) {
+        items.add(key::found(), encode_slots(record.links));
+    }
     if (record.air_slots) {
         items.add(key::air_slots(),
                   pmt::make_tuple(pmt::from_uint64((*record.air_slots)[0]),
@@ -57,6 +60,13 @@ trial_event parse_trial(const dictionary& items)
     }
     if (items.has(key::link_time())) {
         record.link_time = items.get<std::uint64_t>(key::link_time());
+    }
+    if (items.has(key::found())) {
+        for (const double slot :
+             pmt::f64vector_elements(items.get<pmt::pmt_t>(key::found()))) {
+            check_range("found", slot, 0.0, 1e18);
+            record.links.push_back(static_cast<std::uint64_t>(slot));
+        }
     }
     if (items.has(key::air_slots())) {
         const auto slots = items.get<pmt::pmt_t>(key::air_slots());
@@ -85,6 +95,7 @@ trial_event parse_trial(const dictionary& items)
 struct blob_with_code {
     pmt::pmt_t blob;
     std::vector<node_description> nodes;
+    std::vector<node_description> crowd;
 
     void operator()(pmt::pmt_base* /*blob*/) const {}
 };
@@ -108,13 +119,20 @@ std::vector<double> parse_numbers(const pmt::pmt_t& list)
 
 } // namespace
 
+// pmt.to_python() knows no vector of 64-bit integers.
+pmt::pmt_t encode_slots(const std::vector<std::uint64_t>& slots)
+{
+    return pmt::init_f64vector(slots.size(), { slots.begin(), slots.end() });
+}
+
 // A PMT string is a symbol, and symbols are never freed.
 pmt::pmt_t encode_settings(const run_description& part)
 {
     const std::string text = to_text(part);
     const pmt::pmt_t blob = pmt::make_blob(text.data(), text.size());
-    return is_custom(part) ? pmt::pmt_t(blob.get(), blob_with_code{ blob, part.nodes })
-                           : blob;
+    return is_custom(part)
+               ? pmt::pmt_t(blob.get(), blob_with_code{ blob, part.nodes, part.crowd })
+               : blob;
 }
 
 run_description parse_settings(const pmt::pmt_t& blob)
@@ -123,6 +141,7 @@ run_description parse_settings(const pmt::pmt_t& blob)
         { static_cast<const char*>(pmt::blob_data(blob)), pmt::blob_length(blob) });
     if (const auto* code = std::get_deleter<blob_with_code>(blob)) {
         part.nodes = code->nodes;
+        part.crowd = code->crowd;
     }
     return part;
 }
@@ -147,6 +166,17 @@ pmt::pmt_t encode(const link_state& link, bool linked, double time)
         .add(key::channel(), link.channel)
         .add(key::peer_id(), link.peer_id)
         .add(key::linked(), linked)
+        .pmt();
+}
+
+pmt::pmt_t encode(const neighbour_news& news)
+{
+    return dictionary()
+        .add(key::time(), news.seconds)
+        .add(key::snr_db(), news.snr_db)
+        .add(key::channel(), news.channel)
+        .add(key::present(), news.present)
+        .add(key::node_id(), news.node_id)
         .pmt();
 }
 

@@ -4,6 +4,7 @@
 #include "held_link/data_burst.h"
 #include "log/run_description.h"
 #include "node/handshake.h"
+#include "node/neighbour_list.h"
 #include "phy/detection.h"
 #include "slots/trial_record.h"
 
@@ -14,6 +15,8 @@
 // The messages that users see. The parsers throw on anything malformed.
 namespace gr::rendezvous::message {
 
+pmt::pmt_t encode_slots(const std::vector<std::uint64_t>& slots);
+
 pmt::pmt_t encode_settings(const run_description& part);
 run_description parse_settings(const pmt::pmt_t& blob);
 
@@ -21,6 +24,8 @@ run_description parse_settings(const pmt::pmt_t& blob);
 pmt::pmt_t encode(const detection& beacon, double sample_rate);
 
 pmt::pmt_t encode(const link_state& link, bool linked, double time);
+
+pmt::pmt_t encode(const neighbour_news& news);
 
 //! A PDU of complex samples.
 data_burst parse_data(const pmt::pmt_t& message);

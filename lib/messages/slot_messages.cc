@@ -39,7 +39,8 @@ pmt::pmt_t encode(const slot_plan& plan)
         .add(plan.data_samples)
         .add(plan.receiver == receiver_kind::plain)
         .add(plan.senses)
-        .add(plan.role);
+        .add(plan.role)
+        .add(plan.mini_slots);
     if (plan.beacon) {
         words.add(*plan.beacon);
     }
@@ -85,6 +86,7 @@ slot_plan parse_plan(const pmt::pmt_t& message)
     plan.receiver = words.take<bool>() ? receiver_kind::plain : receiver_kind::robust;
     plan.senses = words.take<bool>();
     plan.role = words.take<int>(1);
+    plan.mini_slots = words.take<std::int64_t>(32);
     if (!words.empty()) {
         plan.beacon = words.take<payload>();
     }
@@ -178,7 +180,10 @@ pmt::pmt_t encode(const slot_result& result)
         .add(result.meant_for)
         .add(result.busy);
     for (const heard_beacon& beacon : result.beacons) {
-        words.add(beacon.start_sample).add(pack(beacon.message)).add(beacon.power);
+        words.add(beacon.start_sample)
+            .add(pack(beacon.message))
+            .add(beacon.power)
+            .add(beacon.snr_db);
     }
     return words.pmt();
 }
@@ -193,8 +198,10 @@ slot_result parse_result(const pmt::pmt_t& message)
     while (!words.empty()) {
         const auto start = words.take<double>();
         check_range("start", start, -1.0, 1e18);
-        result.beacons.push_back(
-            { unpack(words.take<payload>()), start, words.take<double>() });
+        result.beacons.push_back({ unpack(words.take<payload>()),
+                                   start,
+                                   words.take<double>(),
+                                   words.take<double>() });
     }
     return result;
 }
@@ -232,7 +239,7 @@ namespace {
 pmt::pmt_t encode_note(const sync& note)
 {
     packer words;
-    words.add(note.finished);
+    words.add(note.finished).add(note.is_referee);
     if (note.report) {
         words.add(note.report->node_id)
             .add(note.report->linked_since ? *note.report->linked_since + 1 : 0)
@@ -240,6 +247,9 @@ pmt::pmt_t encode_note(const sync& note)
             .add(fault_word(note.report->spoiled));
         if (note.report->heard_on) {
             words.add(*note.report->heard_on);
+        }
+        for (const std::uint32_t id : note.report->heard) {
+            words.add(id);
         }
     }
     return pmt::cons(note.node ? encode_settings({ "", { *note.node }, {}, {} })
@@ -255,6 +265,7 @@ sync parse_note(const pmt::pmt_t& message)
     }
     unpacker words(pmt::cdr(message));
     note.finished = words.take<bool>();
+    note.is_referee = words.take<bool>();
     if (!words.empty()) {
         slot_report& report = note.report.emplace();
         report.node_id = words.take<std::uint32_t>();
@@ -265,6 +276,9 @@ sync parse_note(const pmt::pmt_t& message)
         report.spoiled = take_fault(words);
         if (!words.empty()) {
             report.heard_on = words.take<std::uint32_t>();
+        }
+        while (!words.empty()) {
+            report.heard.push_back(words.take<std::uint32_t>());
         }
     }
     return note;

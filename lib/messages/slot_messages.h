@@ -33,11 +33,13 @@ slot_result parse_result(const pmt::pmt_t& message);
 pmt::pmt_t encode(const radio_report& report);
 radio_report parse_status(const pmt::pmt_t& message);
 
-//! Between two schedulers: a description, then a report per slot, then a farewell.
+//! Between a scheduler and its peer or referee: a description, then a report per slot,
+//! then a farewell.
 struct sync {
     std::optional<node_description> node; //!< first, and when the policy changes
     std::optional<slot_report> report;
     bool finished = false;
+    bool is_referee = false; //!< in place of a description
 };
 pmt::pmt_t encode(const std::vector<sync>& notes);
 std::vector<sync> parse_sync(const pmt::pmt_t& message);

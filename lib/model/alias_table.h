@@ -29,6 +29,11 @@ public:
         return chosen.outcome[place < chosen.share ? 0 : 1];
     }
 
+    //! What pick() gives for each value of the top \c glance_bits, or \c unsure.
+    std::vector<std::uint16_t> at_a_glance() const;
+    static constexpr unsigned glance_bits = 12;
+    static constexpr std::uint16_t unsure = 0x8000;
+
 private:
     struct column {
         std::uint64_t share; //!< of 2^64, that belongs to outcome[0]

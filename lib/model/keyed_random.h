@@ -30,6 +30,8 @@ enum class purpose : std::uint32_t {
     sensing = 14,
     tilt = 15,
     thinning = 16,
+    places = 17,
+    jammer = 18,
 };
 
 //! The top 53 bits as a number in [0, 1).

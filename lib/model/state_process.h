@@ -31,16 +31,30 @@ public:
     //! One draw with probability r(state), which decides for both directions.
     bool passes(std::uint64_t trial, std::uint32_t channel, std::uint64_t slot)
     {
-        const double r = d_data.r[state(trial, channel, slot)];
-        return r == 1.0 || d_gate.uniform(trial, channel, slot) < r;
+        return is_below(d_data.r[state(trial, channel, slot)], trial, channel, slot, 0);
     }
 
-    //! The same draw, for one listener: 0 is the node with the lower id.
-    bool
-    reaches(int listener, std::uint64_t trial, std::uint32_t channel, std::uint64_t slot)
+    //! The same draw, for one listener: 0 is the node with the lower id. Each \p pair of
+    //! a network has its own.
+    bool reaches(int listener,
+                 std::uint64_t trial,
+                 std::uint32_t channel,
+                 std::uint64_t slot,
+                 std::uint64_t pair = 0)
     {
-        const double r = own_r(listener, trial, channel, slot);
-        return r == 1.0 || d_gate.uniform(trial, channel, slot) < r;
+        return is_below(
+            own_r(listener, trial, channel, slot), trial, channel, slot, pair);
+    }
+
+    //! That draw, where r is known already.
+    bool is_below(double r,
+                  std::uint64_t trial,
+                  std::uint32_t channel,
+                  std::uint64_t slot,
+                  std::uint64_t pair)
+    {
+        return r == 1.0 ||
+               (r > 0.0 && d_gate.uniform(trial, pair << 32U | channel, slot) < r);
     }
 
     double

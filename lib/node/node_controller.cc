@@ -24,7 +24,9 @@ node_settings with_node_id(node_settings settings)
 }
 
 node_controller::node_controller(const policy& hopping, const node_settings& settings)
-    : d_settings(settings), d_seeker(hopping, settings, 0)
+    : d_settings(settings),
+      d_seeker(hopping, settings, 0),
+      d_neighbours(settings.max_slots)
 {
     if (settings.sync == trial_sync::air) {
         d_agreement = std::make_unique<air_agreement>(settings, hopping);
@@ -92,6 +94,9 @@ slot_report node_controller::hear(slot_result result)
     for (const heard_beacon& beacon : result.beacons) {
         check_protocol(beacon.message);
         d_heard_turn |= beacon.message.is_turn_for(plan.node_id);
+    }
+    if (d_settings.goal == goal::discover) {
+        d_neighbours.hear(plan, result);
     }
     slot_report report{ plan.node_id, {}, {}, false, false };
     if (d_agreement->counts(plan)) {

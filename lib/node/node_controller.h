@@ -2,6 +2,7 @@
 #pragma once
 
 #include "held_link/link_turns.h"
+#include "node/neighbour_list.h"
 #include "node/seeker.h"
 #include "node/warning_list.h"
 
@@ -56,6 +57,7 @@ public:
 
     // What the user has yet to be told.
     std::vector<dropped_burst> take_dropped() { return std::exchange(d_dropped, {}); }
+    std::vector<neighbour_news> take_neighbours() { return d_neighbours.take_news(); }
     std::vector<std::string> take_warnings() { return d_warnings.take(); }
 
     const policy& hopping() const { return d_seeker.hopping(); }
@@ -75,6 +77,7 @@ private:
     std::unique_ptr<trial_agreement> d_agreement;
     seeker d_seeker;
     std::optional<link_turns> d_turns;
+    neighbour_list d_neighbours;
 
     std::uint64_t d_planned = 0;
     std::deque<slot_plan> d_open;

@@ -1,8 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "node/seeker.h"
 
+#include "slots/node_description.h"
+
 namespace gr::rendezvous {
 
+// A node that has no one peer takes its role by whether its id is odd, as 1 is.
 seeker::seeker(const policy& hopping,
                const node_settings& settings,
                std::uint32_t peer_id)
@@ -10,10 +13,12 @@ seeker::seeker(const policy& hopping,
       d_layout(settings),
       d_policy(hopping),
       d_peer_id(peer_id),
-      // A node that does not know its peer goes by whether its id is odd, as 1 is.
-      d_role((peer_id != 0 ? settings.node_id < peer_id : settings.node_id % 2 == 1) ? 0
-                                                                                     : 1),
-      d_hopper(hopping, settings, d_role, settings.node_id < peer_id),
+      d_role((has_one_peer() ? settings.node_id < peer_id : settings.node_id % 2 == 1)
+                 ? 0
+                 : 1),
+      d_hopper(peer_id == referee_id
+                   ? hopper::at_place(hopping, settings, settings.node_id - 1)
+                   : hopper(hopping, settings, d_role, settings.node_id < peer_id)),
       d_handshake(settings)
 {
 }
@@ -33,7 +38,7 @@ void seeker::go_to(const slot_plan& plan)
 
 void seeker::feed_handshake(std::int64_t end)
 {
-    for (; d_settings.goal != goal::meet && d_fed < end; d_fed++) {
+    for (; seeks_link(d_settings) && d_fed < end; d_fed++) {
         const auto slot = static_cast<std::uint64_t>(d_fed);
         const bool heard =
             d_next_heard < d_heard.size() && d_heard[d_next_heard].slot == slot;
@@ -54,7 +59,7 @@ hop seeker::announced(const slot_plan& plan)
 {
     const std::uint64_t slot = plan.trial_slot + d_settings.lead_slots + 1;
     if (d_hopper.has_random_access() ||
-        (!d_hopper.observes() && d_settings.goal != goal::meet)) {
+        (!d_hopper.observes() && seeks_link(d_settings))) {
         if (const hop later = d_hopper.at(plan.trial, slot); !later.is_idle()) {
             return later;
         }
@@ -111,8 +116,8 @@ std::optional<beacon_message> seeker::for_handshake(const slot_plan& plan,
         message.link_channel = message.channel;
     }
     if (message.channel != plan.channel ||
-        (d_peer_id != 0 &&
-         (message.sender != d_peer_id || message.trial_tag != plan.trial_tag))) {
+        (d_peer_id != 0 && ((has_one_peer() && message.sender != d_peer_id) ||
+                            message.trial_tag != plan.trial_tag))) {
         return std::nullopt;
     }
     // The node must never be sent to a channel that it does not have.
@@ -138,17 +143,22 @@ slot_report seeker::hear(const slot_plan& plan, const slot_result& result)
             report.heard_on = plan.channel;
             report.confirmed |= message->kind == beacon_kind::confirm;
             heard.beacons.push_back({ *message, beacon.start_sample + to_trial_time });
+            report.heard.push_back(message->sender);
         }
     }
+    std::sort(report.heard.begin(), report.heard.end());
+    report.heard.erase(std::unique(report.heard.begin(), report.heard.end()),
+                       report.heard.end());
     if (plan.senses) {
         const bool was_idle = plan.deaf.end - plan.deaf.first == plan.samples;
         d_hopper.observe(plan.trial,
                          { plan.trial_slot,
                            was_idle ? algorithm::idle : plan.channel,
                            report.heard_on.has_value(),
-                           result.busy });
+                           result.busy,
+                           { report.heard.begin(), report.heard.end() } });
     }
-    if (report.heard_on && d_settings.goal != goal::meet) {
+    if (report.heard_on && seeks_link(d_settings)) {
         d_heard.push_back(std::move(heard));
     }
     feed_handshake(slot + 1);

@@ -14,7 +14,7 @@ namespace gr::rendezvous {
 class seeker
 {
 public:
-    //! With a \p peer_id, all other nodes are ignored.
+    //! With a \p peer_id, all other nodes are ignored, unless it is a referee's.
     seeker(const policy& hopping, const node_settings& settings, std::uint32_t peer_id);
 
     const policy& hopping() const { return d_policy; }
@@ -40,6 +40,7 @@ public:
     bool is_searching() const { return d_handshake.searching(); }
 
 private:
+    bool has_one_peer() const { return d_peer_id != 0 && d_peer_id != referee_id; }
     void go_to(const slot_plan& plan);
     hop announced(const slot_plan& plan);
     void feed_handshake(std::int64_t end);

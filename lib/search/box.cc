@@ -43,7 +43,7 @@ Eigen::Index first_count(Eigen::Index most, Test passes)
 
 } // namespace
 
-channel_order order_channels(const channel_model& model)
+channel_order order_channels(const channel_model& model, bool more_is_better)
 {
     const model_data& data = data_of(model);
     const channel_classes classes = classify(data);
@@ -60,7 +60,7 @@ channel_order order_channels(const channel_model& model)
             return dominates(data.r, probs[before], probs[channel]);
         };
         const bool is_worse =
-            data.kind == dynamics::slow && data.table.empty() &&
+            more_is_better && data.kind == dynamics::slow && data.table.empty() &&
             (data.components.empty()
                  ? in(data.marginals)
                  : std::all_of(data.components.begin(), data.components.end(), in));

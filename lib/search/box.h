@@ -15,6 +15,31 @@ struct box {
     double bound;     //!< that none of their merits exceeds
 };
 
+//! What has become of a box.
+struct box_outcome {
+    std::vector<box> parts;    //!< that may yet hold a merit above the target
+    double closed = -INFINITY; //!< no merit in the rest of it is above this
+    double merit = -INFINITY;  //!< estimated, of \c p if that looked like the best yet
+    Eigen::ArrayXd p;
+    int planes = 0;
+};
+
+//! One step of branch and bound: it bounds the merit in a box, and narrows or splits the
+//! box. Each thread needs its own.
+class box_step
+{
+public:
+    virtual ~box_step() = default;
+
+    //! Drops what cannot exceed \p target. \p best is the best estimate so far.
+    virtual box_outcome solve(box region, double target, double best) = 0;
+
+    virtual double merit_at(const Eigen::ArrayXd& p) = 0;
+
+    //! Roughly the nanoseconds that each of an outcome's planes takes.
+    virtual double cost() const = 0;
+};
+
 //! An order of the channels, and for each whether some optimum gives it no more than the
 //! one before it.
 struct channel_order {
@@ -22,7 +47,8 @@ struct channel_order {
     std::vector<bool> follows;
 };
 
-channel_order order_channels(const channel_model& model);
+//! Unless \p more_is_better, as it need not be in a crowd, only equal channels follow.
+channel_order order_channels(const channel_model& model, bool more_is_better = true);
 
 //! Narrows a box to what the sum of p and the order allow. Returns false if it is empty.
 bool tighten(box& region, const std::vector<bool>& follows);

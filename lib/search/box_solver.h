@@ -6,18 +6,8 @@
 
 namespace gr::rendezvous {
 
-//! What has become of a box.
-struct box_outcome {
-    std::vector<box> parts;    //!< that may yet hold a merit above the target
-    double closed = -INFINITY; //!< no merit in the rest of it is above this
-    double merit = -INFINITY;  //!< estimated, of \c p if that looked like the best yet
-    Eigen::ArrayXd p;
-    int planes = 0;
-};
-
 /*!
- * One step of branch and bound: it bounds the merit in a box, and narrows or splits the
- * box.
+ * The step for two nodes that are alone, whose weights are the squares of p.
  *
  * A proof rests on these invariants, and on nothing else here.
  *
@@ -31,7 +21,7 @@ struct box_outcome {
  * 5. So each policy of the box is in one of the outcome's parts, or has a merit of at
  * most its \c closed.
  */
-class box_solver
+class box_solver final : public box_step
 {
 public:
     box_solver(std::unique_ptr<tangents> planes, std::vector<bool> follows)
@@ -39,11 +29,9 @@ public:
     {
     }
 
-    //! Drops what cannot exceed \p target. \p best is the best estimate so far.
-    box_outcome solve(box region, double target, double best);
-
-    double merit_at(const Eigen::ArrayXd& p);
-    double cost() const { return d_planes->cost(); }
+    box_outcome solve(box region, double target, double best) override;
+    double merit_at(const Eigen::ArrayXd& p) override;
+    double cost() const override { return d_planes->cost(); }
 
 private:
     //! The most that a plane reaches in a box, and the multiplier that shows it.

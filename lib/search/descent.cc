@@ -15,6 +15,16 @@ struct problem {
     std::vector<double> best_p = {}; //!< of each group
     double best = infinity;
     int evaluations = 0;
+    double sharpness = 0.0; //!< against a jammer
+
+    objective_function::worst_case evaluate(std::vector<double>& gradient)
+    {
+        if (ettr.jammed() > 0) {
+            return ettr.evaluate_jammed(groups, sharpness, gradient);
+        }
+        const double value = std::max(ettr.evaluate(groups, gradient), least_miss);
+        return { value, value };
+    }
 
     double log_ettr(const double* x, double* slopes)
     {
@@ -30,18 +40,18 @@ struct problem {
         }
         for (std::size_t g = 0; g < p.size(); g++) {
             p[g] /= sum;
-            groups[g].weight = (floor + free * p[g]) * (floor + free * p[g]);
+            groups[g].weight = ettr.crowd().weight(floor + free * p[g]);
         }
         std::vector<double> gradient;
-        const double value = std::max(ettr.evaluate(groups, gradient), least_miss);
-        if (value < best) {
-            best = value;
+        const auto [exact, value] = evaluate(gradient);
+        if (exact < best) {
+            best = exact;
             best_p = p;
         }
 
         double total = 0.0;
         for (std::size_t g = 0; g < p.size(); g++) {
-            const double rise = 2.0 * ((floor + free * p[g]) * (free * p[g]));
+            const double rise = ettr.crowd().slope(floor + free * p[g]) * (free * p[g]);
             gradient[g] = std::isfinite(value) && value > least_miss
                               ? rise * gradient[g] / value
                               : 0.0;
@@ -86,14 +96,16 @@ candidate descent::from(const std::vector<double>& start, double tolerance)
     search.variables = search.groups.size();
     if (const double floor = d_function.min_p(); floor > 0.0) {
         channel_weights unused(start.size());
-        std::transform(start.begin(), start.end(), unused.begin(), [=](double share) {
-            return share > 0.0 ? 0.0 : floor * floor;
+        std::transform(start.begin(), start.end(), unused.begin(), [&](double share) {
+            return share > 0.0 ? 0.0 : d_function.crowd().weight(floor);
         });
         for (channel_group& group : group_channels(d_function.classes(), unused)) {
             search.groups.push_back(std::move(group));
         }
     }
-    const double cost = d_function.cost(search.groups);
+    const std::size_t jams =
+        d_function.jammed() > 0 ? d_function.jam_count(search.groups) : 1;
+    const double cost = d_function.cost(search.groups) * static_cast<double>(jams);
     if (search.variables == 0 || cost * typical_evaluations > d_budget) {
         return {};
     }
@@ -102,13 +114,20 @@ candidate descent::from(const std::vector<double>& start, double tolerance)
     for (std::size_t g = 0; g < search.variables; g++) {
         x.push_back(std::max(std::log(search.groups[g].weight / largest), -30.0));
     }
-    if (x.size() == 1) {
-        search.log_ettr(x.data(), nullptr);
-    } else {
-        minimise(search,
-                 x,
-                 tolerance,
-                 static_cast<int>(std::min(most_evaluations, d_budget / cost)));
+    for (const double sharpness : { 30.0, 1e3, 3e4, 1e6 }) {
+        search.sharpness = sharpness;
+        if (x.size() == 1) {
+            search.log_ettr(x.data(), nullptr);
+        } else {
+            minimise(search,
+                     x,
+                     tolerance,
+                     static_cast<int>(std::min(most_evaluations, d_budget / cost)));
+        }
+        // The smoothing is worth no more than the tolerance.
+        if (jams == 1 || x.size() == 1 || sharpness * sharpness * tolerance > 1e-2) {
+            break;
+        }
     }
     d_budget -= cost * search.evaluations;
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <cstdint>
+#include "analysis/crowding.h"
 
 namespace gr::rendezvous {
 
@@ -10,6 +10,11 @@ struct objective {
     double slot_efficiency = 1.0;
     std::uint64_t deadline = 0; //!< P(TTR > deadline), or with 0 the ETTR
     double min_p = 0.0;
+    crowding crowd = {};
+    std::size_t jammed = 0; //!< the worst case of losing this many channels counts
+
+    //! Whether the two nodes are alone, as in the paper.
+    bool is_plain() const { return crowd.is_empty() && jammed == 0; }
 };
 
 //! A chance of missing the deadline that is below this is lost in rounding.

@@ -60,7 +60,8 @@ objective_function::objective_function(const channel_model& model,
     : d_model(model),
       d_data(data_of(d_model)),
       d_objective(wanted),
-      d_classes(classify(d_data))
+      d_classes(classify(d_data)),
+      d_mean_r(model.mean_r())
 {
     check_range("slot_efficiency", wanted.slot_efficiency, 0.0, 1.0);
 }
@@ -69,6 +70,9 @@ double objective_function::cost(const channel_groups& groups) const
 {
     const auto count = static_cast<double>(groups.size());
     const bool has_deadline = d_objective.deadline > 0;
+    if (d_data.kind == dynamics::fast) {
+        return 500.0 + 200.0 * count;
+    }
     if (!d_data.table.empty()) {
         const double passes =
             has_deadline && d_data.kind == dynamics::trace ? 2.0 * (count + 1.0) : 1.0;
@@ -96,7 +100,9 @@ double objective_function::evaluate(channel_groups groups, std::vector<double>& 
     gradient.assign(groups.size(), 0.0);
     double mean = 0.0;
     const bool varies = d_data.kind == dynamics::markov && any_varies(d_data, groups);
-    if (d_objective.deadline > 0 && (varies || d_data.kind == dynamics::trace)) {
+    if (d_data.kind == dynamics::fast) {
+        mean = fast_mean(groups, gradient);
+    } else if (d_objective.deadline > 0 && (varies || d_data.kind == dynamics::trace)) {
         mean = nudged_miss(groups, gradient);
     } else if (!d_data.table.empty()) {
         mean = table_mean(groups, gradient);
@@ -109,6 +115,68 @@ double objective_function::evaluate(channel_groups groups, std::vector<double>& 
         slope *= d_objective.slot_efficiency;
     }
     return mean;
+}
+
+jam_options objective_function::jams(const channel_groups& groups) const
+{
+    constexpr double most = 32;
+    return ways_to_jam(groups, d_classes, d_mean_r, d_objective.jammed, most);
+}
+
+objective_function::worst_case objective_function::evaluate_jammed(
+    const channel_groups& groups, double sharpness, std::vector<double>& gradient)
+{
+    gradient.assign(groups.size(), 0.0);
+    double worst = 0.0;
+    double sum = 0.0; // of each jam's value over the worst, to that power
+    for (const std::vector<std::size_t>& counts : jams(groups).counts) {
+        channel_groups left;
+        std::vector<std::size_t> places;
+        for (std::size_t g = 0; g < groups.size(); g++) {
+            if (counts[g] < groups[g].channels.size() && groups[g].weight > 0.0) {
+                left.push_back(groups[g]);
+                left.back().channels.resize(groups[g].channels.size() - counts[g]);
+                places.push_back(g);
+            }
+        }
+        std::vector<double> slopes;
+        const double value = left.empty() ? infinity : evaluate(left, slopes);
+        if (!std::isfinite(value)) {
+            return { infinity, infinity };
+        }
+        const double kept = std::pow(worst / std::max(worst, value), sharpness);
+        worst = std::max(worst, value);
+        const double share = std::pow(value / worst, sharpness);
+        sum = kept * sum + share;
+        for (double& slope : gradient) {
+            slope *= kept;
+        }
+        for (std::size_t k = 0; k < places.size(); k++) {
+            gradient[places[k]] += share * slopes[k] / value;
+        }
+    }
+    const double smoothed = worst * std::pow(sum, 1.0 / sharpness);
+    for (double& slope : gradient) {
+        slope *= smoothed / sum;
+    }
+    return { worst, smoothed };
+}
+
+double objective_function::fast_mean(const channel_groups& groups,
+                                     std::vector<double>& gradient) const
+{
+    double chance = 0.0;
+    for (std::size_t g = 0; g < groups.size(); g++) {
+        gradient[g] = d_mean_r[groups[g].channels.front()] *
+                      static_cast<double>(groups[g].channels.size());
+        chance += gradient[g] * groups[g].weight;
+    }
+    const std::uint64_t slots = d_objective.deadline;
+    for (double& slope : gradient) {
+        slope *= slots == 0 ? -1.0 / (chance * chance)
+                            : -static_cast<double>(slots) * all_fail(chance, slots - 1);
+    }
+    return slots == 0 ? 1.0 / chance : all_fail(chance, slots);
 }
 
 double objective_function::table_mean(const channel_groups& groups,

@@ -73,7 +73,8 @@ private:
         return better;
     }
 
-    //! The best \p used channels: all equal, and with one leader near and far ahead.
+    //! The best \p used channels: all equal, and with one leader near and far ahead. Each
+    //! channel that is jammed takes another leader.
     bool try_count(std::size_t used)
     {
         if (!d_counts_tried.insert(used).second) {
@@ -83,9 +84,17 @@ private:
         for (const double follower : { 1.0, 0.4, 0.2 / static_cast<double>(used) }) {
             std::vector<double> start(d_order.size(), 0.0);
             for (std::size_t k = 0; k < used; k++) {
-                start[d_order[k]] = k == 0 ? 1.0 : follower;
+                start[d_order[k]] = k <= d_function.jammed() ? 1.0 : follower;
             }
             better |= consider(start, rough);
+        }
+        // A crowd too large for the channels is best sent mostly to the worst of them.
+        if (!d_function.crowd().is_empty() && used == d_order.size()) {
+            for (const double others : { 0.4, 0.1, 0.02 }) {
+                std::vector<double> start(used, others / static_cast<double>(used));
+                start[d_order.back()] = 1.0;
+                better |= consider(start, rough);
+            }
         }
         if (better) {
             d_best_count = used;
@@ -201,6 +210,46 @@ std::vector<double> in_channel_order(const channel_model& model, std::vector<dou
     return p;
 }
 
+policy search_for(const channel_model& model,
+                  const objective& wanted,
+                  const std::vector<policy>& rivals)
+{
+    check_objective(model, wanted);
+    const bool is_known = has_known_optimum(model, wanted);
+    std::vector<policy> candidates{ fast_optimum(model, wanted.jammed) };
+    if (!is_known) {
+        candidates.push_back(
+            policy::uniform(static_cast<std::int64_t>(model.channels())));
+    }
+    if (!is_known && wanted.jammed == 0) {
+        candidates.push_back(policy::epsilon(model));
+        candidates.push_back(policy::improved(model, 0.001, wanted.slot_efficiency));
+    }
+    // A Markov model can be too large to search, but is then close to the slow one
+    // wherever many channels are worth using. In a crowd it may be close to the fast one.
+    if (model.kind() == dynamics::markov) {
+        candidates.push_back(search_for(model.with_dynamics(dynamics::slow), wanted, {}));
+    }
+    if (model.kind() != dynamics::fast && !wanted.crowd.is_empty()) {
+        candidates.push_back(search_for(model.with_dynamics(dynamics::fast), wanted, {}));
+    }
+    for (policy& start : candidates) {
+        start = floored(start, wanted);
+    }
+    if (!is_known) {
+        const candidate found = policy_search(model, wanted).run(candidates);
+        if (std::isfinite(found.value)) {
+            candidates.insert(
+                candidates.begin() + 1,
+                from_shares(in_channel_order(model, found.p), wanted.min_p, "optimal"));
+        }
+    }
+    for (const policy& rival : rivals) {
+        candidates.push_back(floored(rival, wanted));
+    }
+    return best_of(model, wanted, candidates, "optimal");
+}
+
 } // namespace
 
 policy
@@ -221,35 +270,18 @@ policy policy::optimal(const channel_model& model,
                        std::uint64_t deadline,
                        double min_p)
 {
-    const objective wanted{ slot_efficiency, deadline, min_p };
-    check_objective(model, wanted);
-    std::vector<policy> candidates{ single(model) };
-    if (model.kind() != dynamics::fast) {
-        candidates.push_back(uniform(static_cast<std::int64_t>(model.channels())));
-        candidates.push_back(epsilon(model));
-        candidates.push_back(improved(model, 0.001, slot_efficiency));
-    }
-    // A Markov model can be too large to search, but is then close to the slow one
-    // wherever many channels are worth using.
-    if (model.kind() == dynamics::markov) {
-        candidates.push_back(optimal(
-            model.with_dynamics(dynamics::slow), slot_efficiency, {}, deadline, min_p));
-    }
-    for (policy& start : candidates) {
-        start = floored(start, wanted);
-    }
-    if (model.kind() != dynamics::fast) {
-        const candidate found = policy_search(model, wanted).run(candidates);
-        if (std::isfinite(found.value)) {
-            candidates.insert(
-                candidates.begin() + 1,
-                from_shares(in_channel_order(model, found.p), min_p, "optimal"));
-        }
-    }
-    for (const policy& rival : rivals) {
-        candidates.push_back(floored(rival, wanted));
-    }
-    return best_of(model, wanted, candidates, "optimal");
+    return search_for(model, { slot_efficiency, deadline, min_p }, rivals);
+}
+
+policy policy::optimal_in(const channel_model& model,
+                          const node_settings& settings,
+                          const emulator_settings& network,
+                          const std::vector<policy>& rivals,
+                          std::uint64_t deadline,
+                          double min_p)
+{
+    return search_for(
+        model, objective_in(model, settings, network, deadline, min_p), rivals);
 }
 
 } // namespace gr::rendezvous

@@ -2,6 +2,7 @@
 #include "analysis/symmetry.h"
 #include "model/checks.h"
 #include "search/box_solver.h"
+#include "search/crowd_solver.h"
 #include "search/product_bound.h"
 #include "search/ranking.h"
 
@@ -24,7 +25,7 @@ public:
           d_model(model),
           d_objective(wanted),
           d_gap(gap),
-          d_order(order_channels(model))
+          d_order(order_channels(model, wanted.is_plain()))
     {
         check_range("gap", gap, 1e-7, 1e3);
         check_objective(model, wanted);
@@ -34,11 +35,24 @@ public:
             reject("min_p", "is above an entry of the policy to start from");
         }
         d_closed = merit(simple_bound());
+        const bool is_known = has_known_optimum(model, wanted);
         const channel_model ordered = model.restricted_to(d_order.channels);
+        if (is_known && wanted.jammed > 0) {
+            best = best_of(model,
+                           wanted,
+                           { start, fast_optimum(model, wanted.jammed) },
+                           start.name());
+            value = score(model, wanted, best);
+        }
         for (unsigned k = 0; k < std::clamp(std::thread::hardware_concurrency(), 1U, 16U);
              k++) {
-            if (auto planes = make_tangents(ordered, wanted, gap)) {
-                d_solvers.emplace_back(std::move(planes), d_order.follows);
+            auto planes = is_known ? nullptr : make_tangents(ordered, wanted, gap);
+            if (planes && wanted.is_plain()) {
+                d_solvers.push_back(
+                    std::make_unique<box_solver>(std::move(planes), d_order.follows));
+            } else if (planes) {
+                d_solvers.push_back(std::make_unique<crowd_solver>(
+                    std::move(planes), ordered, d_order.follows, wanted));
             }
         }
         if (!d_solvers.empty() && std::isfinite(value) && value > 1e3 * least_miss) {
@@ -89,11 +103,15 @@ private:
     {
         const channel_model fast = d_model.with_dynamics(dynamics::fast);
         const bool holds = positively_correlated(data_of(d_model));
+        // A crowd only adds to the ETTR, and so does min_p.
+        objective alone = d_objective;
+        alone.crowd = {};
+        alone.min_p = alone.jammed > 0 ? 0.0 : alone.min_p;
         double least =
-            holds ? score(fast, d_objective, floored(policy::single(fast), d_objective))
+            holds ? score(fast, alone, floored(fast_optimum(fast, alone.jammed), alone))
                   : 0.0;
         if (d_model.kind() == dynamics::markov && (d_objective.deadline > 0 || !holds)) {
-            least = std::max(least, product_bound(data_of(d_model), d_objective));
+            least = std::max(least, product_bound(data_of(d_model), alone));
         }
         if (d_objective.deadline > 0) {
             return least > least_miss ? least : 0.0;
@@ -119,7 +137,9 @@ private:
         for (Eigen::Index k = 0; k < n; k++) {
             root.p[k] = best.p()[d_order.channels[k]];
         }
-        d_estimate = std::max(merit(value), d_solvers.front().merit_at(root.p));
+        d_estimate = d_objective.jammed > 0
+                         ? merit(value)
+                         : std::max(merit(value), d_solvers.front()->merit_at(root.p));
         if (tighten(root, d_order.follows)) {
             d_open.push_back(std::move(root));
             d_closed = -infinity;
@@ -139,7 +159,7 @@ private:
         const auto by_bound = [](const box& a, const box& b) {
             return a.bound < b.bound;
         };
-        const double cost = d_solvers.front().cost();
+        const double cost = d_solvers.front()->cost();
         const double level = target();
         const auto size =
             std::min(d_open.size() / 8 + 1, static_cast<std::size_t>(1e6 / cost) + 2);
@@ -151,7 +171,7 @@ private:
         }
         std::vector<box_outcome> outcomes(taken.size());
         std::atomic<std::size_t> next{ 0 };
-        const auto work = [&](box_solver& solver) {
+        const auto work = [&](box_step& solver) {
             for (std::size_t k = next++; k < taken.size(); k = next++) {
                 outcomes[k] = solver.solve(std::move(taken[k]), level, d_estimate);
             }
@@ -162,9 +182,9 @@ private:
              static_cast<double>(taken.size()) * cost > 1e5 * static_cast<double>(k);
              k++) {
             helpers.push_back(
-                std::async(std::launch::async, work, std::ref(d_solvers[k])));
+                std::async(std::launch::async, work, std::ref(*d_solvers[k])));
         }
-        work(d_solvers.front());
+        work(*d_solvers.front());
         for (auto& helper : helpers) {
             helper.get();
         }
@@ -187,10 +207,11 @@ private:
 
     void consider(const box_outcome& found)
     {
-        if (!(found.merit > d_estimate + d_gap / 20 * std::abs(d_estimate))) {
+        if (!(found.merit >
+              std::max(d_estimate, d_tried) + d_gap / 20 * std::abs(d_estimate))) {
             return;
         }
-        d_estimate = found.merit;
+        d_estimate = d_tried = found.merit;
         std::vector<double> p(d_model.channels());
         for (std::size_t k = 0; k < p.size(); k++) {
             p[d_order.channels[k]] = found.p[static_cast<Eigen::Index>(k)];
@@ -200,16 +221,19 @@ private:
             best = rival;
             value = its;
         }
+        // That merit was against one jam, which need not have been the worst.
+        d_estimate = d_objective.jammed > 0 ? merit(value) : d_estimate;
     }
 
     channel_model d_model;
     objective d_objective;
     double d_gap;
     channel_order d_order;
-    std::vector<box_solver> d_solvers;
+    std::vector<std::unique_ptr<box_step>> d_solvers;
     std::vector<box> d_open; //!< a heap
     double d_closed = 0.0;   //!< no merit outside the open boxes is above this
     double d_estimate = -infinity;
+    double d_tried = -infinity; //!< the best merit from which a local search was made
 };
 
 optimum_proof::optimum_proof(const channel_model& model,
@@ -220,6 +244,18 @@ optimum_proof::optimum_proof(const channel_model& model,
                              double min_p)
     : d_impl(std::make_unique<impl>(
           model, start, gap, objective{ slot_efficiency, deadline, min_p }))
+{
+}
+
+optimum_proof::optimum_proof(const channel_model& model,
+                             const policy& start,
+                             double gap,
+                             const node_settings& settings,
+                             const emulator_settings& network,
+                             std::uint64_t deadline,
+                             double min_p)
+    : d_impl(std::make_unique<impl>(
+          model, start, gap, objective_in(model, settings, network, deadline, min_p)))
 {
 }
 

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "search/ranking.h"
 
+#include "analysis/make_law.h"
+#include "analysis/worst_jam.h"
 #include "model/checks.h"
 
 #include <gnuradio/rendezvous/bounds.h>
@@ -9,6 +11,23 @@
 #include <set>
 
 namespace gr::rendezvous {
+namespace {
+
+ttr_distribution distribution_for(const channel_model& model,
+                                  const objective& wanted,
+                                  const policy& hopping)
+{
+    channel_weights weights = meeting_weights(model, hopping, wanted.slot_efficiency);
+    for (std::size_t i = 0; !wanted.crowd.is_empty() && i < weights.size(); i++) {
+        weights[i] = wanted.slot_efficiency * wanted.crowd.weight(hopping.p()[i]);
+    }
+    if (wanted.jammed > 0) {
+        weights = without(weights, worst_jam(model, weights, wanted.jammed).channels);
+    }
+    return ttr_law::publish(make_law(model, weights));
+}
+
+} // namespace
 
 std::vector<std::size_t> best_first(const channel_model& model)
 {
@@ -33,9 +52,27 @@ void check_objective(const channel_model& model, const objective& wanted)
     }
 }
 
+objective objective_in(const channel_model& model,
+                       const node_settings& settings,
+                       const emulator_settings& network,
+                       std::uint64_t deadline,
+                       double min_p)
+{
+    settings.validate();
+    check_surroundings(model, network);
+    if (deadline > 0 && network.jammed > 0) {
+        reject("deadline", "cannot go with a jammer, which is out to lengthen the mean");
+    }
+    return { settings.slot_efficiency(),
+             deadline,
+             min_p,
+             crowding(topology(network), settings),
+             static_cast<std::size_t>(network.jammed) };
+}
+
 double score(const channel_model& model, const objective& wanted, const policy& hopping)
 {
-    const ttr_distribution ttr(model, hopping, wanted.slot_efficiency);
+    const ttr_distribution ttr = distribution_for(model, wanted, hopping);
     return wanted.deadline == 0 ? ttr.mean() : ttr.survival(wanted.deadline);
 }
 
@@ -56,6 +93,35 @@ policy floored(const policy& hopping, const objective& wanted)
                : from_shares(p, wanted.min_p, hopping.name());
 }
 
+// With k channels that each have the same share of the meetings, the chance of meeting is
+// (k - jammed) / (sum of 1 / sqrt(E[r]))^2.
+policy fast_optimum(const channel_model& model, std::size_t jammed)
+{
+    const std::vector<double> mean_r = model.mean_r();
+    const std::vector<std::size_t> order = best_first(model);
+    std::vector<double> p(order.size(), 0.0);
+    std::size_t best_count = 0;
+    double best_sum = 0.0;
+    double best_chance = 0.0;
+    double sum = 0.0;
+    for (std::size_t count = 1; count <= order.size(); count++) {
+        sum += 1.0 / std::sqrt(mean_r[order[count - 1]]);
+        const double chance =
+            (static_cast<double>(count) - static_cast<double>(jammed)) / (sum * sum);
+        if (chance > best_chance * (1.0 + 1e-12)) {
+            std::tie(best_count, best_sum, best_chance) = std::tuple(count, sum, chance);
+        }
+    }
+    if (jammed == 0 || best_count == 0) {
+        return jammed == 0 ? policy::single(model)
+                           : policy::uniform(static_cast<std::int64_t>(p.size()));
+    }
+    for (std::size_t k = 0; k < best_count; k++) {
+        p[order[k]] = 1.0 / std::sqrt(mean_r[order[k]]) / best_sum;
+    }
+    return policy(p);
+}
+
 policy best_of(const channel_model& model,
                const objective& wanted,
                const std::vector<policy>& policies,
@@ -71,7 +137,7 @@ policy best_of(const channel_model& model,
              ettr_limits(model, rival, wanted.slot_efficiency).first > least[1])) {
             continue;
         }
-        const ttr_distribution ttr(model, rival, wanted.slot_efficiency);
+        const ttr_distribution ttr = distribution_for(model, wanted, rival);
         const double miss = wanted.deadline == 0
                                 ? 0.0
                                 : std::max(ttr.survival(wanted.deadline), least_miss);

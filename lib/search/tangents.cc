@@ -8,7 +8,8 @@
 namespace gr::rendezvous {
 namespace {
 
-//! The planes of a joint table, and those of a deadline, from the search's own gradient.
+//! The planes of a joint table, of the fast model and of a deadline, from the search's
+//! own gradient.
 class gradient_tangents final : public tangents
 {
 public:
@@ -68,10 +69,10 @@ make_tangents(const channel_model& model, const objective& wanted, double gap)
     if (data.kind == dynamics::markov && wanted.deadline == 0) {
         return markov_ettr_tangents(data, wanted);
     }
-    if (data.kind != dynamics::slow) {
+    if (data.kind != dynamics::slow && data.kind != dynamics::fast) {
         return nullptr;
     }
-    if (wanted.deadline == 0 && data.table.empty()) {
+    if (data.kind == dynamics::slow && wanted.deadline == 0 && data.table.empty()) {
         return slow_ettr_tangents(data, wanted, gap);
     }
     return std::make_unique<gradient_tangents>(model, wanted);

@@ -60,7 +60,8 @@ void hop_walker::step(weighted_trials& tally)
     }
     if (!d_aligned) {
         step_offset(hops, tally);
-    } else if (hops[0].channel == hops[1].channel && !hops[0].is_idle()) {
+    } else if (hops[0].channel == hops[1].channel && !hops[0].is_idle() &&
+               !d_jammer.blocks(hops[0].channel)) {
         take({ slot, hops[0].channel }, tally);
         if (d_now.period > 0 && slot >= d_now.lead_in) {
             d_listed.push_back({ slot - d_now.lead_in, hops[0].channel });
@@ -212,7 +213,8 @@ bool hop_walker::is_stuck()
         return false;
     }
     for (std::uint32_t channel = 0; channel < d_mean_r.size(); channel++) {
-        if (may_visit(0, channel) && may_visit(1, channel) && !is_dead(channel)) {
+        if (may_visit(0, channel) && may_visit(1, channel) && !d_jammer.blocks(channel) &&
+            !is_dead(channel)) {
             return false;
         }
     }

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "simulation/slot_simulator.h"
 
+#include <numeric>
+
 #include <cmath>
 
 namespace gr::rendezvous {
@@ -38,8 +40,87 @@ slot_simulator::slot_simulator(const node_description& first,
              static_cast<std::uint32_t>(second.settings.node_id) },
       d_hoppers{ hopper(first.hopping, settings_of(first, endless), 0, true),
                  hopper(second.hopping, settings_of(second, endless)) },
-      d_states(emulator.model, emulator.settings.seed)
+      d_states(emulator.model, emulator.settings.seed),
+      d_jammer(emulator.settings, emulator.model.channels()),
+      d_may_prepare(d_aligned && d_blind && emulator.model.kind() != dynamics::markov &&
+                    emulator.model.channels() <= prepared_slots &&
+                    d_settings.max_slots >= std::int64_t{ prepared_slots })
 {
+}
+
+// A chain's states are quickest drawn in order, one trial at a time. With many channels
+// the trials are long, and gain nothing.
+void slot_simulator::prepare(std::uint64_t first_trial, std::size_t count)
+{
+    if (!d_may_prepare) {
+        return;
+    }
+    for (std::size_t node = 0; node < 2 && d_glances.at(node).empty(); node++) {
+        d_glances.at(node) = d_hoppers.at(node).channels().at_a_glance();
+    }
+    d_first_prepared = first_trial;
+    d_meetings.assign(count, { prepared_slots, 0 });
+    d_unmet.resize(count);
+    std::iota(d_unmet.begin(), d_unmet.end(), 0);
+    for (std::uint64_t first = 0; first < prepared_slots && !d_unmet.empty();
+         first += hopper::batch) {
+        for (std::size_t from = 0; from < d_unmet.size(); from += side_by_side) {
+            find_meetings(
+                &d_unmet[from], std::min(side_by_side, d_unmet.size() - from), first);
+        }
+        std::size_t kept = 0;
+        for (const std::uint32_t trial : d_unmet) {
+            d_unmet[kept] = trial;
+            kept += d_meetings[trial].slot == prepared_slots ? 1 : 0;
+        }
+        d_unmet.resize(kept);
+    }
+}
+
+// Each loop is short and has no branch that chance decides, until the last.
+void slot_simulator::find_meetings(const std::uint32_t* trials,
+                                   std::size_t count,
+                                   std::uint64_t first)
+{
+    constexpr std::size_t most = side_by_side * hopper::batch;
+    std::array<std::array<std::uint64_t, most>, 2> bits;
+    for (const int node : { 0, 1 }) {
+        d_hoppers[node].draw_batches(
+            d_first_prepared, trials, count, first, bits.at(node).data());
+    }
+    std::array<std::uint32_t, most + 1> together;
+    std::size_t found = 0;
+    for (std::uint32_t k = 0; k < count * hopper::batch; k++) {
+        together[found] = k;
+        const unsigned a = d_glances[0][bits[0][k] >> (64 - alias_table::glance_bits)];
+        const unsigned b = d_glances[1][bits[1][k] >> (64 - alias_table::glance_bits)];
+        found += static_cast<unsigned>(a == b) | (a | b) / alias_table::unsure;
+    }
+    for (std::size_t i = 0; i < found; i++) {
+        const std::uint32_t k = together[i];
+        const std::uint32_t trial = trials[k / hopper::batch];
+        const std::uint64_t slot = first + k % hopper::batch;
+        const hop own = d_hoppers[0].from_bits(bits[0][k]);
+        if (d_meetings[trial].slot == prepared_slots &&
+            reception_rule::coincide(own,
+                                     d_hoppers[1].from_bits(bits[1][k]),
+                                     d_settings.duplex == duplex::full) &&
+            d_states.passes(d_first_prepared + trial, own.channel, slot)) {
+            d_meetings[trial] = { static_cast<std::uint32_t>(slot), own.channel };
+        }
+    }
+}
+
+void slot_simulator::meet(trial_record& record, std::uint64_t slot, std::uint32_t channel)
+{
+    record.ttr = slot + 1;
+    record.channel = channel;
+    for (const int node : { 0, 1 }) {
+        if (!d_states.is_paired() ||
+            d_states.reaches(node, record.trial, channel, slot)) {
+            record.heard_by.push_back(d_ids[node]);
+        }
+    }
 }
 
 void slot_simulator::run(trial_record& record)
@@ -47,13 +128,18 @@ void slot_simulator::run(trial_record& record)
     record.ttr.reset();
     record.channel = 0;
     record.heard_by.clear();
-    if (d_aligned && d_blind) {
-        run_aligned(record, [&](int node, std::uint64_t first) {
-            return d_hoppers[node].batch_from(record.trial, first);
-        });
+    const std::uint64_t place = record.trial - d_first_prepared;
+    const bool is_prepared = place < d_meetings.size();
+    if (is_prepared && d_meetings[place].slot < prepared_slots) {
+        meet(record, d_meetings[place].slot, d_meetings[place].channel);
+    } else if (d_aligned && d_blind) {
+        run_aligned(
+            record, is_prepared ? prepared_slots : 0, [&](int node, std::uint64_t first) {
+                return d_hoppers[node].batch_from(record.trial, first);
+            });
     } else if (d_aligned && d_hoppers[0].has_random_access() &&
                d_hoppers[1].has_random_access()) {
-        run_aligned(record, [&](int node, std::uint64_t first) {
+        run_aligned(record, 0, [&](int node, std::uint64_t first) {
             return d_hoppers[node].algorithm_batch_from(record.trial, first);
         });
     } else {
@@ -70,25 +156,20 @@ void slot_simulator::run(trial_record& record)
 }
 
 template <class Batch>
-void slot_simulator::run_aligned(trial_record& record, Batch hops_from)
+void slot_simulator::run_aligned(trial_record& record,
+                                 std::uint64_t from,
+                                 Batch hops_from)
 {
     const auto max_slots = static_cast<std::uint64_t>(d_settings.max_slots);
     const bool full_duplex = d_settings.duplex == duplex::full;
-    for (std::uint64_t first = 0; first < max_slots; first += hopper::batch) {
+    for (std::uint64_t first = from; first < max_slots; first += hopper::batch) {
         const auto a = hops_from(0, first);
         const auto b = hops_from(1, first);
         for (std::uint64_t k = 0; k < hopper::batch; k++) {
             if (reception_rule::coincide(a[k], b[k], full_duplex) &&
                 first + k < max_slots && !a[k].is_idle() &&
                 d_states.passes(record.trial, a[k].channel, first + k)) {
-                record.ttr = first + k + 1;
-                record.channel = a[k].channel;
-                for (const int node : { 0, 1 }) {
-                    if (!d_states.is_paired() ||
-                        d_states.reaches(node, record.trial, record.channel, first + k)) {
-                        record.heard_by.push_back(d_ids[node]);
-                    }
-                }
+                meet(record, first + k, a[k].channel);
                 return;
             }
         }
@@ -130,7 +211,9 @@ void slot_simulator::observe(
             { slot,
               own.is_idle() ? algorithm::idle : own.channel,
               met,
-              !own.is_idle() && d_states.is_busy(node, trial, own.channel, slot) });
+              !own.is_idle() && (d_jammer.blocks(own.channel) ||
+                                 d_states.is_busy(node, trial, own.channel, slot)),
+              std::vector<std::int64_t>(met ? 1 : 0, d_ids[1 - node]) });
     }
 }
 

@@ -4,6 +4,7 @@
 #include "emulation/emulator_description.h"
 #include "hopping/hopper.h"
 #include "model/state_process.h"
+#include "network/jam_schedule.h"
 #include "slots/node_description.h"
 #include "slots/reception_rule.h"
 #include "slots/slot_layout.h"
@@ -34,6 +35,12 @@ public:
     //! Sets \p record to the outcome of its trial.
     void run(trial_record& record);
 
+    /*!
+     * Makes run() quicker for these trials, where it can. In one short trial each draw
+     * waits for a branch on the last, so this takes the first slots of many side by side.
+     */
+    void prepare(std::uint64_t first_trial, std::size_t count);
+
 protected:
     //! Its nodes go on hopping after \p first's cut-off if they are \p endless.
     slot_simulator(const node_description& first,
@@ -61,12 +68,32 @@ protected:
     std::array<std::uint32_t, 2> d_ids;
     std::array<hopper, 2> d_hoppers;
     state_process d_states;
+    jam_schedule d_jammer; //!< only a walker may have one, which must not move
 
 private:
+    static constexpr std::uint64_t prepared_slots = 128;
+
+    static constexpr std::size_t side_by_side = 64;
+
+    struct meeting {
+        std::uint32_t slot;
+        std::uint32_t channel;
+    };
+
+    //! In a batch of slots from \p first, of some of the trials that are being prepared.
+    void
+    find_meetings(const std::uint32_t* trials, std::size_t count, std::uint64_t first);
     template <class Batch>
-    void run_aligned(trial_record& record, Batch hops_from);
+    void run_aligned(trial_record& record, std::uint64_t from, Batch hops_from);
+    void meet(trial_record& record, std::uint64_t slot, std::uint32_t channel);
     //! For offset slots, and for algorithms that must not be asked ahead.
     void run_stepwise(trial_record& record);
+
+    bool d_may_prepare;
+    std::array<std::vector<std::uint16_t>, 2> d_glances;
+    std::uint64_t d_first_prepared = 0;
+    std::vector<meeting> d_meetings; //!< by trial; at prepared_slots if there is none
+    std::vector<std::uint32_t> d_unmet;
 };
 
 template <class Reaches>
@@ -91,8 +118,7 @@ bool slot_simulator::hears_offset(
         const hop sent = d_hoppers[1 - node].at(trial, other);
         const auto beacon =
             d_reception.arrive(node, use_of(own), use_of(sent), lateness(other));
-        if (beacon && beacon->is_audible &&
-            reaches(reception_rule::deciding(node, slot, other))) {
+        if (beacon && beacon->is_audible && reaches(node == 0 ? slot : other)) {
             return true;
         }
     }

@@ -11,4 +11,16 @@ struct node_description {
     policy hopping;
 };
 
+//! Whether a node makes a measurement. The others are meant to have open sync ports.
+inline bool runs_trials(const node_settings& settings)
+{
+    return settings.goal == goal::meet || settings.goal == goal::link;
+}
+
+//! Whether a meeting leads to the handshake.
+inline bool seeks_link(const node_settings& settings)
+{
+    return settings.goal == goal::link || settings.goal == goal::hold;
+}
+
 } // namespace gr::rendezvous

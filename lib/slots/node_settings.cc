@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "slots/node_description.h"
 #include "slots/settings_fields.h"
 #include "slots/slot_layout.h"
 
@@ -18,10 +19,11 @@ std::int64_t node_settings::slot_samples() const
 void node_settings::validate() const
 {
     check_ranges(*this);
-    if (sync == trial_sync::air && goal == goal::hold) {
+    if (sync == trial_sync::air && !runs_trials(*this)) {
         reject("sync",
-               "a held link has no trials to agree on; leave it at wire, with the sync "
-               "ports open");
+               std::string(goal == goal::hold ? "a held link" : "the goal discover") +
+                   " has no trials to agree on; leave it at wire, with the sync "
+                   "ports open");
     }
     if (static_cast<double>(trials) * static_cast<double>(max_slots) > 1e18) {
         reject("trials", "are too many for this max_slots");

@@ -4,6 +4,7 @@
 #include "slots/slot_layout.h"
 
 #include <gnuradio/rendezvous/emulator_settings.h>
+#include <cmath>
 #include <optional>
 
 namespace gr::rendezvous {
@@ -20,12 +21,15 @@ struct slot_use {
  * Who hears whom, for the slot simulator and the emulator alike. A node hears a beacon
  * if:
  *
- * 1. the two nodes are on one channel;
- * 2. all of the beacon falls in one of the listener's slots, where it is not deaf; and
- * 3. the draw for node 0's slot, which serves both directions, is below r of the state.
+ * 1. the two nodes are neighbours on one channel, which is not jammed;
+ * 2. all of the beacon falls in one of the listener's slots, where it is not deaf;
+ * 3. the pair's draw for its first node's slot, which serves both directions, is below r
+ *    of the state; and
+ * 4. it does not collide with that of another of the listener's neighbours.
  *
- * The emulator delivers the samples of any beacon that passes 1 and 3, and the receiver
- * then fails on those that do not pass 2.
+ * The emulator delivers the samples of any beacon that passes 1, 3 and 4, and the
+ * receiver then fails on those that do not pass 2. In physical emulation the receiver
+ * decides 3 and 4 too. crowd_reception applies 2 and 4 to many aligned nodes at once.
  */
 class reception_rule
 {
@@ -82,11 +86,10 @@ public:
         return a.channel == b.channel && (full_duplex || a.mini_slot != b.mini_slot);
     }
 
-    //! Of the listener's slot and the sender's, the one that rule 3 goes by.
-    template <class Slot>
-    static const Slot& deciding(int listener, const Slot& own, const Slot& sender)
+    //! Rule 4, for two beacons that start at these samples of one channel.
+    static bool collide(double first, double second)
     {
-        return listener == 0 ? own : sender;
+        return std::abs(first - second) < beacon_samples;
     }
 
 private:

@@ -48,7 +48,7 @@ void for_each_field(const node_settings& /*tag*/, Visitor visit)
     visit({ "max_slots", "A trial with no meeting in this many slots is censored.",
             { 1, 1e11 } }, &self::max_slots);
     visit({ "goal", "'meet' ends a trial at the meeting, 'link' after the handshake; "
-                    "'hold' keeps the link." }, &self::goal);
+                    "'hold' keeps the link; 'discover' reports neighbours." }, &self::goal);
     visit({ "sync", "How the nodes share trials: 'wire' by their sync ports, 'air' by "
                     "beacons." }, &self::sync);
     visit({ "wait_seconds", "By air, how long to look for the other node.",
@@ -90,6 +90,16 @@ void for_each_field(const emulator_settings& /*tag*/, Visitor visit)
             { 0, 1e6 } }, &self::slot_offset);
     visit({ "retune_samples", "Samples of loud noise after each change of channel.",
             { 0, 50000 } }, &self::retune_samples);
+    constexpr unsigned later = setting_info::added_later;
+    visit({ "nodes", "How many there are.", { 2, max_nodes }, later }, &self::nodes);
+    visit({ "topology", "'clique', 'line', 'ring', 'grid' or 'disk:R'; or a name for the "
+                        "links.", any_value, later }, &self::topology);
+    visit({ "until", "What ends a trial.", any_value, later }, &self::until);
+    visit({ "jammed", "Channels that a jammer blocks in each slot.",
+            { 0, 4095 }, later }, &self::jammed);
+    visit({ "jammer", "How it chooses them.", any_value, later }, &self::jammer);
+    visit({ "jam_slots", "How long a sweep stays, or how late a follower is.",
+            { 1, 10000 }, later }, &self::jam_slots);
 }
 
 template <class Visitor>

@@ -30,6 +30,7 @@ struct slot_plan {
     std::int64_t start_sample = 0; //!< on the node's receive stream
     std::int64_t samples = 0;
     std::int64_t guard_samples = 0;
+    std::int64_t mini_slots = 0;
     //! Samples of delay for the radio to remove, if it could not measure its own.
     std::int64_t delay = 0;
     rendezvous::delay_source delay_source = delay_source::unknown;
@@ -59,6 +60,7 @@ inline slot_plan blank_plan(const node_settings& settings, std::uint64_t slot)
     plan.receiver = settings.receiver;
     plan.sample_rate = settings.sample_rate;
     plan.guard_samples = settings.guard_samples;
+    plan.mini_slots = settings.mini_slots;
     return plan;
 }
 
@@ -81,6 +83,7 @@ struct heard_beacon {
     beacon_message message;
     double start_sample = 0.0; //!< on the listener's receive stream
     double power = 0.0;
+    double snr_db = 0.0;
 };
 
 //! What a node heard in one slot, including beacons that were sent on another channel.

@@ -27,6 +27,8 @@ struct trial_record {
     //! On radios: the shared numbers of its first slot, and of the one after the nodes
     //! had agreed on how it went.
     std::optional<std::array<std::uint64_t, 2>> air_slots;
+    //! Among more than two nodes: when each link first met, or 0 if it had not.
+    std::vector<std::uint64_t> links;
 
     bool faulty() const
     {

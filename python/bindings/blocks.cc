@@ -74,9 +74,7 @@ void bind_blocks(py::module_& module)
         .def(py::init(&beacon_monitor::make), "sample_rate"_a = 1e6);
 
     block_class<channel_emulator, gr::block>(
-        module,
-        "channel_emulator",
-        "Joins two nodes through channels with hidden states.")
+        module, "channel_emulator", "Joins nodes through channels with hidden states.")
         .def(py::init(&channel_emulator::make),
              "model"_a,
              "settings"_a = emulator_settings())
@@ -85,11 +83,19 @@ void bind_blocks(py::module_& module)
              "model"_a,
              "Takes effect with the next trial, which starts a new segment of the log.");
 
+    py::class_<imposed_network>(
+        module, "imposed_network", "A crowd and a jammer for two radios to act out.")
+        .def(py::init<emulator_settings, policy>(), "settings"_a, "policy"_a)
+        .def_readonly("settings", &imposed_network::settings)
+        .def_readonly("policy", &imposed_network::hopping);
     block_class<radio_frontend, gr::hier_block2>(
         module,
         "radio_frontend",
         "Carries out a node's hops on a radio's source and sink.")
-        .def(py::init(&radio_frontend::make), "settings"_a, "model"_a = py::none());
+        .def(py::init(&radio_frontend::make),
+             "settings"_a,
+             "model"_a = py::none(),
+             "network"_a = py::none());
     py::class_<device_frontend>(module, "_device_frontend")
         .def(py::init(&make_device_frontend))
         .def_readonly("block", &device_frontend::block)

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "analysis/rate_family.h"
 #include "bindings.h"
 #include "experiment/log_curves.h"
+#include "experiment/planning.h"
 
 #include <gnuradio/rendezvous/simulation.h>
 
@@ -264,6 +264,7 @@ py::dict curves_of(const log_segment& segment)
                     "trials"_a = c.trials,
                     "running_mean"_a = c.running_mean,
                     "meetings"_a = c.meetings,
+                    "links_found"_a = c.links_found,
                     "expected_share"_a = c.expected_share);
 }
 
@@ -288,14 +289,8 @@ void bind_measurement(py::module_& module)
     bind_summary(module);
     bind_simulation(module);
     bind_segments(module);
-    module.def("_factor_width",
-               &factor_width,
-               "model"_a,
-               "policy"_a,
-               "slot_efficiency"_a,
-               "peer_policy"_a,
-               "max_slots"_a,
-               without_gil());
+    module.def("_factor_width", &factor_width, without_gil());
+    module.def("_informed_jam", &informed_choice, without_gil());
 }
 
 } // namespace gr::rendezvous

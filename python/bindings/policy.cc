@@ -189,6 +189,21 @@ void bind_proof(py::module_& module)
              "deadline"_a = 0,
              "min_p"_a = 0.0,
              without_gil())
+        .def(py::init<const channel_model&,
+                      const policy&,
+                      double,
+                      const node_settings&,
+                      const emulator_settings&,
+                      std::uint64_t,
+                      double>(),
+             "model"_a,
+             "start"_a,
+             "gap"_a,
+             "settings"_a,
+             "network"_a,
+             "deadline"_a = 0,
+             "min_p"_a = 0.0,
+             without_gil())
         .def("refine",
              &optimum_proof::refine,
              "seconds"_a,
@@ -255,6 +270,17 @@ void bind_policy(py::module_& module)
             without_gil(),
             "The best that a gradient search from many starts finds. With a deadline it "
             "minimises P(TTR > deadline), and every channel gets at least min_p.")
+        .def_static("optimal_in",
+                    &policy::optimal_in,
+                    "model"_a,
+                    "settings"_a,
+                    "network"_a,
+                    "rivals"_a = std::vector<policy>(),
+                    "deadline"_a = 0,
+                    "min_p"_a = 0.0,
+                    without_gil(),
+                    "The same for the first two nodes of a network, against the informed "
+                    "jammer. The network is an emulator_settings.")
         .def("to_json", &policy::to_json, "The policy as a log records it.")
         .def_static("from_json", &policy::from_json, "text"_a)
         .def_property_readonly(

@@ -86,6 +86,7 @@ class python_algorithm final : public algorithm
 public:
     python_algorithm(const py::object& kind, bool learns)
         : d_learns(learns),
+          d_takes_heard(helper("takes_heard")(kind).cast<bool>()),
           d_draws(std::make_shared<draws>(draws{ this })),
           d_python(held_by_any_thread(
               objects{ kind, helper("begin_trial"), py::cast(d_draws) }))
@@ -142,8 +143,16 @@ public:
     void observe(const observation& seen) override
     {
         call([&] {
-            d_python->instance.attr("observe")(
-                seen.slot, seen.channel, seen.met, seen.busy);
+            const py::object method = d_python->instance.attr("observe");
+            if (d_takes_heard) {
+                method(seen.slot,
+                       seen.channel,
+                       seen.met,
+                       seen.busy,
+                       "heard"_a = py::tuple(py::cast(seen.heard)));
+            } else {
+                method(seen.slot, seen.channel, seen.met, seen.busy);
+            }
         });
     }
 
@@ -223,6 +232,7 @@ private:
     }
 
     bool d_learns;
+    bool d_takes_heard;
     std::shared_ptr<draws> d_draws;
     std::shared_ptr<objects> d_python;
     std::vector<std::int64_t> d_available; //!< as the view has them

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "agreement/air_agreement.h"
 #include "bindings.h"
+#include "network/topology.h"
 #include "slots/settings_fields.h"
 
 namespace gr::rendezvous {
@@ -63,6 +64,11 @@ void for_each_attribute(Visitor visit)
                 "A physical_state for each state of the model; with none, states pass or "
                 "block beacons." },
               &emulator_settings::states);
+        visit({ "links", "Pairs of the ids of neighbours, in place of a topology's." },
+              &emulator_settings::links);
+        visit({ "jammed_channels",
+                "The informed jammer's choice; with none, it is worked out." },
+              &emulator_settings::jammed_channels);
     } else if constexpr (std::is_same_v<Struct, physical_state>) {
         visit({ "taps",
                 "The complex gains of up to 64 paths, a sample apart; each fades by "
@@ -172,6 +178,7 @@ bind_struct(py::module_& module, const char* class_name, const char* doc)
 void bind_settings(py::module_& module)
 {
     module.attr("_declared") = py::dict();
+    module.def("_with_links", &with_links);
     module.def("_slots_between_trials",
                &air_agreement::slots_between_trials,
                py::arg("lead_slots"));
@@ -211,7 +218,7 @@ void bind_settings(py::module_& module)
     bind_struct<emulator_settings>(
         module,
         "emulator_settings",
-        "The radio path between two emulated nodes. The keywords and their defaults:");
+        "The radio path, the network and any jammer. The keywords and their defaults:");
 }
 
 } // namespace gr::rendezvous

@@ -97,6 +97,15 @@ class policy:
         min_p: float = ...,
     ) -> policy: ...
     @staticmethod
+    def optimal_in(
+        model: channel_model,
+        settings: node_settings,
+        network: emulator_settings,
+        rivals: Sequence[policy] = ...,
+        deadline: int = ...,
+        min_p: float = ...,
+    ) -> policy: ...
+    @staticmethod
     def modular_clock(channels: int) -> policy: ...
     @staticmethod
     def jump_stay(channels: int) -> policy: ...
@@ -121,12 +130,24 @@ class policy:
     channels: Final[int]
 
 class optimum_proof:
+    @overload
     def __init__(
         self,
         model: channel_model,
         start: policy,
         gap: float,
         slot_efficiency: float = ...,
+        deadline: int = ...,
+        min_p: float = ...,
+    ) -> None: ...
+    @overload
+    def __init__(
+        self,
+        model: channel_model,
+        start: policy,
+        gap: float,
+        settings: node_settings,
+        network: emulator_settings,
         deadline: int = ...,
         min_p: float = ...,
     ) -> None: ...
@@ -169,7 +190,7 @@ class node_settings:
         keepalive_slots: int = ...,
         receiver: str = ...,
         sensing_false_alarm: float = ...,
-        sensing_miss: float = ...
+        sensing_miss: float = ...,
     ) -> None: ...
     def replace(self, **changes: Any) -> node_settings: ...
     node_id: Final[int]
@@ -205,7 +226,7 @@ class radio_settings:
         seed: int = ...,
         stall_seconds: float = ...,
         device: str = ...,
-        clock_rate: float = ...
+        clock_rate: float = ...,
     ) -> None: ...
     def replace(self, **changes: Any) -> radio_settings: ...
     frequencies: Final[list[float]]
@@ -231,7 +252,7 @@ class physical_state:
         inr_db: float = ...,
         recording_name: str = ...,
         taps: Sequence[complex] = ...,
-        recording: _Samples | None = ...
+        recording: _Samples | None = ...,
     ) -> None: ...
     def replace(self, **changes: Any) -> physical_state: ...
     snr_db: Final[float]
@@ -253,7 +274,15 @@ class emulator_settings:
         clock_ppm: float = ...,
         slot_offset: float = ...,
         retune_samples: int = ...,
-        states: Sequence[physical_state] = ...
+        nodes: int = ...,
+        topology: str = ...,
+        until: str = ...,
+        jammed: int = ...,
+        jammer: str = ...,
+        jam_slots: int = ...,
+        states: Sequence[physical_state] = ...,
+        links: Sequence[Sequence[int]] = ...,
+        jammed_channels: Sequence[int] = ...,
     ) -> None: ...
     def replace(self, **changes: Any) -> emulator_settings: ...
     seed: Final[int]
@@ -262,7 +291,15 @@ class emulator_settings:
     clock_ppm: Final[float]
     slot_offset: Final[float]
     retune_samples: Final[int]
+    nodes: Final[int]
+    topology: Final[str]
+    until: Final[str]
+    jammed: Final[int]
+    jammer: Final[str]
+    jam_slots: Final[int]
     states: Final[list[physical_state]]
+    links: Final[list[list[int]]]
+    jammed_channels: Final[list[int]]
 
 class ttr_distribution:
     def __init__(
@@ -355,7 +392,7 @@ class simulation:
         *,
         peer_policy: _Policy | None = ...,
         log: _Path = ...,
-        overwrite: bool = ...
+        overwrite: bool = ...,
     ) -> None: ...
     def run(self, threads: int = ...) -> None: ...
     def stop(self) -> None: ...
@@ -386,8 +423,18 @@ class channel_emulator(gr.block):
     def __init__(self, model: channel_model, settings: emulator_settings = ...) -> None: ...
     def set_model(self, model: channel_model) -> None: ...
 
+class imposed_network:
+    def __init__(self, settings: emulator_settings, policy: _Policy) -> None: ...
+    settings: Final[emulator_settings]
+    policy: Final[_Policy]
+
 class radio_frontend(gr.hier_block2_pb):
-    def __init__(self, settings: radio_settings, model: channel_model | None = ...) -> None: ...
+    def __init__(
+        self,
+        settings: radio_settings,
+        model: channel_model | None = ...,
+        network: imposed_network | None = ...,
+    ) -> None: ...
 
 class ttr_logger(gr.block):
     def __init__(
@@ -417,6 +464,7 @@ class _device_frontend:
         self,
         __settings: radio_settings,
         __model: channel_model | None,
+        __network: imposed_network | None,
         __start_device: Callable[[], None],
         __thorough: bool,
     ) -> None: ...
@@ -442,7 +490,6 @@ _silence_db: float
 _declared: dict[str, dict[str, tuple[Any, str, float, float, list[str]]]]
 
 def _slots_between_trials(lead_slots: int) -> int: ...
-
 def _split_comment(line: str) -> tuple[str, str]: ...
 def _split_cells(text: str, delimiter: str) -> list[str]: ...
 def _parse_decibels(cell: str) -> float | None: ...
@@ -543,9 +590,17 @@ class _segment:
 
 def _read_logs(paths: Sequence[bytes], with_rows: bool) -> list[_segment]: ...
 def _factor_width(
-    model: channel_model,
-    policy: _Policy,
-    slot_efficiency: float,
-    peer_policy: _Policy,
-    max_slots: int,
+    __model: channel_model,
+    __policy: _Policy,
+    __settings: node_settings,
+    __emulator: emulator_settings,
+    __peer_policy: _Policy,
 ) -> float: ...
+def _informed_jam(
+    __model: channel_model,
+    __policy: _Policy,
+    __settings: node_settings,
+    __emulator: emulator_settings,
+    __peer_policy: _Policy,
+) -> tuple[list[int], bool]: ...
+def _with_links(settings: emulator_settings) -> emulator_settings: ...

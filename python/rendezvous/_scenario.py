@@ -84,7 +84,8 @@ class scenario:
 
     @property
     def emulator_settings(self) -> rv.emulator_settings:
-        return emulator_settings(self._settings)
+        is_alone = not self._settings.network.given()
+        return emulator_settings(self._settings, None if is_alone else self._experiment.network)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, scenario) and self._settings.given() == other._settings.given()

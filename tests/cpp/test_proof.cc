@@ -257,7 +257,7 @@ BOOST_AUTO_TEST_CASE(other_models_get_a_bound_that_holds_and_no_more)
                { 0, 0.1, 1 }),
            channel_model::trace({ { 0, 1 }, { 1, 0 }, { 0, 0 } }, r),
            channel_model::fast(3, { 0.2, 0.6, 0.4 }, r) }) {
-        for (const objective goal : { objective{}, objective{ 1.0, 3, 0.1 } }) {
+        for (const objective& goal : { objective{}, objective{ 1.0, 3, 0.1 } }) {
             optimum_proof proof(band,
                                 policy::optimal(band, 1.0, {}, goal.deadline, goal.min_p),
                                 1e-3,

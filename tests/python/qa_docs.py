@@ -59,12 +59,15 @@ class Documents(support.TestCase):
             ("band-to-policy", "Compared with"),
             ("ci", "Log +none"),
             ("flowgraph", "Verdict +agrees"),
+            ("crowds", "Jammer +1 channel; informed"),
         ):
             page = f"docs/guides/{guide}.md"
             output = self.shell("".join(blocks(page, "sh")))
             for code in blocks(page, "python"):
                 output += subprocess.check_output([sys.executable, "-c", code], text=True)
             self.assertRegex(output, expected)
+        for shown in blocks(page, "text"):  # the last guide's figures are exact
+            self.assertIn(shown, output)
 
     def test_the_reference_pages(self):
         for code in blocks("docs/api.md", "python"):

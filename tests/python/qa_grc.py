@@ -50,6 +50,12 @@ top.set_rho(1.0)
 run_until(lambda: "ETTR 1.33" in title())
 print(*(text.get_text() for text in top.view.widget.figure.axes[0].get_legend().get_texts()))
 """
+CROWD = """
+top.set_speed(1000)
+top.start()
+title = top.view.widget.figure.axes[0].get_title
+run_until(lambda: top.ttr_log.trials() > 0 and "of 7 links" in title())
+"""
 WATERFALL = """
 top.start()
 run_until(lambda: top.ttr_log.trials() > 0)
@@ -216,6 +222,12 @@ class Companion(support.TestCase):
         self.assertTrue(channels[0] != channels[1] != channels[2])
         self.assertGreaterEqual(int(channels[3]), runs[2][0])
 
+    def test_the_crowd_s_view_follows_its_links(self):
+        self.run_qt("crowd", CROWD)
+        settings, trial, *_ = support.read_lines(self.logs()[0])
+        self.assertEqual((len(settings["crowd"]), len(trial["links"])), (4, 7))
+        self.assertGreater(sum(share > 0 for share in settings["nodes"][0]["p"]), 1)
+
     def test_the_waterfall_gets_the_whole_band(self):
         samples = int(re.search(r"samples (\d+)", self.run_qt("waterfall", WATERFALL))[1])
         slots = support.read_lines(self.logs()[0])[1]["ttr"]
@@ -252,9 +264,7 @@ class Companion(support.TestCase):
             for parameter in definition.get("parameters", []):
                 if parameter["id"] in ("model", "policy", "settings"):
                     self.assertIn("none", parameter.get("hide", "none"), path.name)
-        edited = self.edited(
-            "headless_loopback", node_b={"policy": "rendezvous.policy.uniform(4)"}
-        )
+        edited = self.edited("headless_loopback", node_b={"policy": "rendezvous.policy.uniform(4)"})
         names = "node_a.policy node_a.settings emulator.model node_b.policy".split()
         done = self.with_our_blocks(sys.executable, "-c", CANVAS, edited, *names)
         self.assertEqual(

@@ -15,7 +15,7 @@ LAYERS = [
     "agreement held_link",
     "slots",
     "search analysis phy",
-    "hopping",
+    "hopping network",
     "model",
 ]
 DEPTH = {name: depth for depth, layer in enumerate(LAYERS) for name in layer.split()}
@@ -32,7 +32,7 @@ class Layout(support.TestCase):
             self.assertTrue(depth <= DEPTH["messages"] or "pmt::" not in text, path)
 
     def test_python_imports_point_down(self):
-        layers = ["_cli", "_survey _sweeps", "_radios", "_runs _plots", "_text _files"]
+        layers = ["_cli", "_survey _sweeps _qt", "_radios", "_runs _plots", "_text _files"]
         layers.append("_settings _usrp")
         depths = {name: depth for depth, layer in enumerate(layers) for name in layer.split()}
         for path in (support.SOURCE / "python" / "rendezvous").glob("*/*.py"):

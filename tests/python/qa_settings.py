@@ -76,6 +76,12 @@ CASES = {
     "emulate": ("physical", {}),
     "receiver": ("plain", {"snr": -5}),
     "link": (True, {}),
+    "nodes": (9, {}),
+    "topology": ("line", {"nodes": 9}),
+    "until": ("heard", {}),
+    "jammed": (1, {}),
+    "jammer": ("sweep", {"jammed": 1}),
+    "jam_slots": (9, {"jammed": 2, "jammer": "sweep"}),
     "freq": ([2.4e9, 2.401e9], {}),
 }
 # These say how a level is run or judged, and leave the TTR in slots as it is.
@@ -124,7 +130,12 @@ class Levels(InProcess):
         notes = self.run_main("usrp", "--scenario", "s.yaml", "--dry-run")[2]
         with contextlib.suppress(ValueError), contextlib.redirect_stderr(io.StringIO()):
             plan = RadioPlan(rv.load_scenario("s.yaml")._settings.at("usrp"))
-            return [plan.model, plan.policies, plan.node.replace(max_slots=1)], notes
+            return [
+                plan.model,
+                plan.network and plan.network.settings,
+                plan.policies,
+                plan.node.replace(max_slots=1),
+            ], notes
         return None, notes
 
     def test_every_setting_is_tested(self):
@@ -169,7 +180,8 @@ class Levels(InProcess):
             f"{-90 + 40 * (t % 3 == 0) + t % 2},{-90 + t % 5 / 4}\n" for t in range(999)
         )
         pathlib.Path("rssi.csv").write_text(table)
-        names = "slot_offset clock_ppm snr cfo states available overlap peer_p peer_r deadline"
+        names = "slot_offset clock_ppm snr cfo states available overlap nodes jammed"
+        names += " peer_p peer_r deadline"
         pathlib.Path("s.yaml").write_text(yaml.safe_dump({n: CASES[n][0] for n in names.split()}))
         status, _, notes = self.run_main("survey", "--from", "rssi.csv", "--scenario", "s.yaml")
         self.assertEqual(status, 0, notes)

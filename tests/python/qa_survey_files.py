@@ -192,6 +192,8 @@ class Samples(SurveyTest):
             pathlib.Path("x.sigmf-data").write_bytes(data)
             with self.assertRaisesRegex(ValueError, "is core:datatype right"):
                 self.surveyed("x")
+        write_sigmf("x", quiet + 0.5, "cf32_le", 2.4e6)
+        self.assertGreater(self.surveyed("x")["steps"], 0)
         for written, claimed in (
             ("cu8", "ci8"),
             ("ci8", "cu8"),

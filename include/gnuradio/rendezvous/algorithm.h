@@ -19,7 +19,8 @@ struct node_view {
     std::int64_t channels = 0;
     std::vector<std::int64_t> available; //!< ascending; it may change with each trial
     std::int64_t node_id = 0;
-    int role = 0; //!< 0 at the node with the lower id, and 1 at the other
+    //! 0 at the node with the lower id, and 1 at the other. Among more, they alternate.
+    int role = 0;
     std::int64_t lead_slots = 0;
     std::uint64_t trial = 0;
 };
@@ -28,8 +29,10 @@ struct node_view {
 struct observation {
     std::uint64_t slot = 0;   //!< as hop() counts them
     std::int64_t channel = 0; //!< or algorithm::idle
-    bool met = false;         //!< it heard the other node
+    bool met = false;         //!< it heard another node
     bool busy = false;        //!< with the node's sensing errors
+    std::vector<std::int64_t>
+        heard = {}; //!< the ids of the nodes that it heard, ascending
 };
 
 /*!

@@ -8,17 +8,22 @@
 namespace gr::rendezvous {
 
 /*!
- * \brief Carries two nodes' beacons to each other through channels with hidden states.
+ * \brief Carries nodes' beacons to each other through channels with hidden states.
  *
- * Stream input i and message input \c plan0 or \c plan1 take node i's bursts and plans.
- * Stream output i is what node i receives: noise and, when both nodes are on one channel,
- * the other's beacon. No tag or message tells it which. Message output \c events gives a
- * ttr_logger the model and the settings. Message output \c slots is for displays: a
- * dictionary per slot with \c slot, \c trial, \c trial_slot, \c node_id0, \c node_id1,
- * \c channel0, \c channel1, and \c r of the first 64 channels.
+ * Stream input i and message input \c plan0, \c plan1 and so on take node i's bursts and
+ * plans, for up to 64 nodes. Stream output i is what node i receives: noise, and the
+ * beacons of neighbours on its channel. No tag or message tells it which. Message output
+ * \c events gives a ttr_logger the model and the settings. Message output \c slots is for
+ * displays: a dictionary per slot with \c slot, \c trial, \c trial_slot, \c node_id0,
+ * \c node_id1, \c channel0, \c channel1, and \c r of the first 64 channels.
  *
- * Stream output 2 is optional: what both nodes send, on up to 256 channels side by side,
- * at the sample rate times the number of channels.
+ * Nodes whose sync ports go to and from its \c sync_in and \c sync_out share their trials
+ * through it, and need the ids i + 1. Their trials then come from its \c events. Message
+ * output \c links has \c trial, \c trial_slot, \c links as pairs of ids, and \c found
+ * with each link's first meeting or 0, whenever those change.
+ *
+ * One more stream output is optional: what all nodes send, on up to 256 channels side by
+ * side, at the sample rate times the number of channels.
  */
 class RENDEZVOUS_API channel_emulator : virtual public gr::block
 {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/rendezvous/api.h>
+#include <array>
 #include <complex>
 #include <cstdint>
 #include <memory>
@@ -41,7 +42,24 @@ struct physical_state {
     std::string recording_name = {};
 };
 
-//! The radio path between two emulated nodes. Node 1 is offset from node 0.
+//! What ends a trial. Two nodes have met once either has heard the other.
+enum class trial_end {
+    pair,      //!< the first two nodes have met; the others only crowd them
+    heard,     //!< the first node has heard each of its neighbours
+    connected, //!< the links that have met join all the nodes
+    all,       //!< every link has met
+};
+
+enum class jammer {
+    informed, //!< knows the policy, and stays on the channels whose loss costs most
+    sweep,    //!< moves on to the next channels, from a random start
+    follower, //!< takes the channels on which it has most lately heard a node
+};
+
+constexpr std::int64_t max_nodes = 1024;
+
+//! What lies between emulated nodes: the radio path, the network and any jammer. The
+//! offsets are those of the second node from the first.
 struct RENDEZVOUS_API emulator_settings {
     std::uint64_t seed = 1;
     double snr_db = 15.0; //!< per sample, while the beacon is on
@@ -57,6 +75,22 @@ struct RENDEZVOUS_API emulator_settings {
      * signal, and r(x) is whatever the modem achieves.
      */
     std::vector<physical_state> states;
+
+    //! Beyond two, the nodes have the ids from 1 up, and the first one's policy.
+    std::int64_t nodes = 2;
+    //! \c clique, \c line, \c ring, \c grid, or \c disk:R, in which the seed places the
+    //! nodes in a unit square and those within R are neighbours. With \c links it is only
+    //! a name for them.
+    std::string topology = "clique";
+    std::vector<std::array<std::int64_t, 2>> links = {}; //!< the ids of neighbours
+    trial_end until = trial_end::pair;
+
+    std::int64_t jammed = 0; //!< channels that are blocked in each slot
+    rendezvous::jammer jammer = jammer::informed;
+    //! How long a sweep stays, or how late a follower is.
+    std::int64_t jam_slots = 1;
+    //! The informed jammer's choice. If it is empty, it is worked out from the policies.
+    std::vector<std::int64_t> jammed_channels = {};
 
     //! \throws std::invalid_argument naming the first setting that is out of range
     void validate() const;

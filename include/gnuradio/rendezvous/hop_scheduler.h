@@ -13,8 +13,8 @@ namespace gr::rendezvous {
  * Message inputs:
  * - \c result: one per slot, from the node's beacon_detector. The result of slot t
  *   releases the plan for slot t + lead_slots, so the receive stream is the clock.
- * - \c sync_in: from the other node's \c sync_out. Nodes joined both ways end each trial
- *   together. The wire carries nothing that helps them to meet.
+ * - \c sync_in: from the other node's \c sync_out, or the emulator's. Nodes joined both
+ * ways end each trial together. The wire carries nothing that helps them to meet.
  * - \c command: the symbol \c restart, or a dictionary or pair with the key \c p, which
  *   changes the policy and restarts.
  * - \c status: faults, from a radio_frontend. They mark trials agreed over the air.
@@ -28,6 +28,8 @@ namespace gr::rendezvous {
  * - \c link: a dictionary (\c linked, \c peer_id, \c channel, \c time) when a link is
  *   made or lost.
  * - \c channel: the pair (channel . number) at the same moments, with -1 for no link.
+ * - \c neighbours: with the goal \c discover, a dictionary (\c node_id, \c present,
+ *   \c channel, \c snr_db, \c time) when a node is first heard, and when it is lost.
  * - \c dropped: a dictionary (\c reason, \c samples, \c meta) for each burst not sent.
  */
 class RENDEZVOUS_API hop_scheduler : virtual public gr::block

@@ -13,9 +13,10 @@ enum class duplex {
 
 //! What a node does once it has met another.
 enum class goal {
-    meet, //!< ends the trial and starts the next
-    link, //!< completes the handshake, then starts the next trial
-    hold, //!< completes the handshake and stays on the channel, where it takes data
+    meet,     //!< ends the trial and starts the next
+    link,     //!< completes the handshake, then starts the next trial
+    hold,     //!< completes the handshake and stays on the channel, where it takes data
+    discover, //!< keeps hopping, and reports its neighbours as they come and go
 };
 
 //! How two nodes agree on where their trials begin and end.
@@ -44,7 +45,8 @@ struct RENDEZVOUS_API node_settings {
 
     //! The flowgraph ends after this many trials. 0 runs until it is stopped.
     std::int64_t trials = 0;
-    //! A trial with no meeting in this many slots is censored.
+    //! A trial with no meeting in this many slots is censored. With the goal
+    //! \c discover, a neighbour that is not heard for so long is lost.
     std::int64_t max_slots = 10000;
     rendezvous::goal goal = goal::meet;
     trial_sync sync = trial_sync::wire;

@@ -3,6 +3,8 @@
 
 #include <gnuradio/rendezvous/algorithm.h>
 #include <gnuradio/rendezvous/channel_model.h>
+#include <gnuradio/rendezvous/emulator_settings.h>
+#include <gnuradio/rendezvous/node_settings.h>
 #include <array>
 #include <string>
 #include <vector>
@@ -85,6 +87,17 @@ public:
                           const std::vector<policy>& rivals = {},
                           std::uint64_t deadline = 0,
                           double min_p = 0.0);
+
+    /*!
+     * The same for the first two nodes of a network in which all use the policy. With
+     * channels jammed, it minimises the worst case: that of the informed jammer.
+     */
+    static policy optimal_in(const channel_model& model,
+                             const node_settings& settings,
+                             const emulator_settings& network,
+                             const std::vector<policy>& rivals = {},
+                             std::uint64_t deadline = 0,
+                             double min_p = 0.0);
 
     //! Theis, Thomas and DaSilva's modular clock.
     static policy modular_clock(std::int64_t channels);

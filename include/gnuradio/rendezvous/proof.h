@@ -26,6 +26,16 @@ public:
                   double slot_efficiency = 1.0,
                   std::uint64_t deadline = 0,
                   double min_p = 0.0);
+
+    //! For policy::optimal_in. Against a jammer the bound rises slowly, except in the
+    //! fast model.
+    optimum_proof(const channel_model& model,
+                  const policy& start,
+                  double gap,
+                  const node_settings& settings,
+                  const emulator_settings& network,
+                  std::uint64_t deadline = 0,
+                  double min_p = 0.0);
     ~optimum_proof();
 
     /*!

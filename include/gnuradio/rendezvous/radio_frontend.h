@@ -2,11 +2,17 @@
 #pragma once
 
 #include <gnuradio/hier_block2.h>
-#include <gnuradio/rendezvous/channel_model.h>
+#include <gnuradio/rendezvous/policy.h>
 #include <gnuradio/rendezvous/radio_settings.h>
 #include <optional>
 
 namespace gr::rendezvous {
+
+//! A crowd and a jammer for two radios to act out, as they do a model's states.
+struct imposed_network {
+    emulator_settings settings; //!< the radio's seed takes the place of theirs
+    policy hopping;             //!< of the crowd
+};
 
 /*!
  * \brief Stands between a node and a radio's source and sink, and carries out its hops.
@@ -32,8 +38,10 @@ public:
     using sptr = std::shared_ptr<radio_frontend>;
 
     //! \param model channel states to impose, by silencing beacons as a gate would
+    //! \param network needs a model, and an informed jammer needs its jammed_channels
     static sptr make(const radio_settings& settings,
-                     const std::optional<channel_model>& model = std::nullopt);
+                     const std::optional<channel_model>& model = std::nullopt,
+                     const std::optional<imposed_network>& network = std::nullopt);
 };
 
 } // namespace gr::rendezvous

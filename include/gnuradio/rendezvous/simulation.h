@@ -14,13 +14,13 @@ namespace gr::rendezvous {
  *
  * It draws every hop and every state, so it checks the formulas independently. The log
  * and the verdict are loopback's. So are the trials, seed for seed, wherever the modem
- * loses no beacon. The nodes get the ids 1 and 2.
+ * loses no beacon. The nodes get the ids from 1 up.
  */
 class RENDEZVOUS_API simulation
 {
 public:
     /*!
-     * \param emulator its seed, slot offset and clock error apply
+     * \param emulator its seed, slot offset, clock error, network and jammer apply
      * \param log empty for a new file, named by the time, in the working directory
      * \throws std::invalid_argument for a goal other than meeting, or physical states
      * \throws std::system_error if the log exists or cannot be created

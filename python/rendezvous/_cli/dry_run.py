@@ -5,7 +5,7 @@ from __future__ import annotations
 
 from .. import _bindings as rv
 from .._radios.plan import RadioPlan
-from .._text.formats import describe_policy, figure, table
+from .._text.formats import describe_policy, figure, network_rows, table
 from .output import Result
 
 
@@ -36,6 +36,7 @@ def describe_plan(plan: RadioPlan) -> Result:
     rows = [(f"Channel {k}", f"{hz / 1e6:.6f} MHz") for k, hz in enumerate(radio.frequencies)] + [
         ("Each occupies", f"{rv._beacon_bandwidth * radio.sample_rate / 1e6:g} MHz"),
         ("Hopping", f"{radio.hop}; about {radio.device_rate / 1e6:g} MS/s; LO {lo}"),
+        *network_rows(plan.experiment.network),
         ("Policy", describe_policy(plan.policies[0])),
         (
             "Slot",

@@ -10,9 +10,18 @@ from typing import Any
 
 from .. import _bindings as rv
 from .._runs.experiment import Experiment
+from .._runs.network import has_network
 from .._settings import values
 from .._settings.settings import Settings
-from .._text.formats import describe_ettr, describe_model, describe_policy, figure, known, table
+from .._text.formats import (
+    describe_ettr,
+    describe_model,
+    describe_policy,
+    figure,
+    known,
+    network_rows,
+    table,
+)
 from .command import Command, as_argument
 from .output import Result
 from .worst_case import worst_case
@@ -28,6 +37,7 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
     experiment = Experiment(settings, "full")
     rows = [
         ("Model", describe_model(json.loads(experiment.model.to_json()))),
+        *network_rows(experiment.network),
         ("Policy", describe_policy(experiment.policy)),
     ]
     if experiment.peer_policy:
@@ -37,13 +47,17 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
     policy = experiment.policy
     data: dict[str, Any] = {"p": policy.p, "ettr": None, "policy": policy.name}
     data["no_period"] = experiment.lacks_period
+    data.update(nodes=experiment.network.nodes, jammed_channels=experiment.network.jammed_channels)
+    is_alone = not has_network(experiment.network)
     if experiment.learns():
         rows.append(("ETTR", "there is none, as the trials of a node that learns differ; simulate"))
         return Result({**data, **worst}, table(rows))
 
     experiment.warn_of_policies()
     ttr = experiment.predicted()
-    may_never_meet = worst.get("ideal_mean_ttr") == math.inf and experiment.is_aligned()
+    may_never_meet = (
+        worst.get("ideal_mean_ttr") == math.inf and experiment.is_aligned() and is_alone
+    )
     if may_never_meet and not math.isinf(ttr.mean()):
         rows.append(("ETTR", "infinite: a case too rare for any sample never meets"))
         return Result({**data, "ettr": math.inf, **worst}, table(rows))
@@ -58,7 +72,7 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
         quantiles={str(q): int(n) if math.isfinite(n) else known(n) for q, n in quantiles.items()},
         **worst,
     )
-    has_formula = experiment.is_blind() and (ttr.exact() or experiment.is_aligned())
+    has_formula = is_alone and experiment.is_blind() and (ttr.exact() or experiment.is_aligned())
     if has_formula:
         data["ettr_limits"] = limits = rv.ettr_limits(
             experiment.model, experiment.policy, data["slot_efficiency"], experiment.peer_policy
@@ -119,7 +133,7 @@ COMMAND = Command(
     "ettr",
     "compute the ETTR and the distribution of TTR",
     ("--channels 8 --rho 0.7 --r 0.01,1", "--policy jump-stay --channels 5 --rho 1 --worst-case"),
-    "channels model rho r omega policy p duplex scenario survival worst-case json",
+    "channels model rho r omega policy p nodes jammed duplex scenario survival worst-case json",
     _run,
     _add_arguments,
 )

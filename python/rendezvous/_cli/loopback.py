@@ -24,8 +24,8 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
 COMMAND = Command(
     "loopback",
     "measure TTR in a flowgraph, through emulated channels",
-    ('--omega 0.9 --trials 300 --check --no-log', '--scenario band.yaml --snr 0 --link'),
-    "channels rho r omega policy trials snr log no-log check scenario json",
+    ("--omega 0.9 --trials 300 --check --no-log", "--scenario band.yaml --snr 0 --link"),
+    "channels rho r omega policy nodes jammed trials snr log no-log check scenario json",
     _run,
     add_check,
 )

@@ -53,6 +53,7 @@ def _in_ms(summary: rv.summary, slots: float | None) -> float | None:
 
 def summary_data(summary: rv.summary) -> dict[str, Any]:
     node = summary.settings["nodes"][0]
+    emulator = summary.settings["emulator"] or {}
     data = {"p": node["p"], "policy": node["policy"]}
     data.update((name, getattr(summary, name)) for name in _FIELDS)
     for name in ("mean_ttr", "ettr", "mean_link_time"):
@@ -64,6 +65,7 @@ def summary_data(summary: rv.summary) -> dict[str, Any]:
         "seed": node["seed"],
         "no_period": summary.settings.get("no_period", False),
         "radios": radio_delays(summary),
+        **{key: emulator.get(key, usual) for key, usual in (("nodes", 2), ("jammed_channels", []))},
     }
 
 

@@ -9,7 +9,9 @@ import math
 from typing import Any
 
 from .. import _bindings as rv
+from .._runs.network import has_network
 from .._runs.optimizing import Comparison
+from .._runs.robustness import robust_alternative
 from .._settings import values
 from .._settings.settings import Settings
 from .._text.optima import BOUNDS, describe_optimum
@@ -52,7 +54,9 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
         stopped = comparison.prove_quickly()
 
     model, best = comparison.model, comparison.policies["optimal"]
+    network = comparison.pair.network.replace(jammed_channels=comparison.jammed_channels())
     bounds = rv.bounds(model, comparison.efficiency)
+    proved = [] if has_network(network) else BOUNDS
     data = {
         **_entry(comparison, best, deadline),
         "lower_bound": comparison.lower_bound,
@@ -63,18 +67,25 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
             name: _entry(comparison, p, deadline) for name, p in comparison.policies.items()
         },
         "bounds": {
-            name: getattr(bounds, name) for name in BOUNDS if getattr(bounds, name) is not None
+            name: getattr(bounds, name) for name in proved if getattr(bounds, name) is not None
         },
         "model": json.loads(model.to_json()) if model.kind == "markov" else None,
         "deadline": deadline,
         "min_p": settings.search.min_p,
+        "nodes": network.nodes,
+        "jammed_channels": network.jammed_channels,
+        "robust": robust_alternative(model, best, comparison.pair),
     }
+    if network.jammed:
+        data["unjammed_ettr"] = comparison.pair.with_jammed(0).ttr(model, best).mean()
     if settings.search.min_p:
         data["without_min_p"] = _entry(comparison, comparison.without_min_p(), deadline)
     if own_models := comparison.by_own_models():
         data.update(peer_p=best.p, own_models=own_models)
     distributions = {name: comparison.ttr(policy) for name, policy in comparison.policies.items()}
-    return Result(data, describe_optimum(data, model, distributions, arguments.gap, stopped))
+    return Result(
+        data, describe_optimum(data, model, network, distributions, arguments.gap, stopped)
+    )
 
 
 def _add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -95,8 +106,8 @@ def _add_arguments(parser: argparse.ArgumentParser) -> None:
 COMMAND = Command(
     "optimize",
     "compare the policies and find the best",
-    ('--channels 8 --rho 0.7 --r 0.01,1', '--scenario band.yaml --min-p 0.02 --gap 0.01'),
-    "channels model rho r omega deadline min-p gap duplex scenario json",
+    ("--channels 8 --rho 0.7 --r 0.01,1", "--scenario band.yaml --min-p 0.02 --gap 0.01"),
+    "channels model rho r omega nodes jammed deadline min-p gap duplex scenario json",
     _run,
     _add_arguments,
 )

@@ -35,8 +35,8 @@ def _add_arguments(parser: argparse.ArgumentParser) -> None:
 COMMAND = Command(
     "simulate",
     "measure TTR slot by slot, with no samples",
-    ('--channels 8 --rho 0.7 --trials 1e6', '--policy crseq --rho 1 --no-log'),
-    "channels rho r omega policy trials seed log no-log check scenario json",
+    ("--channels 8 --rho 0.7 --trials 1e6", "--policy crseq --rho 1 --no-log"),
+    "channels rho r omega policy nodes jammed trials seed log no-log check scenario json",
     _run,
     _add_arguments,
 )

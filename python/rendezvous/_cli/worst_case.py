@@ -7,6 +7,7 @@ from typing import Any
 
 from .. import _bindings as rv
 from .._runs.experiment import Experiment
+from .._runs.network import has_network
 from .._text.formats import figure, warn
 
 
@@ -18,6 +19,8 @@ def worst_case(experiment: Experiment) -> tuple[dict[str, Any], list[tuple[str, 
     """For the JSON, and for the table."""
     if not experiment.is_aligned():
         warn("the worst case is for aligned slots, and leaves out the slot offset and the drift")
+    if has_network(experiment.network):
+        warn("the worst case is for two nodes alone, and leaves out the network and the jammer")
     times = rv.worst_case(experiment.policy, experiment.peer_policy)
     mean, offset = times.mean_ttr, times.never_meet_offset
     rows = [

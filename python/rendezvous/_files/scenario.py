@@ -10,7 +10,7 @@ import yaml
 
 from .._settings import values
 from .._settings.keywords import parse_entry
-from .._settings.settings import DECLARED, Entry
+from .._settings.settings import DECLARED, Entry, names_file
 from .text_file import read_text
 
 FORMAT_VERSION = 1
@@ -94,7 +94,7 @@ def _with_paths(name: str, value: Any, change: Callable[[str], str]) -> Any:
             {key: change(item) if key == "recording" else item for key, item in state.items()}
             for state in value
         ]
-    return change(value) if DECLARED[name].parse is values.path else value
+    return change(value) if names_file(name, value) else value
 
 
 def read_scenario(path: str, warn: Callable[[str], None] | None = None) -> dict[str, Entry]:

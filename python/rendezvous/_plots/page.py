@@ -52,6 +52,7 @@ def _segment(drawn: Drawn, place: int) -> str:
         f'<img alt="{title}" src="data:image/svg+xml;base64,'
         f'{base64.b64encode(render(drawn.figure(panel, place), "svg")).decode()}"></figure>'
         for panel, (title, _) in PANELS.items()
+        if panel in drawn.panels(place)
     )
     parts = [
         f'<p class="verdict {summary.verdict}"><strong>{summary.verdict.capitalize()}</strong> '

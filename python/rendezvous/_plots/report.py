@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The three plots of a measurement."""
+"""The plots of a measurement."""
 
 from __future__ import annotations
 
@@ -46,6 +46,10 @@ def survival(axes: Any, summary: rv.summary, curves: Curves) -> None:
     )
     axes.set_yscale("log")
     label_log_axis(axes.yaxis)
+    _time_axis(axes, slots)
+
+
+def _time_axis(axes: Any, slots: list[float]) -> None:
     if slots and slots[-1] > 100:
         axes.set_xscale("symlog", linthresh=1, linscale=0.3)
         if slots[-1] < 1e5:
@@ -104,10 +108,21 @@ def meetings(axes: Any, _summary: rv.summary, curves: Curves) -> None:
     axes.locator_params(integer=True)
 
 
+def links(axes: Any, summary: rv.summary, curves: Curves) -> None:
+    found = [100 * share for share in curves["links_found"]]
+    slots = curves["slots"][: len(found)]
+    is_whole = (summary.settings["emulator"] or {}).get("until") == "all"
+    label = "Mean over trials" if is_whole else "Mean; a trial adds none after its end"
+    axes.step(slots, found, where="post", color=MEASURED, linewidth=1.2, label=label)
+    axes.set(xlabel="Time $t$ (slots)", ylabel="Links found (%)", ylim=(0, 118))
+    _time_axis(axes, slots)
+
+
 PANELS: dict[str, tuple[str, Plot]] = {
     "survival": ("Survival", survival),
     "mean": ("Running mean", running_mean),
     "channels": ("Meetings per channel", meetings),
+    "links": ("Links found", links),
 }
 
 
@@ -121,9 +136,19 @@ class Drawn:
             raise ValueError(f"a page or a plot takes at most {_MOST_SEGMENTS} segments")
         self.curves = {place: segments[place].curves() for place in shown}
 
+    def panels(self, place: int | None = None) -> list[str]:
+        """Those that the segments have something for, or the one at `place`."""
+        places = self.curves if place is None else [place]
+        has_links = any(self.curves[k]["links_found"] for k in places)
+        return [name for name in PANELS if name != "links" or has_links]
+
     def figure(self, panel: str | None = None, place: int | None = None) -> Figure:
         """A row for each segment, or for the one at `place`, and a column for each panel."""
-        plots = [plot for name, (_, plot) in PANELS.items() if panel in (None, name)]
+        plots = [PANELS[name][1] for name in self.panels(place) if panel in (None, name)]
+        if not plots:
+            raise ValueError(
+                "panel: links needs the trials of over two nodes, from simulate or loopback"
+            )
         places = list(self.curves) if place is None else [place]
         figure = new_figure(COLUMN_INCHES * len(plots), 2.6 * len(places))
         for row, k in zip(figure.subplots(len(places), len(plots), squeeze=False), places):
@@ -142,8 +167,8 @@ def plot_log(
 ) -> Figure:
     """The measured trials against their prediction, as a Matplotlib figure.
 
-    `panel` picks one of "survival", "mean" and "channels", which is then a journal's column wide.
-    `segment` picks one segment, from 1; otherwise each that is not tiny gets a row.
+    `panel` picks one of "survival", "mean", "channels" and "links", which is then a journal's
+    column wide. `segment` picks one segment, from 1; otherwise each that is not tiny gets a row.
     """
     if panel is not None and panel not in PANELS:
         raise ValueError(f"panel: must be one of {', '.join(PANELS)}, not {panel!r:.40}")

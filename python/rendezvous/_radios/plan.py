@@ -15,6 +15,7 @@ from .._settings.settings import Settings
 from .._usrp.limits import default_lead_slots, least_guard_samples
 from .._runs.experiment import Experiment
 from .._runs.models import recorded_states
+from .._runs.network import has_network, network_keywords
 
 _DEFAULT_TRIALS = 200
 _NEED_A_MODEL = ("better", "improved", "grid", "optimal")
@@ -81,6 +82,22 @@ def _memory_slots(model: rv.channel_model, p: list[float]) -> float:
     return 0.0 if most == 0 else -3 / math.log(most) if most < 1 else math.inf
 
 
+def _has_network(settings: Settings) -> bool:
+    """Refuses, before any device is opened, what two radios cannot act out."""
+    network = rv.emulator_settings(
+        seed=settings.measurement.seed, **network_keywords(settings.network)
+    )
+    if network.until != "pair":
+        raise ValueError("until: must be pair on radios, which impose a crowd on two nodes")
+    if network.jammed and network.jammer == "follower":
+        raise ValueError(
+            "jammer: a radio cannot impose a follower, as it does not know its peer's hops"
+        )
+    if has_network(network) and not settings.band.impose:
+        raise ValueError("impose: must be yes for a crowd or a jammer, which the radios act out")
+    return has_network(network)
+
+
 class RadioPlan:
     def __init__(self, settings: Settings) -> None:
         if not settings.band.freq:
@@ -89,6 +106,9 @@ class RadioPlan:
             raise ValueError("duplex: a radio cannot hear while it sends")
         if not settings.measurement.given(("trials", "precision")):
             settings = settings.replace(trials=_DEFAULT_TRIALS)
+        is_network = _has_network(settings)
+        if is_network and not settings.model.given().keys() - {"channels"}:
+            settings = settings.replace(rho=[1.0])
         modelled = bool(settings.model.given().keys() - {"channels"})
         imposed = modelled and settings.band.impose
         if not modelled:
@@ -105,8 +125,11 @@ class RadioPlan:
         self.model = experiment.model if imposed else None
         self.reference = experiment.model if modelled and not imposed else None
         self.policies = experiment.policies
+        self.network = (
+            rv.imposed_network(experiment.network, experiment.policy) if is_network else None
+        )
         self.ttr = experiment.distribution()
-        self.has_formula = modelled and experiment.is_blind()
+        self.has_formula = modelled and experiment.has_formula()
         self.radio = radio_settings(settings, experiment.model.channels)
         guard = least_guard_samples(self.radio)
         if "guard_samples" in settings.node and settings.node.guard_samples < guard:

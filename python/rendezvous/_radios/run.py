@@ -74,7 +74,8 @@ class RadioExperiment:
         """`node_id` is for a single radio; two get the ids 1 and 2."""
         plan = self.plan
         radios = [
-            usrp_radio(args, plan.radio, plan.model, **self._options) for args in self.devices
+            usrp_radio(args, plan.radio, plan.model, network=plan.network, **self._options)
+            for args in self.devices
         ]
         offset = max(plan.radio.frequencies) * _CLOCK_ERROR
         if offset > rv._max_carrier_offset * plan.radio.sample_rate:

@@ -38,10 +38,12 @@ def _state(keys: dict[str, Any], settings: Settings) -> rv.physical_state:
     return rv.physical_state(snr_db=settings.emulation.snr).replace(**fields)
 
 
-def emulator_settings(settings: Settings) -> rv.emulator_settings:
-    emulator = clock_settings(settings.timing, settings.measurement.seed).replace(
-        **library_keywords("emulator_settings", settings.emulation)
-    )
+def emulator_settings(
+    settings: Settings, network: rv.emulator_settings | None = None
+) -> rv.emulator_settings:
+    """For two nodes that are alone, unless an experiment's `network` is given."""
+    network = network or clock_settings(settings.timing, settings.measurement.seed)
+    emulator = network.replace(**library_keywords("emulator_settings", settings.emulation))
     if settings.emulation.given(["emulate"]) == {"emulate": "gate"} and settings.emulation.states:
         raise ValueError("states: cannot go with --emulate gate")
     if not settings.emulation.is_physical:

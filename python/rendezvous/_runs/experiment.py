@@ -6,13 +6,15 @@ from __future__ import annotations
 import functools
 import json
 import math
+from typing import Any
 
 from .. import _bindings as rv
 from .._settings.declaring import Part, library_keywords
 from .._settings.parts import MOST_TRIALS, Timing
 from .._settings.settings import Settings
-from .._text.formats import warn
+from .._text.formats import UNSURE_JAM, warn
 from .models import make_model
+from .network import Pair, has_moving_jammer, network_keywords
 from .policies import make_policy
 
 # A verdict needs 50 meetings.
@@ -42,10 +44,10 @@ def node_settings(duplex: str, *parts: Part) -> rv.node_settings:
     return rv.node_settings(duplex=duplex).replace(**library_keywords("node_settings", *parts))
 
 
-def clock_settings(timing: Timing, seed: int) -> rv.emulator_settings:
+def clock_settings(timing: Timing, seed: int, **more: Any) -> rv.emulator_settings:
     if timing.slot_offset >= 1:
         raise ValueError(f"slot_offset: must be below 1, not {timing.slot_offset:g}")
-    return rv.emulator_settings(seed=seed, **library_keywords("emulator_settings", timing))
+    return rv.emulator_settings(seed=seed, **library_keywords("emulator_settings", timing), **more)
 
 
 class Experiment:
@@ -55,31 +57,41 @@ class Experiment:
         self.settings = settings
         self.node = node_settings(duplex, settings.node, settings.measurement, settings.band)
         self.model = make_model(settings)
-        efficiency = self.node.slot_efficiency
-        self.policy = make_policy(settings, settings.first, self.model, efficiency)
+        self._network = clock_settings(
+            settings.timing, self.node.seed, **network_keywords(settings.network)
+        )
+        pair = Pair(self.node, self._network)
+        self.policy = make_policy(settings, settings.first, self.model, pair)
         self.peer_policy = None
         if settings.second.given() or settings.first.available or settings.pairing.set_sizes:
-            self.peer_policy = make_policy(settings, settings.second, self.model, efficiency)
+            self.peer_policy = make_policy(settings, settings.second, self.model, pair)
         self.policies = self.policy, self.peer_policy or self.policy
 
     @functools.cached_property
     def lacks_period(self) -> bool:
         return rv._lacks_period(self.policy)
 
-    @property
-    def clocks(self) -> rv.emulator_settings:
-        return clock_settings(self.settings.timing, self.node.seed)
+    @functools.cached_property
+    def network(self) -> rv.emulator_settings:
+        """The offsets, the network and the jammer, with any choice of channels made."""
+        channels, is_sure = rv._informed_jam(
+            self.model, self.policy, self.node, self._network, self.policies[1]
+        )
+        if not is_sure:
+            warn(UNSURE_JAM)
+        return self._network.replace(jammed_channels=channels)
 
     def is_blind(self) -> bool:
         return all(policy.kind == "blind" for policy in self.policies)
 
     def has_formula(self) -> bool:
-        return self.is_blind() and self.is_aligned()
+        is_pair = self._network.until == "pair" and not has_moving_jammer(self._network)
+        return self.is_blind() and self.is_aligned() and is_pair
 
     def factor_width(self, trials: int) -> float:
         """Of the 95% interval for the factor on r, if the model is right."""
-        peer, efficiency = self.policies[1], self.node.slot_efficiency
-        width = rv._factor_width(self.model, self.policy, efficiency, peer, self.max_slots())
+        node, network = self.node.replace(max_slots=self.max_slots()), self.network
+        width = rv._factor_width(self.model, self.policy, node, network, self.policies[1])
         return width / math.sqrt(trials)
 
     def warn_of_policies(self) -> None:
@@ -159,7 +171,7 @@ class Experiment:
             self.model,
             self.policy,
             self.in_slots(self.node),
-            self.clocks,
+            self.network,
             peer_policy=self.peer_policy,
         )
 
@@ -167,14 +179,19 @@ class Experiment:
         return not (self.settings.timing.slot_offset or self.settings.timing.clock_ppm)
 
     def distribution(self) -> rv.ttr_distribution:
-        """A sequence is stood in for by the blind policy that visits channels as often."""
-        first, second = (rv.policy(policy.p) for policy in self.policies)
-        return rv.ttr_distribution(self.model, first, self.node.slot_efficiency, second)
+        """Without a formula, this is that of blind policies that visit the channels as often, with
+        no jammer that moves."""
+        pair = Pair(self.node, self.network)
+        pair = pair.with_jammed(0) if has_moving_jammer(self.network) else pair
+        return pair.ttr(self.model, *(rv.policy(policy.p) for policy in self.policies))
 
     def max_slots(self) -> int:
         if "max_slots" in self.settings.measurement:
             return self.settings.measurement.max_slots
         needed = max(default_max_slots(self.distribution()), 1000 if self.settings.node.link else 1)
+        if self.network.until != "pair" or has_moving_jammer(self.network):
+            free = 1 - self.network.jammed / self.model.channels
+            needed = round_up(min(4 * needed / free + 20 * self.network.jam_slots, 1e6))
         if self.is_blind():
             return needed
         # Two sequences may coincide on just one channel, once in a period.

@@ -9,10 +9,11 @@ from .. import _bindings as rv
 from .._settings.naming import in_words
 from .._settings.parts import Measurement
 from .._settings.settings import DECLARED, WITHOUT_SAMPLES, Settings
-from .._text.formats import note, warn
+from .._text.formats import note, note_once, warn
 from .emulation import emulator_settings, measure_r, with_placeholder_r
 from .experiment import Experiment
 from .loopback import loopback
+from .network import count_neighbours
 from .running import Run, Runner, flowgraph_run
 
 # Below the first the modem starts to lose beacons, and below the second it loses all.
@@ -21,7 +22,7 @@ _DEAF_SNR_DB = -10.0
 _CALIBRATION_TRIALS = 5000
 COMMAND_OF_LEVEL = {"exact": "ettr", "simulate": "simulate", "loopback": "loopback", "usrp": "usrp"}
 # A quarter of an hour or so.
-_MANY_SLOTS = 5e6
+_MANY_SLOTS, _MANY_SIMULATED_SLOTS = 5e6, 5e10
 
 
 def log_path(measurement: Measurement) -> str:
@@ -52,14 +53,30 @@ def _max_slots(experiment: Experiment, emulator: rv.emulator_settings) -> int:
     return experiment.max_slots()
 
 
+def _warn_of_size(experiment: Experiment, node: rv.node_settings, many: float, advice: str) -> None:
+    """`many` is a number of slots of two nodes."""
+    nodes = experiment.network.nodes
+    slots = node.trials * min(experiment.distribution().mean(), node.max_slots)
+    if slots * nodes / 2 > many:
+        note_once(
+            f"this will take some {slots:.1g} slots{f' of {nodes:,} nodes' * (nodes > 2)}; {advice}"
+        )
+    size = node.trials * sum(count_neighbours(experiment.network)) * (nodes > 2)
+    if size > 1e9 and not experiment.settings.measurement.no_log:
+        note_once(
+            f"the log will take over {size / 1e9:.2g} GB, as it lists every link; see --no-log"
+        )
+
+
 def prepare_simulation(settings: Settings, overwrite: bool, threads: int) -> Run:
     experiment = Experiment(settings, "full")
     node = experiment.in_slots(experiment.measuring_node())
+    _warn_of_size(experiment, node, _MANY_SIMULATED_SLOTS, "--trials and --max-slots shorten it")
     simulation = rv.simulation(
         experiment.model,
         experiment.policy,
         node,
-        experiment.clocks,
+        experiment.network,
         peer_policy=experiment.peer_policy,
         log=log_path(settings.measurement),
         overwrite=overwrite,
@@ -88,6 +105,8 @@ def calibrated(settings: Settings, runner: Runner) -> Settings:
 def loopback_node(experiment: Experiment) -> rv.node_settings:
     settings = experiment.settings
     max_slots = _max_slots(experiment, emulator_settings(settings))
+    if settings.node.link and (experiment.network.nodes > 2 or experiment.network.until != "pair"):
+        raise ValueError("link: the handshake is for two nodes that are to meet")
     return experiment.measuring_node().replace(
         max_slots=max_slots,
         lead_slots=experiment.lead_slots(max_slots),
@@ -100,7 +119,7 @@ def _flowgraph(experiment: Experiment, node: rv.node_settings, overwrite: bool) 
         experiment.model,
         experiment.policy,
         node,
-        emulator_settings(experiment.settings),
+        emulator_settings(experiment.settings, experiment.network),
         peer_policy=experiment.peer_policy,
         log=log_path(experiment.settings.measurement),
         overwrite=overwrite,
@@ -114,10 +133,8 @@ def prepare_loopback(settings: Settings, overwrite: bool, runner: Runner) -> Run
         _flowgraph(rehearsal, loopback_node(rehearsal), overwrite)
     experiment = Experiment(calibrated(settings, runner), "half")
     node = loopback_node(experiment)
-    slots = node.trials * min(experiment.distribution().mean(), node.max_slots)
-    if slots > _MANY_SLOTS:
-        note(f"this will take up to {slots:.1g} slots; simulate runs them far faster")
     flowgraph = _flowgraph(experiment, node, overwrite)
+    _warn_of_size(experiment, node, _MANY_SLOTS, "simulate runs them far faster")
     return flowgraph_run(flowgraph, flowgraph.logger, node.trials)
 
 

@@ -11,10 +11,11 @@ from .. import _bindings as rv
 
 
 class loopback(gr.top_block):
-    """Two nodes, a channel emulator and a logger, ready to run().
+    """The nodes, a channel emulator and a logger, ready to run().
 
-    The nodes share `settings` and get the ids 1 and 2. The blocks are the attributes
-    `nodes`, `emulator` and `logger`; `logger.summary()` gives the result.
+    There are `emulator.nodes` nodes. They share `settings`, and get the ids from 1 up. All but the
+    second have `policy`. The blocks are the attributes `nodes`, `emulator` and `logger`;
+    `logger.summary()` gives the result.
     """
 
     def __init__(
@@ -38,16 +39,24 @@ class loopback(gr.top_block):
         emulator = emulator or rv.emulator_settings(seed=settings.seed)
         if abs(emulator.cfo_hz) > settings.sample_rate / 2:
             raise ValueError("cfo_hz: must be within half the sample rate")
+        if emulator.jammed:
+            plain = emulator.replace(states=[])
+            chosen = rv._informed_jam(model, policy, settings, plain, policies["peer_p"])[0]
+            emulator = emulator.replace(jammed_channels=chosen)
+        self.emulator = rv.channel_emulator(model, emulator)
         self.nodes = [
             rv.node(hopping, settings.replace(node_id=index + 1))
-            for index, hopping in enumerate(policies.values())
+            for index, hopping in enumerate([*policies.values()] + [policy] * (emulator.nodes - 2))
         ]
-        self.emulator = rv.channel_emulator(model, emulator)
         self.logger = rv.ttr_logger(log, overwrite)
 
         self.msg_connect(self.emulator, "events", self.logger, "events")
         for index, node in enumerate(self.nodes):
             self.connect(node, (self.emulator, index), node)
             self.msg_connect(node, "plan", self.emulator, f"plan{index}")
-            self.msg_connect(node, "sync_out", self.nodes[1 - index], "sync_in")
+            if emulator.nodes > 2 or emulator.until != "pair":
+                self.msg_connect(node, "sync_out", self.emulator, "sync_in")
+                self.msg_connect(self.emulator, "sync_out", node, "sync_in")
+            else:
+                self.msg_connect(node, "sync_out", self.nodes[1 - index], "sync_in")
             self.msg_connect(node, "events", self.logger, "events")

@@ -9,8 +9,10 @@ from typing import Any, Callable
 
 from .. import _bindings as rv
 from .._settings.settings import Settings
+from .._text.formats import UNSURE_JAM, warn
 from .experiment import node_settings
 from .models import make_model, node_models
+from .network import Pair, network_keywords
 from .policies import all_blind_policies, objective
 
 # With no gap asked for: the gaps to try for in turn, and the seconds of work for each.
@@ -25,15 +27,19 @@ class Comparison:
     def __init__(self, settings: Settings) -> None:
         self._settings, self._objective = settings, objective(settings.search)
         self.model = make_model(settings)
-        self.efficiency = node_settings("full", settings.node).slot_efficiency
-        found = all_blind_policies(settings.search, self.model, self.efficiency)
+        network = rv.emulator_settings(
+            seed=settings.measurement.seed, **network_keywords(settings.network)
+        )
+        self.pair = Pair(node_settings("full", settings.node), network)
+        self.efficiency = self.pair.node.slot_efficiency
+        found = all_blind_policies(settings.search, self.model, self.pair)
         self.policies = {policy.name: policy for policy in found}
         self.lower_bound = 0.0
         self._solved: dict[tuple[float, ...], rv.ttr_distribution] = {}
 
     def ttr(self, policy: rv.policy) -> rv.ttr_distribution:
         if (p := tuple(policy.p)) not in self._solved:
-            self._solved[p] = rv.ttr_distribution(self.model, policy, self.efficiency)
+            self._solved[p] = self.pair.ttr(self.model, policy)
         return self._solved[p]
 
     def value(self, policy: rv.policy) -> float:
@@ -49,9 +55,8 @@ class Comparison:
         return value / self.lower_bound - 1 if self.lower_bound else math.inf
 
     def _begin(self, gap: float) -> rv.optimum_proof:
-        return rv.optimum_proof(
-            self.model, self.policies["optimal"], gap, self.efficiency, **self._objective
-        )
+        best, pair = self.policies["optimal"], self.pair
+        return rv.optimum_proof(self.model, best, gap, pair.node, pair.network, **self._objective)
 
     def _take(self, proof: rv.optimum_proof) -> None:
         self.policies["optimal"] = proof.best
@@ -86,16 +91,22 @@ class Comparison:
         self._take(proof)
         return reason if min(proof.gap, self.gap) > gap else ""
 
+    def jammed_channels(self) -> list[int]:
+        """Those that the informed jammer takes from the best policy."""
+        best, pair = self.policies["optimal"], self.pair
+        channels, is_sure = rv._informed_jam(self.model, best, pair.node, pair.network, best)
+        if not is_sure:
+            warn(UNSURE_JAM)
+        return channels
+
     def without_min_p(self) -> rv.policy:
         rivals = list(self.policies.values())
-        return rv.policy.optimal(self.model, self.efficiency, rivals, self._objective["deadline"])
+        return self.pair.optimal(self.model, rivals, deadline=self._objective["deadline"])
 
     def by_own_models(self) -> dict[str, Any] | None:
         """What happens if each of two nodes chooses by its own model alone."""
         if len(nodes := node_models(self._settings)) == 1:
             return None
-        first, second = (
-            rv.policy.optimal(own, self.efficiency, **self._objective) for own in nodes
-        )
-        ettr = rv.ttr_distribution(self.model, first, self.efficiency, second).mean()
+        first, second = (self.pair.optimal(own, **self._objective) for own in nodes)
+        ettr = self.pair.ttr(self.model, first, second).mean()
         return {"p": first.p, "peer_p": second.p, "ettr": ettr}

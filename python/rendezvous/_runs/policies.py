@@ -14,6 +14,7 @@ from .._settings.parts import CHOICES, Hopping, Pairing, Search
 from .._settings.plugins import BLIND_POLICIES
 from .._settings.settings import Settings
 from .._text.formats import warn
+from .network import Pair, has_network
 
 
 def objective(search: Search) -> dict[str, Any]:
@@ -21,9 +22,7 @@ def objective(search: Search) -> dict[str, Any]:
     return {"deadline": search.deadline or 0, "min_p": search.min_p or 0.0}
 
 
-def blind_policy(
-    name: str, search: Search, model: rv.channel_model, efficiency: float
-) -> rv.policy:
+def blind_policy(name: str, search: Search, model: rv.channel_model, pair: Pair) -> rv.policy:
     if name == "single":
         return rv.policy.single(model)
     if name == "uniform":
@@ -31,22 +30,26 @@ def blind_policy(
     if name == "epsilon":
         return rv.policy.epsilon(model, search.epsilon)
     if name == "optimal":
-        return rv.policy.optimal(model, efficiency, **objective(search))
+        return pair.optimal(model, **objective(search))
+    if name == "better" and has_network(pair.network):
+        both = rv.policy.single(model), rv.policy.uniform(model.channels)
+        return rv.policy(min(both, key=lambda policy: pair.ttr(model, policy).mean()).p, name)
     step = search.given(["step"]) if name in ("improved", "grid") else {}
-    return getattr(rv.policy, name)(model, slot_efficiency=efficiency, **step)
+    return getattr(rv.policy, name)(model, slot_efficiency=pair.node.slot_efficiency, **step)
 
 
-def all_blind_policies(
-    search: Search, model: rv.channel_model, efficiency: float
-) -> list[rv.policy]:
+def all_blind_policies(search: Search, model: rv.channel_model, pair: Pair) -> list[rv.policy]:
+    # The paper's searches are for two nodes that are alone.
     names = [name for name in BLIND_POLICIES if name not in ("grid", "optimal")]
-    rivals = [blind_policy(name, search, model, efficiency) for name in names]
+    names = ["single", "uniform"] if has_network(pair.network) else names
+    rivals = [blind_policy(name, search, model, pair) for name in names]
     try:
-        rivals.append(blind_policy("grid", search, model, efficiency))
+        if not has_network(pair.network):
+            rivals.append(blind_policy("grid", search, model, pair))
     except ValueError as error:  # there are too many points
         if search.step:
             warn(f"the grid is left out: {error}")
-    return rivals + [rv.policy.optimal(model, efficiency, rivals, **objective(search))]
+    return rivals + [pair.optimal(model, rivals, **objective(search))]
 
 
 def _random_sets(pairing: Pairing, channels: int) -> tuple[list[int], int] | None:
@@ -62,10 +65,10 @@ def _random_sets(pairing: Pairing, channels: int) -> tuple[list[int], int] | Non
 
 class _Node:
     def __init__(
-        self, settings: Settings, own: Hopping, model: rv.channel_model, efficiency: float
+        self, settings: Settings, own: Hopping, model: rv.channel_model, pair: Pair
     ) -> None:
         self._search, self._pairing, self._own = settings.search, settings.pairing, own
-        self._model, self._efficiency = model, efficiency
+        self._model, self._pair = model, pair
         self._is_second = own is settings.second
         self._sets = _random_sets(settings.pairing, model.channels)
         if self._sets and (settings.first.available or settings.second.available):
@@ -79,9 +82,11 @@ class _Node:
         """The blind policy that is chosen for these channels as if there were no others."""
         p = np.zeros(self._model.channels)
         p[channels] = 1.0
-        if len(channels) > 1:
+        if len(channels) <= self._pair.network.jammed:
+            p /= len(channels)
+        elif len(channels) > 1:
             model = self._model.restricted_to(channels)
-            p[channels] = blind_policy(self._name, self._search, model, self._efficiency).p
+            p[channels] = blind_policy(self._name, self._search, model, self._pair).p
         return rv.policy(p, self._name)
 
     def _for_the_model(self) -> rv.policy:
@@ -92,7 +97,7 @@ class _Node:
             return self._on(best).with_random_sets(*self._sets, ranking)
         if available := self._own.available:
             return self._on(rv.policy.drseq(model.channels).restricted_to(available).steps)
-        return blind_policy(self._name, self._search, model, self._efficiency)
+        return blind_policy(self._name, self._search, model, self._pair)
 
     def _unrestricted(self) -> rv.policy:
         channels, choice = self._model.channels, self._choice
@@ -113,6 +118,8 @@ class _Node:
             raise ValueError("parameters: are for an algorithm, and this policy has none")
         if self._search.min_p and self._name not in ("optimal", "uniform"):
             warn("--min-p applies only to the policy optimal")
+        if self._name in ("improved", "grid") and has_network(self._pair.network):
+            warn(f"{self._name} is chosen as if the two nodes were alone; optimal is not")
         if is_blind and self._name != "uniform":
             return self._for_the_model()
         policy = self._unrestricted()
@@ -123,12 +130,10 @@ class _Node:
         return policy.with_random_sets(*self._sets) if self._sets else policy
 
 
-def make_policy(
-    settings: Settings, own: Hopping, model: rv.channel_model, efficiency: float
-) -> rv.policy:
+def make_policy(settings: Settings, own: Hopping, model: rv.channel_model, pair: Pair) -> rv.policy:
     """`own` is the settings' first node or their second."""
     try:
-        return _Node(settings, own, model, efficiency).policy()
+        return _Node(settings, own, model, pair).policy()
     except ValueError as error:
         is_own = str(error).startswith(("p:", "sequence:", "available:", "parameters:"))
         raise ValueError(f"{'peer_' * (is_own and own is settings.second)}{error}") from None

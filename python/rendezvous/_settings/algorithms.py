@@ -32,7 +32,7 @@ class algorithm:
     available   the node's channels, ascending
     channels    how many the band has
     node_id     the node's id
-    role        0 at the node with the lower id, and 1 at the other
+    role        0 at the node with the lower id, and 1 at the other; among more, they alternate
     lead_slots  how much later than a slot its observation comes
     trial       the trial's number
     """
@@ -63,7 +63,10 @@ class algorithm:
         raise NotImplementedError("the class needs a method hop(self, slot)")
 
     def observe(self, slot: int, channel: int, met: bool, busy: bool) -> None:
-        """What the node's own radio made of a slot, `lead_slots` later or as the trial ends."""
+        """What the node's own radio made of a slot, `lead_slots` later or as the trial ends.
+
+        If it has a further parameter `heard`, that gets the ids of the nodes that were heard.
+        """
 
     def learn(self, ttr: int | None, channel: int | None) -> None:
         """The trial's result; None if it was censored. With this, the object is kept."""
@@ -143,6 +146,12 @@ def description(kind: Any, changes: dict[str, float]) -> Description:
         path.encode(errors="replace").decode(),
         digest,
     )
+
+
+def takes_heard(kind: type[algorithm]) -> bool:
+    with contextlib.suppress(TypeError, ValueError):
+        return "heard" in list(inspect.signature(kind.observe).parameters)[5:]
+    return False
 
 
 def view_of(

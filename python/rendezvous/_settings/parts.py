@@ -111,13 +111,28 @@ class Node(Part):
                    "time too", False, levels="loopback usrp", moot=f"ettr calibrate {CHOOSING}")
 
 
+class Network(Part):
+    title, levels = "network and jammer", f"ettr optimize {RUNS}"
+    nodes = library("K", int, "emulator.nodes", "number of nodes; up to 1,024, or 64 in loopback "
+                    "(default: 2, or those of the topology's file)")
+    topology = setting("NAME|FILE", values.topology, "who hears whom: clique, line, ring, grid, "
+                       "disk:R, or a list of edges", "clique", field="topology")
+    until = library("", str, "emulator.until", "what ends a trial: the first two nodes meet, the "
+                    "first has heard its neighbours, the links that have met join all nodes, or "
+                    "all links have met", levels=f"ettr {RUNS}")
+    jammed = library("B", int, "emulator.jammed")
+    jammer = library("", str, "emulator.jammer", "how the jammer chooses them",
+                     levels=f"ettr {RUNS}")
+    jam_slots = library("D", int, "emulator.jam_slots", levels=f"ettr {RUNS}")
+
+
 class Measurement(Part):
     title, levels, moot = "measurement", RUNS, ALL
     trials = setting("N", whole(1, MOST_TRIALS), "trials to run (default: 2000, or 200 on radios)",
                      2000, field="trials")
     precision = setting("X", values.between(1e-4, 10), "run the trials that make the 95% interval "
                         "of r_factor this wide, such as 0.1")
-    seed = library("N", int, "node.seed", "fixes every random draw", levels=HOPPING)
+    seed = library("N", int, "node.seed", "fixes every random draw", levels=MODELLED)
     max_slots = library("N", int, "node.max_slots", "censor a trial after this many slots "
                         "(default: from the prediction)")
     log = setting("FILE", values.path,

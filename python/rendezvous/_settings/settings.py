@@ -6,7 +6,7 @@ from __future__ import annotations
 import dataclasses
 from typing import Any, Mapping, NamedTuple
 
-from . import parts
+from . import parts, values
 from .declaring import Setting
 
 
@@ -41,6 +41,11 @@ def is_honoured(name: str, level: str) -> bool:
     """`level` is the name of a command. A sweep takes whatever any of its points may."""
     levels = DECLARED[name].levels.split()
     return level in levels or (level == "sweep" and "loopback" in levels)
+
+
+def names_file(name: str, value: Any) -> bool:
+    is_edges = name == "topology" and not values.is_named_topology(value)
+    return is_edges or DECLARED[name].parse is values.path
 
 
 def _chosen(entries: Mapping[str, Entry]) -> set[str]:
@@ -79,6 +84,7 @@ class Settings:
         self.measurement, self.timing = parts.Measurement(given), parts.Timing(given)
         self.emulation, self.band = parts.Emulation(given), parts.Band(given)
         self.device, self.samples = parts.Device(given), parts.Samples(given)
+        self.network = parts.Network(given)
 
     @staticmethod
     def of(given: Mapping[str, Any]) -> Settings:

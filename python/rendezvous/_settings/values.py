@@ -162,6 +162,16 @@ def choice(*names: str) -> Callable[[str], str]:
     return parse
 
 
+def is_named_topology(text: str) -> bool:
+    return text in ("clique", "line", "ring", "grid") or text.startswith("disk:")
+
+
+def topology(text: str) -> str:
+    """A name, or else a file."""
+    name = text.strip().lower()
+    return name if is_named_topology(name) else path(text)
+
+
 def iq_format(text: str) -> str:
     name = text.strip().lower().removesuffix("_le")
     aliases = {"cs8": "ci8", "sc8": "ci8", "cs16": "ci16", "sc16": "ci16", "fc32": "cf32"}

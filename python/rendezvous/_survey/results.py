@@ -13,6 +13,8 @@ from numpy.typing import NDArray
 from .. import _bindings as rv
 from .._runs.experiment import node_settings
 from .._runs.models import recorded_states
+from .._runs.network import Pair
+from .._runs.robustness import robust_alternative
 from .._settings.settings import Settings
 from .._text.formats import figure
 from .._usrp.limits import least_guard_samples
@@ -139,6 +141,7 @@ class Survey:
             "fast_ettr": fast,
             "slow_ettr": slow,
             "slot_efficiency": efficiency,
+            "robust": robust_alternative(model, best, Pair(self._node, rv.emulator_settings())),
             "held_back": self._held_back(ttr.mean()),
             "model": model.kind,
             "fit": advice.family,

@@ -11,8 +11,7 @@ from typing import Any, Callable, Container, Iterator
 
 from .. import _bindings as rv
 from .._files.sweep_grid import UNSWEPT, Axis, grid
-from .._settings import values
-from .._settings.settings import DECLARED, Settings, is_honoured
+from .._settings.settings import Settings, is_honoured, names_file
 from .._settings.plugins import plugins_run
 from .._runs.emulation import emulator_settings
 from .._runs.levels import COMMAND_OF_LEVEL, needs_calibration, warn_of_left_out
@@ -68,7 +67,7 @@ class Sweep:
             value
             for point in self.points
             for name, value in point.items()
-            if DECLARED[name].parse is values.path
+            if names_file(name, value)
         }
         for path in sorted(filter(os.path.isfile, files)):
             with open(path, "rb") as file:

@@ -10,8 +10,8 @@ from .. import _bindings as rv
 
 
 def _node(settings: rv.node_settings) -> str:
-    if settings.goal == "hold":
-        return "held link"
+    if settings.goal in ("hold", "discover"):
+        return "held link" if settings.goal == "hold" else "discover"
     return f"{settings.trials:.4g} trials" if settings.trials else "endless"
 
 
@@ -20,7 +20,7 @@ _LABELS: dict[type, Callable[[Any], str]] = {
     rv.policy: lambda policy: f"{policy.name[:14]}, N={policy.channels}",
     rv.node_settings: _node,
     rv.radio_settings: lambda radio: f"{min(radio.frequencies) / 1e6:.6g} MHz up",
-    rv.emulator_settings: lambda emulator: f"SNR {emulator.snr_db:g} dB",
+    rv.emulator_settings: lambda emulator: f"{emulator.nodes} nodes, {emulator.snr_db:g} dB",
     rv.physical_state: lambda state: f"{state.snr_db:g} dB",
 }
 

@@ -12,6 +12,16 @@ from typing import Any, Sequence
 from .. import _bindings as rv
 
 TOO_LONG = "not known: some trials are too long to follow to their end"
+UNSURE_JAM = (
+    "there are too many ways to jam these channels to try them all; the jammer takes the worst of "
+    "those nearest to the most used, and the true worst case may be longer"
+)
+_ENDS = {
+    "pair": "nodes 1 and 2 have met",
+    "heard": "node 1 has heard each neighbour",
+    "connected": "the links that have met join all nodes",
+    "all": "every link has met",
+}
 
 
 def note(text: str) -> None:
@@ -123,6 +133,30 @@ def describe_hopping(node: dict[str, Any]) -> str:
 
 def describe_policy(policy: rv.policy) -> str:
     return describe_hopping(json.loads(policy.to_json()))
+
+
+def network_rows(network: Any) -> list[tuple[str, str]]:
+    """`network` is an emulator_settings, or an emulator in the form that a log has."""
+    if isinstance(network, dict):
+        names = "nodes topology links until jammed jammer jam_slots jammed_channels".split()
+        network = rv.emulator_settings(**{name: network[name] for name in names if name in network})
+    rows, nodes = [], network.nodes
+    if nodes > 2 or network.until != "pair":
+        links = len(rv._with_links(network).links) or nodes * (nodes - 1) // 2
+        shape = f"{nodes:,} nodes; {network.topology}, {links:,} link{'s' * (links > 1)}"
+        rows.append(("Network", f"{shape}; until {_ENDS[network.until]}"))
+    if count := network.jammed:
+        slots = f"{network.jam_slots:,} slot{'s' * (network.jam_slots > 1)}"
+        chosen = f", on {figures(network.jammed_channels, 16)}" * bool(network.jammed_channels)
+        how = {
+            "informed": chosen,
+            "sweep": f", moving every {slots}",
+            "follower": f", {slots} late",
+        }
+        rows.append(
+            ("Jammer", f"{count} channel{'s' * (count > 1)}; {network.jammer}{how[network.jammer]}")
+        )
+    return rows
 
 
 def describe_latency(radio: dict[str, Any]) -> str:

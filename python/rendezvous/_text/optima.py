@@ -5,10 +5,10 @@ from __future__ import annotations
 
 import json
 import math
-from typing import Any, Sequence
+from typing import Any
 
 from .. import _bindings as rv
-from .formats import describe_ettr, describe_model, figure, figures, table
+from .formats import describe_ettr, describe_model, figure, figures, network_rows, table
 
 BOUNDS = {
     "lower": "No blind policy's ETTR is below",
@@ -30,15 +30,21 @@ _NEAR = 1.25
 _FINEST_GAP, _USELESS_GAP = 1e-6, 10
 
 
-def describe_fragility(p: Sequence[float]) -> str:
-    """Empty unless the policy leans on one channel or two, of more."""
-    used = [str(channel) for channel, share in enumerate(p) if share > 1e-6]
-    if len(used) > 2 or len(used) == len(p):
-        return ""
-    which = f"channel {used[0]}, and never meets if that is"
-    if len(used) == 2:
-        which = f"channels {' and '.join(used)}, and never meets if those are"
-    return f"uses only {which} lost; --min-p keeps every channel in use"
+def describe_robust(data: dict[str, Any]) -> tuple[str, str]:
+    """What is wrong with the recommended policy, and the best that has no such fault."""
+    robust, used = data["robust"], sum(share > 0 for share in data["p"])
+    channel = robust["leans_on"]
+    fault = f"uses only channel {channel}, and never meets if that is lost"
+    if used > 1:
+        fault = f"has 99% of its meetings on channel {channel}, and all but fails without it"
+    if math.isinf(robust["jammed_ettr"]):
+        return fault, "none; every policy may never meet once a channel is lost"
+    shares = ", ".join(f"{figure(x, 3)} on {k}" for k, x in enumerate(robust["p"]) if x > 0)
+    shares = shares if shares.count(",") < 6 else f"p {figures(robust['p'])}"
+    return fault, (
+        f"{shares}; ETTR {figure(robust['ettr'])} ({robust['ettr'] / data['ettr'] - 1:+.0%}), and "
+        f"{figure(robust['jammed_ettr'])} after the worst loss of one channel"
+    )
 
 
 def _policies(data: dict[str, Any], distributions: dict[str, rv.ttr_distribution]) -> str:
@@ -101,6 +107,7 @@ def _cost_of_min_p(data: dict[str, Any]) -> str:
 def describe_optimum(
     data: dict[str, Any],
     model: rv.channel_model,
+    network: rv.emulator_settings,
     distributions: dict[str, rv.ttr_distribution],
     asked: float | None,
     stopped: str,
@@ -109,13 +116,20 @@ def describe_optimum(
     closing = [_standing(data, asked, stopped)]
     if data["min_p"]:
         closing += [_cost_of_min_p(data), "A policy marked * does not keep to --min-p."]
-    elif fragility := describe_fragility(data["p"]):
-        closing.append(f"It {fragility}.")
+    if data["robust"]:
+        closing.append(
+            "It {}.\nThe best that survives (--jammed 1): {}.".format(*describe_robust(data))
+        )
+    if network.jammed:
+        free = figure(data["unjammed_ettr"], 8)
+        closing.append(f"Each ETTR is that after the worst jam. With none, `optimal` takes {free}.")
     if "own_models" in data:
         closing.append(
             "Both nodes should use this p. Were each to choose by its own model alone, the ETTR "
             f"would be {figure(data['own_models']['ettr'], 8)}."
         )
-    heading = "Model: " + describe_model(json.loads(model.to_json()))
-    bounds = [] if data["min_p"] else [_bounds(data)]  # they are for policies with no such limit
+    rows = [("Model", describe_model(json.loads(model.to_json()))), *network_rows(network)]
+    heading = "\n".join(f"{name}: {text}" for name, text in rows)
+    # The bounds are for two nodes that are alone, and free to use any policy.
+    bounds = [_bounds(data)] if data["bounds"] and not data["min_p"] else []
     return "\n\n".join([heading, _policies(data, distributions), *bounds, "\n".join(closing)])

@@ -18,6 +18,7 @@ from .formats import (
     describe_model,
     figure,
     figures,
+    network_rows,
     table,
 )
 
@@ -147,11 +148,14 @@ def setting_rows(summary: rv.summary) -> list[tuple[str, str]]:
     rows = []
     if settings["emulator"]:
         rows.append(("Model", describe_model(settings["emulator"]["model"])))
+        rows += network_rows(settings["emulator"])
     if settings["reference"]:
         rows.append(("Compared with", describe_model(settings["reference"])))
     rows.append(("Policy", describe_hopping(first)))
     if describe_hopping(last) != describe_hopping(first) or last["p"] != first["p"]:
         rows.append(("Peer policy", describe_hopping(last)))
+    crowd = dict.fromkeys(map(describe_hopping, settings.get("crowd", [])))
+    rows += [("Crowd's policy", text) for text in crowd if text != describe_hopping(first)][:8]
     if settings.get("no_period"):
         rows.append(("Clock", f"shared, as {first['policy']} sets no period: both begin at slot 0"))
     elif "algorithm" in last and "algorithm" in first:
@@ -208,7 +212,7 @@ def result_rows(summary: rv.summary) -> list[tuple[str, str]]:
         rows.append(("Estimated ETTR", TOO_LONG + f" ({mean} up to the cut-off)" * bool(mean)))
     if summary.r_factor is not None and summary.r_factor_ci95:
         rows.append(("Factor on r", _describe_factor(summary.r_factor, *summary.r_factor_ci95)))
-    if summary.settings["nodes"][0]["goal"] != "meet":
+    if summary.settings["nodes"][0]["goal"] in ("link", "hold"):
         time = summary.mean_link_time
         mean = "" if time is None else f"; mean {_duration(summary, time)}"
         rows.append(("Link time", f"{summary.linked:,} trials linked{mean}"))

@@ -7,7 +7,7 @@ import math
 from typing import Any, Iterable
 
 from .formats import figure, table
-from .optima import describe_fragility
+from .optima import describe_robust
 
 STRIP_COLUMNS = 40
 _SHADES = " .:+#"
@@ -86,7 +86,6 @@ def _model_rows(data: dict[str, Any]) -> list[tuple[str, str]]:
     share = data["fitted_steps"] / data["steps"]
     part = f"the first {share:.0%}" if share < 1 else "all"
     estimate = "" if data["exact"] else " (estimated)"
-    fragility = describe_fragility(data["p"])
     rows = [
         ("Model", f"{_describe_fit(data)}; fitted to {part}"),
         ("Assumed r", "{:g} when busy and {:g} when free; --r sets them".format(*data["r"])),
@@ -101,7 +100,9 @@ def _model_rows(data: dict[str, Any]) -> list[tuple[str, str]]:
             f"{figure(data['slow_ettr'])} if they are slow",
         ),
     ]
-    rows += [("Caution", f"this p {fragility}")] * bool(fragility)
+    if data["robust"]:
+        fault, robust = describe_robust(data)
+        rows += [("Caution", f"this p {fault}"), ("Best to survive", robust)]
     if trial := data["validation"].get(data["fit"]):
         how = "each third of the fitted part, with the p of the other two"
         rows.append(("Validated", f"{figure(trial['replayed'])} slots on {how}"))

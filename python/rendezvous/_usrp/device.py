@@ -142,10 +142,14 @@ class Device:
             self.source.issue_stream_cmd(command)
 
     def frontend(
-        self, settings: rv.radio_settings, model: rv.channel_model | None, thorough: bool = False
+        self,
+        settings: rv.radio_settings,
+        model: rv.channel_model | None,
+        network: rv.imposed_network | None = None,
+        thorough: bool = False,
     ) -> rv._device_frontend:
         """It starts the device whenever its flowgraph starts."""
-        made = rv._device_frontend(settings, model, self.start, thorough)
+        made = rv._device_frontend(settings, model, network, self.start, thorough)
         self._is_running = made.is_running
         return made
 

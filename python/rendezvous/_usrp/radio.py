@@ -39,6 +39,8 @@ class usrp_radio(WiredDevice):
     RuntimeError. The device is released once this block and its flowgraph are deleted.
     Until then a new usrp_radio on the same device shares its `source` and `sink`.
 
+    `model` has states to impose on the link, and `network` a crowd and a jammer.
+
     With `wideband`, output 1 is the device's own stream, at source.get_samp_rate(). It has all
     the channels if the hops are in baseband.
     """
@@ -49,6 +51,7 @@ class usrp_radio(WiredDevice):
         settings: rv.radio_settings,
         model: rv.channel_model | None = None,
         *,
+        network: rv.imposed_network | None = None,
         rx_gain: float | None = None,
         tx_gain: float | None = None,
         rx_antenna: str = "RX2",
@@ -59,7 +62,7 @@ class usrp_radio(WiredDevice):
     ) -> None:
         device = Device(args)
         options = DeviceOptions(rx_gain, tx_gain, rx_antenna, tx_antenna, clock_source, time_source)
-        frontend = device.frontend(device.set_up(settings, options), model)
+        frontend = device.frontend(device.set_up(settings, options), model, network)
         super().__init__(device, frontend.block, wideband)
 
 

@@ -1,0 +1,40 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/basic_block.h>
+#include <gnuradio/block_registry.h>
+
+namespace gr::rendezvous {
+
+//! A message port that is used in every slot. message_port_pub() searches a list of all
+//! the blocks of the process for each subscriber, so its cost grows with the network.
+class message_outlet
+{
+public:
+    //! Call from each start(), as the wires may have changed.
+    void start(gr::basic_block& block, const pmt::pmt_t& port)
+    {
+        d_subscribers.clear();
+        for (pmt::pmt_t list = block.message_subscribers(port); pmt::is_pair(list);
+             list = pmt::cdr(list)) {
+            d_subscribers.emplace_back(
+                global_block_registry.block_lookup(pmt::caar(list)), pmt::cdar(list));
+        }
+    }
+
+    bool is_connected() const { return !d_subscribers.empty(); }
+
+    void send(const pmt::pmt_t& message) const
+    {
+        for (const auto& [subscriber, port] : d_subscribers) {
+            if (const basic_block_sptr block = subscriber.lock()) {
+                block->_post(port, message);
+            }
+        }
+    }
+
+private:
+    std::vector<std::pair<std::weak_ptr<basic_block>, pmt::pmt_t>> d_subscribers;
+};
+
+} // namespace gr::rendezvous

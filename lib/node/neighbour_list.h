@@ -1,0 +1,63 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "slots/slot_plan.h"
+
+#include <map>
+#include <utility>
+
+namespace gr::rendezvous {
+
+//! That a node has been found or lost, with the last beacon that was heard of it.
+struct neighbour_news {
+    std::uint32_t node_id;
+    bool present;
+    std::uint32_t channel;
+    double snr_db;
+    double seconds; //!< of that beacon, or of the loss
+};
+
+//! The nodes that have been heard lately.
+class neighbour_list
+{
+public:
+    explicit neighbour_list(std::uint64_t timeout_slots) : d_timeout(timeout_slots) {}
+
+    //! Takes every slot, in order.
+    void hear(const slot_plan& plan, const slot_result& result)
+    {
+        for (const auto& [message, start, power, snr_db] : result.beacons) {
+            if (message.channel == plan.channel) {
+                const neighbour_news news{
+                    message.sender, true, plan.channel, snr_db, start / plan.sample_rate
+                };
+                if (d_heard.insert_or_assign(message.sender, std::pair(plan.slot, news))
+                        .second) {
+                    d_news.push_back(news);
+                }
+            }
+        }
+        for (auto entry = d_heard.begin(); entry != d_heard.end();) {
+            auto [slot, last] = entry->second;
+            if (plan.slot - slot < d_timeout) {
+                ++entry;
+                continue;
+            }
+            last.present = false;
+            last.seconds =
+                static_cast<double>(plan.start_sample + plan.samples) / plan.sample_rate;
+            d_news.push_back(last);
+            entry = d_heard.erase(entry);
+        }
+    }
+
+    std::vector<neighbour_news> take_news() { return std::exchange(d_news, {}); }
+
+private:
+    std::uint64_t d_timeout;
+    std::map<std::uint32_t, std::pair<std::uint64_t, neighbour_news>>
+        d_heard; //!< with its slot
+    std::vector<neighbour_news> d_news;
+};
+
+} // namespace gr::rendezvous

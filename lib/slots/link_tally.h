@@ -1,0 +1,56 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "network/topology.h"
+#include "slots/trial_record.h"
+
+#include <boost/pending/disjoint_sets.hpp>
+
+namespace gr::rendezvous {
+
+//! The links that have met in a trial, and whether that ends it. The order in which a
+//! slot's beacons are given makes no difference.
+class link_tally
+{
+public:
+    //! \p network must outlive this.
+    link_tally(const topology& network, trial_end until);
+
+    void begin();
+
+    //! Whether a beacon on this link could count in the present slot.
+    bool is_open(std::uint32_t link) const
+    {
+        // One that has not met has 0, which wraps round.
+        return link < d_always_open || d_first[link] - 1 >= d_now - 1;
+    }
+
+    void hear(std::uint32_t listener,
+              const topology::neighbour& sender,
+              std::uint32_t channel);
+
+    //! Returns whether the trial has reached its end.
+    bool close_slot();
+
+    //! The slots that have been closed.
+    std::uint64_t slots() const { return d_now - 1; }
+    const std::vector<std::uint64_t>& first_meetings() const { return d_first; }
+
+    //! Sets all but the trial's number and its faults.
+    void fill_in(trial_record& record) const;
+
+private:
+    const topology& d_network;
+    trial_end d_until;
+    std::uint64_t d_now = 1;
+    std::size_t d_left = 0;             //!< steps to the end
+    std::vector<std::uint64_t> d_first; //!< by link
+    std::vector<std::uint32_t> d_new;   //!< the links that have met in this slot
+    std::size_t d_always_open; //!< the first node's links, if it must hear on each itself
+    std::vector<bool> d_heard_by_first;
+    std::array<bool, 2> d_pair_heard{};
+    std::uint32_t d_channel = 0; //!< the lowest that has counted in this slot
+    boost::disjoint_sets_with_storage<> d_parts;
+};
+
+} // namespace gr::rendezvous
