@@ -105,7 +105,7 @@ private:
             tally.scale(1.0 / kept);
             revived /= own;
             const bool is_costly =
-                static_cast<double>(d_walker->work()) > d_plan.most_work / 200;
+                static_cast<double>(d_walker->work()) > d_plan.most_trial_work;
             if ((is_costly && !d_walker->settle()) || stage + 1 == d_stages.size()) {
                 give_up(d_stages[stage], weight / kept, tally);
                 break;

@@ -44,7 +44,8 @@ struct sampling_plan {
     //! to this many trials, if they take under a quarter of the work.
     std::uint64_t wanted_trials = 262144;
     double most_work = 1e8;
-    bool in_threads = true; //!< the result is the same either way
+    double most_trial_work = 5e5; //!< after which a trial is settled or given up
+    bool in_threads = true;       //!< the result is the same either way
     //! Called often. Returns whether the trials so far must do, and may throw.
     std::function<bool()> is_out_of_time = {};
 };

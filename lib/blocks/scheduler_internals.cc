@@ -138,7 +138,8 @@ void idle_logger::warn()
 
 void idle_logger::print() const
 {
-    d_logger->warn("nothing is written to {:s}: connect a node's events to this logger",
+    d_logger->warn("nothing is written to {:s}: connect a node's events to this logger, "
+                   "or in a network the emulator's",
                    d_path);
 }
 

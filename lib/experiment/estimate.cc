@@ -8,6 +8,7 @@
 
 #include <gnuradio/rendezvous/simulation.h>
 #include <chrono>
+#include <set>
 
 namespace gr::rendezvous {
 namespace {
@@ -20,6 +21,7 @@ void ease_for_custom(sampling_plan& plan, const std::function<bool()>& should_st
     plan.least_trials = 2048;
     plan.wanted_trials = 32768;
     plan.most_work = 1e7;
+    plan.most_trial_work = 5e4;
     plan.in_threads = false;
     plan.is_out_of_time = [should_stop, began = std::chrono::steady_clock::now()] {
         const std::chrono::duration<double> taken =
@@ -59,6 +61,28 @@ double least_never_meet(const run_description& run, const channel_model& model)
                : 0.0;
 }
 
+//! The same, for a follower that has room for every channel of a pair's blind policies.
+//! It wins unless they meet before it first acts.
+double least_followed(const run_description& run, const channel_model& model)
+{
+    const emulator_settings network = surroundings(run);
+    if (network.jammer != jammer::follower || !is_blind(run) ||
+        network.until != trial_end::pair) {
+        return 0.0;
+    }
+    std::set<std::int64_t> used;
+    for (const node_description& node : all_nodes(run)) {
+        const auto own = node.hopping.available();
+        used.insert(own.begin(), own.end());
+    }
+    const law_ptr law = static_cast<std::int64_t>(used.size()) <= network.jammed
+                            ? exact_law(model, weights_of(run))
+                            : nullptr;
+    return law && law->survival(network.jam_slots) > 0.0
+               ? std::numeric_limits<double>::min()
+               : 0.0;
+}
+
 //! A network's trials take far more work than a pair's, so a few are run to see how much.
 walker_factory walkers_for(const run_description& run, sampling_plan& plan)
 {
@@ -82,15 +106,39 @@ walker_factory walkers_for(const run_description& run, sampling_plan& plan)
     for (std::size_t k = 0; k < work.size(); k++) {
         pilot.begin(plan.first_trial + (1U << 29U) + k * state_tilt::cycle);
         unused.begin();
-        pilot.walk(static_cast<std::uint64_t>(plan.most_work / 200) / nodes.size(),
-                   unused);
+        for (std::uint64_t end = 1;
+             unused.unmet() > 0.0 &&
+             static_cast<double>(pilot.work()) < plan.most_work / 200;
+             end++) {
+            pilot.walk(end, unused);
+        }
         work.at(k) = unused.unmet() > 0.0 ? 0.0 : static_cast<double>(pilot.work());
     }
     plan.usual_work =
         std::max(plan.usual_work, *std::max_element(work.begin(), work.end()));
-    plan.most_work *= 2;
+    plan.most_trial_work = std::max(plan.most_trial_work,
+                                    std::min(200 * plan.usual_work, plan.most_work / 5));
     return
         [nodes, &emulator] { return std::make_unique<network_walker>(nodes, emulator); };
+}
+
+ttr_estimate
+estimate_with(sampling_plan plan, const run_description& run, const channel_model& model)
+{
+    const run_description other = with_other_draws(run, model);
+    plan.seed = other.emulator->settings.seed;
+    plan.first_trial = first_extra_trial;
+    plan.cut_off = run.nodes[0].settings.max_slots;
+    plan.least_r = least_positive(model.r());
+    plan.usual_work = 64.0 + 16.0 * static_cast<double>(model.channels());
+    ttr_estimate found = sample_ttr(walkers_for(other, plan), plan);
+    const double never =
+        std::max(least_never_meet(run, model), least_followed(run, model));
+    for (ttr_estimate::bin& each : found.bins) {
+        each.survival = std::max(each.survival, never);
+    }
+    found.mean_error = never > 0.0 ? 0.0 : found.mean_error;
+    return found;
 }
 
 } // namespace
@@ -139,23 +187,20 @@ ttr_estimate estimate_run(const run_description& run,
                           const channel_model& model,
                           const std::function<bool()>& should_stop)
 {
-    const run_description other = with_other_draws(run, model);
     sampling_plan plan;
-    plan.seed = other.emulator->settings.seed;
-    plan.first_trial = first_extra_trial;
-    plan.cut_off = run.nodes[0].settings.max_slots;
-    plan.least_r = least_positive(model.r());
-    plan.usual_work = 64.0 + 16.0 * static_cast<double>(model.channels());
     if (is_custom(run)) {
         ease_for_custom(plan, should_stop);
     }
-    ttr_estimate found = sample_ttr(walkers_for(other, plan), plan);
-    const double never = least_never_meet(run, model);
-    for (ttr_estimate::bin& each : found.bins) {
-        each.survival = std::max(each.survival, never);
-    }
-    found.mean_error = never > 0.0 ? 0.0 : found.mean_error;
-    return found;
+    return estimate_with(plan, run, model);
+}
+
+ttr_estimate estimate_roughly(const run_description& run)
+{
+    sampling_plan plan;
+    plan.relative_error = 0.01;
+    plan.least_trials = plan.wanted_trials = 4096;
+    plan.most_work = 2e7;
+    return estimate_with(plan, run, run.emulator.value().model);
 }
 
 ttr_distribution distribution_of(const run_description& run, const channel_model& model)

@@ -80,7 +80,8 @@ link_list listed_links(const emulator_settings& settings)
             reject("links",
                    "must each join two of the ids from 1 to " +
                        std::to_string(settings.nodes) + ", which " + std::to_string(a) +
-                       " and " + std::to_string(b) + " are not");
+                       " and " + std::to_string(b) +
+                       " are not; nodes says how many there are");
         }
         links.push_back({ static_cast<std::uint32_t>(std::min(a, b) - 1),
                           static_cast<std::uint32_t>(std::max(a, b) - 1) });

@@ -8,7 +8,7 @@
 
 namespace gr::rendezvous {
 
-//! That a node has been found or lost, with the last beacon that was heard of it.
+//! That a node has been found or lost, or heard far better than before.
 struct neighbour_news {
     std::uint32_t node_id;
     bool present;
@@ -31,9 +31,12 @@ public:
                 const neighbour_news news{
                     message.sender, true, plan.channel, snr_db, start / plan.sample_rate
                 };
-                if (d_heard.insert_or_assign(message.sender, std::pair(plan.slot, news))
-                        .second) {
-                    d_news.push_back(news);
+                const auto [entry, is_new] =
+                    d_heard.try_emplace(message.sender, plan.slot, news);
+                entry->second.first = plan.slot;
+                // A beacon that was caught in a collision has the other for its noise.
+                if (is_new || snr_db > entry->second.second.snr_db + 6.0) {
+                    entry->second.second = d_news.emplace_back(news);
                 }
             }
         }
@@ -56,7 +59,7 @@ public:
 private:
     std::uint64_t d_timeout;
     std::map<std::uint32_t, std::pair<std::uint64_t, neighbour_news>>
-        d_heard; //!< with its slot
+        d_heard; //!< its last slot, and its last news
     std::vector<neighbour_news> d_news;
 };
 

@@ -43,6 +43,32 @@ Eigen::Index first_count(Eigen::Index most, Test passes)
 
 } // namespace
 
+box_outcome box_step::solve(box region, double target, double best)
+{
+    constexpr int most_rounds = 6;
+    box_outcome outcome;
+    for (int round = 0; round < most_rounds; round++) {
+        if (!lower(region, target, round == 0 ? best : INFINITY, outcome)) {
+            outcome.closed = std::max(outcome.closed, region.bound);
+            return outcome;
+        }
+        outcome.closed = target;
+        const bool again = narrow(region, target);
+        if (region.bound <= target) {
+            return outcome;
+        }
+        if (!again) {
+            break;
+        }
+    }
+    if ((region.high - region.low).maxCoeff() < 1e-9) {
+        outcome.closed = region.bound; // the planes can show no more
+    } else {
+        outcome.parts = split(std::move(region), target);
+    }
+    return outcome;
+}
+
 channel_order order_channels(const channel_model& model, bool more_is_better)
 {
     const model_data& data = data_of(model);

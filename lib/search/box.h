@@ -32,12 +32,22 @@ public:
     virtual ~box_step() = default;
 
     //! Drops what cannot exceed \p target. \p best is the best estimate so far.
-    virtual box_outcome solve(box region, double target, double best) = 0;
+    box_outcome solve(box region, double target, double best);
 
     virtual double merit_at(const Eigen::ArrayXd& p) = 0;
 
     //! Roughly the nanoseconds that each of an outcome's planes takes.
     virtual double cost() const = 0;
+
+private:
+    //! Lowers the box's bound, and notes a policy that may beat \p best. Returns false if
+    //! the box is done with. The next two go by the plane that it found.
+    virtual bool lower(box& region, double target, double best, box_outcome& outcome) = 0;
+
+    //! Returns whether the box has shrunk enough to be worth solving again.
+    virtual bool narrow(box& region, double target) = 0;
+
+    virtual std::vector<box> split(box region, double target) = 0;
 };
 
 //! An order of the channels, and for each whether some optimum gives it no more than the

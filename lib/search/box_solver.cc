@@ -138,7 +138,6 @@ box_solver::excluded_range(const box& region, Eigen::Index i, double target) con
              (multiplier + root) / (2.0 * slope) * (1.0 - rounding) };
 }
 
-//! Returns whether the box has shrunk enough to be worth solving again.
 bool box_solver::narrow(box& region, double target)
 {
     const auto looseness = [&] {
@@ -183,36 +182,17 @@ std::vector<box> box_solver::split(box region, double target)
     return parts;
 }
 
-box_outcome box_solver::solve(box region, double target, double best)
+bool box_solver::lower(box& region, double target, double best, box_outcome& outcome)
 {
-    constexpr int most_rounds = 6;
-    box_outcome outcome;
-    for (int round = 0; round < most_rounds; round++) {
-        if (!descend(region, target, outcome.planes) || std::isinf(d_dual.bound)) {
-            outcome.closed = std::max(outcome.closed, region.bound);
-            return outcome;
-        }
-        if (d_plane.base + (d_plane.slopes * region.p.square()).sum() > best &&
-            round == 0) {
-            outcome.p = region.p;
-            outcome.merit = merit_at(region.p);
-            outcome.planes++;
-        }
-        outcome.closed = target;
-        const bool again = narrow(region, target);
-        if (region.bound <= target) {
-            return outcome;
-        }
-        if (!again) {
-            break;
-        }
+    if (!descend(region, target, outcome.planes) || std::isinf(d_dual.bound)) {
+        return false;
     }
-    if ((region.high - region.low).maxCoeff() < 1e-9) {
-        outcome.closed = region.bound; // the planes can show no more
-    } else {
-        outcome.parts = split(std::move(region), target);
+    if (d_plane.base + (d_plane.slopes * region.p.square()).sum() > best) {
+        outcome.p = region.p;
+        outcome.merit = merit_at(region.p);
+        outcome.planes++;
     }
-    return outcome;
+    return true;
 }
 
 } // namespace gr::rendezvous

@@ -29,7 +29,6 @@ public:
     {
     }
 
-    box_outcome solve(box region, double target, double best) override;
     double merit_at(const Eigen::ArrayXd& p) override;
     double cost() const override { return d_planes->cost(); }
 
@@ -46,8 +45,9 @@ private:
     void project(box& region,
                  const Eigen::ArrayXd& wanted,
                  const Eigen::ArrayXd& inverse_curvature);
-    bool narrow(box& region, double target);
-    std::vector<box> split(box region, double target);
+    bool lower(box& region, double target, double best, box_outcome& outcome) override;
+    bool narrow(box& region, double target) override;
+    std::vector<box> split(box region, double target) override;
     std::array<double, 2>
     excluded_range(const box& region, Eigen::Index i, double target) const;
 

@@ -157,9 +157,10 @@ crowd_solver::summit crowd_solver::lowest_summit(const box& region, double targe
     return lowest;
 }
 
-// Invariant 4. Returns whether the box has shrunk enough to be worth solving again.
-bool crowd_solver::narrow(box& region, const summit& top, double target) const
+// Invariant 4.
+bool crowd_solver::narrow(box& region, double target)
 {
+    const summit& top = d_top;
     const double before = (region.high - region.low).square().sum();
     for (Index i = 0; i < d_p.cols(); i++) {
         const ArrayXd gain = top.slopes[i] * d_w.col(i) - top.multiplier * d_p.col(i);
@@ -179,8 +180,9 @@ bool crowd_solver::narrow(box& region, const summit& top, double target) const
     return (region.high - region.low).square().sum() < 0.6 * before;
 }
 
-std::vector<box> crowd_solver::split(box region, const summit& top) const
+std::vector<box> crowd_solver::split(box region, double /*target*/)
 {
+    const summit& top = d_top;
     const ArrayXd p = top.p.min(region.high).max(region.low);
     const ArrayXd width = region.high - region.low;
     const ArrayXd excess =
@@ -204,40 +206,19 @@ std::vector<box> crowd_solver::split(box region, const summit& top) const
     return parts;
 }
 
-box_outcome crowd_solver::solve(box region, double target, double best)
+bool crowd_solver::lower(box& region, double target, double best, box_outcome& outcome)
 {
-    constexpr int most_rounds = 8;
-    box_outcome outcome;
-    summit top;
-    for (int round = 0; round < most_rounds; round++) {
-        cut_into_pieces(region);
-        top = lowest_summit(region, target);
-        outcome.planes += std::exchange(d_made, 0);
-        region.bound = std::min(region.bound, top.bound);
-        if (region.bound <= target || std::isinf(top.bound)) {
-            outcome.closed = std::max(outcome.closed, region.bound);
-            return outcome;
-        }
-        if (round == 0 && top.bound > best) {
-            outcome.p = top.p;
-            outcome.merit = merit_at(top.p);
-        }
-        region.p = (region.p.min(region.high).max(region.low) + top.p) / 2.0;
-        outcome.closed = target;
-        const bool again = narrow(region, top, target);
-        if (region.bound <= target) {
-            return outcome;
-        }
-        if (!again) {
-            break;
-        }
+    cut_into_pieces(region);
+    d_top = lowest_summit(region, target);
+    region.bound = std::min(region.bound, d_top.bound);
+    const bool is_open = region.bound > target && std::isfinite(d_top.bound);
+    if (is_open && d_top.bound > best) {
+        outcome.p = d_top.p;
+        outcome.merit = merit_at(d_top.p);
     }
-    if ((region.high - region.low).maxCoeff() < 1e-9) {
-        outcome.closed = region.bound; // the planes can show no more
-    } else {
-        outcome.parts = split(std::move(region), top);
-    }
-    return outcome;
+    outcome.planes += std::exchange(d_made, 0);
+    region.p = (region.p.min(region.high).max(region.low) + d_top.p) / 2.0;
+    return is_open;
 }
 
 } // namespace gr::rendezvous

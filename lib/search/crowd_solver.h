@@ -26,7 +26,6 @@ public:
                  std::vector<bool> follows,
                  objective wanted);
 
-    box_outcome solve(box region, double target, double best) override;
     double merit_at(const Eigen::ArrayXd& p) override;
     double cost() const override;
 
@@ -47,8 +46,9 @@ private:
     const tangent& plane_at(const Eigen::ArrayXd& w);
     summit climb(double base, const Eigen::ArrayXd& slopes) const;
     summit lowest_summit(const box& region, double target);
-    bool narrow(box& region, const summit& top, double target) const;
-    std::vector<box> split(box region, const summit& top) const;
+    bool lower(box& region, double target, double best, box_outcome& outcome) override;
+    bool narrow(box& region, double target) override;
+    std::vector<box> split(box region, double target) override;
 
     std::unique_ptr<tangents> d_planes;
     std::vector<bool> d_follows;
@@ -59,6 +59,7 @@ private:
     tangent d_plane;
     tangent d_trial;
     int d_made = 0;
+    summit d_top;
     Eigen::ArrayXXd d_p; //!< the ends of the pieces, by channel
     Eigen::ArrayXXd d_w; //!< the raised weights there
 };

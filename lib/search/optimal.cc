@@ -210,6 +210,8 @@ std::vector<double> in_channel_order(const channel_model& model, std::vector<dou
     return p;
 }
 
+} // namespace
+
 policy search_for(const channel_model& model,
                   const objective& wanted,
                   const std::vector<policy>& rivals)
@@ -250,8 +252,6 @@ policy search_for(const channel_model& model,
     return best_of(model, wanted, candidates, "optimal");
 }
 
-} // namespace
-
 policy
 polished(const channel_model& model, const objective& wanted, const policy& hopping)
 {
@@ -271,17 +271,6 @@ policy policy::optimal(const channel_model& model,
                        double min_p)
 {
     return search_for(model, { slot_efficiency, deadline, min_p }, rivals);
-}
-
-policy policy::optimal_in(const channel_model& model,
-                          const node_settings& settings,
-                          const emulator_settings& network,
-                          const std::vector<policy>& rivals,
-                          std::uint64_t deadline,
-                          double min_p)
-{
-    return search_for(
-        model, objective_in(model, settings, network, deadline, min_p), rivals);
 }
 
 } // namespace gr::rendezvous

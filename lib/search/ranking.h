@@ -31,6 +31,11 @@ policy from_shares(std::vector<double> shares, double min_p, const std::string& 
 //! hopping.
 policy floored(const policy& hopping, const objective& wanted);
 
+//! What policy::optimal finds, for any objective.
+policy search_for(const channel_model& model,
+                  const objective& wanted,
+                  const std::vector<policy>& rivals);
+
 //! Where a local search from this policy ends.
 policy
 polished(const channel_model& model, const objective& wanted, const policy& hopping);

@@ -17,7 +17,8 @@ network_simulator::network_simulator(const std::vector<node_description>& nodes,
       d_sent(emulator.settings.jammer == jammer::follower ? nodes.size() : 0),
       d_drawn_at(nodes.size()),
       d_heard(nodes.size()),
-      d_known(emulator.model.channels())
+      d_known(emulator.model.channels()),
+      d_state_work(emulator.model.kind() == dynamics::markov ? 12 : 2)
 {
     for (const auto& [settings, hopping] : nodes) {
         d_hoppers.push_back(hopper::at_place(hopping, settings, d_hoppers.size()));
@@ -26,10 +27,18 @@ network_simulator::network_simulator(const std::vector<node_description>& nodes,
     }
 }
 
-void network_simulator::run(trial_record& record)
+void network_simulator::run(trial_record& record, std::vector<std::uint64_t>* visits)
 {
     begin_trial(record.trial);
-    while (!step() && d_tally.slots() < d_max_slots) {
+    for (bool has_ended = false; !has_ended && d_tally.slots() < d_max_slots;) {
+        const hop* const hops =
+            &d_hops[d_tally.slots() % hopper::batch * d_hoppers.size()];
+        has_ended = step();
+        for (std::size_t node = 0; visits != nullptr && node < 2; node++) {
+            if (!hops[node].is_idle()) {
+                visits->at(hops[node].channel)++;
+            }
+        }
     }
     d_tally.fill_in(record);
     for (hopper& node : d_hoppers) {
@@ -40,6 +49,7 @@ void network_simulator::run(trial_record& record)
 void network_simulator::begin_trial(std::uint64_t trial)
 {
     d_trial = trial;
+    d_work = 8 + d_network.links().size() / 16;
     d_tally.begin();
     d_open.resize(d_network.is_clique() ? 0 : d_network.links().size());
     std::iota(d_open.begin(), d_open.end(), 0);
@@ -50,11 +60,13 @@ const hop* network_simulator::hops_at(std::uint64_t slot)
     const std::size_t nodes = d_hoppers.size();
     hop* const hops = &d_hops[slot % hopper::batch * nodes];
     if (!d_is_blind) {
+        d_work += nodes * (d_observes ? 10 + d_state_work : 2);
         for (std::size_t node = 0; node < nodes; node++) {
             hops[node] = d_hoppers[node].at(d_trial, slot);
         }
     } else if (slot % hopper::batch == 0) {
         const auto draw = [&](std::uint32_t node) {
+            d_work += 2;
             const auto batch = d_hoppers[node].batch_from(d_trial, slot);
             for (std::size_t k = 0; k < hopper::batch; k++) {
                 hops[k * nodes + node] = batch[k];
@@ -84,6 +96,8 @@ bool network_simulator::step()
 {
     const std::uint64_t slot = d_tally.slots();
     d_steps++;
+    d_work += 2 + d_open.size() / 2 + 2 * d_sent.size() +
+              (d_network.is_clique() ? d_hoppers.size() : 0);
     if (!d_observes) {
         std::size_t kept = 0;
         for (const std::uint32_t link : d_open) {
@@ -100,6 +114,7 @@ bool network_simulator::step()
     d_reception.for_each(
         hops, d_open, [&](std::uint32_t listener, const topology::neighbour& sender) {
             const std::uint32_t channel = hops[listener].channel;
+            d_work++;
             if ((d_observes || d_tally.is_open(sender.link)) &&
                 !d_jammer.blocks(channel) && reaches(listener, sender.node, channel)) {
                 d_tally.hear(listener, sender, channel);
@@ -120,6 +135,7 @@ inline bool network_simulator::reaches(std::uint32_t listener,
 {
     known_r& known = d_known[channel];
     if (known.step != d_steps || d_states.is_paired()) {
+        d_work += d_state_work;
         known = { d_steps,
                   d_states.own_r(
                       listener == 0 ? 0 : 1, d_trial, channel, d_tally.slots()) };

@@ -21,7 +21,8 @@ public:
     network_simulator& operator=(const network_simulator&) = delete;
 
     //! Sets \p record to the outcome of its trial.
-    void run(trial_record& record);
+    //! Adds the first two nodes' hops to any \p visits, by channel.
+    void run(trial_record& record, std::vector<std::uint64_t>* visits = nullptr);
 
 protected:
     void begin_trial(std::uint64_t trial);
@@ -35,6 +36,7 @@ protected:
     jam_schedule d_jammer;
     link_tally d_tally;
     std::uint64_t d_trial = 0;
+    std::uint64_t d_work = 0; //!< in this trial, in steps that cost about a draw
 
 private:
     //! A channel's r in one slot, as it serves every pair there.
@@ -58,6 +60,7 @@ private:
     std::vector<std::vector<std::int64_t>> d_heard; //!< by node, in this slot
     std::vector<known_r> d_known;
     std::uint64_t d_steps = 0;
+    std::uint64_t d_state_work;
 };
 
 } // namespace gr::rendezvous

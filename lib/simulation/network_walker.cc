@@ -26,11 +26,6 @@ void network_walker::walk(std::uint64_t end, weighted_trials& tally)
     }
 }
 
-std::uint64_t network_walker::work() const
-{
-    return 8 + d_network.links().size() / 16 + d_tally.slots() * (d_hoppers.size() + 1);
-}
-
 bool network_walker::may_visit(std::uint32_t node, std::uint32_t channel) const
 {
     const algorithm_host* host = d_hoppers[node].host();

@@ -18,7 +18,7 @@ public:
     void begin(std::uint64_t trial) override;
     void walk(std::uint64_t end, weighted_trials& tally) override;
     double weight() const override { return d_tilt->weight(); }
-    std::uint64_t work() const override;
+    std::uint64_t work() const override { return d_work; }
     bool is_stuck() override;
 
 private:

@@ -98,7 +98,12 @@ void bind_general_models(py::class_<channel_model>& bound)
                     "states"_a,
                     "r"_a,
                     without_gil(),
-                    "Independent Markov chains fitted to a trace.")
+                    "Independent Markov chains fitted to a trace.");
+}
+
+void bind_derived_models(py::class_<channel_model>& bound)
+{
+    bound
         .def("with_measured_r",
              &channel_model::with_measured_r,
              "r"_a,
@@ -130,6 +135,7 @@ void bind_channel_model(py::module_& module)
         "A per-channel argument is one value for all channels, or a list of one for "
         "each.");
     bind_general_models(bound);
+    bind_derived_models(bound);
     bound
         .def_static(
             "fast",

@@ -279,8 +279,9 @@ void bind_policy(py::module_& module)
                     "deadline"_a = 0,
                     "min_p"_a = 0.0,
                     without_gil(),
-                    "The same for the first two nodes of a network, against the informed "
-                    "jammer. The network is an emulator_settings.")
+                    "The best policy for all the nodes of a network, which is an "
+                    "emulator_settings. Unless the first pair is to meet and the jammer "
+                    "is informed, it is the best of a few.")
         .def("to_json", &policy::to_json, "The policy as a log records it.")
         .def_static("from_json", &policy::from_json, "text"_a)
         .def_property_readonly(

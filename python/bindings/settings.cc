@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "agreement/air_agreement.h"
 #include "bindings.h"
+#include "network/jam_schedule.h"
 #include "network/topology.h"
 #include "slots/settings_fields.h"
 
@@ -178,6 +179,8 @@ bind_struct(py::module_& module, const char* class_name, const char* doc)
 void bind_settings(py::module_& module)
 {
     module.attr("_declared") = py::dict();
+    module.def("_has_network", &has_network);
+    module.def("_has_moving_jammer", &has_moving_jammer);
     module.def("_with_links", &with_links);
     module.def("_slots_between_trials",
                &air_agreement::slots_between_trials,

@@ -70,7 +70,7 @@ class Documents(support.TestCase):
             self.assertIn(shown, output)
 
     def test_the_reference_pages(self):
-        for code in blocks("docs/api.md", "python"):
+        for code in blocks("docs/api.md", "python") + blocks("docs/networks.md", "python"):
             subprocess.run([sys.executable, "-c", code], check=True)
         for text in blocks("docs/formats.md", "yaml"):
             (self.directory / "s.yaml").write_text(text)

@@ -170,6 +170,13 @@ class Trials(support.TestCase):
     def test_a_jammer_that_wins_gives_an_infinite_ettr(self):
         for flags in ("", "--jammer follower", "--nodes 3 --until all"):
             self.assertEqual(self.json(f"ettr --policy single --jammed 1 {flags}")["ettr"], "inf")
+        nearly_sure = "--model fast --rho 0.999999 --policy single --jammed 1 --jammer follower"
+        self.assertEqual(self.json(f"ettr {nearly_sure}")["ettr"], "inf")
+
+    def test_the_informed_jammer_takes_the_channels_that_an_algorithm_visits(self):
+        for policy in ("avoid-busy", "exp3"):
+            flags = f"--rho .05,.05,.05,.9 --model fast --policy {policy} --jammed 1 --trials 1"
+            self.assertEqual(self.json(f"simulate {flags}")["jammed_channels"], [3])
         result = self.json("ettr --sequence 2,2,0,1,2,3,3 --jammed 2")
         self.assertEqual(result["jammed_channels"], [2, 3])
 
@@ -195,6 +202,21 @@ class Advice(support.TestCase):
         self.assertEqual((found["p"], found["robust"]["p"][0]), ([0, 1, 0], 0))
         self.assertGreater(found["robust"]["jammed_ettr"], found["robust"]["ettr"])
 
+    def test_the_policy_that_survives_knows_the_whole_problem(self):
+        lasting = "optimize --rho .999,.9,.9,.9,.9,.8,.8 --omega 0,1,1,1,1,0,0 --r 0,1"
+        best = self.json(f"{lasting} --jammed 1")["ettr"]
+        self.assertAlmostEqual(self.json(lasting)["robust"]["jammed_ettr"], best)
+        self.assertEqual(min(self.json("optimize --model fast --min-p 0.01")["robust"]["p"]), 0.01)
+        # The crowd is sent to one channel, and the pair meets on the other.
+        crowded = self.json("optimize --model fast --channels 2 --nodes 60")
+        self.assertEqual(crowded["robust"]["leans_on"], np.argmin(crowded["p"]))
+
+    def test_optimal_is_sampled_where_it_has_no_formula(self):
+        pathlib.Path("star.txt").write_text("".join(f"1 {n}\n" for n in range(2, 31)))
+        for flags in ("--topology star.txt --until all", "--jammed 2 --jammer sweep"):
+            result = self.json(f"ettr --model fast --channels 16 --duplex half {flags}")
+            self.assertEqual(result["p"][0], 1)
+
     def test_gap_proves_the_optimum_in_a_crowd(self):
         for model in ("fast", "slow"):
             result = self.json(f"optimize --model {model} --channels 12 --nodes 30 --gap 1e-4")
@@ -207,8 +229,11 @@ class Input(support.TestCase):
         for text, notes in (
             ("1 2\n2 3\n3 1\n3 4\n", None),
             ("\ufeffsource,target\r\n1,2\r\n2,3\r\n1,3\r\n4,3\r\n2,1\r\n", None),
-            ("# a comment\n0\t10\n10\t20\n\n0\t20\n20\t30  # more\n", "0 is 1, and 10 is 2"),
-            ("gw a {}\na b {'weight': 2}\ngw b {}\nb c {}\n", "gw is 1, and a is 2"),
+            ("# a comment\n0\t10\n10\t20\n\n0\t20\n20\t30  # more\n", "0 is 1, 10 is 2"),
+            ("gw a {}\na b {'weight': 2}\ngw b {}\nb c {}\n", "gw is 1, a is 2"),
+            ("1.0 2.0\n2.000e+00 3\n3 1\n3 4\n", None),
+            ("1 2\n2 3\n3 1\n3 NaN\n", "'NaN' is taken for|NaN is 4"),
+            ("who,whom\na,b\nb,c\nc,a\nc,d\n", "taken for titles|a is 1"),
             ("1;2;0.5\n2;3;1\n1;3;1\n3;4;1\n", "third column"),
         ):
             pathlib.Path("edges.txt").write_text(text)
@@ -219,7 +244,7 @@ class Input(support.TestCase):
 
     def test_bad_input_is_refused(self):
         for text, mention in (
-            ("1 2\n3 4\n", "not connected"),
+            ("1 2\n30 40\n", "not connected: no path joins nodes 1 and 30"),
             ("1 3\n2 3\n", "does not link nodes 1 and 2"),
             ("1 2\n2 2\n", "line 2: links 2 to itself"),
             ("0 1 1 0\n1 0 0 1\n", "line 1: needs two nodes"),

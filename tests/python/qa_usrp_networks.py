@@ -22,9 +22,7 @@ class Imposed(UsrpTest):
 
     def test_hosts_with_different_crowds_both_stop(self):
         hosts = [
-            self.launch(
-                f"usrp {device(serial)} --freq 1e9 --hop dsp {SKEWED} --max-slots 99 --nodes {nodes}"
-            )
+            self.launch(f"usrp {device(serial)} --freq 1e9 {SKEWED} --max-slots 99 --nodes {nodes}")
             for serial, nodes in (("A", 5), ("B", 6))
         ]
         for host in hosts:

@@ -29,7 +29,8 @@ namespace gr::rendezvous {
  *   made or lost.
  * - \c channel: the pair (channel . number) at the same moments, with -1 for no link.
  * - \c neighbours: with the goal \c discover, a dictionary (\c node_id, \c present,
- *   \c channel, \c snr_db, \c time) when a node is first heard, and when it is lost.
+ *   \c channel, \c snr_db, \c time) when a node is first heard, heard 6 dB better, or
+ *   lost.
  * - \c dropped: a dictionary (\c reason, \c samples, \c meta) for each burst not sent.
  */
 class RENDEZVOUS_API hop_scheduler : virtual public gr::block

@@ -89,8 +89,9 @@ public:
                           double min_p = 0.0);
 
     /*!
-     * The same for the first two nodes of a network in which all use the policy. With
-     * channels jammed, it minimises the worst case: that of the informed jammer.
+     * The best policy for a network in which all use it. For the first pair, with no
+     * jammer or the informed one, it is found as optimal() is. Otherwise it is the best
+     * of a few, by sampling.
      */
     static policy optimal_in(const channel_model& model,
                              const node_settings& settings,

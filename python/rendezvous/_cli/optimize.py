@@ -74,7 +74,7 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
         "min_p": settings.search.min_p,
         "nodes": network.nodes,
         "jammed_channels": network.jammed_channels,
-        "robust": robust_alternative(model, best, comparison.pair),
+        "robust": robust_alternative(model, best, comparison.pair, settings.search.min_p or 0.0),
     }
     if network.jammed:
         data["unjammed_ettr"] = comparison.pair.with_jammed(0).ttr(model, best).mean()

@@ -9,15 +9,18 @@ from typing import NamedTuple
 from .text_file import read_text
 
 _MAX_MIB = 16
-_TITLES = re.compile(
-    r"(source|src|from|u|a|node|id)[ _]?\w{0,2} (target|dst|dest|to|v|b|node|id)[ _]?\w{0,2}"
-)
 
 
 class Edges(NamedTuple):
-    nodes: int
+    names: list[str]  # in the order of their ids
     links: list[tuple[int, int]]  # of ids from 1
     warnings: list[str]
+
+
+def _plain(name: str) -> str:
+    """NumPy and spreadsheets write 1 as 1.0 or 1.000e+00."""
+    is_whole = re.fullmatch(r"\+?\d{1,15}(\.\d*)?(e[-+]?\d\d?)?", name, re.IGNORECASE)
+    return str(int(float(name))) if is_whole and float(name).is_integer() else name
 
 
 def _rows(path: str) -> list[tuple[int, list[str]]]:
@@ -27,22 +30,21 @@ def _rows(path: str) -> list[tuple[int, list[str]]]:
         line = re.sub(r"(^|\s)[#%].*|\{.*\}\s*$", "", line)
         cells = re.split(r"[,;\t]", line) if re.search(r"[,;\t]", line.strip()) else line.split()
         if cells := [cell for cell in (cell.strip().strip('"') for cell in cells) if cell]:
-            rows.append((number, cells))
+            rows.append((number, [*map(_plain, cells)]))
     return rows
 
 
 def _is_titles(rows: list[tuple[int, list[str]]]) -> bool:
-    first = rows[0][1][:2]
+    """Two words that never recur could not be joined to the rest."""
     others = {name for _, cells in rows[1:] for name in cells[:2]}
-    are_numbers = all(map(str.isdecimal, others)) and not any(map(str.isdecimal, first))
-    is_usual = _TITLES.fullmatch(" ".join(first).lower()) and not others.intersection(first)
-    return bool(others and (are_numbers or is_usual))
+    return bool(others) and not any(name.isdecimal() or name in others for name in rows[0][1][:2])
 
 
 def read_edges(path: str) -> Edges:
     """Numbers keep their order, and names are numbered as they first appear."""
     rows = _rows(path)
-    rows = rows[1:] if rows and _is_titles(rows) else rows
+    titles = _is_titles(rows)
+    rows = rows[titles:]
     if not rows:
         raise ValueError(f"{path}: has no edges; give two nodes to a line")
     for number, cells in rows:
@@ -50,22 +52,19 @@ def read_edges(path: str) -> Edges:
             raise ValueError(
                 f"{path}, line {number}: needs two nodes, and in all lines or none a weight"
             )
-    names = list(dict.fromkeys(name for _, cells in rows for name in cells[:2]))
-    if all(name.isdecimal() and len(name) < 20 for name in names):
-        order = {value: k for k, value in enumerate(sorted({*map(int, names)}), 1)}
-        ids = {name: order[int(name)] for name in names}
-    else:
-        ids = {name: k for k, name in enumerate(names, 1)}
-    for number, cells in rows:
-        if ids[cells[0]] == ids[cells[1]]:
+        if cells[0] == cells[1]:
             raise ValueError(f"{path}, line {number}: links {cells[0][:20]} to itself")
-    warnings = [f"the third column of {path} is left out; every line is a link"] * (
-        len(rows[0][1]) == 3
-    )
-    if any(name != str(k) for name, k in ids.items()):
-        first, second = (next(n[:20] for n in names if ids[n] == k) for k in (1, 2))
-        warnings.append(
-            f"the nodes of {path} get the ids from 1 up: {first} is 1, and {second} is 2"
-        )
-    links = [(ids[cells[0]], ids[cells[1]]) for _, cells in rows]
-    return Edges(max(ids.values()), links, warnings)
+    names = list(dict.fromkeys(name for _, cells in rows for name in cells[:2]))
+    words = [name for name in names if not name.isdecimal() or len(name) > 19]
+    names = names if words else sorted(names, key=int)
+    ids = {name: k for k, name in enumerate(names, 1)}
+    warnings = []
+    if titles and words:
+        warnings.append(f"the first line of {path} is taken for titles")
+    if len(rows[0][1]) == 3:
+        warnings.append(f"the third column of {path} is left out; every line is a link")
+    if 0 < len(words) < len(names):
+        warnings.append(f"among the numbers of {path}, {words[0][:20]!r} is taken for a name")
+    if changed := [f"{name[:20]} is {k}" for name, k in ids.items() if name != str(k)]:
+        warnings.append(f"the nodes of {path} get the ids from 1 up: {', '.join(changed[:2])}")
+    return Edges(names, [(ids[cells[0]], ids[cells[1]]) for _, cells in rows], warnings)

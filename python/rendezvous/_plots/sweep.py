@@ -158,6 +158,20 @@ def plot_sweep(table: SweepTable, *, panel: int | None = None) -> Figure:
         for label, points in series.items():
             used |= _draw_series(axes, across, points, **styles[label])
         _label_axes(axes, across)
+        if endless := [
+            label or "some points"
+            for label, points in series.items()
+            if any(row.get("ettr") == math.inf for _, row in points)
+        ]:
+            names = ", ".join(endless[:3] + ["..."] * (len(endless) > 3))
+            axes.text(
+                0.02,
+                1,
+                f"Infinite, not drawn: {names}",
+                va="top",
+                fontsize=7,
+                transform=axes.transAxes,
+            )
 
     named = styles if 1 < len(styles) <= _MOST_LABELS else {}
     marks = {name: {"color": "0.3", **style} for name, style in _KEY.items() if name in used}

@@ -82,7 +82,7 @@ def _memory_slots(model: rv.channel_model, p: list[float]) -> float:
     return 0.0 if most == 0 else -3 / math.log(most) if most < 1 else math.inf
 
 
-def _has_network(settings: Settings) -> bool:
+def _imposes_network(settings: Settings) -> bool:
     """Refuses, before any device is opened, what two radios cannot act out."""
     network = rv.emulator_settings(
         seed=settings.measurement.seed, **network_keywords(settings.network)
@@ -106,7 +106,7 @@ class RadioPlan:
             raise ValueError("duplex: a radio cannot hear while it sends")
         if not settings.measurement.given(("trials", "precision")):
             settings = settings.replace(trials=_DEFAULT_TRIALS)
-        is_network = _has_network(settings)
+        is_network = _imposes_network(settings)
         if is_network and not settings.model.given().keys() - {"channels"}:
             settings = settings.replace(rho=[1.0])
         modelled = bool(settings.model.given().keys() - {"channels"})

@@ -190,6 +190,11 @@ class Experiment:
             return self.settings.measurement.max_slots
         needed = max(default_max_slots(self.distribution()), 1000 if self.settings.node.link else 1)
         if self.network.until != "pair" or has_moving_jammer(self.network):
+            # A follower can do as much harm as the informed jammer, to a policy that survives that.
+            worst = Pair(self.node, self.network).ttr(
+                self.model, *(rv.policy(p.p) for p in self.policies)
+            )
+            needed = max(needed, default_max_slots(worst))
             free = 1 - self.network.jammed / self.model.channels
             needed = round_up(min(4 * needed / free + 20 * self.network.jam_slots, 1e6))
         if self.is_blind():

@@ -22,7 +22,7 @@ _DEAF_SNR_DB = -10.0
 _CALIBRATION_TRIALS = 5000
 COMMAND_OF_LEVEL = {"exact": "ettr", "simulate": "simulate", "loopback": "loopback", "usrp": "usrp"}
 # A quarter of an hour or so.
-_MANY_SLOTS, _MANY_SIMULATED_SLOTS = 5e6, 5e10
+_MANY_SLOTS, _MANY_SIMULATED_SLOTS = 5e6, 5e9
 
 
 def log_path(measurement: Measurement) -> str:

@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 import os
+import re
 from typing import Any, Sequence
 
 import numpy as np
@@ -16,12 +17,7 @@ from .._settings.parts import Network
 from .._text.formats import printable, warn
 
 
-def has_network(network: rv.emulator_settings) -> bool:
-    return network.nodes > 2 or network.until != "pair" or network.jammed > 0
-
-
-def has_moving_jammer(network: rv.emulator_settings) -> bool:
-    return network.jammed > 0 and network.jammer != "informed"
+has_network, has_moving_jammer = rv._has_network, rv._has_moving_jammer
 
 
 def network_keywords(given: Network) -> dict[str, Any]:
@@ -39,16 +35,21 @@ def network_keywords(given: Network) -> dict[str, Any]:
         return keywords
     if not os.path.exists(given.topology):
         raise ValueError(
-            f"topology: must be clique, line, ring, grid, disk:R or a file, not {given.topology!r}"
+            f"topology: {given.topology!r} is no file, nor clique, line, ring, grid or disk:R"
         )
     edges = read_edges(given.topology)
-    if edges.nodes > (most := rv._declared["emulator_settings"]["nodes"][3]):
-        raise ValueError(f"topology: has {edges.nodes:,} nodes, and the limit is {most:,.0f}")
-    if "nodes" in given and given.nodes != edges.nodes:
-        raise ValueError(f"nodes: is {given.nodes}, but the topology's file has {edges.nodes}")
+    if len(edges.names) > (most := rv._declared["emulator_settings"]["nodes"][3]):
+        raise ValueError(f"topology: has {len(edges.names):,} nodes, and the limit is {most:,.0f}")
+    if "nodes" in given and given.nodes != len(edges.names):
+        raise ValueError(f"nodes: is {given.nodes}, but the topology's file has {len(edges.names)}")
+    try:
+        rv.emulator_settings(nodes=len(edges.names), links=edges.links, until=given.until)
+    except ValueError as error:
+        named = re.sub(r"\d+", lambda k: edges.names[int(k[0]) - 1][:20], str(error))
+        raise ValueError(printable(named)) from None
     warn(*edges.warnings)
     name = printable(os.path.basename(given.topology))
-    return {**keywords, "nodes": edges.nodes, "links": edges.links, "topology": name}
+    return {**keywords, "nodes": len(edges.names), "links": edges.links, "topology": name}
 
 
 def count_neighbours(network: rv.emulator_settings) -> list[int]:
@@ -62,11 +63,12 @@ class Pair:
     """The two nodes that formulas and blind policies are about.
 
     They are a network's first two. Where trials end otherwise, they are two of a clique that is as
-    crowded as the network's busiest node. Any jammer is taken for the informed one.
+    crowded as the network's busiest node. Any jammer is taken for the informed one. Only optimal()
+    goes by the network as it is.
     """
 
     def __init__(self, node: rv.node_settings, network: rv.emulator_settings) -> None:
-        self.node = node
+        self.node, self._whole = node, network
         self.network = network.replace(jammer="informed", slot_offset=0, clock_ppm=0)
         if network.until != "pair":
             nodes = max(count_neighbours(network)) + 1
@@ -86,4 +88,4 @@ class Pair:
     def optimal(
         self, model: rv.channel_model, rivals: Sequence[rv.policy] = (), **objective: Any
     ) -> rv.policy:
-        return rv.policy.optimal_in(model, self.node, self.network, rivals, **objective)
+        return rv.policy.optimal_in(model, self.node, self._whole, rivals, **objective)

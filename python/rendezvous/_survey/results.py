@@ -130,6 +130,10 @@ class Survey:
             for kind in ("fast", "slow")
         )
         low, high = advice.ettr_ci95
+        pair, min_p = (
+            Pair(self._node, rv.emulator_settings()),
+            self._band.settings.search.min_p or 0.0,
+        )
         return {
             "p": best.p,
             "ettr": ttr.mean(),
@@ -141,7 +145,7 @@ class Survey:
             "fast_ettr": fast,
             "slow_ettr": slow,
             "slot_efficiency": efficiency,
-            "robust": robust_alternative(model, best, Pair(self._node, rv.emulator_settings())),
+            "robust": robust_alternative(model, best, pair, min_p, quickly=True),
             "held_back": self._held_back(ttr.mean()),
             "model": model.kind,
             "fit": advice.family,

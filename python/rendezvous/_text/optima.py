@@ -32,17 +32,21 @@ _FINEST_GAP, _USELESS_GAP = 1e-6, 10
 
 def describe_robust(data: dict[str, Any]) -> tuple[str, str]:
     """What is wrong with the recommended policy, and the best that has no such fault."""
-    robust, used = data["robust"], sum(share > 0 for share in data["p"])
-    channel = robust["leans_on"]
-    fault = f"uses only channel {channel}, and never meets if that is lost"
-    if used > 1:
-        fault = f"has 99% of its meetings on channel {channel}, and all but fails without it"
+    robust = data["robust"]
+    channel, after, cost = robust["leans_on"], robust["ettr_if_lost"], robust["ettr"] / data["ettr"]
+    fault = f"takes {figure(after)} slots" if math.isfinite(after) else "may never meet"
+    fault += f" if channel {channel} is lost"
+    if sum(share > 0 for share in data["p"]) == 1:
+        fault = f"uses only channel {channel}, and never meets if that is lost"
+    among = f", of those on the {robust['channels_searched']} best channels"
+    among *= robust["channels_searched"] < len(data["p"])
     if math.isinf(robust["jammed_ettr"]):
-        return fault, "none; every policy may never meet once a channel is lost"
+        return fault, f"none is sure to meet once a channel is lost{among}"
     shares = ", ".join(f"{figure(x, 3)} on {k}" for k, x in enumerate(robust["p"]) if x > 0)
     shares = shares if shares.count(",") < 6 else f"p {figures(robust['p'])}"
+    more = f"{cost - 1:+.0%}" if cost < 10 else f"{figure(cost, 2)} times as long"
     return fault, (
-        f"{shares}; ETTR {figure(robust['ettr'])} ({robust['ettr'] / data['ettr'] - 1:+.0%}), and "
+        f"{shares}{among}; ETTR {figure(robust['ettr'])} ({more}), and "
         f"{figure(robust['jammed_ettr'])} after the worst loss of one channel"
     )
 
@@ -53,9 +57,9 @@ def _policies(data: dict[str, Any], distributions: dict[str, rv.ttr_distribution
         entry = data["policies"][name]
         name += " *" * (min(entry["p"]) < (data["min_p"] or 0) - 1e-9)
         miss = figure(entry.get("miss_probability", 0), 6)
-        rows.append(
-            [name, describe_ettr(ttr, ""), figure(ttr.quantile(0.99), 8), miss, figures(entry["p"])]
-        )
+        within = figure(ttr.quantile(0.99), 8)
+        within = "over 4e+18" if within == "infinite" and math.isfinite(ttr.mean()) else within
+        rows.append([name, describe_ettr(ttr, ""), within, miss, figures(entry["p"])])
     return table([row if data["deadline"] else row[:3] + row[4:] for row in rows])
 
 
@@ -118,7 +122,7 @@ def describe_optimum(
         closing += [_cost_of_min_p(data), "A policy marked * does not keep to --min-p."]
     if data["robust"]:
         closing.append(
-            "It {}.\nThe best that survives (--jammed 1): {}.".format(*describe_robust(data))
+            "It {}.\nThe best that survives (see --jammed 1): {}.".format(*describe_robust(data))
         )
     if network.jammed:
         free = figure(data["unjammed_ettr"], 8)

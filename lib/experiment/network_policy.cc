@@ -1,0 +1,123 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "experiment/estimate.h"
+#include "search/ranking.h"
+
+namespace gr::rendezvous {
+namespace {
+
+//! Two of a clique, who have as many neighbours as the network's busiest node.
+emulator_settings busiest_pair(emulator_settings settings)
+{
+    const topology network(settings);
+    std::size_t most = 0;
+    for (std::uint32_t node = 0; node < network.nodes(); node++) {
+        most = std::max(most, network.neighbours(node).size());
+    }
+    settings.nodes = static_cast<std::int64_t>(most) + 1;
+    settings.topology = "clique";
+    settings.links.clear();
+    return settings;
+}
+
+//! Compares blind policies by sampling, with the same draws for each and for any seed.
+class contest
+{
+public:
+    contest(const channel_model& model,
+            const node_settings& settings,
+            const emulator_settings& network,
+            std::uint64_t deadline)
+        : d_model(model),
+          d_settings(settings),
+          d_network(with_links(network)),
+          d_deadline(deadline),
+          d_best(policy::single(model))
+    {
+        d_settings.seed = d_network.seed = 0;
+        d_settings.max_slots = node_settings().max_slots;
+        d_network.states.clear();
+        d_network.jammed_channels.clear();
+    }
+
+    //! Returns its score. The first stays the best unless another is clearly better.
+    double enter(const policy& rival)
+    {
+        const auto [entry, is_new] = d_scores.emplace(rival.p(), infinity);
+        if (is_new) {
+            const ttr_estimate ttr = estimate_roughly(with_jam_chosen(
+                simulated_run(d_model, rival, d_settings, d_network, {})));
+            const double score =
+                d_deadline > 0 ? ttr.survival(d_deadline) : ttr.raw_moments().first;
+            entry->second = std::isnan(score) ? infinity : score;
+        }
+        if (d_scores.size() == 1 || entry->second < 0.98 * d_scores.at(d_best.p())) {
+            d_best = rival;
+        }
+        return entry->second;
+    }
+
+    policy best() const { return policy(d_best.p(), "optimal"); }
+
+private:
+    channel_model d_model;
+    node_settings d_settings;
+    emulator_settings d_network;
+    std::uint64_t d_deadline;
+    policy d_best;
+    std::map<std::vector<double>, double> d_scores;
+};
+
+policy even_on(const std::vector<std::size_t>& order, std::size_t count)
+{
+    std::vector<double> p(order.size(), 0.0);
+    for (std::size_t k = 0; k < count; k++) {
+        p[order[k]] = 1.0 / static_cast<double>(count);
+    }
+    return policy(p);
+}
+
+} // namespace
+
+// Without a formula, it starts from the nearest case that has one, and tries fewer and
+// more channels for as long as that helps.
+policy policy::optimal_in(const channel_model& model,
+                          const node_settings& settings,
+                          const emulator_settings& network,
+                          const std::vector<policy>& rivals,
+                          std::uint64_t deadline,
+                          double min_p)
+{
+    check_surroundings(model, network);
+    const bool is_pair = network.until == trial_end::pair;
+    const objective wanted = objective_in(
+        model, settings, is_pair ? network : busiest_pair(network), deadline, min_p);
+    policy start = search_for(model, wanted, rivals);
+    if (is_pair && !has_moving_jammer(network)) {
+        return start;
+    }
+    contest all(model, settings, network, deadline);
+    const double first = all.enter(start);
+    const std::vector<std::size_t> order = best_first(model);
+    const auto used = static_cast<std::size_t>(
+        std::count_if(start.p().begin(), start.p().end(), [=](double p) {
+            return p > min_p * (1.0 + 1e-9);
+        }));
+    for (const bool is_up : { false, true }) {
+        double least = first;
+        for (std::size_t count = used; is_up ? count < order.size() : count > 1;) {
+            const std::size_t step = std::max<std::size_t>(count / 3, 1);
+            count = is_up ? std::min(count + step, order.size()) : count - step;
+            const double score = all.enter(floored(even_on(order, count), wanted));
+            if (!(score < 1.03 * least)) {
+                break;
+            }
+            least = std::min(least, score);
+        }
+    }
+    for (const policy& rival : rivals) {
+        all.enter(floored(rival, wanted));
+    }
+    return all.best();
+}
+
+} // namespace gr::rendezvous
