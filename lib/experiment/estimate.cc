@@ -99,6 +99,7 @@ walker_factory walkers_for(const run_description& run, sampling_plan& plan)
     for (node_description& node : nodes) {
         node.settings.max_slots = INT64_MAX;
     }
+    plan.most_work *= plan.in_threads ? 4 : 1; // its steps are small
     network_walker pilot(nodes, emulator);
     const std::vector<std::uint64_t> ends = bin_ends(0);
     weighted_trials unused(ends);
@@ -108,16 +109,16 @@ walker_factory walkers_for(const run_description& run, sampling_plan& plan)
         unused.begin();
         for (std::uint64_t end = 1;
              unused.unmet() > 0.0 &&
-             static_cast<double>(pilot.work()) < plan.most_work / 200;
+             static_cast<double>(pilot.work()) < plan.most_work / 100;
              end++) {
             pilot.walk(end, unused);
         }
         work.at(k) = unused.unmet() > 0.0 ? 0.0 : static_cast<double>(pilot.work());
     }
-    plan.usual_work =
-        std::max(plan.usual_work, *std::max_element(work.begin(), work.end()));
+    const double typical = *std::max_element(work.begin(), work.end());
+    plan.usual_work = std::max(plan.usual_work, std::min(typical, plan.most_work / 500));
     plan.most_trial_work = std::max(plan.most_trial_work,
-                                    std::min(200 * plan.usual_work, plan.most_work / 5));
+                                    std::min(200 * plan.usual_work, plan.most_work / 10));
     return
         [nodes, &emulator] { return std::make_unique<network_walker>(nodes, emulator); };
 }
@@ -199,7 +200,7 @@ ttr_estimate estimate_roughly(const run_description& run)
     sampling_plan plan;
     plan.relative_error = 0.01;
     plan.least_trials = plan.wanted_trials = 4096;
-    plan.most_work = 2e7;
+    plan.most_work = 1e7;
     return estimate_with(plan, run, run.emulator.value().model);
 }
 

@@ -30,7 +30,7 @@ ttr_estimate estimate_run(const run_description& run,
                           const channel_model& model,
                           const std::function<bool()>& should_stop = {});
 
-//! The same in a fifth of the time, for comparing blind policies.
+//! The same in a tenth of the time, for comparing blind policies.
 ttr_estimate estimate_roughly(const run_description& run);
 
 //! Calls \p action with the simulator that suits the run.

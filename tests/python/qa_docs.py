@@ -74,7 +74,7 @@ class Documents(support.TestCase):
             subprocess.run([sys.executable, "-c", code], check=True)
         for text in blocks("docs/formats.md", "yaml"):
             (self.directory / "s.yaml").write_text(text)
-            self.assertGreater(self.json("ettr --scenario s.yaml")["ettr"], 1)
+            self.assertGreater(self.json("ettr --scenario s.yaml", "sweep is left out")["ettr"], 1)
 
     @support.needs_virtual_usrp
     def test_the_plug_in_gives_the_same_trials_at_each_level(self):

@@ -185,7 +185,9 @@ class Values(support.TestCase):
             self.assertEqual(isinstance(member, property), "@property" in ast.unparse(item))
             if isinstance(member, property) or item.args.kwarg:
                 return
-            signature = member.__doc__.splitlines()[0]
+            # Of several overloads, the last stands for all.
+            first, *overloads = re.findall(r"\A.*|^\d\. .*", member.__doc__, re.MULTILINE)
+            signature = overloads[-1] if overloads else first
             stubbed = [x.arg for x in item.args.args + item.args.kwonlyargs if x.arg[0] != "_"]
             if "**kwargs" in signature:
                 real = ["self", *re.findall(r"^(\w+)=", owner.__doc__, re.MULTILINE)]

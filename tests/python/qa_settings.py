@@ -228,13 +228,15 @@ class Declarations(support.TestCase):
             for field, (default, _, _, _, choices) in rv._bindings._declared[struct].items():
                 if field not in elsewhere:
                     written = parameters[field]["default"]
-                    self.assertEqual(written if choices else eval(written or "[]"), default, field)
+                    is_text = isinstance(default, str)
+                    self.assertEqual(written if is_text else eval(written or "[]"), default, field)
                     self.assertEqual(sorted(parameters[field].get("options", [])), sorted(choices))
                     self.assertRegex(code, rf"{field}='?\$\{{{field}\}}")
                     self.assertIn(f"{field}={field}", block.get("value", f"{field}={field}"))
 
     def test_a_log_has_each_setting(self):
-        run = rv.run(rv.load_scenario(trials=1, no_log=True), "simulate").settings
+        scenario = rv.load_scenario(trials=1, no_log=True, nodes=3, topology="line", jammed=1)
+        run = rv.run(scenario, "simulate").settings
         for struct, logged in (("node", run["nodes"][0]), ("emulator", run["emulator"])):
             self.assertLessEqual(set(rv._bindings._declared[f"{struct}_settings"]), set(logged))
 

@@ -6,6 +6,7 @@ import os
 
 import numpy as np
 from gnuradio import rendezvous as rv
+from gnuradio.rendezvous._cli.output import to_json
 
 import support
 from recordings import markov_states
@@ -128,7 +129,7 @@ class Fit(SurveyTest):
     def test_python_takes_the_command_s_settings(self):
         result = self.of_states(markov_states(self.rng, 500, np.array([0.5, 0.7]), 0.5), r=[0.1, 1])
         line = f"survey --from f.csv --time-step {SLOT} --r 0.1,1"
-        self.assertEqual(self.json(line, ": warning: "), result)
+        self.assertEqual(self.json(line, ": warning: "), json.loads(to_json(result)))
         with self.assertRaisesRegex(TypeError, "rho"):
             rv.survey("f.csv", rho=0.5)
         with self.assertRaisesRegex(ValueError, "time_step"):

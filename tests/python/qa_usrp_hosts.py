@@ -40,8 +40,8 @@ class Hosts(UsrpTest):
             (MODEL, "--seed 1", "--seed 2", "seed differs"),
             (sets, "--seed 1", "--seed 2", "seed differs"),
             (sets, "", "--overlap 2", "set_sizes or overlap differs"),
-            (MODEL, "", "--rho 0.6", "the model imposed differs"),
-            (MODEL, "", "--impose no", "the model imposed differs"),
+            (MODEL, "", "--rho 0.6", "the model, crowd or jammer imposed differs"),
+            (MODEL, "", "--impose no", "the model, crowd or jammer imposed differs"),
             ("", "", "--freq 1.001e9", "the list of frequencies differs"),
         ]:
             with self.subTest(named):

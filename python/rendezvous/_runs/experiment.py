@@ -12,13 +12,14 @@ from .. import _bindings as rv
 from .._settings.declaring import Part, library_keywords
 from .._settings.parts import MOST_TRIALS, Timing
 from .._settings.settings import Settings
-from .._text.formats import UNSURE_JAM, warn
+from .._text.formats import UNSURE_JAM, note_once, warn
 from .models import make_model
 from .network import Pair, has_moving_jammer, network_keywords
 from .policies import make_policy
 
 # A verdict needs 50 meetings.
 _LEAST_TRIALS = 50
+_MANY_NODES = 200
 
 
 def round_up(needed: float) -> int:
@@ -60,6 +61,8 @@ class Experiment:
         self._network = clock_settings(
             settings.timing, self.node.seed, **network_keywords(settings.network)
         )
+        if self._network.nodes >= _MANY_NODES and self._network.until != "pair":
+            note_once("so large a network may take some tens of seconds to predict")
         pair = Pair(self.node, self._network)
         self.policy = make_policy(settings, settings.first, self.model, pair)
         self.peer_policy = None
