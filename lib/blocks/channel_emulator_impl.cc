@@ -32,6 +32,11 @@ public:
           d_referee(*this, d_logger, d_air, settings)
     {
         set_tag_propagation_policy(TPP_DONT);
+        // Each call of work() wakes every node, so it should hand out a whole lead. The
+        // setter for this would print to standard output.
+        if (nodes > 2) {
+            d_min_output_buffer.assign(nodes + 1, 1L << 14U);
+        }
         for (int node = 0; node < d_count; node++) {
             node_state& own = d_nodes.emplace_back(d_air.bursts(node));
             own.port = pmt::intern("plan" + std::to_string(node));

@@ -7,7 +7,8 @@
 
 // The compiler builds each kernel three times, and the loader picks the one that the CPU
 // can run.
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && \
+    !defined(__SANITIZE_THREAD__)
 #define RENDEZVOUS_SIMD __attribute__((target_clones("avx512f", "fma", "default")))
 #else
 #define RENDEZVOUS_SIMD

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "experiment/pair_formula.h"
 #include "experiment/read_segments.h"
 #include "node/node_controller.h"
 #include "phy/beacon_modulator.h"
@@ -29,8 +30,10 @@ inline std::int64_t fuzz_log(const std::string& bytes)
                            // Simulated predictions take a second each, and no fuzzer
                            // would get past them.
                            const run_description& run = ended.run();
-                           const bool quick = run.level == "simulate" &&
-                                              run.nodes.front().hopping.channels() <= 6;
+                           const bool quick =
+                               run.level == "simulate" &&
+                               run.nodes.front().hopping.channels() <= 6 &&
+                               (!has_network(surroundings(run)) || has_formula(run));
                            trials += static_cast<std::int64_t>(
                                quick ? ended.summarize().trials : ended.tally().trials());
                        } });

@@ -155,6 +155,15 @@ class Trials(support.TestCase):
         self.lines("simulate", "--trials 5")
         self.assert_refused("report simulate.jsonl --plot x.png --panel links", "over two nodes")
 
+    def test_a_log_of_format_2_opens_and_its_seed_gives_the_same_trials(self):
+        path = support.DATA / "format2.jsonl"
+        result = self.json(f"report {path} --check")
+        self.assertEqual((result["nodes"], result["trials"]), (4, 60))
+        kept = support.read_lines(path)
+        p = ",".join(map(str, kept[0]["nodes"][0]["p"]))
+        flags = f"--p {p} --nodes 4 --topology ring --until all --jammed 1 --duplex half"
+        self.assertEqual(self.lines("simulate", f"{flags} --trials 60")[1:], kept[1:])
+
     def test_physical_collisions_are_left_to_the_receiver(self):
         flags = "--nodes 8 --rho 1 --policy single --states snr=20;snr=20,fading=rayleigh --r 1,1"
         result = self.json(f"loopback {flags} --trials 300")
