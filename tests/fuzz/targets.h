@@ -3,6 +3,7 @@
 
 #include "experiment/pair_formula.h"
 #include "experiment/read_segments.h"
+#include "network/topology.h"
 #include "node/node_controller.h"
 #include "phy/beacon_modulator.h"
 #include "phy/beacon_receiver.h"
