@@ -1,9 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 cmake_minimum_required(VERSION 3.18)
 project(gr-rendezvous
-    VERSION 1.2.0
+    VERSION 1.3.0
     DESCRIPTION "Blind multichannel rendezvous for GNU Radio"
     LANGUAGES CXX C)
+
+if(WIN32)
+    message(FATAL_ERROR "gr-rendezvous needs a POSIX system, and does not build on Windows.")
+endif()
 
 if(NOT CMAKE_BUILD_TYPE)
     set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
@@ -45,19 +49,7 @@ set(CMAKE_POLICY_DEFAULT_CMP0167 OLD)
 
 include(cmake/GnuRadioPython.cmake)
 include(GNUInstallDirs)
-find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fec fft)
-# No way of asking for a version is accepted by both Eigen 3.4 and Eigen 5.
-find_package(Eigen3 REQUIRED NO_MODULE)
-if(Eigen3_VERSION VERSION_LESS 3.4)
-    message(FATAL_ERROR "Eigen 3.4 or later is needed, and ${Eigen3_VERSION} was found.")
-endif()
-find_package(nlohmann_json 3.9 REQUIRED)
-find_package(PkgConfig REQUIRED)
-pkg_check_modules(nlopt REQUIRED IMPORTED_TARGET nlopt)
-find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
-find_path(FAST_FLOAT_INCLUDE_DIR fast_float/fast_float.h REQUIRED)
-find_path(LIQUID_INCLUDE_DIR liquid/liquid.h REQUIRED)
-find_library(LIQUID_LIBRARY liquid REQUIRED)
+include(cmake/Dependencies.cmake)
 
 add_subdirectory(lib)
 add_subdirectory(python)

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-# The CMake package, the documents, and the Debian package.
+# The CMake package, the documents, the target that uninstalls, and the Debian package.
 include(CMakePackageConfigHelpers)
 set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/gnuradio-rendezvous)
 write_basic_package_version_file(gnuradio-rendezvousConfigVersion.cmake
@@ -11,12 +11,19 @@ install(FILES cmake/gnuradio-rendezvousConfig.cmake
 
 install(DIRECTORY include/gnuradio TYPE INCLUDE)
 install(DIRECTORY docs examples TYPE DOC USE_SOURCE_PERMISSIONS PATTERN __pycache__ EXCLUDE)
-install(FILES README.md CHANGELOG.md LICENSE CITATION.cff TYPE DOC)
+install(FILES README.md CHANGELOG.md CONTRIBUTING.md LICENSE CITATION.cff TYPE DOC)
 # The example that recomputes the paper's tables prints them too.
 install(FILES tests/data/table1.csv tests/data/table2.csv
     DESTINATION ${CMAKE_INSTALL_DOCDIR}/tests/data)
 
+add_custom_target(uninstall
+    COMMAND ${CMAKE_COMMAND} -DMANIFEST=${PROJECT_BINARY_DIR}/install_manifest.txt
+            -P ${CMAKE_CURRENT_LIST_DIR}/Uninstall.cmake
+    VERBATIM)
+
 set(CPACK_GENERATOR DEB)
+# With the one component named, packaging does not overwrite the list that `uninstall` reads.
+set(CPACK_INSTALL_CMAKE_PROJECTS "${PROJECT_BINARY_DIR};${PROJECT_NAME};Unspecified;/")
 set(CPACK_PACKAGE_CONTACT "The gr-rendezvous maintainers")
 set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)

@@ -42,7 +42,7 @@ def rows(name: str) -> list[dict[str, str]]:
 
 def draw(image: pathlib.Path) -> None:
     figure = Figure(figsize=(11, 6), layout="constrained")
-    panels = figure.subplot_mosaic("abe;cde", width_ratios=[1, 1, 1.5])
+    panels = figure.subplot_mosaic("abe;cde", gridspec_kw={"width_ratios": [1, 1, 1.5]})
     p1 = np.linspace(0, 1, 401)
     for key, rho, r0 in zip("abcd", (0.9, 0.9, 0.3, 0.3), (0.01, 0.001) * 2):
         panels[key].plot(p1, [ettr(slow(2, rho, r0), rv.policy([x, 1 - x])) for x in p1])

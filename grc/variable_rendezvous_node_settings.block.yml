@@ -27,13 +27,14 @@ parameters:
    option_labels: [Robust, Plain (as in 1.0)], hide: part}
 - {id: sensing_false_alarm, label: Sensing false alarms, dtype: real, default: '0', hide: part}
 - {id: sensing_miss, label: Sensing misses, dtype: real, default: '0', hide: part}
+- {id: effort, label: Effort for an estimated ETTR, dtype: real, default: '1', hide: part}
 
 value: >-
   ${ rendezvous._canvas.shown_as(id, rendezvous.node_settings(goal=goal, sync=sync, trials=trials, max_slots=max_slots,
   duplex=duplex, seed=seed, network_id=network_id, sample_rate=sample_rate,
   lead_slots=lead_slots, mini_slots=mini_slots, guard_samples=guard_samples,
   wait_seconds=wait_seconds, keepalive_slots=keepalive_slots, receiver=receiver,
-  sensing_false_alarm=sensing_false_alarm, sensing_miss=sensing_miss)) }
+  sensing_false_alarm=sensing_false_alarm, sensing_miss=sensing_miss, effort=effort)) }
 
 asserts:
 - ${ trials >= 0 and max_slots >= 1 and seed >= 0 }
@@ -45,6 +46,7 @@ asserts:
 - ${ sync == 'wire' or goal in ('meet', 'link') }
 - ${ keepalive_slots >= 0 }
 - ${ 0 <= sensing_false_alarm <= 1 and 0 <= sensing_miss <= 1 }
+- ${ 0.001 <= effort <= 1000 }
 
 templates:
   imports: from gnuradio import rendezvous
@@ -54,7 +56,7 @@ templates:
     network_id=${network_id}, sample_rate=${sample_rate}, lead_slots=${lead_slots},
     mini_slots=${mini_slots}, guard_samples=${guard_samples}, wait_seconds=${wait_seconds},
     keepalive_slots=${keepalive_slots}, receiver='${receiver}',
-    sensing_false_alarm=${sensing_false_alarm}, sensing_miss=${sensing_miss})
+    sensing_false_alarm=${sensing_false_alarm}, sensing_miss=${sensing_miss}, effort=${effort})
 
 documentation: |-
   What two nodes must have in common. Give its ID to both.

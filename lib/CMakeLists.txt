@@ -11,11 +11,9 @@ set_target_properties(rendezvous_objects PROPERTIES UNITY_BUILD_MODE GROUP)
 target_compile_definitions(rendezvous_objects
     PRIVATE gnuradio_rendezvous_EXPORTS RENDEZVOUS_VERSION="${PROJECT_VERSION}")
 target_include_directories(rendezvous_objects PUBLIC . ${PROJECT_SOURCE_DIR}/include)
-target_include_directories(rendezvous_objects SYSTEM PUBLIC ${RANDOM123_INCLUDE_DIR}
-    ${FAST_FLOAT_INCLUDE_DIR} ${LIQUID_INCLUDE_DIR})
 target_link_libraries(rendezvous_objects
     PUBLIC gnuradio::gnuradio-runtime gnuradio::gnuradio-fec gnuradio::gnuradio-fft
-           Eigen3::Eigen PkgConfig::nlopt nlohmann_json::nlohmann_json ${LIQUID_LIBRARY})
+           Eigen3::Eigen PkgConfig::nlopt nlohmann_json::nlohmann_json)
 
 add_library(gnuradio-rendezvous SHARED)
 target_include_directories(gnuradio-rendezvous

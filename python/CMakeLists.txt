@@ -1,6 +1,4 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-find_package(pybind11 REQUIRED)
-
 # The build tree holds a complete package, so that nothing need be installed to run.
 set(package_dir ${CMAKE_CURRENT_BINARY_DIR}/gnuradio/rendezvous)
 
@@ -17,7 +15,8 @@ pybind11_add_module(_bindings NO_EXTRAS
     bindings/survey.cc
     bindings/worst_case.cc)
 target_include_directories(_bindings PRIVATE ${PROJECT_SOURCE_DIR}/lib)
-target_compile_definitions(_bindings PRIVATE RENDEZVOUS_VERSION="${PROJECT_VERSION}")
+target_compile_definitions(_bindings
+    PRIVATE RENDEZVOUS_VERSION="${PROJECT_VERSION}" ${pybind_abi_definitions})
 # Glue gains nothing from optimisation, which would double its compile time. Only a Python
 # algorithm's calls are made in every trial.
 target_compile_options(_bindings PRIVATE -O1)
@@ -37,6 +36,7 @@ foreach(source IN LISTS sources)
     file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/rendezvous/${source} ${package_dir}/${source}
         SYMBOLIC)
 endforeach()
+file(CONFIGURE OUTPUT ${package_dir}/interpreter.txt CONTENT "${PYTHON_EXECUTABLE}\n")
 
 set(destination ${GR_PYTHON_DIR}/gnuradio/rendezvous)
 file(RELATIVE_PATH to_library /${destination} /${CMAKE_INSTALL_LIBDIR})
@@ -46,5 +46,6 @@ if(APPLE)
 endif()
 set_target_properties(_bindings PROPERTIES INSTALL_RPATH "${origin}/${to_library}")
 install(TARGETS _bindings DESTINATION ${destination})
+install(FILES ${package_dir}/interpreter.txt DESTINATION ${destination})
 install(DIRECTORY rendezvous/ DESTINATION ${destination}
     FILES_MATCHING PATTERN *.py PATTERN *.pyi PATTERN py.typed PATTERN __pycache__ EXCLUDE)

@@ -3,15 +3,23 @@
 # Set-up shared by the scripts. Everything here prints to standard error.
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
-build=${RENDEZVOUS_BUILD_DIR:-$root/build}
 cores=$(nproc 2>/dev/null || getconf _NPROCESSORS_ONLN)
+
+# The active conda environment, if it has GNU Radio.
+conda=
+[[ ! -e ${CONDA_PREFIX:-/nowhere}/bin/gnuradio-config-info ]] || conda=$CONDA_PREFIX
+
+# A build belongs to one GNU Radio. If `build` is for another, a directory beside it is used.
+build=${RENDEZVOUS_BUILD_DIR:-$root/build}
+if [[ -z ${RENDEZVOUS_BUILD_DIR:-} && -e $build/CMakeCache.txt ]]; then
+    built_in=$(sed -n 's|^PYTHON_EXECUTABLE:[A-Z]*=\(.*\)/bin/[^/]*$|\1|p' "$build/CMakeCache.txt")
+    [[ -d $built_in/conda-meta ]] || built_in=
+    [[ $built_in == "$conda" ]] || build=$build-for-$(basename "${conda:-system}")
+fi
 
 # Installs those packages of the named groups in scripts/packages that are missing.
 install_packages() {
-    if [[ -n ${CONDA_PREFIX:-} && $("$root/scripts/find-python" 2>/dev/null) == "$CONDA_PREFIX"/* ]]
-    then
-        return # Debian's packages would bring a second GNU Radio.
-    fi
+    [[ -z $conda ]] || return 0 # Debian's packages would bring a second GNU Radio.
     if ! command -v dpkg-query >/dev/null; then
         echo "Not a Debian system: install what $root/scripts/packages lists yourself." >&2
         return

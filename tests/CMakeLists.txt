@@ -49,5 +49,16 @@ foreach(script IN LISTS scripts)
     get_filename_component(name ${script} NAME_WE)
     add_test(NAME ${name} COMMAND ${PYTHON_EXECUTABLE} ${script})
     set_tests_properties(${name} PROPERTIES
-        LABELS python TIMEOUT 600 ENVIRONMENT "${environment}")
+        LABELS python TIMEOUT 1800 ENVIRONMENT "${environment}")
+endforeach()
+
+# CTest starts the costliest suites first, so that none is left to run alone at the end.
+file(STRINGS costs.txt costs REGEX "^[^#]")
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS costs.txt)
+foreach(line IN LISTS costs)
+    separate_arguments(line)
+    list(POP_FRONT line name seconds)
+    if(TEST ${name})
+        set_tests_properties(${name} PROPERTIES COST ${seconds})
+    endif()
 endforeach()

@@ -4,7 +4,7 @@
 #include "analysis/binomial.h"
 
 #include <boost/math/tools/minima.hpp>
-#include <boost/math/tools/roots.hpp>
+#include <boost/math/tools/toms748_solve.hpp>
 #include <algorithm>
 #include <numeric>
 
@@ -122,11 +122,13 @@ private:
         if (at(outside) >= level) {
             return std::exp(outside);
         }
-        const auto root =
-            boost::math::tools::bisect([&](double where) { return at(where) - level; },
-                                       std::min(inside, outside),
-                                       std::max(inside, outside),
-                                       [](double a, double b) { return b - a < 1e-7; });
+        std::uintmax_t most_steps = 100;
+        const auto root = boost::math::tools::toms748_solve(
+            [&](double where) { return at(where) - level; },
+            std::min(inside, outside),
+            std::max(inside, outside),
+            [](double a, double b) { return b - a < 1e-7; },
+            most_steps);
         return std::exp(root.first);
     }
 

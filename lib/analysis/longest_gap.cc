@@ -71,33 +71,39 @@ widest_gap(const cycle_visits& first, const cycle_visits& second, std::int64_t c
             gap = { static_cast<double>(longest), before + 1, offset };
         }
     };
-    // Each offset's first and latest.
-    std::vector<std::array<std::int64_t, 2>> meetings(offsets, { joint, joint });
-    for (std::int64_t lap = 0; lap < joint; lap += own_period) {
-        for (const auto [slot, hop] : first.channels[channel]) {
-            const std::int64_t now = lap + slot;
-            const std::int64_t from = now % period;
-            for (auto t = std::partition_point(
-                     theirs.begin(),
-                     theirs.end(),
-                     [from](const channel_visit& other) { return other.slot < from; });
-                 t->slot < from + offsets;
-                 ++t) {
-                if (can_talk(hop, t->hop)) {
-                    auto& [earliest, latest] = meetings[t->slot - from];
-                    note(latest, now, t->slot - from);
-                    earliest = std::min(earliest, now);
-                    latest = now;
+    // Each offset's first and latest, for as many offsets at a time as fit in the cache.
+    constexpr std::int64_t block = 1 << 14;
+    std::vector<std::array<std::int64_t, 2>> meetings;
+    for (std::int64_t least = 0; least < offsets; least += block) {
+        const std::int64_t count = std::min(block, offsets - least);
+        meetings.assign(count, { joint, joint });
+        for (std::int64_t lap = 0; lap < joint; lap += own_period) {
+            for (const auto [slot, hop] : first.channels[channel]) {
+                const std::int64_t now = lap + slot;
+                const std::int64_t from = now % period + least;
+                for (auto t = std::partition_point(theirs.begin(),
+                                                   theirs.end(),
+                                                   [from](const channel_visit& other) {
+                                                       return other.slot < from;
+                                                   });
+                     t->slot < from + count;
+                     ++t) {
+                    if (can_talk(hop, t->hop)) {
+                        auto& [earliest, latest] = meetings[t->slot - from];
+                        note(latest, now, least + t->slot - from);
+                        earliest = std::min(earliest, now);
+                        latest = now;
+                    }
                 }
             }
         }
-    }
-    for (std::int64_t offset = 0; offset < offsets; offset++) {
-        const auto [earliest, latest] = meetings[offset];
-        if (earliest == joint) {
-            return { infinity, 0, offset };
+        for (std::int64_t k = 0; k < count; k++) {
+            const auto [earliest, latest] = meetings[k];
+            if (earliest == joint) {
+                return { infinity, 0, least + k };
+            }
+            note(latest, joint + earliest, least + k);
         }
-        note(latest, joint + earliest, offset);
     }
     return gap;
 }

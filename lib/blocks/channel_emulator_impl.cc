@@ -184,12 +184,7 @@ private:
         return false;
     }
 
-    bool has_input(int node) const
-    {
-        const buffer_reader_sptr input = detail()->input(node);
-        const gr::thread::scoped_lock lock(*input->mutex());
-        return input->items_available() > 0;
-    }
+    bool has_input(int node) const { return unread_items(*this, node) > 0; }
 
     //! If several are awaited, any will do. A burst that has lost samples ends only when
     //! the next comes, and that is not planned until the other nodes' earlier ones are

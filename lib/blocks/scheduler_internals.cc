@@ -25,6 +25,19 @@ process_lists& shared()
     return *lists;
 }
 
+// The reader's own get_tags_in_range() takes other arguments after GNU Radio 3.10.
+void copy_tags(buffer_reader& reader, std::uint64_t count, std::vector<tag_t>& tags)
+{
+    const gr::thread::scoped_lock lock(*reader.mutex());
+    const buffer_sptr buffer = reader.buffer();
+    const auto end = buffer->get_tags_lower_bound(reader.nitems_read() + count);
+    tags.clear();
+    for (auto tag = buffer->get_tags_lower_bound(reader.nitems_read()); tag != end;
+         ++tag) {
+        tags.push_back(tag->second);
+    }
+}
+
 } // namespace
 
 unread_input::~unread_input()
@@ -58,7 +71,7 @@ void unread_input::save(const gr::block& block)
             const std::uint64_t first = reader->nitems_read();
             samples.assign(unread, unread + reader->items_available());
             buffer_lock.unlock();
-            reader->get_tags_in_range(tags, first, first + samples.size(), -1);
+            copy_tags(*reader, samples.size(), tags);
             for (tag_t& tag : tags) {
                 tag.offset -= first;
             }
@@ -181,6 +194,11 @@ int unread_items(const gr::block& block, int port)
     const buffer_reader_sptr input = block.detail()->input(port);
     const gr::thread::scoped_lock lock(*input->mutex());
     return input->items_available();
+}
+
+void unread_tags(const gr::block& block, int port, int count, std::vector<tag_t>& tags)
+{
+    copy_tags(*block.detail()->input(port), count, tags);
 }
 
 bool input_has_ended(const gr::block& block, int port, int unread)

@@ -133,6 +133,10 @@ bool has_run_out(gr::block& block);
 
 int unread_items(const gr::block& block, int port);
 
+//! Those of the next \p count items. A block's own call for this is not open to its
+//! parts.
+void unread_tags(const gr::block& block, int port, int count, std::vector<tag_t>& tags);
+
 //! Whether an input's source has ended, and left only \p unread items.
 bool input_has_ended(const gr::block& block, int port, int unread);
 

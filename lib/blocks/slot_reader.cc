@@ -47,11 +47,9 @@ int slot_reader::take(const void* in, int count)
     if (!d_may_be_stamped && d_listener.position() > 0) {
         return static_cast<int>(fill(samples, count));
     }
-    const buffer_reader_sptr input = d_block.detail()->input(0);
-    const std::uint64_t first = input->nitems_read();
-    input->get_tags_in_range(d_tags, first, first + count, d_block.unique_id());
+    unread_tags(d_block, 0, count, d_tags);
     d_may_be_stamped |= !d_tags.empty();
-    return static_cast<int>(take(samples, count, first));
+    return static_cast<int>(take(samples, count, d_block.nitems_read(0)));
 }
 
 std::int64_t

@@ -8,33 +8,61 @@
 
 #include <gnuradio/rendezvous/simulation.h>
 #include <chrono>
+#include <ctime>
 #include <set>
 
 namespace gr::rendezvous {
 namespace {
 
-//! A custom algorithm may be written in Python, and may take any time over a hop.
-void ease_for_custom(sampling_plan& plan, const std::function<bool()>& should_stop)
+double thread_cpu_seconds()
 {
-    constexpr double seconds = 10.0;
+    timespec now{};
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+    return static_cast<double>(now.tv_sec) + 1e-9 * static_cast<double>(now.tv_nsec);
+}
+
+//! A custom algorithm may be written in Python, and may take any time over a hop.
+void ease_for_custom(sampling_plan& plan,
+                     double seconds,
+                     const std::function<bool()>& should_stop)
+{
     plan.relative_error = 0.01;
     plan.least_trials = 2048;
     plan.wanted_trials = 32768;
     plan.most_work = 1e7;
     plan.most_trial_work = 5e4;
     plan.in_threads = false;
-    plan.is_out_of_time = [should_stop, began = std::chrono::steady_clock::now()] {
-        const std::chrono::duration<double> taken =
-            std::chrono::steady_clock::now() - began;
+    plan.is_out_of_time = [=,
+                           began = std::chrono::steady_clock::now(),
+                           cpu_before = thread_cpu_seconds(),
+                           taken = 0.0,
+                           next_look = 0.0]() mutable {
         if (should_stop && should_stop()) {
             throw std::runtime_error("the run was stopped first");
         }
-        if (taken.count() > 1.5 * seconds) {
-            throw std::runtime_error("the algorithm is too slow to sample in " +
-                                     show(seconds) + " s");
+        // The processor's time does not depend on the host's load, but is slow to read.
+        // The wall clock counts a little too, for an algorithm that sleeps.
+        const std::chrono::duration<double> wall =
+            std::chrono::steady_clock::now() - began;
+        if (wall.count() > next_look) {
+            next_look = wall.count() + 0.01;
+            taken = std::max(thread_cpu_seconds() - cpu_before, wall.count() / 20);
         }
-        return taken.count() > seconds;
+        if (taken > 1.5 * seconds) {
+            throw std::runtime_error("the algorithm is too slow to sample in " +
+                                     show(seconds) + " s; a higher effort allows longer");
+        }
+        return taken > seconds;
     };
+}
+
+void apply_effort(sampling_plan& plan, double effort)
+{
+    plan.relative_error /= std::sqrt(effort);
+    plan.least_trials = std::llround(effort * static_cast<double>(plan.least_trials));
+    plan.wanted_trials = std::llround(effort * static_cast<double>(plan.wanted_trials));
+    plan.most_work *= effort;
+    plan.most_trial_work *= std::max(effort, 1.0);
 }
 
 //! The chance that all the channels that the nodes may have in common are dead. It may be
@@ -189,9 +217,11 @@ ttr_estimate estimate_run(const run_description& run,
                           const std::function<bool()>& should_stop)
 {
     sampling_plan plan;
+    const double effort = run.nodes.front().settings.effort;
     if (is_custom(run)) {
-        ease_for_custom(plan, should_stop);
+        ease_for_custom(plan, 10.0 * std::max(effort, 1.0), should_stop);
     }
+    apply_effort(plan, effort);
     return estimate_with(plan, run, model);
 }
 

@@ -192,8 +192,7 @@ void algorithm_host::draw(std::uint64_t count, std::int64_t* values, std::size_t
         std::uint64_t number = (d_draws + 1) / words;
         for (; static_cast<std::uint64_t>(end - values) >= words; number++) {
             for (const std::uint64_t bits : stream.block(trial, 0, number)) {
-                std::uint64_t quotient = 0;
-                mulhilo64(bits, inverse, &quotient);
+                const std::uint64_t quotient = multiply_wide(bits, inverse).high;
                 const std::uint64_t rest = bits - quotient * count;
                 *values++ = static_cast<std::int64_t>(std::min(rest, rest - count));
             }

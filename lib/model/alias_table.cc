@@ -47,10 +47,9 @@ std::vector<std::uint16_t> alias_table::at_a_glance() const
     for (std::uint64_t top = 0; top < 1U << glance_bits; top++) {
         const std::array<std::uint64_t, 2> ends{ top << rest,
                                                  top << rest | ((1ULL << rest) - 1) };
-        std::array<std::uint64_t, 2> columns{};
-        mulhilo64(ends[0], d_columns.size(), columns.data());
-        mulhilo64(ends[1], d_columns.size(), &columns[1]);
-        const bool is_sure = columns[0] == columns[1] && pick(ends[0]) == pick(ends[1]);
+        const bool is_sure = multiply_wide(ends[0], d_columns.size()).high ==
+                                 multiply_wide(ends[1], d_columns.size()).high &&
+                             pick(ends[0]) == pick(ends[1]);
         outcomes.push_back(is_sure ? pick(ends[0]) : unsure);
     }
     return outcomes;

@@ -23,8 +23,7 @@ public:
     std::uint32_t pick(std::uint64_t bits) const
     {
         // The high word of the product is a column, and the low word a place in it.
-        std::uint64_t index = 0;
-        const std::uint64_t place = mulhilo64(bits, d_columns.size(), &index);
+        const auto [index, place] = multiply_wide(bits, d_columns.size());
         const column& chosen = d_columns[index];
         return chosen.outcome[place < chosen.share ? 0 : 1];
     }

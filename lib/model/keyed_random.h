@@ -1,13 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-// Without a 128-bit type, Random123 has the 64-bit generator only if asked to multiply in
-// halves. The numbers are the same.
-#ifndef __SIZEOF_INT128__
-#define R123_USE_MULHILO64_C99 1
-#endif
+#include "model/philox.h"
 
-#include <Random123/philox.h>
 #include <cstdint>
 
 namespace gr::rendezvous {
@@ -51,7 +46,7 @@ class keyed_random
 public:
     //! One Philox block serves this many neighbouring indices.
     static constexpr std::uint64_t block_words = 4;
-    using words = r123::Philox4x64::ctr_type;
+    using words = philox::words;
 
     keyed_random(std::uint64_t seed, purpose use, std::uint32_t node = 0)
         : d_key{ { seed, (static_cast<std::uint64_t>(use) << 32U) | node } },
@@ -62,8 +57,7 @@ public:
     [[gnu::always_inline]] words
     block(std::uint64_t trial, std::uint64_t lane, std::uint64_t number) const
     {
-        // Seven rounds are the fewest with which Philox passes BigCrush.
-        return r123::Philox4x64_R<7>()({ { number, trial, lane, 0 } }, d_key);
+        return philox::generate({ number, trial, lane, 0 }, d_key);
     }
 
     std::uint64_t bits(std::uint64_t trial, std::uint64_t lane, std::uint64_t index)
@@ -84,7 +78,7 @@ public:
     }
 
 private:
-    r123::Philox4x64::key_type d_key;
+    philox::key d_key;
     std::uint64_t d_trial = 0;
     std::uint64_t d_lane = 0;
     std::uint64_t d_number = 0;

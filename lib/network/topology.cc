@@ -6,8 +6,8 @@
 #include "model/model_data.h"
 
 #include <boost/pending/disjoint_sets.hpp>
-#include <fast_float/fast_float.h>
 #include <algorithm>
+#include <charconv>
 #include <cmath>
 
 namespace gr::rendezvous {
@@ -65,7 +65,7 @@ link_list named_links(const std::string& name, std::uint32_t nodes, std::uint64_
     const char* const end = name.data() + name.size();
     double range = 0.0;
     if (name.rfind(disk, 0) != 0 ||
-        fast_float::from_chars(name.data() + disk.size(), end, range).ptr != end ||
+        std::from_chars(name.data() + disk.size(), end, range).ptr != end ||
         !(range > 0.0)) {
         reject("topology", "must be clique, line, ring, grid, or disk:R with R above 0");
     }

@@ -5,14 +5,29 @@
 #include "phy/beacon_format.h"
 
 namespace gr::rendezvous {
+namespace {
+
+constexpr int pulse_samples = 4 * frame::pulse_delay + 1;
+
+//! Shapes the pulses at the sender, and is the matched filter at the receiver.
+std::vector<gr_complex> pulse_filtered(const std::vector<gr_complex>& input)
+{
+    std::vector<gr_complex> output(input.size());
+    const auto* in = reinterpret_cast<const float*>(input.data());
+    auto* out = reinterpret_cast<float*>(output.data());
+    for (std::size_t tap = 0; tap < pulse_samples; tap++) {
+        const auto weight =
+            static_cast<float>(root_raised_cosine(tap / 2.0 - frame::pulse_delay));
+        for (std::size_t k = 2 * tap; k < 2 * output.size(); k++) {
+            out[k] += weight * in[k - 2 * tap];
+        }
+    }
+    return output;
+}
+
+} // namespace
 
 burst_modem::burst_modem()
-    : d_shaper(firinterp_crcf_create_prototype(
-                   LIQUID_FIRFILT_RRC, 2, frame::pulse_delay, frame::roll_off, 0),
-               firinterp_crcf_destroy),
-      d_matched(firfilt_crcf_create_rnyquist(
-                    LIQUID_FIRFILT_RRC, 2, frame::pulse_delay, frame::roll_off, 0),
-                firfilt_crcf_destroy)
 {
     for (const frame::mode& mode : frame::modes) {
         d_codes.emplace_back(mode.name);
@@ -27,23 +42,19 @@ void burst_modem::add_frame(std::vector<gr_complex>& burst,
     const int count = frame::symbols_in(samples);
     const auto data =
         d_codes.at(static_cast<std::size_t>(name)).encode(std::move(bytes), samples);
-    // The zeros after the symbols let their pulses die away, and so empty the filter.
-    std::vector<gr_complex> symbols(samples / 2);
+    // The zeros after the symbols let their pulses die away.
+    std::vector<gr_complex> impulses(samples);
     for (int k = 0, pilot = 0; k < count; k++) {
         const bool is_pilot = k == frame::pilot_place(pilot, count);
-        symbols[k] = is_pilot ? frame::pilots(name).at(pilot++) : data[k - pilot];
-        symbols[k] *= beacon_amplitude;
+        const gr_complex symbol =
+            is_pilot ? frame::pilots(name).at(pilot++) : data[k - pilot];
+        impulses[2 * k] = beacon_amplitude * symbol;
     }
-    const std::size_t start = burst.size();
-    burst.resize(start + samples);
-    firinterp_crcf_execute_block(
-        d_shaper.get(), symbols.data(), symbols.size(), &burst[start]);
     // About one sample of 64-QAM in a thousand would pass a converter's range.
     constexpr float limit = 0.99F;
-    for (auto sample = burst.begin() + start; sample != burst.end(); ++sample) {
-        if (std::norm(*sample) > limit * limit) {
-            *sample *= limit / std::abs(*sample);
-        }
+    for (const gr_complex sample : pulse_filtered(impulses)) {
+        const bool is_over = std::norm(sample) > limit * limit;
+        burst.push_back(is_over ? sample * (limit / std::abs(sample)) : sample);
     }
 }
 
@@ -52,9 +63,7 @@ std::vector<heard_frame> burst_modem::demodulate(const std::vector<gr_complex>& 
     constexpr int margin = frame_equaliser::margin;
     std::vector<gr_complex> filtered(margin + burst.size() + margin);
     std::copy(burst.begin(), burst.end(), filtered.begin() + margin);
-    firfilt_crcf_reset(d_matched.get());
-    firfilt_crcf_execute_block(
-        d_matched.get(), filtered.data(), filtered.size(), filtered.data());
+    filtered = pulse_filtered(filtered);
 
     std::vector<heard_frame> frames;
     // Each of the two filters delays by two samples for each symbol of its delay.

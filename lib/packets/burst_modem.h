@@ -31,8 +31,6 @@ private:
     heard_frame decode(const gr_complex* first_symbol, int samples);
 
     std::vector<frame_code> d_codes; //!< by modulation
-    liquid_object<firinterp_crcf> d_shaper;
-    liquid_object<firfilt_crcf> d_matched;
 };
 
 } // namespace gr::rendezvous

@@ -12,14 +12,6 @@ namespace {
 
 constexpr int most_coded_bits = 6 * frame::symbols_in(frame::max_samples);
 
-modulation_scheme scheme_of(modulation name)
-{
-    return std::array{
-        LIQUID_MODEM_BPSK, LIQUID_MODEM_QPSK, LIQUID_MODEM_QAM16, LIQUID_MODEM_QAM64
-    }
-        .at(static_cast<std::size_t>(name));
-}
-
 void append_check(byte_string& bytes)
 {
     const std::size_t count = bytes.size();
@@ -40,7 +32,7 @@ bool remove_check(byte_string& bytes)
 
 frame_code::frame_code(modulation name)
     : d_mode(frame::mode_of(name)),
-      d_modem(modemcf_create(scheme_of(name)), modemcf_destroy),
+      d_points(d_mode.symbol_bits),
       d_encoder(make_encoder(most_coded_bits)),
       d_decoder(make_decoder(most_coded_bits)),
       d_scrambler(most_coded_bits)
@@ -88,13 +80,8 @@ std::vector<gr_complex> frame_code::encode(byte_string bytes, int samples)
             sent[places[k]] ^= coded[k];
         }
     }
-    auto bit = sent.begin();
-    for (gr_complex& symbol : symbols) {
-        unsigned value = 0;
-        for (int k = 0; k < d_mode.symbol_bits; k++) {
-            value = 2 * value + *bit++;
-        }
-        modemcf_modulate(d_modem.get(), value, &symbol);
+    for (std::size_t k = 0; k < symbols.size(); k++) {
+        symbols[k] = d_points.symbol(&sent[k * d_mode.symbol_bits]);
     }
     return symbols;
 }
@@ -102,14 +89,9 @@ std::vector<gr_complex> frame_code::encode(byte_string bytes, int samples)
 std::optional<byte_string> frame_code::decode(const std::vector<gr_complex>& symbols,
                                               int samples)
 {
-    // liquid-dsp's soft bits saturate at a symbol's own amplitude. With one bit on each
-    // axis a smaller input avoids that, and changes no decision.
-    const float scale = d_mode.symbol_bits <= 2 ? 0.5F : 1.0F;
     byte_string heard(symbols.size() * d_mode.symbol_bits);
     for (std::size_t k = 0; k < symbols.size(); k++) {
-        unsigned hard = 0;
-        modemcf_demodulate_soft(
-            d_modem.get(), scale * symbols[k], &hard, &heard[k * d_mode.symbol_bits]);
+        d_points.soft_bits(symbols[k], &heard[k * d_mode.symbol_bits]);
     }
 
     byte_string bytes(frame::capacity(d_mode.name, samples) + frame::check_bytes);
@@ -127,14 +109,6 @@ std::optional<byte_string> frame_code::decode(const std::vector<gr_complex>& sym
         bytes[k / 8] |= bits[k] << (k % 8);
     }
     return remove_check(bytes) ? std::optional(bytes) : std::nullopt;
-}
-
-gr_complex frame_code::nearest_symbol(gr_complex received)
-{
-    unsigned value = 0;
-    modemcf_demodulate(d_modem.get(), received, &value);
-    modemcf_get_demodulator_sample(d_modem.get(), &received);
-    return received;
 }
 
 } // namespace gr::rendezvous

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "packets/constellation.h"
 #include "packets/frame_format.h"
-#include "packets/liquid.h"
 
 #include <gnuradio/fec/generic_decoder.h>
 #include <gnuradio/fec/generic_encoder.h>
@@ -12,8 +12,7 @@ namespace gr::rendezvous {
 
 /*!
  * A frame's bytes as symbols of unit mean power: checked, coded, interleaved and
- * scrambled. The constellations are liquid-dsp's. The convolutional code is the beacon's,
- * from GNU Radio, since Debian 12 builds liquid-dsp without any.
+ * scrambled. The convolutional code is the beacon's.
  */
 class frame_code
 {
@@ -26,14 +25,17 @@ public:
     std::optional<byte_string> decode(const std::vector<gr_complex>& symbols,
                                       int samples);
 
-    gr_complex nearest_symbol(gr_complex received);
+    gr_complex nearest_symbol(gr_complex received) const
+    {
+        return d_points.nearest(received);
+    }
 
 private:
     //! Where each of the encoder's \p count bits goes among \p places, or -1 for nowhere.
     std::vector<int> places_of(int count, int places) const;
 
     frame::mode d_mode;
-    liquid_object<modemcf> d_modem;
+    constellation d_points;
     fec::generic_encoder::sptr d_encoder;
     fec::generic_decoder::sptr d_decoder;
     byte_string d_scrambler; //!< a bit in each

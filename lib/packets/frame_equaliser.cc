@@ -75,7 +75,7 @@ std::optional<frame_equaliser> frame_equaliser::find(const gr_complex* first, in
             return turn(-offset_step * (offset - offset_reach) * pilot / pilot_count);
         });
     const Eigen::MatrixXcf heard =
-        windows(first, symbols, most_taps)(pilot_places(symbols), Eigen::all);
+        windows(first, symbols, most_taps)(pilot_places(symbols), Eigen::indexing::all);
 
     // The share of the power that the pilots explain. In noise, it passes this once in
     // a million frames.
@@ -137,8 +137,8 @@ float frame_equaliser::fit(const std::vector<int>& places,
                            int taps)
 {
     const auto all = windows(d_first, d_gains.size(), taps);
-    const Eigen::MatrixXcf rows =
-        Eigen::VectorXcf(d_gains(places)).asDiagonal() * all(places, Eigen::all);
+    const Eigen::MatrixXcf rows = Eigen::VectorXcf(d_gains(places)).asDiagonal() *
+                                  all(places, Eigen::indexing::all);
     // A third of the band is empty, so the equations need some loading. Eigen's solver
     // for complex floats makes misaligned loads.
     using wide = std::complex<double>;

@@ -24,7 +24,6 @@ namespace frame {
 constexpr int max_samples = 2550;
 constexpr int pilot_count = 96;
 constexpr int pulse_delay = 4; //!< in symbols
-constexpr float roll_off = 0.35F;
 constexpr int check_bytes = 4;
 
 struct mode {

@@ -28,18 +28,20 @@ std::vector<gr_complex> chirp(int direction)
 }
 
 // The receiver needs the pulse at fractional times, which firdes does not give.
-double pulse(double t)
+double root_raised_cosine(double symbols)
 {
     constexpr double roll_off = 0.35;
-    if (std::abs(t) > pulse_reach) {
-        return 0.0;
-    }
     // The nudge steps off the formula's removable singularities.
-    const double x = std::abs(t) / samples_per_symbol + 1e-7;
+    const double x = std::abs(symbols) + 1e-7;
     const double y = 4.0 * roll_off * x;
     return (std::sin(GR_M_PI * x * (1.0 - roll_off)) +
             y * std::cos(GR_M_PI * x * (1.0 + roll_off))) /
            (GR_M_PI * x * (1.0 - y * y));
+}
+
+double pulse(double t)
+{
+    return std::abs(t) > pulse_reach ? 0.0 : root_raised_cosine(t / samples_per_symbol);
 }
 
 } // namespace gr::rendezvous

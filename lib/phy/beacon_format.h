@@ -44,7 +44,10 @@ using symbol_block = std::array<float, beacon_symbols>;
 //! A chirp with unit mean power. \p direction is 1 for up and -1 for down.
 std::vector<gr_complex> chirp(int direction);
 
-//! The root-raised-cosine pulse, \p t samples from its centre, at unit mean power.
+//! The pulse of beacons and packets, so many symbols from its centre, at unit mean power.
+double root_raised_cosine(double symbols);
+
+//! The beacon's part of that pulse, \p t samples from its centre.
 double pulse(double t);
 
 } // namespace gr::rendezvous

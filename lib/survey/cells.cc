@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "survey/cells.h"
 
-#include <fast_float/fast_float.h>
 #include <algorithm>
+#include <charconv>
 #include <cmath>
 #include <string>
 
@@ -63,7 +63,7 @@ std::optional<double> plain_number(std::string_view text)
 {
     double value = 0.0;
     const char* end = text.data() + text.size();
-    const auto [stop, error] = fast_float::from_chars(text.data(), end, value);
+    const auto [stop, error] = std::from_chars(text.data(), end, value);
     return error == std::errc() && stop == end ? std::optional(value) : std::nullopt;
 }
 

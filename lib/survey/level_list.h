@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <boost/sort/pdqsort/pdqsort.hpp>
 #include <algorithm>
 #include <cmath>
 #include <vector>
@@ -13,7 +14,7 @@ class level_list
 public:
     explicit level_list(std::vector<float> levels = {}) : d_levels(std::move(levels))
     {
-        std::sort(d_levels.begin(), d_levels.end());
+        boost::sort::pdqsort_branchless(d_levels.begin(), d_levels.end());
     }
 
     double count(double above = -HUGE_VAL, double up_to = HUGE_VAL) const

@@ -161,8 +161,8 @@ noise_fit::noise_fit(const level_sample& sample, double bottom, double top)
         const double stretch = count >= 3.0 ? 1.0 + 1.5 / count : 1.0;
         for (const float level : sample.series[k]) {
             // Spreads each step of a coarse scale evenly over its width.
-            const double dither =
-                std::fmod(0.618034 * static_cast<double>(offsets.size()), 1.0) - 0.5;
+            const double turns = 0.618034 * static_cast<double>(offsets.size());
+            const double dither = turns - std::floor(turns) - 0.5;
             if (level > bottom && level <= top) {
                 offsets.push_back(static_cast<float>(
                     stretch * (level - centre) + dither * std::min(sample.step_db, 2.0)));

@@ -1,13 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-find_path(UHD_INCLUDE_DIR uhd/device.hpp REQUIRED)
-find_library(UHD_LIBRARY uhd REQUIRED)
-
 file(GLOB sources CONFIGURE_DEPENDS *.cc)
 add_library(virtual_usrp MODULE ${sources}
     ../emulation/noise_pool.cc ../radio/filter_kernels.cc ../radio/polyphase_filter.cc)
 target_include_directories(virtual_usrp PRIVATE ..)
-target_include_directories(virtual_usrp SYSTEM PRIVATE ${UHD_INCLUDE_DIR} ${RANDOM123_INCLUDE_DIR})
-target_link_libraries(virtual_usrp PRIVATE ${UHD_LIBRARY} gnuradio::gnuradio-runtime)
+target_link_libraries(virtual_usrp PRIVATE PkgConfig::uhd gnuradio::gnuradio-runtime)
 # It has a folder to itself, as UHD loads every file in one that UHD_MODULE_PATH names.
 set_target_properties(virtual_usrp PROPERTIES
     UNITY_BUILD_BATCH_SIZE 0

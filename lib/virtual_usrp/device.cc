@@ -63,10 +63,12 @@ private:
 
     //! A number with a range, to which it is clipped before \p apply sees it.
     void add_number(const std::string& path,
-                    const uhd::meta_range_t& range,
+                    const uhd::range_t& limits,
                     double first,
                     const std::function<void(double)>& apply)
     {
+        // From UHD 4.10, a braced list would make a meta_range_t of separate values.
+        const uhd::meta_range_t range(limits.start(), limits.stop(), limits.step());
         add(path + "/range", range);
         _tree->create<double>("/mboards/0/" + path + "/value")
             .set_coercer([range](double value) { return range.clip(value); })

@@ -9,7 +9,9 @@ namespace {
 
 uhd::meta_range_t one_of(std::initializer_list<double> values)
 {
-    return { values.begin(), values.end() };
+    uhd::meta_range_t all;
+    all.assign(values.begin(), values.end());
+    return all;
 }
 
 profile x3x0()
@@ -40,7 +42,7 @@ profile with_ad9361()
     family.antennas = { { { "RX2", "TX/RX" }, { "TX/RX" } } };
     family.has_ad9361 = true;
     family.default_clock = 16e6;
-    family.clocks = { 220e3, 61.44e6 };
+    family.clocks = uhd::meta_range_t(220e3, 61.44e6);
     family.min_frequency = 70e6;
     family.max_gain_db = { 76.0, 89.75 };
     family.timed_lo = false;

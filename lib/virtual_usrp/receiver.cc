@@ -33,6 +33,10 @@ receiver::receiver(radio& device) : d_radio(device), d_noise(device.options.seed
 
 void receiver::render(gr_complex* out, std::size_t count, double start, double period)
 {
+    if (count > d_ones.size()) {
+        d_ones.resize(count, 1.0F);
+        d_scratch.resize(count);
+    }
     if (const int divisor = d_radio.clocks.divisor(receive);
         cic_filter::droops(divisor)) {
         constexpr std::size_t overlap = std::size_t{ 2 } * cic_filter::reach;
@@ -147,7 +151,10 @@ void receiver::add_primary_users(const stretch& part)
 }
 
 // Fills the scratch from position first + n step, with the cut-off at the lower rate.
-void receiver::change_rate(std::vector<gr_complex>& in, double first, double step)
+void receiver::change_rate(std::vector<gr_complex>& in,
+                           double first,
+                           double step,
+                           std::size_t count)
 {
     const long key = std::lround(1e3 * std::max(1.0, step));
     const double width = 1e-3 * static_cast<double>(key);
@@ -162,16 +169,13 @@ void receiver::change_rate(std::vector<gr_complex>& in, double first, double ste
                          filter_reach * width,
                          static_cast<int>(std::ceil(512 / width)))
             .first->second;
-    const double last = first + static_cast<double>(d_scratch.size()) * step;
+    const double last = first + static_cast<double>(count) * step;
     const auto before = static_cast<std::size_t>(std::max(0.0, -first)) + filter.margin();
     in.resize(std::max(in.size(), static_cast<std::size_t>(std::max(0.0, last))) +
               filter.margin() + 1);
     in.insert(in.begin(), before + 1, gr_complex());
-    filter.apply(&in[before + 1],
-                 first,
-                 step,
-                 d_scratch.data(),
-                 static_cast<std::int64_t>(d_scratch.size()));
+    filter.apply(
+        &in[before + 1], first, step, d_scratch.data(), static_cast<std::int64_t>(count));
 }
 
 void receiver::add_emission(const stretch& part, heard_emission& signal, double amplitude)
@@ -189,10 +193,9 @@ void receiver::add_emission(const stretch& part, heard_emission& signal, double 
     };
     const double begins = (signal.start - part.start) / part.period;
     const std::size_t first = place(begins - reach);
-    d_scratch.resize(
-        place(begins + static_cast<double>(signal.samples.size()) / step + reach) -
-        first);
-    if (d_scratch.empty()) {
+    const std::size_t count =
+        place(begins + static_cast<double>(signal.samples.size()) / step + reach) - first;
+    if (count == 0) {
         return;
     }
     const double position = (static_cast<double>(first) - begins) * step;
@@ -207,9 +210,11 @@ void receiver::add_emission(const stretch& part, heard_emission& signal, double 
             std::fmod(offset * signal.start, 1.0),
             1.0F);
     }
-    change_rate(signal.samples, position, step);
-    add_scratch(part,
+    change_rate(signal.samples, position, step, count);
+    add_shifted(part,
                 first,
+                d_scratch.data(),
+                count,
                 wider ? 0.0 : offset,
                 amplitude * (std::abs(offset) > band / 2 ? stop_band_gain : 1.0));
 }
@@ -218,24 +223,25 @@ void receiver::add_tone(const stretch& part, double frequency, double amplitude)
 {
     if (const double offset = frequency - part.frequency;
         std::abs(offset) * part.period < 0.5) {
-        d_scratch.assign(part.count, 1.0F);
-        add_scratch(part, 0, offset, amplitude);
+        add_shifted(part, 0, d_ones.data(), part.count, offset, amplitude);
     }
 }
 
-void receiver::add_scratch(const stretch& part,
+void receiver::add_shifted(const stretch& part,
                            std::size_t first,
+                           const gr_complex* in,
+                           std::size_t count,
                            double frequency,
                            double amplitude)
 {
     const double start = part.start + static_cast<double>(first) * part.period;
     mix(d_scratch.data(),
-        d_scratch.data(),
-        static_cast<std::int64_t>(d_scratch.size()),
+        in,
+        static_cast<std::int64_t>(count),
         frequency * part.period,
         std::fmod(frequency * start, 1.0),
         static_cast<float>(amplitude));
-    for (std::size_t n = 0; n < d_scratch.size(); n++) {
+    for (std::size_t n = 0; n < count; n++) {
         part.out[first + n] += d_scratch[n];
     }
 }

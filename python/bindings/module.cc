@@ -27,12 +27,9 @@ void require_shared_types()
     try {
         py::type::of<gr::basic_block>();
     } catch (const std::runtime_error&) {
-        const std::string version = std::to_string(PYBIND11_VERSION_MAJOR) + "." +
-                                    std::to_string(PYBIND11_VERSION_MINOR);
-        throw py::import_error("gr-rendezvous was built with pybind11 " + version +
-                               ", whose ABI is not that of this GNU Radio; rebuild it "
-                               "with the same compiler, and with the version that "
-                               "`gnuradio-config-info --pybind` prints");
+        throw py::import_error(
+            "gr-rendezvous was built with the pybind11 ABI " PYBIND11_INTERNALS_ID
+            ", which is not that of this GNU Radio; build it again in a new directory");
     }
 }
 

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Blind multichannel rendezvous: channel models, hopping policies and radio blocks."""
 
+from . import _interpreter  # noqa: F401; first, as it explains why the others would fail
 from ._bindings import (
     __version__,
     beacon_detector,

@@ -207,6 +207,7 @@ class node_settings:
         receiver: str = ...,
         sensing_false_alarm: float = ...,
         sensing_miss: float = ...,
+        effort: float = ...,
     ) -> None: ...
     def replace(self, **changes: Any) -> node_settings: ...
     node_id: Final[int]
@@ -226,6 +227,7 @@ class node_settings:
     receiver: Final[str]
     sensing_false_alarm: Final[float]
     sensing_miss: Final[float]
+    effort: Final[float]
     slot_efficiency: Final[float]
     slot_samples: Final[int]
     max_data_samples: Final[int]

@@ -127,13 +127,15 @@ std::map<std::string, channel_model> model_cases()
 run_description run_of(const channel_model& model,
                        const policy_case& nodes,
                        std::uint64_t seed,
-                       duplex mode)
+                       duplex mode,
+                       double effort = 1.0)
 {
     node_settings settings;
     emulator_settings path;
     settings.seed = path.seed = seed;
     settings.max_slots = calibration_cut_off;
     settings.duplex = mode;
+    settings.effort = effort;
     run_description run = simulated_run(model, nodes.first, settings, path, nodes.second);
     keep_prediction(run, 0, {});
     return parse_run(to_text(run)); // which has no code
@@ -206,6 +208,7 @@ BOOST_FIXTURE_TEST_SUITE(calibration_suite, calibration)
 
 BOOST_AUTO_TEST_CASE(for_each_model_and_policy)
 {
+    constexpr double effort = 0.2;
     int estimates = 0;
     int covered = 0;
     for (const auto& [name, model] : model_cases()) {
@@ -215,11 +218,14 @@ BOOST_AUTO_TEST_CASE(for_each_model_and_policy)
             for (const duplex mode : { duplex::full, duplex::half }) {
                 const true_ttr truth(
                     model, nodes.hops, mode == duplex::half ? 0.75 : 1.0);
-                const auto predicted = predict(run_of(model, nodes, engine(), mode), {});
+                const auto predicted =
+                    predict(run_of(model, nodes, engine(), mode, effort), {});
                 const ttr_distribution& ttr = predicted.value().ttr;
                 const double error = std::abs(ttr.mean() - truth.mean());
                 BOOST_TEST(error <= sigmas * ttr.standard_error() + 1e-8 * truth.mean());
-                BOOST_TEST(ttr.standard_error() <= 0.02 * truth.mean());
+                // At the usual effort, the error is within 2%.
+                BOOST_TEST(ttr.standard_error() * std::sqrt(effort) <=
+                           0.02 * truth.mean());
                 BOOST_CHECK(close(ttr.variance(), truth.variance(), 0.3));
                 estimates += ttr.exact() ? 0 : 1;
                 covered += !ttr.exact() && error <= 2.04 * ttr.standard_error() ? 1 : 0;

@@ -4,9 +4,49 @@
 #include "support.h"
 
 #include <gnuradio/rendezvous/ttr_distribution.h>
+#include <boost/multiprecision/cpp_int.hpp>
 
 namespace gr::rendezvous::test {
 BOOST_AUTO_TEST_SUITE(model_suite)
+
+// Releases up to 1.2.0 drew from Random123, which gave these.
+BOOST_AUTO_TEST_CASE(keys_give_the_numbers_of_philox)
+{
+    constexpr std::uint64_t ones = ~std::uint64_t{ 0 };
+    BOOST_TEST(keyed_random(0, purpose::hop).block(0, 0, 0) ==
+               (philox::words{ 0x214443556edb8117,
+                               0x2b0072e7539ba058,
+                               0x9a881bdac2ec5afa,
+                               0x1b31d42448447a46 }));
+    BOOST_TEST(
+        keyed_random(ones, purpose::shared_draws, 0xffffffff).block(ones, ones, ones) ==
+        (philox::words{ 0xf0e0e3aeffb2d541,
+                        0xb3483e3dd91458f0,
+                        0xf5d7e4aa0ea4c7e7,
+                        0xc65d90fed4d7184c }));
+    BOOST_TEST(keyed_random(0x452821e638d01377, purpose::state, 7)
+                   .block(0x13198a2e03707344, 0xa4093822299f31d0, 0x243f6a8885a308d3) ==
+               (philox::words{ 0x19c2b6c3a8bf92a0,
+                               0xa83f8e62f315a0dc,
+                               0x8d4e965a2d832710,
+                               0x649fd39bdf8f9408 }));
+}
+
+BOOST_AUTO_TEST_CASE(a_32_bit_processor_gets_the_same_products)
+{
+    keyed_random random(1, purpose::hop);
+    std::vector<std::uint64_t> values{ 0, 0xffffffff, 0x100000000, ~std::uint64_t{ 0 } };
+    for (int k = 0; k < 30; k++) {
+        values.push_back(random.bits(0, 0, k));
+    }
+    for (const std::uint64_t a : values) {
+        for (const std::uint64_t b : values) {
+            const auto [high, low] = multiply_in_halves(a, b);
+            BOOST_REQUIRE((boost::multiprecision::uint128_t(high) << 64) + low ==
+                          boost::multiprecision::uint128_t(a) * b);
+        }
+    }
+}
 
 BOOST_AUTO_TEST_CASE(bad_models_name_the_parameter)
 {

@@ -3,6 +3,8 @@
 #include "packets/packet_link.h"
 #include "support.h"
 
+#include <fstream>
+
 namespace gr::rendezvous::test {
 namespace {
 
@@ -121,6 +123,49 @@ BOOST_AUTO_TEST_CASE(frames_of_any_length_carry_what_they_say_and_stay_in_range)
             }
             sent.resize(frame::capacity(mode.name, samples));
             BOOST_REQUIRE(modem.demodulate(burst).at(0).bytes == sent);
+        }
+    }
+}
+
+BOOST_AUTO_TEST_CASE(frames_are_those_of_release_1_2)
+{
+    constexpr int samples = 600;
+    std::ifstream file(TEST_DATA "/frames-1.2.0.txt");
+    burst_modem modem;
+    for (const frame::mode& mode : frame::modes) {
+        const byte_string sent = random_bytes(frame::capacity(mode.name, samples), 1);
+        std::vector<gr_complex> ours;
+        modem.add_frame(ours, sent, mode.name, samples);
+        std::vector<gr_complex> theirs(samples);
+        for (int k = 0; k < samples; k++) {
+            BOOST_REQUIRE(file >> theirs[k]);
+            BOOST_REQUIRE(std::abs(ours.at(k) - theirs[k]) < 1e-4F);
+        }
+        BOOST_REQUIRE(modem.demodulate(theirs).at(0).bytes == sent);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(soft_bits_and_decisions_are_those_of_the_nearest_point)
+{
+    beacon_channel air(1);
+    for (const frame::mode& mode : frame::modes) {
+        const constellation points(mode.symbol_bits);
+        for (const gr_complex received : air.noise(300, -6.0)) {
+            std::pair<float, byte_string> best{ HUGE_VALF, {} };
+            for (int value = 0; value < 1 << mode.symbol_bits; value++) {
+                byte_string bits;
+                for (int k = 0; k < mode.symbol_bits; k++) {
+                    bits.push_back((value >> k) & 1);
+                }
+                best = std::min(
+                    best, { std::abs(received - points.symbol(bits.data())), bits });
+            }
+            BOOST_REQUIRE(points.nearest(received) == points.symbol(best.second.data()));
+            byte_string soft(mode.symbol_bits);
+            points.soft_bits(received, soft.data());
+            for (int k = 0; k < mode.symbol_bits; k++) {
+                BOOST_REQUIRE(soft[k] / 128 == best.second[k]);
+            }
         }
     }
 }

@@ -5,7 +5,6 @@ import csv
 import os
 import pty
 import subprocess
-import termios
 
 import support
 
@@ -93,7 +92,7 @@ class Contract(support.TestCase):
         self.assertEqual(self.command("loopback --trials 50").stderr, "")
         screen, terminal = pty.openpty()
         self.addCleanup(os.close, screen)
-        termios.tcsetwinsize(terminal, (24, 80))
+        subprocess.run(["stty", "cols", "80", "rows", "24"], stdin=terminal, check=True)
         subprocess.run(
             [support.COMMAND, "loopback", "--trials", "50"],
             stderr=terminal,

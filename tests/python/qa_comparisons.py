@@ -16,7 +16,7 @@ from gnuradio.rendezvous._files.sweep_table import as_csv
 import support
 from figure_support import FigureCase, key_of
 
-IDEAL = rv.load_scenario(rho=1, policy="uniform")
+IDEAL = rv.load_scenario(rho=1, policy="uniform", effort=0.02)
 # Each trial meets with probability 1/4 in each slot.
 GEOMETRIC = IDEAL.replace(channels=4, trials=400)
 
@@ -113,7 +113,7 @@ class Axes(support.TestCase):
 
     def test_a_quantile_that_few_trials_reach_is_not_known(self):
         model = rv.channel_model.fast(2, 1, [0, 1])
-        ttr = rv.estimate_ttr(model, rv.policy.custom(Rare, 2), rv.node_settings(duplex="full"))
+        ttr = rv.estimate_ttr(model, rv.policy.custom(Rare, 2), rv.node_settings(duplex="full", effort=0.1))
         self.assertTrue(math.isnan(ttr.quantile(0.99999)))
         error = support.SIGMAS * ttr.standard_error()  # a median's is about the mean's
         self.assertAlmostEqual(ttr.quantile(0.5), 150**2 * math.log(2), delta=error)
@@ -126,7 +126,8 @@ class Axes(support.TestCase):
     def test_vary_needs_no_file_and_skips_what_cannot_run(self):
         result = self.json(
             "sweep --rho 1 --policy uniform --vary channels:set-sizes=8:2,12:4 --vary overlap=2,3 "
-            "--vary r=[0,1],[0,0.5] --level simulate --trials 200 --check --jobs 1 --plot n.svg",
+            "--vary r=[0,1],[0,0.5] --level simulate --trials 200 --check --jobs 1 --plot n.svg "
+            "--effort 0.25",
             notes="skipped channels 8, set_sizes 2, overlap 3, r 0,1 and 1 more: overlap",
         )
         self.assertEqual((result["points"], result["skipped"], result["csv"]), (8, 2, "n.csv"))
@@ -306,7 +307,7 @@ class SavedTables(support.TestCase):
             ("channels", "mini_slots"): [(2, 2), (3, 5), (5, 6)],
             "r": [[0.5, 1], [1, 1]],
         }
-        table, _ = sweep(rv.load_scenario(model="fast"), axes)
+        table, _ = sweep(rv.load_scenario(model="fast", effort=support.LOW_EFFORT), axes)
         path = pathlib.Path("t.csv")
         path.write_text(as_csv(table))
         frame = pandas.read_csv(path)

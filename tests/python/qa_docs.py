@@ -9,6 +9,13 @@ import sys
 
 import support
 
+# For a page whose estimates are not compared with what it says.
+QUICKLY = """gr_rendezvous() {
+    case $1 in report | optimize) ;; *) set -- "$@" --effort 0.05 ;; esac
+    command gr_rendezvous "$@"
+}
+"""
+
 
 def blocks(page, language):
     return re.findall(
@@ -64,7 +71,7 @@ class Documents(support.TestCase):
             ("crowds", "Jammer +1 channel; informed"),
         ):
             page = f"docs/guides/{guide}.md"
-            output = self.shell("".join(blocks(page, "sh")))
+            output = self.shell((QUICKLY if guide == "crowds" else "") + "".join(blocks(page, "sh")))
             for code in blocks(page, "python"):
                 output += subprocess.check_output([sys.executable, "-c", code], text=True)
             self.assertRegex(output, expected)
@@ -74,7 +81,7 @@ class Documents(support.TestCase):
     def test_the_guide_from_a_plug_in_to_four_figures(self):
         page = "docs/guides/comparison.md"
         (self.directory / "patient.py").write_text(blocks(page, "python")[0])
-        self.shell("".join(blocks(page, "sh")))
+        self.shell(QUICKLY + "".join(blocks(page, "sh")))
 
         def own_rows(name):
             with open(f"{name}.csv") as table:
@@ -101,7 +108,7 @@ class Documents(support.TestCase):
     @support.needs_virtual_usrp
     def test_the_plug_in_gives_the_same_trials_at_each_level(self):
         (self.directory / "dodge.py").write_text(blocks("docs/algorithms.md", "python")[0])
-        output = self.shell("".join(blocks("docs/algorithms.md", "sh")))
+        output = self.shell(QUICKLY + "".join(blocks("docs/algorithms.md", "sh")))
         means = re.findall("^Mean TTR +(.*)", output, re.MULTILINE)
         self.assertEqual(means, means[:1] * 3)
         self.assertIn(blocks("docs/algorithms.md", "text")[0], output)

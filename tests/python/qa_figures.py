@@ -34,7 +34,7 @@ class Figures(FigureCase):
                 self.assertEqual(key_of(figure), [*axes.get("policy", []), "Analytic ETTR"])
 
     def test_a_sweep_s_key_says_what_lines_and_markers_are(self):
-        band = rv.load_scenario(level="simulate", trials=300, max_slots=150)
+        band = rv.load_scenario(level="simulate", trials=300, max_slots=150, effort=0.05)
         axes = {"channels": [3, 4], "policy": ["single", "drseq", "exp3"], "omega": [0, 0.9, 1]}
         table = rv.run_sweep(band, axes)
         figure = rv.plot_sweep(table, panel=2)

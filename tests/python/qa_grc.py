@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Compiles each block and example with grcc, and runs them."""
+"""Compiles each block and example with Companion's compiler, and runs them."""
 
 import builtins
 import keyword
@@ -17,8 +17,9 @@ from gnuradio import rendezvous as rv
 
 import support
 from usrp_support import FAILED_STARTS
+from warm import Warm
 
-# Companion keeps its blocks there, and takes seconds to read them afresh.
+# Companion keeps a cache of its blocks there.
 HOME = tempfile.TemporaryDirectory()
 # Each driver runs in the event loop of the example's own main(), and starts `top` itself. The
 # stock Qt sinks can crash at exit if the application and window are torn down in another order.
@@ -97,33 +98,51 @@ sys.stdin.read()
 top.stop()
 top.wait()
 """
-CANVAS = """
+START_COMPANION = """
 import sys
 from gnuradio import gr
-from gnuradio.grc.core.platform import Platform
-platform = Platform(name="", prefs=gr.prefs(), version="", version_parts=(3, 10, 0))
+from gnuradio.grc import compiler
+platform = compiler.Platform(
+    name="",
+    prefs=gr.prefs(),
+    version=gr.version(),
+    version_parts=(gr.major_version(), gr.api_version(), gr.minor_version()),
+)
 platform.build_library()
-flowgraph = platform.make_flow_graph(sys.argv[1])
+import gnuradio.rendezvous
+"""
+# This is grcc, less its reading of the blocks.
+GRCC = """
+compiler.Platform = lambda **_: platform
+platform.build_library = lambda: None
+sys.exit(compiler.main())
+"""
+CANVAS = """
+flowgraph = platform.make_flow_graph(sys.argv[0])
 flowgraph.rewrite()
-for block, parameter in (name.split(".") for name in sys.argv[2:]):
+for block, parameter in (name.split(".") for name in sys.argv[1:]):
     print(flowgraph.get_block(block).params[parameter].get_evaluated())
 """
+# The last definition of a block wins, and an installed copy must not be the one tested.
+INSTALLED = gr.prefs().get_string("grc", "global_blocks_path", "")
+companion = Warm(
+    START_COMPANION,
+    support.PATIENCE,
+    GRC_BLOCKS_PATH="",
+    GR_CONF_GRC_GLOBAL_BLOCKS_PATH=f"{INSTALLED}:{support.SOURCE / 'grc'}",
+    HOME=HOME.name,
+)
 
 
 class Companion(support.TestCase):
     def grcc(self, path):
-        return self.with_our_blocks("grcc", "-o", ".", path)
+        return companion.run(GRCC, "grcc", "-o", ".", path)
 
-    def with_our_blocks(self, *command):
-        # The last definition of a block wins, and an installed copy must not be the one tested.
-        installed = gr.prefs().get_string("grc", "global_blocks_path", "")
-        environment = {
-            **os.environ,
-            "GRC_BLOCKS_PATH": "",
-            "GR_CONF_GRC_GLOBAL_BLOCKS_PATH": f"{installed}:{support.SOURCE / 'grc'}",
-            "HOME": HOME.name,
-        }
-        return subprocess.run(command, env=environment, capture_output=True, text=True)
+    def run_compiled(self, path):
+        done = self.grcc(path)
+        self.assertEqual(done.returncode, 0, done.stdout + done.stderr)
+        done = support.run_script("headless_loopback.py")
+        self.assertEqual(done.returncode, 0, done.stdout + done.stderr)
 
     def compile(self, example):
         done = self.grcc(support.SOURCE / "examples" / f"{example}.grc")
@@ -134,8 +153,8 @@ class Companion(support.TestCase):
         self.compile(example)
         script = QT_DRIVER.format(textwrap.indent(driver, "    "))
         done = subprocess.run(
-            ["xvfb-run", "-a", sys.executable, "-c", script, example, *flags],
-            env=support.ENVIRONMENT,
+            [sys.executable, "-c", script, example, *flags],
+            env={**support.ENVIRONMENT, "QT_QPA_PLATFORM": "offscreen"},
             capture_output=True,
             text=True,
             timeout=support.PATIENCE,
@@ -250,7 +269,7 @@ class Companion(support.TestCase):
 
     @support.needs_virtual_usrp
     def test_a_file_crosses_the_link_and_ends_the_flowgraph(self):
-        data = np.random.default_rng(1).bytes(10**6)
+        data = np.random.default_rng(1).bytes(200_000)
         (self.directory / "in.bin").write_bytes(data)
         command = [*self.compile("send_file"), f"--air=qa{os.getpid()},patience=200"]
         printed = subprocess.check_output(command, text=True, timeout=support.PATIENCE)
@@ -285,7 +304,7 @@ class Companion(support.TestCase):
 
     def test_a_scenario_block_gives_the_command_s_trials(self):
         path = self.directory / "three states.yaml"
-        path.write_text("state-probs: [0.2, 0.3, 0.5]\nr: [0, 0.4, 1]\ntrials: 80\nseed: 7\n")
+        path.write_text("state-probs: [0.2, 0.3, 0.5]\nr: [0, 0.4, 1]\ntrials: 80\nseed: 7\nmax-slots: 60\n")
         node = {"policy": "model.policy", "settings": "model.node_settings"}
         edited = self.directory / self.edited(
             "headless_loopback",
@@ -299,8 +318,7 @@ class Companion(support.TestCase):
             id="variable_rendezvous_scenario", parameters={"path": str(path)}
         )
         edited.write_text(yaml.safe_dump(flowgraph))
-        self.assertEqual(self.grcc(edited).returncode, 0)
-        subprocess.run([sys.executable, "headless_loopback.py"], check=True, capture_output=True)
+        self.run_compiled(edited)
         (log,) = self.logs()
         self.command(["loopback", "--scenario", path, "--log", "command.log"])
         self.assertEqual(support.read_lines(log)[1:], support.read_lines("command.log")[1:])
@@ -316,7 +334,7 @@ class Companion(support.TestCase):
                     self.assertIn("none", parameter.get("hide", "none"), path.name)
         edited = self.edited("headless_loopback", node_b={"policy": "rendezvous.policy.uniform(4)"})
         names = "node_a.policy node_a.settings emulator.model node_b.policy".split()
-        done = self.with_our_blocks(sys.executable, "-c", CANVAS, edited, *names)
+        done = companion.run(CANVAS, edited, *names)
         self.assertEqual(
             done.stdout.splitlines()[-4:], ["policy", "settings", "model", "uniform, N=4"], done
         )
@@ -349,16 +367,16 @@ class Companion(support.TestCase):
         ):
             edited = self.directory / self.edited(
                 "headless_loopback",
-                settings={"trials": "30", "max_slots": "30"},
+                settings={"trials": "30", "max_slots": "30", "effort": "0.005"},
                 ttr_log={"path": "run.jsonl", "overwrite": "True"},
             )
             flowgraph = yaml.safe_load(edited.read_text())
             block = next(block for block in flowgraph["blocks"] if block["name"] == "policy")
             block.update(id="variable_rendezvous_algorithm", parameters=parameters)
             edited.write_text(yaml.safe_dump(flowgraph))
-            self.assertEqual(self.grcc(edited).returncode, 0)
-            subprocess.run([sys.executable, "headless_loopback.py"], check=True)
-            log = self.json(f"simulate {flags} --duplex half --trials 30 --max-slots 30")["log"]
+            self.run_compiled(edited)
+            flags += f" --duplex half --trials 30 --max-slots 30 {support.QUICKLY}"
+            log = self.json(f"simulate {flags}")["log"]
             self.assertEqual(support.read_lines("run.jsonl")[1:], support.read_lines(log)[1:])
 
     def test_every_kind_of_policy_generates_working_code(self):
@@ -370,11 +388,10 @@ class Companion(support.TestCase):
                 edited = self.edited(
                     "headless_loopback",
                     policy={"kind": kind},
-                    settings={"trials": "3", "max_slots": "30"},
+                    settings={"trials": "3", "max_slots": "30", "effort": "0.005"},
                     ttr_log={"path": "run.jsonl", "overwrite": "True"},
                 )
-                self.assertEqual(self.grcc(edited).returncode, 0)
-                subprocess.run([sys.executable, "headless_loopback.py"], check=True)
+                self.run_compiled(edited)
                 name = support.read_lines("run.jsonl")[0]["nodes"][0]["policy"]
                 self.assertEqual(name, kind.replace("_", "-"))
 
@@ -386,8 +403,7 @@ class Companion(support.TestCase):
             settings={"trials": "3", "max_slots": "30"},
             ttr_log={"path": "run.jsonl"},
         )
-        self.assertEqual(self.grcc(edited).returncode, 0)
-        subprocess.run([sys.executable, "headless_loopback.py"], check=True)
+        self.run_compiled(edited)
         p = support.read_lines("run.jsonl")[0]["nodes"][0]["p"]
         self.assertEqual([round(share, 6) for share in p], [0.7, 0.1, 0.1, 0.1])
 

@@ -2,10 +2,19 @@
 """The installed product, used from outside the checkout."""
 
 import os
+import re
+import shutil
 import subprocess
 import sys
+import unittest
+import venv
+
+import yaml
+from gnuradio import rendezvous as rv
 
 import support
+
+ALL = "Unspecified"  # CMake's name for the one component
 
 
 class Installed(support.TestCase):
@@ -29,7 +38,10 @@ class Installed(support.TestCase):
     @support.needs_virtual_usrp
     def test_another_prefix_has_the_module_the_command_the_blocks_and_the_library(self):
         prefix = self.directory / "opt"
-        self.shell("cmake", "--install", support.BUILD, "--prefix", prefix)
+        (prefix / "bin").mkdir(parents=True)
+        (prefix / "bin/other").touch()
+        # With a component named, the list of a user's own installation is not overwritten.
+        self.shell("cmake", "--install", support.BUILD, "--prefix", prefix, "--component", ALL)
         packages = str(next(prefix.glob("lib/**/gnuradio/rendezvous")).parents[1])
         where = self.shell(
             sys.executable,
@@ -68,7 +80,15 @@ class Installed(support.TestCase):
         self.shell("cmake", "--build", "consumer")
         self.assertIn("200 trials", self.shell("consumer/consumer"))
 
+        self.shell(prefix / "bin/gr_rendezvous", "--version", PYTHONPYCACHEPREFIX="")
+        self.assertTrue(any(prefix.rglob("*.pyc")))
+        manifest = f"-DMANIFEST={support.BUILD}/install_manifest_{ALL}.txt"
+        self.shell("cmake", manifest, "-P", support.SOURCE / "cmake/Uninstall.cmake")
+        left = [path for path in prefix.rglob("*") if not path.is_dir() or "rendez" in path.name]
+        self.assertEqual(left, [prefix / "bin/other"])
+
     @support.needs_virtual_usrp
+    @unittest.skipUnless(sys.prefix == "/usr" and shutil.which("dpkg-deb"), "not Debian's build")
     def test_the_debian_package_names_what_it_needs(self):
         self.shell("cpack", "--config", support.BUILD / "CPackConfig.cmake", "-B", self.directory)
         (package,) = self.directory.glob("*.deb")
@@ -90,6 +110,47 @@ class Installed(support.TestCase):
             python.write_text(f"#!/bin/sh\nexit {status}\n")
             python.chmod(0o755)
             self.assertEqual(self.shell(find, CONDA_PREFIX=str(self.directory)).strip(), expected)
+
+    def test_the_wrong_python_is_told_the_right_one_in_one_line(self):
+        venv.create("other", symlinks=True)
+        wrong = str(self.directory / "other/bin/python")
+        for words in (["-c", "from gnuradio import rendezvous"], [support.COMMAND, "ettr"]):
+            done = subprocess.run([wrong, *words], capture_output=True, text=True)
+            self.assertEqual((done.returncode, done.stdout), (1, ""))
+            self.assertRegex(done.stderr, f"^[^\n]*{wrong} [^\n]*use {sys.executable},[^\n]*\n$")
+        caught = "try: import gnuradio.rendezvous\nexcept ImportError: print('caught'); 1 / 0"
+        done = subprocess.run([wrong, "-c", caught], capture_output=True, text=True)
+        self.assertEqual(done.stdout, "caught\n")
+        self.assertRegex(done.stderr, "(?s)Traceback.*ZeroDivisionError")
+
+    def test_configuring_names_all_that_is_too_old(self):
+        for name, text in {
+            "matplotlib.py": "__version__ = '3.3.4'",
+            "tqdm.py": "raise ImportError",
+            "Eigen3Config.cmake": "set(Eigen3_VERSION 3.3.9)",
+            "nlopt.pc": "Name: nlopt\nDescription: old\nVersion: 2.4.2",
+            "uhd.pc": "Name: uhd\nDescription: old\nVersion: 3.15.0.0",
+        }.items():
+            (self.directory / name).write_text(text + "\n")
+        here = str(self.directory)
+        done = subprocess.run(
+            ["cmake", "-S", support.SOURCE, "-B", "build", "-GNinja", f"-DEigen3_DIR={here}"]
+            + [f"-DPYTHON_EXECUTABLE={sys.executable}"],
+            env={**os.environ, "PYTHONPATH": here, "PKG_CONFIG_PATH": here},
+            capture_output=True,
+            text=True,
+        )
+        self.assertEqual((done.returncode, done.stderr.count("CMake Error")), (1, 1), done.stderr)
+        self.assertEqual(
+            re.findall(r"(\w+) [\d.]+ or later is needed, and (.*) found", done.stderr),
+            [("matplotlib", "3.3.4 was"), ("tqdm", "was not"), ("Eigen", "3.3.9 was")]
+            + [("NLopt", "2.4.2 was"), ("UHD", "3.15.0.0 was")],
+        )
+
+    def test_the_files_that_describe_the_module_have_its_version(self):
+        for name in ("MANIFEST.yml", "CITATION.cff"):
+            described = yaml.safe_load((support.SOURCE / name).read_text())
+            self.assertEqual(described["version"], rv.__version__, name)
 
     @support.needs_virtual_usrp
     def test_uhd_module_path_gives_any_program_the_virtual_usrp(self):

@@ -8,6 +8,7 @@ import support
 from plugin_support import write_plugin
 
 FULL_DUPLEX = rv.node_settings(duplex="full")
+TRIALS_ONLY = {"duplex": "full", "effort": support.LOW_EFFORT}
 
 
 def ideal(channels):
@@ -28,7 +29,7 @@ class Labels(support.TestCase):
                 seen.add((self.available, channel))
 
         policy = rv.policy.custom(Lowest, 5).restricted_to([1, 2, 4]).with_private_labels()
-        _, trials = self.simulate(ideal(5), policy, trials=3000, max_slots=2, duplex="full")
+        _, trials = self.simulate(ideal(5), policy, trials=3000, max_slots=2, **TRIALS_ONLY)
         for channel in range(5):
             met = sum(trial.get("channel") == channel and trial["ttr"] == 1 for trial in trials)
             self.assert_binomial(met, 3000, 1 / 9 if channel in (1, 2, 4) else 0)
@@ -39,7 +40,7 @@ class Labels(support.TestCase):
         for name in ("uniform", "min-hash"):
             policy = rv.policy.uniform(9) if name == "uniform" else rv.policy.named(name, 9)
             policy = policy.with_random_sets((3, 4), 2).with_private_labels()
-            _, trials = self.simulate(ideal(9), policy, trials=20000, max_slots=1, duplex="full")
+            _, trials = self.simulate(ideal(9), policy, trials=20000, max_slots=1, **TRIALS_ONLY)
             self.assert_binomial(sum(not trial["censored"] for trial in trials), 20000, 2 / 12)
 
     def test_a_policy_that_names_channels_is_refused(self):
@@ -53,7 +54,7 @@ class SharedDraws(support.TestCase):
         self.assert_geometric(ideal(16), [policy], 3 / 12, duplex="full")
 
     def test_private_labels_bring_a_warning(self):
-        line = "ettr --policy lsh4 --rho 1 --private-labels"
+        line = f"ettr --policy lsh4 --rho 1 --private-labels {support.QUICKLY}"
         self.assertIn("need common labels", self.command(line, notes="common labels").stderr)
 
     def test_a_worst_case_is_refused_and_not_called_unbounded(self):

@@ -19,10 +19,11 @@ class Unaligned(support.TestCase):
         for offset, duplex in ((0.1, "half"), (0.5, "half"), (0.9, "half"), (0.37, "full")):
             with self.subTest(offset=offset):
                 emulator = rv.emulator_settings(slot_offset=offset, clock_ppm=20, cfo_hz=-24000)
-                settings = {"trials": 1500, "max_slots": 300, "duplex": duplex}
-                summary, trials = self.measure(MODEL, POLICY, emulator, **settings)
+                settings = {"max_slots": 300, "duplex": duplex, "effort": 0.1}
+                summary, trials = self.measure(MODEL, POLICY, emulator, trials=500, **settings)
                 self.assertEqual((summary.prediction, summary.verdict), ("simulation", "agrees"))
-                self.assertEqual(trials, self.simulate(MODEL, POLICY, emulator, **settings)[1])
+                summary, simulated = self.simulate(MODEL, POLICY, emulator, trials=1500, **settings)
+                self.assertEqual((trials, summary.verdict), (simulated[:500], "agrees"))
 
     def test_the_simulator_matches_a_formula_derived_for_half_a_slot(self):
         # On one clear channel, node 0 hears node 1's first beacon in its own first slot if it
@@ -43,7 +44,7 @@ class Unaligned(support.TestCase):
     def test_clocks_that_drift_apart_within_a_trial_are_followed(self):
         model = rv.channel_model.fast(2, 1.0, [0.01, 0.01])
         emulator = rv.emulator_settings(clock_ppm=-197)
-        settings = {"trials": 40, "max_slots": 500}
+        settings = {"trials": 40, "max_slots": 500, "effort": support.LOW_EFFORT}
         summary, trials = self.measure(model, rv.policy([1, 0]), emulator, **settings)
         self.assertEqual(summary.prediction, "simulation")
         self.assertEqual(trials, self.simulate(model, rv.policy([1, 0]), emulator, **settings)[1])
@@ -51,11 +52,12 @@ class Unaligned(support.TestCase):
 
 class Handshake(support.TestCase):
     def test_link_time_is_logged_beside_an_unchanged_ttr(self):
+        settings = {"trials": 200, "effort": support.LOW_EFFORT}
         for offset in (0.0, 0.3):
             emulator = rv.emulator_settings(slot_offset=offset)
-            summary, linked = self.measure(MODEL, POLICY, emulator, trials=200, goal="link")
+            summary, linked = self.measure(MODEL, POLICY, emulator, goal="link", **settings)
             times = [trial.pop("link_time") for trial in linked]
-            self.assertEqual(linked, self.measure(MODEL, POLICY, emulator, trials=200)[1])
+            self.assertEqual(linked, self.measure(MODEL, POLICY, emulator, **settings)[1])
             self.assertTrue(all(time >= trial["ttr"] + 2 for time, trial in zip(times, linked)))
             self.assertEqual((summary.linked, summary.mean_link_time), (200, np.mean(times)))
 

@@ -83,13 +83,13 @@ def wired(network, model, settings, ids=None, sync=True):
 class Trials(support.TestCase):
     def lines(self, level, flags, **settings):
         path = f"{level}.jsonl"
-        self.json(f"{level} {flags} --log {path} --overwrite", **settings)
+        self.json(f"{level} {flags} --log {path} --overwrite {support.QUICKLY}", **settings)
         return support.read_lines(path)
 
     def test_every_end_and_jammer_agrees_with_plain_python(self):
         links = [(0, 1), (0, 2), (1, 2), (2, 3)]
         model = rv.channel_model.slow(3, 0.7, [0.3, 1])
-        rng = random.Random(1)
+        rng, node = random.Random(1), rv.node_settings(trials=30000, effort=0.5)
         for until, jam in zip(
             ("pair", "heard", "connected", "all") * 2, [None] * 4 + ["sweep", "follower"] * 2
         ):
@@ -99,12 +99,10 @@ class Trials(support.TestCase):
                 )
                 network = network.replace(jammed=1, jammer=jam, jam_slots=2) if jam else network
                 plain = [plain_trial(rng, links, 4, until, jam) for _ in range(1500)]
-                ttr = rv.estimate_ttr(model, rv.policy.uniform(3), rv.node_settings(), network)
+                ttr = rv.estimate_ttr(model, rv.policy.uniform(3), node, network)
                 error = np.hypot(np.sqrt(ttr.variance() / len(plain)), ttr.standard_error())
                 self.assertAlmostEqual(np.mean(plain), ttr.mean(), delta=support.SIGMAS * error)
-                run = rv.simulation(
-                    model, rv.policy.uniform(3), rv.node_settings(trials=30000), network
-                )
+                run = rv.simulation(model, rv.policy.uniform(3), node, network)
                 run.run()
                 self.assertEqual(run.summary().verdict, "agrees")
                 self.assertEqual(
@@ -185,8 +183,8 @@ class Trials(support.TestCase):
     def test_the_informed_jammer_takes_the_channels_that_an_algorithm_visits(self):
         for policy in ("avoid-busy", "exp3"):
             flags = f"--rho .05,.05,.05,.9 --model fast --policy {policy} --jammed 1 --trials 1"
-            self.assertEqual(self.json(f"simulate {flags}")["jammed_channels"], [3])
-        result = self.json("ettr --sequence 2,2,0,1,2,3,3 --jammed 2")
+            self.assertEqual(self.json(f"simulate {flags} {support.QUICKLY}")["jammed_channels"], [3])
+        result = self.json(f"ettr --sequence 2,2,0,1,2,3,3 --jammed 2 {support.QUICKLY}")
         self.assertEqual(result["jammed_channels"], [2, 3])
 
     def test_a_sweep_varies_the_crowd(self):
@@ -223,7 +221,7 @@ class Advice(support.TestCase):
     def test_optimal_is_sampled_where_it_has_no_formula(self):
         pathlib.Path("star.txt").write_text("".join(f"1 {n}\n" for n in range(2, 31)))
         for flags in ("--topology star.txt --until all", "--jammed 2 --jammer sweep"):
-            result = self.json(f"ettr --model fast --channels 16 --duplex half {flags}")
+            result = self.json(f"ettr --model fast --channels 16 --duplex half {flags} {support.QUICKLY}")
             self.assertEqual(result["p"][0], 1)
 
     def test_gap_proves_the_optimum_in_a_crowd(self):
@@ -296,7 +294,7 @@ class Flowgraphs(support.TestCase):
 
     def test_the_informed_jammer_follows_a_change_of_policy(self):
         network = rv.emulator_settings(nodes=3, jammed=1, until="all")
-        top = wired(network, self.model, rv.node_settings())
+        top = wired(network, self.model, rv.node_settings(effort=support.LOW_EFFORT))
         summaries = self.listen(top, top.logger, "summary")
         links = self.listen(top, top.emulator, "links")
         self.start(top)

@@ -59,14 +59,14 @@ class OneWaySlots(support.TestCase):
             "--duplex full --jammed 1 --jammer follower --peer-policy uniform",
         ):
             simulated, looped = (
-                trials_in(self.json(f"{level} {line} {flags}"))
+                trials_in(self.json(f"{level} {line} {flags} {support.QUICKLY}"))
                 for level in ("simulate", "loopback")
             )
             self.assertEqual(simulated, looped)
             self.assertGreater(len({slot for trial in looped for slot in trial["links"]}), 8)
 
     def test_a_meeting_leads_to_a_link(self):
-        result = self.json("loopback --policy birthday --rho 1 --link --trials 20")
+        result = self.json(f"loopback --policy birthday --rho 1 --link --trials 20 {support.QUICKLY}")
         self.assertEqual(result["linked"], 20)
 
     def test_fewer_than_three_mini_slots_need_full_duplex_aligned_slots_and_no_handshake(self):
@@ -77,7 +77,7 @@ class OneWaySlots(support.TestCase):
 
     def test_joining_a_tsch_network_takes_49_s_and_217_s(self):
         tsch = rv.load_plugin(support.SOURCE / "examples" / "tsch.py")["tsch"]
-        node = rv.node_settings(trials=4000, max_slots=10**6, sample_rate=340e3)
+        node = rv.node_settings(trials=4000, max_slots=10**6, sample_rate=340e3, effort=0.25)
         for channels, seconds in ((4, 49), (16, 217)):
             model = rv.channel_model.fast(channels, 1, [0, 1])
             run = rv.simulation(model, rv.policy.custom(tsch, channels), node, log=os.devnull)

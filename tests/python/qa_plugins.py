@@ -28,6 +28,7 @@ class Plugins(support.TestCase):
     def test_loopback_gives_the_simulator_s_trials(self):
         write_plugin(ALGORITHMS)
         model = "--omega 0.9 --rho 0.6 --r 0.1,1 --trials 60 --max-slots 40 --duplex half"
+        model += f" {support.QUICKLY}"
         for flags in (
             "--policy dodge --false-alarm 0.2 --missed-busy 0.1",
             "--policy dodge --lead-slots 7 --peer-policy stride --peer-available 0,2,3 "
@@ -114,7 +115,7 @@ class Plugins(support.TestCase):
 
     def test_an_algorithm_that_observes_can_link(self):
         result = self.json(
-            f"loopback --plugin {EXAMPLE} --policy dodge --link --trials 50 --omega 0.5"
+            f"loopback --plugin {EXAMPLE} --policy dodge --link --trials 50 --omega 0.5 {support.QUICKLY}"
         )
         self.assertEqual(result["linked"], 50)
 
@@ -122,7 +123,7 @@ class Plugins(support.TestCase):
         write_plugin(ALGORITHMS + "\nopen('ran', 'w').close()\n")
         digest = hashlib.sha256(pathlib.Path("p.py").read_bytes()).hexdigest()
         line = "simulate --plugin p.py --policy batches --parameters size=3 --trials 50 --log l"
-        text = self.command(line).stdout
+        text = self.command(f"{line} {support.QUICKLY}").stdout
         algorithm = support.read_lines("l")[0]["nodes"][0]["algorithm"]
         self.assertEqual(
             [algorithm[key] for key in ("name", "parameters", "file", "sha256")],
@@ -154,7 +155,7 @@ class Plugins(support.TestCase):
             )
             for level in ("simulate", "loopback"):
                 flags = "--plugin p.py --policy bad --r 1,1 --shared-clock --log l --overwrite"
-                done = self.command(f"{level} {flags}", 1)
+                done = self.command(f"{level} {flags} {support.QUICKLY}", 1)
                 self.assertIn("p.py, line 6", done.stderr)
                 self.assertIn(mention, done.stderr)
                 self.assertEqual(self.json("report l")["trials"], 5)
@@ -172,7 +173,7 @@ class Plugins(support.TestCase):
         for level in ("simulate", "loopback"):
             line = f"{level} --plugin p.py --policy spin --shared-clock --r 1,1 --log l --overwrite"
             process = subprocess.Popen(
-                [support.COMMAND, *line.split()],
+                [support.COMMAND, *line.split(), *support.QUICKLY.split()],
                 stdout=subprocess.DEVNULL,
                 stderr=subprocess.PIPE,
                 text=True,
@@ -192,7 +193,7 @@ class Plugins(support.TestCase):
             ("--p 1,0 --peer-p 0,1", "no channel is used by both"),
             ("--policy uniform --deadline 10", "--deadline applies only"),
         ):
-            done = self.command(f"simulate --trials 5 {flags}", notes=note)
+            done = self.command(f"simulate --trials 5 {flags} {support.QUICKLY}", notes=note)
             self.assertIn(note, done.stderr)
 
     def test_a_file_that_cannot_be_used_is_refused(self):
@@ -219,10 +220,10 @@ class Plugins(support.TestCase):
         pathlib.Path("s.yaml").write_text(
             "level: simulate\ntrials: 200\nsweep: {policy: [dodge, gos]}"
         )
-        self.command(f"sweep --scenario s.yaml --plugin {EXAMPLE}")
+        self.command(f"sweep --scenario s.yaml --plugin {EXAMPLE} {support.QUICKLY}")
         with open("s.csv") as file:
             mean = float(next(csv.DictReader(file))["mean_ttr"])
-        alone = self.json(f"simulate --plugin {EXAMPLE} --policy dodge --trials 200")
+        alone = self.json(f"simulate --plugin {EXAMPLE} --policy dodge --trials 200 {support.QUICKLY}")
         self.assertEqual(mean, alone["mean_ttr"])
 
     def test_from_python_a_class_is_a_policy(self):
@@ -239,7 +240,7 @@ class Plugins(support.TestCase):
 
 class WorstCases(support.TestCase):
     def worst(self, flags):
-        result = self.json(f"ettr --worst-case {flags}")
+        result = self.json(f"ettr --worst-case {flags} {support.QUICKLY}")
         return [result[key] for key in ("mttr", "mcttr", "ideal_mean_ttr", "never_meet_offset")]
 
     def test_the_catalogue_a_list_and_a_plug_in(self):

@@ -106,6 +106,15 @@ class Predictions(support.TestCase):
         self.assertTrue(result["ci95"][0] < truth < result["ci95"][1])
         self.assert_estimates(self.json(f"ettr --policy crseq --channels 3 {HEAVY}"), 8.00995, 0.01)
 
+    def test_effort_sets_the_error_and_changes_no_trial(self):
+        line = "simulate --policy uniform --set-sizes 3 --overlap 2 --model fast --rho 0.5 --r 0,1"
+        results = [self.json(f"{line} --slot-offset 0.3 --effort {x}") for x in (0.01, 0.16)]
+        rough, fine = (result["ettr_standard_error"] for result in results)
+        # Each error is from 64 groups, and so is itself uncertain by 9%.
+        self.assertAlmostEqual(math.log(rough / fine), math.log(4), delta=support.SIGMAS * 0.13)
+        self.assertEqual(trials_in(results[0]), trials_in(results[1]))
+        self.assertEqual(self.json(f"report {results[0]['log']}"), results[0])
+
     def test_a_rare_state_is_found_by_how_long_it_lasts(self):
         chain = "0.5,0,0.5;0,0.9999,0.0001;0.1,0.000000001,0.899999999"
         model = f"ettr --channels 2 --transitions {chain} --r 0,0,1"
@@ -164,10 +173,12 @@ class Predictions(support.TestCase):
 
     def test_a_kept_prediction_catches_a_link_that_loses_beacons(self):
         line = f"loopback --plugin {EXAMPLE} --policy dodge --r 1,1 --snr -6.5 --trials 300"
+        line += " --effort 0.1"
         self.assertEqual(self.json(line, "loses beacons")["verdict"], "disagrees")
 
     def test_a_damaged_prediction_is_refused(self):
-        log = pathlib.Path(self.json(f"simulate --plugin {EXAMPLE} --policy stride")["log"])
+        flags = f"--plugin {EXAMPLE} --policy stride {support.QUICKLY}"
+        log = pathlib.Path(self.json(f"simulate {flags}")["log"])
         text = log.read_text()
         for old, new in (('"survival":[', '"survival":[2,'), ('"slots":[1,', '"slots":[3,')):
             log.write_text(text.replace(old, new))

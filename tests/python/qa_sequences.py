@@ -21,12 +21,11 @@ class Sequences(support.TestCase):
         ]:
             with self.subTest(policy.name):
                 emulator = rv.emulator_settings(slot_offset=offset)
-                summary, trials = self.measure(MODEL, policy, emulator, trials=150, max_slots=100)
+                settings = {"trials": 150, "max_slots": 100, "effort": 0.05}
+                summary, trials = self.measure(MODEL, policy, emulator, **settings)
                 self.assertEqual((summary.prediction, summary.verdict), ("simulation", "agrees"))
                 self.assertGreaterEqual(summary.ettr, summary.restricted_ettr)
-                self.assertEqual(
-                    trials, self.simulate(MODEL, policy, emulator, trials=150, max_slots=100)[1]
-                )
+                self.assertEqual(trials, self.simulate(MODEL, policy, emulator, **settings)[1])
 
     def test_the_worst_cases_hold_in_the_trials_that_users_run(self):
         for name, worst in (("jump-stay", 21), ("drseq", 13)):
@@ -37,7 +36,7 @@ class Sequences(support.TestCase):
         flags = (
             "--channels 5 --rho 0.8 --r 0.3,1 --policy jump-stay --available 0,1,2 "
             "--peer-policy drseq "
-            "--peer-available 1,2,4 --trials 70 --max-slots 30"
+            "--peer-available 1,2,4 --trials 70 --max-slots 30 --effort 0.05"
         )
         devices = " ".join(f"--args type=virtual,serial={serial},patience=200" for serial in "AB")
         results = [
@@ -59,7 +58,7 @@ class Sequences(support.TestCase):
     def test_an_own_sequence_comes_from_a_list_or_a_file(self):
         pathlib.Path("hops.txt").write_text("channel\n0\n2; idle  # rest\n2\n")
         means = [
-            self.json(f"simulate --channels 3 --max-slots 50 {flag}")["mean_ttr"]
+            self.json(f"simulate --channels 3 --max-slots 50 {flag} {support.QUICKLY}")["mean_ttr"]
             for flag in ("--sequence 0,2,idle,2", "--sequence-file hops.txt")
         ]
         self.assertEqual(means[0], means[1])

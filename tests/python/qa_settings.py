@@ -8,21 +8,24 @@ import os
 import pathlib
 import re
 import shlex
+from unittest import mock
 
 import yaml
 from gnuradio import rendezvous as rv
 from gnuradio.rendezvous._cli import parser
 from gnuradio.rendezvous._cli.main import main
 from gnuradio.rendezvous._radios.plan import RadioPlan
+from gnuradio.rendezvous._runs import levels, optimizing
 from gnuradio.rendezvous._settings.settings import DECLARED
 from gnuradio.rendezvous._text.formats import note_once
 
 import support
 
 BASE = {"rho": 0.6, "r": [0.1, 1], "duplex": "half", "freq": 2.4e9, "trials": 40, "no_log": True}
+BASE.update(effort=support.LOW_EFFORT, step=0.125)  # which make estimates and grids quick
 MARKOV = {"omega": 0.5}
 SENSING = {"policy": "avoid-busy", **MARKOV}
-SETS = {"set_sizes": 3, "overlap": 2}
+SETS = {"set_sizes": 3, "overlap": 2, "max_slots": 100}
 PHYSICAL = {"states": "snr=-20;snr=10"}
 # A value for each setting, and what else must be given for it to have a say.
 CASES = {
@@ -85,6 +88,7 @@ CASES = {
     "jammer": ("sweep", {"jammed": 1}),
     "jam_slots": (9, {"jammed": 2, "jammer": "sweep"}),
     "freq": ([2.4e9, 2.401e9], {}),
+    "effort": (0.1, {"policy": "crseq"}),
 }
 # These say how a level is run or judged, and leave the TTR in slots as it is.
 OTHERS = """r_trials rho_trials guard_samples sample_rate trials precision seed max_slots log no_log
@@ -95,11 +99,11 @@ clock_source time_source iq_format iq_rate iq_freq""".split()
 WITHOUT_EFFECT = {
     "ettr": "link states emulate",
     "optimize": "policy parameters p sequence sequence_file shared_clock lead_slots false_alarm "
-    "missed_busy link states emulate",
+    "missed_busy link states emulate effort",
     "simulate": "states emulate",
 }
-# qa_several_radios tests these refusals.
-REFUSED = {"loopback": "radios", "usrp": "radios"}
+REFUSED = {"loopback": "radios", "usrp": "radios duplex until"}
+LEVELS = "ettr optimize simulate loopback usrp".split()
 ANSWER = "ettr p mean_ttr censored mean_link_time policies".split()
 
 
@@ -120,27 +124,43 @@ class InProcess(support.TestCase):
 
 
 class Levels(InProcess):
-    def answer(self, level, settings):
+    def setUp(self):
+        super().setUp()
+        # The physical states of these tests pass every beacon or none, which a few trials show.
+        self.enterContext(mock.patch.object(levels, "_CALIBRATION_TRIALS", 100))
+        # Nothing here looks at the proof.
+        self.enterContext(mock.patch.object(optimizing, "_QUICK_SECONDS", 0.001))
+
+    def run_level(self, level, settings):
         given = {name: value for name, value in settings.items() if value is not None}
         pathlib.Path("s.yaml").write_text(yaml.safe_dump(given))
-        if level == "usrp":
-            return self.on_radios()
-        status, out, notes = self.run_main(level, "--scenario", "s.yaml", "--json")
-        self.assertEqual(status, 0, notes)
-        return [json.loads(out).get(key) for key in ANSWER], notes
+        flag = "--dry-run" if level == "usrp" else "--json"
+        return self.run_main(level, "--scenario", "s.yaml", flag)
 
-    def on_radios(self):
-        """What the nodes and the radios would be given."""
-        notes = self.run_main("usrp", "--scenario", "s.yaml", "--dry-run")[2]
-        with contextlib.suppress(ValueError), contextlib.redirect_stderr(io.StringIO()):
+    def answer(self, level, settings):
+        status, out, notes = self.run_level(level, settings)
+        self.assertEqual(status, 0, notes)
+        if level != "usrp":
+            return [json.loads(out).get(key) for key in ANSWER], notes
+        # What the nodes and the radios would be given.
+        with contextlib.redirect_stderr(io.StringIO()):
             plan = RadioPlan(rv.load_scenario("s.yaml")._settings.at("usrp"))
-            return [
-                plan.model,
-                plan.network and plan.network.settings,
-                plan.policies,
-                plan.node.replace(max_slots=1),
-            ], notes
-        return None, notes
+        network = plan.network and plan.network.settings
+        return [plan.model, network, plan.policies, plan.node.replace(max_slots=1)], notes
+
+    def test_the_same_settings_give_the_same_answer(self):
+        """Or any setting would seem to be honoured."""
+        settings = {**BASE, **SENSING, "nodes": 3}
+        for level in LEVELS:
+            self.assertEqual(self.answer(level, settings), self.answer(level, settings), level)
+
+    def test_a_level_refuses_by_name_what_it_cannot_run(self):
+        for level, names in REFUSED.items():
+            for name in names.split():
+                value, context = CASES[name]
+                status, _, notes = self.run_level(level, {**BASE, **context, name: value})
+                self.assertEqual(status, 2, name)
+                self.assertRegex(notes, f"error: s.yaml, line \\d+: {name}: ")
 
     def test_every_setting_is_tested(self):
         self.assertEqual(sorted([*CASES, *OTHERS]), sorted(DECLARED))
@@ -149,7 +169,7 @@ class Levels(InProcess):
         pathlib.Path("trace.csv").write_text("0,1,1,0\n1,1,0,0\n0,0,1,0\n0,1,0,1\n")
         pathlib.Path("joint.csv").write_text("0,1,1,0,0.25\n1,0,0,0,0.75\n")
         pathlib.Path("sequence.txt").write_text("0 0 1\n")
-        for level in ("ettr", "optimize", "simulate", "loopback", "usrp"):
+        for level in LEVELS:
             known = {}
             for name, (value, context) in CASES.items():
                 if name in f"{WITHOUT_EFFECT.get(level)} {REFUSED.get(level)}".split():
@@ -245,9 +265,10 @@ class Declarations(support.TestCase):
             self.assertLessEqual(set(rv._bindings._declared[f"{struct}_settings"]), set(logged))
 
     def test_the_reference_page_names_each_flag(self):
-        pages = "".join(path.read_text() for path in (support.SOURCE / "docs").rglob("*.md"))
-        missing = [s.flag for s in DECLARED.values() if not re.search(rf"{s.flag}(?![\w-])", pages)]
-        self.assertEqual(missing, [])
+        page = (support.SOURCE / "docs" / "command-line.md").read_text()
+        named = set(re.findall(r"--[a-z][a-z0-9-]*", page))
+        for name, command in parser.make_parsers()[1].items():
+            self.assertEqual(set(command._option_string_actions) - named, {"-h"}, name)
 
 
 class Messages(InProcess):

@@ -93,7 +93,7 @@ class SeveralRadios(support.TestCase):
 
     def test_a_log_keeps_them_and_is_refused_by_older_releases(self):
         flags = "--policy quasi-random --radios 2,3 --set-sizes 3 --overlap 2 --private-labels"
-        result = self.json(f"simulate {flags} --check")
+        result = self.json(f"simulate {flags} --check --effort 0.05")
         settings = support.read_lines(result["log"])[0]
         self.assertEqual(settings["format_version"], 2)
         self.assertEqual([node["radios"] for node in settings["nodes"]], [2, 3])

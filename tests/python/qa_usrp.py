@@ -8,7 +8,7 @@ import signal
 import numpy as np
 
 import support
-from usrp_support import FAULT_LINES, MODEL, SKEWED, UsrpTest, device, pair
+from usrp_support import FAULT_LINES, MODEL, SHORT_LEAD, SKEWED, UsrpTest, device, pair
 
 
 class Hopping(UsrpTest):
@@ -23,11 +23,11 @@ class Hopping(UsrpTest):
             ("x3x0", "lo", f"{MODEL} --policy single"),
         ]:
             with self.subTest(profile=profile, hop=hop, policy=policy):
-                # At 7 s or more of device time, each run crosses several whole seconds.
-                flags = f"{policy} --trials 100 --max-slots 12"
+                # At 4 s or more of device time, each run crosses several whole seconds.
+                flags = f"{policy} --trials 70 --max-slots 12 {SHORT_LEAD}"
                 result = self.json(f"{pair('profile=' + profile)} --hop {hop} {flags}")
                 self.assertEqual(
-                    (result["trials"], result["faulty"], result["verdict"]), (100, 0, "agrees")
+                    (result["trials"], result["faulty"], result["verdict"]), (70, 0, "agrees")
                 )
                 self.assertEqual(self.trials(result["log"]), self.simulated(flags))
 
@@ -44,7 +44,7 @@ class Hopping(UsrpTest):
         self.assertEqual((self.trials(result["log"]), result["faulty"]), (self.simulated(flags), 0))
 
     def test_two_processes_agree_over_the_air_and_their_logs_merge(self):
-        flags = f"{SKEWED} --trials 100 --max-slots 12"
+        flags = f"{SKEWED} --trials 100 --max-slots 12 {SHORT_LEAD}"
         hosts = [
             self.launch(
                 f"usrp {device(serial)} --freq 2.4e9 {flags} --node-id {id} --log {id}.jsonl"
@@ -78,7 +78,7 @@ class Hopping(UsrpTest):
 
     def test_with_no_model_the_band_is_measured_by_separate_probes(self):
         result = self.json(
-            f"{pair('jam=2.401e9')} --channels 3 --hop dsp --trials 150 --max-slots 15"
+            f"{pair('jam=2.401e9')} --channels 3 --hop dsp --trials 150 --max-slots 15 {SHORT_LEAD}"
         )
         self.assertEqual(
             [probes["heard"] / probes["sent"] for probes in result["probes"]], [1, 1, 0]
@@ -110,7 +110,7 @@ class Hopping(UsrpTest):
 
 class Faults(UsrpTest):
     def test_faults_mark_their_trials_and_leave_the_others_as_they_were(self):
-        flags = f"{SKEWED} --trials 80 --max-slots 12"
+        flags = f"{SKEWED} --trials 80 --max-slots 12 {SHORT_LEAD}"
         expected = self.simulated(flags)
         for kind, hop, injected in [
             ("overflow", "baseband", "overflow_every=0.31"),

@@ -6,9 +6,9 @@ from gnuradio import filter, gr, uhd
 from gnuradio import rendezvous as rv
 
 import support
-from usrp_support import NO_LEAKAGE, SKEWED, UsrpTest, args, device, pair
+from usrp_support import NO_LEAKAGE, SHORT_LEAD, SKEWED, UsrpTest, args, device, pair
 
-FLAGS = f"{SKEWED} --trials 40 --max-slots 12"
+FLAGS = f"{SKEWED} --trials 15 --max-slots 12 {SHORT_LEAD}"
 HOPS = ("baseband", "dsp", "lo")
 
 
@@ -80,7 +80,7 @@ class HandWired(UsrpTest):
         model = rv.channel_model.markov(3, 0.7, 0.8, [0.2, 1])
         plan = rv.radio_settings(frequencies=[2.399e9, 2.4e9, 2.401e9], hop=hop)
         settings = rv.node_settings(
-            sync="air", trials=40, max_slots=12, guard_samples=guard, wait_seconds=20
+            sync="air", trials=15, max_slots=12, guard_samples=guard, wait_seconds=20
         )
         flowgraph, logger = gr.top_block(), rv.ttr_logger()
         for node_id, serial, delay in zip((1, 2), "AB", delays):

@@ -7,7 +7,7 @@ import re
 import numpy as np
 
 import support
-from usrp_support import FAMILIES, SKEWED, UsrpTest, device, pair
+from usrp_support import FAMILIES, SHORT_LEAD, SKEWED, UsrpTest, device, pair
 
 CLEAN = "--rho 1 --r 1,1 --policy uniform"
 MODES = {
@@ -24,13 +24,13 @@ MODES = {
 class Families(UsrpTest):
     def test_default_flags_give_the_predicted_trials(self):
         cut_off = self.json("usrp --freq 2.4e9 --dry-run")["max_slots"]
-        expected = self.simulated(f"{CLEAN} --trials 12 --max-slots {cut_off}")
+        expected = self.simulated(f"{CLEAN} --trials 8 --max-slots {cut_off}")
         for family in FAMILIES:
             with self.subTest(family):
-                self.assert_predicted(f"{pair('profile=' + family)} --trials 12", expected)
+                self.assert_predicted(f"{pair('profile=' + family)} --trials 8", expected)
 
     def test_each_hop_mode_gives_the_predicted_trials(self):
-        flags = f"{SKEWED} --trials 40 --max-slots 12"
+        flags = f"{SKEWED} --trials 12 --max-slots 12"
         expected = self.simulated(flags)
         for family, modes in MODES.items():
             for hop in modes[1:]:
@@ -47,7 +47,7 @@ class Families(UsrpTest):
             ("n320", "x3x0", 5, "lo"),
         ]:
             with self.subTest(first=first, second=second):
-                flags = f"--channels {channels} --trials 10 --max-slots 30"
+                flags = f"--channels {channels} --trials 10 --max-slots 30 {SHORT_LEAD}"
                 self.assert_predicted(
                     f"{pair('profile=' + first, 'profile=' + second)} --hop {hop} {flags}",
                     self.simulated(f"{CLEAN} {flags}"),

@@ -5,7 +5,7 @@ import json
 
 import support
 from plugin_support import EXAMPLE
-from usrp_support import MODEL, UsrpTest, device
+from usrp_support import MODEL, SHORT_LEAD, UsrpTest, device
 
 
 class Hosts(UsrpTest):
@@ -23,8 +23,8 @@ class Hosts(UsrpTest):
             self.assert_standard_error(errors, host.returncode)
         return [(h.returncode, json.loads(out or "{}"), err) for h, (out, err) in zip(hosts, ends)]
 
-    def merged(self, *flags, **options):
-        for status, result, _ in self.both(*flags, **options):
+    def merged(self, shared, *flags, **options):
+        for status, result, _ in self.both(f"{shared} {SHORT_LEAD}", *flags, **options):
             self.assertEqual((status, result["ettr"], result["ci95"]), (0, None, None))
             self.assertEqual(result["verdict"], "inconclusive")
             self.assertIn("report", result["reason"])
@@ -65,6 +65,7 @@ class Hosts(UsrpTest):
 
     def test_a_plug_in_has_a_verdict_only_if_both_hosts_ran_it(self):
         flags = f"{MODEL} --hop dsp --trials 60 --max-slots 200 --plugin {EXAMPLE} --policy stride"
+        flags += " --effort 0.1"
         self.assertEqual(self.merged(flags)["verdict"], "agrees")
         result = self.merged(flags, "", "--available 0,1")
         self.assertEqual((result["ettr"], result["verdict"]), (None, "inconclusive"))

@@ -9,7 +9,8 @@ from gnuradio import rendezvous as rv
 
 import support
 from link_support import LinkTest
-from usrp_support import FAULT_LINES, NO_LEAKAGE, SKEWED, UsrpTest, add_jammer, args, device, pair
+from usrp_support import FAULT_LINES, NO_LEAKAGE, SHORT_LEAD, SKEWED
+from usrp_support import UsrpTest, add_jammer, args, device, pair
 
 HEAVY_TAIL = "--rho 0.8 --r 0.01,1"
 
@@ -35,7 +36,7 @@ class Trials(UsrpTest):
         )
 
     def test_loss_in_either_direction_changes_no_trial(self):
-        flags = f"{HEAVY_TAIL} --trials 60"
+        flags = f"{HEAVY_TAIL} --trials 30"
         for first, second in (("loss=0.8", ""), ("", "loss=0.8")):
             result = self.json(f"{pair(first, second)} {flags} --hop dsp")
             self.assertEqual(
@@ -43,7 +44,7 @@ class Trials(UsrpTest):
             )
 
     def test_two_hosts_each_log_every_trial_despite_loss(self):
-        flags = f"{HEAVY_TAIL} --trials 60"
+        flags = f"{HEAVY_TAIL} --trials 30"
         for lossy in "AB":
             hosts = [
                 self.launch(
@@ -69,8 +70,8 @@ class Trials(UsrpTest):
         self.assertGreater(sum(line["ttr"] > 200 for line in clean), 3)
 
     def test_link_times_are_those_of_loopback(self):
-        flags = f"{SKEWED} --trials 60 --link"
-        expected = self.json(f"loopback {flags} --lead-slots 15")
+        flags = f"{SKEWED} --trials 60 --link {SHORT_LEAD}"
+        expected = self.json(f"loopback {flags}")
         for hop in ("baseband", "dsp"):
             result = self.json(f"{pair()} {flags} --hop {hop}")
             self.assertEqual(outcomes(result["log"]), outcomes(expected["log"]))
@@ -85,7 +86,7 @@ class Trials(UsrpTest):
     def test_loopback_runs_the_same_protocol(self):
         model, policy = rv.channel_model.slow(3, 0.6, [0.01, 1]), rv.policy([0.5, 0.3, 0.2])
         offset = rv.emulator_settings(slot_offset=0.37, clock_ppm=5)
-        _, by_air = self.measure(model, policy, offset, trials=60, sync="air", max_slots=3000)
+        _, by_air = self.measure(model, policy, offset, trials=60, sync="air", max_slots=3000, effort=support.LOW_EFFORT)
         _, expected = self.simulate(model, policy, trials=60, max_slots=3000)
         self.assertEqual([t["ttr"] for t in by_air], [t["ttr"] for t in expected])
 

@@ -16,7 +16,7 @@ class Imposed(UsrpTest):
             f"{SKEWED} --nodes 9 --topology disk:0.6 --jammed 1 --seed 3",
             "--r 0.5,1 --policy crseq --nodes 12 --jammed 1 --jammer sweep --jam-slots 3",
         ):
-            flags += " --trials 25 --max-slots 200"
+            flags += f" --trials 25 --max-slots 200 {support.QUICKLY}"
             result = self.assert_predicted(f"{pair()} {flags} --hop dsp", self.simulated(flags))
             self.assertEqual(result["ettr"], self.json(f"simulate {flags} --duplex half")["ettr"])
 

@@ -3,7 +3,7 @@
 
 import support
 from plugin_support import ALGORITHMS, EXAMPLE, write_plugin
-from usrp_support import FAULT_LINES, MODEL, UsrpTest, pair
+from usrp_support import FAULT_LINES, MODEL, SHORT_LEAD, UsrpTest, pair
 
 
 class Algorithms(UsrpTest):
@@ -22,8 +22,9 @@ class Algorithms(UsrpTest):
             "--policy min-hash --set-sizes 2 --overlap 1",
         ):
             line = f"{MODEL} {flags} --plugin p.py --plugin {EXAMPLE} --trials 25 --max-slots 40"
+            line += f" {support.QUICKLY} {SHORT_LEAD}"
             with self.subTest(flags):
-                self.assert_predicted(f"{pair()} {line}", self.simulated(f"{line} --lead-slots 15"))
+                self.assert_predicted(f"{pair()} {line}", self.simulated(line))
 
     def test_sensing_keeps_the_nodes_off_a_real_primary_user(self):
         radios = pair("primary=2399e6:1e6:1e-5")

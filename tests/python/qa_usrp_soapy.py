@@ -2,7 +2,9 @@
 """Surveying through gr-soapy, with SoapyUHD on the virtual USRP."""
 
 import json
+import pathlib
 import subprocess
+import sys
 import unittest
 
 from gnuradio.rendezvous._survey.from_soapy import choose_rate, plan_turns
@@ -12,6 +14,10 @@ from usrp_support import UsrpTest, args
 
 # SoapySDR may search the network, so it is given none.
 OFFLINE = ["unshare", "--map-root-user", "--net"]
+HAS_SOAPY_UHD = any(
+    any(pathlib.Path(sys.prefix).glob(f"{folder}/SoapySDR/modules*/libuhdSupport.*"))
+    for folder in ("lib*", "lib/*")
+)
 STEADY = "1e6:1e-5"
 
 
@@ -34,6 +40,7 @@ class Plans(support.TestCase):
                 )
 
 
+@unittest.skipUnless(HAS_SOAPY_UHD, "needs SoapySDR's module for UHD")
 @unittest.skipIf(subprocess.run([*OFFLINE, "true"]).returncode, "needs a network namespace")
 class Survey(UsrpTest):
     def survey(self, more, flags, status=0):

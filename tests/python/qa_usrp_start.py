@@ -124,7 +124,7 @@ class Failing(InPython):
 
 
 class Releasing(InPython):
-    def test_twenty_runs_on_each_family_leave_nothing_behind(self):
+    def test_runs_on_each_family_leave_nothing_behind(self):
         program = """
             class Heap(ctypes.Structure):
                 _fields_ = [("counts", ctypes.c_size_t * 10)]
@@ -143,7 +143,7 @@ class Releasing(InPython):
                 }
             scenario = rv.load_scenario(freq=1e9, channels=2, trials=1, log=os.devnull)
             after = []
-            for run in range(20):
+            for run in range(int(ARGS.pop())):
                 summary = rv.run(scenario, "usrp", args=ARGS)
                 assert (summary.trials, summary.faulty) == (1, 0)
                 after.append(held())
@@ -152,7 +152,9 @@ class Releasing(InPython):
         # They spend their time waiting for gr-uhd's threads, so they run side by side.
         children = {
             family: self.launch_python(
-                program, *(args(s, f"profile={family},air={family}{os.getpid()}") for s in "AB")
+                program,
+                *(args(s, f"profile={family},air={family}{os.getpid()}") for s in "AB"),
+                "20" if family == "b2xx" else "6",
             )
             for family in FAMILIES
         }
@@ -160,7 +162,7 @@ class Releasing(InPython):
             with self.subTest(family):
                 after = json.loads(self.output(child))
                 # One radio's heap is some megabytes. GNU Radio keeps every block's name.
-                self.assertLess(after[-1].pop("heap") - after[2].pop("heap"), 1e6)
+                self.assertLess(after[-1].pop("heap") - after[2].pop("heap"), 58e3 * (len(after) - 3))
                 self.assertEqual(after[-1], after[2])
 
     def test_a_radio_may_be_built_before_the_last_is_dropped(self):

@@ -38,7 +38,7 @@ class Survey(UsrpTest):
         # The same users, at other times.
         radios = " ".join(device(serial, f"{PRIMARY},primary_seed=1") for serial in "AB")
         best, uniform = (
-            self.json(f"usrp --scenario band.yaml {radios} --trials 120 --policy {policy}")
+            self.json(f"usrp --scenario band.yaml {radios} --trials 120 --hop dsp --policy {policy}")
             for policy in ("optimal", "uniform")
         )
         for result, key in ((best, "ettr"), (uniform, "uniform_ettr")):
@@ -48,7 +48,7 @@ class Survey(UsrpTest):
         self.assertIsNone(support.read_lines(best["log"])[0]["emulator"])
 
     def test_a_model_that_is_not_imposed_is_only_compared_with(self):
-        line = f"usrp {device('A')} {device('B')} --freq 2.4e9 --trials 60 --impose no"
+        line = f"usrp {device('A')} {device('B')} --freq 2.4e9 --trials 60 --impose no --hop dsp"
         result = self.json(f"{line} --model fast --rho 0.2 --p 1,0")
         self.assertLess(result["mean_ttr"], 2)
         self.assertEqual(result["verdict"], "disagrees")

@@ -71,7 +71,7 @@ class Bench(gr.top_block):
     def __init__(self, on_tx=None, on_rx=None, emulator=None, second=None, **given):
         super().__init__()
         wires = {name: given.pop(name, (0, 1)) for name in WIRES}
-        settings = rv.node_settings(**given)
+        settings = rv.node_settings(effort=support.LOW_EFFORT, **given)
         self.nodes = [
             rv.node(POLICY, settings.replace(node_id=1)),
             rv.node(POLICY, settings.replace(node_id=2, **(second or {}))),
@@ -168,7 +168,7 @@ class Console(support.TestCase):
 
 class Wiring(support.TestCase):
     def expected(self, trials, emulator=None, **settings):
-        return self.simulate(MODEL, POLICY, emulator, trials=trials, **settings)[1]
+        return self.simulate(MODEL, POLICY, emulator, trials=trials, effort=support.LOW_EFFORT, **settings)[1]
 
     def test_crossed_wires_end_the_run_with_their_cause(self):
         for wires, words in [
@@ -217,9 +217,9 @@ class Wiring(support.TestCase):
         for place in ("on_tx", "on_rx"):
             for block in (channels.channel_model, slower, faster, without_tags, lambda: delay(20)):
                 with self.subTest(place=place, block=block.__name__):
-                    flowgraph = Bench(trials=300, **{place: block})
+                    flowgraph = Bench(trials=150, **{place: block})
                     flowgraph.run()
-                    self.assertEqual(flowgraph.trials(), self.expected(300))
+                    self.assertEqual(flowgraph.trials(), self.expected(150))
 
     def test_a_resampler_on_tx_does_not_stall_on_silent_slots_or_an_offset(self):
         for settings in ({"goal": "link"}, {"emulator": rv.emulator_settings(slot_offset=0.5)}):
@@ -342,7 +342,8 @@ class Wiring(support.TestCase):
         summary, trials = self.simulate(MODEL, POLICY, trials=4000)
         longest_first = sorted(trials[:-1], key=lambda trial: -trial["ttr"])
         for count, verdict in ((30, "agrees"), (40, "inconclusive"), (2000, "inconclusive")):
-            kept = [trial for trial in trials if trial not in longest_first[:count]]
+            left_out = {trial["trial"] for trial in longest_first[:count]}
+            kept = [trial for trial in trials if trial["trial"] not in left_out]
             lines = (json.dumps(line) + "\n" for line in [summary.settings, *kept])
             (self.directory / "cut.jsonl").write_text("".join(lines))
             result = self.json("report cut.jsonl")

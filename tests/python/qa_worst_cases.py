@@ -86,7 +86,7 @@ class WorstCases(support.TestCase):
             "--policy rps --channels 6 --radios 2,3",
         ):
             worst = self.json(f"ettr {flags} --r 1,1 --worst-case")
-            result = self.json(f"simulate {flags} --r 1,1 --trials 20000")
+            result = self.json(f"simulate {flags} --r 1,1 --trials 20000 {support.QUICKLY}")
             self.assertTrue(worst["mttr_is_exact"])
             self.assertLessEqual(max(t["ttr"] for t in trials_in(result)), worst["mttr"])
             margin = support.SIGMAS * math.sqrt(worst["variance"] / 20000)
@@ -94,6 +94,7 @@ class WorstCases(support.TestCase):
 
     def test_a_lower_bound_is_labelled_and_its_case_replays(self):
         line = "ettr --policy crseq --channels 20 --set-sizes 8 --overlap 3 --r 1,1 --worst-case"
+        line += f" {support.QUICKLY}"
         worst, text = self.json(line), self.command(line).stdout
         self.assertIsNone(worst["ideal_mean_ttr"])
         self.assertRegex(text, "Ideal mean +not known exactly")
@@ -123,7 +124,7 @@ class WorstCases(support.TestCase):
 
     def test_a_plug_in_with_a_long_period_is_searched_further_than_trials_reach(self):
         write_plugin(PLUGINS)
-        flags = "--plugin p.py --policy jump --channels 70 --rho 1"
+        flags = f"--plugin p.py --policy jump --channels 70 --rho 1 {support.QUICKLY}"
         worst = self.json(f"ettr {flags} --worst-case")
         longest = self.json(f"simulate {flags} --trials 10000 --no-log")["max_ttr"]
         self.assertFalse(worst["mttr_is_exact"])
@@ -133,12 +134,13 @@ class WorstCases(support.TestCase):
     def test_a_wrong_period_is_named_without_a_worst_case_too(self):
         write_plugin(PLUGINS)
         for command in ("ettr", "simulate"):
-            done = self.command(f"{command} --plugin p.py --policy short", notes="do not repeat")
+            line = f"{command} --plugin p.py --policy short {support.QUICKLY}"
+            done = self.command(line, notes="do not repeat")
             self.assertIn("short's hops do not repeat", done.stderr)
 
     def test_a_plug_in_that_reads_its_id_is_told_which_were_tried(self):
         write_plugin(PLUGINS.replace("period = 4", "period = 16"))
-        text = self.command("ettr --plugin p.py --policy short --worst-case").stdout
+        text = self.command(f"ettr --plugin p.py --policy short --worst-case {support.QUICKLY}").stdout
         self.assertRegex(text, "Node ids +1 and 2")
 
     def test_nothing_is_called_unbounded_for_a_reason_that_does_not_hold(self):

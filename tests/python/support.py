@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What the QA tests share."""
 
+import contextlib
 import functools
 import itertools
 import json
@@ -16,6 +17,8 @@ import unittest
 import numpy as np
 import pmt
 from gnuradio import gr, gr_unittest, rendezvous
+
+from warm import Warm
 
 SOURCE = pathlib.Path(__file__).resolve().parents[2]
 DATA = SOURCE / "tests" / "data"
@@ -33,6 +36,20 @@ needs_virtual_usrp = unittest.skipIf(
 PATIENCE = 120
 # Statistical checks allow this many standard deviations: 7e-6 of honest results fail.
 SIGMAS = 4.5
+# For a test that looks only at the trials. The estimate is still made, from a few samples.
+LOW_EFFORT = 0.005
+QUICKLY = f"--effort {LOW_EFFORT}"
+
+# A flowgraph's threads wake each other all the time. When that does not pre-empt the one that is
+# running, they need a quarter less of the processor. Children inherit it.
+if hasattr(os, "SCHED_BATCH"):
+    os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
+
+_warm = Warm(
+    "import runpy, sys, gnuradio.rendezvous._cli.main", PATIENCE, GR_CONF_LOG_LOG_LEVEL="warn"
+)
+_RUN_SCRIPT = "runpy.run_path(sys.argv[0], run_name='__main__')"
+_PLOTTING = "import matplotlib.figure, matplotlib.backends.backend_agg"
 
 # A flowgraph does not keep its Python blocks alive.
 _PYTHON_BLOCKS = []
@@ -52,6 +69,13 @@ def plain_survival(p, rho, omega, r, efficiency, slots):
         unmet = (unmet * failure) @ moves
         survival.append(unmet.sum())
     return survival
+
+
+def run_script(path, *arguments):
+    """Runs a Python program, such as the command, in a fork of a warm process."""
+    if {"--plot", "--html"} & set(arguments):
+        _warm.prepare(_PLOTTING)
+    return _warm.run(_RUN_SCRIPT, path, *arguments)
 
 
 def read_lines(path):
@@ -110,6 +134,12 @@ class TestCase(gr_unittest.TestCase):
         os.chdir(directory.name)
         self.directory = pathlib.Path(directory.name)
 
+    def enterContext(self, manager):
+        """unittest has this only from Python 3.11."""
+        stack = contextlib.ExitStack()
+        self.addCleanup(stack.close)
+        return stack.enter_context(manager)
+
     def listen(self, flowgraph, block, port, convert=pmt.to_python):
         inbox = Inbox(convert)
         flowgraph.msg_connect(block, port, inbox, "in")
@@ -141,10 +171,14 @@ class TestCase(gr_unittest.TestCase):
         self.assertEqual(lines, [], text)
 
     def command(self, line, status=0, notes=None, **options):
+        """With any of subprocess.run's options, it is a new process."""
         words = line.split() if isinstance(line, str) else [str(word) for word in line]
-        done = subprocess.run(
-            [COMMAND, *words], capture_output=True, text=True, timeout=PATIENCE, **options
-        )
+        if options:
+            done = subprocess.run(
+                [COMMAND, *words], capture_output=True, text=True, timeout=PATIENCE, **options
+            )
+        else:
+            done = run_script(COMMAND, *words)
         self.assertEqual(done.returncode, status, done.stderr)
         self.assert_standard_error(done.stderr, status, notes)
         return done
@@ -166,7 +200,7 @@ class TestCase(gr_unittest.TestCase):
 
     def assert_geometric(self, model, policies, chance, emulator=None, **settings):
         """The estimate and the simulated trials both have this chance of meeting in a slot."""
-        node = rendezvous.node_settings(trials=20000, max_slots=10**5, **settings)
+        node = rendezvous.node_settings(trials=20000, max_slots=10**5, effort=0.25, **settings)
         arguments = model, policies[0], node, emulator or rendezvous.emulator_settings()
         estimate = rendezvous.estimate_ttr(*arguments, peer_policy=policies[-1])
         error = SIGMAS * estimate.standard_error() + 1e-6 / chance  # it drops so rare a tail

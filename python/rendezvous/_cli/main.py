@@ -61,7 +61,7 @@ def _load_plugins(paths: Sequence[str]) -> None:
 
 
 def _parse(words: Sequence[str]) -> argparse.Namespace:
-    parser, commands = make_parsers()
+    parser, commands = make_parsers(*words[:1])
     if words and not words[0].startswith("-") and (hint := suggestion(words[0], commands)):
         if words[0] not in commands:
             raise ValueError(f"there is no command {words[0]}{hint}")
@@ -70,6 +70,7 @@ def _parse(words: Sequence[str]) -> argparse.Namespace:
     arguments, unknown = parser.parse_known_args(_attach_negatives(words or ["loopback"]))
     if unknown:
         name, word = arguments.command.name, unknown[0].partition("=")[0]
+        commands = make_parsers()[1]
         others = [other for other, own in commands.items() if word in own._option_string_actions]
         hint = suggestion(word, commands[name]._option_string_actions) * word.startswith("-")
         hint = f"; it is a flag of {in_words(others)}" if others else hint

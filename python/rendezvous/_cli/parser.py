@@ -79,8 +79,13 @@ def _add_command(commands: Any, command: Command) -> argparse.ArgumentParser:
     return parser
 
 
-def make_parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParser]]:
-    """That of the whole command, and each subcommand's by its name."""
+def make_parsers(
+    only: str = "",
+) -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParser]]:
+    """That of the whole command, and each subcommand's by its name.
+
+    Making them all takes longer than many a command does, so `only` may name the one needed.
+    """
     parser = _Parser(
         prog=_NAME,
         usage="%(prog)s [COMMAND [FLAG...]]",
@@ -94,4 +99,5 @@ def make_parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.Argument
     commands = parser.add_subparsers(
         metavar="COMMAND", required=True, prog=_NAME, help=argparse.SUPPRESS
     )
-    return parser, {command.name: _add_command(commands, command) for command in COMMANDS}
+    needed = [command for command in COMMANDS if command.name == only] or COMMANDS
+    return parser, {command.name: _add_command(commands, command) for command in needed}

@@ -51,7 +51,7 @@ def _draw_map(axes: Any, data: dict[str, Any], values: Any, label: str, **style:
 def draw_survey(data: dict[str, Any], overview: Any, levels: Any, counts: Any) -> Figure:
     """`overview` is the mean power and the busy share, by channel and time."""
     figure = new_figure(2 * COLUMN_INCHES, 6)
-    power, busy, spread = figure.subplots(3, 1, height_ratios=(3, 3, 2))
+    power, busy, spread = figure.subplots(3, 1, gridspec_kw={"height_ratios": (3, 3, 2)})
     threshold, floor, unit = data["threshold_db"], data["noise_floor_db"], data["unit"]
     limits = {"vmin": min(floor, threshold) - 3, "vmax": max(levels[-1], threshold + 3)}
     bar = _draw_map(power, data, overview[0], f"Mean level ({unit})", cmap="viridis", **limits)
@@ -75,7 +75,7 @@ def draw_survey(data: dict[str, Any], overview: Any, levels: Any, counts: Any) -
         level = other["threshold_db"]
         spread.axvline(level, color=PREDICTED, linestyle=":", label=f"or {level:g} {unit}")
     spread.set(xlabel=f"Level ({unit})", ylabel="Readings", yscale="log", ylim=(0.5, None))
-    spread.legend(fontsize=8, frameon=False, ncols=3, loc="lower center", bbox_to_anchor=(0.5, 1))
+    spread.legend(fontsize=8, frameon=False, ncol=3, loc="lower center", bbox_to_anchor=(0.5, 1))
     for axes in (power, busy, spread):
         finish_axes(axes)
     return figure

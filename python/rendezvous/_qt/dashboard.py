@@ -61,7 +61,7 @@ class dashboard(LiveFigure):
 
     def _lay_out(self) -> None:
         figure = self.widget.figure
-        self._hops, self._trend = figure.subplots(2, 1, height_ratios=[3, 2])
+        self._hops, self._trend = figure.subplots(2, 1, gridspec_kw={"height_ratios": [3, 2]})
         figure.subplots_adjust(left=0.08, right=0.98, top=0.93, bottom=0.1, hspace=0.5)
         self._states = self._hops.imshow(
             [[1.0]],

@@ -139,6 +139,8 @@ class Measurement(Part):
     seed = library("N", int, "node.seed", "fixes every random draw", levels=MODELLED)
     max_slots = library("N", int, "node.max_slots", "censor a trial after this many slots "
                         "(default: from the prediction)")
+    effort = library("X", float, "node.effort", "multiplies the work that goes into an estimate "
+                     "of the ETTR; 4 halves its error", levels=f"ettr {RUNS}")
     log = setting("FILE", values.path,
                   "where to write the trials (default: a new file named by the time)")
     no_log = setting("", values.switch, "write no log file", False)

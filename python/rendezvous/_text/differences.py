@@ -13,7 +13,7 @@ from .formats import exactly_enough, figures
 # nothing else tells apart.
 _MINOR = (
     "p steps sha256 max_slots lead_slots seed trials jammed_channels links "
-    "network_id sync wait r_trials rho_trials log segment"
+    "network_id sync wait r_trials rho_trials effort log segment"
 ).split()
 # Marks what belongs to a policy, and so is compared only between runs of that policy.
 _OWN = "own "
