@@ -43,10 +43,6 @@ if(RENDEZVOUS_FUZZ)
     add_compile_options(-fsanitize=fuzzer-no-link)
 endif()
 
-# GNU Radio's own package finds Python and Boost with the modules that these would remove.
-set(CMAKE_POLICY_DEFAULT_CMP0148 OLD)
-set(CMAKE_POLICY_DEFAULT_CMP0167 OLD)
-
 include(cmake/GnuRadioPython.cmake)
 include(GNUInstallDirs)
 include(cmake/Dependencies.cmake)

@@ -57,10 +57,11 @@ build_target() {
             grep -qsx "$option:BOOL=ON" "$build/CMakeCache.txt" || options+=("-D$option=ON")
         done
         [[ -e $build/CMakeCache.txt ]] || options+=(-G Ninja)
+        # -Wno-dev: GNU Radio's own package uses modules that newer CMakes warn of.
         if ((${#options[@]})) || [[ ! -e $build/build.ninja && ! -e $build/Makefile ]]; then
             echo "Configuring in $build" >&2
             cmake -S "$root" -B "$build" ${options[@]+"${options[@]}"} \
-                --log-level=WARNING >/dev/null || exit
+                -Wno-dev --log-level=WARNING >/dev/null || exit
         fi
         if [[ -t 2 ]]; then
             cmake --build "$build" --target "$target" -j "$cores" >&2

@@ -9,7 +9,8 @@
 
 namespace {
 
-// OSError(errno, message) becomes FileExistsError and its like by itself.
+// OSError(errno, message) makes a FileExistsError or its like. Python 3.10 matches an
+// `except` with the class that is raised, so that must be the same one.
 void translate_system_error(
     std::exception_ptr thrown) // NOLINT(performance-*): pybind11's
 {
@@ -17,7 +18,8 @@ void translate_system_error(
         std::rethrow_exception(std::move(thrown));
     } catch (const std::system_error& error) {
         const auto text = gr::rendezvous::file_name(error.what());
-        PyErr_SetObject(PyExc_OSError, py::make_tuple(error.code().value(), text).ptr());
+        const py::object made = py::handle(PyExc_OSError)(error.code().value(), text);
+        PyErr_SetObject(py::type::of(made).ptr(), made.ptr());
     }
 }
 

@@ -113,7 +113,8 @@ class Axes(support.TestCase):
 
     def test_a_quantile_that_few_trials_reach_is_not_known(self):
         model = rv.channel_model.fast(2, 1, [0, 1])
-        ttr = rv.estimate_ttr(model, rv.policy.custom(Rare, 2), rv.node_settings(duplex="full", effort=0.1))
+        node = rv.node_settings(duplex="full", effort=0.1)
+        ttr = rv.estimate_ttr(model, rv.policy.custom(Rare, 2), node)
         self.assertTrue(math.isnan(ttr.quantile(0.99999)))
         error = support.SIGMAS * ttr.standard_error()  # a median's is about the mean's
         self.assertAlmostEqual(ttr.quantile(0.5), 150**2 * math.log(2), delta=error)

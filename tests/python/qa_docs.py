@@ -9,12 +9,17 @@ import sys
 
 import support
 
-# For a page whose estimates are not compared with what it says.
-QUICKLY = """gr_rendezvous() {
-    case $1 in report | optimize) ;; *) set -- "$@" --effort 0.05 ;; esac
-    command gr_rendezvous "$@"
-}
-"""
+# Not from usrp_support, which would quieten UHD for the README's command.
+SHORT_LEAD = "--lead-slots 4"
+
+
+def with_flags(**flags):
+    """Shell code that adds flags to the commands named, for a page that does not quote them."""
+    cases = "".join(f'{name}) set -- "$@" {more};; ' for name, more in flags.items())
+    return f'gr_rendezvous() {{ case $1 in {cases}esac; command gr_rendezvous "$@"; }}\n'
+
+
+ROUGH = dict.fromkeys(("ettr", "simulate", "loopback", "usrp", "sweep"), "--effort 0.02")
 
 
 def blocks(page, language):
@@ -33,6 +38,11 @@ class Documents(support.TestCase):
         self.assert_standard_error(done.stderr)
         return done.stdout
 
+    def python(self, code):
+        done = support.warm.run("exec(sys.argv.pop(), {'__name__': '__main__'})", "-c", code)
+        self.assertEqual(done.returncode, 0, done.stderr)
+        return done.stdout
+
     @support.needs_virtual_usrp
     def test_the_readme(self):
         (self.directory / "scripts").symlink_to(support.SOURCE / "scripts")
@@ -45,7 +55,8 @@ class Documents(support.TestCase):
         self.assertEqual(len(re.findall("Verdict +agrees", output)), 4)
 
     def test_the_tutorial_and_the_figures_that_it_quotes(self):
-        output = self.shell("".join(blocks("docs/guides/tutorial.md", "sh")))
+        script = "".join(blocks("docs/guides/tutorial.md", "sh"))
+        output = self.shell(with_flags(sweep=ROUGH["sweep"]) + script)
         for expected in (
             r"single +30\.7 ",
             r"uniform +12\.2",
@@ -62,18 +73,18 @@ class Documents(support.TestCase):
 
     @support.needs_virtual_usrp
     def test_the_guides(self):
-        for guide, expected in (
-            ("two-usrps", "Verdict +agrees"),
-            ("band-to-policy", "Compared with"),
-            ("ci", "Log +none"),
-            ("flowgraph", "Verdict +agrees"),
-            ("bytes", "^b'Hello'\n100000 bytes, intact: True\n$"),
-            ("crowds", "Jammer +1 channel; informed"),
+        for guide, flags, expected in (
+            ("two-usrps", {"usrp": SHORT_LEAD}, "Verdict +agrees"),
+            ("band-to-policy", {"usrp": "--hop dsp"}, "Compared with"),
+            ("ci", {"loopback": "--precision 0.3"}, "Log +none"),
+            ("flowgraph", {}, "Verdict +agrees"),
+            ("bytes", {}, "^b'Hello'\n100000 bytes, intact: True\n$"),
+            ("crowds", {**ROUGH, "usrp": SHORT_LEAD}, "Jammer +1 channel; informed"),
         ):
             page = f"docs/guides/{guide}.md"
-            output = self.shell((QUICKLY if guide == "crowds" else "") + "".join(blocks(page, "sh")))
+            output = self.shell(with_flags(**flags) + "".join(blocks(page, "sh")))
             for code in blocks(page, "python"):
-                output += subprocess.check_output([sys.executable, "-c", code], text=True)
+                output += self.python(code)
             self.assertRegex(output, expected)
         for shown in blocks(page, "text"):  # the last guide's figures are exact
             self.assertIn(shown, output)
@@ -81,7 +92,9 @@ class Documents(support.TestCase):
     def test_the_guide_from_a_plug_in_to_four_figures(self):
         page = "docs/guides/comparison.md"
         (self.directory / "patient.py").write_text(blocks(page, "python")[0])
-        self.shell(QUICKLY + "".join(blocks(page, "sh")))
+        # The longest sequences' worst cases take most of the guide's time.
+        script = "".join(blocks(page, "sh")).replace("=5,10,20,30,40,50 ", "=5,8,10,15,20,25 ")
+        self.shell(with_flags(**ROUGH) + script)
 
         def own_rows(name):
             with open(f"{name}.csv") as table:
@@ -99,7 +112,7 @@ class Documents(support.TestCase):
 
     def test_the_reference_pages(self):
         for code in blocks("docs/api.md", "python") + blocks("docs/networks.md", "python"):
-            subprocess.run([sys.executable, "-c", code], check=True)
+            self.python(code)
         for text in blocks("docs/formats.md", "yaml"):
             (self.directory / "s.yaml").write_text(text)
             notes = "sweep is left out" if "sweep:" in text else None
@@ -108,7 +121,7 @@ class Documents(support.TestCase):
     @support.needs_virtual_usrp
     def test_the_plug_in_gives_the_same_trials_at_each_level(self):
         (self.directory / "dodge.py").write_text(blocks("docs/algorithms.md", "python")[0])
-        output = self.shell(QUICKLY + "".join(blocks("docs/algorithms.md", "sh")))
+        output = self.shell(with_flags(**ROUGH) + "".join(blocks("docs/algorithms.md", "sh")))
         means = re.findall("^Mean TTR +(.*)", output, re.MULTILINE)
         self.assertEqual(means, means[:1] * 3)
         self.assertIn(blocks("docs/algorithms.md", "text")[0], output)

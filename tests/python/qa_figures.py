@@ -13,7 +13,7 @@ from figure_support import FigureCase, key_of
 
 class Figures(FigureCase):
     def test_a_log_s_panels_at_any_size_of_run(self):
-        for trials, r in ((3, 0.5), (40, 0.5), (500, 0.01), (200_000, 0.0001)):
+        for trials, r in ((3, 0.5), (40, 0.5), (500, 0.01), (200_000, 0.01), (5000, 0.0001)):
             log = rv.run(rv.load_scenario(trials=trials, r=[r, 1], rho=0.5), "simulate").log
             with self.subTest(trials):
                 self.assert_readable(rv.plot_log(log))

@@ -98,25 +98,22 @@ sys.stdin.read()
 top.stop()
 top.wait()
 """
+# grcc is stopped once it has read the blocks, and each compilation goes on from there.
 START_COMPANION = """
-import sys
-from gnuradio import gr
+import contextlib, sys
 from gnuradio.grc import compiler
-platform = compiler.Platform(
-    name="",
-    prefs=gr.prefs(),
-    version=gr.version(),
-    version_parts=(gr.major_version(), gr.api_version(), gr.minor_version()),
-)
-platform.build_library()
+def keep(real=compiler.Platform, **arguments):
+    global platform
+    platform = real(**arguments)
+    platform.build_library()
+    raise StopIteration
+compiler.Platform = keep
+with contextlib.suppress(StopIteration):
+    compiler.main(compiler.argument_parser().parse_args(["none.grc"]))
+compiler.Platform, platform.build_library = lambda **_: platform, lambda: None
 import gnuradio.rendezvous
 """
-# This is grcc, less its reading of the blocks.
-GRCC = """
-compiler.Platform = lambda **_: platform
-platform.build_library = lambda: None
-sys.exit(compiler.main())
-"""
+GRCC = "sys.exit(compiler.main())"
 CANVAS = """
 flowgraph = platform.make_flow_graph(sys.argv[0])
 flowgraph.rewrite()
@@ -304,7 +301,9 @@ class Companion(support.TestCase):
 
     def test_a_scenario_block_gives_the_command_s_trials(self):
         path = self.directory / "three states.yaml"
-        path.write_text("state-probs: [0.2, 0.3, 0.5]\nr: [0, 0.4, 1]\ntrials: 80\nseed: 7\nmax-slots: 60\n")
+        path.write_text(
+            "state-probs: [0.2, 0.3, 0.5]\nr: [0, 0.4, 1]\ntrials: 80\nseed: 7\nmax-slots: 60\n"
+        )
         node = {"policy": "model.policy", "settings": "model.node_settings"}
         edited = self.directory / self.edited(
             "headless_loopback",

@@ -183,7 +183,8 @@ class Trials(support.TestCase):
     def test_the_informed_jammer_takes_the_channels_that_an_algorithm_visits(self):
         for policy in ("avoid-busy", "exp3"):
             flags = f"--rho .05,.05,.05,.9 --model fast --policy {policy} --jammed 1 --trials 1"
-            self.assertEqual(self.json(f"simulate {flags} {support.QUICKLY}")["jammed_channels"], [3])
+            result = self.json(f"simulate {flags} {support.QUICKLY}")
+            self.assertEqual(result["jammed_channels"], [3])
         result = self.json(f"ettr --sequence 2,2,0,1,2,3,3 --jammed 2 {support.QUICKLY}")
         self.assertEqual(result["jammed_channels"], [2, 3])
 
@@ -221,7 +222,8 @@ class Advice(support.TestCase):
     def test_optimal_is_sampled_where_it_has_no_formula(self):
         pathlib.Path("star.txt").write_text("".join(f"1 {n}\n" for n in range(2, 31)))
         for flags in ("--topology star.txt --until all", "--jammed 2 --jammer sweep"):
-            result = self.json(f"ettr --model fast --channels 16 --duplex half {flags} {support.QUICKLY}")
+            flags += f" {support.QUICKLY}"
+            result = self.json(f"ettr --model fast --channels 16 --duplex half {flags}")
             self.assertEqual(result["p"][0], 1)
 
     def test_gap_proves_the_optimum_in_a_crowd(self):

@@ -66,7 +66,8 @@ class OneWaySlots(support.TestCase):
             self.assertGreater(len({slot for trial in looped for slot in trial["links"]}), 8)
 
     def test_a_meeting_leads_to_a_link(self):
-        result = self.json(f"loopback --policy birthday --rho 1 --link --trials 20 {support.QUICKLY}")
+        line = f"loopback --policy birthday --rho 1 --link --trials 20 {support.QUICKLY}"
+        result = self.json(line)
         self.assertEqual(result["linked"], 20)
 
     def test_fewer_than_three_mini_slots_need_full_duplex_aligned_slots_and_no_handshake(self):

@@ -114,9 +114,8 @@ class Plugins(support.TestCase):
         self.assertEqual(seen, {(0, True), (1, False)})
 
     def test_an_algorithm_that_observes_can_link(self):
-        result = self.json(
-            f"loopback --plugin {EXAMPLE} --policy dodge --link --trials 50 --omega 0.5 {support.QUICKLY}"
-        )
+        line = f"loopback --plugin {EXAMPLE} --policy dodge --link --trials 50 --omega 0.5"
+        result = self.json(f"{line} {support.QUICKLY}")
         self.assertEqual(result["linked"], 50)
 
     def test_the_log_describes_the_plug_in_and_never_runs_it(self):
@@ -223,7 +222,8 @@ class Plugins(support.TestCase):
         self.command(f"sweep --scenario s.yaml --plugin {EXAMPLE} {support.QUICKLY}")
         with open("s.csv") as file:
             mean = float(next(csv.DictReader(file))["mean_ttr"])
-        alone = self.json(f"simulate --plugin {EXAMPLE} --policy dodge --trials 200 {support.QUICKLY}")
+        line = f"simulate --plugin {EXAMPLE} --policy dodge --trials 200 {support.QUICKLY}"
+        alone = self.json(line)
         self.assertEqual(mean, alone["mean_ttr"])
 
     def test_from_python_a_class_is_a_policy(self):

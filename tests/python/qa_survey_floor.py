@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A survey's noise floor, on bands whose true states are known."""
 
+import functools
 import types
 
 import numpy as np
@@ -15,6 +16,7 @@ from synthetic_bands import CONDITIONS, band_levels
 BANDS = 250
 
 
+@functools.cache
 def outcome(seed, conditions, least_readings=1):
     """Whether every free share is within 0.05, and whether a doubt is named."""
     rng = np.random.default_rng(seed)
@@ -33,20 +35,20 @@ def outcome(seed, conditions, least_readings=1):
 
 class SyntheticBands(SurveyTest):
     def test_each_share_is_right_or_doubted_in_99_of_100(self):
-        for conditions in (*([name] for name in CONDITIONS), None):
+        for conditions in (*((name,) for name in CONDITIONS), None):
             count = BANDS * (4 if conditions is None else 1)
             wrong = sum(not any(outcome(seed, conditions)) for seed in range(count))
             self.assertLessEqual(wrong, 0.01 * count, conditions)
 
     def test_plain_noise_and_clean_bands_are_right_with_no_doubt(self):
         for more in ([], ["unaveraged"], ["few sweeps"], ["unaveraged", "few sweeps"], None):
-            conditions = [] if more is None else ["plain noise", *more]
+            conditions = () if more is None else ("plain noise", *more)
             outcomes = {outcome(seed, conditions, least_readings=32) for seed in range(BANDS)}
             self.assertEqual(outcomes, {(True, False)}, conditions)
 
     def test_a_doubt_is_no_excuse_where_the_data_are_clear(self):
         for name in ("unaveraged", "few sweeps", "glitches", "zeros", "mostly busy"):
-            right = sum(outcome(seed, [name])[0] for seed in range(BANDS))
+            right = sum(outcome(seed, (name,))[0] for seed in range(BANDS))
             self.assertGreater(right, 0.95 * BANDS, name)
 
 

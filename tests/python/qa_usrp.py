@@ -175,9 +175,8 @@ class Faults(UsrpTest):
 
     def test_ctrl_c_stops_the_radios_and_gives_a_summary(self):
         os.mkfifo("pipe")
-        process = self.launch(
-            f"{pair('profile=b2xx')} --hop dsp --trials 1e6 --max-slots 10 --log pipe"
-        )
+        line = f"{pair('profile=b2xx')} --hop dsp --trials 1e6 --max-slots 10 --log pipe --json"
+        process = self.spawn(support.COMMAND, *line.split())
         with open("pipe") as log:
             lines = [log.readline() for _ in range(5)]
             process.send_signal(signal.SIGINT)

@@ -86,8 +86,9 @@ class Trials(UsrpTest):
     def test_loopback_runs_the_same_protocol(self):
         model, policy = rv.channel_model.slow(3, 0.6, [0.01, 1]), rv.policy([0.5, 0.3, 0.2])
         offset = rv.emulator_settings(slot_offset=0.37, clock_ppm=5)
-        _, by_air = self.measure(model, policy, offset, trials=60, sync="air", max_slots=3000, effort=support.LOW_EFFORT)
-        _, expected = self.simulate(model, policy, trials=60, max_slots=3000)
+        settings = {"trials": 60, "max_slots": 3000, "effort": support.LOW_EFFORT}
+        _, by_air = self.measure(model, policy, offset, sync="air", **settings)
+        _, expected = self.simulate(model, policy, **settings)
         self.assertEqual([t["ttr"] for t in by_air], [t["ttr"] for t in expected])
 
 

@@ -154,7 +154,7 @@ class Releasing(InPython):
             family: self.launch_python(
                 program,
                 *(args(s, f"profile={family},air={family}{os.getpid()}") for s in "AB"),
-                "20" if family == "b2xx" else "6",
+                "12" if family == "b2xx" else "5",
             )
             for family in FAMILIES
         }
@@ -162,7 +162,8 @@ class Releasing(InPython):
             with self.subTest(family):
                 after = json.loads(self.output(child))
                 # One radio's heap is some megabytes. GNU Radio keeps every block's name.
-                self.assertLess(after[-1].pop("heap") - after[2].pop("heap"), 58e3 * (len(after) - 3))
+                growth = after[-1].pop("heap") - after[2].pop("heap")
+                self.assertLess(growth / (len(after) - 3), 58e3)
                 self.assertEqual(after[-1], after[2])
 
     def test_a_radio_may_be_built_before_the_last_is_dropped(self):

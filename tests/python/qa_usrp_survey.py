@@ -37,10 +37,8 @@ class Survey(UsrpTest):
 
         # The same users, at other times.
         radios = " ".join(device(serial, f"{PRIMARY},primary_seed=1") for serial in "AB")
-        best, uniform = (
-            self.json(f"usrp --scenario band.yaml {radios} --trials 120 --hop dsp --policy {policy}")
-            for policy in ("optimal", "uniform")
-        )
+        line = f"usrp --scenario band.yaml {radios} --trials 120 --hop dsp"
+        best, uniform = (self.json(f"{line} --policy {name}") for name in ("optimal", "uniform"))
         for result, key in ((best, "ettr"), (uniform, "uniform_ettr")):
             self.assertAlmostEqual(result["ettr"], survey[key])
             self.assertEqual(result["verdict"], "agrees")

@@ -4,9 +4,6 @@
 import itertools
 import json
 import os
-import subprocess
-import sys
-import threading
 
 import numpy as np
 import pmt
@@ -124,19 +121,12 @@ class Radios(gr.top_block):
 class Console(support.TestCase):
     def assert_says(self, flowgraph, words):
         """A child runs the flowgraph, and its first message has these words."""
-        script = f"from qa_wiring import *; top = {flowgraph}; top.run()"
-        with subprocess.Popen(
-            [sys.executable, "-c", script],
-            env={**support.ENVIRONMENT, "UHD_LOG_CONSOLE_LEVEL": "warning"},
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            text=True,
-        ) as child:
-            timer = threading.Timer(support.PATIENCE, child.kill)
-            timer.start()
-            line = child.stdout.readline()
-            timer.cancel()
-            child.kill()
+        support.warm.prepare("from qa_wiring import *")
+        quiet = "os.dup2(1, 2); os.environ['UHD_LOG_CONSOLE_LEVEL'] = 'warning'"
+        child = support.warm.start(f"{quiet}; top = {flowgraph}; top.run()", "-c")
+        self.addCleanup(child.kill)
+        line = child.stdout.readline()
+        child.kill()
         self.assertRegex(line, words)
 
     def test_each_mistake_that_would_run_for_ever_is_named(self):
@@ -168,7 +158,8 @@ class Console(support.TestCase):
 
 class Wiring(support.TestCase):
     def expected(self, trials, emulator=None, **settings):
-        return self.simulate(MODEL, POLICY, emulator, trials=trials, effort=support.LOW_EFFORT, **settings)[1]
+        settings.update(trials=trials, effort=support.LOW_EFFORT)
+        return self.simulate(MODEL, POLICY, emulator, **settings)[1]
 
     def test_crossed_wires_end_the_run_with_their_cause(self):
         for wires, words in [

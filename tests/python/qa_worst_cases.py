@@ -140,7 +140,8 @@ class WorstCases(support.TestCase):
 
     def test_a_plug_in_that_reads_its_id_is_told_which_were_tried(self):
         write_plugin(PLUGINS.replace("period = 4", "period = 16"))
-        text = self.command(f"ettr --plugin p.py --policy short --worst-case {support.QUICKLY}").stdout
+        line = f"ettr --plugin p.py --policy short --worst-case {support.QUICKLY}"
+        text = self.command(line).stdout
         self.assertRegex(text, "Node ids +1 and 2")
 
     def test_nothing_is_called_unbounded_for_a_reason_that_does_not_hold(self):

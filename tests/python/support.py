@@ -45,10 +45,10 @@ QUICKLY = f"--effort {LOW_EFFORT}"
 if hasattr(os, "SCHED_BATCH"):
     os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
 
-_warm = Warm(
+warm = Warm(
     "import runpy, sys, gnuradio.rendezvous._cli.main", PATIENCE, GR_CONF_LOG_LOG_LEVEL="warn"
 )
-_RUN_SCRIPT = "runpy.run_path(sys.argv[0], run_name='__main__')"
+RUN_SCRIPT = "runpy.run_path(sys.argv[0], run_name='__main__')"
 _PLOTTING = "import matplotlib.figure, matplotlib.backends.backend_agg"
 
 # A flowgraph does not keep its Python blocks alive.
@@ -74,8 +74,8 @@ def plain_survival(p, rho, omega, r, efficiency, slots):
 def run_script(path, *arguments):
     """Runs a Python program, such as the command, in a fork of a warm process."""
     if {"--plot", "--html"} & set(arguments):
-        _warm.prepare(_PLOTTING)
-    return _warm.run(_RUN_SCRIPT, path, *arguments)
+        warm.prepare(_PLOTTING)
+    return warm.run(RUN_SCRIPT, path, *arguments)
 
 
 def read_lines(path):

@@ -60,7 +60,9 @@ class UsrpTest(support.TestCase):
         return process
 
     def launch(self, line):
-        return self.spawn(support.COMMAND, *line.split(), "--json")
+        fork = support.warm.start(support.RUN_SCRIPT, support.COMMAND, *line.split(), "--json")
+        self.addCleanup(fork.kill)
+        return fork
 
     def trials(self, log):
         return [(t["ttr"], t.get("channel")) for t in support.read_lines(log)[1:]]
