@@ -100,12 +100,13 @@ top.wait()
 """
 # grcc is stopped once it has read the blocks, and each compilation goes on from there.
 START_COMPANION = """
-import contextlib, sys
+import contextlib, os, sys
 from gnuradio.grc import compiler
 def keep(real=compiler.Platform, **arguments):
     global platform
     platform = real(**arguments)
-    platform.build_library()
+    # The last definition of a block wins, and an installed copy must not be the one tested.
+    platform.build_library([*platform.config.block_paths, os.environ["OUR_BLOCKS"]])
     raise StopIteration
 compiler.Platform = keep
 with contextlib.suppress(StopIteration):
@@ -120,14 +121,8 @@ flowgraph.rewrite()
 for block, parameter in (name.split(".") for name in sys.argv[1:]):
     print(flowgraph.get_block(block).params[parameter].get_evaluated())
 """
-# The last definition of a block wins, and an installed copy must not be the one tested.
-INSTALLED = gr.prefs().get_string("grc", "global_blocks_path", "")
 companion = Warm(
-    START_COMPANION,
-    support.PATIENCE,
-    GRC_BLOCKS_PATH="",
-    GR_CONF_GRC_GLOBAL_BLOCKS_PATH=f"{INSTALLED}:{support.SOURCE / 'grc'}",
-    HOME=HOME.name,
+    START_COMPANION, support.PATIENCE, OUR_BLOCKS=str(support.SOURCE / "grc"), HOME=HOME.name
 )
 
 

@@ -53,7 +53,7 @@ def image_warnings(band: Band, centre: float, channels: Sequence[int]) -> list[s
     for k, other in itertools.permutations(offsets, 2):
         if abs(offsets[k] + offsets[other]) < near:
             own, strong = levels[:, k], levels[:, other]
-            is_up = own > np.nanmin(own, initial=math.inf) + 5
+            is_up = own > np.fmin.reduce(own, initial=math.inf) + 5
             follows = is_up & (strong > own + _IMAGE_DB)
             if follows.sum() > max(4, 0.05 * len(own)):
                 if np.mean(is_up[strong >= np.median(strong[follows])]) > 0.97:
