@@ -116,6 +116,8 @@ def _fork(request, names, own_files):
     status = _carry_out(request, names)
     threading._shutdown()
     atexit._run_exitfuncs()
+    names.clear()
+    gc.collect()  # destructors run, as they do when an interpreter ends
     sys.stdout.flush()
     sys.stderr.flush()
     # The C library's exit would wait for threads of GNU Radio's that a fork does not have.
