@@ -8,6 +8,8 @@ dependencies:
   # To run
   - gnuradio >=3.10.12,<3.11
   - uhd
+  # Later builds are for Qt 6, with which GNU Radio's Qt sinks abort.
+  - qwt 6.3.0 *_0
   - matplotlib-base
   - numpy
   - pyyaml

@@ -57,18 +57,18 @@ build_target() {
             grep -qsx "$option:BOOL=ON" "$build/CMakeCache.txt" || options+=("-D$option=ON")
         done
         [[ -e $build/CMakeCache.txt ]] || options+=(-G Ninja)
-        # -Wno-dev: GNU Radio's own package uses modules that newer CMakes warn of.
         if ((${#options[@]})) || [[ ! -e $build/build.ninja && ! -e $build/Makefile ]]; then
             echo "Configuring in $build" >&2
-            cmake -S "$root" -B "$build" ${options[@]+"${options[@]}"} \
-                -Wno-dev --log-level=WARNING >/dev/null || exit
+            # GNU Radio's own package uses modules that newer CMakes warn of.
+            cmake -S "$root" -B "$build" ${options[@]+"${options[@]}"} >"$build/configure.log" 2>&1 ||
+                { sed '/^-- /d' "$build/configure.log" >&2 && exit 1; }
         fi
         if [[ -t 2 ]]; then
             cmake --build "$build" --target "$target" -j "$cores" >&2
         else
             # Keeps quiet when there is nothing to do.
             cmake --build "$build" --target "$target" -j "$cores" |
-                sed -E '/^ninja: no work to do|Re-checking globbed/d' >&2
+                { grep --line-buffered -vE '^ninja: no work to do|Re-checking globbed' || :; } >&2
         fi
     ) 9>"$build/.lock" </dev/null
 }

@@ -64,7 +64,13 @@ std::optional<double> plain_number(std::string_view text)
     double value = 0.0;
     const char* end = text.data() + text.size();
     const auto [stop, error] = std::from_chars(text.data(), end, value);
-    return error == std::errc() && stop == end ? std::optional(value) : std::nullopt;
+    if (error == std::errc::result_out_of_range) {
+        const bool is_tiny = text.find('-', 1) != std::string_view::npos ||
+                             text.find_first_of("123456789") > text.find('.');
+        value = std::copysign(is_tiny ? 0.0 : HUGE_VAL, text[0] == '-' ? -1.0 : 1.0);
+    }
+    return error != std::errc::invalid_argument && stop == end ? std::optional(value)
+                                                               : std::nullopt;
 }
 
 //! Takes the number that \p text begins with, if it has \p digits at most.

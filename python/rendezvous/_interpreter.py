@@ -27,7 +27,7 @@ def _load() -> None:
     try:
         for name in ("gnuradio.gr", "gnuradio.rendezvous._bindings"):
             importlib.import_module(name)
-    except ImportError:
+    except ImportError as error:
         # The build writes this file.
         with open(os.path.join(os.path.dirname(__file__), "interpreter.txt")) as file:
             right = file.read().strip()
@@ -35,8 +35,9 @@ def _load() -> None:
         if os.path.realpath(sys.executable) == os.path.realpath(right) and not is_virtual:
             raise
         _print_briefly()
-        text = "{} cannot load gr-rendezvous; use {}, the Python that it was built for"
-        raise WrongPython(text.format(sys.executable, right)) from None
+        text = "{} cannot load gr-rendezvous; use {}, the Python that it was built for ({})"
+        cause = " ".join(str(error).split())[:200]
+        raise WrongPython(text.format(sys.executable, right, cause)) from None
 
 
 _load()

@@ -208,7 +208,7 @@ BOOST_FIXTURE_TEST_SUITE(calibration_suite, calibration)
 
 BOOST_AUTO_TEST_CASE(for_each_model_and_policy)
 {
-    constexpr double effort = 0.2;
+    int cases = 0;
     int estimates = 0;
     int covered = 0;
     for (const auto& [name, model] : model_cases()) {
@@ -218,6 +218,7 @@ BOOST_AUTO_TEST_CASE(for_each_model_and_policy)
             for (const duplex mode : { duplex::full, duplex::half }) {
                 const true_ttr truth(
                     model, nodes.hops, mode == duplex::half ? 0.75 : 1.0);
+                const double effort = cases++ % 5 == 0 ? 1.0 : 0.2;
                 const auto predicted =
                     predict(run_of(model, nodes, engine(), mode, effort), {});
                 const ttr_distribution& ttr = predicted.value().ttr;

@@ -8,9 +8,7 @@ import subprocess
 import sys
 
 import support
-
-# Not from usrp_support, which would quieten UHD for the README's command.
-SHORT_LEAD = "--lead-slots 4"
+from support import SHORT_LEAD
 
 
 def with_flags(**flags):

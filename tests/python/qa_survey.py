@@ -52,7 +52,7 @@ class Sweeps(CommandTest):
     def test_a_file_that_was_cut_paused_and_has_bad_bins(self):
         free = markov_states(self.rng, 200, RHO, 0.0)
         lines = sweep_text(levels(free, self.rng), 1).splitlines(keepends=True)
-        for k, bad in enumerate(["nan", "-inf", "-1.#J", "-nan"]):
+        for k, bad in enumerate(["nan", "-inf", "-1.#J", "-nan", "-1e999"]):
             lines[20 + k] = lines[20 + k].rpartition(" ")[0] + f" {bad}\n"
         result = self.survey("".join(lines[1:100] + lines[300:])[:-30])
         self.assert_close(result["free"], free[np.r_[:50, 150:200]].mean(axis=0), 0.021)

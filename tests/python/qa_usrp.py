@@ -8,7 +8,8 @@ import signal
 import numpy as np
 
 import support
-from usrp_support import FAULT_LINES, MODEL, SHORT_LEAD, SKEWED, UsrpTest, device, pair
+from support import SHORT_LEAD
+from usrp_support import FAULT_LINES, MODEL, SKEWED, UsrpTest, device, pair
 
 
 class Hopping(UsrpTest):

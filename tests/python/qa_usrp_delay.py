@@ -6,7 +6,8 @@ from gnuradio import filter, gr, uhd
 from gnuradio import rendezvous as rv
 
 import support
-from usrp_support import NO_LEAKAGE, SHORT_LEAD, SKEWED, UsrpTest, args, device, pair
+from support import SHORT_LEAD
+from usrp_support import NO_LEAKAGE, SKEWED, UsrpTest, args, device, pair
 
 FLAGS = f"{SKEWED} --trials 15 --max-slots 12 {SHORT_LEAD}"
 HOPS = ("baseband", "dsp", "lo")

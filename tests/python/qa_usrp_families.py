@@ -7,7 +7,8 @@ import re
 import numpy as np
 
 import support
-from usrp_support import FAMILIES, SHORT_LEAD, SKEWED, UsrpTest, device, pair
+from support import SHORT_LEAD
+from usrp_support import FAMILIES, SKEWED, UsrpTest, device, pair
 
 CLEAN = "--rho 1 --r 1,1 --policy uniform"
 MODES = {

@@ -5,7 +5,8 @@ import json
 
 import support
 from plugin_support import EXAMPLE
-from usrp_support import MODEL, SHORT_LEAD, UsrpTest, device
+from support import SHORT_LEAD
+from usrp_support import MODEL, UsrpTest, device
 
 
 class Hosts(UsrpTest):

@@ -9,7 +9,8 @@ from gnuradio import rendezvous as rv
 
 import support
 from link_support import LinkTest
-from usrp_support import FAULT_LINES, NO_LEAKAGE, SHORT_LEAD, SKEWED
+from support import SHORT_LEAD
+from usrp_support import FAULT_LINES, NO_LEAKAGE, SKEWED
 from usrp_support import UsrpTest, add_jammer, args, device, pair
 
 HEAVY_TAIL = "--rho 0.8 --r 0.01,1"

@@ -3,7 +3,8 @@
 
 import support
 from plugin_support import ALGORITHMS, EXAMPLE, write_plugin
-from usrp_support import FAULT_LINES, MODEL, SHORT_LEAD, UsrpTest, pair
+from support import SHORT_LEAD
+from usrp_support import FAULT_LINES, MODEL, UsrpTest, pair
 
 
 class Algorithms(UsrpTest):

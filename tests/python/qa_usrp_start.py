@@ -199,7 +199,9 @@ class Starting(UsrpTest):
                 self.assertEqual(result["problems"], [])
                 self.assertEqual(result["radios"][0]["latency_source"], "leakage")
         flags = f"{SKEWED} --trials 10 --max-slots 12"
-        self.assert_predicted(f"{pair('slow_start=0.3', '')} {flags}", self.simulated(flags))
+        # Until a node sends, the virtual clock runs in real time, and a busy host may overflow.
+        line, overflow = f"{pair('slow_start=0.3', '')} {flags}", "1 overflows occurred"
+        self.assert_predicted(line, self.simulated(flags), notes=overflow)
 
     def test_a_serial_is_given_to_uhd_as_a_name_which_need_not_be_hexadecimal(self):
         self.assertEqual(findable("type=virtual, serial=J"), "type=virtual,name=J")

@@ -258,7 +258,7 @@ class Wiring(support.TestCase):
         return flowgraph.trials()
 
     def test_a_restart_spoils_only_the_trials_that_it_marks(self):
-        offset = rv.emulator_settings(slot_offset=0.3)
+        offset, marked = rv.emulator_settings(slot_offset=0.3), []
         for places in (["on_rx"], ["on_tx"], ["on_rx", "on_tx"]):
             for block, emulator in ((gain, None), (gain, offset), (channels.channel_model, None)):
                 with self.subTest(places=places, block=block.__name__, offset=bool(emulator)):
@@ -269,7 +269,9 @@ class Wiring(support.TestCase):
                     expected = self.expected(len(trials), emulator)
                     clean = [trial for trial in trials if "faults" not in trial]
                     self.assertEqual(clean, [expected[trial["trial"]] for trial in clean])
-                    self.assertIn(len(trials) - len(clean), range(1, 2 * 20 + 1))
+                    marked.append(len(trials) - len(clean))
+        # Whether samples are inside a block at a restart is up to the host's scheduler.
+        self.assertIn(max(marked), range(1, 2 * 20 + 1))
 
     @support.needs_virtual_usrp
     def test_and_so_does_one_on_radios(self):

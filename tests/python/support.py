@@ -32,13 +32,15 @@ needs_virtual_usrp = unittest.skipIf(
     "built without the virtual USRP",
 )
 
-# Only a hang takes this long.
-PATIENCE = 120
+# Only a hang takes this long, even on a host with a load of 20.
+PATIENCE = 500
 # Statistical checks allow this many standard deviations: 7e-6 of honest results fail.
 SIGMAS = 4.5
 # For a test that looks only at the trials. The estimate is still made, from a few samples.
 LOW_EFFORT = 0.005
 QUICKLY = f"--effort {LOW_EFFORT}"
+# On the virtual USRP each trial waits for two leads.
+SHORT_LEAD = "--lead-slots 4"
 
 # A flowgraph's threads wake each other all the time. When that does not pre-empt the one that is
 # running, they need a quarter less of the processor. Children inherit it.

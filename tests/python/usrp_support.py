@@ -13,8 +13,6 @@ os.environ.setdefault("UHD_LOG_CONSOLE_LEVEL", "warning")
 FAMILIES = ("b2xx", "n2x0", "x3x0", "n310", "n320", "e320", "x410")
 MODEL = "--model markov --channels 3 --rho 0.7 --omega 0.8 --r 0.2,1"
 SKEWED = f"{MODEL} --p 0.5,0.3,0.2"
-# A trial waits for two leads, which at the default of 15 slots is most of its time.
-SHORT_LEAD = "--lead-slots 4"
 NO_LEAKAGE = "leakage=-200"
 # gr-uhd's own account of the faults that a test injects.
 FAULT_LINES = r"In the last \d+ ms, \d+ (overflows|underflows|cmd time errors) occurred"
@@ -70,9 +68,9 @@ class UsrpTest(support.TestCase):
     def simulated(self, flags):
         return self.trials(self.json(f"simulate {flags} --duplex half {support.QUICKLY}")["log"])
 
-    def assert_predicted(self, line, expected):
+    def assert_predicted(self, line, expected, notes=None):
         """Every trial is the simulator's, none has a fault, and every probe is heard."""
-        result = self.json(line)
+        result = self.json(line, notes)
         self.assertEqual((self.trials(result["log"]), result["faulty"]), (expected, 0))
         self.assertEqual(
             [probes["heard"] for probes in result["probes"]],

@@ -8,12 +8,13 @@ from typing import Any, Sequence
 from .. import _bindings as rv
 from .._settings.naming import setting_of
 from .formats import exactly_enough, figures
+from .summaries import describe_band, describe_level
 
 # These follow from other settings, or do not change what is measured. They name only runs that
 # nothing else tells apart.
 _MINOR = (
     "p steps sha256 max_slots lead_slots seed trials jammed_channels links "
-    "network_id sync wait r_trials rho_trials effort log segment"
+    "network_id sync wait r_trials rho_trials retune_samples effort log segment"
 ).split()
 # Marks what belongs to a policy, and so is compared only between runs of that policy.
 _OWN = "own "
@@ -53,15 +54,30 @@ def _model(logged: Named) -> Named:
     return {**first, **own, "correlation": logged["correlation"]}
 
 
+def _state(logged: Named) -> str:
+    parts = [f"{logged['snr_db']:g} dB", logged["fading"]]
+    if logged["fading"] == "rician":
+        parts.append(f"K {logged['rician_k_db']:g} dB")
+    if logged["interferer"] != "none":
+        parts.append(f"{logged.get('recording_name') or logged['interferer']}")
+        parts.append(f"INR {logged['inr_db']:g} dB")
+    if "taps" in logged:
+        parts.append("taps " + " ".join(f"{complex(*tap):g}" for tap in logged["taps"]))
+    return " ".join(part for part in parts if part != "none")
+
+
 def _settings(summary: rv.summary, number: int) -> Named:
     logged = summary.settings
     first, last = _node(logged["nodes"][0]), _node(logged["nodes"][-1])
     peer = {f"peer_{name}": value for name, value in last.items() if value != first.get(name)}
     emulator = _with_defaults("emulator_settings", logged["emulator"])
     model = _model(emulator.pop("model", None) or logged["reference"] or {})
-    radio = (logged.get("radios") or [{}])[0]
-    band = {"freq": radio.get("frequencies"), "hop": radio.get("hop")}
-    rest = {"level": logged["level"], **band, "log": summary.log, "segment": number}
+    if not emulator["jammed"]:
+        emulator.update(jammed=None, jammer=None)
+    emulator["states"] = " / ".join(map(_state, emulator.get("states", []))) or None
+    rest = {"level": describe_level(summary), "log": summary.log, "segment": number}
+    for radio in logged.get("radios", [])[:1]:
+        rest.update(freq=describe_band(radio), hop=radio["hop"])
     return {"policy": None, **model, **emulator, **first, **peer, **rest}
 
 

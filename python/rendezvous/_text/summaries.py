@@ -86,15 +86,23 @@ def radio_rows(summary: rv.summary) -> list[tuple[str, str]]:
     return rows
 
 
+def describe_level(summary: rv.summary) -> str:
+    for radio in summary.settings.get("radios", [])[:1]:
+        args = _device(radio).get("args", radio["device"])
+        return "virtual USRP" if is_virtual(args) else "radio"
+    return str(summary.settings["level"])
+
+
+def describe_band(radio: dict[str, Any]) -> str:
+    return "{:g} to {:g} MHz".format(*(end(radio["frequencies"]) / 1e6 for end in (min, max)))
+
+
 def _radio(summary: rv.summary) -> str:
     settings = summary.settings
     node, emulator = settings["nodes"][0], settings["emulator"]
-    parts = [settings["level"], f"{node['duplex']} duplex"]
+    parts = [describe_level(summary), f"{node['duplex']} duplex"]
     for radio in settings.get("radios", [])[:1]:
-        band = "{:g} to {:g} MHz".format(*(end(radio["frequencies"]) / 1e6 for end in (min, max)))
-        args = _device(radio).get("args", radio["device"])
-        kind = "virtual USRP" if is_virtual(args) else "radio"
-        parts[0] = f"{kind}, {radio['hop']} hops, {band}"
+        parts[0] += f", {radio['hop']} hops, {describe_band(radio)}"
     if len(settings["nodes"]) == 1:
         known = "probes and faults of" if summary.air_seconds is not None else "as heard by"
         parts.append(f"{known} node {node['node_id']} alone")
