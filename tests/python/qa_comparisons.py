@@ -400,7 +400,7 @@ class Distributions(FigureCase):
     def test_logs_of_every_release_and_level_share_a_plot(self):
         figure = rv.plot_log(*sorted(support.DATA.glob("format*.jsonl")), panel="cdf")
         self.assert_readable(figure)
-        self.assertRegex(" ".join(key_of(figure)), r"virtual USRP.*freq = [\d.]+ to [\d.]+ MHz")
+        self.assertRegex(" ".join(key_of(figure)), r"radio,\sfreq = 2398.5 to 2401.5 MHz")
 
 
 if __name__ == "__main__":
