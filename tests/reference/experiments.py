@@ -1,0 +1,204 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Draws small experiments, as the keywords of a scenario, across all the settings together."""
+
+import itertools
+import pathlib
+import random
+
+from gnuradio.rendezvous._settings import parts
+from gnuradio.rendezvous._settings.settings import DECLARED
+
+# These say where the results go, how a run is made, or what its samples are like.
+OUTSIDE = {
+    *"level log no_log trials precision emulate states link".split(),
+    *parts.Band.declared(),
+    *parts.Device.declared(),
+    *parts.Samples.declared(),
+}
+SEARCHED = ["better", "epsilon", "improved", "grid", "optimal"]
+PARAMETERS = {
+    "birthday": {"p": [0.2, 0.5]},
+    "anderson-weber": {"theta": [0.3, 0.6]},
+    "avoid-busy": {"focus": [0.6, 0.9], "memory": [1, 3]},
+}
+PLUGINS = ["counter", "rounds", "skipper", "one-way"]
+ALGORITHMS = ["drseq", "modular-clock", "ortho-ch", "wait-for-mommy", "min-hash", *PARAMETERS]
+POLICIES = [*["uniform", "optimal"] * 4, "single", *SEARCHED, *ALGORITHMS, *PLUGINS, "one-way"]
+
+# Settings that come together. Each takes the value of the method with its name.
+MODELS = ["rho"] * 5 + ["rho omega"] * 2
+MODELS += ["state_probs", "p11 p00", "transitions", "mixture", "joint", "trace"]
+HOPPING = ["policy"] * 6 + ["policy parameters", "p", "sequence", "sequence_file"]
+PEER_HOPPING = [" ".join(f"peer_{name}" for name in way.split()) for way in HOPPING]
+PEER_MODELS = ["peer_rho", "peer_rho", "peer_state_probs"]
+ALWAYS = "channels r duplex seed max_slots effort"
+CHANCES = {
+    "model": 0.3, "r_trials": 0.03, "rho_trials": 0.05, "peer_r": 0.05, "peer_omega": 0.02,
+    "correlation": 0.05, "epsilon": 0.1, "step": 0.1, "deadline": 0.05, "min_p": 0.05,
+    "available": 0.15, "peer_available": 0.15, "set_sizes overlap": 0.12, "shared_clock": 0.2,
+    "private_labels": 0.08, "radios": 0.08, "mini_slots": 0.4, "guard_samples": 0.1,
+    "sample_rate": 0.1, "lead_slots": 0.15, "false_alarm": 0.2, "missed_busy": 0.2, "receiver": 0.1,
+    "nodes": 0.2, "nodes topology": 0.15, "until": 0.3, "jammed": 0.15, "jammed jammer": 0.07,
+    "jammed jammer jam_slots": 0.07, "slot_offset": 0.1, "clock_ppm": 0.07, "snr": 0.1, "cfo": 0.1,
+    "trace busy": 0.0,
+}  # fmt: skip
+DRAWN = [name for name in DECLARED if name not in OUTSIDE]
+
+
+def _is_possible(pair):
+    """Two ways of saying the same thing are refused before any experiment is looked at."""
+    ways = [[way.split() for way in ways] for ways in parts.ALTERNATIVES]
+    ways[-1][-1].append("busy")
+    return all(sum(bool(set(way) & set(pair)) for way in each) < 2 for each in ways)
+
+
+PAIRS = [pair for pair in itertools.combinations(DRAWN, 2) if _is_possible(pair)]
+
+
+class Values(random.Random):
+    """A value for each setting. Files are written in the working directory."""
+
+    def begin(self, names):
+        self.names = names
+        self.states = 3 if names & {"state_probs", "transitions"} and self.random() < 0.5 else 2
+        is_large = self.states == 3 or any(name.startswith("peer_r") for name in names)
+        self.count = self.choice([2, 3, 3] if is_large else [2, 3, 3, 4])
+        self.given = {}
+
+    def shares(self, count, zeros=False):
+        weights = [self.randint(1, 9) for _ in range(count)]
+        if zeros and self.random() < 0.4:
+            weights[self.randrange(count)] = 0
+        return [weight / sum(weights) for weight in weights]
+
+    def per_channel(self, draw):
+        return [draw() for _ in range(self.choice([1, self.count]))]
+
+    def file(self, name, rows):
+        pathlib.Path(name).write_text("".join(",".join(map(str, row)) + "\n" for row in rows))
+        return name
+
+    def state_rows(self, count):
+        return [[self.randrange(2) for _ in range(self.count)] for _ in range(count)]
+
+    def channels(self):
+        return self.count
+
+    def model(self):
+        is_chain = self.names & {"omega", "p11", "transitions"}
+        return "markov" if is_chain else self.choice(["fast", "slow"])
+
+    def rho(self):
+        return self.per_channel(lambda: self.choice([0.1, 0.5, 0.8, 0.9, 0.995, 0.995, 1]))
+
+    def r(self):
+        middle = [0.3] * (self.states - 2)
+        return [self.choice([0, 1e-7, 1e-4, 0.01, 0.2, 0.2]), *middle, self.choice([0.6, 1, 1])]
+
+    def omega(self):
+        return self.per_channel(lambda: self.choice([0, 0.5, 0.9, 0.99]))
+
+    def state_probs(self):
+        return self.per_channel(lambda: self.shares(self.states, zeros=True))
+
+    def p11(self):
+        return self.per_channel(lambda: self.choice([0.2, 0.7, 0.95]))
+
+    def transitions(self):
+        return self.per_channel(lambda: [self.shares(self.states) for _ in range(self.states)])
+
+    def mixture(self):
+        return [[weight, self.choice([0.1, 0.6, 0.99])] for weight in self.shares(2)]
+
+    def joint(self):
+        rows = [[*row, share] for row, share in zip(self.state_rows(4), self.shares(4))]
+        return self.file("joint.csv", rows)
+
+    def trace(self):
+        return self.file("trace.csv", [[1] * self.count, *self.state_rows(self.randint(2, 5))])
+
+    def policy(self, prefix=""):
+        return self.choice([*PARAMETERS] if f"{prefix}parameters" in self.names else POLICIES)
+
+    def parameters(self, prefix=""):
+        known = PARAMETERS.get(self.given.get(f"{prefix}policy"), {"p": [0.5]})
+        return {name: self.choice(values) for name, values in known.items()}
+
+    def p(self):
+        return self.shares(self.count, zeros=True)
+
+    def sequence(self):
+        steps = [*range(self.count), *self.choices(range(-1, self.count), k=self.randint(0, 3))]
+        return ["idle" if step < 0 else step for step in self.sample(steps, len(steps))]
+
+    def available(self):
+        return sorted(self.sample(range(self.count), self.randint(1, self.count)))
+
+    def set_sizes(self):
+        return [self.randint(1, self.count) for _ in range(2)]
+
+    def overlap(self):
+        sizes = self.given["set_sizes"]
+        return self.randint(max(1, sum(sizes) - self.count), min(sizes))
+
+    def topology(self):
+        nodes = self.sample(range(1, self.given["nodes"] + 1), self.given["nodes"])
+        tree = [(node, self.choice(nodes[:k])) for k, node in enumerate(nodes) if k]
+        return self.choice(["line", "ring", "grid", "disk:0.8", *[self.file("edges.csv", tree)] * 2])
+
+    def value_of(self, name):
+        fixed = {
+            "r_trials": [5000], "rho_trials": [[500]], "busy": [0, 1], "correlation": [0, 0.5, 1],
+            "epsilon": [0.1, 1], "step": [0.05, 0.1], "deadline": [3, 20], "min_p": [0.01, 0.2],
+            "shared_clock": [True, False], "private_labels": [True], "radios": [[2], [1, 2], [3, 2]],
+            "duplex": ["half", "full", "full"], "guard_samples": [46, 100], "sample_rate": [5e5],
+            "lead_slots": [2, 3, 5], "false_alarm": [0.1], "missed_busy": [0.3],
+            "receiver": ["plain", "robust"], "nodes": [3, 3, 4, 6], "jammed": [1, 1, self.count - 1],
+            "until": ["pair", "heard", "heard", "connected", "all"], "jam_slots": [1, 2, 3],
+            "jammer": ["informed", "sweep", "follower"], "slot_offset": [0.003, 0.3, 0.5, 0.9],
+            "clock_ppm": [0.001, 20, 200, -200], "snr": [25], "cfo": [2000], "max_slots": [20, 60],
+            "effort": [0.03], "seed": range(1000),
+            "mini_slots": [1, 1, 2, 2, 3, 5] if self.given.get("duplex") == "full" else [2, 3, 3, 5],
+        }  # fmt: skip
+        if name in fixed:
+            return self.choice(fixed[name])
+        if name in ("peer_policy", "peer_parameters"):
+            return getattr(self, name[5:])("peer_")
+        if name.endswith("sequence_file"):
+            return self.file(f"{name}.csv", [self.sequence()])
+        return getattr(self, {"p00": "p11"}.get(name, name.removeprefix("peer_")))()
+
+
+def _names(luck, forced):
+    """They include the forced ones, and what those need."""
+    groups = [ALWAYS, *(group for group, chance in CHANCES.items() if luck.random() < chance)]
+    for ways, chance in ((MODELS, 1), (HOPPING, 1), (PEER_HOPPING, 0.25), (PEER_MODELS, 0.15)):
+        ways = [*ways, "trace busy"] if ways is MODELS else ways
+        wanted = forced & set(" ".join(ways).split())
+        best = max(len(wanted & set(way.split())) for way in ways)
+        if wanted or luck.random() < chance:
+            groups.append(luck.choice([w for w in ways if len(wanted & set(w.split())) == best]))
+    for name in sorted(forced - set(" ".join(groups).split())):
+        groups.append(next((group for group in CHANCES if name in group.split()), name))
+    return set(" ".join(groups).split())
+
+
+def draw(seed, forced=()):
+    """The same seed and forced settings always give the same experiment."""
+    values = Values(seed)
+    values.begin(_names(values, set(forced)))
+    for name in DRAWN:
+        if name in values.names:
+            values.given[name] = values.value_of(name)
+    return values.given
+
+
+def covering(first_seed):
+    """Yields the arguments of draw(), until every two settings have met."""
+    left = random.Random(first_seed).sample(PAIRS, len(PAIRS))
+    for seed in itertools.count(first_seed):
+        if not left:
+            return
+        yield seed, left[0]
+        names = _names(Values(seed), set(left[0]))
+        left = [pair for pair in left if not names.issuperset(pair)]
