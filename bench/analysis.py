@@ -108,7 +108,7 @@ def simulator() -> list[bool]:
     numpy_cost, narrow, wide = best_of(3, theirs, ours(16), ours(4096))
     show("NumPy and simulate, N = 16", f"{1e9 * numpy_cost:.1f} and {1e9 * narrow:.1f} ns per slot")
     return [
-        target("NumPy over simulate on one thread", numpy_cost / narrow, least=7),
+        target("NumPy over simulate on one thread", numpy_cost / narrow, least=9),
         target("cost per slot, N = 4,096 over N = 16", wide / narrow, most=1.1),
     ]
 

@@ -8,8 +8,8 @@ parameters:
 - {id: model, label: Model, dtype: raw,
    default: 'rendezvous.channel_model.slow(4, 0.8, [0.01, 1])'}
 - {id: settings, label: Settings, dtype: raw, default: None, hide: "${ 'none' if settings else 'part' }"}
-- {id: snr_db, label: SNR (dB), dtype: real, default: '15', hide: &shown "${ 'all' if settings else 'none' }"}
-- {id: cfo_hz, label: Carrier offset (Hz), dtype: real, default: '0', hide: *shown}
+- {id: snr_db, label: SNR (dB), dtype: real, default: '15', hide: "${ 'all' if settings or states else 'none' }"}
+- {id: cfo_hz, label: Carrier offset (Hz), dtype: real, default: '0', hide: &shown "${ 'all' if settings else 'none' }"}
 - {id: slot_offset, label: Offset (slots), dtype: real, default: '0', hide: *shown}
 - {id: clock_ppm, label: Clock error (ppm), dtype: real, default: '0', hide: &rare "${ 'all' if settings else 'part' }"}
 - {id: seed, label: Seed, dtype: int, default: '1', hide: *rare}
@@ -74,7 +74,7 @@ documentation: |-
   slots: the first two nodes' channels and the true states in each slot, for the Dashboard.
   wideband: what the nodes send, with the channels side by side, at the sample rate times their number.
 
-  With no physical states, a state passes or blocks beacons with probability r. Otherwise give one per state, such as [rendezvous.physical_state(snr_db=-8, fading="rayleigh"), rendezvous.physical_state()], and take r from gr_rendezvous calibrate.
+  With no physical states, a state passes or blocks beacons with probability r. Otherwise give one per state, such as [rendezvous.physical_state(snr_db=-8, fading="rayleigh"), rendezvous.physical_state()], each with its own SNR, and take r from gr_rendezvous calibrate.
 
   Settings, such as scenario.emulator_settings, takes the place of the parameters below it.
 

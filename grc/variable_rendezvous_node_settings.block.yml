@@ -46,7 +46,7 @@ asserts:
 - ${ sync == 'wire' or goal in ('meet', 'link') }
 - ${ keepalive_slots >= 0 }
 - ${ 0 <= sensing_false_alarm <= 1 and 0 <= sensing_miss <= 1 }
-- ${ 0.001 <= effort <= 1000 }
+- ${ 0 <= effort <= 1000 }
 
 templates:
   imports: from gnuradio import rendezvous

@@ -5,6 +5,8 @@ set(package_dir ${CMAKE_CURRENT_BINARY_DIR}/gnuradio/rendezvous)
 pybind11_add_module(_bindings NO_EXTRAS
     bindings/analysis.cc
     bindings/blocks.cc
+    bindings/experiment.cc
+    bindings/interruption.cc
     bindings/measurement.cc
     bindings/model.cc
     bindings/module.cc

@@ -15,6 +15,10 @@ foreach(suite IN LISTS suites)
     set_tests_properties(cpp_${name} PROPERTIES LABELS cpp TIMEOUT 1200) # sanitizers are slow
 endforeach()
 
+# The naive reference, which shares nothing with the library.
+add_executable(reference reference/main.cc)
+target_link_libraries(reference PRIVATE nlohmann_json::nlohmann_json)
+
 # Without Clang's runtime the fuzzers are only compiled, which lets clang-tidy see them.
 add_custom_target(fuzzers)
 foreach(name log beacon survey)

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "analysis/make_law.h"
+#include "analysis/make_distribution.h"
 #include "analysis/symmetry.h"
 #include "model/checks.h"
 
@@ -12,7 +12,7 @@ namespace {
 
 double mean(const channel_model& model, dynamics kind, const channel_weights& weights)
 {
-    return make_law(model.with_dynamics(kind), weights)->raw_moments().first;
+    return make_distribution(model.with_dynamics(kind), weights)->raw_moments().first;
 }
 
 // For any stationary states P(TTR <= t) is at most t / fast, so the ETTR is at least

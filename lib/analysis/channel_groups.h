@@ -10,8 +10,8 @@ namespace gr::rendezvous {
 
 /*!
  * The chance that both nodes are on each channel and able to hear. In a slot with states
- * x they meet with probability A = sum of weight[i] r(x[i]), and every law is a function
- * of these weights.
+ * x they meet with probability A = sum of weight[i] r(x[i]), and every distribution is a
+ * function of these weights.
  */
 using channel_weights = std::vector<double>;
 

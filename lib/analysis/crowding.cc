@@ -1,9 +1,17 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "analysis/crowding.h"
 
+#include <algorithm>
 #include <cmath>
 
 namespace gr::rendezvous {
+namespace {
+
+//! With one or two mini-slots a factor of a term can reach 0. It is kept this far above,
+//! so that its logarithm and its slope stay finite.
+constexpr double least_factor = 0x1p-40;
+
+} // namespace
 
 // A beacon is clear if none of the listener's other neighbours shares its cell. Either
 // direction will do, so the chance that both are clear is taken off.
@@ -65,13 +73,18 @@ crowding::crowding(const topology& network, const node_settings& settings)
 double crowding::value(const term& part, double p) const
 {
     const double x = p / d_mini_slots;
-    return part.share *
-           std::exp(part.one * std::log1p(-x) + part.two * std::log1p(-2.0 * x));
+    const auto log_of = [](double taken) {
+        return std::log1p(-std::min(taken, 1.0 - least_factor));
+    };
+    return part.share * std::exp(part.one * log_of(x) + part.two * log_of(2.0 * x));
 }
 
 double crowding::decay(const term& part, double p) const
 {
-    return part.one / (d_mini_slots - p) + 2.0 * part.two / (d_mini_slots - 2.0 * p);
+    const auto left = [this](double taken) {
+        return std::max(d_mini_slots - taken, least_factor * d_mini_slots);
+    };
+    return part.one / left(p) + 2.0 * part.two / left(2.0 * p);
 }
 
 double crowding::weight(double p) const

@@ -7,7 +7,7 @@
 
 namespace gr::rendezvous {
 
-//! Rarer bins are lost in a law's own error.
+//! Rarer bins are lost in a distribution's own error.
 constexpr double least_bin_probability = 1e-13;
 
 struct factor_estimate {

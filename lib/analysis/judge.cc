@@ -24,15 +24,15 @@ constexpr std::uint64_t least_surveyed_trials = 30;
 constexpr double survey_risk = verdict_level / 4;
 
 // The moments of min(TTR, max_slots) are the sums of S(t) and (2t + 1) S(t) over
-// t < max_slots. Far out S is smooth, and is interpolated geometrically between points
-// 3% apart.
+// t < max_slots. Far out S is signored_byh, and is interpolated geometrically between
+// points 3% apart.
 moments restricted_moments(const ttr_distribution& ttr, std::uint64_t max_slots)
 {
-    if (const ttr_estimate* estimate = ttr_law::of(ttr).estimate()) {
+    if (const ttr_estimate* estimate = distribution_base::of(ttr).estimate()) {
         return estimate->restricted_moments(max_slots);
     }
     const double at_cut_off = ttr.survival(max_slots);
-    if (const moments whole = ttr_law::of(ttr).raw_moments();
+    if (const moments whole = distribution_base::of(ttr).raw_moments();
         at_cut_off < 1e-13 && std::isfinite(whole.second) &&
         whole.second < 1e3 * whole.first * whole.first) {
         return whole;
@@ -57,10 +57,10 @@ moments restricted_moments(const ttr_distribution& ttr, std::uint64_t max_slots)
 
 std::array<double, 2> survival_limits(const ttr_distribution& ttr, std::uint64_t slots)
 {
-    // An exact law is good to about this much; a meeting that it calls impossible still
-    // gets a p-value near zero.
+    // An exact distribution is good to about this much; a meeting that it calls
+    // impossible still gets a p-value near zero.
     constexpr double rounding = 1e-14;
-    if (const ttr_estimate* estimate = ttr_law::of(ttr).estimate()) {
+    if (const ttr_estimate* estimate = distribution_base::of(ttr).estimate()) {
         return estimate->survival_limits(slots);
     }
     const double survival = ttr.survival(slots);
@@ -96,7 +96,7 @@ judge::judge(const std::optional<forecast>& predicted, std::uint64_t max_slots)
     }
     d_restricted = restricted_moments(ttr, max_slots);
 
-    const ttr_estimate* estimate = ttr_law::of(ttr).estimate();
+    const ttr_estimate* estimate = distribution_base::of(ttr).estimate();
     const auto known = [&](std::uint64_t slots) {
         return estimate != nullptr ? std::min(estimate->known_slot(slots), max_slots)
                                    : slots;

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "analysis/ttr_law.h"
+#include "analysis/distribution_base.h"
 
 #include <gnuradio/rendezvous/worst_case.h>
 

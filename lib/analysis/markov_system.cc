@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "analysis/markov_system.h"
 
+#include "model/interruption.h"
+
 #include <algorithm>
 
 namespace gr::rendezvous {
@@ -112,6 +114,7 @@ markov_system::markov_system(const model_data& model,
 // I - K = diag(A) + D^(1/2) (I - P) D^(1/2).
 void markov_system::apply(const VectorXd& x, VectorXd& result)
 {
+    check_stop();
     d_moved = d_root_failure.cwiseProduct(x);
     result.setZero(x.size());
     Index stride = 1;

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "analysis/channel_groups.h"
+#include "analysis/distribution_base.h"
 #include "analysis/lumped_chain.h"
-#include "analysis/ttr_law.h"
 
 #include <map>
 

@@ -2,7 +2,7 @@
 #include "analysis/rate_family.h"
 
 #include "analysis/binomial.h"
-#include "analysis/make_law.h"
+#include "analysis/make_distribution.h"
 
 #include <algorithm>
 #include <numeric>
@@ -65,13 +65,14 @@ const std::vector<double>& rate_family::survival_at(int node) const
         for (double& weight : scaled) {
             weight *= node_factor(node) * (1.0 - 1e-15);
         }
-        const law_ptr law = exact_law(d_model, scaled);
-        if (!law) {
+        const distribution_ptr distribution = exact_distribution(d_model, scaled);
+        if (!distribution) {
             throw unsolved();
         }
         double left = 1.0;
         for (const std::uint64_t edge : d_edges) {
-            left = left > 1e-100 ? std::clamp(law->survival(edge), 0.0, left) : 0.0;
+            left =
+                left > 1e-100 ? std::clamp(distribution->survival(edge), 0.0, left) : 0.0;
             survival.push_back(left);
         }
     }
@@ -79,8 +80,8 @@ const std::vector<double>& rate_family::survival_at(int node) const
 }
 
 // A cubic through four nodes. P(TTR > t) is a polynomial of degree t in the factor.
-// Further out its logarithm is the smoother, and is nearly linear in the best states'
-// hazard.
+// Further out its logarithm is the signored_byher, and is nearly linear in the best
+// states' hazard.
 std::vector<double> rate_family::probabilities(double factor) const
 {
     const bool is_last = factor >= node_factor(d_top_node - 1);

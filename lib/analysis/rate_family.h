@@ -19,7 +19,7 @@ namespace gr::rendezvous {
 class rate_family
 {
 public:
-    //! The model's law must be exact.
+    //! The model's distribution must be exact.
     rate_family(channel_model model, channel_weights weights, std::uint64_t max_slots);
 
     std::vector<double> counts(const ttr_tally& tally) const;

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "analysis/distribution_base.h"
 #include "analysis/sequence_player.h"
-#include "analysis/ttr_law.h"
 #include "model/checks.h"
 
 namespace gr::rendezvous {

@@ -16,16 +16,16 @@ bool all_equal(const matrix& rows)
 // One swap and one rotation generate every permutation.
 bool symmetric_table(const model_data& model)
 {
-    std::map<std::vector<std::uint8_t>, double> law;
+    std::map<std::vector<std::uint8_t>, double> distribution;
     for (std::size_t k = 0; k < model.rows(); k++) {
-        law[{ model.row(k), model.row(k) + model.channels() }] +=
+        distribution[{ model.row(k), model.row(k) + model.channels() }] +=
             model.row_probs.empty() ? 1.0 : model.row_probs[k];
     }
-    return std::all_of(law.begin(), law.end(), [&](const auto& entry) {
+    return std::all_of(distribution.begin(), distribution.end(), [&](const auto& entry) {
         const auto as_likely = [&](const std::vector<std::uint8_t>& states) {
-            const auto found = law.find(states);
-            return std::abs((found == law.end() ? 0.0 : found->second) - entry.second) <=
-                   1e-12 * entry.second;
+            const auto found = distribution.find(states);
+            return std::abs((found == distribution.end() ? 0.0 : found->second) -
+                            entry.second) <= 1e-12 * entry.second;
         };
         auto swapped = entry.first;
         auto rotated = entry.first;

@@ -24,7 +24,7 @@ ttr_estimate::bin_of(std::uint64_t slots) const
 moments ttr_estimate::raw_moments() const
 {
     if (!complete) {
-        return { unknown, unknown };
+        return is_infinite ? moments{} : moments{ unknown, unknown };
     }
     return bins.back().survival > 0.0 ? moments{} : moments_of_meetings();
 }

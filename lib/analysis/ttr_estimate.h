@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "analysis/ttr_law.h"
+#include "analysis/distribution_base.h"
 
 #include <array>
 #include <vector>
@@ -9,7 +9,7 @@
 namespace gr::rendezvous {
 
 //! A distribution of TTR that was found by sampling, in bins.
-struct ttr_estimate final : ttr_law {
+struct ttr_estimate final : distribution_base {
     struct bin {
         std::uint64_t end; //!< it has the TTRs above the last bin's end, up to this
         double survival;   //!< at its end
@@ -52,7 +52,9 @@ struct ttr_estimate final : ttr_law {
     std::vector<bin> bins;
     //! Whether those left at the last bin's end never meet, rather than not followed.
     bool complete = true;
-    double mean_error = 0.0; //!< the standard error of a finite mean
+    bool is_infinite = false;   //!< the mean is proved to be, complete or not
+    double offsets_tried = 1.0; //!< the share of a periodic algorithm's
+    double mean_error = 0.0;    //!< the standard error of a finite mean
     std::uint64_t trials = 0;
 
 private:

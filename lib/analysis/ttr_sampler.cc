@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "analysis/ttr_sampler.h"
 
-#include "model/state_tilt.h"
+#include "model/importance_sampler.h"
+#include "model/interruption.h"
 
 #include <algorithm>
-#include <future>
+#include <atomic>
 #include <numeric>
 
 namespace gr::rendezvous {
@@ -12,9 +13,9 @@ namespace {
 
 constexpr std::size_t lane_count = 4;
 constexpr std::size_t groups_per_lane = 16;
-//! In a pass, every group has a trial of each of the tilts' turns.
+//! In a pass, every group has a trial of each of the importance sampler's turns.
 constexpr std::uint64_t trials_per_pass =
-    lane_count * groups_per_lane * state_tilt::cycle;
+    lane_count * groups_per_lane * importance_sampler::cycle;
 
 //! The bins after which trials are thinned out, each about 1.4 times as late as the last.
 std::vector<std::size_t> stages_of(const std::vector<std::uint64_t>& ends)
@@ -55,20 +56,21 @@ public:
             const std::uint64_t first =
                 (d_passes * lane_count + d_number) * (trials_per_pass / lane_count);
             for (std::uint64_t k = 0; k < trials_per_pass / lane_count; k++) {
-                follow(d_plan.first_trial + first + k, groups[k / state_tilt::cycle]);
+                follow(d_plan.first_trial + first + k,
+                       groups[k / importance_sampler::cycle]);
             }
         }
     }
 
     std::vector<weighted_trials> groups;
     double work = 0.0;
-    bool out_of_time = false;
+    std::uint64_t offsets = 0;
     std::size_t known_bins = SIZE_MAX; //!< before any trial was given up
     double unfollowed = 0.0;           //!< about what those would add to the sum of TTRs
 
 private:
     //! The trials that reach one stage with about the same likelihood ratio. Each pool is
-    //! thinned by itself, as a tilted trial matters for its length and not for its
+    //! thinned by itself, as a biased trial matters for its length and not for its
     //! weight.
     static constexpr int pools_per_stage = 8;
     struct pool {
@@ -83,7 +85,9 @@ private:
         tally.begin();
         double revived = 1.0; // how much its own chance of lasting has been made up
         for (std::size_t stage = 0;; stage++) {
-            out_of_time = d_plan.is_out_of_time && d_plan.is_out_of_time();
+            if (stage > 0 || trial % 64 == 0) {
+                check_stop();
+            }
             const std::uint64_t end = d_ends[d_stages[stage]];
             d_walker->walk(end, tally);
             if (tally.unmet() == 0.0) {
@@ -97,7 +101,9 @@ private:
             }
             // Russian roulette.
             const double own = std::min(1.0, revived * tally.unmet() / nearly_over);
-            const double kept = std::min(own, chance_of_keeping(stage, weight));
+            const double pooled = chance_of_keeping(stage, weight);
+            const double kept =
+                d_walker->tries_new_offset() ? 1.0 : std::min(own, pooled);
             if (kept < 1.0 && d_thinning.uniform(trial, 0, stage) >= kept) {
                 tally.scale(0.0);
                 break;
@@ -111,7 +117,8 @@ private:
                 break;
             }
         }
-        work += static_cast<double>(d_walker->work());
+        work += static_cast<double>(d_walker->work() + d_walker->earlier_work());
+        offsets = std::max(offsets, d_walker->offsets());
     }
 
     //! The rest of the trial is guessed from its own rate of meeting so far.
@@ -210,6 +217,16 @@ ttr_estimate estimate_from(const std::vector<sampling_lane>& lanes,
 
 } // namespace
 
+void sampling_plan::apply_effort(double effort)
+{
+    effort = std::max(effort, 1e-3);
+    relative_error /= std::sqrt(effort);
+    least_trials = std::llround(effort * static_cast<double>(least_trials));
+    wanted_trials = std::llround(effort * static_cast<double>(wanted_trials));
+    most_work *= effort;
+    most_trial_work *= std::max(effort, 1.0);
+}
+
 double least_positive(const std::vector<double>& values)
 {
     double least = 1.0;
@@ -226,16 +243,20 @@ ttr_estimate sample_ttr(const walker_factory& make_walker, const sampling_plan& 
     for (std::size_t number = 0; number < lane_count; number++) {
         lanes.emplace_back(number, make_walker(), plan, ends);
     }
+    const progress_scope progress("estimating the ETTR");
+    std::atomic<bool> is_stopped{ false };
     moments so_far{ 0.0, 0.0 };
     for (std::uint64_t passes = 1;;) {
         std::vector<std::future<void>> running;
         running.reserve(lanes.size());
         for (sampling_lane& lane : lanes) {
-            running.push_back(
-                std::async(plan.in_threads ? std::launch::async : std::launch::deferred,
-                           [&] { lane.run_until(passes, so_far); }));
+            running.push_back(std::async(
+                plan.in_threads ? std::launch::async : std::launch::deferred, [&] {
+                    const stop_scope scope([&] { return is_stopped.load(); });
+                    lane.run_until(passes, so_far);
+                }));
         }
-        std::for_each(running.begin(), running.end(), [](auto& lane) { lane.get(); });
+        wait_for(running, [&] { is_stopped = true; });
 
         const std::uint64_t trials = passes * trials_per_pass;
         ttr_estimate found = estimate_from(lanes, ends, trials);
@@ -247,12 +268,23 @@ ttr_estimate sample_ttr(const walker_factory& make_walker, const sampling_plan& 
             std::isfinite(mean)
                 ? has_looked && found.mean_error <= plan.relative_error * mean
                 : trials >= 4 * plan.least_trials;
-        if (is_precise || room < 1.05 || lanes.back().out_of_time) {
+        // Half of the trials have plain states, and those go through every offset.
+        const std::uint64_t for_offsets =
+            2 * std::max(lanes.front().offsets, lanes.back().offsets);
+        const bool needs_offsets =
+            trials < for_offsets && for_offsets <= 8 * plan.wanted_trials;
+        if ((is_precise && !needs_offsets) || room < (needs_offsets ? 0.25 : 1.05)) {
+            found.offsets_tried =
+                trials < for_offsets
+                    ? static_cast<double>(trials) / static_cast<double>(for_offsets)
+                    : 1.0;
             return found;
         }
+        progress.set_share(std::min(1.0 / room, 1.0));
         so_far = found.moments_of_meetings();
         const double growth =
-            std::min(room, trials < plan.least_trials && plan.in_threads ? 2.0 : 1.25);
+            std::min(needs_offsets ? 4.0 * room : room,
+                     trials < plan.least_trials && plan.in_threads ? 2.0 : 1.25);
         passes = std::max(
             passes + 1, static_cast<std::uint64_t>(growth * static_cast<double>(passes)));
     }

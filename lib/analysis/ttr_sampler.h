@@ -7,7 +7,7 @@
 
 namespace gr::rendezvous {
 
-//! Runs trials with tilted states, as if no draw ever let the nodes meet, and says how
+//! Runs trials with biased states, as if no draw ever let the nodes meet, and says how
 //! likely each was to have done so.
 class trial_walker
 {
@@ -19,11 +19,20 @@ public:
     //! Goes on until the trial has had \p end slots, or a meeting is sure.
     virtual void walk(std::uint64_t end, weighted_trials& tally) = 0;
 
-    //! That of the trial's states; see state_tilt.
+    //! That of the trial's states; see importance_sampler.
     virtual double weight() const = 0;
 
     //! In this trial, in steps that cost about as much as a slot.
     virtual std::uint64_t work() const = 0;
+
+    //! What the trial took before its first slot. It does not make the trial a long one.
+    virtual std::uint64_t earlier_work() const { return 0; }
+
+    //! How many offsets the trials go through in turn; 0 if they draw none.
+    virtual std::uint64_t offsets() const { return 0; }
+
+    //! Whether the trial is the first with its offset, and has had no chance to meet yet.
+    virtual bool tries_new_offset() const { return false; }
 
     //! Whether it is now certain that the nodes never meet.
     virtual bool is_stuck() { return false; }
@@ -34,7 +43,7 @@ public:
 
 struct sampling_plan {
     std::uint64_t seed = 0;
-    std::uint64_t first_trial = 0; //!< a multiple of state_tilt::cycle
+    std::uint64_t first_trial = 0; //!< a multiple of importance_sampler::cycle
     std::uint64_t cut_off = 0;     //!< if not 0, a bin ends there
     double least_r = 1.0;          //!< the model's, above 0
     double usual_work = 64.0;      //!< of a trial that is not in the tail
@@ -46,8 +55,9 @@ struct sampling_plan {
     double most_work = 1e8;
     double most_trial_work = 5e5; //!< after which a trial is settled or given up
     bool in_threads = true;       //!< the result is the same either way
-    //! Called often. Returns whether the trials so far must do, and may throw.
-    std::function<bool()> is_out_of_time = {};
+
+    //! See node_settings::effort.
+    void apply_effort(double effort);
 };
 
 double least_positive(const std::vector<double>& values);

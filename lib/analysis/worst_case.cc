@@ -5,6 +5,7 @@
 #include "analysis/worst_effort.h"
 #include "analysis/worst_search.h"
 #include "hopping/catalogue.h"
+#include "model/interruption.h"
 
 #include <cmath>
 
@@ -201,7 +202,7 @@ bool is_skewed(const policy& node)
 //! Whether two blind nodes have so many radios that some must share a channel.
 bool cannot_miss(const policy& first, const policy& second)
 {
-    if (!hops_blindly(first) || !hops_blindly(second)) {
+    if (!first.is_blind() || !second.is_blind()) {
         return false;
     }
     const auto has_all = [](const policy& node) {
@@ -256,6 +257,7 @@ worst_times worst_case(const policy& hopping,
                        const std::optional<policy>& peer_policy,
                        const std::function<void()>& poll)
 {
+    const progress_scope progress("finding the worst case");
     return worst_case(
         hopping, peer_policy ? *peer_policy : hopping, worst_effort(), poll);
 }

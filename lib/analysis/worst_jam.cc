@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "analysis/worst_jam.h"
 
-#include "analysis/make_law.h"
+#include "analysis/make_distribution.h"
 #include "analysis/markov_system.h"
+#include "model/interruption.h"
 
 #include <algorithm>
 #include <map>
@@ -54,7 +55,7 @@ void list_ways(const contested& classes,
 }
 
 //! Roughly the nanoseconds that one exact ETTR takes.
-double cost_of_law(const model_data& model, const channel_groups& groups)
+double cost_of_distribution(const model_data& model, const channel_groups& groups)
 {
     const auto count = static_cast<double>(groups.size());
     if (model.kind == dynamics::markov) {
@@ -114,21 +115,23 @@ worst_jam(const channel_model& model, const channel_weights& weights, std::size_
     // In the fast model the channels with the most meetings are the worst to lose.
     const bool is_fast = data.kind == dynamics::fast;
     const double most =
-        is_fast ? 0.0 : std::clamp(budget / cost_of_law(data, groups), 2.0, 2e4);
+        is_fast ? 0.0 : std::clamp(budget / cost_of_distribution(data, groups), 2.0, 2e4);
     const jam_options options =
         ways_to_jam(groups, classes, model.mean_r(), jammed, most);
 
     informed_jam worst{ {}, is_fast || options.has_all };
     std::array highest{ -1.0, -1.0 };
     for (const auto& counts : options.counts) {
+        check_stop();
         std::vector<std::int64_t> lost;
         for (std::size_t g = 0; g < groups.size(); g++) {
             std::copy_n(groups[g].channels.begin(), counts[g], std::back_inserter(lost));
         }
         std::array harm{ 0.0, 0.0 };
         if (options.counts.size() > 1) {
-            const law_ptr law = make_law(model, without(weights, lost));
-            harm = { law->raw_moments().first, law->never_meet() };
+            const distribution_ptr distribution =
+                make_distribution(model, without(weights, lost));
+            harm = { distribution->raw_moments().first, distribution->never_meet() };
         }
         if (harm > highest) {
             highest = harm;
@@ -140,6 +143,68 @@ worst_jam(const channel_model& model, const channel_weights& weights, std::size_
             worst.channels.push_back(static_cast<std::int64_t>(channel));
         }
     }
+    std::sort(worst.channels.begin(), worst.channels.end());
+    return worst;
+}
+
+informed_jam worst_jam(const channel_model& model,
+                       const weight_mixture& mixture,
+                       std::vector<std::int64_t> usual)
+{
+    constexpr double budget = 3e9;
+    const model_data& data = data_of(model);
+    const std::vector<double> mean_r = model.mean_r();
+    std::vector<double> meetings(model.channels(), 0.0);
+    double cost = 0.0;
+    for (const channel_weights& weights : mixture.parts) {
+        cost += cost_of_distribution(data, group_channels(classify(data), weights));
+        for (std::size_t channel = 0; channel < weights.size(); channel++) {
+            meetings[channel] += weights[channel] * mean_r[channel];
+        }
+    }
+    std::vector<std::int64_t> ranked(meetings.size());
+    std::iota(ranked.begin(), ranked.end(), 0);
+    std::stable_sort(ranked.begin(), ranked.end(), [&](auto a, auto b) {
+        return meetings[a] > meetings[b];
+    });
+    // It tries all sets among as many of the most used channels as the budget allows.
+    const std::size_t jammed = usual.size();
+    std::size_t among = jammed;
+    for (double ways = 1.0; among < ranked.size(); among++) {
+        ways *= static_cast<double>(among + 1) / static_cast<double>(among + 1 - jammed);
+        if (ways * cost > budget) {
+            break;
+        }
+    }
+    const auto harm_of = [&](const std::vector<std::int64_t>& lost) {
+        std::array sums{ 0.0, 0.0 };
+        for (std::size_t k = 0; k < mixture.parts.size() && cost <= budget; k++) {
+            check_stop();
+            const distribution_ptr distribution =
+                make_distribution(model, without(mixture.parts[k], lost));
+            sums = { sums[0] + distribution->raw_moments().first,
+                     sums[1] + distribution->never_meet() };
+        }
+        return sums;
+    };
+    informed_jam worst{ std::move(usual), !mixture.is_sample && among == ranked.size() };
+    std::array highest = harm_of(worst.channels);
+    for (double& sum : highest) {
+        sum *= mixture.is_sample ? 1.03 : 1.0 + 1e-8;
+    }
+    std::vector<bool> is_lost(among, false);
+    std::fill_n(is_lost.begin(), jammed, true);
+    do {
+        std::vector<std::int64_t> lost;
+        for (std::size_t k = 0; k < among; k++) {
+            lost.insert(lost.end(), is_lost[k] ? 1 : 0, ranked[k]);
+        }
+        // Where no distribution can be afforded, the most used channels are taken.
+        if (const std::array harm = harm_of(lost); harm > highest || cost > budget) {
+            highest = harm;
+            worst.channels = lost;
+        }
+    } while (std::prev_permutation(is_lost.begin(), is_lost.end()));
     std::sort(worst.channels.begin(), worst.channels.end());
     return worst;
 }

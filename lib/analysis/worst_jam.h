@@ -30,6 +30,17 @@ struct informed_jam {
 informed_jam
 worst_jam(const channel_model& model, const channel_weights& weights, std::size_t jammed);
 
+//! Weights of which one is drawn for each trial, all with the same chance.
+struct weight_mixture {
+    std::vector<channel_weights> parts;
+    bool is_sample = false; //!< of all that there are
+};
+
+//! The same for those. It keeps the \p usual channels unless others are clearly worse.
+informed_jam worst_jam(const channel_model& model,
+                       const weight_mixture& mixture,
+                       std::vector<std::int64_t> usual);
+
 channel_weights without(channel_weights weights,
                         const std::vector<std::int64_t>& channels);
 

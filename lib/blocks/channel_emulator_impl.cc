@@ -8,6 +8,7 @@
 #include "emulation/wiring_checks.h"
 #include "messages/messages.h"
 #include "messages/symbols.h"
+#include "model/combinations.h"
 
 #include <gnuradio/io_signature.h>
 #include <gnuradio/rendezvous/channel_emulator.h>
@@ -52,7 +53,7 @@ public:
         if (model.channels() != d_channels) {
             reject("channels", "must stay at " + std::to_string(d_channels));
         }
-        check_surroundings(model, d_settings);
+        check_emulator_settings(model, d_settings);
         const std::lock_guard lock(d_model_mutex);
         d_next_model = model;
     }
@@ -397,12 +398,8 @@ private:
 channel_emulator::sptr channel_emulator::make(const channel_model& model,
                                               const emulator_settings& settings)
 {
-    constexpr std::int64_t most_nodes = 64; // each has two threads
-    if (settings.nodes < 2 || settings.nodes > most_nodes) {
-        reject("nodes",
-               "must be from 2 to " + std::to_string(most_nodes) +
-                   " in a flowgraph, not " + std::to_string(settings.nodes));
-    }
+    settings.validate();
+    check_combinations({ &model, nullptr, &settings, {}, level::loopback });
     return gnuradio::make_block_sptr<channel_emulator_impl>(
         model, settings, static_cast<int>(settings.nodes));
 }

@@ -2,7 +2,7 @@
 #include "blocks/referee_ports.h"
 
 #include "blocks/guarded.h"
-#include "experiment/pair_formula.h"
+#include "experiment/jam_choice.h"
 #include "messages/messages.h"
 #include "messages/slot_messages.h"
 #include "messages/symbols.h"
@@ -36,6 +36,12 @@ void referee_ports::start()
 
 void referee_ports::check(int port, const slot_plan& plan)
 {
+    if (port == 0) {
+        d_first_node_id = plan.node_id;
+        if (emulator_description{ d_air.model(), d_settings }.ports_differ()) {
+            announce(0, false);
+        }
+    }
     const std::string advice =
         "connect each node's sync_out and sync_in to the emulator's";
     if (!d_sync_out.is_connected()) {
@@ -64,6 +70,7 @@ void referee_ports::check(int port, const slot_plan& plan)
 run_description referee_ports::described(bool with_nodes)
 {
     run_description run{ "", {}, emulator_description{ d_air.model(), d_settings }, {} };
+    run.emulator->first_node_id = run.emulator->ports_differ() ? d_first_node_id : 0;
     if (!d_referee) {
         return run;
     }

@@ -43,6 +43,7 @@ private:
     emulator_settings d_settings;
     message_outlet d_sync_out;
     message_outlet d_links_out;
+    std::int64_t d_first_node_id = 0;
     bool d_begun = false;
     bool d_finished = false;
     bool d_failed = false;

@@ -20,12 +20,14 @@ public:
                     const std::optional<channel_model>& model)
         : gr::block(
               "ttr_logger", io_signature::make(0, 0, 0), io_signature::make(0, 0, 0)),
-          d_log(path,
-                overwrite,
-                model,
-                [this] {
-                    return d_stopping || boost::this_thread::interruption_requested();
-                }),
+          d_log(
+              path,
+              overwrite,
+              model,
+              [this] {
+                  return d_stopping || boost::this_thread::interruption_requested();
+              },
+              [this](const std::string& text) { d_logger->warn("{:s}", text); }),
           d_idle(d_logger, d_log.writer.path())
     {
         message_port_register_out(port::summary());

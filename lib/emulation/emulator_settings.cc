@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "model/combinations.h"
 #include "network/topology.h"
 #include "slots/settings_fields.h"
 
@@ -10,11 +11,7 @@ namespace {
 
 void check_network(const emulator_settings& settings)
 {
-    if (has_network(settings) &&
-        (settings.slot_offset != 0.0 || settings.clock_ppm != 0.0)) {
-        reject(settings.slot_offset != 0.0 ? "slot_offset" : "clock_ppm",
-               "is for two nodes that are to meet, with no jammer");
-    }
+    check_combinations({ nullptr, nullptr, &settings });
     if ((settings.topology != "clique" || !settings.links.empty()) &&
         !topology(settings).link_between(0, 1) && settings.until == trial_end::pair) {
         reject("topology",

@@ -19,7 +19,7 @@ radio_path::radio_path(const channel_model& model, emulator_settings settings)
       d_fading(d_settings.seed, purpose::fading),
       d_noise_amplitude(beacon_amplitude / amplitude(d_settings.snr_db))
 {
-    check_surroundings(model, d_settings);
+    check_emulator_settings(model, d_settings);
     for (std::size_t x = 0; x < d_settings.states.size(); x++) {
         if (d_settings.states[x].interferer == interferer::recording) {
             d_recordings.emplace(x, d_settings.states[x].recording);

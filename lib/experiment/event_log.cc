@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "experiment/event_log.h"
 
+#include "experiment/warnings.h"
 #include "model/checks.h"
+#include "model/interruption.h"
 
 #include <utility>
 
@@ -43,7 +45,9 @@ void event_log::begin()
     if (!d_begun && d_nodes_from) {
         apply_changes(*d_nodes_from);
     }
-    if (d_run.radios.empty()) {
+    const bool awaits_ports = d_run.emulator && d_run.emulator->ports_differ() &&
+                              d_run.emulator->first_node_id == 0;
+    if (d_run.radios.empty() && !awaits_ports) {
         flush();
     }
 }
@@ -54,8 +58,21 @@ void event_log::flush()
         for (std::size_t place = 0; place < d_run.radios.size(); place++) {
             d_run.radios[place].latency = d_latencies[d_radio_ids.at(place)];
         }
+        const stop_scope scope(d_should_stop);
+        warn_once();
         writer.begin(d_run, d_peer_id);
     }
+}
+
+void event_log::warn_once()
+try {
+    for (const std::string& text : warnings_for(d_run)) {
+        if (d_warnings.insert(text).second) {
+            d_warn(text);
+        }
+    }
+} catch (const stopped&) {
+    return; // the run is ending
 }
 
 void event_log::add_trial(std::uint32_t node_id,
@@ -108,6 +125,9 @@ void event_log::apply_changes(std::uint64_t trial)
     // Nodes that could never meet are refused now, though the line may have to wait.
     if (!d_run.radios.empty()) {
         [[maybe_unused]] const segment checked(to_text(d_run));
+        known_settings known = known_of(d_run);
+        known.in_flowgraph = true;
+        check_combinations(known);
     }
     d_begun = d_unwritten = true;
 }

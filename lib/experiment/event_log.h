@@ -15,8 +15,11 @@ public:
     event_log(const std::string& path,
               bool overwrite,
               const std::optional<channel_model>& model,
-              std::function<bool()> should_stop)
-        : writer(path, overwrite, std::move(should_stop)),
+              std::function<bool()> should_stop,
+              std::function<void(const std::string&)> warn)
+        : writer(path, overwrite),
+          d_should_stop(std::move(should_stop)),
+          d_warn(std::move(warn)),
           d_run{ "radio", {}, {}, model, {} }
     {
     }
@@ -31,6 +34,7 @@ public:
     /*!
      * Writes the first settings line, once all that start together have announced. Where
      * there are radios the line has their delays, so it waits for a trial or for flush().
+     * It waits too while an emulator has yet to say which node is on its first port.
      */
     void begin();
 
@@ -48,7 +52,12 @@ public:
 private:
     std::optional<int> place_of(std::int64_t node_id) const;
     void apply_changes(std::uint64_t trial);
+    void warn_once();
 
+    std::function<bool()>
+        d_should_stop; //!< cuts short the prediction for a custom algorithm
+    std::function<void(const std::string&)> d_warn;
+    std::set<std::string> d_warnings;
     run_description d_run;
     std::multimap<std::uint64_t, run_description> d_changes; //!< by first trial
     std::optional<std::uint64_t> d_nodes_from;

@@ -8,7 +8,7 @@ namespace gr::rendezvous {
 
 void log_writer::begin(run_description run, std::int64_t peer_id)
 {
-    keep_prediction(run, peer_id, d_should_stop);
+    keep_prediction(run, peer_id);
     // The segment reads back the very line that a report will, so the two cannot differ.
     const std::string line = to_text(run);
     segment next(line);
@@ -24,11 +24,14 @@ void log_writer::begin(run_description run, std::int64_t peer_id)
 void log_writer::write(const std::vector<trial_record>& records)
 {
     d_text.clear();
+    const bool is_kept = d_file.keeps_text();
     {
         const std::lock_guard lock(d_mutex);
         for (const trial_record& record : records) {
             d_segment.value().add(record);
-            append_trial_line(record, d_text);
+            if (is_kept) {
+                append_trial_line(record, d_text);
+            }
         }
         d_trials += records.size();
     }

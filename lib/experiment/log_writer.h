@@ -4,7 +4,6 @@
 #include "experiment/segment.h"
 #include "log/log_file.h"
 
-#include <functional>
 #include <mutex>
 
 namespace gr::rendezvous {
@@ -13,11 +12,7 @@ namespace gr::rendezvous {
 class log_writer
 {
 public:
-    //! \p should_stop cuts short the prediction for a custom algorithm.
-    log_writer(std::string path, bool overwrite, std::function<bool()> should_stop)
-        : d_file(std::move(path), overwrite), d_should_stop(std::move(should_stop))
-    {
-    }
+    log_writer(std::string path, bool overwrite) : d_file(std::move(path), overwrite) {}
 
     //! Starts a segment. \p peer_id is that of a node on another host, if it is known.
     void begin(run_description run, std::int64_t peer_id = 0);
@@ -39,7 +34,6 @@ public:
 
 private:
     log_file d_file;
-    std::function<bool()> d_should_stop;
     std::string d_text;
     mutable std::mutex d_mutex;
     std::optional<segment> d_segment;

@@ -1,23 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "experiment/estimate.h"
+#include "experiment/jam_choice.h"
+#include "experiment/planning.h"
 #include "search/ranking.h"
 
 namespace gr::rendezvous {
 namespace {
-
-//! Two of a clique, who have as many neighbours as the network's busiest node.
-emulator_settings busiest_pair(emulator_settings settings)
-{
-    const topology network(settings);
-    std::size_t most = 0;
-    for (std::uint32_t node = 0; node < network.nodes(); node++) {
-        most = std::max(most, network.neighbours(node).size());
-    }
-    settings.nodes = static_cast<std::int64_t>(most) + 1;
-    settings.topology = "clique";
-    settings.links.clear();
-    return settings;
-}
 
 //! Compares blind policies by sampling, with the same draws for each and for any seed.
 class contest
@@ -35,6 +23,7 @@ public:
     {
         d_settings.seed = d_network.seed = 0;
         d_settings.max_slots = node_settings().max_slots;
+        d_settings.goal = goal::meet;
         d_network.states.clear();
         d_network.jammed_channels.clear();
     }
@@ -45,7 +34,7 @@ public:
         const auto [entry, is_new] = d_scores.emplace(rival.p(), infinity);
         if (is_new) {
             const ttr_estimate ttr = estimate_roughly(with_jam_chosen(
-                simulated_run(d_model, rival, d_settings, d_network, {})));
+                checked_run(d_model, rival, d_settings, d_network, {}, level::exact)));
             const double score =
                 d_deadline > 0 ? ttr.survival(d_deadline) : ttr.raw_moments().first;
             entry->second = std::isnan(score) ? infinity : score;
@@ -87,17 +76,24 @@ policy policy::optimal_in(const channel_model& model,
                           std::uint64_t deadline,
                           double min_p)
 {
-    check_surroundings(model, network);
-    const bool is_pair = network.until == trial_end::pair;
-    const objective wanted = objective_in(
-        model, settings, is_pair ? network : busiest_pair(network), deadline, min_p);
-    policy start = search_for(model, wanted, rivals);
+    check_emulator_settings(model, network);
+    const progress_scope progress("searching for the best policy");
+    const objective wanted =
+        objective_in(model, settings, nearest_pair(network), deadline, min_p);
+    const channel_model deciding = deciding_model(model, network);
+    policy start = search_for(deciding, wanted, rivals);
+    // The informed jammer goes by both nodes' models, even if only the first one's
+    // decides.
+    const bool is_pair =
+        network.until == trial_end::pair ||
+        (network.nodes == 2 &&
+         (network.jammed == 0 || deciding.r().size() == model.r().size()));
     if (is_pair && !has_moving_jammer(network)) {
         return start;
     }
     contest all(model, settings, network, deadline);
     const double first = all.enter(start);
-    const std::vector<std::size_t> order = best_first(model);
+    const std::vector<std::size_t> order = best_first(deciding);
     const auto used = static_cast<std::size_t>(
         std::count_if(start.p().begin(), start.p().end(), [=](double p) {
             return p > min_p * (1.0 + 1e-9);
@@ -114,6 +110,9 @@ policy policy::optimal_in(const channel_model& model,
             least = std::min(least, score);
         }
     }
+    all.enter(even_on(order, order.size()));
+    all.enter(floored(policy::single(deciding), wanted));
+    all.enter(floored(policy::single(model), wanted));
     for (const policy& rival : rivals) {
         all.enter(floored(rival, wanted));
     }

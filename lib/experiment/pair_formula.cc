@@ -2,93 +2,33 @@
 #include "experiment/pair_formula.h"
 
 #include "analysis/crowding.h"
-#include "simulation/network_simulator.h"
+#include "analysis/make_distribution.h"
+#include "analysis/worst_jam.h"
 #include "simulation/slot_simulator.h"
-
-#include <numeric>
 
 namespace gr::rendezvous {
 namespace {
 
-using visit_counts = std::vector<std::uint64_t>;
-
-// These samples have a seed of their own, so that a run's seed does not change the
-// jammer.
-visit_counts visits_of_hops(const run_description& run)
+//! Whether so few trials last so long that what happens to them does not show.
+bool is_over_by(const distribution_base& ttr, std::uint64_t slots)
 {
-    visit_counts visits(run.nodes.front().hopping.channels(), 0);
-    const std::uint64_t slots = std::min<std::uint64_t>(64 * visits.size(), 4096);
-    for (std::uint32_t place = 0; place < run.nodes.size(); place++) {
-        node_settings settings = run.nodes[place].settings;
-        settings.seed = 0;
-        settings.max_slots = INT64_MAX;
-        hopper node = hopper::at_place(run.nodes[place].hopping, settings, place);
-        for (std::uint64_t k = 0; k < 64 * slots; k++) {
-            if (const std::uint32_t channel =
-                    node.roughly_at(first_extra_trial + k / slots, k % slots).channel;
-                channel < visits.size()) {
-                visits[channel]++;
-            }
-        }
-    }
-    return visits;
-}
-
-//! Where an algorithm goes by what it senses or learns, only whole trials show that.
-visit_counts visits_in_trials(const run_description& run)
-{
-    std::vector<node_description> nodes = all_nodes(run);
-    for (node_description& node : nodes) {
-        node.settings.seed = 0;
-        node.settings.max_slots = 1000;
-    }
-    emulator_description unjammed{ run.emulator.value().model,
-                                   with_links(run.emulator->settings) };
-    unjammed.settings.seed = unjammed.settings.jammed = 0;
-    network_simulator simulator(nodes, unjammed);
-    visit_counts visits(unjammed.model.channels(), 0);
-    const std::uint64_t most_slots = (is_custom(run) ? 200000 : 2000000) / nodes.size();
-    trial_record record;
-    for (std::uint64_t k = 0, slots = 0; k < 10000 && slots < most_slots; k++) {
-        record.trial = first_extra_trial + k;
-        simulator.run(record, &visits);
-        slots += record.ttr.value_or(nodes[0].settings.max_slots);
-    }
-    return visits;
-}
-
-std::vector<std::int64_t> most_visited(const run_description& run, std::size_t count)
-{
-    const visit_counts visits =
-        observes(run) || learns(run) ? visits_in_trials(run) : visits_of_hops(run);
-    std::vector<std::int64_t> order(visits.size());
-    std::iota(order.begin(), order.end(), 0);
-    std::stable_sort(order.begin(), order.end(), [&](auto a, auto b) {
-        return visits[a] > visits[b];
-    });
-    order.resize(count);
-    std::sort(order.begin(), order.end());
-    return order;
+    const double later = std::max(ttr.survival(slots) - ttr.never_meet(), 0.0);
+    const auto [mean, square] = ttr.raw_moments();
+    // By the Cauchy-Schwarz inequality, that root bounds their part of the mean.
+    return later < 1e-9 && (std::isinf(mean) || std::sqrt(later * square) < 1e-5 * mean);
 }
 
 } // namespace
 
 bool is_aligned(const run_description& run)
 {
-    return !run.emulator ||
-           slots_aligned(run.nodes.front().settings, run.emulator->settings);
-}
-
-bool has_formula(const run_description& run)
-{
-    const emulator_settings network = surroundings(run);
-    return is_blind(run) && is_aligned(run) && network.until == trial_end::pair &&
-           !has_moving_jammer(network);
+    const node_settings& node = run.nodes.front().settings;
+    return aligned_slots(node, emulator_settings_of(run)) >= node.max_slots;
 }
 
 channel_weights weights_of(const run_description& run)
 {
-    const emulator_settings network = surroundings(run);
+    const emulator_settings network = emulator_settings_of(run);
     std::vector<std::vector<double>> p;
     for (const node_description& node : all_nodes(run)) {
         p.push_back(node.hopping.p());
@@ -97,20 +37,25 @@ channel_weights weights_of(const run_description& run)
                    network.jammed_channels);
 }
 
-informed_jam choose_jam(const run_description& run)
+channel_model deciding_model(const channel_model& model, const emulator_settings& network)
 {
-    const auto& [model, network] = run.emulator.value();
-    if (!must_choose_channels(network)) {
-        return { network.jammed_channels };
-    }
-    return is_blind(run) ? worst_jam(model, weights_of(run), network.jammed)
-                         : informed_jam{ most_visited(run, network.jammed) };
+    const std::vector<channel_model>& nodes = data_of(model).nodes;
+    return network.until == trial_end::heard && !nodes.empty() ? nodes[0] : model;
 }
 
-run_description with_jam_chosen(run_description run)
+// Of two blind nodes alone, each hears the other in the same slots if its r allows that.
+distribution_ptr formula_for(const run_description& run, const channel_model& model)
 {
-    run.emulator.value().settings.jammed_channels = choose_jam(run).channels;
-    return run;
+    const emulator_settings network = emulator_settings_of(run);
+    const node_settings& node = run.nodes.front().settings;
+    const std::int64_t aligned = aligned_slots(node, network);
+    if (!is_blind(run) || aligned == 0 || has_moving_jammer(network) ||
+        (network.nodes > 2 && network.until != trial_end::pair)) {
+        return nullptr;
+    }
+    const distribution_ptr ttr =
+        make_distribution(deciding_model(model, network), weights_of(run), node.effort);
+    return aligned == INT64_MAX || is_over_by(*ttr, aligned) ? ttr : nullptr;
 }
 
 } // namespace gr::rendezvous

@@ -1,24 +1,25 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "analysis/worst_jam.h"
+#include "analysis/channel_groups.h"
+#include "analysis/distribution_base.h"
 #include "log/run_description.h"
 
 namespace gr::rendezvous {
 
+//! Up to the cut-off.
 bool is_aligned(const run_description& run);
-
-//! Whether the run's distribution of TTR follows from its weights.
-bool has_formula(const run_description& run);
 
 //! Those of the first two nodes, in their crowd and after any fixed jam. All are blind.
 channel_weights weights_of(const run_description& run);
 
-//! The choice of the informed jammer, for a run that has an emulator.
-//! \throws std::runtime_error if an algorithm fails
-informed_jam choose_jam(const run_description& run);
+//! The model whose r decides whether a trial ends: the first node's own, if only what
+//! that node hears counts.
+channel_model deciding_model(const channel_model& model,
+                             const emulator_settings& network);
 
-//! The run, with that choice made if it has to be.
-run_description with_jam_chosen(run_description run);
+//! The run's distribution of TTR if that follows from its weights, and otherwise null. It
+//! is exact unless the model is too large to solve. It does not depend on the cut-off.
+distribution_ptr formula_for(const run_description& run, const channel_model& model);
 
 } // namespace gr::rendezvous

@@ -1,34 +1,180 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "experiment/planning.h"
 
-#include "analysis/binomial.h"
-#include "analysis/rate_family.h"
+#include "analysis/make_distribution.h"
 #include "experiment/estimate.h"
+#include "experiment/jam_choice.h"
+
+#include <atomic>
 
 namespace gr::rendezvous {
+namespace {
 
-double factor_width(const channel_model& model,
-                    const policy& hopping,
-                    const node_settings& settings,
-                    const emulator_settings& emulator,
-                    const policy& peer_policy)
+constexpr double longest_default = 1e6;
+
+//! To 1, 2 or 5 times a power of ten.
+double round_up(double needed)
 {
-    const run_description run =
-        simulated_run(model, hopping, settings, emulator, peer_policy);
-    const rate_family family(model, weights_of(run), settings.max_slots);
-    return 2.0 * z_95 / std::sqrt(family.information());
+    needed = std::min(needed, longest_default);
+    for (std::int64_t decade = 1;; decade *= 10) {
+        for (const std::int64_t step : { 1, 2, 5 }) {
+            if (static_cast<double>(step * decade) >= needed) {
+                return static_cast<double>(step * decade);
+            }
+        }
+    }
 }
 
-std::pair<std::vector<std::int64_t>, bool>
+//! Trials that cannot end run all the way to the cut-off, so it is short if there are
+//! any.
+double cut_off_for(const ttr_distribution& ttr)
+{
+    const double can_meet = 1.0 - ttr.never_meet();
+    if (can_meet < 1e-9) {
+        return 20;
+    }
+    const bool are_stuck = can_meet < 0.999;
+    const double quantile = ttr.quantile(can_meet * (1.0 - (are_stuck ? 1e-3 : 1e-6)));
+    return round_up(std::isnan(quantile) ? longest_default
+                                         : std::max(quantile, are_stuck ? 20.0 : 1000.0));
+}
+
+ttr_distribution distribution_of_pair(const run_description& run,
+                                      const emulator_settings& network)
+{
+    return pair_distribution(run.emulator.value().model,
+                             run.nodes[0].hopping,
+                             run.nodes[0].settings,
+                             network,
+                             run.nodes[1].hopping);
+}
+
+// The effort must not change the cut-off, which changes the trials.
+ttr_distribution rough_distribution(const experiment::parts& plan)
+{
+    emulator_settings network = emulator_settings_of(plan.run);
+    if (network.until == trial_end::pair) {
+        if (const distribution_ptr ttr = plan.formula();
+            ttr &&
+            (ttr->estimate() == nullptr || plan.run.nodes[0].settings.effort == 1.0)) {
+            return distribution_base::publish(ttr);
+        }
+    }
+    network.jammed = has_moving_jammer(network) ? 0 : network.jammed;
+    return distribution_of_pair(plan.run, network);
+}
+
+} // namespace
+
+distribution_ptr experiment::parts::formula() const
+{
+    if (!std::atomic_load(&found_formula)) {
+        std::atomic_store(&found_formula,
+                          std::make_shared<distribution_ptr>(
+                              formula_for(run, run.emulator.value().model)));
+    }
+    return *std::atomic_load(&found_formula);
+}
+
+emulator_settings nearest_pair(emulator_settings network)
+{
+    network.jammer = jammer::informed;
+    network.slot_offset = network.clock_ppm = 0.0;
+    network.states.clear();
+    if (network.until != trial_end::pair) {
+        const topology links(network);
+        std::size_t most = 0;
+        for (std::uint32_t node = 0; node < links.nodes(); node++) {
+            most = std::max(most, links.neighbours(node).size());
+        }
+        network.nodes = static_cast<std::int64_t>(most) + 1;
+        network.until = trial_end::pair;
+        network.topology = "clique";
+        network.links.clear();
+    }
+    return network;
+}
+
+ttr_distribution pair_distribution(const channel_model& model,
+                                   const policy& hopping,
+                                   const node_settings& settings,
+                                   const emulator_settings& network,
+                                   const policy& peer_policy)
+{
+    const run_description pair = with_jam_chosen(checked_run(model,
+                                                             policy(hopping.p()),
+                                                             settings,
+                                                             nearest_pair(network),
+                                                             policy(peer_policy.p()),
+                                                             level::exact));
+    return distribution_base::publish(make_distribution(model, weights_of(pair)));
+}
+
+ttr_distribution rough_distribution(const experiment& checked)
+{
+    return rough_distribution(parts_of(checked));
+}
+
+std::int64_t default_max_slots(const experiment::parts& plan, level at)
+{
+    constexpr double deaf_snr_db = -10.0;
+    const run_description& run = plan.run;
+    const channel_model& model = run.emulator.value().model;
+    const emulator_settings& network = run.emulator->settings;
+    const node_settings& node = run.nodes[0].settings;
+    if (at == level::loopback && network.states.empty() && network.snr_db < deaf_snr_db) {
+        return 20;
+    }
+    double needed =
+        std::max(cut_off_for(rough_distribution(plan)), seeks_link(node) ? 1000.0 : 1.0);
+    const auto channels = static_cast<double>(model.channels());
+    if (network.until != trial_end::pair || has_moving_jammer(network)) {
+        // A follower can do as much harm as the informed jammer.
+        needed = std::max(needed, cut_off_for(distribution_of_pair(run, network)));
+        const double free = 1.0 - static_cast<double>(network.jammed) / channels;
+        needed =
+            round_up(4 * needed / free + 20 * static_cast<double>(network.jam_slots));
+    }
+    if (const distribution_ptr own =
+            network.until == trial_end::heard ? plan.formula() : nullptr;
+        own && own->estimate() == nullptr) {
+        needed = std::max(needed, cut_off_for(distribution_base::publish(own)));
+    }
+    if (!is_blind(run)) {
+        // Two sequences may coincide on just one channel, once in a period.
+        const ttr_distribution stay(model, policy::single(model), node.slot_efficiency());
+        const double period = std::max(
+            3 * channels, static_cast<double>(run.nodes[0].hopping.steps().size()));
+        needed = round_up(std::max(needed, period * cut_off_for(stay)));
+    }
+    return static_cast<std::int64_t>(needed);
+}
+
+std::int64_t radio_lead_slots(const node_settings& node)
+{
+    const double slots =
+        0.05 * node.sample_rate / static_cast<double>(node.slot_samples());
+    return static_cast<std::int64_t>(std::clamp(std::ceil(slots), 4.0, 1024.0));
+}
+
+std::pair<std::vector<std::int64_t>, std::string>
 informed_choice(const channel_model& model,
                 const policy& hopping,
                 const node_settings& settings,
                 const emulator_settings& emulator,
-                const policy& peer_policy)
+                const policy& peer_policy,
+                level at)
 {
-    informed_jam jam =
-        choose_jam(simulated_run(model, hopping, settings, emulator, peer_policy));
-    return { std::move(jam.channels), jam.is_sure };
+    run_description run =
+        checked_run(model, hopping, settings, emulator, peer_policy, at);
+    run.emulator.value().settings.states.clear();
+    informed_jam jam = choose_jam(run);
+    return { std::move(jam.channels),
+             jam.is_sure ? ""
+                         : "there are too many ways to jam these channels to try them "
+                           "all; the jammer takes "
+                           "the worst of those nearest to the most used, and the true "
+                           "worst case may be longer" };
 }
 
 } // namespace gr::rendezvous

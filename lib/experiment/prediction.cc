@@ -3,6 +3,7 @@
 
 #include "analysis/binomial.h"
 #include "experiment/estimate.h"
+#include "hopping/plugin_probes.h"
 
 namespace gr::rendezvous {
 namespace {
@@ -79,8 +80,9 @@ family_of(const channel_model& model, const run_description& run, double factor 
     for (double& weight : weights) {
         weight *= factor;
     }
-    return std::make_shared<rate_family>(
-        model, weights, run.nodes.front().settings.max_slots);
+    return std::make_shared<rate_family>(deciding_model(model, emulator_settings_of(run)),
+                                         weights,
+                                         run.nodes.front().settings.max_slots);
 }
 
 // With probes all that matters is the chance of meeting in a slot, to which each channel
@@ -141,8 +143,9 @@ std::uint64_t surveyed_trials(const run_description& run)
     return weights > 0.0 ? std::llround(weights / variance) : 0;
 }
 
-//! What keeps any model from predicting the run; null if nothing does.
-const char* obstacle(const run_description& run)
+} // namespace
+
+const char* obstacle_to_prediction(const run_description& run)
 {
     if (!shares_trials(run)) {
         return "the nodes do not share their trials; connect each node's sync_out to the "
@@ -154,7 +157,7 @@ const char* obstacle(const run_description& run)
     if (learns(run)) {
         return "the nodes learn, so their trials are not independent";
     }
-    const emulator_settings network = surroundings(run);
+    const emulator_settings network = emulator_settings_of(run);
     if (network.nodes > 2 && !network.states.empty()) {
         return "with physical states the receiver may capture one of two beacons that "
                "collide, which no model describes";
@@ -177,8 +180,6 @@ const char* obstacle(const run_description& run)
     return nullptr;
 }
 
-} // namespace
-
 bool shares_trials(const run_description& run)
 {
     return run.nodes.size() == 2 || run.nodes.front().settings.sync == trial_sync::air;
@@ -186,12 +187,15 @@ bool shares_trials(const run_description& run)
 
 std::string why_no_prediction(const run_description& run)
 {
-    if (const char* reason = obstacle(run)) {
+    if (const char* reason = obstacle_to_prediction(run)) {
         return reason;
     }
     if (!run.emulator && !run.reference && run.radios.empty()) {
         return "the log has no channel model; connect the events of the emulator or the "
                "radios to the logger";
+    }
+    if (run.nodes.front().settings.effort == 0.0) {
+        return "there is no formula, and an effort of 0 makes no estimate";
     }
     if (is_custom(run)) {
         return "the custom algorithm has no prediction: " +
@@ -205,51 +209,58 @@ std::string why_no_prediction(const run_description& run)
 std::optional<forecast> predict(const run_description& run,
                                 const std::vector<probe_count>& probes)
 {
-    if (obstacle(run) != nullptr) {
+    if (obstacle_to_prediction(run) != nullptr) {
         return std::nullopt;
     }
     const auto model = model_for(run, probes);
     if (!model) {
         return std::nullopt;
     }
-    std::vector<ttr_distribution> laws;
+    std::vector<ttr_distribution> distributions;
     if (is_custom(run)) {
         for (std::size_t k = 0; run.prediction && k < run.prediction->estimates.size();
              k++) {
-            laws.push_back(ttr_estimate::published(run.prediction->estimates[k]));
+            distributions.push_back(
+                ttr_estimate::published(run.prediction->estimates[k]));
         }
     } else {
         for (const channel_model& each : models_of(*model)) {
-            laws.push_back(distribution_of(run, each));
+            if (const distribution_ptr formula = formula_for(run, each)) {
+                distributions.push_back(distribution_base::publish(formula));
+            } else if (run.nodes.front().settings.effort > 0.0) {
+                distributions.push_back(ttr_estimate::published(estimate_run(run, each)));
+            }
         }
     }
-    if (laws.empty()) {
+    if (distributions.empty()) {
         return std::nullopt;
     }
-    forecast result{ laws.front() };
+    forecast result{ distributions.front() };
     result.surveyed_trials = surveyed_trials(run);
     if (result.ttr.exact()) {
         result.family = family_of(model->likeliest, run);
         add_variants(result, model->likeliest, run, probes);
     }
     // TTR can only fall as a chance of meeting rises, so these limit its distribution.
-    if (laws.size() > 1) {
-        result.slowest = laws[1];
-        result.quickest = laws.back();
+    if (distributions.size() > 1) {
+        result.slowest = distributions[1];
+        result.quickest = distributions.back();
         result.risk = calibration_risk;
     }
     return result;
 }
 
-void keep_prediction(run_description& run,
-                     std::int64_t peer_id,
-                     const std::function<bool()>& should_stop)
+void keep_prediction(run_description& run, std::int64_t peer_id)
 {
     run.prediction.reset();
     if (!is_custom(run)) {
         return;
     }
-    run.no_period = lacks_period(run.nodes.front().hopping);
+    try {
+        run.no_period = lacks_period(run.nodes.front().hopping);
+    } catch (const stopped&) {
+        return;
+    }
     // For the report that merges two hosts' logs, if the two turn out to be alike.
     run_description pair = run;
     if (pair.nodes.size() == 1 && peer_id != 0) {
@@ -258,7 +269,9 @@ void keep_prediction(run_description& run,
         pair.nodes.insert(at, run.nodes[0])->settings.node_id = peer_id;
     }
     const auto model = model_for(pair, {});
-    if (obstacle(pair) != nullptr || !runs_trials(pair.nodes.front().settings)) {
+    if (obstacle_to_prediction(pair) != nullptr ||
+        !runs_trials(pair.nodes.front().settings) ||
+        pair.nodes.front().settings.effort == 0.0) {
         return;
     }
     kept_prediction& kept = run.prediction.emplace();
@@ -277,11 +290,14 @@ void keep_prediction(run_description& run,
     }
     try {
         for (const channel_model& each : models_of(*model)) {
-            kept.estimates.push_back(estimate_run(pair, each, should_stop));
+            kept.estimates.push_back(estimate_run(pair, each));
         }
     } catch (const std::exception& error) {
         kept.estimates.clear();
         kept.failure = error.what();
+    } catch (const stopped&) {
+        kept.estimates.clear();
+        kept.failure = "the run was stopped first";
     }
 }
 
@@ -306,6 +322,7 @@ std::vector<double> meeting_shares(const run_description& run,
         for (std::uint64_t work = 0;
              record.trial < most_trials && work < static_cast<std::uint64_t>(slot_limit);
              record.trial++) {
+            check_stop();
             simulator.run(record);
             shares[record.channel] += record.ttr ? 1 : 0;
             meetings += record.ttr ? 1 : 0;

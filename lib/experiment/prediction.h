@@ -10,6 +10,9 @@ namespace gr::rendezvous {
 //! policy that the log does not have.
 bool shares_trials(const run_description& run);
 
+//! What keeps any model from predicting the run; null if nothing does.
+const char* obstacle_to_prediction(const run_description& run);
+
 //! For a run of which predict() gives nothing.
 std::string why_no_prediction(const run_description& run);
 
@@ -27,9 +30,7 @@ std::optional<forecast> predict(const run_description& run,
  * Adds what only a custom algorithm's code can tell, for a log that is being written.
  * \param peer_id of a node that is not in the run, or 0
  */
-void keep_prediction(run_description& run,
-                     std::int64_t peer_id,
-                     const std::function<bool()>& should_stop);
+void keep_prediction(run_description& run, std::int64_t peer_id);
 
 //! The share of the meetings that each channel should have, from the slot simulator.
 std::vector<double> meeting_shares(const run_description& run,

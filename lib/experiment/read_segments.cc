@@ -83,6 +83,7 @@ void read_segments(log_reader& log, const segment_visitor& visitor)
         }
         segment next(std::get<std::string>(entry), visitor.model);
         if (current) {
+            current->mark_followed();
             visitor.ended(*current, log);
             next.follow(*current);
         }

@@ -3,6 +3,7 @@
 
 #include "experiment/prediction.h"
 #include "model/checks.h"
+#include "model/interruption.h"
 #include "network/topology.h"
 
 #include <mutex>
@@ -10,7 +11,8 @@
 namespace gr::rendezvous {
 
 struct segment::cached_forecast {
-    std::once_flag made;
+    std::mutex mutex;
+    bool is_made = false;
     std::optional<forecast> value;
 };
 
@@ -31,7 +33,8 @@ segment::segment(std::string settings_line, const std::optional<channel_model>& 
         d_run.reference = model;
     }
     check_nodes(d_run);
-    if (const emulator_settings network = surroundings(d_run); network.nodes > 2) {
+    if (const emulator_settings network = emulator_settings_of(d_run);
+        network.nodes > 2) {
         d_link_count = topology(network).links().size();
     }
 }
@@ -72,6 +75,7 @@ void segment::add(const trial_record& record)
         d_abandoned +=
             std::min(record.trial - d_next_trial, most_abandoned - d_abandoned);
     }
+    d_run_trials = (record.trial < d_next_trial ? 0 : d_run_trials) + 1;
     d_last_trial = record.trial;
     d_next_trial = record.trial + 1;
     if (record.faulty()) {
@@ -106,7 +110,11 @@ std::optional<forecast> segment::predicted() const
     if (!d_run.reference && !d_run.emulator) {
         return predict(d_run, d_probes);
     }
-    std::call_once(d_forecast->made, [this] { d_forecast->value = predict(d_run, {}); });
+    const std::lock_guard lock(d_forecast->mutex);
+    if (!d_forecast->is_made) {
+        d_forecast->value = predict(d_run, {});
+        d_forecast->is_made = true;
+    }
     return d_forecast->value;
 }
 
@@ -116,9 +124,23 @@ summary segment::summarize() const
     // By air, whether a trial is marked does not depend on its length.
     const std::uint64_t cut_short =
         d_abandoned + (settings.sync == trial_sync::wire ? d_faulty : 0);
-    summary result = judge(predicted(), settings.max_slots).assess(d_tally, cut_short);
-    if (result.prediction == prediction::none && d_tally.trials() > 0) {
-        result.reason = why_no_prediction(d_run);
+    summary result;
+    try {
+        result = judge(predicted(), settings.max_slots).assess(d_tally, cut_short);
+        if (result.prediction == prediction::none && d_tally.trials() > 0) {
+            result.reason = why_no_prediction(d_run);
+        }
+    } catch (const stopped& stop) {
+        if (!stop.is_out_of_time) {
+            throw;
+        }
+        result = judge(std::nullopt, settings.max_slots).assess(d_tally, cut_short);
+        result.reason = "the run was interrupted, and its prediction takes long; "
+                        "gr_rendezvous report makes it from the log";
+    }
+    if (settings.trials > 0 && runs_trials(settings)) {
+        result.trials_asked = settings.trials;
+        result.complete = d_is_followed || d_run_trials >= *result.trials_asked;
     }
     if (d_learning) {
         result.learning_curve = d_learning->curve();

@@ -20,7 +20,14 @@ public:
                      const std::optional<channel_model>& model = std::nullopt);
 
     //! Trials that are missing between the two count as abandoned in this one.
-    void follow(const segment& previous) { d_next_trial = previous.d_next_trial; }
+    void follow(const segment& previous)
+    {
+        d_next_trial = previous.d_next_trial;
+        d_run_trials = previous.d_run_trials;
+    }
+
+    //! Another segment follows, so the run did not end here.
+    void mark_followed() { d_is_followed = true; }
 
     //! \throws std::invalid_argument if the record cannot belong to this segment
     void add(const trial_record& record);
@@ -42,6 +49,8 @@ private:
     std::optional<std::uint64_t> d_last_trial;
     std::optional<std::array<std::uint64_t, 2>> d_air_slots;
     std::uint64_t d_next_trial = 0;
+    std::uint64_t d_run_trials = 0; //!< with those of the earlier segments
+    bool d_is_followed = false;
     std::uint64_t d_abandoned = 0;
     std::uint64_t d_linked = 0;
     double d_link_time_sum = 0.0;

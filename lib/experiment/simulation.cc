@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "experiment/estimate.h"
+#include "experiment/jam_choice.h"
 #include "experiment/log_writer.h"
+#include "experiment/planning.h"
+#include "experiment/warnings.h"
 #include "model/checks.h"
 
 #include <gnuradio/rendezvous/simulation.h>
@@ -15,8 +18,7 @@ class simulation::impl
 {
 public:
     impl(run_description description, const std::string& path, bool overwrite)
-        : log(path, overwrite, [this] { return d_stopped.load(); }),
-          d_run(std::move(description))
+        : log(path, overwrite), d_run(std::move(description))
     {
     }
 
@@ -26,7 +28,10 @@ public:
         if (d_begun.exchange(true)) {
             throw std::logic_error("a simulation runs only once");
         }
-        log.begin(d_run);
+        {
+            const stop_scope scope([this] { return d_stopped.load(); });
+            log.begin(d_run);
+        }
         // Trials that depend on earlier ones, and code that may not be safe in threads.
         if (learns(d_run) || is_custom(d_run)) {
             work();
@@ -45,9 +50,7 @@ public:
                 }
             });
         }
-        for (auto& worker : workers) {
-            worker.get();
-        }
+        wait_for(workers, [this] { stop(); });
         log.sync();
     }
 
@@ -63,6 +66,7 @@ public:
 private:
     void work()
     {
+        const stop_scope scope([this] { return d_stopped.load(); });
         with_simulator(d_run, [this](auto& simulator) { this->work_with(simulator); });
     }
 
@@ -92,6 +96,11 @@ private:
                 records[done].trial = first + done;
                 try {
                     simulator.run(records[done]);
+                } catch (const stopped&) {
+                    if (!d_stopped) {
+                        throw;
+                    }
+                    break;
                 } catch (const std::runtime_error&) {
                     records.resize(done);
                     if (!write_in_turn(first, records)) {
@@ -139,12 +148,19 @@ simulation::simulation(const channel_model& model,
                        const std::string& log,
                        bool overwrite)
 {
-    run_description run = simulated_run(model, hopping, settings, emulator, peer_policy);
-    if (settings.goal != goal::meet) {
-        reject("goal",
-               "must be meet, as the slot simulator runs only trials with no handshake");
-    }
-    d_impl = std::make_unique<impl>(with_jam_chosen(std::move(run)), log, overwrite);
+    run_description run = with_jam_chosen(
+        checked_run(model, hopping, settings, emulator, peer_policy, level::simulate));
+    log_warnings("simulation", run);
+    d_impl = std::make_unique<impl>(std::move(run), log, overwrite);
+}
+
+simulation::simulation(const experiment& checked, const std::string& log, bool overwrite)
+{
+    const run_description& run = parts_of(checked).run;
+    known_settings known = known_of(run);
+    known.at = level::simulate;
+    check_combinations(known);
+    d_impl = std::make_unique<impl>(run, log, overwrite);
 }
 
 simulation::~simulation() = default;

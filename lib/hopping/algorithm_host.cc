@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <utility>
 
 namespace gr::rendezvous {
 
@@ -219,49 +220,21 @@ bool algorithm_host::may_visit(std::int64_t channel) const
     return has_label(label) && (choosy == nullptr || choosy->may_visit(label));
 }
 
-bool lacks_period(const policy& hopping)
-try {
-    if (hopping.kind() != policy_kind::custom || hopping.shared_clock()) {
-        return false;
+// Each sweep through the period begins at a random slot, so any one phase is uniform.
+std::uint64_t algorithm_host::listed_phase(std::uint64_t number)
+{
+    if (d_period == 0 || d_period >> 31U != 0) {
+        return random_phase();
     }
-    node_settings settings;
-    settings.node_id = 1;
-    algorithm_host host(hopping, settings, 0);
-    host.start(first_extra_trial);
-    return host.period() == 0;
-} catch (const std::exception&) {
-    return false; // its first trial will say why
-}
-
-bool has_wrong_period(const policy& hopping)
-try {
-    constexpr std::uint64_t longest = 4096;
-    if (hopping.kind() != policy_kind::custom || hopping.shared_clock() ||
-        hopping.info()->observes || hopping.info()->learns) {
-        return false;
-    }
-    node_settings settings;
-    settings.node_id = 1;
-    algorithm_host host(hopping, settings, 0);
-    host.start(first_extra_trial);
-    const std::uint64_t length = host.lead_in() + host.period();
-    if (host.period() == 0 || length > longest) {
-        return false;
-    }
-    const std::uint64_t draws = host.draws();
-    std::vector<std::int64_t> hops;
-    for (std::uint64_t slot = 0; slot < length + host.period(); slot++) {
-        for (std::int64_t radio = 0; radio < hopping.radios(); radio++) {
-            hops.push_back(host.hop(slot, radio));
+    auto& [period, step] = d_stride;
+    if (std::exchange(period, d_period) != d_period) {
+        step = static_cast<std::uint64_t>(0.618 * static_cast<double>(period));
+        while (std::gcd(step, period) != 1) {
+            step++;
         }
     }
-    const auto at = [&](std::uint64_t slot) {
-        return hops.begin() + static_cast<std::ptrdiff_t>(slot) * hopping.radios();
-    };
-    return host.draws() == draws &&
-           !std::equal(at(length), hops.end(), at(host.lead_in()));
-} catch (const std::exception&) {
-    return false;
+    const std::uint64_t first = d_shuffles.bits(number / period, 1, 0) % period;
+    return d_lead_in + (first + number % period * step) % period;
 }
 
 std::int64_t algorithm_host::translate(std::int64_t code) const

@@ -81,6 +81,7 @@ public:
     std::int64_t any_channel(std::uint64_t slot, std::int64_t radio = 0)
     {
         d_keyed_draws++;
+        d_fillers_drawn++;
         return d_available[d_fillers.bits(d_view.trial, 2 + radio, slot) %
                            d_available.size()];
     }
@@ -98,6 +99,15 @@ public:
                              : d_lead_in + d_stream.bits(d_view.trial, 0, 0) % d_period;
     }
 
+    //! For an estimate. As \p number rises, this takes each slot of the period in turn,
+    //! in a scattered order.
+    std::uint64_t listed_phase(std::uint64_t number);
+
+    //! How many numbers draw() has given in this trial.
+    std::uint64_t stream_position() const { return d_draws; }
+    void set_stream_position(std::uint64_t draws) { d_draws = draws; }
+
+    const policy& hopping() const { return d_policy; }
     algorithm& instance() { return *d_algorithm; }
     const node_view& view() const { return d_view; }
     std::uint64_t period() const { return d_period; }
@@ -109,11 +119,16 @@ public:
     //! Grows with each random number that is used, a random channel's included.
     std::uint64_t draws() const { return d_draws + d_keyed_draws; }
 
+    //! The same, without the random channels.
+    std::uint64_t own_draws() const { return draws() - d_fillers_drawn; }
+
     //! Empty unless the algorithm is a batched_algorithm that has been started.
     std::optional<std::uint64_t> batches() const
     {
         return d_batched != nullptr ? std::optional(d_batched->batches) : std::nullopt;
     }
+
+    bool has_channel(std::int64_t channel) const { return has_label(label_of(channel)); }
 
     //! False for a channel that is sure not to be visited in this trial.
     bool may_visit(std::int64_t channel) const;
@@ -150,19 +165,14 @@ private:
     std::vector<choice>* d_script = nullptr;
     std::uint64_t d_draws = 0;
     std::uint64_t d_keyed_draws = 0;
+    std::uint64_t d_fillers_drawn = 0;
     bool d_drawn_freely = false;
     std::uint64_t d_period = 0;
     std::uint64_t d_lead_in = 0;
+    std::array<std::uint64_t, 2>
+        d_stride{}; //!< a period, and the step of listed_phase() in it
     std::unique_ptr<algorithm> d_algorithm;
     const batched_algorithm* d_batched = nullptr;
 };
-
-//! Whether this is a custom algorithm that gets a shared clock only because it sets no
-//! period. It runs the algorithm's start().
-RENDEZVOUS_API bool lacks_period(const policy& hopping);
-
-//! Whether it is a custom one, run as the node that is ahead, whose hops are seen not to
-//! repeat. Only short periods are tried, and hops that draw nothing.
-RENDEZVOUS_API bool has_wrong_period(const policy& hopping);
 
 } // namespace gr::rendezvous

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "hopping/algorithm_player.h"
 
+#include "hopping/plugin_probes.h"
+#include "model/interruption.h"
+
 namespace gr::rendezvous {
 namespace {
 
@@ -36,9 +39,61 @@ void algorithm_player::begin(std::uint64_t trial)
 {
     d_host.start(trial);
     d_trial = trial;
-    d_phase = d_ahead ? d_host.random_phase() : 0;
-    d_hopped = d_delivered = 0;
+    d_phase = !d_ahead         ? 0
+              : d_phase_number ? d_host.listed_phase(*d_phase_number)
+                               : d_host.random_phase();
+    d_hopped = d_delivered = d_earlier_work = 0;
     d_undelivered.clear();
+    d_earlier.clear();
+    if (d_phase > 0 && !d_keeps_state) {
+        d_keeps_state = keeps_state(d_host.hopping(), d_host.view().role);
+    }
+    if (d_phase > 0 && d_keeps_state.value_or(false)) {
+        live_earlier_slots();
+    }
+}
+
+// Their draws come from a far part of the stream, and so do not change the trial's own.
+void algorithm_player::live_earlier_slots()
+{
+    constexpr std::uint64_t longest = 1U << 20U;
+    constexpr std::uint64_t far = 1ULL << 61U;
+    if (d_host.lead_in() + d_host.period() > longest) {
+        throw std::runtime_error("it keeps a state, so it must be run through the slots "
+                                 "before a trial, and its "
+                                 "period is above the limit of 1,048,576 slots for that; "
+                                 "shorten the period, or "
+                                 "make hop() depend only on the slot");
+    }
+    const std::uint64_t position = d_host.stream_position();
+    const std::uint64_t batches = d_host.batches().value_or(0);
+    d_host.set_stream_position(far);
+    for (std::uint64_t slot = 0; slot < d_phase; slot++) {
+        deliver_earlier(slot + 1);
+        for (std::int64_t radio = 0; radio < d_host.view().radios; radio++) {
+            const std::int64_t channel = channel_of(d_host.hop(slot, radio));
+            if (d_observes) {
+                d_earlier.push_back({ slot,
+                                      d_host.label_of(channel == algorithm::any
+                                                          ? d_host.any_channel(far + slot)
+                                                          : channel) });
+            }
+        }
+        if (slot % 1024 == 1023) {
+            check_stop();
+        }
+    }
+    d_host.set_stream_position(position);
+    d_earlier_work = d_host.batches().value_or(d_phase) - batches + d_phase / 16;
+}
+
+//! Those that are due before the algorithm's slot \p end.
+void algorithm_player::deliver_earlier(std::uint64_t end)
+{
+    for (; !d_earlier.empty() && d_earlier.front().slot + d_settings.lead_slots < end;
+         d_earlier.pop_front()) {
+        d_host.instance().observe(d_earlier.front());
+    }
 }
 
 inline std::int64_t algorithm_player::channel_at(std::uint64_t slot, std::int64_t radio)
@@ -72,6 +127,8 @@ try {
     for (; d_hopped <= slot; d_hopped++) {
         if (d_observes && d_hopped >= lead) {
             deliver_before(d_hopped - lead + 1);
+        } else if (d_observes) {
+            deliver_earlier(d_phase + d_hopped + 1);
         }
         for (std::int64_t each = 0; each < d_host.view().radios; each++) {
             recent(d_hopped, each) =
@@ -111,6 +168,7 @@ void algorithm_player::observe(std::uint64_t trial, observation seen)
 
 void algorithm_player::deliver_before(std::uint64_t slot)
 {
+    deliver_earlier(UINT64_MAX);
     for (; !d_undelivered.empty() && d_undelivered.front().slot < slot;
          d_undelivered.pop_front()) {
         observation& seen = d_undelivered.front();

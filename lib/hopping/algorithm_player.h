@@ -36,10 +36,21 @@ public:
     std::array<std::int64_t, keyed_random::block_words> batch_from(std::uint64_t trial,
                                                                    std::uint64_t first);
 
+    //! The hop in the present trial, with algorithm::any left as it is. It needs random
+    //! access.
+    std::int64_t undrawn_at(std::uint64_t slot) { return d_host.hop(d_phase + slot); }
+
     //! Takes what the radio saw, without its sensing errors.
     void observe(std::uint64_t trial, observation seen);
 
     void finish(const trial_outcome& outcome);
+
+    //! If the node is ahead, its next trial has algorithm_host::listed_phase() of this.
+    void list_phase(std::uint64_t number) { d_phase_number = number; }
+    bool is_ahead() const { return d_ahead; }
+
+    //! What the earlier slots of the last trial took, in calls of the algorithm.
+    std::uint64_t earlier_work() const { return d_earlier_work; }
 
     //! Of the trial that was last asked about.
     const algorithm_host& host() const { return d_host; }
@@ -50,6 +61,8 @@ public:
 
 private:
     void begin(std::uint64_t trial);
+    void live_earlier_slots();
+    void deliver_earlier(std::uint64_t end);
     std::int64_t channel_at(std::uint64_t slot, std::int64_t radio = 0);
     std::int32_t& recent(std::uint64_t slot, std::int64_t radio);
     void deliver_before(std::uint64_t slot);
@@ -66,6 +79,11 @@ private:
 
     std::optional<std::uint64_t> d_trial;
     std::uint64_t d_phase = 0; //!< the algorithm's slot number as the trial began
+    std::optional<std::uint64_t> d_phase_number;
+    std::optional<bool> d_keeps_state;
+    std::uint64_t d_earlier_work = 0;
+    std::deque<observation>
+        d_earlier; //!< of slots before the trial, and not yet delivered
     std::uint64_t d_hopped = 0;
     std::vector<std::int32_t> d_recent; //!< a ring of the hops before d_hopped
     std::deque<observation> d_undelivered;

@@ -2,6 +2,8 @@
 // The policies that are algorithms of the catalogue or of the user, and their settings.
 #include "hopping/algorithm_host.h"
 #include "hopping/catalogue.h"
+#include "hopping/plugin_probes.h"
+#include "model/combinations.h"
 
 #include <algorithm>
 #include <cmath>
@@ -16,7 +18,7 @@ void check_parameters(const algorithm_info& info)
 {
     for (const auto& [name, value] : info.parameters) {
         if (!std::isfinite(value)) {
-            reject(name, "must be a finite number");
+            reject("parameters", name + " must be a finite number");
         }
     }
 }
@@ -28,6 +30,12 @@ std::vector<std::int64_t> every_channel(std::size_t channels)
     return all;
 }
 
+policy checked(const policy& hopping)
+{
+    check_combinations({ nullptr, nullptr, nullptr, { &hopping } });
+    return hopping;
+}
+
 } // namespace
 
 policy policy::custom(algorithm_info info, std::int64_t channels)
@@ -37,6 +45,7 @@ policy policy::custom(algorithm_info info, std::int64_t channels)
     result.d_kind = policy_kind::custom;
     result.d_steps = every_channel(result.channels());
     result.d_info = std::make_shared<const algorithm_info>(std::move(info));
+    result.d_probed = std::make_shared<probe_results>();
     return result;
 }
 
@@ -70,7 +79,14 @@ policy policy::named(const std::string& name,
     // An algorithm checks its parameters as it starts.
     node_settings settings;
     settings.node_id = 1;
-    algorithm_host(result.with_radios(entry.least_radios), settings, 0).start(0);
+    try {
+        algorithm_host(result.with_radios(entry.least_radios), settings, 0).start(0);
+    } catch (const setting_error& error) {
+        if (entry.info.parameters.count(error.setting()) == 0) {
+            throw;
+        }
+        reject("parameters", error.setting() + " " + error.problem());
+    }
     return result;
 }
 
@@ -81,46 +97,32 @@ policy policy::with_shared_clock(bool shared) const
     return result;
 }
 
-bool hops_blindly(const policy& hopping)
+bool policy::is_blind() const
 {
-    return hopping.kind() == policy_kind::blind ||
-           (hopping.kind() == policy_kind::catalogue &&
-            hopping.info()->name == blind_name);
+    return d_kind == policy_kind::blind ||
+           (d_kind == policy_kind::catalogue && d_info->name == blind_name);
 }
 
 policy policy::with_radios(std::int64_t radios) const
 {
     check_range("radios", static_cast<double>(radios), 1, most_radios);
-    if (radios > 1 && d_info && d_info->observes) {
-        reject("radios", "must be 1 for " + d_name + ", which observes its slots");
-    }
     policy result = *this;
     result.d_radios = radios;
     // The formulas are for one radio, so with several a blind policy is an algorithm.
-    if (hops_blindly(*this) && !d_sets) {
+    if (is_blind() && !d_sets) {
         result.d_kind = radios > 1 ? policy_kind::catalogue : policy_kind::blind;
         result.d_info = radios > 1
                             ? std::make_shared<const algorithm_info>(blind_info(d_p, {}))
                             : nullptr;
     }
-    return result.with_shared_clock(d_shared_clock);
+    return checked(result.with_shared_clock(d_shared_clock));
 }
 
 policy policy::with_private_labels(bool is_private) const
 {
-    if (is_private && hops_blindly(*this) && d_name != "uniform") {
-        reject("private_labels",
-               "the policy " + d_name +
-                   " needs both nodes to know which channel is which; take uniform, or "
-                   "an algorithm");
-    }
-    if (is_private && d_kind == policy_kind::sequence &&
-        available().size() < channels()) {
-        reject("private_labels", "need a sequence that visits every channel");
-    }
     policy result = *this;
     result.d_private_labels = is_private;
-    return result;
+    return checked(result);
 }
 
 policy policy::with_random_sets(const random_sets& sets,
@@ -141,8 +143,8 @@ policy policy::with_random_sets(const random_sets& sets,
         static_cast<double>(std::max<std::int64_t>(1, sets.sizes[0] + sets.sizes[1] - n)),
         static_cast<double>(std::min(sets.sizes[0], sets.sizes[1])));
     const bool is_blind = d_kind == policy_kind::blind;
-    if (d_kind == policy_kind::sequence || d_sets ||
-        (!is_blind && d_steps.size() < channels())) {
+    if (d_sets ||
+        (!is_blind && d_kind != policy_kind::sequence && d_steps.size() < channels())) {
         reject("set_sizes", "cannot go with channels that are fixed already");
     }
     const auto all = every_channel(channels());
@@ -158,7 +160,7 @@ policy policy::with_random_sets(const random_sets& sets,
         result.d_info = std::make_shared<const algorithm_info>(blind_info(d_p, ranking));
         result.d_steps = std::move(ranking);
     }
-    return result;
+    return checked(result);
 }
 
 std::vector<std::int64_t> policy::available() const

@@ -25,6 +25,8 @@ public:
             d_theta = n < best.size() ? best[n] : 0.2475 + 0.3 / static_cast<double>(n);
         }
         d_block.reset();
+        set_period(
+            std::max<std::uint64_t>(n - 1, 1)); // of its blocks, which are drawn afresh
     }
 
     std::int64_t hop(std::uint64_t slot) override
@@ -55,6 +57,14 @@ private:
     std::vector<std::uint64_t> d_steps; //!< from home, in each slot of the block
 };
 
+const char* anderson_weber_caveat(const policy& own, const policy& peer)
+{
+    return own.private_labels() || sets_differ(own, peer)
+               ? "with private labels or unequal sets, anderson-weber's nodes may have "
+                 "the same home. Its published ETTR is for different homes"
+               : "";
+}
+
 } // namespace
 
 catalogue_entry anderson_weber_entry()
@@ -64,7 +74,9 @@ catalogue_entry anderson_weber_entry()
              "none",
              "Anderson and Weber, 1990",
              /*is_reconstruction=*/false,
-             /*needs_shared_clock=*/true };
+             /*needs_shared_clock=*/true,
+             /*least_radios=*/1,
+             anderson_weber_caveat };
 }
 
 } // namespace gr::rendezvous

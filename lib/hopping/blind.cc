@@ -3,9 +3,27 @@
 #include "hopping/catalogue.h"
 
 #include <algorithm>
+#include <numeric>
 
 namespace gr::rendezvous {
 namespace {
+
+//! Calls \p visit with each of a node's channels and its p, from the best if they are
+//! ranked.
+template <class Test, class Visitor>
+void for_each_share(const std::vector<double>& p,
+                    const std::vector<std::int64_t>& ranking,
+                    const std::vector<std::int64_t>& own,
+                    Test is_own,
+                    Visitor visit)
+{
+    std::size_t rank = 0;
+    for (const std::int64_t channel : ranking.empty() ? own : ranking) {
+        if (is_own(channel)) {
+            visit(channel, p[ranking.empty() ? channel : ranking[rank++]]);
+        }
+    }
+}
 
 class blind_algorithm final : public listed_algorithm, public choosy_algorithm
 {
@@ -21,16 +39,16 @@ public:
         d_channels.clear();
         d_below.clear();
         d_visited.clear();
-        for (const std::int64_t channel :
-             d_ranking.empty() ? node().available : d_ranking) {
-            if (is_available(channel)) {
-                const double p =
-                    d_p[d_ranking.empty() ? channel : d_ranking[d_channels.size()]];
+        for_each_share(
+            d_p,
+            d_ranking,
+            node().available,
+            [this](auto channel) { return is_available(channel); },
+            [this](auto channel, double p) {
                 d_below.push_back(p + (d_below.empty() ? 0.0 : d_below.back()));
                 d_channels.push_back(channel);
                 d_visited.insert(d_visited.end(), p > 0.0 ? 1 : 0, channel);
-            }
-        }
+            });
         if (is_fixed()) {
             set_period(1);
         }
@@ -110,6 +128,24 @@ private:
 };
 
 } // namespace
+
+std::vector<double> blind_shares(const policy& hopping,
+                                 const std::vector<std::int64_t>& own)
+{
+    std::vector<double> shares(hopping.channels(), 0.0);
+    for_each_share(
+        hopping.p(),
+        hopping.steps(),
+        own,
+        [&](auto channel) { return std::binary_search(own.begin(), own.end(), channel); },
+        [&](auto channel, double p) { shares[channel] = p; });
+    const double sum = std::accumulate(shares.begin(), shares.end(), 0.0);
+    for (const std::int64_t channel : own) {
+        shares[channel] =
+            sum > 0.0 ? shares[channel] / sum : 1.0 / static_cast<double>(own.size());
+    }
+    return shares;
+}
 
 algorithm_info blind_info(std::vector<double> p, std::vector<std::int64_t> ranking)
 {

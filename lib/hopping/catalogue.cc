@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "hopping/catalogue.h"
 
+#include "model/combinations.h"
+
 namespace gr::rendezvous {
 
 const std::vector<catalogue_entry>& catalogue()
@@ -61,11 +63,26 @@ void check_enough_radios(const policy& hopping)
 
 void check_one_radio(const policy& hopping)
 {
-    if (hopping.radios() > 1) {
-        reject("radios",
-               "must be 1 in loopback and on devices; ettr and simulate take several");
-    }
+    known_settings known{ nullptr, nullptr, nullptr, { &hopping } };
+    known.in_flowgraph = true;
+    check_combinations(known);
     check_enough_radios(hopping);
+}
+
+std::string caveat_of(const policy& own, const policy& peer)
+{
+    if (own.kind() != policy_kind::catalogue || own.is_blind()) {
+        return "";
+    }
+    const auto caveat = find_in_catalogue(own.info()->name).caveat;
+    return caveat != nullptr ? caveat(own, peer) : "";
+}
+
+bool sets_differ(const policy& own, const policy& peer)
+{
+    const auto& sets = own.sets();
+    return sets ? std::max(sets->sizes[0], sets->sizes[1]) > sets->common
+                : own.available() != peer.available();
 }
 
 } // namespace gr::rendezvous

@@ -21,6 +21,8 @@ struct catalogue_entry {
     bool is_reconstruction = false;
     bool needs_shared_clock = false;
     std::int64_t least_radios = 1;
+    //! A warning for a node that runs it against this peer, or nothing.
+    const char* (*caveat)(const policy& own, const policy& peer) = nullptr;
 };
 
 RENDEZVOUS_API const std::vector<catalogue_entry>& catalogue();
@@ -31,8 +33,14 @@ const catalogue_entry& find_in_catalogue(const std::string& name);
 //! \throws std::invalid_argument if the policy's algorithm needs more
 void check_enough_radios(const policy& hopping);
 
-//! For what has just one. \throws std::invalid_argument if the policy has several
-RENDEZVOUS_API void check_one_radio(const policy& hopping);
+//! For a node in a flowgraph. \throws setting_error if the policy has several radios
+void check_one_radio(const policy& hopping);
+
+//! That of the policy's entry; empty if there is none.
+std::string caveat_of(const policy& own, const policy& peer);
+
+//! Whether the two nodes may have different channels.
+bool sets_differ(const policy& own, const policy& peer);
 
 //! What the catalogue's algorithms have in common.
 class listed_algorithm : public algorithm
@@ -105,8 +113,9 @@ algorithm_info own_sequence_info(std::vector<std::int64_t> steps);
 
 constexpr const char* blind_name = "blind";
 
-//! Whether it is blind, though it may be run as an algorithm.
-bool hops_blindly(const policy& hopping);
+//! The p, by channel, of a blind policy on drawn sets in a trial that gives it these.
+std::vector<double> blind_shares(const policy& hopping,
+                                 const std::vector<std::int64_t>& own);
 
 //! A blind policy on several radios, or on channels that change with each trial.
 algorithm_info blind_info(std::vector<double> p, std::vector<std::int64_t> ranking);

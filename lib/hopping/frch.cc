@@ -24,6 +24,15 @@ public:
     }
 };
 
+const char* frch_caveat(const policy& own, const policy& peer)
+{
+    const std::uint64_t odd = 2 * own.channels() + 1;
+    return sets_differ(own, peer) && first_prime_from(odd) != odd
+               ? "where 2N + 1 is not prime, frch may never meet on some unequal sets, "
+                 "which a sample can miss; --worst-case looks for them"
+               : "";
+}
+
 } // namespace
 
 catalogue_entry frch_entry()
@@ -32,7 +41,10 @@ catalogue_entry frch_entry()
              "any sets if 2N + 1 is prime; some never meet at N = 7, 10, 13, 16 and 19",
              "MTTR N(2N + 1), or 2N + 1 with all channels",
              "Chang and Huang, 2013",
-             /*is_reconstruction=*/true };
+             /*is_reconstruction=*/true,
+             /*needs_shared_clock=*/false,
+             /*least_radios=*/1,
+             frch_caveat };
 }
 
 } // namespace gr::rendezvous

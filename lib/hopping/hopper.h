@@ -108,6 +108,17 @@ public:
         return d_player ? d_player->host().may_visit(channel) : d_p[channel] > 0.0;
     }
 
+    // See algorithm_player.
+    void list_phase(std::uint64_t number)
+    {
+        if (d_player) {
+            d_player->list_phase(number);
+        }
+    }
+    std::int64_t undrawn_at(std::uint64_t slot) { return d_player->undrawn_at(slot); }
+    bool is_ahead() const { return d_player && d_player->is_ahead(); }
+    std::uint64_t earlier_work() const { return d_player ? d_player->earlier_work() : 0; }
+
     bool observes() const { return d_player && d_player->observes(); }
     bool has_random_access() const { return !d_player || d_player->has_random_access(); }
 
@@ -136,18 +147,20 @@ public:
                  from_bits(words[3]) };
     }
 
-    //! The draws behind those hops, for the trials that are these many after \p base.
+    //! The draws behind those hops, for the trials that are these many after \p base. \p
+    //! take gets each with its place in the list.
+    template <class Taker>
     void draw_batches(std::uint64_t base,
                       const std::uint32_t* trials,
                       std::size_t count,
                       std::uint64_t first,
-                      std::uint64_t* bits) const
+                      Taker take) const
     {
         const keyed_random random = d_random;
         for (std::size_t k = 0; k < count; k++) {
             const auto words = random.block(base + trials[k], 0, first / batch);
             for (std::size_t word = 0; word < batch; word++) {
-                bits[batch * k + word] = words[word];
+                take(batch * k + word, words[word]);
             }
         }
     }

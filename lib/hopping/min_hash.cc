@@ -8,6 +8,9 @@ namespace {
 class min_hash_algorithm final : public listed_algorithm
 {
 public:
+    // Its hops never repeat. Without a shared clock, this is how far apart nodes may be.
+    void start() override { set_period(1ULL << 32U); }
+
     std::int64_t hop(std::uint64_t slot) override
     {
         std::pair<std::uint64_t, std::int64_t> first{ UINT64_MAX, idle };

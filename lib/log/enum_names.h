@@ -5,6 +5,7 @@
 #include "slots/delay_source.h"
 
 #include <gnuradio/rendezvous/emulator_settings.h>
+#include <gnuradio/rendezvous/experiment.h>
 #include <gnuradio/rendezvous/modulation.h>
 #include <gnuradio/rendezvous/node_settings.h>
 #include <gnuradio/rendezvous/policy.h>
@@ -64,6 +65,10 @@ constexpr auto names(prediction /*tag*/)
 {
     return std::array{ "none", "formula", "simulation" };
 }
+constexpr auto names(level /*tag*/)
+{
+    return std::array{ "exact", "simulate", "loopback", "usrp" };
+}
 constexpr auto names(verdict /*tag*/)
 {
     return std::array{ "agrees", "disagrees", "inconclusive" };
@@ -86,7 +91,7 @@ Enum from_name(const std::string& setting, const std::string& text)
         }
         known += (value++ == 0 ? "" : ", ") + std::string(name);
     }
-    throw std::invalid_argument(setting + ": must be one of " + known);
+    throw setting_error(setting, "must be one of " + known);
 }
 
 } // namespace gr::rendezvous

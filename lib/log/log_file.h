@@ -26,6 +26,9 @@ public:
     //! Waits for the disk, which is when some file systems report that it is full.
     void sync();
 
+    //! False for the null device, which stands for no log.
+    bool keeps_text() const { return d_path != "/dev/null"; }
+
     const std::string& path() const { return d_path; }
 
 private:

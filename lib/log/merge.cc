@@ -25,7 +25,7 @@ auto behaviour_of(const node_description& node)
 
 std::string network_text(const run_description& part)
 {
-    const emulator_settings own = with_links(surroundings(part));
+    const emulator_settings own = with_links(emulator_settings_of(part));
     if (!has_network(own)) {
         return "";
     }

@@ -2,6 +2,7 @@
 #include "log/policy_json.h"
 
 #include "hopping/catalogue.h"
+#include "model/combinations.h"
 
 namespace gr::rendezvous {
 namespace {
@@ -111,9 +112,13 @@ policy policy_from_json(const json& object)
     if (has(object, "set_sizes")) {
         hopping = hopping.with_random_sets(sets_from_json(object), ranking);
     }
+    // Release 1.2 took any p that was named uniform. Labels did not change its hops.
+    const bool has_labels =
+        is_set(object, "private_labels") &&
+        (hopping.name() != "uniform" || works_without_labels(hopping));
     return hopping
         .with_radios(has(object, "radios") ? field<std::int64_t>(object, "radios") : 1)
-        .with_private_labels(is_set(object, "private_labels"))
+        .with_private_labels(has_labels)
         .with_shared_clock(is_set(object, "shared_clock"));
 }
 

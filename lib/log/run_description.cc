@@ -17,10 +17,20 @@ namespace gr::rendezvous {
 namespace {
 
 constexpr const char* format_name = "gr-rendezvous-log";
-//! Release 1.1 would misread a log of more than two nodes, several radios or private
-//! labels, so those have a new format.
-constexpr std::uint64_t pair_format = 1;
-constexpr std::uint64_t network_format = 2;
+constexpr std::uint64_t latest_format = 3;
+
+//! The lowest format whose readers all judge the run rightly.
+std::uint64_t format_for(const run_description& run)
+{
+    if (is_reversed(run)) {
+        return 3;
+    }
+    const bool is_plain = !has_network(emulator_settings_of(run)) &&
+                          !any_policy(run, [](const policy& own) {
+                              return own.radios() > 1 || own.private_labels();
+                          });
+    return is_plain ? 1 : 2;
+}
 
 template <class Struct>
 json write_members(const Struct& values)
@@ -101,6 +111,9 @@ json emulator_to_json(const emulator_description& emulator)
     if (!emulator.settings.jammed_channels.empty()) {
         object["jammed_channels"] = emulator.settings.jammed_channels;
     }
+    if (emulator.first_node_id != 0) {
+        object["first_node_id"] = emulator.first_node_id;
+    }
     object["model"] = model_to_json(emulator.model);
     return object;
 }
@@ -112,13 +125,14 @@ emulator_description emulator_from_json(const json& object)
     for (const json& state : field<std::vector<json>>(object, "states")) {
         emulator.settings.states.push_back(state_from_json(state));
     }
-    const auto read_list = [&](const char* name, auto& list) {
+    const auto read_any = [&](const char* name, auto& list) {
         if (has(object, name)) {
             list = field<std::decay_t<decltype(list)>>(object, name);
         }
     };
-    read_list("links", emulator.settings.links);
-    read_list("jammed_channels", emulator.settings.jammed_channels);
+    read_any("first_node_id", emulator.first_node_id);
+    read_any("links", emulator.settings.links);
+    read_any("jammed_channels", emulator.settings.jammed_channels);
     emulator.settings.validate();
     return emulator;
 }
@@ -179,9 +193,17 @@ std::vector<node_description> all_nodes(const run_description& run)
     return nodes;
 }
 
-emulator_settings surroundings(const run_description& run)
+emulator_settings emulator_settings_of(const run_description& run)
 {
     return run.emulator ? run.emulator->settings : emulator_settings();
+}
+
+// Two nodes with one blind policy may change places.
+bool is_reversed(const run_description& run)
+{
+    return run.emulator && run.nodes.size() == 2 &&
+           run.emulator->first_node_id == run.nodes[1].settings.node_id &&
+           !(is_blind(run) && run.nodes[0].hopping.p() == run.nodes[1].hopping.p());
 }
 
 bool is_blind(const run_description& run)
@@ -212,12 +234,8 @@ bool is_custom(const run_description& run)
 
 std::string to_text(const run_description& run)
 {
-    const bool is_plain =
-        surroundings(run).nodes == 2 && !any_policy(run, [](const policy& own) {
-            return own.radios() > 1 || own.private_labels();
-        });
     json line{ { "format", format_name },
-               { "format_version", is_plain ? pair_format : network_format },
+               { "format_version", format_for(run) },
                { "product_version", RENDEZVOUS_VERSION },
                { "started", utc_now() },
                { "level", run.level },
@@ -253,10 +271,10 @@ run_description parse_run(const std::string& text)
         throw std::invalid_argument("is not the settings line of a gr-rendezvous log");
     }
     if (const auto version = field<std::uint64_t>(line, "format_version");
-        version != pair_format && version != network_format) {
+        version < 1 || version > latest_format) {
         reject("format_version",
                "is " + std::to_string(version) +
-                   ", and this release reads only 1 and 2; upgrade gr-rendezvous");
+                   ", and this release reads only 1 to 3; upgrade gr-rendezvous");
     }
     run_description run{ field<std::string>(line, "level"), {}, {}, {} };
     for (const json& node : field<std::vector<json>>(line, "nodes")) {
@@ -302,32 +320,29 @@ void check_nodes(const run_description& run)
                    ", and the model or the crowd has another number");
     }
     if (run.emulator) {
-        check_surroundings(run.emulator->model, run.emulator->settings);
+        check_emulator_settings(run.emulator->model, run.emulator->settings);
     }
-    const auto others = static_cast<std::size_t>(surroundings(run).nodes - 2);
+    const auto others = static_cast<std::size_t>(emulator_settings_of(run).nodes - 2);
     if (!run.crowd.empty() && run.crowd.size() != others) {
         reject("crowd", "must list all the nodes after the first two");
-    }
-    if (others > 0 &&
-        any_policy(run, [](const policy& own) { return own.sets().has_value(); })) {
-        reject("set_sizes", "are drawn for two nodes, and not for more");
     }
     for (const node_description& node : run.nodes) {
         check_enough_radios(node.hopping);
     }
-    const emulator_settings around = surroundings(run);
-    const bool is_offset = around.slot_offset != 0.0 || around.clock_ppm != 0.0;
-    if (is_offset && run.nodes.front().settings.mini_slots < 3) {
-        reject("mini_slots",
-               "must be at least 3 with a slot offset or a drift, or no beacon may fit "
-               "in a slot");
+    check_combinations(known_of(run));
+}
+
+known_settings known_of(const run_description& run)
+{
+    known_settings known{ run.emulator ? &run.emulator->model : nullptr,
+                          &run.nodes.front().settings,
+                          run.emulator ? &run.emulator->settings : nullptr };
+    for (const auto* nodes : { &run.nodes, &run.crowd }) {
+        for (const node_description& node : *nodes) {
+            known.policies.push_back(&node.hopping);
+        }
     }
-    if (any_policy(run, [](const policy& own) { return own.radios() > 1; }) &&
-        (has_network(around) || is_offset)) {
-        reject("radios",
-               "several are for two nodes that are to meet, with no crowd, jammer, slot "
-               "offset or drift");
-    }
+    return known;
 }
 
 void check_pair(const node_description& first, const node_description& second)

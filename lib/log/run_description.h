@@ -3,6 +3,7 @@
 
 #include "analysis/ttr_estimate.h"
 #include "emulation/emulator_description.h"
+#include "model/combinations.h"
 #include "slots/delay_source.h"
 #include "slots/node_description.h"
 
@@ -53,7 +54,7 @@ struct run_description {
 std::vector<node_description> all_nodes(const run_description& run);
 
 //! The emulator's settings, or the defaults.
-emulator_settings surroundings(const run_description& run);
+emulator_settings emulator_settings_of(const run_description& run);
 
 //! Whether any node's policy passes the test.
 template <class Test>
@@ -64,6 +65,10 @@ bool any_policy(const run_description& run, Test test)
            std::any_of(run.crowd.begin(), run.crowd.end(), passes);
 }
 
+//! Whether the node with the higher id is on the emulator's first port, and that matters.
+bool is_reversed(const run_description& run);
+
+//! With one radio, on channels that do not change.
 bool is_blind(const run_description& run);
 bool observes(const run_description& run);
 
@@ -80,8 +85,12 @@ std::string to_text(const run_description& run);
 //! reads
 run_description parse_run(const std::string& text);
 
-//! \throws std::invalid_argument unless the nodes suit each other and their surroundings
+//! \throws std::invalid_argument unless the nodes suit each other and the emulator's
+//! settings
 void check_nodes(const run_description& run);
+
+//! It points into \p run.
+known_settings known_of(const run_description& run);
 
 //! \throws std::invalid_argument naming a setting on which the two must agree, and do not
 void check_pair(const node_description& first, const node_description& second);

@@ -11,7 +11,7 @@ namespace gr::rendezvous {
 
 void reject(const std::string& name, const std::string& problem)
 {
-    throw std::invalid_argument(name + ": " + problem);
+    throw setting_error(name, problem);
 }
 
 std::string show(double value)

@@ -1,14 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/rendezvous/setting_error.h>
 #include <cstdint>
-#include <stdexcept>
 #include <string>
 #include <vector>
 
 namespace gr::rendezvous {
 
-//! Throws std::invalid_argument("name: problem").
+//! \throws setting_error
 [[noreturn]] void reject(const std::string& name, const std::string& problem);
 
 //! A number as a message shows it.

@@ -23,7 +23,7 @@ enum class purpose : std::uint32_t {
     turn = 12,
     channel_sets = 13,
     sensing = 14,
-    tilt = 15,
+    importance = 15,
     thinning = 16,
     places = 17,
     jammer = 18,

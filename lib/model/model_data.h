@@ -37,6 +37,9 @@ struct model_data {
         return &table[index * channels()];
     }
     bool independent() const { return components.empty() && table.empty(); }
+
+    //! By state, the r with which the first or the second node hears.
+    std::vector<double> own_r(std::size_t listener) const;
 };
 
 const model_data& data_of(const channel_model& model);

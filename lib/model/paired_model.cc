@@ -64,6 +64,16 @@ matrix in_step(const matrix& first, const matrix& second, const distribution& st
 
 } // namespace
 
+std::vector<double> model_data::own_r(std::size_t listener) const
+{
+    std::vector<double> own = r;
+    for (std::size_t x = 0; !nodes.empty() && x < r.size(); x++) {
+        const std::size_t second = nodes[1].r().size();
+        own[x] = nodes[listener].r()[listener == 0 ? x / second : x % second];
+    }
+    return own;
+}
+
 channel_model channel_model::paired(const channel_model& first,
                                     const channel_model& second,
                                     double correlation)

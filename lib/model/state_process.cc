@@ -2,6 +2,7 @@
 #include "model/state_process.h"
 
 #include <algorithm>
+#include <numeric>
 
 namespace gr::rendezvous {
 namespace {
@@ -51,7 +52,7 @@ state_process::state_process(channel_model model, std::uint64_t seed)
     : d_model(std::move(model)),
       d_data(data_of(d_model)),
       d_seed(seed),
-      d_own_r{ d_data.r, d_data.r },
+      d_own_r{ d_data.own_r(0), d_data.own_r(1) },
       d_states(seed, purpose::state),
       d_gate(seed, purpose::gate),
       d_shared(seed, purpose::shared_state),
@@ -61,20 +62,24 @@ state_process::state_process(channel_model model, std::uint64_t seed)
         !probs.empty()) {
         d_choices.emplace(probs);
     }
-    for (std::size_t x = 0; is_paired() && x < d_data.r.size(); x++) {
-        const std::vector<double>& second = d_data.nodes[1].r();
-        d_own_r[0][x] = d_data.nodes[0].r()[x / second.size()];
-        d_own_r[1][x] = second[x % second.size()];
-    }
 }
 
-const state_tilt& state_process::begin_tilted(std::uint64_t trial)
+const importance_sampler& state_process::begin_biased(std::uint64_t trial)
 {
-    if (!d_tilt) {
-        d_tilt.emplace(d_data, d_seed);
+    if (!d_importance) {
+        d_importance.emplace(d_data, d_seed);
     }
-    d_tilt->begin(trial);
-    return *d_tilt;
+    d_importance->begin(trial);
+    return *d_importance;
+}
+
+bool state_process::is_dead(int listener, std::uint64_t trial, std::uint32_t channel)
+{
+    const std::vector<double>& probs = d_data.marginals[channel];
+    return (d_data.kind == dynamics::slow
+                ? own_r(listener, trial, channel, 0)
+                : std::inner_product(
+                      probs.begin(), probs.end(), d_own_r[listener].begin(), 0.0)) == 0.0;
 }
 
 bool state_process::is_busy(int listener,
@@ -94,23 +99,24 @@ state_process::state(std::uint64_t trial, std::uint32_t channel, std::uint64_t s
         return chain_state(trial, channel, slot);
     }
     if (d_data.kind == dynamics::trace) {
-        const std::uint64_t start =
-            d_tilt ? d_tilt->choice() : d_shared.bits(trial, 0, 0) % d_data.rows();
+        const std::uint64_t start = d_importance
+                                        ? d_importance->choice()
+                                        : d_shared.bits(trial, 0, 0) % d_data.rows();
         return d_data.row((start + slot) % d_data.rows())[channel];
     }
     const std::uint64_t drawn_at = d_data.kind == dynamics::fast ? slot : 0;
-    const bool tilted = d_tilt && d_data.kind == dynamics::slow;
+    const bool biased = d_importance && d_data.kind == dynamics::slow;
     const matrix* probs = &d_data.marginals;
     if (d_choices) {
         const std::uint32_t choice =
-            tilted ? d_tilt->choice()
+            biased ? d_importance->choice()
                    : d_choices->pick(d_shared.bits(trial, 0, drawn_at));
         if (d_data.components.empty()) {
             return d_data.row(choice)[channel];
         }
         probs = &d_data.components[choice];
     }
-    return tilted ? d_tilt->state(channel, (*probs)[channel])
+    return biased ? d_importance->state(channel, (*probs)[channel])
                   : pick((*probs)[channel], d_states.uniform(trial, channel, drawn_at));
 }
 
@@ -129,8 +135,8 @@ state_process::chain_state(std::uint64_t trial, std::uint32_t channel, std::uint
     const double unit = d_states.uniform(trial, channel, slot);
     unsigned drawn = 0;
     if (slot == 0) {
-        drawn = d_tilt ? d_tilt->state(channel, d_data.marginals[channel])
-                       : pick(d_data.marginals[channel], unit);
+        drawn = d_importance ? d_importance->state(channel, d_data.marginals[channel])
+                             : pick(d_data.marginals[channel], unit);
     } else if (const std::uint64_t gap = 1ULL << level; slot == gap) {
         const unsigned before = chain_state(trial, channel, slot / 2);
         drawn = pick(steps(channel, level == 0 ? 0 : level - 1)[before], unit);

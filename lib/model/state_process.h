@@ -2,9 +2,9 @@
 #pragma once
 
 #include "model/alias_table.h"
+#include "model/importance_sampler.h"
 #include "model/keyed_random.h"
 #include "model/model_data.h"
-#include "model/state_tilt.h"
 
 #include <array>
 #include <optional>
@@ -22,16 +22,21 @@ class state_process
 public:
     state_process(channel_model model, std::uint64_t seed);
 
-    //! From now on each trial's first states are tilted, and must be begun with this.
+    //! From now on each trial's first states are biased, and must be begun with this.
     //! Returns what has their weight.
-    const state_tilt& begin_tilted(std::uint64_t trial);
+    const importance_sampler& begin_biased(std::uint64_t trial);
 
     unsigned state(std::uint64_t trial, std::uint32_t channel, std::uint64_t slot);
+
+    double r_at(std::uint64_t trial, std::uint32_t channel, std::uint64_t slot)
+    {
+        return d_data.r[state(trial, channel, slot)];
+    }
 
     //! One draw with probability r(state), which decides for both directions.
     bool passes(std::uint64_t trial, std::uint32_t channel, std::uint64_t slot)
     {
-        return is_below(d_data.r[state(trial, channel, slot)], trial, channel, slot, 0);
+        return is_below(r_at(trial, channel, slot), trial, channel, slot, 0);
     }
 
     //! The same draw, for one listener: 0 is the node with the lower id. Each \p pair of
@@ -63,6 +68,9 @@ public:
         return d_own_r[listener][state(trial, channel, slot)];
     }
 
+    //! Whether the listener's r is 0 for the whole trial.
+    bool is_dead(int listener, std::uint64_t trial, std::uint32_t channel);
+
     //! Whether the listener's r is nearer the worst that it can be than the best.
     bool
     is_busy(int listener, std::uint64_t trial, std::uint32_t channel, std::uint64_t slot);
@@ -91,7 +99,7 @@ private:
     keyed_random d_gate;
     keyed_random d_shared;                //!< for draws that all channels have in common
     std::optional<alias_table> d_choices; //!< of a component, or of a joint state
-    std::optional<state_tilt> d_tilt;
+    std::optional<importance_sampler> d_importance;
     std::vector<std::vector<matrix>> d_steps; //!< [channel][level]
     std::array<known_state, 65> d_known;      //!< the last one drawn at each level
 };

@@ -2,8 +2,8 @@
 #include "network/topology.h"
 
 #include "model/checks.h"
+#include "model/combinations.h"
 #include "model/keyed_random.h"
-#include "model/model_data.h"
 
 #include <boost/pending/disjoint_sets.hpp>
 #include <algorithm>
@@ -132,7 +132,8 @@ std::optional<std::uint32_t> topology::link_between(std::uint32_t a,
                                                    : std::nullopt;
 }
 
-void check_surroundings(const channel_model& model, const emulator_settings& settings)
+void check_emulator_settings(const channel_model& model,
+                             const emulator_settings& settings)
 {
     settings.validate();
     const auto channels = static_cast<std::int64_t>(model.channels());
@@ -147,12 +148,7 @@ void check_surroundings(const channel_model& model, const emulator_settings& set
                     0,
                     static_cast<double>(channels - 1));
     }
-    if (!data_of(model).nodes.empty() && settings.nodes > 2) {
-        reject("nodes", "all share their states; a model for each node is for two");
-    }
-    if (!data_of(model).nodes.empty() && !settings.states.empty()) {
-        reject("states", "cannot go with a model for each node; use gate emulation");
-    }
+    check_combinations({ &model, nullptr, &settings });
     if (!settings.states.empty() && settings.states.size() != model.r().size()) {
         reject("states",
                "describes " + std::to_string(settings.states.size()) +

@@ -14,7 +14,8 @@ inline bool has_network(const emulator_settings& settings)
 }
 
 //! \throws std::invalid_argument unless the settings are valid, and suit the model
-void check_surroundings(const channel_model& model, const emulator_settings& settings);
+void check_emulator_settings(const channel_model& model,
+                             const emulator_settings& settings);
 
 //! Who can hear whom. Here nodes count from 0, which is one less than their ids.
 class topology

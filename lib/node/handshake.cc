@@ -95,7 +95,7 @@ std::optional<handshake::visit> handshake::plan_visit(const heard_beacon& beacon
     return std::nullopt;
 }
 
-std::optional<handshake_slot> handshake::wish(std::uint64_t slot) const
+std::optional<handshake_slot> handshake::action_at(std::uint64_t slot) const
 {
     if (d_phase == phase::searching) {
         return std::nullopt;

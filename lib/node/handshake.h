@@ -41,7 +41,7 @@ public:
     void close_slot(const slot_result& result);
 
     //! Empty while the node should search.
-    std::optional<handshake_slot> wish(std::uint64_t slot) const;
+    std::optional<handshake_slot> action_at(std::uint64_t slot) const;
 
     bool searching() const { return d_phase == phase::searching; }
     bool linked() const { return d_phase == phase::linked; }

@@ -77,15 +77,15 @@ void seeker::fill(slot_plan& plan)
                    1);
 
     const hop now = d_hopper.at(plan.trial, plan.trial_slot);
-    const auto wish = d_handshake.wish(plan.trial_slot);
-    if (!wish && now.is_idle()) {
+    const auto wanted = d_handshake.action_at(plan.trial_slot);
+    if (!wanted && now.is_idle()) {
         plan.deaf = { 0, plan.samples };
         return;
     }
     const handshake_slot action =
-        wish.value_or(handshake_slot{ now.channel, beacon_kind::search, {} });
+        wanted.value_or(handshake_slot{ now.channel, beacon_kind::search, {} });
     plan.channel = action.channel;
-    if (!action.kind || (!wish && !now.sends())) {
+    if (!action.kind || (!wanted && !now.sends())) {
         return;
     }
     beacon_message message;
@@ -103,7 +103,7 @@ void seeker::fill(slot_plan& plan)
                message,
                d_layout,
                action.beacon_start.value_or(d_layout.beacon_start(now.mini_slot)));
-    if (!wish && !now.listens()) {
+    if (!wanted && !now.listens()) {
         plan.deaf = { 0, plan.samples };
     }
 }

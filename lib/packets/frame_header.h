@@ -32,13 +32,16 @@ struct frame_header {
     bool has(unsigned flag) const { return (flags & flag) != 0; }
 
     //! The fastest that the sender can receive.
-    modulation wish() const { return static_cast<modulation>(flags & 3U); }
-    //! What the sender believes the listener's wish to be.
+    modulation requested_modulation() const
+    {
+        return static_cast<modulation>(flags & 3U);
+    }
+    //! What the sender believes the listener's requested modulation to be.
     modulation believed() const { return static_cast<modulation>(flags >> 2U & 3U); }
 
-    static unsigned flags_of(modulation wish, modulation believed)
+    static unsigned flags_of(modulation requested, modulation believed)
     {
-        return static_cast<unsigned>(wish) | static_cast<unsigned>(believed) << 2U;
+        return static_cast<unsigned>(requested) | static_cast<unsigned>(believed) << 2U;
     }
 };
 

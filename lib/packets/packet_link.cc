@@ -6,7 +6,8 @@
 namespace gr::rendezvous {
 namespace {
 
-// The wish goes by the worst of this many frames, which is about 1 dB under their mean.
+// The requested modulation goes by the worst of this many frames, which is about 1 dB
+// under their mean.
 constexpr std::size_t remembered_frames = 32;
 constexpr double margin_db = 1.0;
 
@@ -39,7 +40,7 @@ packet_link::packet_link(const node_settings& settings,
 {
 }
 
-modulation packet_link::wish() const
+modulation packet_link::requested_modulation() const
 {
     modulation fastest = modulation::bpsk;
     for (const frame::mode& mode : frame::modes) {
@@ -61,7 +62,7 @@ modulation packet_link::modulation_for(int samples) const
     return std::find_if(frame::modes.begin(),
                         frame::modes.end(),
                         [&](const frame::mode& mode) {
-                            return mode.name == d_peer_wish ||
+                            return mode.name == d_peer_request ||
                                    fits(d_outgoing, mode.name, samples);
                         })
         ->name;
@@ -70,7 +71,7 @@ modulation packet_link::modulation_for(int samples) const
 byte_string packet_link::header(bool asks) const
 {
     frame_header fields;
-    fields.flags = frame_header::flags_of(wish(), d_peer_wish) |
+    fields.flags = frame_header::flags_of(requested_modulation(), d_peer_request) |
                    (asks ? frame_header::asks : 0) |
                    (d_has_ended ? frame_header::has_ended : 0) |
                    (d_has_left ? frame_header::has_left : 0) |
@@ -143,9 +144,10 @@ packet_link::news packet_link::hear(const std::vector<gr_complex>& burst)
             continue;
         }
         const auto fields = header_at<frame_header>(*heard.bytes, 0);
-        d_peer_wish = fields.wish();
+        d_peer_request = fields.requested_modulation();
         d_peer_accounted = fields.accounted;
-        d_reply_due |= fields.has(frame_header::asks) || fields.believed() != wish();
+        d_reply_due |=
+            fields.has(frame_header::asks) || fields.believed() != requested_modulation();
         d_peer_has_left = fields.has(frame_header::has_left);
         // Until it has heard this end, the peer speaks of an earlier one.
         result.peer_has_missed = fields.has(frame_header::has_missed) &&

@@ -16,7 +16,7 @@ namespace gr::rendezvous {
  * Each frame says which modulation its sender would like, and how many of the listener's
  * packets it has accounted for. An end with nothing to send goes on sending status frames
  * until the peer has accounted for all, so that the last losses are counted too. It also
- * sends one when the peer asks, or has its wish wrong.
+ * sends one when the peer asks, or has its requested modulation wrong.
  */
 class packet_link
 {
@@ -56,7 +56,7 @@ public:
 private:
     std::vector<gr_complex> status_burst();
     byte_string header(bool asks) const;
-    modulation wish() const;
+    modulation requested_modulation() const;
     modulation modulation_for(int samples) const;
     void note_quality(const heard_frame& frame);
 
@@ -68,7 +68,7 @@ private:
     packet_joiner d_incoming;
 
     std::deque<double> d_recent_snr_db;
-    modulation d_peer_wish = modulation::bpsk;
+    modulation d_peer_request = modulation::bpsk;
     std::uint16_t d_peer_accounted = 0;
     std::int64_t d_asks_left = 0;
     bool d_reply_due = false;

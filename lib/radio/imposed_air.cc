@@ -2,36 +2,26 @@
 #include "radio/imposed_air.h"
 
 #include "hopping/catalogue.h"
+#include "model/combinations.h"
 #include "slots/reception_rule.h"
 
 namespace gr::rendezvous {
 
-void check_imposable(const emulator_settings& network)
-{
-    if (network.until != trial_end::pair) {
-        reject("until", "must be pair on radios, which impose a crowd on two nodes");
-    }
-    if (network.jammed > 0 && network.jammer == jammer::follower) {
-        reject("jammer",
-               "a radio cannot impose a follower, as it does not know its peer's hops");
-    }
-}
-
 void imposition::validate() const
 {
-    check_surroundings(model, network);
-    check_imposable(network);
+    check_emulator_settings(model, network);
+    known_settings known{ &model, nullptr, &network, {}, level::usrp };
+    if (crowd && network.nodes > 2) {
+        known.policies = { &*crowd };
+    }
+    check_combinations(known);
     if (must_choose_channels(network)) {
         reject("jammed_channels",
                "must be given, as a radio does not know the nodes' policies");
     }
     if (network.nodes > 2) {
         check_channels("p", crowd.value().channels(), model.channels());
-        check_one_radio(*crowd);
-        if (const algorithm_info* info = crowd->info();
-            info != nullptr && (info->observes || info->learns)) {
-            reject("policy", "a radio cannot impose a crowd that senses or learns");
-        }
+        check_enough_radios(*crowd);
     }
 }
 

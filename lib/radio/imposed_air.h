@@ -10,10 +10,6 @@
 
 namespace gr::rendezvous {
 
-//! \throws std::invalid_argument for an end of trials or a jammer that no radio can act
-//! out
-RENDEZVOUS_API void check_imposable(const emulator_settings& network);
-
 //! What a radio is to act out.
 struct imposition {
     channel_model model;

@@ -76,9 +76,9 @@ void crowd_solver::cut_into_pieces(const box& region)
 
 // Invariant 3. Taking the steepest edges of the channels' upper hulls first finds the
 // best multiplier.
-crowd_solver::summit crowd_solver::climb(double base, const ArrayXd& slopes) const
+crowd_solver::upper_bound crowd_solver::climb(double base, const ArrayXd& slopes) const
 {
-    summit top{ INFINITY, 0.0, slopes, d_p.row(0), d_w.row(0) };
+    upper_bound top{ INFINITY, 0.0, slopes, d_p.row(0), d_w.row(0) };
     if (!std::isfinite(base + slopes.sum())) {
         return top;
     }
@@ -129,7 +129,8 @@ crowd_solver::summit crowd_solver::climb(double base, const ArrayXd& slopes) con
 
 // Frank and Wolfe's method chooses where to make the planes. Their mean answers the
 // jammer's several choices at once.
-crowd_solver::summit crowd_solver::lowest_summit(const box& region, double target)
+crowd_solver::upper_bound crowd_solver::lowest_upper_bound(const box& region,
+                                                           double target)
 {
     const int most_planes = d_objective.jammed > 0 ? 24 : 8;
     ArrayXd w = region.p.min(region.high).max(region.low).unaryExpr([this](double x) {
@@ -137,13 +138,13 @@ crowd_solver::summit crowd_solver::lowest_summit(const box& region, double targe
     });
     ArrayXd slopes = ArrayXd::Zero(w.size());
     double base = 0.0;
-    summit lowest;
+    upper_bound lowest;
     for (int made = 1; made <= most_planes && !(lowest.bound <= target); made++) {
         const tangent& plane = plane_at(w);
         const double share = d_objective.jammed > 0 ? 1.0 / made : 1.0;
         base += share * (plane.base - base);
         slopes += share * (plane.slopes - slopes);
-        summit top = climb(base, slopes);
+        upper_bound top = climb(base, slopes);
         const double rise = top.bound - plane.merit;
         w += (top.w - w) / (made + 1.0);
         if (made == 1 || top.bound < lowest.bound) {
@@ -160,7 +161,7 @@ crowd_solver::summit crowd_solver::lowest_summit(const box& region, double targe
 // Invariant 4.
 bool crowd_solver::narrow(box& region, double target)
 {
-    const summit& top = d_top;
+    const upper_bound& top = d_top;
     const double before = (region.high - region.low).square().sum();
     for (Index i = 0; i < d_p.cols(); i++) {
         const ArrayXd gain = top.slopes[i] * d_w.col(i) - top.multiplier * d_p.col(i);
@@ -182,7 +183,7 @@ bool crowd_solver::narrow(box& region, double target)
 
 std::vector<box> crowd_solver::split(box region, double /*target*/)
 {
-    const summit& top = d_top;
+    const upper_bound& top = d_top;
     const ArrayXd p = top.p.min(region.high).max(region.low);
     const ArrayXd width = region.high - region.low;
     const ArrayXd excess =
@@ -209,7 +210,7 @@ std::vector<box> crowd_solver::split(box region, double /*target*/)
 bool crowd_solver::lower(box& region, double target, double best, box_outcome& outcome)
 {
     cut_into_pieces(region);
-    d_top = lowest_summit(region, target);
+    d_top = lowest_upper_bound(region, target);
     region.bound = std::min(region.bound, d_top.bound);
     const bool is_open = region.bound > target && std::isfinite(d_top.bound);
     if (is_open && d_top.bound > best) {

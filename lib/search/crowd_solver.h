@@ -33,7 +33,7 @@ private:
     static constexpr Eigen::Index pieces = 16;
 
     //! The best that a plane allows in the box, and where.
-    struct summit {
+    struct upper_bound {
         double bound = INFINITY;
         double multiplier = 0.0;
         Eigen::ArrayXd slopes;
@@ -44,8 +44,8 @@ private:
     void cut_into_pieces(const box& region);
     //! Against the worst of a few jams.
     const tangent& plane_at(const Eigen::ArrayXd& w);
-    summit climb(double base, const Eigen::ArrayXd& slopes) const;
-    summit lowest_summit(const box& region, double target);
+    upper_bound climb(double base, const Eigen::ArrayXd& slopes) const;
+    upper_bound lowest_upper_bound(const box& region, double target);
     bool lower(box& region, double target, double best, box_outcome& outcome) override;
     bool narrow(box& region, double target) override;
     std::vector<box> split(box region, double target) override;
@@ -59,7 +59,7 @@ private:
     tangent d_plane;
     tangent d_trial;
     int d_made = 0;
-    summit d_top;
+    upper_bound d_top;
     Eigen::ArrayXXd d_p; //!< the ends of the pieces, by channel
     Eigen::ArrayXXd d_w; //!< the raised weights there
 };

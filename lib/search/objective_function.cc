@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "search/objective_function.h"
 
-#include "analysis/krylov_laws.h"
-#include "analysis/make_law.h"
-#include "analysis/slow_law.h"
-#include "analysis/trace_law.h"
+#include "analysis/krylov_distributions.h"
+#include "analysis/make_distribution.h"
+#include "analysis/slow_distribution.h"
+#include "analysis/trace_distribution.h"
 #include "model/checks.h"
 
 #include <utility>
@@ -79,9 +79,10 @@ double objective_function::cost(const channel_groups& groups) const
         return passes * static_cast<double>(d_data.rows()) * (3.0 * count + 20.0);
     }
     if (d_data.kind != dynamics::markov || !any_varies(d_data, groups)) {
-        const std::size_t laws = std::max<std::size_t>(d_data.components.size(), 1);
+        const std::size_t distributions =
+            std::max<std::size_t>(d_data.components.size(), 1);
         return (has_deadline ? 1000.0 : 300.0) * count *
-               static_cast<double>(d_data.r.size() * laws);
+               static_cast<double>(d_data.r.size() * distributions);
     }
     double axes = 0.0;
     for (const channel_group& group : groups) {
@@ -155,11 +156,11 @@ objective_function::worst_case objective_function::evaluate_jammed(
             gradient[places[k]] += share * slopes[k] / value;
         }
     }
-    const double smoothed = worst * std::pow(sum, 1.0 / sharpness);
+    const double signored_byhed = worst * std::pow(sum, 1.0 / sharpness);
     for (double& slope : gradient) {
-        slope *= smoothed / sum;
+        slope *= signored_byhed / sum;
     }
-    return { worst, smoothed };
+    return { worst, signored_byhed };
 }
 
 double objective_function::fast_mean(const channel_groups& groups,
@@ -186,7 +187,7 @@ double objective_function::table_mean(const channel_groups& groups,
     std::vector<double> slopes(chances.size(), 0.0);
     double mean = 0.0;
     if (d_data.kind == dynamics::trace) {
-        mean = trace_law(std::move(chances)).mean_and_slopes(slopes);
+        mean = trace_distribution(std::move(chances)).mean_and_slopes(slopes);
     } else {
         for (std::size_t k = 0; k < chances.size(); k++) {
             if (const std::uint64_t slots = d_objective.deadline; slots > 0) {
@@ -212,11 +213,11 @@ double objective_function::slow_mean(const channel_groups& groups,
                                      std::vector<double>& gradient) const
 {
     const auto part = [&](const matrix& probs, double share) {
-        const slow_law law(probs, d_data.r, groups);
-        return share *
-               (d_objective.deadline == 0
-                    ? law.mean_and_gradient(share, gradient)
-                    : law.survival_and_gradient(d_objective.deadline, share, &gradient));
+        const slow_distribution distribution(probs, d_data.r, groups);
+        return share * (d_objective.deadline == 0
+                            ? distribution.mean_and_gradient(share, gradient)
+                            : distribution.survival_and_gradient(
+                                  d_objective.deadline, share, &gradient));
     };
     if (d_data.components.empty()) {
         return part(d_data.marginals, 1.0);
@@ -239,7 +240,7 @@ double objective_function::nudged_miss(channel_groups& groups,
                 weights[channel] = weight;
             }
         }
-        return make_law(d_model, weights)->survival(d_objective.deadline);
+        return make_distribution(d_model, weights)->survival(d_objective.deadline);
     });
 }
 
@@ -258,8 +259,8 @@ double objective_function::markov_mean(channel_groups& groups,
 
     return with_differences(groups, gradient, [&] {
         markov_system system(d_data, groups, d_chains);
-        const law_ptr law = arnoldi_law(system);
-        return law ? law->raw_moments().first : infinity;
+        const distribution_ptr distribution = arnoldi_distribution(system);
+        return distribution ? distribution->raw_moments().first : infinity;
     });
 }
 

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "model/interruption.h"
 #include "search/descent.h"
 #include "search/ranking.h"
 
@@ -217,6 +218,7 @@ policy search_for(const channel_model& model,
                   const std::vector<policy>& rivals)
 {
     check_objective(model, wanted);
+    const progress_scope progress("searching for the best policy");
     const bool is_known = has_known_optimum(model, wanted);
     std::vector<policy> candidates{ fast_optimum(model, wanted.jammed) };
     if (!is_known) {

@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "search/ranking.h"
 
-#include "analysis/make_law.h"
+#include "analysis/make_distribution.h"
 #include "analysis/worst_jam.h"
 #include "model/checks.h"
+#include "model/combinations.h"
+#include "model/interruption.h"
 
 #include <gnuradio/rendezvous/bounds.h>
 #include <algorithm>
@@ -24,7 +26,7 @@ ttr_distribution distribution_for(const channel_model& model,
     if (wanted.jammed > 0) {
         weights = without(weights, worst_jam(model, weights, wanted.jammed).channels);
     }
-    return ttr_law::publish(make_law(model, weights));
+    return distribution_base::publish(make_distribution(model, weights));
 }
 
 } // namespace
@@ -59,10 +61,10 @@ objective objective_in(const channel_model& model,
                        double min_p)
 {
     settings.validate();
-    check_surroundings(model, network);
-    if (deadline > 0 && network.jammed > 0) {
-        reject("deadline", "cannot go with a jammer, which is out to lengthen the mean");
-    }
+    check_emulator_settings(model, network);
+    known_settings known{ &model, &settings, &network };
+    known.has_deadline = deadline > 0;
+    check_combinations(known);
     return { settings.slot_efficiency(),
              deadline,
              min_p,
@@ -133,6 +135,7 @@ policy best_of(const channel_model& model,
     std::array least{ infinity, infinity, infinity };
     std::set<std::vector<double>> seen;
     for (const policy& rival : policies) {
+        check_stop();
         // A large Markov model takes seconds to solve, and the bound often settles it.
         if (!seen.insert(rival.p()).second ||
             (model.kind() == dynamics::markov && wanted.deadline == 0 &&

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "analysis/make_law.h"
+#include "analysis/make_distribution.h"
 #include "model/checks.h"
 #include "search/ranking.h"
 
@@ -33,7 +33,7 @@ policy policy::improved(const channel_model& model, double step, double slot_eff
     check_range("step", step, 1e-6, 0.5);
     const channel_model slow = model.with_dynamics(dynamics::slow);
     const auto ettr = [&](const std::vector<double>& u) {
-        return schur_g(u) * make_law(slow, u)->raw_moments().first;
+        return schur_g(u) * make_distribution(slow, u)->raw_moments().first;
     };
     const auto order = best_first(model);
     const std::size_t n = order.size();

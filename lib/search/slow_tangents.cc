@@ -13,7 +13,8 @@ using Eigen::ArrayXXd;
 /*!
  * By Cauchy and Schwarz, E[1 / A(w)] is at least E[1 / A]^2 / E[A(w) / A^2], for A at any
  * other point. Those means are integrals of E[exp(-s A)], taken by the trapezoid rule in
- * log s. Unlike slow_law's, the first is kept below its true value and the others above.
+ * log s. Unlike slow_distribution's, the first is kept below its true value and the
+ * others above.
  */
 class slow_tangents final : public tangents
 {

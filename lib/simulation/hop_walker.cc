@@ -12,7 +12,8 @@ hop_walker::hop_walker(const node_description& first,
                        const emulator_description& emulator)
     : slot_simulator(first, second, emulator, true),
       d_model(emulator.model),
-      d_mean_r(d_model.mean_r()),
+      d_drift(1e-6 * emulator.settings.clock_ppm),
+      d_listeners(emulator.settings.until == trial_end::heard ? 1 : 2),
       d_is_custom(first.hopping.kind() == policy_kind::custom ||
                   second.hopping.kind() == policy_kind::custom),
       d_observes(d_hoppers[0].observes() || d_hoppers[1].observes()),
@@ -23,26 +24,56 @@ hop_walker::hop_walker(const node_description& first,
 
 void hop_walker::begin(std::uint64_t trial)
 {
-    d_tilt = &d_states.begin_tilted(trial);
+    d_importance = &d_states.begin_biased(trial);
     d_now = {};
     d_now.trial = trial;
-    d_now.work = 8 + d_mean_r.size() / 4;
+    d_now.work = 8 + d_model.channels() / 4;
+    for (hopper& node : d_hoppers) {
+        node.list_phase(d_importance->number() - first_extra_trial / 2);
+    }
     d_listed.clear();
 }
 
 void hop_walker::walk(std::uint64_t end, weighted_trials& tally)
 {
-    if (d_now.steady_rate) {
-        tally.add_steady(
-            *d_now.steady_rate, std::exchange(d_now.slot, end), end, weight());
-        return;
-    }
     while (d_now.slot < end && tally.unmet() > 0.0) {
-        d_now.replaying ? replay(end, tally) : step(tally);
+        if (d_now.slot < d_now.steady_until) {
+            go_steadily(end, tally);
+        } else {
+            d_now.replaying ? replay(end, tally) : step(tally);
+        }
+        if (d_now.slot == d_now.next_lap) {
+            end_lap();
+        }
     }
     if (d_now.slot >= 2 * d_now.before[1].slot) {
         d_now.before = { d_now.before[1], d_now };
     }
+}
+
+void hop_walker::go_steadily(std::uint64_t end, weighted_trials& tally)
+{
+    end = std::min({ end, d_now.steady_until, d_now.next_lap });
+    tally.add_steady(d_now.steady_rate, d_now.slot, end, weight());
+    d_now.hazard += d_now.steady_rate * static_cast<double>(end - d_now.slot);
+    d_now.slot = end;
+}
+
+std::uint64_t hop_walker::earlier_work() const
+{
+    return d_hoppers[0].earlier_work() + d_hoppers[1].earlier_work();
+}
+
+std::uint64_t hop_walker::offsets() const
+{
+    const hopper& ahead = d_hoppers[d_hoppers[0].is_ahead() ? 0 : 1];
+    return ahead.is_ahead() ? ahead.host()->period() : 0;
+}
+
+bool hop_walker::tries_new_offset() const
+{
+    return d_now.chances == 0 && d_now.period > 0 && !d_importance->is_biased() &&
+           d_importance->number() - first_extra_trial / 2 < offsets();
 }
 
 // In aligned slots the mini-slots are not drawn either, and count as the slot efficiency.
@@ -79,15 +110,23 @@ void hop_walker::step(weighted_trials& tally)
     d_now.work += d_is_custom && is_cheap_wait(hops) && slot % 16 != 0 ? 0 : 1;
     if (++d_now.slot == d_now.lead_in + (d_is_custom ? 2 : 1) * d_now.period &&
         d_now.period > 0) {
-        check_period();
+        check_period(tally);
     }
+    if (d_now.cycle > 0 && d_now.slot >= d_now.own.next_look) {
+        d_now.slot >= d_now.own.end ? begin_stretch() : look_at_stretch();
+    }
+}
+
+inline bool hop_walker::may_meet(const hop& first, const hop& second) const
+{
+    return d_listeners == 1 ? reception_rule::hears(first, second, true)
+                            : reception_rule::coincide(first, second, true);
 }
 
 inline void
 hop_walker::pair_up(const hop& first, const hop& second, weighted_trials& tally)
 {
-    if (!reception_rule::coincide(first, second, true) ||
-        d_jammer.blocks(first.channel)) {
+    if (!may_meet(first, second) || d_jammer.blocks(first.channel)) {
         return;
     }
     const coincidence both{ d_now.slot - d_now.lead_in,
@@ -102,12 +141,17 @@ hop_walker::pair_up(const hop& first, const hop& second, weighted_trials& tally)
 // Unless both nodes do both, there is one listener, which is deaf only if it sends too.
 double hop_walker::chance(const coincidence& both, std::uint64_t slot)
 {
+    if (both.fixed_chance >= 0.0) {
+        return both.fixed_chance;
+    }
     const auto [first, second] = both.modes;
-    if (first == second) {
+    if (first == second && d_listeners == 2) {
         return d_efficiency *
                d_model.r()[d_states.state(d_now.trial, both.channel, slot)];
     }
-    const int listener = first == slot_mode::listen || second == slot_mode::send ? 0 : 1;
+    const int listener =
+        d_listeners == 1 || first == slot_mode::listen || second == slot_mode::send ? 0
+                                                                                    : 1;
     return (both.modes[listener] == slot_mode::both ? d_efficiency : 1.0) *
            d_states.own_r(listener, d_now.trial, both.channel, slot);
 }
@@ -138,14 +182,109 @@ void hop_walker::step_offset(const std::array<hop, 2>& hops, weighted_trials& ta
             if (r > above) {
                 offer((r - above) / (1.0 - above), slot, tally);
                 draw = { trial, deciding, r };
+            } else {
+                tally.reach(slot + 1, weight()); // which a dead state has changed too
             }
             return false;
         };
         if (!hops[node].is_idle()) {
             hears_offset(node, trial, slot, hops[node], weigh);
+            d_now.own.may_meet =
+                d_now.own.may_meet || (d_now.own.end > 0 && could_hear(node, hops[node]));
         }
     }
     d_now.work += 2;
+}
+
+//! With some choice of mini-slots, and in some state that the trial may have.
+bool hop_walker::could_hear(int node, const hop& own)
+{
+    const auto count = static_cast<std::uint32_t>(d_settings.mini_slots);
+    return any_overlap(
+        node,
+        static_cast<std::int64_t>(d_now.slot),
+        [&](std::int64_t other, double lateness) {
+            hop sent = d_hoppers[1 - node].roughly_at(d_now.trial, other);
+            hop listener = own;
+            for (std::uint32_t k = 0; sent.channel == own.channel && k < count * count;
+                 k++) {
+                sent.mini_slot = k % count;
+                listener.mini_slot = k / count;
+                const auto beacon = d_reception.arrive(
+                    node, use_for(listener, d_layout), use_for(sent, d_layout), lateness);
+                if (beacon && beacon->is_audible) {
+                    return !d_states.is_dead(node, d_now.trial, own.channel);
+                }
+            }
+            return false;
+        });
+}
+
+// Who can hear whom changes only as a beacon's end passes that of a mini-slot.
+void hop_walker::begin_stretch()
+{
+    constexpr double margin = 4.0; // slots, for the rounding of the reception rule
+    constexpr double latest = 0x1p48;
+    const auto slot = static_cast<double>(d_now.slot);
+    const std::int64_t length = d_layout.samples();
+    const double mini_slot =
+        static_cast<double>(length) / static_cast<double>(d_settings.mini_slots);
+    const double speed = d_drift * static_cast<double>(length);
+    const double delay = d_reception.delay(1, length, 0) + speed * (slot - margin);
+    double end = latest;
+    const std::int64_t before = d_settings.guard_samples / 2;
+    for (const std::int64_t guard : { before, d_settings.guard_samples - before }) {
+        for (const double side : { -1.0, 1.0 }) {
+            const double ahead = (side * (static_cast<double>(guard) + 0.5) - delay) *
+                                 std::copysign(1.0, speed);
+            const double samples =
+                ahead - mini_slot * (std::ceil(ahead / mini_slot) - 1.0);
+            end = std::min(end, std::ceil(slot + samples / std::abs(speed)));
+        }
+    }
+    // A stretch that was too short to be looked at may hide a chance.
+    d_now.barren_since = d_now.own.is_barren && !d_now.own.may_meet
+                             ? std::optional(d_now.barren_since.value_or(d_now.own.slot))
+                             : std::nullopt;
+    d_now.own = { { d_now.slot, d_now.chances, d_now.hazard },
+                  static_cast<std::uint64_t>(end),
+                  0,
+                  draws() };
+    d_now.own.next_look = std::min(
+        d_now.slot + d_now.cycle * ((15 + d_now.cycle) / d_now.cycle), d_now.own.end);
+    d_now.cycle = slot < latest ? d_now.cycle : 0;
+}
+
+// A rate is good to 2% from 2,000 chances. Fewer will do if the nodes are unlikely to
+// meet before the stretch ends, as the errors of many stretches then average out.
+void hop_walker::look_at_stretch()
+{
+    constexpr std::uint64_t margins = 8;
+    stretch& own = d_now.own;
+    const std::uint64_t walked = d_now.slot - own.slot;
+    const bool repeats = d_hoppers[0].host() != nullptr &&
+                         d_hoppers[1].host() != nullptr && draws() == own.draws;
+    const double rate = (d_now.hazard - own.hazard) / static_cast<double>(walked);
+    const double to_come =
+        std::min(rate * static_cast<double>(own.end - d_now.slot), 1.0);
+    const bool is_measured =
+        d_model.kind() == dynamics::slow && (repeats || walked >= 256 * d_now.cycle) &&
+        static_cast<double>(d_now.chances - own.chances) >=
+            std::max(repeats ? 32.0 : 256.0, 2000 * std::pow(to_come, 3));
+    own.next_look = std::min(d_now.slot + walked, own.end);
+    own.is_barren = repeats && !own.may_meet;
+    if ((is_measured || own.is_barren) && own.end > d_now.slot + margins) {
+        d_now.steady_rate = rate;
+        d_now.steady_until = d_drift == 0.0 ? UINT64_MAX : own.end - margins;
+        own.next_look = own.end;
+    }
+}
+
+void hop_walker::end_lap()
+{
+    const milestone& first = d_now.laps[0].slot == 0 ? d_now : d_now.laps[0];
+    d_now.laps = { first, d_now };
+    d_now.next_lap += d_now.laps[0].slot;
 }
 
 // A user's algorithm may wait for thousands of slots, and give them all in one batch.
@@ -161,28 +300,45 @@ bool hop_walker::is_cheap_wait(const std::array<hop, 2>& hops)
 
 std::uint64_t hop_walker::draws() const
 {
-    return d_hoppers[0].host()->draws() + d_hoppers[1].host()->draws();
+    std::uint64_t count = 0;
+    for (const hopper& node : d_hoppers) {
+        count += node.host() != nullptr ? node.host()->draws() : 0;
+    }
+    return count;
 }
 
 void hop_walker::find_period()
 {
     constexpr std::uint64_t longest = 1U << 22U;
     std::uint64_t period = 1;
+    bool has_periods = true;
     for (const hopper& node : d_hoppers) {
-        if (!d_aligned || node.host() == nullptr || node.observes() ||
-            node.host()->period() == 0 || node.host()->period() > longest) {
+        const std::uint64_t own = node.host() != nullptr ? node.host()->period() : 0;
+        if (own > longest) {
             return;
         }
-        period = std::lcm(period, node.host()->period());
-        d_now.lead_in = std::max(d_now.lead_in, node.host()->lead_in());
+        has_periods &= own > 0;
+        period = std::lcm(period, std::max<std::uint64_t>(own, 1));
+        d_now.lead_in = std::max(d_now.lead_in, own > 0 ? node.host()->lead_in() : 0);
+    }
+    if (!d_aligned) {
+        // Slots can be leapt over only where an algorithm need not be called for each.
+        d_now.cycle = d_is_custom || d_observes ? 0 : period;
+        d_now.own.next_look = d_now.lead_in + 32;
+        const double lap = static_cast<double>(period) / std::abs(d_drift);
+        d_now.next_lap = lap < 0x1p60 ? static_cast<std::uint64_t>(lap) : UINT64_MAX;
+    }
+    if (!d_aligned || d_observes || !has_periods) {
+        return;
     }
     // A user's algorithm may have a wrong period, or random numbers of its own.
     const std::uint64_t watched = d_is_custom ? 2048 : 16;
     d_now.period = period * ((watched + period - 1) / period);
     d_now.draws = draws();
+    d_now.own_draws = own_draws();
 }
 
-void hop_walker::check_period()
+void hop_walker::check_period(weighted_trials& tally)
 {
     const std::size_t half = d_listed.size() / (d_is_custom ? 2 : 1);
     const auto second = d_listed.begin() + static_cast<std::ptrdiff_t>(half);
@@ -194,11 +350,88 @@ void hop_walker::check_period()
         draws() == d_now.draws &&
         (!d_is_custom ||
          std::equal(d_listed.begin(), second, second, d_listed.end(), recurs));
+    const bool is_slow = d_model.kind() == dynamics::slow;
     if (repeats) {
         d_listed.resize(half);
-        d_now.replaying = d_now.slot;
+    } else if (is_slow && d_one_radio && !d_is_custom && own_draws() == d_now.own_draws) {
+        list_with_random_channels();
     } else {
         d_now.period = 0;
+        return;
+    }
+    d_now.replaying = d_now.slot;
+    if (is_slow) {
+        fix_chances();
+        tally.reach(d_now.slot, weight());
+    }
+}
+
+std::uint64_t hop_walker::own_draws() const
+{
+    return d_hoppers[0].host()->own_draws() + d_hoppers[1].host()->own_draws();
+}
+
+// A random channel is drawn afresh in each slot, so it gives the same chance in every
+// period.
+void hop_walker::list_with_random_channels()
+{
+    d_listed.clear();
+    for (std::uint64_t slot = 0; slot < d_now.period; slot++) {
+        std::array<hop, 2> hops{};
+        double share = 1.0;
+        std::optional<std::uint32_t> fixed;
+        for (const int node : { 0, 1 }) {
+            const std::int64_t code = d_hoppers[node].undrawn_at(d_now.lead_in + slot);
+            hops[node].mode = mode_of(code);
+            if (const std::int64_t channel = channel_of(code);
+                channel == algorithm::any) {
+                share /=
+                    static_cast<double>(d_hoppers[node].host()->view().available.size());
+            } else {
+                share = channel == algorithm::idle || fixed.value_or(channel) != channel
+                            ? 0.0
+                            : share;
+                fixed = channel;
+            }
+        }
+        if (share == 0.0 || !may_meet(hops[0], hops[1])) {
+            continue;
+        }
+        coincidence both{ slot, 0, { hops[0].mode, hops[1].mode }, 0.0 };
+        const std::uint32_t end = fixed ? *fixed + 1 : d_model.channels();
+        for (std::uint32_t channel = fixed.value_or(0); channel < end;
+             channel++, d_now.work++) {
+            if (!d_jammer.blocks(channel) && d_hoppers[0].host()->has_channel(channel) &&
+                d_hoppers[1].host()->has_channel(channel)) {
+                both.fixed_chance += share * chance({ slot, channel, both.modes }, 0);
+            }
+        }
+        d_listed.push_back(both);
+    }
+    d_now.work += d_now.period;
+}
+
+// Where the chances are small and evenly spread, their places make no difference.
+void hop_walker::fix_chances()
+{
+    constexpr double most_unevenness = 0.002;
+    double hazard = 0.0;
+    for (coincidence& both : d_listed) {
+        both.fixed_chance = chance(both, 0);
+        hazard -= std::log1p(-both.fixed_chance);
+    }
+    d_now.listed_rate = hazard / static_cast<double>(d_now.period);
+    double so_far = 0.0;
+    bool is_even = std::isfinite(hazard);
+    for (const coincidence& both : d_listed) {
+        const double steady = d_now.listed_rate * static_cast<double>(both.slot);
+        is_even &= std::max(steady - so_far, so_far + both.fixed_chance - steady) <
+                   most_unevenness;
+        so_far += both.fixed_chance;
+    }
+    if (is_even) {
+        d_now.steady_rate = d_now.listed_rate;
+        d_now.steady_until = UINT64_MAX;
     }
 }
 
@@ -217,32 +450,38 @@ void hop_walker::replay(std::uint64_t end, weighted_trials& tally)
     d_now.slot = end;
     // Once a bin holds a period, the places within one no longer matter.
     if (d_model.kind() == dynamics::slow && end / 64 > d_now.lead_in + d_now.period) {
-        double hazard = 0.0;
-        for (const coincidence& both : d_listed) {
-            hazard -= std::log1p(-chance(both, 0));
-        }
-        d_now.steady_rate = hazard / static_cast<double>(d_now.period);
+        d_now.steady_rate = d_now.listed_rate;
+        d_now.steady_until = UINT64_MAX;
     }
+}
+
+bool hop_walker::is_dead(std::uint32_t channel)
+{
+    return d_states.is_dead(0, d_now.trial, channel) &&
+           (d_listeners == 1 || d_states.is_dead(1, d_now.trial, channel));
 }
 
 bool hop_walker::is_stuck()
 {
-    const auto is_dead = [this](std::uint32_t channel) {
-        return d_model.kind() == dynamics::slow
-                   ? d_model.r()[d_states.state(d_now.trial, channel, 0)] == 0.0
-                   : d_mean_r[channel] == 0.0;
-    };
+    if (d_now.steady_until == UINT64_MAX) {
+        return d_now.steady_rate == 0.0;
+    }
+    // Drift takes the nodes through every offset in a lap.
+    if (d_now.barren_since && d_now.laps[0].slot > 0 &&
+        d_now.own.slot > *d_now.barren_since + d_now.laps[0].slot) {
+        return true;
+    }
     if (d_now.replaying && !std::exchange(d_now.checked_list, true)) {
         return std::all_of(d_listed.begin(), d_listed.end(), [&](auto both) {
             return d_model.kind() == dynamics::slow ? chance(both, 0) == 0.0
                                                     : is_dead(both.channel);
         });
     }
-    if (d_now.slot < 64 + 8 * d_mean_r.size() || d_now.hazard > 0.0 ||
+    if (d_now.slot < 64 + 8 * d_model.channels() || d_now.hazard > 0.0 ||
         std::exchange(d_now.checked_channels, true)) {
         return false;
     }
-    for (std::uint32_t channel = 0; channel < d_mean_r.size(); channel++) {
+    for (std::uint32_t channel = 0; channel < d_model.channels(); channel++) {
         if (d_hoppers[0].may_visit(channel) && d_hoppers[1].may_visit(channel) &&
             !d_jammer.blocks(channel) && !is_dead(channel)) {
             return false;
@@ -255,13 +494,15 @@ bool hop_walker::is_stuck()
 bool hop_walker::settle()
 {
     constexpr std::uint64_t least_chances = 2000;
-    const milestone& since = d_now.before[0];
-    if (!d_now.steady_rate && d_model.kind() == dynamics::slow &&
-        d_now.chances - since.chances >= least_chances && d_now.hazard > since.hazard) {
+    const milestone& since = d_drift == 0.0 ? d_now.before[0] : d_now.laps[0];
+    const milestone& until = d_drift == 0.0 ? d_now : d_now.laps[1];
+    if (d_now.steady_until != UINT64_MAX && d_model.kind() == dynamics::slow &&
+        until.chances - since.chances >= least_chances && until.hazard > since.hazard) {
         d_now.steady_rate =
-            (d_now.hazard - since.hazard) / static_cast<double>(d_now.slot - since.slot);
+            (until.hazard - since.hazard) / static_cast<double>(until.slot - since.slot);
+        d_now.steady_until = d_now.next_lap = UINT64_MAX;
     }
-    return d_now.steady_rate.has_value();
+    return d_now.steady_until == UINT64_MAX;
 }
 
 } // namespace gr::rendezvous

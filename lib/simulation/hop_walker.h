@@ -12,7 +12,8 @@ namespace gr::rendezvous {
  *
  * Two shortcuts keep long trials cheap. Hops that have shown themselves to be periodic
  * are replayed from a list of their coincidences. And where the states are fixed, the
- * rate of meeting that a long stretch has had is taken to go on.
+ * rate of meeting that a long stretch has had is taken to go on. If the clocks drift, it
+ * goes on only until other mini-slots come to overlap.
  */
 class hop_walker final : public trial_walker, private slot_simulator
 {
@@ -23,8 +24,11 @@ public:
 
     void begin(std::uint64_t trial) override;
     void walk(std::uint64_t end, weighted_trials& tally) override;
-    double weight() const override { return d_tilt->weight(); }
+    double weight() const override { return d_importance->weight(); }
     std::uint64_t work() const override { return d_now.work; }
+    std::uint64_t earlier_work() const override;
+    std::uint64_t offsets() const override;
+    bool tries_new_offset() const override;
     bool is_stuck() override;
     bool settle() override;
 
@@ -34,6 +38,7 @@ private:
         std::uint64_t slot;
         std::uint32_t channel;
         std::array<slot_mode, 2> modes;
+        double fixed_chance = -1.0; //!< known once a slow model's hops are replayed
     };
 
     //! How far a trial had got.
@@ -43,17 +48,36 @@ private:
         double hazard = 0.0;
     };
 
+    //! In offset slots: a stretch in which the same mini-slots overlap, and which is
+    //! walked until its rate of meeting is known.
+    struct stretch : milestone {
+        std::uint64_t end = 0;
+        std::uint64_t next_look = 0; //!< the slot at which to see whether it is known
+        std::uint64_t draws = 0;
+        bool may_meet = false;
+        bool is_barren = false; //!< it is known to have no chance
+    };
+
     struct progress : milestone {
         std::uint64_t trial = 0;
         std::uint64_t work = 0;
         std::uint64_t last_chance = 0;   //!< its slot
         std::array<milestone, 2> before; //!< at the last two doublings of the slot
-        std::uint64_t draws = 0; //!< that the algorithms had made at their first hop
+        std::uint64_t draws = 0;     //!< that the algorithms had made at their first hop
+        std::uint64_t own_draws = 0; //!< those without the random channels
         std::uint64_t lead_in = 0;
         std::uint64_t period = 0; //!< of the two together; 0 once they prove to have none
         std::optional<std::uint64_t> replaying; //!< from this start of a period
+        double listed_rate = 0.0;               //!< of meeting, in a slow model
         std::size_t next = 0;                   //!< in the list
-        std::optional<double> steady_rate;
+        double steady_rate = 0.0;
+        std::uint64_t steady_until = 0; //!< UINT64_MAX for ever
+        std::uint64_t cycle =
+            0; //!< the nodes' joint period, if their slots are offset; 0 if too long
+        stretch own;
+        std::optional<std::uint64_t> barren_since; //!< of the stretches before that
+        std::uint64_t next_lap = UINT64_MAX; //!< when the drift has next made up a cycle
+        std::array<milestone, 2> laps;       //!< the first and the latest
         bool checked_channels = false;
         bool checked_list = false;
     };
@@ -67,21 +91,32 @@ private:
 
     void step(weighted_trials& tally);
     void step_offset(const std::array<hop, 2>& hops, weighted_trials& tally);
+    bool could_hear(int node, const hop& own);
+    void begin_stretch();
+    void look_at_stretch();
+    void end_lap();
+    void go_steadily(std::uint64_t end, weighted_trials& tally);
     void replay(std::uint64_t end, weighted_trials& tally);
+    bool may_meet(const hop& first, const hop& second) const;
     void pair_up(const hop& first, const hop& second, weighted_trials& tally);
     void offer(double chance, std::uint64_t slot, weighted_trials& tally);
     void find_period();
-    void check_period();
+    void check_period(weighted_trials& tally);
+    void list_with_random_channels();
+    void fix_chances();
+    std::uint64_t own_draws() const;
     bool is_cheap_wait(const std::array<hop, 2>& hops);
     std::uint64_t draws() const;
     double chance(const coincidence& both, std::uint64_t slot);
+    bool is_dead(std::uint32_t channel);
 
     channel_model d_model;
-    std::vector<double> d_mean_r;
+    double d_drift;  //!< in slots per slot
+    int d_listeners; //!< 1 if only what the first node hears counts, and otherwise 2
     bool d_is_custom;
     bool d_observes;
     double d_efficiency;
-    const state_tilt* d_tilt = nullptr;
+    const importance_sampler* d_importance = nullptr;
     std::uint64_t d_batches = 0; //!< that the nodes' algorithms had made by the last slot
     progress d_now;
     std::vector<coincidence> d_listed; //!< by their slots from the lead-in's end

@@ -20,8 +20,11 @@ network_simulator::network_simulator(const std::vector<node_description>& nodes,
       d_known(emulator.model.channels()),
       d_state_work(emulator.model.kind() == dynamics::markov ? 12 : 2)
 {
+    const std::size_t swapped =
+        nodes[0].settings.node_id > nodes[1].settings.node_id ? 1 : 0;
     for (const auto& [settings, hopping] : nodes) {
-        d_hoppers.push_back(hopper::at_place(hopping, settings, d_hoppers.size()));
+        d_hoppers.push_back(
+            hopper::at_place(hopping, settings, d_hoppers.size() ^ swapped));
         d_is_blind &= hopping.kind() == policy_kind::blind;
         d_observes |= d_hoppers.back().observes();
     }
@@ -95,7 +98,9 @@ const hop* network_simulator::hops_at(std::uint64_t slot)
 bool network_simulator::step()
 {
     const std::uint64_t slot = d_tally.slots();
-    d_steps++;
+    if (++d_steps % 32 == 0) {
+        check_stop();
+    }
     d_work += 2 + d_open.size() / 2 + 2 * d_sent.size() +
               (d_network.is_clique() ? d_hoppers.size() : 0);
     if (!d_observes) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "emulation/emulator_description.h"
+#include "model/interruption.h"
 #include "model/state_process.h"
 #include "network/jam_schedule.h"
 #include "slots/crowd_reception.h"

@@ -5,15 +5,15 @@ namespace gr::rendezvous {
 
 network_walker::network_walker(const std::vector<node_description>& nodes,
                                const emulator_description& emulator)
-    : network_simulator(nodes, emulator),
-      d_emulator(emulator),
-      d_mean_r(emulator.model.mean_r())
+    : network_simulator(nodes, emulator), d_emulator(emulator)
 {
 }
 
 void network_walker::begin(std::uint64_t trial)
 {
-    d_tilt = &d_states.begin_tilted(trial);
+    d_importance = &d_states.begin_biased(trial);
+    d_hoppers.front().list_phase(d_importance->number());
+    d_has_checked_links = false;
     begin_trial(trial);
 }
 
@@ -25,27 +25,57 @@ void network_walker::walk(std::uint64_t end, weighted_trials& tally)
     }
 }
 
-// It is stuck once every channel that two nodes may share is dead, or jammed for good. A
-// follower stays for good if it has taken all that any node may visit.
+std::uint64_t network_walker::earlier_work() const
+{
+    std::uint64_t work = 0;
+    for (const hopper& node : d_hoppers) {
+        work += node.earlier_work();
+    }
+    return work;
+}
+
+// Looking at every link costs about as much as a slot does for each.
 bool network_walker::is_stuck()
 {
-    const channel_model& model = d_emulator.model;
-    const jammer kind = d_emulator.settings.jammer;
-    bool has_open = false;
-    bool has_unjammed = false;
-    for (std::uint32_t channel = 0; channel < d_mean_r.size(); channel++) {
-        int visitors = 0;
-        for (std::uint32_t node = 0; node < d_hoppers.size() && visitors < 2; node++) {
-            visitors += d_hoppers[node].may_visit(channel) ? 1 : 0;
-        }
-        has_unjammed |= visitors > 0 && !d_jammer.blocks(channel);
-        has_open = has_open || (visitors > 1 &&
-                                !(kind == jammer::informed && d_jammer.blocks(channel)) &&
-                                (model.kind() == dynamics::slow
-                                     ? model.r()[d_states.state(d_trial, channel, 0)]
-                                     : d_mean_r[channel]) > 0.0);
+    return is_followed_for_good() ||
+           (d_work > 256 + 64 * d_network.links().size() &&
+            !std::exchange(d_has_checked_links, true) && has_dead_links());
+}
+
+bool network_walker::has_dead_links()
+{
+    const bool is_fixed_jam = !has_moving_jammer(d_emulator.settings);
+    return !can_end(
+        d_network,
+        d_emulator.settings.until,
+        [&](std::uint32_t listener, std::uint32_t sender) {
+            for (std::uint32_t channel = 0; channel < d_emulator.model.channels();
+                 channel++) {
+                if (d_hoppers[listener].may_visit(channel) &&
+                    d_hoppers[sender].may_visit(channel) &&
+                    !(is_fixed_jam && d_jammer.blocks(channel)) &&
+                    !d_states.is_dead(listener == 0 ? 0 : 1, d_trial, channel)) {
+                    return true;
+                }
+            }
+            return false;
+        });
+}
+
+// A follower stays for good once it has taken all that any node may visit.
+bool network_walker::is_followed_for_good() const
+{
+    if (d_emulator.settings.jammer != jammer::follower) {
+        return false;
     }
-    return !has_open || (kind == jammer::follower && !has_unjammed);
+    for (std::uint32_t channel = 0; channel < d_emulator.model.channels(); channel++) {
+        const auto visits = [=](const hopper& node) { return node.may_visit(channel); };
+        if (!d_jammer.blocks(channel) &&
+            std::any_of(d_hoppers.begin(), d_hoppers.end(), visits)) {
+            return false;
+        }
+    }
+    return true;
 }
 
 } // namespace gr::rendezvous

@@ -6,7 +6,7 @@
 
 namespace gr::rendezvous {
 
-//! Walks a network's trials from tilted states. Unlike a hop_walker it makes every draw,
+//! Walks a network's trials from biased states. Unlike a hop_walker it makes every draw,
 //! since each meeting changes what is left to do.
 class network_walker final : public trial_walker, private network_simulator
 {
@@ -17,14 +17,18 @@ public:
 
     void begin(std::uint64_t trial) override;
     void walk(std::uint64_t end, weighted_trials& tally) override;
-    double weight() const override { return d_tilt->weight(); }
+    double weight() const override { return d_importance->weight(); }
     std::uint64_t work() const override { return d_work; }
+    std::uint64_t earlier_work() const override;
     bool is_stuck() override;
 
 private:
+    bool has_dead_links();
+    bool is_followed_for_good() const;
+
     emulator_description d_emulator;
-    std::vector<double> d_mean_r;
-    const state_tilt* d_tilt = nullptr;
+    bool d_has_checked_links = false;
+    const importance_sampler* d_importance = nullptr;
 };
 
 } // namespace gr::rendezvous

@@ -15,15 +15,25 @@ node_settings settings_of(const node_description& node, bool endless)
     return settings;
 }
 
+hopper hopper_of(const node_description& node, const node_description& peer, bool endless)
+{
+    const bool is_lower = node.settings.node_id < peer.settings.node_id;
+    return { node.hopping, settings_of(node, endless), is_lower ? 0 : 1, is_lower };
+}
+
 } // namespace
 
-bool slots_aligned(const node_settings& node, const emulator_settings& emulator)
+std::int64_t aligned_slots(const node_settings& node, const emulator_settings& emulator)
 {
-    const reception_rule clocks(emulator);
-    const std::int64_t length = node.slot_samples();
+    const auto length = static_cast<double>(node.slot_samples());
     const double room = 0.5 * static_cast<double>(node.guard_samples) - 1.0;
-    return clocks.delay(1, length, 0) <= room &&
-           std::abs(clocks.delay(1, length, node.max_slots * length)) <= room;
+    const double delay = emulator.slot_offset * length;
+    const double drift = 1e-6 * emulator.clock_ppm * length;
+    if (delay > room || drift == 0.0) {
+        return delay > room ? 0 : INT64_MAX;
+    }
+    return static_cast<std::int64_t>(
+        std::min((std::copysign(room, drift) - delay) / drift, 1e18));
 }
 
 slot_simulator::slot_simulator(const node_description& first,
@@ -33,14 +43,14 @@ slot_simulator::slot_simulator(const node_description& first,
     : d_settings(first.settings),
       d_layout(d_settings),
       d_reception(emulator.settings),
-      d_aligned(slots_aligned(d_settings, emulator.settings)),
+      d_aligned(aligned_slots(d_settings, emulator.settings) >=
+                settings_of(first, endless).max_slots),
       d_blind(first.hopping.kind() == policy_kind::blind &&
               second.hopping.kind() == policy_kind::blind),
       d_one_radio(first.hopping.radios() == 1 && second.hopping.radios() == 1),
       d_ids{ static_cast<std::uint32_t>(first.settings.node_id),
              static_cast<std::uint32_t>(second.settings.node_id) },
-      d_hoppers{ hopper(first.hopping, settings_of(first, endless), 0, true),
-                 hopper(second.hopping, settings_of(second, endless)) },
+      d_hoppers{ hopper_of(first, second, endless), hopper_of(second, first, endless) },
       d_states(emulator.model, emulator.settings.seed),
       d_jammer(emulator.settings, emulator.model.channels()),
       d_may_prepare(d_aligned && d_blind && emulator.model.kind() != dynamics::markov &&
@@ -78,37 +88,70 @@ void slot_simulator::prepare(std::uint64_t first_trial, std::size_t count)
     }
 }
 
-// Each loop is short and has no branch that chance decides, until the last.
+// Each loop keeps some of the slots that the last one kept, and has no branch that chance
+// decides. So the processor works on many draws at once.
 void slot_simulator::find_meetings(const std::uint32_t* trials,
                                    std::size_t count,
                                    std::uint64_t first)
 {
     constexpr std::size_t most = side_by_side * hopper::batch;
     std::array<std::array<std::uint64_t, most>, 2> bits;
-    for (const int node : { 0, 1 }) {
-        d_hoppers[node].draw_batches(
-            d_first_prepared, trials, count, first, bits.at(node).data());
-    }
+    std::array<std::uint16_t, most> glanced;
     std::array<std::uint32_t, most + 1> together;
     std::size_t found = 0;
-    for (std::uint32_t k = 0; k < count * hopper::batch; k++) {
-        together[found] = k;
-        const unsigned a = d_glances[0][bits[0][k] >> (64 - alias_table::glance_bits)];
-        const unsigned b = d_glances[1][bits[1][k] >> (64 - alias_table::glance_bits)];
-        found += static_cast<unsigned>(a == b) | (a | b) / alias_table::unsure;
-    }
+    // The draws wait for the multiplier, so looking at them as they come costs nothing.
+    constexpr unsigned shift = 64 - alias_table::glance_bits;
+    const std::array glances{ d_glances[0].data(), d_glances[1].data() };
+    d_hoppers[0].draw_batches(
+        d_first_prepared, trials, count, first, [&](std::size_t k, std::uint64_t drawn) {
+            bits[0][k] = drawn;
+            glanced[k] = glances[0][drawn >> shift];
+        });
+    d_hoppers[1].draw_batches(
+        d_first_prepared, trials, count, first, [&](std::size_t k, std::uint64_t drawn) {
+            const unsigned a = glanced[k];
+            const unsigned b = glances[1][drawn >> shift];
+            bits[1][k] = drawn;
+            together[found] = k;
+            found += static_cast<unsigned>(a == b) | (a | b) / alias_table::unsure;
+        });
+
+    struct chance {
+        std::uint32_t trial;
+        meeting place;
+        double r;
+    };
+    std::array<chance, most + 1> chances;
+    std::size_t kept = 0;
+    const unsigned is_full = d_settings.duplex == duplex::full ? 1 : 0;
     for (std::size_t i = 0; i < found; i++) {
         const std::uint32_t k = together[i];
-        const std::uint32_t trial = trials[k / hopper::batch];
-        const std::uint64_t slot = first + k % hopper::batch;
         const hop own = d_hoppers[0].from_bits(bits[0][k]);
-        if (d_meetings[trial].slot == prepared_slots &&
-            reception_rule::coincide(own,
-                                     d_hoppers[1].from_bits(bits[1][k]),
-                                     d_settings.duplex == duplex::full) &&
-            d_states.passes(d_first_prepared + trial, own.channel, slot)) {
-            d_meetings[trial] = { static_cast<std::uint32_t>(slot), own.channel };
-        }
+        const hop other = d_hoppers[1].from_bits(bits[1][k]);
+        chances[kept] = { trials[k / hopper::batch],
+                          { static_cast<std::uint32_t>(first + k % hopper::batch),
+                            own.channel },
+                          0.0 };
+        kept += static_cast<unsigned>(own.channel == other.channel) &
+                (is_full | static_cast<unsigned>(own.mini_slot != other.mini_slot));
+    }
+    found = 0;
+    for (std::size_t i = 0; i < kept; i++) {
+        auto& [trial, place, r] = chances[i];
+        r = d_states.r_at(d_first_prepared + trial, place.channel, place.slot);
+        together[found] = i;
+        found += static_cast<unsigned>(r < 1.0);
+    }
+    for (std::size_t i = 0; i < found; i++) {
+        auto& [trial, place, r] = chances[together[i]];
+        r = static_cast<double>(
+            d_states.is_below(r, d_first_prepared + trial, place.channel, place.slot, 0));
+    }
+    // From the last, so that a trial's earliest meeting is the one that stays.
+    meeting unused{};
+    for (std::size_t i = kept; i-- > 0;) {
+        const std::array targets{ &unused, &d_meetings[chances[i].trial] };
+        *targets[static_cast<std::size_t>(chances[i].r > 0.0)] = chances[i].place;
     }
 }
 
@@ -137,7 +180,12 @@ void slot_simulator::run(trial_record& record)
     record.heard_by.clear();
     const std::uint64_t place = record.trial - d_first_prepared;
     const bool is_prepared = place < d_meetings.size();
-    if (is_prepared && d_meetings[place].slot < prepared_slots) {
+    if (is_prepared && d_meetings[place].slot < prepared_slots && !d_states.is_paired()) {
+        record.ttr = d_meetings[place].slot + 1;
+        record.channel = d_meetings[place].channel;
+        record.heard_by.push_back(d_ids[0]);
+        record.heard_by.push_back(d_ids[1]);
+    } else if (is_prepared && d_meetings[place].slot < prepared_slots) {
         const hop both{ d_meetings[place].channel, 0 };
         meet(record, d_meetings[place].slot, both, both);
     } else if (d_aligned && d_blind) {
@@ -171,6 +219,9 @@ void slot_simulator::run_aligned(trial_record& record,
     const auto max_slots = static_cast<std::uint64_t>(d_settings.max_slots);
     const bool full_duplex = d_settings.duplex == duplex::full;
     for (std::uint64_t first = from; first < max_slots; first += hopper::batch) {
+        if (first % 65536 == 65532) {
+            check_stop();
+        }
         const auto a = hops_from(0, first);
         const auto b = hops_from(1, first);
         for (std::uint64_t k = 0; k < hopper::batch; k++) {
@@ -190,6 +241,9 @@ void slot_simulator::run_stepwise(trial_record& record)
     const bool may_skip =
         d_aligned && d_one_radio && !d_hoppers[0].observes() && !d_hoppers[1].observes();
     for (std::int64_t slot = 0; slot < d_settings.max_slots && !record.ttr; slot++) {
+        if (slot % 1024 == 1023) {
+            check_stop();
+        }
         if (may_skip) {
             const std::uint32_t first = d_hoppers[0].roughly_at(trial, slot).channel;
             if (first != d_hoppers[1].roughly_at(trial, slot).channel) {

@@ -3,6 +3,7 @@
 
 #include "emulation/emulator_description.h"
 #include "hopping/hopper.h"
+#include "model/interruption.h"
 #include "model/state_process.h"
 #include "network/jam_schedule.h"
 #include "slots/node_description.h"
@@ -14,8 +15,9 @@
 
 namespace gr::rendezvous {
 
-//! Whether the nodes' slots stay lined up, to within the guard, for a whole trial.
-bool slots_aligned(const node_settings& node, const emulator_settings& emulator);
+//! For how many slots of a trial the nodes stay lined up, to within the guard. It is 0 if
+//! they do not begin so, and INT64_MAX if they never part.
+std::int64_t aligned_slots(const node_settings& node, const emulator_settings& emulator);
 
 /*!
  * Runs trials slot by slot, with no samples. It makes the very draws that the nodes and
@@ -25,6 +27,7 @@ bool slots_aligned(const node_settings& node, const emulator_settings& emulator)
 class slot_simulator
 {
 public:
+    //! The nodes are in the order of the emulator's ports.
     slot_simulator(const node_description& first,
                    const node_description& second,
                    const emulator_description& emulator)
@@ -47,6 +50,11 @@ protected:
                    const node_description& second,
                    const emulator_description& emulator,
                    bool endless);
+
+    //! Whether \p test passes for one of the peer's slots that this one overlaps. It gets
+    //! that slot, and how much later it begins.
+    template <class Test>
+    bool any_overlap(int node, std::int64_t slot, Test test) const;
 
     //! In offset slots. \p reaches says whether a beacon gets through, given the slot
     //! whose state and draw decide that.
@@ -99,9 +107,8 @@ private:
     std::vector<std::uint32_t> d_unmet;
 };
 
-template <class Reaches>
-bool slot_simulator::hears_offset(
-    int node, std::uint64_t trial, std::int64_t slot, const hop& own, Reaches reaches)
+template <class Test>
+bool slot_simulator::any_overlap(int node, std::int64_t slot, Test test) const
 {
     const std::int64_t length = d_layout.samples();
     const auto lateness = [&](std::int64_t other) {
@@ -112,16 +119,20 @@ bool slot_simulator::hears_offset(
     // This slot overlaps two of the other node's.
     const std::int64_t first = slot + static_cast<std::int64_t>(std::floor(
                                           -lateness(slot) / static_cast<double>(length)));
-    for (std::int64_t other = std::max<std::int64_t>(first, 0); other <= first + 1;
-         other++) {
+    return (first >= 0 && test(first, lateness(first))) ||
+           (first >= -1 && test(first + 1, lateness(first + 1)));
+}
+
+template <class Reaches>
+bool slot_simulator::hears_offset(
+    int node, std::uint64_t trial, std::int64_t slot, const hop& own, Reaches reaches)
+{
+    return any_overlap(node, slot, [&](std::int64_t other, double lateness) {
         const hop sent = d_hoppers[1 - node].at(trial, other);
         const auto beacon = d_reception.arrive(
-            node, use_for(own, d_layout), use_for(sent, d_layout), lateness(other));
-        if (beacon && beacon->is_audible && reaches(node == 0 ? slot : other)) {
-            return true;
-        }
-    }
-    return false;
+            node, use_for(own, d_layout), use_for(sent, d_layout), lateness);
+        return beacon && beacon->is_audible && reaches(node == 0 ? slot : other);
+    });
 }
 
 } // namespace gr::rendezvous

@@ -88,4 +88,20 @@ void link_tally::fill_in(trial_record& record) const
     }
 }
 
+bool can_end(
+    const topology& network,
+    trial_end until,
+    const std::function<bool(std::uint32_t listener, std::uint32_t sender)>& can_hear)
+{
+    link_tally tally(network, until);
+    for (std::uint32_t listener = 0; listener < network.nodes(); listener++) {
+        for (const topology::neighbour& sender : network.neighbours(listener)) {
+            if (can_hear(listener, sender.node)) {
+                tally.hear(listener, sender, 0);
+            }
+        }
+    }
+    return tally.close_slot();
+}
+
 } // namespace gr::rendezvous

@@ -5,6 +5,7 @@
 #include "slots/trial_record.h"
 
 #include <boost/pending/disjoint_sets.hpp>
+#include <functional>
 
 namespace gr::rendezvous {
 
@@ -52,5 +53,11 @@ private:
     std::uint32_t d_channel = 0; //!< the lowest that has counted in this slot
     boost::disjoint_sets_with_storage<> d_parts;
 };
+
+//! Whether a trial would end if each listener heard every sender that passes \p can_hear.
+bool can_end(
+    const topology& network,
+    trial_end until,
+    const std::function<bool(std::uint32_t listener, std::uint32_t sender)>& can_hear);
 
 } // namespace gr::rendezvous

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "slots/node_description.h"
+#include "model/combinations.h"
 #include "slots/settings_fields.h"
 #include "slots/slot_layout.h"
 
@@ -19,20 +19,7 @@ std::int64_t node_settings::slot_samples() const
 void node_settings::validate() const
 {
     check_ranges(*this);
-    // With two, most slot offsets would leave both nodes deaf for ever, and an answer may
-    // find no room.
-    if (mini_slots < 3 &&
-        (duplex == duplex::half || seeks_link(*this) || sync == trial_sync::air)) {
-        reject("mini_slots",
-               "must be at least 3 in half duplex, for a link, and for trials agreed by "
-               "air");
-    }
-    if (sync == trial_sync::air && !runs_trials(*this)) {
-        reject("sync",
-               std::string(goal == goal::hold ? "a held link" : "the goal discover") +
-                   " has no trials to agree on; leave it at wire (Sync ports in "
-                   "Companion), with those ports open");
-    }
+    check_combinations({ nullptr, this });
     if (static_cast<double>(trials) * static_cast<double>(max_slots) > 1e18) {
         reject("trials", "are too many for this max_slots");
     }

@@ -73,7 +73,7 @@ void for_each_field(const node_settings& /*tag*/, Visitor visit)
     visit({ "sensing_miss", "The chance that an algorithm senses a busy channel as free.",
             { 0, 1 }, own_later }, &self::sensing_miss);
     visit({ "effort", "Multiplies the work that goes into an estimate of the ETTR.",
-            { 1e-3, 1e3 }, own_later }, &self::effort);
+            { 0, 1e3 }, own_later }, &self::effort);
 }
 
 template <class Visitor>

@@ -19,7 +19,8 @@ struct replay {
 
     /*!
      * With a trial begun in every slot, how many are under way in a slot of each row. The
-     * mean of these is the ETTR, by Little's law, and they show where it comes from.
+     * mean of these is the ETTR, by Little's distribution, and they show where it comes
+     * from.
      */
     std::vector<double> waiting(const std::vector<double>& chances) const;
 

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "analysis/ttr_estimate.h"
 #include "bindings.h"
 
 #include <gnuradio/rendezvous/bounds.h>
@@ -30,7 +31,7 @@ py::object survivals(const ttr_distribution& ttr, const numbers& slots)
 {
     return for_each_of(slots, [&](double t) {
         if (!(t >= 0.0)) {
-            throw std::invalid_argument("slots: must be at least 0");
+            throw setting_error("slots", "must be at least 0");
         }
         return t < 1e19 ? ttr.survival(static_cast<std::uint64_t>(t)) : ttr.never_meet();
     });
@@ -67,6 +68,11 @@ void bind_distribution(py::module_& module)
              "q"_a,
              "The fewest slots within which the nodes meet with probability q, of a "
              "number or an array.")
+        .def("_offsets_tried",
+             [](const ttr_distribution& self) {
+                 const ttr_estimate* estimate = distribution_base::of(self).estimate();
+                 return estimate != nullptr ? estimate->offsets_tried : 1.0;
+             })
         .def("__repr__",
              [](const py::object& self) {
                  return py::str("<ttr_distribution: ETTR {}>")

@@ -18,10 +18,21 @@ void bind_policy(py::module_& module);
 void bind_worst_case(py::module_& module);
 void bind_settings(py::module_& module);
 void bind_analysis(py::module_& module);
+void bind_experiment(py::module_& module);
+void bind_interruption(py::module_& module);
 void bind_measurement(py::module_& module);
 void bind_blocks(py::module_& module);
 void bind_samples(py::module_& module);
 void bind_survey(py::module_& module);
+
+bool is_main_thread();
+
+//! In the main thread: stops the library's work, after which Python gets this error.
+[[noreturn]] void stop_for(const py::error_already_set& error);
+
+//! If none are given, the defaults with the node's seed.
+emulator_settings or_seeded(const std::optional<emulator_settings>& given,
+                            const node_settings& settings);
 
 using sample_array =
     py::array_t<std::complex<float>, py::array::c_style | py::array::forcecast>;

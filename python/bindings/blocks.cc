@@ -113,8 +113,6 @@ void bind_blocks(py::module_& module)
              "model"_a,
              "Takes effect with the next trial, which starts a new segment of the log.");
 
-    module.def("_check_imposable", &check_imposable);
-    module.def("_check_one_radio", &check_one_radio);
     py::class_<imposed_network>(
         module, "imposed_network", "A crowd and a jammer for two radios to act out.")
         .def(py::init<emulator_settings, policy>(), "settings"_a, "policy"_a)

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 #include "experiment/log_curves.h"
-#include "experiment/planning.h"
 
 #include <gnuradio/rendezvous/simulation.h>
 
@@ -66,7 +65,8 @@ py::tuple save_summary(const summary& s)
                           py::bytes(s.log),
                           curve,
                           s.ci95_reason,
-                          std::tie(s.max_ttr, s.q50, s.q90, s.q99));
+                          std::tie(s.max_ttr, s.q50, s.q90, s.q99),
+                          std::tie(s.trials_asked, s.complete));
 }
 
 summary restore_summary(const py::tuple& state)
@@ -91,6 +91,9 @@ summary restore_summary(const py::tuple& state)
     s.ci95_reason = state.size() > 7 ? state[7].cast<std::string>() : "";
     if (state.size() > 8) {
         assign_all(std::tie(s.max_ttr, s.q50, s.q90, s.q99), state[8]);
+    }
+    if (state.size() > 9) {
+        assign_all(std::tie(s.trials_asked, s.complete), state[9]);
     }
     return s;
 }
@@ -125,6 +128,8 @@ void bind_summary(py::module_& module)
         .def_property_readonly("log", [](const summary& s) { return file_name(s.log); })
         .def_readonly("abandoned", &summary::abandoned)
         .def_readonly("trials", &summary::trials)
+        .def_readonly("trials_asked", &summary::trials_asked)
+        .def_readonly("complete", &summary::complete)
         .def_readonly("censored", &summary::censored)
         .def_readonly("faulty", &summary::faulty)
         .def_property_readonly("faults",
@@ -191,14 +196,6 @@ void bind_summary(py::module_& module)
         "given.");
 }
 
-emulator_settings or_seeded(const std::optional<emulator_settings>& given,
-                            const node_settings& settings)
-{
-    emulator_settings seeded;
-    seeded.seed = settings.seed;
-    return given.value_or(seeded);
-}
-
 void bind_simulation(py::module_& module)
 {
     module.def(
@@ -231,6 +228,7 @@ void bind_simulation(py::module_& module)
                          const std::optional<policy>& peer_policy,
                          const std::filesystem::path& log,
                          bool overwrite) {
+                 const py::gil_scoped_release released;
                  return std::make_unique<simulation>(model,
                                                      hopping,
                                                      settings,
@@ -245,6 +243,15 @@ void bind_simulation(py::module_& module)
              "emulator"_a = py::none(),
              py::kw_only(),
              "peer_policy"_a = py::none(),
+             "log"_a = "",
+             "overwrite"_a = false)
+        .def(py::init([](const experiment& checked,
+                         const std::filesystem::path& log,
+                         bool overwrite) {
+                 return std::make_unique<simulation>(checked, log, overwrite);
+             }),
+             "experiment"_a,
+             py::kw_only(),
              "log"_a = "",
              "overwrite"_a = false)
         .def("run",
@@ -297,8 +304,6 @@ void bind_measurement(py::module_& module)
     bind_summary(module);
     bind_simulation(module);
     bind_segments(module);
-    module.def("_factor_width", &factor_width, without_gil());
-    module.def("_informed_jam", &informed_choice, without_gil());
 }
 
 } // namespace gr::rendezvous

@@ -11,8 +11,7 @@ namespace {
 
 // OSError(errno, message) makes a FileExistsError or its like. Python 3.10 matches an
 // `except` with the class that is raised, so that must be the same one.
-void translate_system_error(
-    std::exception_ptr thrown) // NOLINT(performance-*): pybind11's
+void translate_errors(std::exception_ptr thrown) // NOLINT(performance-*): pybind11's
 {
     try {
         std::rethrow_exception(std::move(thrown));
@@ -20,6 +19,13 @@ void translate_system_error(
         const auto text = gr::rendezvous::file_name(error.what());
         const py::object made = py::handle(PyExc_OSError)(error.code().value(), text);
         PyErr_SetObject(py::type::of(made).ptr(), made.ptr());
+    } catch (const gr::rendezvous::setting_error& error) {
+        using gr::rendezvous::file_name;
+        const py::object kind =
+            py::module_::import("gnuradio.rendezvous._errors").attr("setting_error");
+        PyErr_SetObject(
+            kind.ptr(),
+            kind(file_name(error.setting()), file_name(error.problem())).ptr());
     }
 }
 
@@ -42,7 +48,7 @@ PYBIND11_MODULE(_bindings, module)
     // Registers the base classes of the blocks.
     py::module_::import("gnuradio.gr");
     require_shared_types();
-    py::register_local_exception_translator(translate_system_error);
+    py::register_local_exception_translator(translate_errors);
     module.attr("__version__") = RENDEZVOUS_VERSION;
     module.attr("_beacon_samples") = gr::rendezvous::beacon_samples;
     module.attr("_beacon_bandwidth") = gr::rendezvous::beacon_bandwidth;
@@ -60,6 +66,8 @@ PYBIND11_MODULE(_bindings, module)
     gr::rendezvous::bind_worst_case(module);
     gr::rendezvous::bind_settings(module);
     gr::rendezvous::bind_analysis(module);
+    gr::rendezvous::bind_experiment(module);
+    gr::rendezvous::bind_interruption(module);
     gr::rendezvous::bind_measurement(module);
     gr::rendezvous::bind_blocks(module);
     gr::rendezvous::bind_samples(module);

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
-#include "hopping/algorithm_host.h"
 #include "hopping/catalogue.h"
+#include "hopping/plugin_probes.h"
 #include "python_algorithm.h"
 
 #include <gnuradio/rendezvous/proof.h>
@@ -19,7 +19,7 @@ std::map<std::string, double> as_parameters(const py::kwargs& given)
         try {
             parameters[name] = value.cast<double>();
         } catch (const py::cast_error&) {
-            throw py::value_error(name + ": must be a number");
+            throw setting_error("parameters", name + " must be a number");
         }
     }
     return parameters;
@@ -251,6 +251,9 @@ void bind_policy(py::module_& module)
         .def_static("from_json", &policy::from_json, "text"_a)
         .def_property_readonly(
             "kind", [](const policy& hopping) { return name_of(hopping.kind()); })
+        .def_property_readonly("is_blind",
+                               &policy::is_blind,
+                               "Whether each hop is drawn by p, on any radios and sets.")
         .def_property_readonly("steps", &policy::steps)
         .def_property_readonly("p", &policy::p)
         .def_property_readonly("name", &policy::name)
@@ -263,7 +266,6 @@ void bind_policy(py::module_& module)
         });
     bind_algorithms(bound);
     module.def("_lacks_period", &lacks_period, "policy"_a, without_gil());
-    module.def("_has_wrong_period", &has_wrong_period, "policy"_a, without_gil());
     bind_proof(module);
     bind_draws(module);
     module.attr("_catalogue") = catalogue_as_list();

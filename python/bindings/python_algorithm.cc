@@ -2,6 +2,7 @@
 #include "python_algorithm.h"
 
 #include "hopping/algorithm_host.h"
+#include "model/interruption.h"
 
 #include <atomic>
 #include <thread>
@@ -205,10 +206,14 @@ private:
     template <class Action>
     void call(Action action)
     {
+        check_stop();
         const py::gil_scoped_acquire lock;
         try {
             action();
         } catch (const py::error_already_set& error) {
+            if (error.matches(PyExc_KeyboardInterrupt) && is_main_thread()) {
+                stop_for(error);
+            }
             throw std::runtime_error(
                 helper("explain_exception")(d_python->kind,
                                             error.value(),

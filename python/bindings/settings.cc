@@ -25,8 +25,7 @@ void assign(Struct& settings,
             settings.*member = value.cast<Value>();
         }
     } catch (const py::cast_error&) {
-        throw py::value_error(name + ": cannot be " +
-                              py::repr(value).cast<std::string>());
+        throw setting_error(name, "cannot be " + py::repr(value).cast<std::string>());
     }
 }
 
@@ -47,9 +46,9 @@ void assign(physical_state& state,
             ? py::module_::import("numpy").attr("frombuffer")(value, "<c8")
             : value);
     if (!samples || samples.ndim() != 1) {
-        throw py::value_error(name +
-                              ": must be an array of complex samples; a scenario's "
-                              "states can name a file");
+        throw setting_error(name,
+                            "must be an array of complex samples; a scenario's "
+                            "states can name a file");
     }
     state.*member = std::make_shared<shared_samples::element_type>(
         samples.data(), samples.data() + samples.size());
@@ -180,7 +179,6 @@ void bind_settings(py::module_& module)
 {
     module.attr("_declared") = py::dict();
     module.def("_has_network", &has_network);
-    module.def("_has_moving_jammer", &has_moving_jammer);
     module.def("_with_links", &with_links);
     module.def("_slots_between_trials",
                &air_agreement::slots_between_trials,

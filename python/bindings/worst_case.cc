@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
+#include "model/interruption.h"
 #include "python_algorithm.h"
 
 #include <gnuradio/rendezvous/worst_case.h>
@@ -8,14 +9,6 @@ namespace gr::rendezvous {
 namespace {
 
 using namespace pybind11::literals;
-
-void check_signals()
-{
-    const py::gil_scoped_acquire lock;
-    if (PyErr_CheckSignals() != 0) {
-        throw py::error_already_set();
-    }
-}
 
 //! A rare draw from one of Python's own generators changes no hop that is seen, but it
 //! does change the generator.
@@ -29,15 +22,16 @@ worst_times checked_worst_case(const policy& hopping, const std::optional<policy
     }
     worst_times times = [&] {
         const py::gil_scoped_release released;
-        return worst_case(hopping, peer, check_signals);
+        return worst_case(hopping, peer, check_stop);
     }();
     for (const policy& node : { hopping, peer.value_or(hopping) }) {
         if (node.kind() == policy_kind::custom &&
             generators.attr("were_used")().cast<bool>()) {
-            throw std::invalid_argument(
-                "policy: " + node.name() +
-                " uses Python's or NumPy's own random numbers, so its cases cannot be "
-                "listed; take random numbers only from draw() in start()");
+            throw setting_error(
+                "policy",
+                node.name() + " uses Python's or NumPy's own random numbers, so its "
+                              "cases cannot be "
+                              "listed; take random numbers only from draw() in start()");
         }
     }
     return times;

@@ -14,6 +14,7 @@ from ._bindings import (
     estimate_ttr,
     ettr_bounds,
     ettr_limits,
+    experiment,
     hop_scheduler,
     imposed_network,
     node,
@@ -38,6 +39,7 @@ from ._bindings import (
     worst_case,
     worst_times,
 )
+from ._errors import setting_error
 from ._runs.at_exit import report_at_exit
 from ._runs.calibration import calibrate
 from ._runs.loopback import loopback
@@ -76,6 +78,7 @@ __all__ = [
     "estimate_ttr",
     "ettr_bounds",
     "ettr_limits",
+    "experiment",
     "hop_scheduler",
     "imposed_network",
     "load_plugin",
@@ -102,6 +105,7 @@ __all__ = [
     "schur_f",
     "schur_g",
     "self_test",
+    "setting_error",
     "simulation",
     "summarize_log",
     "summary",

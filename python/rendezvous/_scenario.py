@@ -10,6 +10,7 @@ from typing import Any, Iterable, Literal, Mapping, Sequence, overload
 import numpy as np
 
 from . import _bindings as rv
+from ._errors import setting_error
 from ._files.logs import Path
 from ._files.scenario import read_scenario
 from ._files.state_tables import StateTable
@@ -26,7 +27,6 @@ from ._runs.levels import (
     COMMAND_OF_LEVEL,
     at_level,
     calibrated,
-    loopback_node,
     prepare_loopback,
     prepare_simulation,
     warn_of_left_out,
@@ -64,7 +64,17 @@ class scenario:
     @functools.cached_property
     def _experiment(self) -> Experiment:
         with as_keywords(self._settings.entries):
-            return Experiment(calibrated(self._settings.at("loopback"), complete), "half")
+            return Experiment(calibrated(self._settings.at("loopback"), complete), "loopback")
+
+    @property
+    def _checked(self) -> rv.experiment:
+        with as_keywords(self._settings.entries):
+            try:
+                return self._experiment.checked
+            except setting_error as error:
+                if error.setting not in ("radios", "nodes"):
+                    raise
+                return self._experiment.check("simulate")  # which takes more of both
 
     @property
     def model(self) -> rv.channel_model:
@@ -80,12 +90,12 @@ class scenario:
 
     @property
     def node_settings(self) -> rv.node_settings:
-        return loopback_node(self._experiment)
+        return self._checked.settings
 
     @property
     def emulator_settings(self) -> rv.emulator_settings:
         is_alone = not self._settings.network.given()
-        return emulator_settings(self._settings, None if is_alone else self._experiment.network)
+        return emulator_settings(self._settings) if is_alone else self._checked.emulator
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, scenario) and self._settings.given() == other._settings.given()
@@ -125,8 +135,7 @@ def _loaded(experiment: scenario | Path) -> scenario:
 
 
 @overload
-def run(experiment: scenario | Path, level: Literal["exact"]) -> rv.ttr_distribution:
-    ...
+def run(experiment: scenario | Path, level: Literal["exact"]) -> rv.ttr_distribution: ...
 
 
 @overload
@@ -136,8 +145,7 @@ def run(
     *,
     args: Sequence[str] = (),
     overwrite: bool = False,
-) -> rv.summary:
-    ...
+) -> rv.summary: ...
 
 
 def run(
@@ -151,16 +159,16 @@ def run(
     """
     whole = _loaded(experiment)._settings
     if level not in COMMAND_OF_LEVEL:
-        raise ValueError(f"level: must be one of {', '.join(COMMAND_OF_LEVEL)}, not {level!r:.40}")
+        raise setting_error(
+            "level", f"must be one of {', '.join(COMMAND_OF_LEVEL)}, not {level!r:.40}"
+        )
     if args and level != "usrp":
         raise ValueError("args: is for the level usrp")
     with as_keywords(whole.entries):
         warn_of_left_out(whole, COMMAND_OF_LEVEL[level])
         settings = at_level(whole, COMMAND_OF_LEVEL[level], complete)
         if level == "exact":
-            exact = Experiment(settings, "full")
-            exact.warn_of_policies()
-            return exact.predicted()
+            return Experiment(settings, level).predicted()
         if level == "simulate":
             return complete(prepare_simulation(settings, overwrite, threads=0))
         if level == "loopback":

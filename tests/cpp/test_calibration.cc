@@ -3,6 +3,7 @@
 // kind of model, of policy and of prediction. The truth and the trials come from
 // hop_oracle.h.
 #include "experiment/estimate.h"
+#include "experiment/jam_choice.h"
 #include "experiment/prediction.h"
 #include "hop_oracle.h"
 #include "support.h"
@@ -136,8 +137,9 @@ run_description run_of(const channel_model& model,
     settings.max_slots = calibration_cut_off;
     settings.duplex = mode;
     settings.effort = effort;
-    run_description run = simulated_run(model, nodes.first, settings, path, nodes.second);
-    keep_prediction(run, 0, {});
+    run_description run =
+        checked_run(model, nodes.first, settings, path, nodes.second, level::simulate);
+    keep_prediction(run, 0);
     return parse_run(to_text(run)); // which has no code
 }
 

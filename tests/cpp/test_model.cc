@@ -121,7 +121,7 @@ BOOST_AUTO_TEST_CASE(hops_follow_the_policy_and_differ_between_nodes)
 }
 
 // Three slots at a time, as pairs alone would not show that the path is a Markov chain.
-BOOST_AUTO_TEST_CASE(markov_states_have_the_chain_s_joint_law)
+BOOST_AUTO_TEST_CASE(markov_states_have_the_chain_s_joint_distribution)
 {
     constexpr double rho = 0.4;
     constexpr int trials = 40000;

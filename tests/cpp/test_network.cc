@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "analysis/crowding.h"
-#include "analysis/make_law.h"
+#include "analysis/make_distribution.h"
 #include "analysis/worst_jam.h"
 #include "experiment/estimate.h"
+#include "experiment/jam_choice.h"
 #include "support.h"
 
 #include <gnuradio/rendezvous/proof.h>
@@ -265,9 +266,10 @@ BOOST_AUTO_TEST_CASE(the_other_ends_have_the_reference_means)
 BOOST_AUTO_TEST_CASE(a_network_s_estimate_finds_the_rare_states)
 {
     const auto model = channel_model::slow(3, { 0.9 }, { 0.0001, 1 });
-    run_description run = simulated_run(model, policy::uniform(3), {}, net(4), {});
+    run_description run =
+        checked_run(model, policy::uniform(3), {}, net(4), {}, level::simulate);
     const ttr_estimate estimate = estimate_run(run, model);
-    const double exact = distribution_of(run, model).mean();
+    const double exact = formula_for(run, model)->raw_moments().first;
     BOOST_TEST(exact > 30);
     BOOST_TEST(estimate.mean_error < 0.05 * exact);
     BOOST_TEST(std::abs(estimate.raw_moments().first - exact) <
@@ -288,7 +290,8 @@ BOOST_AUTO_TEST_CASE(the_informed_jammer_finds_the_worst_set)
                            : round % 3 == 1 ? channel_model::slow(6, rho, { 0.01, 1 })
                                             : channel_model::fast(6, rho, { 0.01, 1 });
         const auto ettr = [&](const std::vector<std::int64_t>& lost) {
-            return 1.0 / make_law(model, without(weights, lost))->raw_moments().first;
+            return 1.0 /
+                   make_distribution(model, without(weights, lost))->raw_moments().first;
         };
         const std::size_t count = 1 + round % 4;
         double least = infinity;
@@ -378,7 +381,7 @@ BOOST_AUTO_TEST_CASE(the_quick_paths_give_the_plain_trials)
     for (const auto& model : { channel_model::slow(7, { 0.4 }, { 0.02, 0.9 }),
                                channel_model::fast(7, { 0.4 }, { 0.02, 1 }) }) {
         const run_description run =
-            simulated_run(model, policy(p), {}, {}, policy::uniform(7));
+            checked_run(model, policy(p), {}, {}, policy::uniform(7), level::simulate);
         slot_simulator prepared(run.nodes[0], run.nodes[1], *run.emulator);
         network_simulator general(all_nodes(run), *run.emulator);
         prepared.prepare(5, 20000);
@@ -394,7 +397,8 @@ BOOST_AUTO_TEST_CASE(the_quick_paths_give_the_plain_trials)
     // Only with a follower is every node's hop drawn to the end. This one comes too late.
     const auto model = channel_model::slow(4, { 0.8 }, { 0.2, 1 });
     const emulator_settings grid = net(100, "grid", trial_end::all);
-    const run_description run = simulated_run(model, policy::uniform(4), {}, grid, {});
+    const run_description run =
+        checked_run(model, policy::uniform(4), {}, grid, {}, level::simulate);
     network_simulator lazy(all_nodes(run), *run.emulator);
     network_simulator eager(all_nodes(run),
                             { model, jammed(1, jammer::follower, 10000, grid) });

@@ -26,18 +26,18 @@ inline std::int64_t fuzz_log(const std::string& bytes)
     log_reader log(text, "fuzz");
     std::int64_t trials = 0;
     try {
-        read_segments(log,
-                      { {}, [&](const segment& ended, const log_reader& /*log*/) {
-                           // Simulated predictions take a second each, and no fuzzer
-                           // would get past them.
-                           const run_description& run = ended.run();
-                           const bool quick =
-                               run.level == "simulate" &&
-                               run.nodes.front().hopping.channels() <= 6 &&
-                               (!has_network(surroundings(run)) || has_formula(run));
-                           trials += static_cast<std::int64_t>(
-                               quick ? ended.summarize().trials : ended.tally().trials());
-                       } });
+        read_segments(
+            log, { {}, [&](const segment& ended, const log_reader& /*log*/) {
+                      // Simulated predictions take a second each, and no fuzzer
+                      // would get past them.
+                      const run_description& run = ended.run();
+                      const bool quick = run.level == "simulate" &&
+                                         run.nodes.front().hopping.channels() <= 6 &&
+                                         (!has_network(emulator_settings_of(run)) ||
+                                          formula_for(run, run.emulator.value().model));
+                      trials += static_cast<std::int64_t>(quick ? ended.summarize().trials
+                                                                : ended.tally().trials());
+                  } });
     } catch (const std::invalid_argument&) {
         return -1;
     }

@@ -33,7 +33,7 @@ class Layout(support.TestCase):
 
     def test_python_imports_point_down(self):
         layers = ["_cli", "_survey _sweeps _qt", "_radios", "_runs _plots", "_text _files"]
-        layers.append("_settings _usrp")
+        layers += ["_settings _usrp", "_errors"]
         depths = {name: depth for depth, layer in enumerate(layers) for name in layer.split()}
         for path in (support.SOURCE / "python" / "rendezvous").glob("*/*.py"):
             for imported in re.findall(r"^from \.\.(\w+)", path.read_text(), re.MULTILINE):

@@ -25,7 +25,7 @@ PLUGINS = str(pathlib.Path(__file__).with_name("plugins.py"))
 HORIZON, WORK, TRIALS = 200, 15000, 1500
 # An estimate has at least 512 trials, with weights of up to 2.
 LEAST_SAMPLE = 256
-# A first look is quick, and may be wrong by chance. A closer one, with this much more work, decides.
+# A first look is quick, and may be wrong by chance. One with this much more work decides.
 CLOSER = 32
 
 
@@ -59,7 +59,10 @@ def require(condition, text):
 
 def near(ours, right, error, what):
     margin = support.SIGMAS * error + 1e-6 * abs(right) + 1e-9
-    require(ours == right or abs(ours - right) <= margin < math.inf, f"{what} is {ours:.6g}, not {right:.6g}")
+    require(
+        ours == right or abs(ours - right) <= margin < math.inf,
+        f"{what} is {ours:.6g}, not {right:.6g}",
+    )
 
 
 def same_share(ours, right, counts, what):
@@ -115,8 +118,8 @@ class Check:
         self.prediction(ttr, right)
         self.simulation(summary, ttr, right)
         self.jammer(setup)
-        self.optimum(ttr, summary.settings)
-        for check, chance in ((self.invariance, 0.6), (self.loopback, 0.15), (self.command, 0.1)):
+        chances = {self.invariance: 0.6, self.loopback: 0.15, self.command: 0.1, self.optimum: 0.6}
+        for check, chance in chances.items():
             with contextlib.suppress(Refusal):
                 if self.luck.random() < chance:
                     check(ttr)
@@ -147,9 +150,13 @@ class Check:
         if not right["trials"]:
             if not math.isnan(ttr.mean()):
                 near(ttr.mean(), right["mean"], ttr.standard_error(), "the ETTR")
+            if not math.isnan(ttr.never_meet()):
                 same_share(ttr.never_meet(), right["never_meet"], counts, "the chance of never")
         elif math.isfinite(ttr.mean()):
-            spread = max(np.sum((2 * np.arange(HORIZON) + 1) * s[:-1]) - s[:-1].sum() ** 2 for s in (ours, theirs))
+            spread = max(
+                np.sum((2 * np.arange(HORIZON) + 1) * s[:-1]) - s[:-1].sum() ** 2
+                for s in (ours, theirs)
+            )
             error = math.hypot(ttr.standard_error(), math.sqrt(max(spread, 0) / right["trials"]))
             near(ours[:-1].sum(), theirs[:-1].sum(), error, "the mean up to the horizon")
 
@@ -164,7 +171,9 @@ class Check:
         if summary.ettr is not None and not math.isnan(ttr.mean()) and not is_late:
             error = math.hypot(summary.ettr_standard_error, ttr.standard_error())
             near(summary.ettr, ttr.mean(), error, "with a short cut-off the ETTR")
-            require((summary.prediction == "formula") == ttr.exact(), "the cut-off changes the method")
+            require(
+                (summary.prediction == "formula") == ttr.exact(), "the cut-off changes the method"
+            )
 
     def jammer(self, setup):
         is_blind = all(node["algorithm"] == "blind" for node in setup["nodes"])
@@ -179,30 +188,49 @@ class Check:
         self.tally["jammers"] += 1
         near(harm[tuple(setup["jammed_channels"])], max(harm.values()), 0, "the jammer's ETTR")
 
-    def optimum(self, ttr, logged):
-        given = self.given
-        others = "available set_sizes radios min_p slot_offset clock_ppm".split()
-        others += [f"peer_{name}" for name in "policy p sequence sequence_file available".split()]
-        if given.get("policy") != "optimal" or given.keys() & others or math.isnan(ttr.mean()):
+    def optimum(self, _ttr):
+        """Whatever the experiment's own policies are, in its model and its network."""
+        hopping = "policy parameters p sequence sequence_file available".split()
+        others = "set_sizes overlap radios private_labels min_p slot_offset clock_ppm".split()
+        others += hopping + [f"peer_{name}" for name in hopping]
+        others += ["deadline"] if "jammed" in self.given else []
+        given = self.given = {name: self.given[name] for name in self.given if name not in others}
+        ttr = self.run("exact")
+        if math.isnan(ttr.mean()):
             return
         self.tally["optima"] += 1
         deadline = given.get("deadline")
         p = np.random.default_rng(self.seed).dirichlet([1] * given["channels"])
-        for rival in ({"policy": "uniform"}, {"policy": "single"}, {"policy": None, "p": p}):
+        for rival in ({"policy": "uniform"}, {"policy": "single"}, {"p": p}):
             other = self.run("exact", **rival)
-            ours, theirs = (each.survival(deadline) if deadline else each.mean() for each in (ttr, other))
+            ours, theirs = (
+                each.survival(deadline) if deadline else each.mean() for each in (ttr, other)
+            )
             # Without a formula it is only the best of a few, among which are the first two.
             error = math.hypot(ttr.standard_error(), other.standard_error())
-            slack = 1e-6 * theirs if ttr.exact() else 0.1 if deadline else 0.1 * theirs + support.SIGMAS * error
+            slack = (
+                1e-6 * theirs
+                if ttr.exact()
+                else 0.1 if deadline else 0.1 * theirs + support.SIGMAS * error
+            )
             if ttr.exact() or "p" not in rival:
-                require(not ours > theirs + slack + 1e-9, f"optimal has {ours:.6g}, and {rival} {theirs:.6g}")
-        if ttr.exact() and "jammer" not in given and given.get("until", "pair") == "pair":
+                require(
+                    not ours > theirs + slack + 1e-9,
+                    f"optimal has {ours:.6g}, and {rival} {theirs:.6g}",
+                )
+        is_proved = ttr.exact() and "jammer" not in given and given.get("until", "pair") == "pair"
+        if is_proved and self.luck.random() < 0.3:
             flags = as_flags(given, "optimize")
-            done = support.run_script(support.COMMAND, "optimize", "--json", "--gap=0.01", "--time-limit=0.001", *flags)
+            done = support.run_script(
+                support.COMMAND, "optimize", "--json", "--gap=0.01", "--time-limit=0.001", *flags
+            )
             require(done.returncode == 0, f"optimize fails: {done.stderr[-300:]}")
             found = json.loads(done.stdout)
             bounds = [found["lower_bound"], 0 if deadline else found["bounds"].get("lower", 0)]
-            require(max(map(float, bounds)) <= ours * (1 + 1e-6) + 1e-12, f"a bound of {bounds} is above {ours}")
+            require(
+                max(map(float, bounds)) <= ours * (1 + 1e-6) + 1e-12,
+                f"a bound of {bounds} is above {ours}",
+            )
 
     def invariance(self, ttr):
         given, channels = self.given, self.given["channels"]
@@ -214,15 +242,25 @@ class Check:
             changes["a peer's equal states"] = {"correlation": 1}
         is_blind = names <= {"uniform", None} and not any("sequence" in name for name in given)
         if is_blind and not given.keys() & {"trace", "joint", "jammed"}:
-            lists = "rho omega state_probs p11 p00 transitions p peer_p peer_rho peer_omega peer_state_probs"
+            lists = "rho omega state_probs p11 p00 transitions p"
+            lists += " peer_rho peer_omega peer_state_probs peer_p"
             changes["renumbered channels"] = {
                 **{name: given[name][::-1] for name in given.keys() & lists.split()},
-                **{name: [channels - 1 - c for c in given[name]] for name in given if "available" in name},
+                **{
+                    name: [channels - 1 - c for c in given[name]]
+                    for name in given
+                    if "available" in name
+                },
             }
         if given.get("policy") == "drseq":
             self.tally["invariances"] += 1
-            first, second = (self.trials("simulate", 9, policy=name)[1] for name in ("drseq", "counter"))
-            require(np.array_equal(first, second), f"with a counter the trials are {second}, not {first}")
+            first, second = (
+                self.trials("simulate", 9, policy=name)[1] for name in ("drseq", "counter")
+            )
+            require(
+                np.array_equal(first, second),
+                f"with a counter the trials are {second}, not {first}",
+            )
         if changes and not names & {"single", *SEARCHED} & {given.get("peer_policy")}:
             what = self.luck.choice(sorted(changes))
             other = self.run("exact", **changes[what])
@@ -242,7 +280,10 @@ class Check:
         require(done.returncode == 0, f"the command fails: {done.stderr[-300:]}")
         ettr = float(json.loads(done.stdout)["ettr"] or "nan")
         self.tally["commands"] += 1
-        require(np.array_equal(ettr, ttr.mean(), equal_nan=True), f"the command has {ettr}, not {ttr.mean()}")
+        require(
+            np.array_equal(ettr, ttr.mean(), equal_nan=True),
+            f"the command has {ettr}, not {ttr.mean()}",
+        )
 
 
 def disagreement(given, seed, tally):

@@ -35,13 +35,21 @@ ALWAYS = "channels r duplex seed max_slots effort"
 CHANCES = {
     "model": 0.3, "r_trials": 0.03, "rho_trials": 0.05, "peer_r": 0.05, "peer_omega": 0.02,
     "correlation": 0.05, "epsilon": 0.1, "step": 0.1, "deadline": 0.05, "min_p": 0.05,
-    "available": 0.15, "peer_available": 0.15, "set_sizes overlap": 0.12, "shared_clock": 0.2,
-    "private_labels": 0.08, "radios": 0.08, "mini_slots": 0.4, "guard_samples": 0.1,
+    "available": 0.2, "peer_available": 0.25, "set_sizes overlap": 0.3, "shared_clock": 0.2,
+    "private_labels": 0.08, "radios": 0.25, "mini_slots": 0.5, "guard_samples": 0.1,
     "sample_rate": 0.1, "lead_slots": 0.15, "false_alarm": 0.2, "missed_busy": 0.2, "receiver": 0.1,
-    "nodes": 0.2, "nodes topology": 0.15, "until": 0.3, "jammed": 0.15, "jammed jammer": 0.07,
-    "jammed jammer jam_slots": 0.07, "slot_offset": 0.1, "clock_ppm": 0.07, "snr": 0.1, "cfo": 0.1,
+    "nodes": 0.2, "nodes topology": 0.3, "until": 0.5, "jammed": 0.25, "jammed jammer": 0.07,
+    "jammed jammer jam_slots": 0.07, "slot_offset": 0.4, "clock_ppm": 0.4, "snr": 0.1, "cfo": 0.1,
     "trace busy": 0.0,
 }  # fmt: skip
+# Most experiments leave out one of these groups, or most would be refused.
+LEFT_OUT = [
+    "nodes until jammed radios mini_slots",
+    "nodes until jammed slot_offset clock_ppm",
+    *["nodes slot_offset clock_ppm radios"] * 4,
+    *["slot_offset clock_ppm radios set_sizes peer_rho peer_state_probs peer_r correlation"] * 3,
+    "",
+]
 DRAWN = [name for name in DECLARED if name not in OUTSIDE]
 
 
@@ -63,6 +71,8 @@ class Values(random.Random):
         self.states = 3 if names & {"state_probs", "transitions"} and self.random() < 0.5 else 2
         is_large = self.states == 3 or any(name.startswith("peer_r") for name in names)
         self.count = self.choice([2, 3, 3] if is_large else [2, 3, 3, 4])
+        # Where a channel is seldom bad, and is very bad then, rare trials decide the mean.
+        self.has_rare_tail = self.random() < 0.35
         self.given = {}
 
     def shares(self, count, zeros=False):
@@ -89,11 +99,14 @@ class Values(random.Random):
         return "markov" if is_chain else self.choice(["fast", "slow"])
 
     def rho(self):
+        if self.has_rare_tail and "rho" not in self.given:
+            return [self.choice([0.995, 0.999])]
         return self.per_channel(lambda: self.choice([0.1, 0.5, 0.8, 0.9, 0.995, 0.995, 1]))
 
     def r(self):
         middle = [0.3] * (self.states - 2)
-        return [self.choice([0, 1e-7, 1e-4, 0.01, 0.2, 0.2]), *middle, self.choice([0.6, 1, 1])]
+        worst = [0, 1e-7, 1e-9] if self.has_rare_tail else [0, 1e-4, 0.01, 0.2, 0.2]
+        return [self.choice(worst), *middle, self.choice([0.6, 1, 1])]
 
     def omega(self):
         return self.per_channel(lambda: self.choice([0, 0.5, 0.9, 0.99]))
@@ -144,21 +157,24 @@ class Values(random.Random):
     def topology(self):
         nodes = self.sample(range(1, self.given["nodes"] + 1), self.given["nodes"])
         tree = [(node, self.choice(nodes[:k])) for k, node in enumerate(nodes) if k]
-        return self.choice(["line", "ring", "grid", "disk:0.8", *[self.file("edges.csv", tree)] * 2])
+        return self.choice(
+            ["line", "ring", "grid", "disk:0.8", *[self.file("edges.csv", tree)] * 2]
+        )
 
     def value_of(self, name):
         fixed = {
             "r_trials": [5000], "rho_trials": [[500]], "busy": [0, 1], "correlation": [0, 0.5, 1],
             "epsilon": [0.1, 1], "step": [0.05, 0.1], "deadline": [3, 20], "min_p": [0.01, 0.2],
-            "shared_clock": [True, False], "private_labels": [True], "radios": [[2], [1, 2], [3, 2]],
+            "shared_clock": [True, False], "private_labels": [True],
+            "radios": [[2], [1, 2], [3, 2]], "jammed": [1, 1, self.count - 1],
             "duplex": ["half", "full", "full"], "guard_samples": [46, 100], "sample_rate": [5e5],
             "lead_slots": [2, 3, 5], "false_alarm": [0.1], "missed_busy": [0.3],
-            "receiver": ["plain", "robust"], "nodes": [3, 3, 4, 6], "jammed": [1, 1, self.count - 1],
+            "receiver": ["plain", "robust"], "nodes": [3, 3, 4, 6],
             "until": ["pair", "heard", "heard", "connected", "all"], "jam_slots": [1, 2, 3],
             "jammer": ["informed", "sweep", "follower"], "slot_offset": [0.003, 0.3, 0.5, 0.9],
             "clock_ppm": [0.001, 20, 200, -200], "snr": [25], "cfo": [2000], "max_slots": [20, 60],
             "effort": [0.03], "seed": range(1000),
-            "mini_slots": [1, 1, 2, 2, 3, 5] if self.given.get("duplex") == "full" else [2, 3, 3, 5],
+            "mini_slots": [1, 1, 2, 2, 3, 5] if self.given.get("duplex") == "full" else [2, 3, 5],
         }  # fmt: skip
         if name in fixed:
             return self.choice(fixed[name])
@@ -172,12 +188,16 @@ class Values(random.Random):
 def _names(luck, forced):
     """They include the forced ones, and what those need."""
     groups = [ALWAYS, *(group for group, chance in CHANCES.items() if luck.random() < chance)]
-    for ways, chance in ((MODELS, 1), (HOPPING, 1), (PEER_HOPPING, 0.25), (PEER_MODELS, 0.15)):
+    for ways, chance in ((MODELS, 1), (HOPPING, 1), (PEER_HOPPING, 0.25), (PEER_MODELS, 0.35)):
         ways = [*ways, "trace busy"] if ways is MODELS else ways
         wanted = forced & set(" ".join(ways).split())
         best = max(len(wanted & set(way.split())) for way in ways)
         if wanted or luck.random() < chance:
             groups.append(luck.choice([w for w in ways if len(wanted & set(w.split())) == best]))
+    left_out = set(luck.choice(LEFT_OUT).split())
+    has_sets = "set_sizes overlap" in groups and "set_sizes" not in left_out
+    left_out |= {"available", "peer_available"} if has_sets and luck.random() < 0.9 else set()
+    groups = [group for group in groups if not left_out & set(group.split()) - forced]
     for name in sorted(forced - set(" ".join(groups).split())):
         groups.append(next((group for group in CHANCES if name in group.split()), name))
     return set(" ".join(groups).split())

@@ -85,19 +85,23 @@ public:
                : is("modular-clock")           ? 2 * prime_from(n)
                : is("ortho-ch")                ? prime * (2 * prime + 1)
                : is("anderson-weber")          ? std::max(n - 1, 1)
-               : is("wait-for-mommy")          ? d_channels * (d_role == 0 ? 1 : d_channels)
-                                               : 1;
+               : is("wait-for-mommy") ? d_channels * (d_role == 0 ? 1 : d_channels)
+                                      : 1;
     }
 
     //! For hops that never repeat: the node began so long ago that it shares no draw.
-    void begin_long_ago(int node) { d_slot = is("min-hash") ? (node + 1) << 24U : d_slot; }
+    void begin_long_ago(int node)
+    {
+        d_slot = is("min-hash") ? (node + 1) << 24U : d_slot;
+    }
 
     //! \p taken are the channels of the node's other radios in this slot.
     hop next(const std::vector<int>& taken, shared_orders& orders, dice& luck)
     {
         hop made{ channel(taken, orders, luck) };
         if (is("birthday") || is("one-way")) {
-            made.sends = is("one-way") ? d_role == 1 : luck.happens(d_setup->parameters[0]);
+            made.sends =
+                is("one-way") ? d_role == 1 : luck.happens(d_setup->parameters[0]);
             made.listens = !made.sends;
         }
         d_slot = is("min-hash") ? d_slot + 1 : (d_slot + 1) % period();
@@ -143,7 +147,8 @@ private:
             const int home = d_memory[0];
             const int place = d_slot % (2 * prime + 1);
             const int row = d_slot / (2 * prime + 1);
-            return or_any(place == 0 || home == 0 ? home : (home * row + place - 1) % prime);
+            return or_any(place == 0 || home == 0 ? home
+                                                  : (home * row + place - 1) % prime);
         }
         if (is("wait-for-mommy")) {
             return or_any(d_role == 0 ? d_slot : d_slot / d_channels);
@@ -151,7 +156,8 @@ private:
         if (is("min-hash")) {
             std::vector<int>& order = orders[d_slot];
             order = order.empty() ? luck.shuffled(d_channels) : order;
-            return *std::find_first_of(order.begin(), order.end(), d_own.begin(), d_own.end());
+            return *std::find_first_of(
+                order.begin(), order.end(), d_own.begin(), d_own.end());
         }
         if (is("anderson-weber")) {
             return stay_or_tour(luck);
@@ -175,7 +181,9 @@ private:
                 p[channel] = d_setup->p[ranking.empty() ? channel : ranking[rank++]];
             }
         }
-        const auto is_empty = [&] { return *std::max_element(p.begin(), p.end()) == 0.0; };
+        const auto is_empty = [&] {
+            return *std::max_element(p.begin(), p.end()) == 0.0;
+        };
         if (is_empty()) {
             return any;
         }

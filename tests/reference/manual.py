@@ -100,8 +100,12 @@ def _band(given):
     r = np.array(states, dtype=float)
     sides = given["r"], given.get("peer_r", given["r"])
     return {
-        "states": [{"r": each.T.tolist(), "move": 0 if is_fast else k + 1} for k, each in enumerate(r)],
-        "moves": [{"to": np.flatnonzero(row).tolist(), "chances": row[row > 0].tolist()} for row in rows],
+        "states": [
+            {"r": each.T.tolist(), "move": 0 if is_fast else k + 1} for k, each in enumerate(r)
+        ],
+        "moves": [
+            {"to": np.flatnonzero(row).tolist(), "chances": row[row > 0].tolist()} for row in rows
+        ],
         "busy_below": [(min(side) + max(side)) / 2 for side in sides],
     }, np.round(np.array(chances) @ r.max(axis=2), 12)
 
@@ -114,20 +118,28 @@ def _node(given, second, logged, mean_r):
     name = own.get("policy", "blind" if "p" in own else "sequence")
     available = given.get(prefix + "available", list(range(given["channels"])))
     node = {"algorithm": name, "p": own.get("p", []), "ranking": [], "available": available}
-    steps = own.get("sequence") or (_rows(own["sequence_file"])[0] if "sequence_file" in own else [])
+    steps = own.get("sequence") or (
+        _rows(own["sequence_file"])[0] if "sequence_file" in own else []
+    )
     node["steps"] = [-1 if step == "idle" else int(step) for step in steps]
     if name == "uniform":
         node.update(algorithm="blind", p=[1.0] * given["channels"])
     elif name in ("single", *SEARCHED):
         node.update(algorithm="blind", p=logged["p"])
-        if name == "single" and "set_sizes" not in given and len(available) > given.get("jammed", 0):
+        if (
+            name == "single"
+            and "set_sizes" not in given
+            and len(available) > given.get("jammed", 0)
+        ):
             best = [c for c in available if mean_r[c] == mean_r[available].max()]
             assert logged["p"].index(1.0) in best, "single is not on the best channel"
         if "set_sizes" in given:
             node["ranking"] = logged["steps"]
             assert all(np.diff(mean_r[logged["steps"]]) <= 0), "the ranking is not from the best"
     values = given.get(prefix + "parameters") or given.get(chooser + "parameters")
-    node["parameters"] = [values[key] for key in PARAMETERS[name]] if values else DEFAULTS.get(name, [])
+    node["parameters"] = (
+        [values[key] for key in PARAMETERS[name]] if values else DEFAULTS.get(name, [])
+    )
     if name == "anderson-weber" and not values:
         size = given["set_sizes"][second] if "set_sizes" in given else len(available)
         node["parameters"] = [{1: 1, 2: 1 / 2, 3: 1 / 3, 4: 0.322}[size]]
@@ -139,7 +151,10 @@ def _node(given, second, logged, mean_r):
 def _neighbours(given, logged):
     count, name = given.get("nodes", 2), given.get("topology", "clique")
     width = math.ceil(math.sqrt(count))
-    listed = [{int(a) - 1, int(b) - 1} for a, b in (_rows(name) if "." in name and ":" not in name else logged.get("links", []))]
+    listed = [
+        {int(a) - 1, int(b) - 1}
+        for a, b in (_rows(name) if "." in name and ":" not in name else logged.get("links", []))
+    ]
     are_linked = {
         "clique": lambda a, b: True,
         "line": lambda a, b: abs(a - b) == 1,

@@ -40,12 +40,14 @@ public:
                 continue;
             }
             const std::vector<int>& own = d_hopper.own();
-            const int label = made.channel == any ? own[luck.below(own.size())] : made.channel;
-            made.channel = static_cast<int>(std::find(d_labels.begin(), d_labels.end(), label) -
-                                            d_labels.begin());
-            const auto same = std::find_if(hops.begin(), hops.end(), [&](const hop& other) {
-                return other.channel == made.channel;
-            });
+            const int label =
+                made.channel == any ? own[luck.below(own.size())] : made.channel;
+            made.channel = static_cast<int>(
+                std::find(d_labels.begin(), d_labels.end(), label) - d_labels.begin());
+            const auto same =
+                std::find_if(hops.begin(), hops.end(), [&](const hop& other) {
+                    return other.channel == made.channel;
+                });
             if (same == hops.end()) {
                 hops.push_back(made);
             } else {
@@ -62,7 +64,8 @@ public:
     {
         const bool senses = made.channel != idle && made.listens;
         remember(made.channel == idle ? idle : d_labels[made.channel],
-                 senses && luck.happens(is_busy ? 1.0 - d_all->missed_busy : d_all->false_alarm));
+                 senses && luck.happens(is_busy ? 1.0 - d_all->missed_busy
+                                                : d_all->false_alarm));
     }
 
     auto key() const { return std::tie(d_labels, d_hopper, d_seen, d_unobserved); }
@@ -96,7 +99,8 @@ private:
         std::vector<int> taken;
         while (static_cast<int>(hops.size()) < d_radios) {
             hops.push_back(d_hopper.next(taken, orders, luck));
-            taken.insert(taken.end(), hops.back().channel >= 0 ? 1 : 0, hops.back().channel);
+            taken.insert(
+                taken.end(), hops.back().channel >= 0 ? 1 : 0, hops.back().channel);
         }
         return hops;
     }

@@ -40,7 +40,8 @@ inline std::vector<chain_row> list_states(const setup& all, int work)
                 row.ends += luck.chance();
                 continue;
             }
-            const auto [found, is_new] = numbers.try_emplace(std::move(next), states.size());
+            const auto [found, is_new] =
+                numbers.try_emplace(std::move(next), states.size());
             states.insert(states.end(), is_new ? 1 : 0, &found->first);
             row.next[found->second] += luck.chance();
         } while (luck.try_next_way());
@@ -87,7 +88,9 @@ inline bool eliminate(std::vector<chain_row>& rows, double work)
         if (leaves == 0.0) {
             leaves = row.is_stuck = 1.0;
         }
-        for (auto earlier = before[state].begin(); earlier != before[state].end() && *earlier < state; ++earlier) {
+        for (auto earlier = before[state].begin();
+             earlier != before[state].end() && *earlier < state;
+             ++earlier) {
             chain_row& from = rows[*earlier];
             const double share = from.next.extract(state).mapped() / leaves;
             from.ends += share * row.ends;
@@ -128,7 +131,8 @@ inline answer sample(const setup& all, int horizon, int work, std::uint64_t seed
 inline answer solve(const setup& all, int horizon, int work, std::uint64_t seed)
 {
     std::vector<chain_row> rows = list_states(all, work);
-    const std::vector<double> survival = rows.empty() ? std::vector<double>() : survival_of(rows, horizon);
+    const std::vector<double> survival =
+        rows.empty() ? std::vector<double>() : survival_of(rows, horizon);
     if (rows.empty() || !eliminate(rows, 20.0 * work)) {
         return sample(all, horizon, work, seed);
     }

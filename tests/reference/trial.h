@@ -16,19 +16,22 @@ class trial
 public:
     trial(const setup& all, dice& luck) : d_all(&all), d_hops(all.nodes.size())
     {
-        const std::vector<int> order = all.sets.empty() ? std::vector<int>() : luck.shuffled(all.channels);
+        const std::vector<int> order =
+            all.sets.empty() ? std::vector<int>() : luck.shuffled(all.channels);
         for (int number = 0; number < nodes(); number++) {
             std::vector<int> labels(all.channels);
             std::iota(labels.begin(), labels.end(), 0);
-            d_nodes.emplace_back(all,
-                                 number,
-                                 order.empty() ? all.nodes[number].available : drawn_set(order, number),
-                                 all.private_labels ? luck.shuffled(all.channels) : labels,
-                                 luck);
+            d_nodes.emplace_back(
+                all,
+                number,
+                order.empty() ? all.nodes[number].available : drawn_set(order, number),
+                all.private_labels ? luck.shuffled(all.channels) : labels,
+                luck);
         }
         d_jammed = all.jammed_channels;
         for (int k = 0; all.jammer == "sweep" && k < all.jammed; k++) {
-            d_jammed.push_back(k == 0 ? luck.below(all.channels) : (d_jammed.back() + 1) % all.channels);
+            d_jammed.push_back(k == 0 ? luck.below(all.channels)
+                                      : (d_jammed.back() + 1) % all.channels);
         }
     }
 
@@ -56,7 +59,17 @@ public:
 
     auto key() const
     {
-        return std::tie(d_move, d_band, d_nodes, d_met, d_hops, d_draws, d_jammed, d_stayed, d_overheard, d_orders, d_elapsed);
+        return std::tie(d_move,
+                        d_band,
+                        d_nodes,
+                        d_met,
+                        d_hops,
+                        d_draws,
+                        d_jammed,
+                        d_stayed,
+                        d_overheard,
+                        d_orders,
+                        d_elapsed);
     }
     bool operator<(const trial& other) const { return key() < other.key(); }
 
@@ -101,7 +114,8 @@ private:
 
     int mini_slot_of(hop& made, dice& luck) const
     {
-        made.mini_slot = made.mini_slot < 0 ? luck.below(d_all->mini_slots) : made.mini_slot;
+        made.mini_slot =
+            made.mini_slot < 0 ? luck.below(d_all->mini_slots) : made.mini_slot;
         return made.mini_slot;
     }
 
@@ -122,20 +136,26 @@ private:
     //! How far from its own a listener may find the peer's slots.
     int reach() const
     {
-        return is_aligned() ? 0 : 1 + static_cast<int>(std::abs(start_of(1, 0) - start_of(0, 0)));
+        return is_aligned()
+                   ? 0
+                   : 1 + static_cast<int>(std::abs(start_of(1, 0) - start_of(0, 0)));
     }
 
     bool hears(int listener, hop& own, int sender, dice& luck)
     {
-        for (int slot = -reach(); own.listens && !has(d_jammed, own.channel) && slot <= reach(); slot++) {
+        for (int slot = -reach();
+             own.listens && !has(d_jammed, own.channel) && slot <= reach();
+             slot++) {
             const double late = start_of(sender, slot) - start_of(listener, 0);
             if (std::abs(late) >= 1.0) {
                 continue;
             }
             for (hop& sent : hops_at(sender, slot, luck)) {
-                if (sent.sends && sent.channel == own.channel && is_audible(own, sent, late, luck) &&
+                if (sent.sends && sent.channel == own.channel &&
+                    is_audible(own, sent, late, luck) &&
                     !collides(listener, sender, sent, luck) &&
-                    passes(listener, sender, own.channel, listener == 0 ? 0 : slot, luck)) {
+                    passes(
+                        listener, sender, own.channel, listener == 0 ? 0 : slot, luck)) {
                     return true;
                 }
             }
@@ -151,9 +171,9 @@ private:
             return true;
         }
         const double length = d_all->beacon_samples + d_all->guard_samples;
-        const double first =
-            std::floor(length * (slots_late * d_all->mini_slots + mini_slot_of(sent, luck)) +
-                       std::floor(d_all->guard_samples / 2.0) + 0.5);
+        const double first = std::floor(
+            length * (slots_late * d_all->mini_slots + mini_slot_of(sent, luck)) +
+            std::floor(d_all->guard_samples / 2.0) + 0.5);
         const double end = first + d_all->beacon_samples;
         if (first < 0.0 || end > length * d_all->mini_slots) {
             return false;
@@ -179,7 +199,9 @@ private:
     bool passes(int listener, int sender, int channel, int slot, dice& luck)
     {
         const double r = band_at(slot, luck).r[std::min(listener, 1)][channel];
-        const std::array<int, 3> draw{ std::min(listener, sender), std::max(listener, sender), channel };
+        const std::array<int, 3> draw{ std::min(listener, sender),
+                                       std::max(listener, sender),
+                                       channel };
         auto& [low, high] = d_draws[slot].try_emplace(draw, 0.0, 1.0).first->second;
         if (low < r && r < high) {
             (luck.happens((r - low) / (high - low)) ? high : low) = r;
@@ -212,9 +234,10 @@ private:
                 const std::vector<hop>& hops = hops_at(number, 0, luck);
                 const hop made = hops.empty() ? hop() : hops.front();
                 const int side = std::min(number, 1);
-                const bool is_busy = made.channel != idle &&
-                                     (has(d_jammed, made.channel) ||
-                                      band_at(0, luck).r[side][made.channel] < d_all->busy_below[side]);
+                const bool is_busy =
+                    made.channel != idle &&
+                    (has(d_jammed, made.channel) ||
+                     band_at(0, luck).r[side][made.channel] < d_all->busy_below[side]);
                 d_nodes[number].observe(made, is_busy, luck);
             }
         }
@@ -235,12 +258,14 @@ private:
         const int first = luck.below(nodes());
         for (int k = 0; k < nodes(); k++) {
             for (const hop& made : hops_at((first + k) % nodes(), 0, luck)) {
-                d_overheard.back().insert(d_overheard.back().end(), made.sends ? 1 : 0, made.channel);
+                d_overheard.back().insert(
+                    d_overheard.back().end(), made.sends ? 1 : 0, made.channel);
             }
         }
         if (static_cast<int>(d_overheard.size()) == d_all->jam_slots) {
             for (const int channel : d_overheard.front()) {
-                d_jammed.erase(std::remove(d_jammed.begin(), d_jammed.end(), channel), d_jammed.end());
+                d_jammed.erase(std::remove(d_jammed.begin(), d_jammed.end(), channel),
+                               d_jammed.end());
                 d_jammed.insert(d_jammed.begin(), channel);
             }
             d_jammed.resize(std::min<std::size_t>(d_jammed.size(), d_all->jammed));

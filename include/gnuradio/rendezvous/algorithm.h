@@ -43,6 +43,10 @@ struct observation {
  * plans ahead, so hop() is also called for a few slots after the meeting. The object is
  * kept from trial to trial, and unless it is said to learn, start() must reset it. An
  * exception ends the run.
+ *
+ * A node that is ahead of its peer first gets the calls for its earlier slots, in which
+ * it heard nothing and sensed nothing. They are left out only if a few extra trials show
+ * that its hops depend on nothing but the slot.
  */
 class RENDEZVOUS_API algorithm
 {

@@ -76,9 +76,9 @@ struct RENDEZVOUS_API node_settings {
     double sensing_false_alarm = 0.0;
     double sensing_miss = 0.0;
 
-    //! 0.001 to 1,000. Where the ETTR has no formula, its estimate may take this many
-    //! times the usual work. Four times the work halves its error. The first node's value
-    //! is used, and it changes no trial.
+    //! 0 to 1,000. Where the ETTR has no formula, its estimate may take this many
+    //! times the usual work. Four times the work halves its error, and 0 makes no
+    //! estimate. The first node's value is used, and it changes no trial.
     double effort = 1.0;
 
     //! The chance that two aligned nodes on one channel do not send over each other.

@@ -21,6 +21,8 @@ enum class policy_kind {
     custom
 };
 
+struct probe_results;
+
 //! Each node's channels are drawn afresh for each trial, from all such pairs of sets.
 struct random_sets {
     std::array<std::int64_t, 2> sizes; //!< at the node with the lower id, and the other
@@ -163,6 +165,10 @@ public:
 
     policy_kind kind() const { return d_kind; }
 
+    //! Whether each hop is drawn by p(). With several radios or drawn sets that is still
+    //! so, though the kind() is then \c catalogue.
+    bool is_blind() const;
+
     //! A sequence's own steps, or the channels that an algorithm has.
     const std::vector<std::int64_t>& steps() const { return d_steps; }
 
@@ -173,6 +179,8 @@ public:
     std::size_t channels() const { return d_p.size(); }
 
 private:
+    friend bool keeps_state(const policy& hopping, int role);
+
     static policy classic(policy_kind kind,
                           std::int64_t channels,
                           std::vector<std::int64_t> available = {});
@@ -182,6 +190,7 @@ private:
     std::vector<double> d_p;
     std::string d_name;
     std::shared_ptr<const algorithm_info> d_info;
+    std::shared_ptr<probe_results> d_probed; //!< of a custom algorithm
     bool d_shared_clock = false;
     std::optional<random_sets> d_sets;
     std::int64_t d_radios = 1;

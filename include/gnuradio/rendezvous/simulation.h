@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/rendezvous/emulator_settings.h>
+#include <gnuradio/rendezvous/experiment.h>
 #include <gnuradio/rendezvous/node_settings.h>
 #include <gnuradio/rendezvous/policy.h>
 #include <gnuradio/rendezvous/summary.h>
@@ -32,6 +33,11 @@ public:
                const std::optional<policy>& peer_policy = std::nullopt,
                const std::string& log = "",
                bool overwrite = false);
+
+    //! The other constructor prints any warnings. This one leaves those to the caller.
+    explicit simulation(const experiment& checked,
+                        const std::string& log = "",
+                        bool overwrite = false);
     ~simulation();
 
     //! Runs the trials, once. The result is the same for any number of threads; 0 uses
@@ -54,10 +60,10 @@ private:
  *
  * The arguments are a simulation's, and this is the prediction that it would be compared
  * with. Where there is no formula it is sampled, seeking out the rare bad states that a
- * simulation misses. The standard error is under 0.5% of the mean if a second or two
- * allow that, and 1% for a custom algorithm. \throws std::invalid_argument for a policy
- * that learns, or physical states \throws std::runtime_error if a custom algorithm fails,
- * or is too slow to sample
+ * simulation misses. The standard error is under 0.5% of the mean if
+ * node_settings::effort allows that, and 1% for a custom algorithm. Any warnings are
+ * printed. \throws setting_error for a policy that learns, or physical states \throws
+ * std::runtime_error if a custom algorithm fails
  */
 RENDEZVOUS_API ttr_distribution
 estimate_ttr(const channel_model& model,

@@ -110,6 +110,11 @@ struct summary {
     std::optional<std::uint64_t> q50;
     std::optional<std::uint64_t> q90;
     std::optional<std::uint64_t> q99;
+
+    //! The trials that the whole run was to have; empty if it was to run until stopped.
+    std::optional<std::uint64_t> trials_asked;
+    //! False if the run ended before it had those, or has not ended yet.
+    bool complete = true;
 };
 
 /*!

@@ -9,7 +9,7 @@
 
 namespace gr::rendezvous {
 
-class ttr_law;
+class distribution_base;
 
 /*!
  * \brief The analytic distribution of the time to rendezvous.
@@ -56,12 +56,13 @@ public:
     double never_meet() const;
 
 private:
-    explicit ttr_distribution(std::shared_ptr<const ttr_law> law) : d_law(std::move(law))
+    explicit ttr_distribution(std::shared_ptr<const distribution_base> distribution)
+        : d_distribution(std::move(distribution))
     {
     }
-    friend class ttr_law;
+    friend class distribution_base;
 
-    std::shared_ptr<const ttr_law> d_law;
+    std::shared_ptr<const distribution_base> d_distribution;
 };
 
 } // namespace gr::rendezvous

@@ -7,6 +7,7 @@ import argparse
 from typing import Any
 
 from .. import _bindings as rv
+from .._errors import setting_error
 from .._runs.emulation import emulator_settings, measure_r, with_placeholder_r
 from .._runs.experiment import Experiment
 from .._files.output_file import OutputFile
@@ -37,7 +38,9 @@ def _describe(state: rv.physical_state) -> str:
 
 def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
     if "emulate" in settings.emulation and settings.emulation.emulate == "gate":
-        raise ValueError("emulate: a gate has the r that it is given; calibrate physical states")
+        raise setting_error(
+            "emulate", "a gate has the r that it is given; calibrate physical states"
+        )
     settings = settings.replace(emulate="physical")
     states = emulator_settings(settings).states
     # States can be calibrated with no model to go with them.
@@ -45,7 +48,7 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
         ("state_probs", "transitions", "mixture", "joint", "trace")
     )
     if has_model:
-        Experiment(with_placeholder_r(settings).at("calibrate"), "full")
+        Experiment(with_placeholder_r(settings).at("calibrate"), "exact")
     output = arguments.output and OutputFile("--output", arguments.output, arguments.overwrite)
 
     measured = measure_r(settings, arguments.tries, run_with_progress)
@@ -69,13 +72,13 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
     if settings.node.receiver == "plain":
         closing[0] = ("Flags", closing[0][1] + " --receiver plain")
     if has_model:
-        experiment = Experiment(settings.at("calibrate"), "full")
+        experiment = Experiment(settings.at("calibrate"), "exact")
         data["p"] = experiment.policy.p
         closing.append(("Policy", describe_policy(experiment.policy)))
         if settings.timing.slot_offset:
             closing.append(("ETTR", "none: this r does not hold with a slot offset"))
         elif experiment.is_blind():
-            ttr = experiment.predicted()
+            ttr = experiment.checked.predict()
             data["ettr"] = ttr.mean()
             closing.append(("ETTR", describe_ettr(ttr)))
     if output:

@@ -9,6 +9,7 @@ import errno
 from dataclasses import dataclass, field
 from typing import Any, Callable, Iterator, Mapping
 
+from .._errors import setting_error
 from .._settings import plugins
 from .._settings.parts import CHOICES
 from .._settings.settings import Settings
@@ -27,17 +28,23 @@ class Command:
     own_help: Mapping[str, str] = field(default_factory=dict)  # of settings, where it differs
 
 
+def _about_log(text: str) -> ValueError:
+    """The library's message begins with the setting if the file is a log that it writes."""
+    problem = text.removeprefix("log: ")
+    return ValueError(text) if problem == text else setting_error("log", problem)
+
+
 @contextlib.contextmanager
 def opening_files() -> Iterator[None]:
     """A file that cannot even be opened is bad input, not a failure while running."""
     try:
         yield
     except FileExistsError as error:
-        raise ValueError(f"{error.strerror}; choose another name or add --overwrite") from None
+        raise _about_log(f"{error.strerror}; choose another name or add --overwrite") from None
     except OSError as error:
         if error.errno in (None, errno.ENOSPC, errno.EDQUOT, errno.EIO):
             raise
-        raise ValueError(error.strerror) from None
+        raise _about_log(str(error.strerror)) from None
 
 
 def warn_of_unused_plugins(given: dict[str, Any]) -> None:
@@ -48,7 +55,8 @@ def warn_of_unused_plugins(given: dict[str, Any]) -> None:
 
 
 def add_check(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--check", action="store_true", help="exit 1 unless each verdict is agrees")
+    text = "exit 1 unless each verdict is agrees, and no run ended early"
+    parser.add_argument("--check", action="store_true", help=text)
     add_overwrite(parser)
 
 

@@ -13,10 +13,7 @@ def describe_plan(plan: RadioPlan) -> Result:
     radio, node = plan.radio, plan.node
     slot = node.slot_samples / node.sample_rate
     between, trial = plan.slots_between_trials, plan.slots_per_trial() * slot
-    ettr = plan.ttr.mean() if plan.has_formula else None
-    width = None
-    if plan.experiment.has_formula() and plan.ttr.exact():
-        width = plan.experiment.factor_width(node.trials)
+    ettr, width = plan.ettr, plan.checked.r_factor_width()
     data = {
         "trials": node.trials,
         "r_factor_width": width,
@@ -36,7 +33,7 @@ def describe_plan(plan: RadioPlan) -> Result:
     rows = [(f"Channel {k}", f"{hz / 1e6:.6f} MHz") for k, hz in enumerate(radio.frequencies)] + [
         ("Each occupies", f"{rv._beacon_bandwidth * radio.sample_rate / 1e6:g} MHz"),
         ("Hopping", f"{radio.hop}; about {radio.device_rate / 1e6:g} MS/s; LO {lo}"),
-        *network_rows(plan.experiment.network),
+        *network_rows(plan.checked.emulator),
         ("Policy", describe_policy(plan.policies[0])),
         (
             "Slot",

@@ -34,10 +34,11 @@ def _chance(value: float | None, digits: int) -> str:
 
 
 def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
-    experiment = Experiment(settings, "full")
+    experiment = Experiment(settings, "exact")
+    node, network = experiment.checked.settings, experiment.checked.emulator
     rows = [
         ("Model", describe_model(json.loads(experiment.model.to_json()))),
-        *network_rows(experiment.network),
+        *network_rows(network),
         ("Policy", describe_policy(experiment.policy)),
     ]
     if experiment.peer_policy:
@@ -48,14 +49,12 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
     rows += worst_rows
     policy = experiment.policy
     data: dict[str, Any] = {"p": policy.p, "ettr": None, "policy": policy.name}
-    data["no_period"] = experiment.lacks_period
-    data.update(nodes=experiment.network.nodes, jammed_channels=experiment.network.jammed_channels)
-    is_alone = not has_network(experiment.network)
+    data["no_period"] = rv._lacks_period(policy)
+    data.update(nodes=network.nodes, jammed_channels=network.jammed_channels)
     if experiment.learns():
         rows.append(("ETTR", "there is none, as the trials of a node that learns differ; simulate"))
         return Result({**data, **worst}, table(rows))
 
-    experiment.warn_of_policies()
     ttr = experiment.predicted()
     if found and found.makes_ettr_infinite and not math.isinf(ttr.mean()):
         rows.append(("ETTR", "infinite: the worst case shows that some trials never meet"))
@@ -63,7 +62,7 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
     quantiles = {q: ttr.quantile(q) for q in _QUANTILES}
     data.update(
         ettr=known(ttr.mean()),
-        slot_efficiency=experiment.node.slot_efficiency,
+        slot_efficiency=node.slot_efficiency,
         exact=ttr.exact(),
         ettr_standard_error=ttr.standard_error(),
         variance=known(ttr.variance()),
@@ -71,26 +70,29 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
         quantiles={str(q): int(n) if math.isfinite(n) else known(n) for q, n in quantiles.items()},
         **worst,
     )
-    has_formula = is_alone and experiment.is_blind() and (ttr.exact() or experiment.is_aligned())
-    if has_formula:
+    is_papers_case = experiment.is_blind() and not has_network(network)
+    has_limits = is_papers_case and (ttr.exact() or not experiment.has_offset())
+    if has_limits:
         data["ettr_limits"] = limits = rv.ettr_limits(
             experiment.model, experiment.policy, data["slot_efficiency"], experiment.peer_policy
         )
         data["u"] = rv.p_to_u(experiment.policy.p)
     digits = 8 if ttr.exact() else 3
-    if experiment.node.slot_efficiency != 1:
-        rows.append(("Slot efficiency", figure(experiment.node.slot_efficiency)))
-    if math.isinf(ttr.mean()):
+    if node.slot_efficiency != 1:
+        rows.append(("Slot efficiency", figure(node.slot_efficiency)))
+    if math.isinf(ttr.mean()) and data["never_meet"] is None:
+        rows.append(("ETTR", "infinite: some trials never meet"))
+    elif math.isinf(ttr.mean()):
         rows.append(
             (
                 "ETTR",
-                f"infinite: with probability {'about ' * (not ttr.exact())}"
+                f"infinite: with probability {'about ' if not ttr.exact() else ''}"
                 f"{figure(ttr.never_meet(), min(digits, 4))} the nodes never meet",
             )
         )
     else:
-        rows.append(("ETTR", describe_ettr(ttr)))
-        if has_formula and experiment.model.kind in ("markov", "trace"):
+        rows.append(("ETTR", describe_ettr(ttr, effort=node.effort)))
+        if has_limits and experiment.model.kind in ("markov", "trace"):
             rows.append(
                 ("Proved limits", f"{figure(limits[0], 8)} to {figure(limits[1], 8)} slots")
             )
@@ -98,14 +100,14 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
             deviation = figure(math.sqrt(ttr.variance()), min(digits, 4))
             rows.append(("Standard deviation", f"{deviation} slots"))
     rows += [
-        (f"{100 * q:g}% meet within", f"{n:,.0f} slot{'s' * (n != 1)}")
+        (f"{100 * q:g}% meet within", f"{n:,.0f} slot{'s' if n != 1 else ''}")
         for q, n in quantiles.items()
         if math.isfinite(n)
     ]
     if deadline := settings.search.deadline:
         data["miss_probability"] = known(float(ttr.survival(deadline)))
         rows.append((f"P(TTR > {deadline})", _chance(data["miss_probability"], digits)))
-    if has_formula and experiment.model.kind == "slow" and not experiment.peer_policy:
+    if has_limits and experiment.model.kind == "slow" and not experiment.peer_policy:
         data.update(f=rv.schur_f(experiment.model, data["u"]), g=rv.schur_g(data["u"]))
     if arguments.survival:
         data["survival"] = [*map(known, ttr.survival(range(arguments.survival + 1)).tolist())]

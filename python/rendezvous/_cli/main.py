@@ -7,7 +7,6 @@ import argparse
 import contextlib
 import os
 import re
-import signal
 import sys
 from typing import Sequence, TextIO
 
@@ -23,16 +22,10 @@ from .._text.formats import describe_file_states, note, printable, warn
 from .command import warn_of_unused_plugins
 from .output import to_json
 from .parser import make_parsers
-from .progress import run_with_progress
+from .progress import run_with_progress, showing_tasks
 
 FAILED = 1
 BAD_INPUT = 2
-# Python's names for the flags that are not settings.
-_KEYWORD = re.compile(r"^(segment|panel|x_scale)(?=: )")
-
-
-def _as_flag(keyword: re.Match[str]) -> str:
-    return "--" + keyword[0].replace("_", "-")
 
 
 def _attach_negatives(words: Sequence[str]) -> list[str]:
@@ -72,7 +65,8 @@ def _parse(words: Sequence[str]) -> argparse.Namespace:
         name, word = arguments.command.name, unknown[0].partition("=")[0]
         commands = make_parsers()[1]
         others = [other for other, own in commands.items() if word in own._option_string_actions]
-        hint = suggestion(word, commands[name]._option_string_actions) * word.startswith("-")
+        flags = commands[name]._option_string_actions
+        hint = suggestion(word, flags) if word.startswith("-") else ""
         hint = f"; it is a flag of {in_words(others)}" if others else hint
         if name == "survey" and not word.startswith("-"):
             hint = "; give a file with --from"
@@ -90,12 +84,20 @@ def _claim_stdout() -> TextIO:
     return result
 
 
+def _print(text: str, stdout: TextIO) -> None:
+    try:
+        print(text, file=stdout, flush=True)
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stdout.fileno())  # or closing it fails too
+        raise OSError(error.errno, f"cannot write to standard output: {error.strerror}") from None
+
+
 def _parse_flag(name: str, text: str, level: str) -> Entry:
     try:
         return parse_entry(name, text, DECLARED[name].flag)
     except ValueError as error:
         hint = f"; to sweep it, give --vary {DECLARED[name].flag[2:]}=A,B"
-        raise ValueError(f"{error}{hint * (level == 'sweep' and ',' in text)}") from None
+        raise ValueError(str(error) + (hint if level == "sweep" and "," in text else "")) from None
 
 
 def _states_in_file(model: Model) -> str:
@@ -105,7 +107,7 @@ def _states_in_file(model: Model) -> str:
     return "\n\n" + describe_file_states(path, model.r, model.busy)
 
 
-def main(words: Sequence[str]) -> int:
+def _run(words: Sequence[str]) -> int:
     entries: dict[str, Entry] = {}
     try:
         arguments = _parse(words)
@@ -121,24 +123,32 @@ def main(words: Sequence[str]) -> int:
             scenario = read_scenario(arguments.scenario, None if level == "sweep" else warn)
         entries = {**scenario, **flags}
         settings = Settings(flags, scenario)
-        # Long calls into the library cannot see Python's handler, so Ctrl-C ends the
-        # process except while a run has something to finish.
-        signal.signal(signal.SIGINT, signal.SIG_DFL)
         with _claim_stdout() as stdout:
             if level != "sweep":
                 warn_of_unused_plugins(settings.given())
                 warn_of_left_out(settings, level)
-            # These two pass settings on to other levels.
-            if level not in ("sweep", "calibrate"):
-                settings = at_level(settings, level, run_with_progress)
-            result = arguments.command.run(settings, arguments)
+            with showing_tasks():
+                # These two pass settings on to other levels.
+                if level not in ("sweep", "calibrate"):
+                    settings = at_level(settings, level, run_with_progress)
+                result = arguments.command.run(settings, arguments)
             text = result.text + _states_in_file(settings.model)
-            print(to_json(result.data) if arguments.json else text, file=stdout)
+            _print(to_json(result.data) if arguments.json else text, stdout)
         return FAILED if result.failed or (arguments.check and not result.agrees) else 0
     except BrokenPipeError:
         return FAILED
     except (ValueError, OSError, RuntimeError, MemoryError) as error:
-        text = error.strerror if isinstance(error, OSError) and error.strerror else str(error)
-        text = explained(_KEYWORD.sub(_as_flag, text), entries, as_flags=True)
+        text = explained(error, entries, as_flags=True)
         note(f"error: {printable(text) or 'out of memory'}")
         return BAD_INPUT if isinstance(error, ValueError) else FAILED
+
+
+def main(words: Sequence[str]) -> int:
+    try:
+        return _run(words)
+    finally:
+        for stream in (sys.stdout, sys.stderr):
+            try:
+                stream.flush()
+            except OSError:  # Python would try again as it ends, and complain
+                os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

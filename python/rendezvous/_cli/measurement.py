@@ -48,6 +48,8 @@ _FIELDS = (
     "q50",
     "q90",
     "q99",
+    "complete",
+    "trials_asked",
 )
 
 
@@ -88,4 +90,5 @@ def measurement_result(segments: list[rv.summary], log: str) -> Result:
             rows.append(("", ""))
     if len(shown) < len(segments):
         rows.append(("Not shown", f"{describe_folded(segments, shown)}; see --segment"))
-    return Result(data, table(rows + [log_row(log)]), all(s.verdict == "agrees" for s in segments))
+    passes = all(segment.verdict == "agrees" and segment.complete for segment in segments)
+    return Result(data, table(rows + [log_row(log)]), passes)

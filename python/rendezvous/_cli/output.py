@@ -13,7 +13,7 @@ from typing import Any
 class Result:
     data: dict[str, Any]
     text: str
-    agrees: bool = False  # every verdict in it does
+    agrees: bool = False  # every verdict in it does, and no run ended early
     failed: bool = False
 
 

@@ -52,7 +52,7 @@ def _add_command(commands: Any, command: Command) -> argparse.ArgumentParser:
     examples = "".join(f"\n  {_NAME} {command.name} {words}" for words in command.examples)
     parser: argparse.ArgumentParser = commands.add_parser(
         command.name,
-        usage="%(prog)s " + "LOG... " * (command is report.COMMAND) + "[FLAG...]",
+        usage="%(prog)s " + ("LOG... " if command is report.COMMAND else "") + "[FLAG...]",
         description=f"{command.help[0].upper()}{command.help[1:]}.\n\nexamples:{examples}",
         add_help=False,
     )

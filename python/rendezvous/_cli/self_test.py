@@ -44,7 +44,7 @@ def _rows(radio: dict[str, Any], result: dict[str, Any]) -> list[tuple[str, str]
     if len(result["radios"]) == 2:
         rows.append(("Peer's SNR", _levels(radio, "peer_snr_db", "dB", "not heard")))
     longer = radio["guard_samples"] > result["guard_samples"]
-    guard = f" --guard-samples {radio['guard_samples']}" * longer
+    guard = f" --guard-samples {radio['guard_samples']}" if longer else ""
     return rows + [
         ("Faults", f"{faults or 'none'} in {radio['seconds']:.1f} s"),
         (
@@ -62,7 +62,7 @@ def run_self_test(test: SelfTest) -> Result:
     result = test.result()
     rows = []
     for number, radio in enumerate(result["radios"], 1):
-        kind = "virtual " * is_virtual(radio["args"])
+        kind = "virtual " if is_virtual(radio["args"]) else ""
         rows += [(f"Radio {number}", kind + radio["motherboard"]), *_rows(radio, result), ("", "")]
     rows += [("Note", text) for text in result["notes"]]
     rows += [("Problem", text) for text in result["problems"]]

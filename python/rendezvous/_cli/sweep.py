@@ -7,6 +7,7 @@ import argparse
 import os
 from concurrent.futures import Executor
 
+from .._errors import setting_error
 from .._sweeps.sweep import Sweep
 from .._sweeps.workers import cluster_workers, local_workers, usable_cores
 from .._files.output_file import OutputFile
@@ -65,7 +66,7 @@ def _axes(settings: Settings, arguments: argparse.Namespace) -> list[Axis]:
     names = {name for axis in varied for name in axis.names}
     flags = {name for name in DECLARED if getattr(arguments, name, None) is not None}
     if both := names & flags:
-        raise ValueError(f"{min(both)}: is also in --vary; give it only once")
+        raise setting_error(min(both), "is also in --vary; give it only once")
     axes = []
     for axis in read_axes(arguments.scenario, not varied) if arguments.scenario else []:
         if left := [name for name in axis.names if name not in names | flags]:
@@ -113,8 +114,10 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
     if resumed:
         note(f"resuming, with {resumed:,} of {len(sweep.points):,} points done")
     try:
-        with cluster_workers(arguments.scheduler) if arguments.scheduler else local_workers(
-            arguments.jobs
+        with (
+            cluster_workers(arguments.scheduler)
+            if arguments.scheduler
+            else local_workers(arguments.jobs)
         ) as workers:
             _run_missing(sweep, journal, workers)
         results = sweep.table(journal.rows)
@@ -131,10 +134,12 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
     skipped = len(results.rows) - len(rows)
     disagreeing = sum(row.get("verdict") == "disagrees" for row in rows)
     inconclusive = sum(row.get("verdict") == "inconclusive" for row in rows)
-    points = f"{len(results.rows):,}" + f"; {skipped:,} skipped (see that column)" * bool(skipped)
+    points = f"{len(results.rows):,}" + (
+        f"; {skipped:,} skipped (see that column)" if skipped else ""
+    )
     if any("verdict" in row for row in rows):
         points += f"; {disagreeing:,} disagree with their prediction"
-    points += f"; {inconclusive:,} have no verdict (see that column)" * bool(inconclusive)
+    points += f"; {inconclusive:,} have no verdict (see that column)" if inconclusive else ""
     if censored := sum(bool(row.get("censored")) for row in rows):
         points += f"; {censored:,} have censored trials (see --max-slots)"
     if missing := sum(row.get("ettr") is None for row in rows):
@@ -152,7 +157,7 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
         "csv": output.path,
         "plot": plot.path,
     }
-    lines = [("First model", sweep.first_model)] * bool(sweep.first_model)
+    lines = [("First model", sweep.first_model)] if sweep.first_model else []
     text = table([*lines, ("Points", points), ("Table", output.path), ("Plot", plot.path)])
     return Result(data, text, not disagreeing and not inconclusive)
 

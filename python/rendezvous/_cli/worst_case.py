@@ -4,20 +4,18 @@
 from __future__ import annotations
 
 import math
-import sys
-import threading
 from typing import Any
 
 from .. import _bindings as rv
 from .._runs.experiment import Experiment
 from .._runs.worst_case import WorstCase
-from .._text.formats import figure, note, warn
+from .._text.formats import figure, warn
 
 _Rows = list[tuple[str, str]]
 
 
 def _slots(count: float) -> str:
-    return "unbounded" if count == float("inf") else f"{count:,.0f} slot{'s' * (count != 1)}"
+    return "unbounded" if count == float("inf") else f"{count:,.0f} slot{'s' if count != 1 else ''}"
 
 
 def _case_rows(case: dict[str, Any], sets_are_drawn: bool) -> _Rows:
@@ -42,13 +40,7 @@ def _mean(times: rv.worst_times) -> str:
 
 
 def find_worst_case(experiment: Experiment) -> WorstCase:
-    patience = threading.Timer(5, note, ["a large worst case may take a minute or two"])
-    if sys.stderr.isatty():
-        patience.start()
-    try:
-        found = WorstCase(experiment)
-    finally:
-        patience.cancel()
+    found = WorstCase(experiment)
     warn(*found.caveats)
     return found
 

@@ -51,7 +51,7 @@ def _plain_file(path: str, hints: IqHints, flags: tuple[str, str]) -> IqRecordin
         is_unclear &= not frequency
         # The header's field ends at 4.29 GHz.
         frequency = frequency if frequency and (named or 0) < 2**32 else named
-        kind, source, problems = "WAV", "its header", [problem] * bool(problem)
+        kind, source, problems = "WAV", "its header", [problem] if problem else []
         if named and frequency and abs(named - frequency) > 1e3 and hints.frequency is None:
             problems.append(f"{path} has {frequency / 1e6:.9g} MHz in its header, which is used")
         rate = hints.rate or rate
@@ -59,8 +59,8 @@ def _plain_file(path: str, hints: IqHints, flags: tuple[str, str]) -> IqRecordin
         in_name, is_unclear = read_name(path, hints.rate)
         name, rate = hints.format or in_name.format, hints.rate or in_name.rate or 0
         if not name or not rate:
-            wanted = [f"{flags[0]} {'|'.join(FORMATS)}"] * (not name) + [f"{flags[1]} HZ"] * (
-                not rate
+            wanted = ([f"{flags[0]} {'|'.join(FORMATS)}"] if not name else []) + (
+                [f"{flags[1]} HZ"] if not rate else []
             )
             raise ValueError(
                 f"{path}: has no header or SigMF metadata, and its name does not say enough; give "
@@ -76,15 +76,16 @@ def _plain_file(path: str, hints: IqHints, flags: tuple[str, str]) -> IqRecordin
         centre = f" at {frequency / 1e6:.9g} MHz" if frequency else ""
         problems.append(
             f"the name of {path} is unclear, and is read as {rate / 1e6:g} MS/s{centre}; "
-            f"{flags[1]} sets the rate" + ", and --iq-freq the frequency" * (flags[1][0] == "-")
+            f"{flags[1]} sets the rate"
+            + (", and --iq-freq the frequency" if flags[1][0] == "-" else "")
         )
     samples, rest = divmod(size, 2 * part_type.itemsize)
-    problems += [f"{path} ends in part of a sample: it is cut short, or {source} is wrong"] * (
-        rest > 0
+    problems += (
+        [f"{path} ends in part of a sample: it is cut short, or {source} is wrong"]
+        if rest > 0
+        else []
     )
-    captures = [
-        Capture(first_byte, samples, frequency)
-    ]
+    captures = [Capture(first_byte, samples, frequency)]
     return IqRecording(
         path, kind, rate, part_type, captures, open_data, [path], source, problems=problems
     )

@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 import os
+import re
 from typing import Any, Sequence, Union
 
 import numpy as np
@@ -67,3 +68,11 @@ def trials_as_csv(segments: Sequence[rv._segment], first: int) -> str:
         lines = "".join("%d,%d,%d,%d,%d,%d,%s\n" % row for row in zip(*cells))
         parts.append(lines.replace(",-1", ","))
     return "".join(parts)
+
+
+def is_log(path: str) -> bool:
+    """Whether this is a file that begins as our logs do."""
+    if not (os.path.isfile(path) and os.access(path, os.R_OK)):
+        return False
+    with open(path, "rb") as file:
+        return bool(re.match(rb'{\s*"format":\s*"gr-rendezvous-log"', file.read(100)))

@@ -174,7 +174,9 @@ class RssiTable:
         unused = [k for k in range(len(titles)) if k not in used and k not in levels]
         unused = [k for k in unused if any(table.cells(k)) or titles[k]]
         if unused:
-            names = ", ".join(map(table.name, unused[:8])) + " and others" * (len(unused) > 8)
+            names = ", ".join(map(table.name, unused[:8])) + (
+                " and others" if len(unused) > 8 else ""
+            )
             self.warnings.append(f"not read as a power or as the time, and so left out: {names}")
         return levels
 

@@ -86,7 +86,8 @@ def read_entry(path: str, name: str, node: yaml.Node, place: str) -> Entry:
         raise ValueError(f"{place}: {error}") from None
     entry, folder = parse_entry(name, text, place), os.path.dirname(path)
     # A scenario finds its files wherever it is run from.
-    return entry._replace(value=_with_paths(name, entry.value, lambda f: os.path.join(folder, f)))
+    value = _with_paths(name, entry.value, lambda file: os.path.join(folder, file))
+    return entry._replace(value=value, is_from_file=True)
 
 
 def _with_paths(name: str, value: Any, change: Callable[[str], str]) -> Any:

@@ -159,7 +159,7 @@ class _Metadata:
             tuned = capture.get("core:frequency") is not None
             frequency = self._number(capture, "core:frequency", -1e12, 1e12) if tuned else None
             frequency = frequency if self._hints.frequency is None else self._hints.frequency
-            laid += [Capture(place, samples, frequency)] * (samples > 0)
+            laid += [Capture(place, samples, frequency)] if samples > 0 else []
             place += samples * frame
             if samples < end - start:
                 if end < math.inf:

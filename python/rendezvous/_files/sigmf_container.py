@@ -28,7 +28,9 @@ def is_sigmf(name: str) -> bool:
         return True
     is_text = name.lower().endswith((".csv", ".tsv", ".txt", ".gz"))
     beside = [name + suffix for suffix in (META, *_ARCHIVES)]
-    return any(map(os.path.isfile, beside + [os.path.splitext(name)[0] + META] * (not is_text)))
+    return any(
+        map(os.path.isfile, beside + ([os.path.splitext(name)[0] + META] if not is_text else []))
+    )
 
 
 def _only_recording(path: str, names: list[str]) -> str:

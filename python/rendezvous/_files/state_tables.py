@@ -6,6 +6,7 @@ from __future__ import annotations
 import re
 from typing import Iterator
 
+from .._errors import setting_error
 from .._settings import values
 from .cells import BOOLEANS, Cells, is_number
 from .power_sweep import first_sweep_line
@@ -21,7 +22,7 @@ class StateTable:
 
     def __init__(self, path: str, states: int, busy: int = 0) -> None:
         if busy not in (0, 1):
-            raise ValueError("busy: must be 0 or 1")
+            raise setting_error("busy", "must be 0 or 1")
         self._states, self._busy = (2 if busy else states), busy
         self._known: dict[str, int] = {}
         self._cells = Cells(path, _MAX_MIB)

@@ -76,7 +76,7 @@ def _yaml_rows(node: yaml.Node, is_joint: bool) -> list[list[str | None]]:
     if isinstance(node, yaml.MappingNode) and not is_joint:
         return [[text] for text in _range(node)]
     if not isinstance(node, yaml.SequenceNode) or not node.value:
-        raise ValueError("needs a list of values" + ", or a range" * (not is_joint))
+        raise ValueError("needs a list of values" + (", or a range" if not is_joint else ""))
     if not is_joint:
         return [[flag_text(item)] for item in node.value]
     rows = (item.value if isinstance(item, yaml.SequenceNode) else [item] for item in node.value)
@@ -119,7 +119,7 @@ def parse_vary(text: str) -> Axis:
         names = [setting_name(name, "--vary") for name in re.split("[,:]", written)]
     except ValueError as error:
         hint = "; vary an algorithm's own as in parameters=p=0.1,p=0.2"
-        raise ValueError(f"{error}{hint * (not str(error).endswith('?'))}") from None
+        raise ValueError(str(error) + ("" if str(error).endswith("?") else hint)) from None
     place = f"--vary {written}"
     if "," in written:
         raise ValueError(f"{place}: separate the names by colons, as in rho:omega=0.5:0,0.8:0.9")

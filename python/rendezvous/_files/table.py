@@ -104,7 +104,7 @@ class Table:
 
     def name(self, k: int) -> str:
         """For a message."""
-        return f"column {k + 1}" + f" ({self.titles[k][:20]})" * bool(self.titles[k])
+        return f"column {k + 1}" + (f" ({self.titles[k][:20]})" if self.titles[k] else "")
 
     def _column(self, k: int, first: int) -> list[str]:
         return [row[k] if k < len(row) else "" for row in self._rows[first:]]

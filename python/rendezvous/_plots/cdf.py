@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Sequence
 from .. import _bindings as rv
 from .._text.formats import figure
 from .key import Entry, KeyedFigure
+from .names import early_end
 from .style import SERIES, finish_axes, label_log_axis
 
 if TYPE_CHECKING:
@@ -41,6 +42,7 @@ def plot_cdf(
         slots = curves["slots"][is_log:]
         met = [1 - share for share in curves["measured"][is_log:]]
         style = {"color": SERIES[k % len(SERIES)], "linestyle": _DASHES[k % len(_DASHES)]}
+        name += early_end(summary, "; ")
         if not summary.trials:
             name += "; no trials"
         elif summary.censored:

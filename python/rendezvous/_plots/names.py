@@ -6,6 +6,7 @@ from __future__ import annotations
 import re
 from typing import Mapping
 
+from .. import _bindings as rv
 from .style import literal
 
 _MOST_CHARACTERS = 48
@@ -44,6 +45,13 @@ def shortened(text: str) -> str:
     return literal(text if len(text) <= _MOST_CHARACTERS else f"{text[:half - 3]}...{text[-half:]}")
 
 
+def early_end(summary: rv.summary, separator: str) -> str:
+    """Empty for a run that is complete."""
+    if summary.complete:
+        return ""
+    return f"{separator}ended before its {summary.trials_asked:,} trials"
+
+
 def describe(settings: Mapping[str, str]) -> str:
     """Those with no text are left out."""
     parts = []
@@ -52,5 +60,5 @@ def describe(settings: Mapping[str, str]) -> str:
         if text and name not in _BARE:
             value = f"({re.sub(', ?', ', ', text)})" if "," in text else text
             text = f"{symbol(name)} = {value}"
-        parts += [text] * bool(text)
+        parts += [text] if text else []
     return ", ".join(parts)

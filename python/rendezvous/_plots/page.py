@@ -61,7 +61,10 @@ def _segment(drawn: Drawn, place: int) -> str:
         f'<div class="plots">{images}</div>',
     ]
     if summary.settings.get("radios"):
-        parts += ["<h2>Radio</h2>", _table([("Faults", "none")] * (not summary.faulty) + faults)]
+        parts += [
+            "<h2>Radio</h2>",
+            _table(([("Faults", "none")] if not summary.faulty else []) + faults),
+        ]
     elif faults:
         parts.append(_table(faults))
     everything = json.dumps(summary.settings, indent=2)[:_MOST_SETTINGS_CHARACTERS]

@@ -12,7 +12,7 @@ from .._text.differences import differences
 from .._text.summaries import worth_showing
 from .cdf import plot_cdf
 from .key import wrapped
-from .names import describe, shortened
+from .names import describe, early_end, shortened
 from .scales import SCALES
 from .style import (
     COLUMN_INCHES,
@@ -141,6 +141,9 @@ PANELS: dict[str, tuple[str, Plot]] = {
 PANEL_NAMES = (*PANELS, "cdf")
 
 
+_TITLE = {"loc": "left", "fontsize": 9}
+
+
 class Drawn:
     """The segments that are worth drawing, with their curves."""
 
@@ -192,7 +195,9 @@ class Drawn:
                 axes.legend(frameon=False, fontsize=8)
             if place is None and len(self.summaries) > 1:
                 title = f"Segment {k + 1}: {names[k]}; {self.summaries[k].trials:,} trials"
-                row[0].set_title(wrapped(title, 44), loc="left", fontsize=9)
+                row[0].set_title(wrapped(title + early_end(self.summaries[k], "; "), 44), **_TITLE)
+            elif not self.summaries[k].complete:
+                row[0].set_title(early_end(self.summaries[k], "").capitalize(), **_TITLE)
         return figure
 
 

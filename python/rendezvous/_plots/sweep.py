@@ -92,7 +92,7 @@ class Layout:
             title = f"{title[:-1]} {shortened(self._parameter)}"
         for name, texts in zip(self._across, zip(*self._places)):
             if scale == "even":
-                title += f", {symbol(name)}" * (name != self._across[0])
+                title += f", {symbol(name)}" if name != self._across[0] else ""
             elif name != self.name:
                 ordered = [
                     text or "default" for _, text in sorted(zip(self.positions(scale), texts))
@@ -122,12 +122,14 @@ def _draw_series(
         is_marked = not marks and len(x) <= _MOST_MARKED
         if marks and sum(map(math.isfinite, heights(lines))) == 1:
             panel.plot(x, heights(lines), **{**style, "marker": "_", "markersize": 16})
-        panel.plot(x, heights(lines), **style, **KINDS[lines[-1]], marker=marker * is_marked)
+        panel.plot(
+            x, heights(lines), **style, **KINDS[lines[-1]], marker=marker if is_marked else ""
+        )
         used.add(lines[-1])
     elif marks and is_joined:
         joining = KINDS[JOINED] if is_mean else {"linewidth": 0.8}
         panel.plot(x, heights(marks), **{**style, **joining})
-        used.update([JOINED] * is_mean)
+        used.update([JOINED] if is_mean else [])
     for kind in [] if is_joined else lines:
         for at, height in zip(x, heights([kind])):
             panel.plot([at - 0.35, at + 0.35], [height] * 2, **style, **KINDS[kind])
@@ -152,7 +154,7 @@ def _mark_infinities(panel: Any, series: list[tuple[list[_Point], str]]) -> floa
 
 
 def _name(shared: Shared) -> str:
-    return describe(dict(shared)) or "default" * bool(shared)
+    return describe(dict(shared)) or ("default" if shared else "")
 
 
 def _remark(points: list[_Point], metric: str) -> str:
@@ -163,13 +165,17 @@ def _remark(points: list[_Point], metric: str) -> str:
     if kinds == {INFINITE}:
         return " (infinite)"
     has_ids = any(FOR_TWO_IDS in (point.row.get("note") or "") for point in points)
-    return " (ids 1 and 2)" * (has_ids and metric.endswith("ttr"))
+    return " (ids 1 and 2)" if has_ids and metric.endswith("ttr") else ""
 
 
 def _check_metric(metric: str, rows: list[Row]) -> None:
     columns = METRICS[metric].columns
     if not rows[0].keys() & columns:
-        hint = "; it needs a sweep with worst_case=True or --worst-case" * metric.endswith("ttr")
+        hint = (
+            "; it needs a sweep with worst_case=True or --worst-case"
+            if metric.endswith("ttr")
+            else ""
+        )
         raise ValueError(f"metric: the table has no column {columns[0]}{hint}")
     if metric == "max" and not any(row["max_ttr"] or row.get("censored") for row in rows):
         raise ValueError("metric: max needs trials; sweep at the level simulate or loopback")

@@ -149,7 +149,10 @@ class dashboard(LiveFigure):
         ettr = summary.get("ettr", math.nan)
         self._mean.set_data(*zip(*means))
         self._ettr.set_ydata([ettr, ettr])
-        top = max([mean for _, mean in means[len(means) // 10 :]] + [ettr] * math.isfinite(ettr))
+        top = max(
+            [mean for _, mean in means[len(means) // 10 :]]
+            + ([ettr] if math.isfinite(ettr) else [])
+        )
         self._trend.set(xlim=(0, max(20, 1.05 * summary["trials"])), ylim=(0, 1.3 * top))
         against = "" if math.isnan(ettr) else f" against ETTR {ettr:.2f}"
         low, high = summary.get("r_factor_low"), summary.get("r_factor_high")

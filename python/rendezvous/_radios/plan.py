@@ -9,15 +9,15 @@ import math
 import numpy as np
 
 from .. import _bindings as rv
+from .._errors import setting_error
 from .._settings.declaring import library_keywords
 from .._settings.parts import CHOICES, DEFAULT_CHANNELS, Band
 from .._settings.settings import Settings
-from .._usrp.limits import default_lead_slots, least_guard_samples
+from .._usrp.limits import least_guard_samples
 from .._runs.experiment import Experiment
 from .._runs.models import recorded_states
 from .._runs.network import has_network, network_keywords
 
-_DEFAULT_TRIALS = 200
 _NEED_A_MODEL = ("better", "improved", "grid", "optimal")
 # The pause between trials is about two leads, which lets a real band forget the last meeting.
 _LONGEST_RESTING_LEAD = 128
@@ -26,23 +26,25 @@ _LONGEST_RESTING_LEAD = 128
 def channel_frequencies(band: Band, rate: float, channels: int | None) -> list[float]:
     """With no number of channels, there are as many as are listed, or else four."""
     if not band.freq:
-        raise ValueError("freq: is required; name a frequency that you may use")
+        raise setting_error("freq", "is required; name a frequency that you may use")
     if len(band.freq) > 1:
         if band.spacing is not None:
-            raise ValueError("spacing: cannot go with a list of frequencies")
+            raise setting_error("spacing", "cannot go with a list of frequencies")
         if channels not in (None, len(band.freq)):
-            raise ValueError(f"freq: has {len(band.freq)} entries for {channels} channels")
+            raise setting_error("freq", f"has {len(band.freq)} entries for {channels} channels")
         return band.freq
     count, spacing = channels or DEFAULT_CHANNELS, rate if band.spacing is None else band.spacing
     if spacing < rate:
-        raise ValueError(f"spacing: must be at least the --sample-rate, {rate:g} Hz")
+        raise setting_error("spacing", f"must be at least the --sample-rate, {rate:g} Hz")
     return [band.freq[0] + (k - (count - 1) / 2) * spacing for k in range(count)]
 
 
 def tunable(frequencies: list[float], band: Band, rate: float) -> list[float]:
     if min(frequencies) < rate:
         typed = min(band.freq or frequencies)
-        raise ValueError(f"freq: is in Hz, as in 2.45e9, and must be far higher, not {typed:g}")
+        raise setting_error(
+            "freq", f"is in Hz, as in 2.45e9, and must be far higher, not {typed:g}"
+        )
     return frequencies
 
 
@@ -83,24 +85,20 @@ def _memory_slots(model: rv.channel_model, p: list[float]) -> float:
 
 
 def _imposes_network(settings: Settings) -> bool:
-    """Refuses, before any device is opened, what two radios cannot act out."""
     network = rv.emulator_settings(
         seed=settings.measurement.seed, **network_keywords(settings.network)
     )
-    rv._check_imposable(network)
     if has_network(network) and not settings.band.impose:
-        raise ValueError("impose: must be yes for a crowd or a jammer, which the radios act out")
+        raise setting_error(
+            "impose", "must be yes for a crowd or a jammer, which the radios act out"
+        )
     return has_network(network)
 
 
 class RadioPlan:
     def __init__(self, settings: Settings) -> None:
         if not settings.band.freq:
-            raise ValueError("freq: is required; name a frequency that you may transmit on")
-        if settings.node.duplex == "full":
-            raise ValueError("duplex: a radio cannot hear while it sends")
-        if not settings.measurement.given(("trials", "precision")):
-            settings = settings.replace(trials=_DEFAULT_TRIALS)
+            raise setting_error("freq", "is required; name a frequency that you may transmit on")
         is_network = _imposes_network(settings)
         if is_network and not settings.model.given().keys() - {"channels"}:
             settings = settings.replace(rho=[1.0])
@@ -108,43 +106,38 @@ class RadioPlan:
         imposed = modelled and settings.band.impose
         if not modelled:
             for name in settings.search.given(("deadline", "min_p")):
-                raise ValueError(f"{name}: needs a channel model to optimise for")
+                raise setting_error(name, "needs a channel model to optimise for")
             if not settings.first.given(CHOICES):
                 settings = settings.replace(policy="uniform")
             elif "policy" in settings.first and settings.first.policy in _NEED_A_MODEL:
-                raise ValueError("policy: this one needs a channel model; give one, or --p")
+                raise setting_error("policy", "this one needs a channel model; give one, or --p")
             # Stands for a real band in choosing max_slots.
             settings = settings.replace(model="fast", rho=[0.5], r=[0.0, 1.0])
 
-        experiment = Experiment(settings, "half")
+        experiment = Experiment(settings, "usrp")
         self.model = experiment.model if imposed else None
         self.reference = experiment.model if modelled and not imposed else None
         self.policies = experiment.policies
-        for policy in self.policies:
-            rv._check_one_radio(policy)
-        self.network = (
-            rv.imposed_network(experiment.network, experiment.policy) if is_network else None
-        )
-        self.ttr = experiment.distribution
-        self.has_formula = modelled and experiment.has_formula()
         self.radio = radio_settings(settings, experiment.model.channels)
         guard = least_guard_samples(self.radio)
         if "guard_samples" in settings.node and settings.node.guard_samples < guard:
-            raise ValueError(f"guard_samples: must be at least {guard} on this radio")
-        node = experiment.measuring_node()
-        self.experiment = experiment
-        node = node.replace(guard_samples=max(guard, settings.node.guard_samples))
+            raise setting_error("guard_samples", f"must be at least {guard} on this radio")
+        experiment.checked = self.checked = experiment.check(
+            "usrp", guard_samples=max(guard, settings.node.guard_samples)
+        )
+        experiment.warn()
+        self.network = None
+        if is_network:
+            self.network = rv.imposed_network(self.checked.emulator, experiment.policy)
+        self.ettr = None
+        if modelled and self.checked.method() == "formula":
+            self.ettr = self.checked.predict().mean()
         memory = _memory_slots(self.reference, self.policies[0].p) if self.reference else 0.0
-        lead = default_lead_slots(node)
-        if math.isfinite(memory) and not settings.node.link:
+        lead = self.checked.settings.lead_slots
+        if math.isfinite(memory) and not settings.node.link and "lead_slots" not in settings.node:
             while lead < _LONGEST_RESTING_LEAD and rv._slots_between_trials(lead) < memory:
                 lead += 1
-        self.node = node.replace(
-            sync="air",
-            goal="link" if settings.node.link else "meet",
-            max_slots=experiment.max_slots(),
-            lead_slots=settings.node.lead_slots if "lead_slots" in settings.node else lead,
-        )
+        self.node = self.checked.settings.replace(lead_slots=lead)
         self.caveat = ""
         if memory > self.slots_between_trials:
             self.caveat = (
@@ -159,4 +152,5 @@ class RadioPlan:
 
     def slots_per_trial(self) -> float:
         handshake = 3 * self.node.lead_slots if self.node.goal == "link" else 0
-        return _mean_up_to(self.ttr, self.node.max_slots) + handshake + self.slots_between_trials
+        search = _mean_up_to(rv._rough_distribution(self.checked), self.node.max_slots)
+        return search + handshake + self.slots_between_trials

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _bindings as rv
+from .._errors import setting_error
 from .._files.iq_file import read_iq_file
 from .._files.iq_recording import IqRecording
 from .._runs.recordings import iq_hints, rate_ratio, room_about_centre
@@ -73,11 +74,11 @@ def _places(
     if "freq" in settings.band:
         centres = {capture.frequency for capture in recording.captures}
         if None in centres:
-            raise ValueError(f"freq: needs the frequency of {recording.path}; give --iq-freq")
+            raise setting_error("freq", f"needs the frequency of {recording.path}; give --iq-freq")
         planned = channel_frequencies(settings.band, rate, settings.model.channels)
         inside = [hz for hz in planned if any(abs(hz - (c or 0)) <= room for c in centres)]
         if not inside:
-            raise ValueError(f"freq: none of the channels is within {recording.path}")
+            raise setting_error("freq", f"none of the channels is within {recording.path}")
         return [{"frequency": hz} for hz in inside], f"{len(inside)} of {len(planned)} channels"
     # The default channels are a whole or a half sample rate from the centre.
     reach = int(2 * room / rate) if ratio <= _WIDEST_RATIO else 0

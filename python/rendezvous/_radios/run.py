@@ -9,6 +9,7 @@ from typing import Any, Sequence
 from gnuradio import gr
 
 from .. import _bindings as rv
+from .._errors import setting_error
 from .._runs.levels import log_path
 from .._settings.parts import Device
 from .._settings.settings import Settings
@@ -48,13 +49,13 @@ class RadioExperiment:
         if len(devices) == 2 and "wait" not in settings.band:
             settings = settings.replace(wait=_ONE_HOST_WAIT_SECONDS)
         for name in settings.second.given() if len(devices) == 1 else ():
-            raise ValueError(
-                f"peer_{name}: is for two radios on one host; set it on the other host"
+            raise setting_error(
+                f"peer_{name}", "is for two radios on one host; set it on the other host"
             )
         if len(devices) == 1 and settings.measurement.no_log:
             warn("with no log there will be no verdict, which takes both hosts' logs")
         self.plan = RadioPlan(settings)
-        self._log = log_path(settings.measurement)
+        self._log = log_path(settings)
         self.recordings: list[Recording] = []
         self._options = device_options(settings.device)
 

@@ -9,7 +9,7 @@ from typing import Any, Iterator
 
 from .. import _bindings as rv
 from .._usrp.device import Device
-from .._usrp.limits import default_lead_slots, fault_advice, queues_few_hops
+from .._usrp.limits import fault_advice, queues_few_hops
 
 _CLIPPING_DBFS = -0.2
 _HIGHEST_PEAK_DBFS = -3.0
@@ -32,7 +32,9 @@ def _weakest_snr_db(radio: dict[str, Any]) -> float | None:
 
 def _named(channels: list[int]) -> str:
     listed = ", ".join(str(channel) for channel in channels[:8])
-    return f"channel{'s' * (len(channels) > 1)} {listed}{', ...' * (len(channels) > 8)}"
+    return (
+        f"channel{'s' if len(channels) > 1 else ''} {listed}{', ...' if len(channels) > 8 else ''}"
+    )
 
 
 @dataclass(frozen=True)
@@ -143,7 +145,7 @@ class Review:
 
     def _lead_slots(self) -> int:
         """Twice the worst backlog, as a longer run will meet worse."""
-        leads = [default_lead_slots(self.node)]
+        leads = [rv._radio_lead_slots(self.node)]
         backlog = math.ceil(2 * self.found["backlog_ms"] / self._slot_ms()) + 2
         if self._was_late() and not queues_few_hops(self.radio.hop, self.found):
             leads.append(min(max(backlog, 2 * self.node.lead_slots), 8 * self.node.lead_slots))

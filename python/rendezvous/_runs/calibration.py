@@ -7,6 +7,7 @@ import os
 from typing import Callable, NamedTuple
 
 from .. import _bindings as rv
+from .._errors import setting_error
 from .loopback import loopback
 
 # Keeps a calibration's draws apart from those of a run with the same seed.
@@ -32,7 +33,7 @@ def calibrate(
     rate and guard. `run` is called to run each state's flowgraph.
     """
     if not emulator.states:
-        raise ValueError("states: there are none to calibrate")
+        raise setting_error("states", "there are none to calibrate")
     trials = rv.node_settings(trials=trials).trials
     count = len(emulator.states)
     summaries = []

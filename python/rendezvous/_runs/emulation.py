@@ -7,14 +7,15 @@ import re
 from typing import Any
 
 from .. import _bindings as rv
+from .._errors import setting_error
 from .._files.iq_recording import IqHints
 from .._settings.declaring import library_keywords
 from .._settings.settings import Settings
 from .._settings.values import RECORDING_KEYS, STATE_FIELDS, gain
 from .._text.formats import warn
 from .calibration import calibrate, calibration
-from .experiment import clock_settings, node_settings
 from .interferer import interferer_samples
+from .library_settings import clock_settings, node_settings
 from .running import Runner, flowgraph_run
 
 # A deep fade for the bad state; the good one is clean, at --snr.
@@ -45,7 +46,7 @@ def emulator_settings(
     network = network or clock_settings(settings.timing, settings.measurement.seed)
     emulator = network.replace(**library_keywords("emulator_settings", settings.emulation))
     if settings.emulation.given(["emulate"]) == {"emulate": "gate"} and settings.emulation.states:
-        raise ValueError("states: cannot go with --emulate gate")
+        raise setting_error("states", "cannot go with --emulate gate")
     if not settings.emulation.is_physical:
         return emulator
     if "snr" in settings.emulation and all("snr" in s for s in settings.emulation.states or [{}]):
@@ -57,10 +58,12 @@ def emulator_settings(
                 _state(state, settings) for state in settings.emulation.states or [_BAD_STATE, {}]
             ],
         )
+    except setting_error as error:
+        keys = {field: key for key, field in STATE_FIELDS.items()}
+        name = keys.get(error.setting, error.setting)
+        raise setting_error("states", f"{name}: {error.problem}") from None
     except ValueError as error:
-        field, _, problem = str(error).partition(": ")
-        key = next((key for key, name in STATE_FIELDS.items() if name == field), None)
-        raise ValueError(f"states: {key}: {problem}" if key else f"states: {error}") from None
+        raise setting_error("states", str(error)) from None
 
 
 def with_placeholder_r(settings: Settings) -> Settings:

@@ -6,28 +6,37 @@ from __future__ import annotations
 import os
 
 from .. import _bindings as rv
+from .._errors import setting_error
+from .._files.logs import is_log
 from .._settings.naming import in_words
-from .._settings.parts import Measurement
 from .._settings.settings import DECLARED, WITHOUT_SAMPLES, Settings
 from .._text.formats import note, note_once, warn
-from .emulation import emulator_settings, measure_r, with_placeholder_r
+from .emulation import measure_r, with_placeholder_r
 from .experiment import Experiment
 from .loopback import loopback
-from .network import count_neighbours
+from .network import count_links
 from .running import Run, Runner, flowgraph_run
 
-# Below the first the modem starts to lose beacons, and below the second it loses all.
+# Below these the modem starts to lose beacons.
 _CLEAN_SNR_DB = {"robust": -3.0, "plain": 0.0}
-_DEAF_SNR_DB = -10.0
 _CALIBRATION_TRIALS = 5000
 COMMAND_OF_LEVEL = {"exact": "ettr", "simulate": "simulate", "loopback": "loopback", "usrp": "usrp"}
 # Past these, a run in loopback or in the simulator takes many minutes.
 _MANY_SLOTS, _MANY_SIMULATED_SLOTS = 5e6, 5e9
 
 
-def log_path(measurement: Measurement) -> str:
+def log_path(settings: Settings) -> str:
     """Empty for a new file that is named by the time."""
-    return os.devnull if measurement.no_log else measurement.log or ""
+    path = os.devnull if settings.measurement.no_log else settings.measurement.log or ""
+    # Someone else may have written the scenario, and --overwrite is given without reading it.
+    if path not in ("", os.devnull) and settings.entries["log"].is_from_file:
+        if os.path.lexists(path) and not is_log(path):
+            raise setting_error(
+                "log",
+                f"will not overwrite {path}, which is not a log of gr-rendezvous; to replace it, "
+                "name it on the command line or as a keyword",
+            )
+    return path
 
 
 def warn_of_left_out(settings: Settings, level: str) -> None:
@@ -46,46 +55,30 @@ def at_level(settings: Settings, level: str, runner: Runner) -> Settings:
     return settings.at(level)
 
 
-def _max_slots(experiment: Experiment, emulator: rv.emulator_settings) -> int:
-    deaf = emulator.snr_db < _DEAF_SNR_DB and not emulator.states
-    if deaf and "max_slots" not in experiment.settings.measurement:
-        return 20
-    return experiment.max_slots()
-
-
-def _warn_of_size(experiment: Experiment, node: rv.node_settings, many: float, advice: str) -> None:
-    """`many` is a number of slots of two nodes."""
-    nodes = experiment.network.nodes
-    slots = node.trials * min(experiment.distribution.mean(), node.max_slots)
-    if slots * nodes / 2 > many:
-        note_once(
-            f"this will take some {slots:.1g} slots{f' of {nodes:,} nodes' * (nodes > 2)}; {advice}"
-        )
-    size = node.trials * sum(count_neighbours(experiment.network)) * (nodes > 2)
-    if size > 1e9 and not experiment.settings.measurement.no_log:
+def _warn(experiment: Experiment, many: float, advice: str) -> None:
+    """Of the experiment, and of its size. `many` is a number of slots of two nodes."""
+    experiment.warn()
+    node, network = experiment.checked.settings, experiment.checked.emulator
+    slots = node.trials * min(rv._rough_distribution(experiment.checked).mean(), node.max_slots)
+    if slots * network.nodes / 2 > many:
+        crowd = f" of {network.nodes:,} nodes" if network.nodes > 2 else ""
+        note_once(f"this will take some {slots:.1g} slots{crowd}; {advice}")
+    size = 2 * node.trials * count_links(network)
+    if network.nodes > 2 and size > 1e9 and not experiment.settings.measurement.no_log:
         note_once(
             f"the log will take over {size / 1e9:.2g} GB, as it lists every link; see --no-log"
         )
 
 
 def prepare_simulation(settings: Settings, overwrite: bool, threads: int) -> Run:
-    experiment = Experiment(settings, "full")
-    node = experiment.in_slots(experiment.measuring_node())
-    _warn_of_size(experiment, node, _MANY_SIMULATED_SLOTS, "--trials and --max-slots shorten it")
-    simulation = rv.simulation(
-        experiment.model,
-        experiment.policy,
-        node,
-        experiment.network,
-        peer_policy=experiment.peer_policy,
-        log=log_path(settings.measurement),
-        overwrite=overwrite,
-    )
+    experiment = Experiment(settings, "simulate")
+    _warn(experiment, _MANY_SIMULATED_SLOTS, "--trials and --max-slots shorten it")
+    simulation = rv.simulation(experiment.checked, log=log_path(settings), overwrite=overwrite)
     return Run(
         lambda: simulation.run(threads),
         simulation.stop,
         simulation.trials,
-        node.trials,
+        experiment.checked.settings.trials,
         simulation.summary,
     )
 
@@ -102,26 +95,14 @@ def calibrated(settings: Settings, runner: Runner) -> Settings:
     return settings.replace(r=measured.r, r_trials=measured.trials)
 
 
-def loopback_node(experiment: Experiment) -> rv.node_settings:
-    settings = experiment.settings
-    max_slots = _max_slots(experiment, emulator_settings(settings))
-    if settings.node.link and (experiment.network.nodes > 2 or experiment.network.until != "pair"):
-        raise ValueError("link: the handshake is for two nodes that are to meet")
-    return experiment.measuring_node().replace(
-        max_slots=max_slots,
-        lead_slots=experiment.lead_slots(max_slots),
-        goal="link" if settings.node.link else "meet",
-    )
-
-
-def _flowgraph(experiment: Experiment, node: rv.node_settings, overwrite: bool) -> loopback:
+def _flowgraph(experiment: Experiment, overwrite: bool) -> loopback:
     return loopback(
         experiment.model,
         experiment.policy,
-        node,
-        emulator_settings(experiment.settings, experiment.network),
+        experiment.checked.settings,
+        experiment.checked.emulator,
         peer_policy=experiment.peer_policy,
-        log=log_path(experiment.settings.measurement),
+        log=log_path(experiment.settings),
         overwrite=overwrite,
     )
 
@@ -129,13 +110,11 @@ def _flowgraph(experiment: Experiment, node: rv.node_settings, overwrite: bool) 
 def prepare_loopback(settings: Settings, overwrite: bool, runner: Runner) -> Run:
     """`runner` runs any calibration that has to come first."""
     if needs_calibration(settings):
-        rehearsal = Experiment(with_placeholder_r(settings), "half")
-        _flowgraph(rehearsal, loopback_node(rehearsal), overwrite)
-    experiment = Experiment(calibrated(settings, runner), "half")
-    node = loopback_node(experiment)
-    flowgraph = _flowgraph(experiment, node, overwrite)
-    _warn_of_size(experiment, node, _MANY_SLOTS, "simulate runs them far faster")
-    return flowgraph_run(flowgraph, flowgraph.logger, node.trials)
+        _flowgraph(Experiment(with_placeholder_r(settings), "loopback"), overwrite)
+    experiment = Experiment(calibrated(settings, runner), "loopback")
+    flowgraph = _flowgraph(experiment, overwrite)
+    _warn(experiment, _MANY_SLOTS, "simulate runs them far faster")
+    return flowgraph_run(flowgraph, flowgraph.logger, experiment.checked.settings.trials)
 
 
 def warn_of_modem_limits(settings: Settings) -> None:

@@ -8,6 +8,7 @@ import os
 from gnuradio import gr
 
 from .. import _bindings as rv
+from .._errors import setting_error
 
 
 class loopback(gr.top_block):
@@ -30,23 +31,18 @@ class loopback(gr.top_block):
         overwrite: bool = False,
     ) -> None:
         super().__init__("rendezvous_loopback")
-        policies = {"p": policy, "peer_p": peer_policy or policy}
-        for name, hopping in policies.items():
-            if hopping.channels != model.channels:
-                raise ValueError(
-                    f"{name}: has {hopping.channels} entries for {model.channels} channels"
-                )
+        policies = [policy, peer_policy or policy]
         emulator = emulator or rv.emulator_settings(seed=settings.seed)
         if abs(emulator.cfo_hz) > settings.sample_rate / 2:
-            raise ValueError("cfo_hz: must be within half the sample rate")
-        if emulator.jammed:
-            plain = emulator.replace(states=[])
-            chosen = rv._informed_jam(model, policy, settings, plain, policies["peer_p"])[0]
-            emulator = emulator.replace(jammed_channels=chosen)
+            raise setting_error("cfo_hz", "must be within half the sample rate")
+        jam, doubt = rv._informed_jam(model, policy, settings, emulator, policies[1], "loopback")
+        if doubt:
+            gr.logger("loopback").warn(doubt)
+        emulator = emulator.replace(jammed_channels=jam)
         self.emulator = rv.channel_emulator(model, emulator)
         self.nodes = [
             rv.node(hopping, settings.replace(node_id=index + 1))
-            for index, hopping in enumerate([*policies.values()] + [policy] * (emulator.nodes - 2))
+            for index, hopping in enumerate(policies + [policy] * (emulator.nodes - 2))
         ]
         self.logger = rv.ttr_logger(log, overwrite)
 

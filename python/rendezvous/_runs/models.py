@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _bindings as rv
+from .._errors import setting_error
 from .._files.state_tables import StateTable
 from .._settings.parts import DEFAULT_CHANNELS, Model
 from .._settings.settings import Settings
@@ -35,7 +36,7 @@ def _markov(model: Model, channels: int) -> rv.channel_model:
         return rv.channel_model.markov(channels, model.rho, model.omega, model.r)
     if model.p11 and model.p00:
         return rv.channel_model.markov_p11_p00(channels, model.p11, model.p00, model.r)
-    raise ValueError("model: markov needs --omega, --p11 with --p00, --transitions or --trace")
+    raise setting_error("model", "markov needs --omega, --p11 with --p00, --transitions or --trace")
 
 
 def _mixture(rows: list[list[float]], kind: str, channels: int, r: list[float]) -> rv.channel_model:
@@ -48,13 +49,13 @@ def _mixture(rows: list[list[float]], kind: str, channels: int, r: list[float]) 
             for row in rows
         ]
     except ValueError as error:
-        raise ValueError(f"mixture: {error}") from None
+        raise setting_error("mixture", f"{error}") from None
     return rv.channel_model.mixture(models, [row[0] for row in rows])
 
 
 def _state_table(model: Model, path: str) -> StateTable:
     if model.busy and len(model.r) != 2:
-        raise ValueError("busy: is for files of two states")
+        raise setting_error("busy", "is for files of two states")
     table = StateTable(path, len(model.r), model.busy)
     warn(*table.warnings)
     if table.says_busy and "busy" not in model and model.r[0] < model.r[-1]:
@@ -84,7 +85,7 @@ def _states(model: Model, channels: int) -> rv.channel_model:
     if kind == "markov":
         return _markov(model, channels)
     if markov:
-        raise ValueError(f"{markov[0]}: cannot go with --model {kind}")
+        raise setting_error(markov[0], f"cannot go with --model {kind}")
     if model.joint:
         return rv.channel_model.joint(kind, *_state_table(model, model.joint).joint(), model.r)
     if model.mixture:
@@ -103,20 +104,21 @@ def node_models(settings: Settings) -> list[rv.channel_model]:
         return [first]
     try:
         return [first, _states(settings.replace(**own).model, channels)]
-    except ValueError as error:
-        is_own = f"peer_{error}".split(":")[0] in Model.declared()
-        raise ValueError(f"peer_{error}" if is_own else error) from None
+    except setting_error as error:
+        if f"peer_{error.setting}" in Model.declared():
+            raise setting_error(f"peer_{error.setting}", error.problem) from None
+        raise
 
 
 def make_model(settings: Settings) -> rv.channel_model:
     given = settings.model
     if given.busy and not given.trace and not given.joint:
-        raise ValueError("busy: is for the file of --trace or --joint")
+        raise setting_error("busy", "is for the file of --trace or --joint")
     model, *peer = node_models(settings)
     if peer:
         model = rv.channel_model.paired(model, peer[0], given.correlation or 0.0)
     if given.channels not in (None, model.channels):
-        raise ValueError(f"channels: is {given.channels}, but the file has {model.channels}")
+        raise setting_error("channels", f"is {given.channels}, but the file has {model.channels}")
     if given.rho_trials:
         model = model.with_measured_rho(given.rho_trials)
     return model.with_measured_r(model.r, given.r_trials) if given.r_trials else model

@@ -9,7 +9,7 @@ from typing import Any, Callable
 
 from .. import _bindings as rv
 from .._settings.settings import Settings
-from .experiment import node_settings
+from .library_settings import node_settings
 from .models import make_model, node_models
 from .network import Pair, informed_jam, network_keywords
 from .policies import all_blind_policies, objective

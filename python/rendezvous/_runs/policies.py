@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from .. import _bindings as rv
+from .._errors import setting_error
 from .._files.sequence import read_sequence
 from .._settings import plugins
 from .._settings.algorithms import takes_radio
@@ -42,7 +43,7 @@ def blind_policy(name: str, search: Search, model: rv.channel_model, pair: Pair)
 def all_blind_policies(search: Search, model: rv.channel_model, pair: Pair) -> list[rv.policy]:
     # The paper's searches are for two nodes that are alone.
     is_alone = not has_network(pair.network)
-    names = ["single", "uniform"] + ["better", "epsilon", "improved"] * is_alone
+    names = ["single", "uniform"] + (["better", "epsilon", "improved"] if is_alone else [])
     rivals = [blind_policy(name, search, model, pair) for name in names]
     try:
         if is_alone:
@@ -58,7 +59,7 @@ def _random_sets(pairing: Pairing, channels: int) -> tuple[list[int], int] | Non
     if not pairing.set_sizes and not pairing.overlap:
         return None
     if not pairing.set_sizes or not pairing.overlap:
-        raise ValueError("set_sizes: goes with --overlap; give both")
+        raise setting_error("set_sizes", "goes with --overlap; give both")
     sets = (pairing.set_sizes * 2)[:2], pairing.overlap
     rv.policy.uniform(channels).with_random_sets(*sets)  # checks them
     return sets
@@ -73,7 +74,7 @@ class _Node:
         self._is_second = own is settings.second
         self._sets = _random_sets(settings.pairing, model.channels)
         if self._sets and (settings.first.available or settings.second.available):
-            raise ValueError("set_sizes: cannot go with --available")
+            raise setting_error("set_sizes", "cannot go with --available")
         # The second node follows the first unless it has a choice of its own.
         self._choice = choice = own if own.given(CHOICES) else settings.first
         self._name = "" if choice.given(CHOICES[1:]) else choice.policy
@@ -116,7 +117,7 @@ class _Node:
     def policy(self) -> rv.policy:
         is_blind = self._name in BLIND_POLICIES
         if self._parameters and (is_blind or not self._name):
-            raise ValueError("parameters: are for an algorithm, and this policy has none")
+            raise setting_error("parameters", "are for an algorithm, and this policy has none")
         if self._search.min_p and self._name not in ("optimal", "uniform"):
             warn("--min-p applies only to the policy optimal")
         if self._name in ("improved", "grid") and has_network(self._pair.network):
@@ -148,6 +149,7 @@ def make_policy(settings: Settings, own: Hopping, model: rv.channel_model, pair:
     """`own` is the settings' first node or their second."""
     try:
         return _Node(settings, own, model, pair).policy()
-    except ValueError as error:
-        is_own = str(error).startswith(("p:", "sequence:", "available:", "parameters:"))
-        raise ValueError(f"{'peer_' * (is_own and own is settings.second)}{error}") from None
+    except setting_error as error:
+        if own is settings.second and error.setting in Hopping.declared():
+            raise setting_error(f"peer_{error.setting}", error.problem) from None
+        raise

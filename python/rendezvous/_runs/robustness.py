@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .. import _bindings as rv
-from .network import Pair
+from .network import Pair, informed_jam
 
 # A policy fails if the loss of one channel makes its ETTR this many times as long.
 _FAILING = 100
@@ -42,6 +42,6 @@ def robust_alternative(
         "ettr": pair.ttr(model, robust).mean(),
         "jammed_ettr": jammed.ttr(model, robust).mean(),
         "channels_searched": min(most, model.channels),
-        "leans_on": rv._informed_jam(model, policy, pair.node, jammed.network, policy)[0][0],
+        "leans_on": informed_jam(model, (policy, policy), pair.node, jammed.network)[0],
         "ettr_if_lost": after,
     }

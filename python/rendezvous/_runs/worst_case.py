@@ -15,16 +15,21 @@ class WorstCase:
     def __init__(self, experiment: Experiment) -> None:
         self.times = rv.worst_case(experiment.policy, experiment.peer_policy)
         self.caveats = []
-        if not experiment.is_aligned():
+        if experiment.has_offset():
             self.caveats.append(
                 "the worst case is for aligned slots, and leaves out the slot offset and the drift"
             )
-        if has_network(experiment.network):
+        if has_network(experiment.checked.emulator):
             self.caveats.append(
                 "the worst case is for two nodes alone, and leaves out the network and the jammer"
             )
         # A case that never meets may be too rare for an estimate's sample.
         self.makes_ettr_infinite = self.times.mean_ttr == math.inf and not self.caveats
+        if experiment.checked.settings.duplex == "half":
+            self.caveats.append(
+                "the worst case is for full duplex; in half duplex the nodes may send over each "
+                "other any number of times, so trials can take longer"
+            )
         using_ids = {entry["name"] for entry in rv._catalogue if "ids" in entry["assumes"].split()}
         is_read = any(b"node_id" in plugin.source for plugin in plugins_run())
         self.depends_on_ids = any(

@@ -18,6 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _bindings as rv
+from .._errors import setting_error
 from .stuck_calls import watch_calls
 
 _MAX_BATCH = 2**24
@@ -80,12 +81,10 @@ class algorithm:
         """The trial's result; None if it was censored. With this, the object is kept."""
 
     @overload
-    def draw(self, count: int) -> int:
-        ...
+    def draw(self, count: int) -> int: ...
 
     @overload
-    def draw(self, count: int, size: int) -> NDArray[np.int64]:
-        ...
+    def draw(self, count: int, size: int) -> NDArray[np.int64]: ...
 
     def draw(self, count: int, size: int | None = None) -> Any:
         """A number below `count`, or an array of them, keyed by the seed, node and trial."""
@@ -176,7 +175,7 @@ def description(kind: Any, changes: dict[str, float]) -> Description:
     defaults, name = _defaults(kind), name_of(kind)
     for key in changes.keys() - defaults.keys():
         known = f"{' and '.join(defaults)}, not {key}" if defaults else "none"
-        raise ValueError(f"parameters: {name} has {known}")
+        raise setting_error("parameters", f"{name} has {known}")
     path, digest = _source_of(kind)
     return Description(
         name,
@@ -276,7 +275,9 @@ def refuse_hop(instance: algorithm, result: Any, slot: int, place: int) -> NoRet
     chosen = int(channels[place])
     if _SEND_ONLY <= chosen < 3 * _SEND_ONLY:
         chosen %= _SEND_ONLY
-    own = ", ".join(map(str, instance.available[:16])) + ", ..." * (len(instance.available) > 16)
+    own = ", ".join(map(str, instance.available[:16])) + (
+        ", ..." if len(instance.available) > 16 else ""
+    )
     raise _BadResult(
         f"{_place(kind, kind.hop)}: hop() chose channel {chosen} for slot {slot + place} "
         f"of trial {instance.trial}, but node {instance.node_id} has only {own}"

@@ -23,7 +23,9 @@ class Setting(Generic[T]):
     help: str
     default: Any
     levels: str = ""  # the commands that honour it, if they are not those of its part
-    moot: str | None = None  # likewise, the others to which it is nothing; the rest warn of it
+    ignored_by: str | None = (
+        None  # likewise, the others to which it is nothing; the rest warn of it
+    )
     field: str = ""  # the library's name for it, if it has one
     name: str = ""
 
@@ -51,15 +53,15 @@ class Setting(Generic[T]):
 
 
 @overload
-def setting(metavar: str, parse: Callable[[str], T], text: str, /, **how: str) -> Setting[T | None]:
-    ...
+def setting(
+    metavar: str, parse: Callable[[str], T], text: str, /, **how: str
+) -> Setting[T | None]: ...
 
 
 @overload
 def setting(
     metavar: str, parse: Callable[[str], T], text: str, default: T, /, **how: str
-) -> Setting[T]:
-    ...
+) -> Setting[T]: ...
 
 
 def setting(
@@ -86,7 +88,9 @@ class Part:
 
     title: ClassVar[str]  # in the help
     levels: ClassVar[str]  # the commands that honour them
-    moot: ClassVar[str] = ""  # those that leave them out with no warning, as they change nothing
+    ignored_by: ClassVar[str] = (
+        ""  # those that leave them out with no warning, as they change nothing
+    )
 
     def __init__(self, given: Mapping[str, Any], prefix: str = "") -> None:
         self._given, self._prefix = given, prefix

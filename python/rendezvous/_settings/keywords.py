@@ -9,6 +9,7 @@ from typing import Any, Mapping
 
 import numpy as np
 
+from .._errors import setting_error
 from . import plugins
 from .algorithms import algorithm
 from .settings import DECLARED, Entry
@@ -34,19 +35,20 @@ def parse_entry(name: str, text: str, label: str) -> Entry:
     try:
         return Entry(DECLARED[name].parse(text), label, text)
     except ValueError as error:
-        raise ValueError(f"{label}: {error}") from None
+        refusal = setting_error(name, str(error)) if label == name else None
+        raise refusal or ValueError(f"{label}: {error}") from None
 
 
 def parse_keyword(name: str, value: Any) -> Entry:
     if name not in DECLARED:
         raise TypeError(f"{name}: there is no such setting{suggestion(name, DECLARED)}")
     if isinstance(value, bool) and DECLARED[name].parse is path:
-        raise ValueError(f"{name}: needs a file name" + "; see no_log" * (name == "log"))
+        raise setting_error(name, "needs a file name" + ("; see no_log" if name == "log" else ""))
     try:
         is_class = inspect.isclass(value) and issubclass(value, algorithm)
         text = plugins.register(value) if is_class else as_flag_text(value)
     except ValueError as error:
-        raise ValueError(f"{name}: {error}") from None
+        raise setting_error(name, str(error)) from None
     return parse_entry(name, text, name)
 
 

@@ -5,12 +5,15 @@ from __future__ import annotations
 
 import contextlib
 import re
-from typing import Iterator, Mapping
+from typing import Callable, Iterator, Mapping
 
+from .._errors import setting_error
 from .settings import DECLARED, Entry
 
 _NUMBER = r"-?\d[\d.]*(?:e[-+]?\d+)?"
 _BY_ANY_NAME = {item.field: name for name, item in DECLARED.items()} | {n: n for n in DECLARED}
+# Python's names for the flags that are not settings.
+_OTHER_FLAGS = ("segment", "panel", "x_scale")
 
 
 def setting_of(word: str) -> str | None:
@@ -35,22 +38,37 @@ def _as_typed(problem: str, text: str) -> str:
     return f"{problem} (from {text[:40]})"
 
 
-def explained(message: str, entries: Mapping[str, Entry], as_flags: bool) -> str:
+def _mentions(text: str, name_of: Callable[[str], str]) -> str:
+    """The package mentions a setting by its flag, and the library by its name in backquotes."""
+
+    def mention(found: re.Match[str]) -> str:
+        name = found[1].replace("-", "_") if found[1] else setting_of(found[2])
+        return name_of(name) if name and name in DECLARED else found[0]
+
+    return re.sub(r"(?<![\w-])--([a-z][a-z0-9-]*)|(?<=[(\s])`([a-z_]+)`", mention, text)
+
+
+def with_flags(text: str) -> str:
+    return _mentions(text, lambda name: DECLARED[name].flag)
+
+
+def explained(error: Exception, entries: Mapping[str, Entry], as_flags: bool) -> str:
     """`as_flags` says how to name a setting that the user has not given."""
 
     def label(name: str) -> str:
         own = entries[name].label if name in entries else ""
         return own or (DECLARED[name].flag if as_flags else name)
 
-    def mention(flag: re.Match[str]) -> str:
-        name = flag[1].replace("-", "_")
-        return label(name).rpartition(": ")[2] if name in DECLARED else flag[0]
-
-    first, colon, problem = message.partition(": ")
-    if colon and (name := setting_of(first)):
-        text = entries[name].text if name in entries else ""
-        first, problem = label(name), _as_typed(problem, text)
-    return first + colon + re.sub(r"(?<![\w-])--([a-z][a-z0-9-]*)", mention, problem)
+    text = error.strerror if isinstance(error, OSError) and error.strerror else str(error)
+    first, colon, problem = text.partition(": ")
+    # What fails while running reaches us from a block's thread, as text alone.
+    is_named = isinstance(error, setting_error) or not isinstance(error, ValueError)
+    if is_named and colon and (name := setting_of(first)):
+        typed = entries[name].text if name in entries else ""
+        first, problem = label(name), _as_typed(problem, typed)
+    elif as_flags and first in _OTHER_FLAGS:
+        first = "--" + first.replace("_", "-")
+    return first + colon + _mentions(problem, lambda name: label(name).rpartition(": ")[2])
 
 
 @contextlib.contextmanager
@@ -59,6 +77,6 @@ def as_keywords(entries: Mapping[str, Entry]) -> Iterator[None]:
     try:
         yield
     except ValueError as error:
-        if type(error) is ValueError and len(error.args) == 1:
-            error.args = (explained(str(error), entries, as_flags=False),)
+        if type(error) in (ValueError, setting_error) and len(error.args) == 1:
+            error.args = (explained(error, entries, as_flags=False),)
         raise

@@ -19,13 +19,13 @@ def _policy_name(text: str) -> str:
     try:
         return choice(*plugins.BLIND_POLICIES, *plugins.CATALOGUE, *plugins.loaded)(text)
     except ValueError as error:
-        hint = "; --plugin FILE.py adds your own" * (not str(error).endswith("?"))
+        hint = "; --plugin FILE.py adds your own" if not str(error).endswith("?") else ""
         raise ValueError(f"{error}{hint}") from None
 
 
 # fmt: off
 class Model(Part):
-    title, levels, moot = "channel model", MODELLED, "survey"
+    title, levels, ignored_by = "channel model", MODELLED, "survey"
     channels = setting("N", whole(2, 4096), "number of channels (default: from a list, or 4)",
                        levels=ALL)
     model = setting("fast|slow|markov", choice("fast", "slow", "markov"),
@@ -52,22 +52,23 @@ class Model(Part):
     trace = setting("FILE", values.path,
                     "CSV of states, slots by channels; replayed, or fitted with --model")
     busy = setting("0|1", whole(0, 1), "the value that means occupied in a trace or joint table", 0)
-    peer_rho = setting("X[,X...]", numbers, "of the second node, if its states differ", moot="")
-    peer_state_probs = setting("A,B,C[;...]", values.rows, "of the second node", moot="")
-    peer_r = setting("R0,R1[,...]", numbers, "of the second node", moot="")
-    peer_omega = setting("X[,X...]", numbers, "of the second node", moot="")
+    peer_rho = setting("X[,X...]", numbers, "of the second node, if its states differ",
+                       ignored_by="")
+    peer_state_probs = setting("A,B,C[;...]", values.rows, "of the second node", ignored_by="")
+    peer_r = setting("R0,R1[,...]", numbers, "of the second node", ignored_by="")
+    peer_omega = setting("X[,X...]", numbers, "of the second node", ignored_by="")
     correlation = setting("C", values.number, "between the two nodes' states, from 0 to 1 "
                           "(default: 0 if the second node has a model of its own; otherwise they "
-                          "share their states)", moot="")
+                          "share their states)", ignored_by="")
 
 
 class Search(Part):
-    title, levels, moot = "search", MODELLED, "survey"
+    title, levels, ignored_by = "search", MODELLED, "survey"
     epsilon = setting("E", values.number, "of the epsilon policy", 0.2)
     step = setting("D", values.number,
                    "of the improved policy (default: 0.001) and the grid (default: by its size)")
     deadline = setting("SLOTS", whole(1, 10**12), "the slots to meet within; optimal then "
-                       "minimises the chance of missing that, not the mean", moot="")
+                       "minimises the chance of missing that, not the mean", ignored_by="")
     min_p = setting("X", values.between(0, 1), "optimal gives every channel at least this",
                     levels=ALL)
 
@@ -75,7 +76,7 @@ class Search(Part):
 class Hopping(Part):
     """Each node has these. The second node's names begin with peer_."""
 
-    title, levels, moot = "policy", HOPPING, CHOOSING
+    title, levels, ignored_by = "policy", HOPPING, CHOOSING
     policy = setting("NAME", _policy_name, "a policy that --help lists, or a plug-in's",
                      "optimal")
     parameters = setting("NAME=X,...", values.named_numbers, "of the algorithm")
@@ -83,7 +84,7 @@ class Hopping(Part):
     sequence = setting("C1,C2,...", values.channel_list, "own sequence: channels from 0, or idle")
     sequence_file = setting("FILE", values.path, "own sequence, from a file")
     available = setting("C1,C2,...", values.channel_list, "the only channels of the first node",
-                        moot="")
+                        ignored_by="")
 
 
 class Pairing(Part):
@@ -92,7 +93,8 @@ class Pairing(Part):
                         "draw each node's available channels for each trial, this many")
     overlap = setting("G", whole(1, 4096), "of which this many are common")
     shared_clock = setting("", values.switch, "both nodes begin each trial at slot 0 of their "
-                           "algorithms (default: only where the algorithm needs it)", moot=CHOOSING)
+                           "algorithms (default: only where the algorithm needs it)",
+                           ignored_by=CHOOSING)
     private_labels = setting("", values.switch, "each node numbers the channels in its own order, "
                              "drawn for each trial", False)
     radios = setting("M[,M]", values.count_per_node, "of both nodes, or of each; only ettr and "
@@ -100,7 +102,7 @@ class Pairing(Part):
 
 
 class Node(Part):
-    title, levels, moot = "node", ALL, ALL
+    title, levels, ignored_by = "node", ALL, ALL
     duplex = setting("half|full", choice("half", "full"), "whether a node is deaf while it sends "
                      "(default: half with samples or radios, otherwise full)", field="duplex")
     mini_slots = library("K", int, "node.mini_slots")
@@ -112,7 +114,8 @@ class Node(Part):
     missed_busy = library("P", float, "node.sensing_miss", levels=HOPPING)
     receiver = library("", str, "node.receiver", levels="loopback usrp calibrate")
     link = setting("", values.switch, "carry each trial through the handshake, and log the link "
-                   "time too", False, levels="loopback usrp", moot=f"ettr calibrate {CHOOSING}")
+                   "time too", False, levels="loopback usrp",
+                   ignored_by=f"ettr calibrate {CHOOSING}")
 
 
 class Network(Part):
@@ -131,16 +134,16 @@ class Network(Part):
 
 
 class Measurement(Part):
-    title, levels, moot = "measurement", RUNS, ALL
+    title, levels, ignored_by = "measurement", RUNS, ALL
     trials = setting("N", whole(1, MOST_TRIALS), "trials to run (default: 2000, or 200 on radios)",
-                     2000, field="trials")
+                     field="trials")
     precision = setting("X", values.between(1e-4, 10), "run the trials that make the 95% interval "
                         "of r_factor this wide, such as 0.1")
     seed = library("N", int, "node.seed", "fixes every random draw", levels=MODELLED)
     max_slots = library("N", int, "node.max_slots", "censor a trial after this many slots "
                         "(default: from the prediction)")
     effort = library("X", float, "node.effort", "multiplies the work that goes into an estimate "
-                     "of the ETTR; 4 halves its error", levels=f"ettr {RUNS}")
+                     "of the ETTR; 4 halves its error, and 0 makes none", levels=f"ettr {RUNS}")
     log = setting("FILE", values.path,
                   "where to write the trials (default: a new file named by the time)")
     no_log = setting("", values.switch, "write no log file", False)
@@ -171,7 +174,7 @@ class Emulation(Part):
 
 
 class Band(Part):
-    title, levels, moot = "radio", "usrp survey", ALL
+    title, levels, ignored_by = "radio", "usrp survey", ALL
     freq = setting("HZ[,HZ...]", numbers, "centre of the band, or of each channel; required",
                    field="frequencies")
     spacing = setting("HZ", values.number, "between channels (default: the sample rate)")
@@ -186,7 +189,7 @@ class Band(Part):
 
 
 class Device(Part):
-    title, levels, moot = "radio", "usrp survey", ALL
+    title, levels, ignored_by = "radio", "usrp survey", ALL
     rx_gain = setting("DB", values.number, "to receive with (default: the middle of its range)")
     tx_gain = setting("DB", values.number, "to send with (default: the middle of its range)",
                       levels="usrp")
@@ -197,7 +200,7 @@ class Device(Part):
 
 
 class Samples(Part):
-    title, levels, moot = "recording", "usrp survey", ALL
+    title, levels, ignored_by = "recording", "usrp survey", ALL
     iq_format = setting("cu8|ci8|ci16|cf32", values.iq_format,
                         "of a raw recording (default: from its name)")
     iq_rate = setting("HZ", values.iq_rate, "its sample rate (default: from its header or name)")

@@ -6,6 +6,7 @@ from __future__ import annotations
 import dataclasses
 from typing import Any, Mapping, NamedTuple
 
+from .._errors import setting_error
 from . import parts, values
 from .declaring import Setting
 
@@ -16,6 +17,7 @@ class Entry(NamedTuple):
     value: Any
     label: str = ""  # such as --rho, or band.yaml, line 3: rho
     text: str = ""
+    is_from_file: bool = False
 
 
 def _all_declared() -> dict[str, dict[str, Setting[Any]]]:
@@ -24,10 +26,10 @@ def _all_declared() -> dict[str, dict[str, Setting[Any]]]:
         own = [dataclasses.replace(item) for item in part.declared().values()]
         for item in own:
             item.levels = item.levels or part.levels
-            item.moot = part.moot if item.moot is None else item.moot
+            item.ignored_by = part.ignored_by if item.ignored_by is None else item.ignored_by
         for item in own[:] if part is parts.Hopping else []:
             name, text = f"peer_{item.name}", f"as {item.flag}, for the second node"
-            own.append(dataclasses.replace(item, name=name, help=text, default=None, moot=""))
+            own.append(dataclasses.replace(item, name=name, help=text, default=None, ignored_by=""))
         groups.setdefault(part.title, {}).update((item.name, item) for item in own)
     return groups
 
@@ -77,7 +79,7 @@ class Settings:
         for ways in parts.ALTERNATIVES:
             names = [min(found) for way in ways if (found := chosen.intersection(way.split()))]
             if len(names) > 1:
-                raise ValueError(f"{names[0]}: cannot go with {DECLARED[names[1]].flag}")
+                raise setting_error(names[0], f"cannot go with {DECLARED[names[1]].flag}")
         self.model, self.search = parts.Model(given), parts.Search(given)
         self.first, self.second = parts.Hopping(given), parts.Hopping(given, "peer_")
         self.pairing, self.node = parts.Pairing(given), parts.Node(given)
@@ -112,7 +114,7 @@ class Settings:
         return [
             name
             for name, entry in self.entries.items()
-            if not is_honoured(name, level) and level not in str(DECLARED[name].moot).split()
+            if not is_honoured(name, level) and level not in str(DECLARED[name].ignored_by).split()
             if entry.value != DECLARED[name].default
             if not (is_in_r and name in parts.Emulation.declared())
         ]

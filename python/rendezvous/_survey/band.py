@@ -12,7 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _bindings as rv
-from .._runs.experiment import node_settings
+from .._errors import setting_error
+from .._runs.library_settings import node_settings
 from .._radios.plan import channel_frequencies
 from .._settings.settings import Settings
 
@@ -71,8 +72,9 @@ def fit_rate(settings: Settings, frequencies: Sequence[float]) -> Settings:
     if closest >= 0.999 * settings.node.sample_rate:
         return settings
     if "sample_rate" in settings.node or closest < 1:
-        raise ValueError(
-            f"freq: channels are {closest:g} Hz apart, and must be at least the --sample-rate"
+        raise setting_error(
+            "freq",
+            f"channels are {closest:g} Hz apart, and must be at least the --sample-rate"
         )
     return settings.replace(sample_rate=closest)
 
@@ -91,7 +93,7 @@ def plan_channels(
     span -= 2 * abs(centre - (low + high) / 2)
     spacing, count = settings.band.spacing, settings.model.channels
     if spacing is not None and spacing <= 0:
-        raise ValueError("spacing: must be above 0")
+        raise setting_error("spacing", "must be above 0")
     if spacing is None and "freq" in settings.band:
         spacing = settings.node.sample_rate
     elif spacing is None and count:
@@ -111,7 +113,8 @@ def check_covered(
 ) -> None:
     for hz in frequencies:
         if not covers(hz):
-            raise ValueError(
-                f"freq: {path} does not cover the channel at {hz / 1e6:g} MHz; it spans "
+            raise setting_error(
+                "freq",
+                f"{path} does not cover the channel at {hz / 1e6:g} MHz; it spans "
                 f"{span[0] / 1e6:g} to {span[1] / 1e6:g} MHz"
             )

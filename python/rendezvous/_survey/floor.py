@@ -72,7 +72,7 @@ class Floor:
         shown = sorted(np.argsort(-changes, kind="stable")[: min(count, 4)].tolist())
         first, second = (figures(shares[shown].round(2).tolist()) for shares in (free, other_free))
         which = f"channels {figures(shown)} are" if count > 1 else f"channel {shown[0]} is"
-        more = f", and {count - len(shown)} more differ" * (count > len(shown))
+        more = f", and {count - len(shown)} more differ" if count > len(shown) else ""
         self.warnings.append(
             f"the noise floor is in doubt: {doubt}. With a threshold of {self.threshold:g} "
             f"{self._band.unit}, {which} free {first} of the time; with {other:g}, {second}{more}. "
@@ -94,7 +94,9 @@ class Floor:
                 kinds += [
                     "runs of zeros" if is_silence else f"{noise.lowest_db:.0f} {unit} or less"
                 ]
-            kinds += [f"exactly {noise.high_mark_db or 0:g} {unit}"] * (noise.highest_db < 300)
+            kinds += (
+                [f"exactly {noise.high_mark_db or 0:g} {unit}"] if noise.highest_db < 300 else []
+            )
             self.warnings.append(
                 f"{dropped:,} readings ({dropped / before.readings.sum():.1%}) are "
                 f"{' or '.join(kinds)}, far from the rest, and are left out as missing"

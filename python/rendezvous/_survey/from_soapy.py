@@ -10,6 +10,7 @@ import time
 from typing import Any, Iterator, Sequence
 
 from .. import _bindings as rv
+from .._errors import setting_error
 from .._settings.settings import Settings
 from .._usrp.errors import cause_of
 from .._usrp.virtual import findable, is_virtual, parse_args
@@ -27,9 +28,10 @@ def choose_rate(ranges: Sequence[tuple[float, float]], least: float, wanted: flo
     enough = [max(low, wanted) for low, high in ranges if high >= wanted]
     highest = max((high for _, high in ranges), default=0)
     if not enough and highest < least:
-        raise ValueError(
-            f"sample_rate: needs a receiver of {least / 1e6:g} MS/s, and this one has at most "
-            f"{highest / 1e6:g}"
+        raise setting_error(
+            "sample_rate",
+            f"needs a receiver of {least / 1e6:g} MS/s, and this one has at most "
+            f"{highest / 1e6:g}",
         )
     return min(enough, default=highest)
 
@@ -60,13 +62,13 @@ def _naming(setting: str) -> Iterator[None]:
     try:
         yield
     except (RuntimeError, ValueError) as error:
-        raise ValueError(f"{setting}: {cause_of(error)}") from None
+        raise setting_error(setting, cause_of(error)) from None
 
 
 def _within(setting: str, value: float, ranges: Sequence[Any], unit: str, scale: float) -> float:
     if ranges and not any(part.minimum() <= value <= part.maximum() for part in ranges):
         spans = ", ".join(f"{r.minimum() / scale:g} to {r.maximum() / scale:g}" for r in ranges[:4])
-        raise ValueError(f"{setting}: this receiver has {spans} {unit}, not {value / scale:g}")
+        raise setting_error(setting, f"this receiver has {spans} {unit}, not {value / scale:g}")
     return value
 
 
@@ -77,7 +79,7 @@ class SoapyListener(Listener):
             raise ValueError("--soapy: needs the device's arguments, such as driver=rtlsdr")
         # With no driver named, every one would search, and some do that on the network.
         is_unnamed = is_virtual(args) and "driver" not in parse_args(args)
-        self._args = "driver=uhd," * is_unnamed + args
+        self._args = ("driver=uhd," if is_unnamed else "") + args
 
     def _set_rate(self) -> None:
         link, source = self.settings.node.sample_rate, self._source
@@ -90,7 +92,7 @@ class SoapyListener(Listener):
             source.set_sample_rate(0, choose_rate(ranges, least, wanted))
         self._rate = float(source.get_sample_rate(0))
         if self._rate < least * (1 - 1e-9):
-            raise ValueError(f"iq_rate: must be at least {least:g} for channels this wide")
+            raise setting_error("iq_rate", f"must be at least {least:g} for channels this wide")
         widths = [(part.minimum(), part.maximum()) for part in source.get_bandwidth_range(0)]
         if widths:
             source.set_bandwidth(0, choose_rate(widths, 0, self._rate))
@@ -117,7 +119,7 @@ class SoapyListener(Listener):
             advice = "; is it plugged in, and is SoapySDR's module for it installed?"
             raise ValueError(
                 f"--soapy: cannot open {self._args}: {cause_of(error)}"
-                + advice * bool(re.search(r"no match|No .*devices", str(error)))
+                + (advice if re.search(r"no match|No .*devices", str(error)) else "")
             ) from None
         self._source = source
         self._set_rate()
@@ -147,8 +149,8 @@ class SoapyListener(Listener):
             self._source.set_frequency(0, centre)
         tuned = float(self._source.get_frequency(0))
         if abs(tuned - centre) > 0.05 * self.settings.node.sample_rate:
-            raise ValueError(
-                f"freq: the receiver tuned to {tuned / 1e6:g} MHz for {centre / 1e6:g}"
+            raise setting_error(
+                "freq", f"the receiver tuned to {tuned / 1e6:g} MHz for {centre / 1e6:g}"
             )
         # An exception in a block's start() hangs GNU Radio, so the stream is tried here first.
         try:
@@ -161,14 +163,18 @@ class SoapyListener(Listener):
     def describe(self) -> tuple[str, float]:
         driver = parse_args(self._args).get("driver", "device")
         name = f"SoapySDR {driver} at {self._rate / 1e6:g} MS/s"
-        return "virtual " * is_virtual(self._args) + name, float(self._source.get_gain(0))
+        return ("virtual " if is_virtual(self._args) else "") + name, float(
+            self._source.get_gain(0)
+        )
 
     def losses(self) -> list[str]:
         # gr-soapy does not mark an overflow, so only the clock can show it.
         is_short = any(
             m.samples / self._rate < 0.9 * (m.latest - m.began) - 0.2 for m in self.meters
         )
+        if not is_short:
+            return []
         return [
             "samples came more slowly than the receiver's rate, so some were lost, which shortens "
             "the correlation times; lower --iq-rate"
-        ] * is_short
+        ]

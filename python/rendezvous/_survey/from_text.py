@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _bindings as rv
+from .._errors import setting_error
 from .._files.cells import Cells, is_number
 from .._files.power_sweep import first_sweep_line, sweep_reader
 from .._files.rssi_table import RssiTable
@@ -104,17 +105,17 @@ def _from_table(file: Cells, settings: Settings) -> Band:
     columns = len(table.names)
     count = columns if columns > 1 else settings.model.channels or len(settings.band.freq or [0])
     if settings.model.channels not in (None, count):
-        raise ValueError(f"channels: is {settings.model.channels}, but the file has {columns}")
+        raise setting_error("channels", f"is {settings.model.channels}, but the file has {columns}")
     frequencies: list[float] | None
     if "freq" in settings.band:
         settings, frequencies = plan_channels(settings.replace(channels=count), 0, 0, 0)
         tunable(frequencies, settings.band, 1e4)
     elif "spacing" in settings.band:
-        raise ValueError("spacing: needs --freq, as a table's columns are its channels")
+        raise setting_error("spacing", "needs --freq, as a table's columns are its channels")
     else:
         frequencies = table.frequencies() if count == columns else None
     settings = fit_rate(settings, frequencies or []).replace(channels=count)
-    kind = "a table of RSSI" + f" from line {table.first_line}" * (table.first_line > 2)
+    kind = "a table of RSSI" + (f" from line {table.first_line}" if table.first_line > 2 else "")
     band = Band(file.path, kind, "dB", settings, table.spool, frequencies, None)
     band.names, band.warnings = table.names, table.warnings
     return _with_reader_s_notes(band, table.reader)

@@ -34,7 +34,7 @@ class UsrpListener(Listener):
 
     def tune(self, channels: list[float]) -> Tuning:
         # A lone channel gets a neighbour, which puts the LO beside it.
-        tuned = channels + [channels[0] + self._plan.sample_rate] * (len(channels) == 1)
+        tuned = channels + ([channels[0] + self._plan.sample_rate] if len(channels) == 1 else [])
         plan = self._plan
         if plan.hop != "baseband":
             plan = plan.replace(frequencies=tuned, hop="baseband", decimation=0)
@@ -45,11 +45,17 @@ class UsrpListener(Listener):
 
     def describe(self) -> tuple[str, float]:
         found = self._device.description
-        return "virtual " * is_virtual(self._args) + found["motherboard"], found["rx"]["gain_db"]
+        return ("virtual " if is_virtual(self._args) else "") + found["motherboard"], found["rx"][
+            "gain_db"
+        ]
 
     def losses(self) -> list[str]:
         overflows = sum(meter.overflows for meter in self.meters)
-        return [
-            f"samples were lost {overflows:,} times, which shortens the correlation times; use "
-            "fewer channels, or --hop dsp"
-        ] * (overflows > 0)
+        return (
+            [
+                f"samples were lost {overflows:,} times, which shortens the correlation times; use "
+                "fewer channels, or --hop dsp"
+            ]
+            if overflows > 0
+            else []
+        )

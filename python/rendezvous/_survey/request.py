@@ -8,6 +8,7 @@ import os
 from dataclasses import dataclass
 from typing import Any, Callable
 
+from .._errors import setting_error
 from .._runs.recordings import iq_hints
 from .._files.iq_file import is_iq_file
 from .._files.logs import Path
@@ -51,7 +52,7 @@ def _band_in_file(path: str, settings: Settings) -> Band:
                 "and save a spreadsheet as CSV"
             ) from None
         if hints.frequency is not None:
-            raise ValueError(f"iq_freq: is for samples, and {path} holds powers; give --freq")
+            raise setting_error("iq_freq", f"is for samples, and {path} holds powers; give --freq")
     if (rate := band.settings.node.sample_rate) != settings.node.sample_rate:
         band.warnings.append(
             f"the link's sample rate is lowered to the channels' spacing, {rate:g}"
@@ -84,11 +85,11 @@ class Request:
             raise ValueError("--time-step: is for files")
         for name in settings.samples.given() if self.source is None else ():
             if name != "iq_rate" or self.soapy is None:
-                raise ValueError(f"{name}: is for a recording")
+                raise setting_error(name, "is for a recording")
         if len(settings.model.r) != 2 or not 0 <= settings.model.r[0] <= settings.model.r[1] <= 1:
-            raise ValueError("r: needs two probabilities, for busy and then for free")
+            raise setting_error("r", "needs two probabilities, for busy and then for free")
         if settings.model.r[1] == 0:
-            raise ValueError("r: must be above 0 on a free channel")
+            raise setting_error("r", "must be above 0 on a free channel")
 
     def _outputs(self) -> dict[str, OutputFile]:
         paths = {"output": self.output, "plot": self.plot}

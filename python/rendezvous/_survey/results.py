@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _bindings as rv
-from .._runs.experiment import node_settings
+from .._runs.library_settings import node_settings
 from .._runs.models import recorded_states
 from .._runs.network import Pair
 from .._runs.robustness import robust_alternative
@@ -98,7 +98,9 @@ class Survey:
         settings["rho_trials"] = [round(count) for count in self._fit.rho_trials]
         if not self.advice.is_plain_optimum:
             settings["p"] = self.advice.best.p
-        kept = _KEPT + _KEPT_FOR_USRP * for_usrp + ["min_p"] * self.advice.is_plain_optimum
+        kept = (
+            _KEPT + _KEPT_FOR_USRP * for_usrp + (["min_p"] if self.advice.is_plain_optimum else [])
+        )
         settings.update(duplex=given.get("duplex", "half"), impose=False)
         return {**settings, **{name: given[name] for name in kept if name in given}}
 
@@ -166,7 +168,7 @@ class Survey:
         longer = max(longer, (error / _MOST_ERROR) ** 2)
         if longer > 1:
             size = f"{2 * error:.2f}" if error < 0.25 else "over 0.5"
-            doubt = f"; a free share may be out by {size}" * bool(error > _MOST_ERROR)
+            doubt = f"; a free share may be out by {size}" if error > _MOST_ERROR else ""
             self.warnings.append(
                 f"the recording is too short to trust{doubt}; make it at least "
                 f"{math.ceil(longer):,} times as long"

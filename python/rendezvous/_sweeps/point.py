@@ -7,8 +7,9 @@ import math
 from typing import Any
 
 from .. import _bindings as rv
+from .._errors import setting_error
 from .._files.sweep_table import COLUMNS, FOR_TWO_IDS, QUANTILES, WORST_CASES
-from .._settings.naming import setting_of
+from .._settings.naming import with_flags
 from .._settings.settings import Settings
 from .._settings.plugins import Plugin, plugins_run, run_plugin
 from .._text.formats import TOO_LONG, known
@@ -25,18 +26,12 @@ from .._runs.worst_case import WorstCase
 
 
 def _predicted(settings: Settings) -> dict[str, Any]:
-    experiment = Experiment(settings, "full")
-    row = {"p": experiment.policy.p, "slot_efficiency": experiment.node.slot_efficiency}
+    experiment = Experiment(settings, "exact")
+    row = {"p": experiment.policy.p, "slot_efficiency": experiment.checked.settings.slot_efficiency}
     if experiment.learns():
         reason = "a node that learns has no ETTR; it needs the level simulate"
         return {**row, "prediction": "none", "skipped": reason}
-    experiment.warn_of_policies()
-    try:
-        ttr = experiment.predicted()
-    except RuntimeError as error:
-        if not str(error).startswith("the algorithm is too slow"):
-            raise
-        return {**row, "prediction": "none", "note": f"there is no ETTR: {error}"}
+    ttr = experiment.predicted()
     if deadline := settings.search.deadline:
         row["miss_probability"] = known(float(ttr.survival(deadline)))
     if known(ttr.mean()) is None:
@@ -74,7 +69,7 @@ def _with_worst_case(row: dict[str, Any], experiment: Experiment) -> dict[str, A
         notes.append(f"there is no worst case: {error}")
         return {**row, **dict.fromkeys(WORST_CASES), "note": "; ".join(notes)}
     times = worst.times
-    notes += worst.caveats + [FOR_TWO_IDS] * worst.depends_on_ids
+    notes += worst.caveats + ([FOR_TWO_IDS] if worst.depends_on_ids else [])
     row = {**row, "note": "; ".join(notes) or None}
     if worst.makes_ettr_infinite and row["prediction"] == "simulation":
         row.update(ettr=math.inf, ettr_standard_error=None)
@@ -107,9 +102,9 @@ def _row(whole: Settings, worst_case: bool) -> dict[str, Any]:
     row = _with_hint(row, settings)
     if not worst_case or "skipped" in row:
         return row
-    if level == "loopback":
-        return _with_worst_case(row, Experiment(calibrated(settings, complete), "half"))
-    return _with_worst_case(row, Experiment(settings, "full"))
+    return _with_worst_case(
+        row, Experiment(calibrated(settings, complete), whole.measurement.level)
+    )
 
 
 def run_point(given: dict[str, Any], plugins: list[Plugin], worst_case: bool) -> dict[str, Any]:
@@ -118,9 +113,5 @@ def run_point(given: dict[str, Any], plugins: list[Plugin], worst_case: bool) ->
             run_plugin(plugin)
     try:
         return _row(Settings.of(given).replace(no_log=True), worst_case)
-    except ValueError as error:
-        # A refusal begins with a setting's name. A bad file's begins with the file's, and whatever
-        # a plug-in raises comes as a RuntimeError.
-        if not setting_of(str(error).partition(": ")[0]):
-            raise
-        return {"skipped": str(error)}
+    except setting_error as error:
+        return {"skipped": with_flags(str(error)), "refusal": [error.setting, error.problem]}

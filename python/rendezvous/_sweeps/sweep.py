@@ -10,6 +10,7 @@ from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future
 from typing import Any, Callable, Container, Iterator, Mapping
 
 from .. import _bindings as rv
+from .._errors import setting_error
 from .._files.sweep_grid import UNSWEPT, Axis, Step, grid, labels_of
 from .._files.sweep_table import SweepTable
 from .._settings.settings import Settings, is_honoured, names_file
@@ -42,12 +43,12 @@ def _quick_model(settings: Settings) -> rv.channel_model | None:
     return None if settings.entries.keys() & {"trace", "joint", "states"} else make_model(settings)
 
 
-def _model_error(settings: Settings) -> str:
+def _model_error(settings: Settings) -> ValueError | None:
     try:
         _quick_model(settings)
     except ValueError as error:
-        return str(error)
-    return ""
+        return error
+    return None
 
 
 class Sweep:
@@ -69,24 +70,31 @@ class Sweep:
             for name in [name for name in unused if _is_dealt_with(name, own, level)]:
                 del unused[name]
             error = _model_error(own)
-            name = error.partition(":")[0]
-            if name in own.entries and error == _model_error(Settings({name: own.entries[name]})):
-                raise ValueError(self._at(index, error))
+            if isinstance(error, setting_error) and (name := error.setting) in own.entries:
+                if str(error) == str(_model_error(Settings({name: own.entries[name]}))):
+                    raise self._at(index, error)
             if not error and not self.first_model and (model := _quick_model(own)):
                 self.first_model = describe_model(json.loads(model.to_json()))
         warn(*(f"{label} has no effect at this sweep's level" for label in unused.values()))
 
-    def _at(self, index: int, error: Exception | str, more: str = "") -> str:
+    def _at(self, index: int, error: Exception, more: str = "") -> Exception:
+        """The error, with the point at which it arose."""
         step = self._steps[index]
-        # The user gave a swept setting in the sweep, and not as a flag.
-        where = "sweep: " * (str(error).partition(":")[0] in step)
-        return f"{where}{error} (at {describe_point(labels_of(step))}){more}"
+        place = f" (at {describe_point(labels_of(step))}){more}"
+        if not isinstance(error, setting_error):
+            return (ValueError if isinstance(error, ValueError) else RuntimeError)(
+                f"{error}{place}"
+            )
+        if error.setting in step:  # the user gave it in the sweep, and not as a flag
+            return ValueError(f"sweep: {error}{place}")
+        return setting_error(error.setting, error.problem + place)
 
     def table(self, rows: Mapping[int, dict[str, Any]]) -> SweepTable:
         """Of the rows of all the points, with a note of those that lack results."""
         ordered = [rows[index] for index in range(len(self.points))]
         if all(row.get("skipped") for row in ordered):
-            raise ValueError(self._at(0, ordered[0]["skipped"], "; no point of the sweep can run"))
+            first = setting_error(*ordered[0].get("refusal", ("policy", ordered[0]["skipped"])))
+            raise self._at(0, first, "; no point of the sweep can run")
         table = SweepTable(self._axes, ordered)
         note_gaps(table)
         return table
@@ -133,11 +141,9 @@ class Sweep:
     def _row(self, index: int, future: Future[dict[str, Any]]) -> dict[str, Any]:
         try:
             return future.result()
-        except ValueError as error:
-            raise ValueError(self._at(index, error)) from None
         except BrokenExecutor:
             raise RuntimeError("a worker died; run the same command to resume") from None
         except OSError:
             raise
         except Exception as error:  # a cluster has failures of its own
-            raise RuntimeError(self._at(index, error)) from None
+            raise self._at(index, error) from None

@@ -25,7 +25,7 @@ def catalogue_rows() -> list[tuple[str, str, str, str]]:
             entry["name"],
             entry["assumes"],
             entry["worst_case"],
-            entry["source"] + "; a reconstruction" * entry["is_reconstruction"],
+            entry["source"] + ("; a reconstruction" if entry["is_reconstruction"] else ""),
         )
         for entry in rv._catalogue
     ]
@@ -36,7 +36,7 @@ def policy_entries() -> list[tuple[str, str]]:
     for entry, (name, assumes, worst, source) in zip(rv._catalogue, catalogue_rows()):
         text = f"Assumes {assumes}. Worst case: {worst}. Source: {source.rstrip('.')}."
         defaults = ",".join(f"{key}={value:g}" for key, value in entry["parameters"].items())
-        entries.append((name, text + f" Parameters: {defaults}." * bool(defaults)))
+        entries.append((name, text + (f" Parameters: {defaults}." if defaults else "")))
     return entries
 
 

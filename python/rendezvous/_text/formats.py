@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import json
 import math
@@ -11,11 +12,7 @@ from typing import Any, Callable, Sequence
 
 from .. import _bindings as rv
 
-TOO_LONG = "not known: some trials are too long to follow to their end"
-UNSURE_JAM = (
-    "there are too many ways to jam these channels to try them all; the jammer takes the worst of "
-    "those nearest to the most used, and the true worst case may be longer"
-)
+TOO_LONG = "not known: some trials are too long to follow; a higher --effort follows them further"
 _ENDS = {
     "pair": "nodes 1 and 2 have met",
     "heard": "node 1 has heard each neighbour",
@@ -25,7 +22,8 @@ _ENDS = {
 
 
 def note(text: str) -> None:
-    print(f"gr_rendezvous: {text}", file=sys.stderr)
+    with contextlib.suppress(OSError):  # no one is reading
+        print(f"gr_rendezvous: {text}", file=sys.stderr, flush=True)
 
 
 @functools.lru_cache(maxsize=64)
@@ -107,7 +105,7 @@ def describe_model(model: dict[str, Any]) -> str:
         parts.append(f"{len(model['states']) // model['channels']:,} rows of joint states")
     if "r_trials" in model:
         parts.append(f"r measured in {model['r_trials']:,} tries per state")
-    return "; ".join(parts + ["from a survey"] * ("rho_trials" in model))
+    return "; ".join(parts + (["from a survey"] if "rho_trials" in model else []))
 
 
 def describe_file_states(path: str, r: Sequence[float], busy: int) -> str:
@@ -122,7 +120,7 @@ def describe_hopping(node: dict[str, Any]) -> str:
     """`node` is a policy in the form that a log has."""
     algorithm, parts = node.get("algorithm"), [node["policy"]]
     if not algorithm or algorithm["name"] != node["policy"]:
-        parts += [f"p {figures(node['p'])}"] * (not algorithm or node["policy"] != "uniform")
+        parts += [f"p {figures(node['p'])}"] if not algorithm or node["policy"] != "uniform" else []
     else:
         parts += [f"{name} {value:g}" for name, value in algorithm["parameters"].items()]
         if len(node["steps"]) < len(node["p"]):
@@ -135,9 +133,9 @@ def describe_hopping(node: dict[str, Any]) -> str:
                 *node["set_sizes"], node["overlap"]
             )
         )
-    parts += [f"{node.get('radios')} radios"] * ("radios" in node)
-    parts += ["private labels"] * bool(node.get("private_labels"))
-    return "; ".join(parts + ["shared clock"] * bool(node.get("shared_clock")))
+    parts += [f"{node.get('radios')} radios"] if "radios" in node else []
+    parts += ["private labels"] if node.get("private_labels") else []
+    return "; ".join(parts + (["shared clock"] if node.get("shared_clock") else []))
 
 
 def describe_policy(policy: rv.policy) -> str:
@@ -152,18 +150,21 @@ def network_rows(network: Any) -> list[tuple[str, str]]:
     rows, nodes = [], network.nodes
     if nodes > 2 or network.until != "pair":
         links = len(rv._with_links(network).links) or nodes * (nodes - 1) // 2
-        shape = f"{nodes:,} nodes; {network.topology}, {links:,} link{'s' * (links > 1)}"
+        shape = f"{nodes:,} nodes; {network.topology}, {links:,} link{'s' if links > 1 else ''}"
         rows.append(("Network", f"{shape}; until {_ENDS[network.until]}"))
     if count := network.jammed:
-        slots = f"{network.jam_slots:,} slot{'s' * (network.jam_slots > 1)}"
-        chosen = f", on {figures(network.jammed_channels, 16)}" * bool(network.jammed_channels)
+        slots = f"{network.jam_slots:,} slot{'s' if network.jam_slots > 1 else ''}"
+        chosen = f", on {figures(network.jammed_channels, 16)}" if network.jammed_channels else ""
         how = {
             "informed": chosen,
             "sweep": f", moving every {slots}",
             "follower": f", {slots} late",
         }
         rows.append(
-            ("Jammer", f"{count} channel{'s' * (count > 1)}; {network.jammer}{how[network.jammer]}")
+            (
+                "Jammer",
+                f"{count} channel{'s' if count > 1 else ''}; {network.jammer}{how[network.jammer]}",
+            )
         )
     return rows
 
@@ -179,10 +180,17 @@ def describe_latency(radio: dict[str, Any]) -> str:
     return f"{radio['latency_us']:g} us ({source})"
 
 
-def describe_ettr(ttr: rv.ttr_distribution, unit: str = " slots") -> str:
+def low_effort(effort: float) -> str:
+    """What is said after an estimate's standard error."""
+    return f"; at effort {effort:g} it may miss rare long trials" if effort < 1 else ""
+
+
+def describe_ettr(ttr: rv.ttr_distribution, unit: str = " slots", effort: float = 1.0) -> str:
     if math.isnan(ttr.mean()):
         return TOO_LONG
     if ttr.exact() or math.isinf(ttr.mean()):
         return figure(ttr.mean(), 8) + (unit if math.isfinite(ttr.mean()) else "")
-    error = figure(ttr.standard_error(), 2)
+    error = figure(ttr.standard_error(), 2) + low_effort(effort)
+    if (tried := ttr._offsets_tried()) < 1:
+        error += f"; it tried {figure(100 * tried, 2)}% of the offsets, so raise --effort"
     return f"{figure(ttr.mean())}{unit} (estimate; standard error {error})"

@@ -55,7 +55,7 @@ def _policies(data: dict[str, Any], distributions: dict[str, rv.ttr_distribution
     rows = [["Policy", "ETTR", "99% within", f"P(TTR > {data['deadline']})", "p"]]
     for name, ttr in distributions.items():
         entry = data["policies"][name]
-        name += " *" * (min(entry["p"]) < (data["min_p"] or 0) - 1e-9)
+        name += " *" if min(entry["p"]) < (data["min_p"] or 0) - 1e-9 else ""
         miss = figure(entry.get("miss_probability", 0), 6)
         within = figure(ttr.quantile(0.99), 8)
         within = "over 4e+18" if within == "infinite" and math.isfinite(ttr.mean()) else within
@@ -89,14 +89,14 @@ def _standing(data: dict[str, Any], asked: float | None, stopped: str) -> str:
     bound = f"no blind policy{among} has {what} below {figure(data['lower_bound'], 8)}."
     if data["gap"] > _USELESS_GAP:
         text = "`optimal` is the best policy found, but there is no close bound."
-        text += f" All that is proved is that {bound}" * bool(data["lower_bound"])
+        text += f" All that is proved is that {bound}" if data["lower_bound"] else ""
     else:
         estimated = "" if data["exact"] else ", by its estimate,"
         share = figure(100 * max(data["gap"], min(asked or 1, _FINEST_GAP)), 3)
         text = f"`optimal` is{estimated} proved within {share}% of the optimum: {bound}"
     if stopped and asked:
         return f"{text} That is short of the {100 * asked:g}% asked for, as {stopped}."
-    return text + " --gap may prove more." * bool(stopped)
+    return text + (" --gap may prove more." if stopped else "")
 
 
 def _cost_of_min_p(data: dict[str, Any]) -> str:

@@ -18,6 +18,7 @@ from .formats import (
     describe_model,
     figure,
     figures,
+    low_effort,
     network_rows,
     table,
 )
@@ -185,7 +186,7 @@ def _duration(summary: rv.summary, slots: float) -> str:
 
 
 def _slots(count: int) -> str:
-    return f"{count:,} slot{'s' * (count != 1)}"
+    return f"{count:,} slot{'s' if count != 1 else ''}"
 
 
 def _tail_rows(summary: rv.summary) -> list[tuple[str, str]]:
@@ -207,6 +208,8 @@ def result_rows(summary: rv.summary) -> list[tuple[str, str]]:
     censored = f"{summary.censored:,} censored at {cut_off}" if summary.censored else ""
     abandoned = f"; {summary.abandoned:,} more abandoned" if summary.abandoned else ""
     rows = [("Trials", f"{summary.trials:,}; {censored or 'none censored'}{abandoned}")]
+    if not summary.complete:
+        rows.append(("Incomplete", f"the run ended before its {summary.trials_asked:,} trials"))
     if summary.mean_ttr is not None and summary.ci95:
         low, high = (figure(end) for end in summary.ci95)
         mean = _duration(summary, summary.mean_ttr)
@@ -222,7 +225,7 @@ def result_rows(summary: rv.summary) -> list[tuple[str, str]]:
             )
         )
     elif summary.mean_ttr is not None:
-        mean = f"{'at least ' * bool(censored)}{_duration(summary, summary.mean_ttr)}"
+        mean = f"{'at least ' if censored else ''}{_duration(summary, summary.mean_ttr)}"
         rows.append(("Mean TTR", f"{mean} (no interval: {summary.ci95_reason})"))
         rows += _learning_rows(summary)
     if summary.ettr is not None and summary.restricted_ettr is not None:
@@ -233,11 +236,13 @@ def result_rows(summary: rv.summary) -> list[tuple[str, str]]:
             measured = not (summary.settings["emulator"] or summary.settings["reference"])
             rows.append(("ETTR from probes" if measured else "Analytic ETTR", text))
         else:
-            error = f" (standard error {figure(summary.ettr_standard_error, 2)} slots)"
-            rows.append(("Estimated ETTR", text + error * math.isfinite(summary.ettr)))
+            if math.isfinite(summary.ettr):
+                rough = low_effort(summary.settings["nodes"][0].get("effort", 1))
+                text += f" (standard error {figure(summary.ettr_standard_error, 2)} slots{rough})"
+            rows.append(("Estimated ETTR", text))
     elif summary.prediction != "none":
         mean = "" if summary.restricted_ettr is None else figure(summary.restricted_ettr)
-        rows.append(("Estimated ETTR", TOO_LONG + f" ({mean} up to the cut-off)" * bool(mean)))
+        rows.append(("Estimated ETTR", TOO_LONG + (f" ({mean} up to the cut-off)" if mean else "")))
     rows += _tail_rows(summary)
     if summary.r_factor is not None and summary.r_factor_ci95:
         rows.append(("Factor on r", _describe_factor(summary.r_factor, *summary.r_factor_ci95)))
@@ -261,7 +266,7 @@ def describe(summary: rv.summary) -> str:
 
 
 def in_brief(summary: rv.summary) -> str:
-    parts = [f"{summary.trials:,} trials"]
+    parts = [f"{summary.trials:,} trials" + ("" if summary.complete else " (incomplete)")]
     for name, value in (("mean TTR", summary.mean_ttr), ("ETTR", summary.ettr)):
         parts += [f"{name} {figure(value)}"] if value is not None else []
     return f"<summary: {', '.join(parts)}; {summary.verdict}>"
@@ -277,6 +282,7 @@ def worth_showing(segments: Sequence[rv.summary]) -> list[int]:
         for place, segment in enumerate(segments)
         if segment.trials >= _LEAST_TRIALS
         or segment.verdict == "disagrees"
+        or not segment.complete
         or segment is longest[segment.log]
     ]
 

@@ -21,7 +21,7 @@ def duration(seconds: float) -> str:
 
 def _slots(count: float) -> str:
     text = figure(count, 3)
-    return f"{text} slot{'s' * (text != '1')}"
+    return f"{text} slot{'s' if text != '1' else ''}"
 
 
 def _strip(shares: Iterable[float]) -> str:
@@ -59,8 +59,8 @@ def _recording_rows(data: dict[str, Any], threshold_is_given: bool) -> list[tupl
         )
     threshold, floor = data["threshold_db"], data["noise_floor_db"]
     margin = "as given, with" if threshold_is_given else f"{threshold - floor:.3g} dB over"
-    remark = "; in doubt, see the warning" * bool(data["other_reading"])
-    remark = remark or "; nothing rose above it" * (min(data["free"]) == 1)
+    remark = "; in doubt, see the warning" if data["other_reading"] else ""
+    remark = remark or ("; nothing rose above it" if min(data["free"]) == 1 else "")
     return [
         ("Source", data["source"]),
         ("Steps", length),
@@ -75,9 +75,9 @@ def _describe_fit(data: dict[str, Any]) -> str:
         return f"the recorded states themselves, {how}"
     if data["model"] == "slow":
         return "slow, the safe choice where memory is not known"
-    kinds = ", with long and short busy periods" * (data["fit"] != "two-state")
-    kinds += ", pooled over the best channels" * (data["fit"] == "pooled")
-    scaled = ", extrapolated from steps to slots" * data["too_slow"]
+    kinds = ", with long and short busy periods" if data["fit"] != "two-state" else ""
+    kinds += ", pooled over the best channels" if data["fit"] == "pooled" else ""
+    scaled = ", extrapolated from steps to slots" if data["too_slow"] else ""
     return f"a Markov chain on each channel{kinds}{scaled}"
 
 

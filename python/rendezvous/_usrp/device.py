@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Callable, Iterator
 
 from .. import _bindings as rv
+from .._errors import setting_error
 from . import limits
 from .errors import blaming_args, cause_of
 from .virtual import findable, parse_args
@@ -47,7 +48,7 @@ def _choose(name: str, given: str, offered: list[str]) -> str:
         for choice in offered:
             if choice.upper() in spellings:
                 return choice
-    raise ValueError(f"{name}: must be one of {', '.join(offered)}")
+    raise setting_error(name, f"must be one of {', '.join(offered)}")
 
 
 def _wait_for_lock(sensor: Callable[[], Any], problem: str) -> None:
@@ -221,8 +222,9 @@ class Device:
         block = self.ways[way]
         block.set_samp_rate(settings.device_rate)
         if abs(block.get_samp_rate() / settings.device_rate - 1) > 1e-7:
-            raise ValueError(
-                f"sample_rate: the device makes {block.get_samp_rate() / 1e6:g} MS/s when asked "
+            raise setting_error(
+                "sample_rate",
+                f"the device makes {block.get_samp_rate() / 1e6:g} MS/s when asked "
                 f"for {settings.device_rate / 1e6:g}; give a sample rate and a decimation whose "
                 "product it can make"
             )
@@ -234,7 +236,7 @@ class Device:
         block, gain = self.ways[way], getattr(options, f"{way}_gain")
         low, high = self.gain_range(way)
         if gain is not None and not low <= gain <= high:
-            raise ValueError(f"{way}_gain: must be from {low:g} to {high:g} dB")
+            raise setting_error(f"{way}_gain", f"must be from {low:g} to {high:g} dB")
         name = f"{way}_antenna"
         block.set_antenna(_choose(name, getattr(options, name), block.get_antennas()))
         block.set_gain((low + high) / 2 if gain is None else gain)
@@ -244,8 +246,9 @@ class Device:
         block = self.ways[way]
         block.set_center_freq(settings.device_frequency)
         if abs(block.get_center_freq() - settings.device_frequency) > 1e-3 * settings.sample_rate:
-            raise ValueError(
-                f"frequencies: the device tuned to {block.get_center_freq():.0f} Hz, "
+            raise setting_error(
+                "frequencies",
+                f"the device tuned to {block.get_center_freq():.0f} Hz, "
                 f"not {settings.device_frequency:.0f}"
             )
         if "lo_locked" in block.get_sensor_names():

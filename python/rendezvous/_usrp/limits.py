@@ -13,10 +13,10 @@ from dataclasses import dataclass, replace
 from typing import Any, Mapping, Sequence
 
 from .. import _bindings as rv
+from .._errors import setting_error
 
 # A UBX settles in 400 us, and tunes one direction after the other.
 _LO_GUARD_SECONDS = 1e-3
-_LEAD_SECONDS = 0.05
 _USABLE_BAND = 0.8
 _AD9361_CLOCK = 61.44e6
 _HOP_WORDS = {"baseband": "in baseband", "dsp": "by dsp", "lo": "by lo"}
@@ -26,11 +26,6 @@ def least_guard_samples(settings: rv.radio_settings) -> int:
     """The LOs settle in the guard between two slots."""
     needed = 2 * round(_LO_GUARD_SECONDS / 2 * settings.sample_rate) if settings.hop == "lo" else 0
     return max(needed, int(rv.node_settings().guard_samples))
-
-
-def default_lead_slots(node: rv.node_settings) -> int:
-    slots = math.ceil(_LEAD_SECONDS * node.sample_rate / node.slot_samples)
-    return int(min(max(slots, 4), 1024))
 
 
 def _is(pattern: str, name: str) -> bool:
@@ -129,8 +124,9 @@ class Limits:
         """The settings with the clock to use. Raises ValueError, with a way out, if none works."""
         low, high = self.band
         if not low <= min(settings.frequencies) <= max(settings.frequencies) <= high:
-            raise ValueError(
-                f"frequencies: the device tunes only from {_mhz(low)} to {_mhz(high)} MHz"
+            raise setting_error(
+                "frequencies",
+                f"the device tunes only from {_mhz(low)} to {_mhz(high)} MHz"
             )
         if self._obstacle(settings):
             raise self.refusal(settings)
@@ -138,7 +134,8 @@ class Limits:
 
     def refusal(self, settings: rv.radio_settings) -> ValueError:
         remedies = self._remedies(settings) or ["use closer channels or a lower sample rate"]
-        return ValueError(f"{self._obstacle(settings)}; {', or '.join(remedies)}")
+        name, _, problem = self._obstacle(settings).partition(": ")
+        return setting_error(name, f"{problem}; {', or '.join(remedies)}")
 
     def _clock_for(self, settings: rv.radio_settings) -> float:
         """Other families keep theirs, as a change re-initialises the board where it is possible."""

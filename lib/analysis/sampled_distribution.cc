@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "analysis/sampled_law.h"
+#include "analysis/sampled_distribution.h"
 
 #include "analysis/ttr_sampler.h"
 #include "model/checks.h"
@@ -31,7 +31,7 @@ public:
 
     void begin(std::uint64_t trial) override
     {
-        d_tilt = &d_states.begin_tilted(trial);
+        d_importance = &d_states.begin_biased(trial);
         d_trial = trial;
         d_next = d_jumps = 0;
         jump();
@@ -47,7 +47,7 @@ public:
         }
     }
 
-    double weight() const override { return d_tilt->weight(); }
+    double weight() const override { return d_importance->weight(); }
     std::uint64_t work() const override { return 8 + 8 * d_jumps; }
 
 private:
@@ -73,7 +73,7 @@ private:
     alias_table d_channels;
     state_process d_states;
     keyed_random d_random;
-    const state_tilt* d_tilt = nullptr;
+    const importance_sampler* d_importance = nullptr;
     std::uint64_t d_trial = 0;
     std::uint64_t d_next = 0; //!< the TTR of the next chance
     std::uint64_t d_jumps = 0;
@@ -81,22 +81,26 @@ private:
 
 } // namespace
 
-law_ptr estimate_law(const channel_model& model, const channel_weights& weights)
+distribution_ptr estimate_distribution(const channel_model& model,
+                                       const channel_weights& weights,
+                                       double effort)
 {
     sampling_plan plan;
     // Not a seed that a user would pick for the run that this is to judge.
     plan.seed = 0x65737469'6d617465;
     plan.least_r = least_positive(model.r());
     plan.relative_error = 0.003;
+    plan.apply_effort(effort);
     const auto walker = [&] {
         return std::make_unique<blind_walker>(model, weights, plan.seed);
     };
-    auto law = std::make_shared<ttr_estimate>(sample_ttr(walker, plan));
-    if (!law->complete) {
+    auto distribution = std::make_shared<ttr_estimate>(sample_ttr(walker, plan));
+    if (!distribution->complete) {
         reject("model",
-               "is too large to solve exactly, and its TTR too long to estimate");
+               "is too large to solve exactly, and its TTR too long to estimate; a "
+               "higher `effort` follows longer trials");
     }
-    return law;
+    return distribution;
 }
 
 } // namespace gr::rendezvous

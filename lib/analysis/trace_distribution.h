@@ -1,15 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "analysis/ttr_law.h"
+#include "analysis/distribution_base.h"
 
 namespace gr::rendezvous {
 
 //! A loop of slots with known chances of meeting, entered at a random one.
-class trace_law : public ttr_law
+class trace_distribution : public distribution_base
 {
 public:
-    explicit trace_law(std::vector<double> chances);
+    explicit trace_distribution(std::vector<double> chances);
 
     moments raw_moments() const override;
     double survival(std::uint64_t slots) const override;

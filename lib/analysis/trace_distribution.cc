@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "analysis/trace_law.h"
+#include "analysis/trace_distribution.h"
 
 #include <algorithm>
 #include <numeric>
@@ -15,7 +15,8 @@ double average(const std::vector<double>& values)
 
 } // namespace
 
-trace_law::trace_law(std::vector<double> chances) : d_chances(std::move(chances))
+trace_distribution::trace_distribution(std::vector<double> chances)
+    : d_chances(std::move(chances))
 {
     // Stands for a sure meeting, and keeps the sums finite.
     constexpr double sure = 40.0;
@@ -26,8 +27,8 @@ trace_law::trace_law(std::vector<double> chances) : d_chances(std::move(chances)
     }
 }
 
-std::vector<double> trace_law::accumulate(const std::vector<double>& cost,
-                                          int direction) const
+std::vector<double> trace_distribution::accumulate(const std::vector<double>& cost,
+                                                   int direction) const
 {
     const std::size_t size = cost.size();
     std::vector<double> x(size);
@@ -43,7 +44,7 @@ std::vector<double> trace_law::accumulate(const std::vector<double>& cost,
     return x;
 }
 
-moments trace_law::raw_moments() const
+moments trace_distribution::raw_moments() const
 {
     if (d_lap_hazard == 0.0) {
         return {};
@@ -53,7 +54,7 @@ moments trace_law::raw_moments() const
     return { mean, 2.0 * average(accumulate(means, 1)) - mean };
 }
 
-double trace_law::mean_and_slopes(std::vector<double>& slopes) const
+double trace_distribution::mean_and_slopes(std::vector<double>& slopes) const
 {
     const std::size_t size = d_chances.size();
     slopes.assign(size, 0.0);
@@ -70,7 +71,7 @@ double trace_law::mean_and_slopes(std::vector<double>& slopes) const
     return average(ahead);
 }
 
-double trace_law::survival(std::uint64_t slots) const
+double trace_distribution::survival(std::uint64_t slots) const
 {
     const std::size_t size = d_hazards.size();
     const std::uint64_t laps = slots / size;

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "analysis/slow_law.h"
+#include "analysis/slow_distribution.h"
 
 #include <Eigen/Core>
 #include <boost/math/constants/constants.hpp>
@@ -36,15 +36,15 @@ double sin_minus_angle(double angle)
 
 } // namespace
 
-slow_law::slow_law(const std::vector<double>& r, std::size_t groups)
+slow_distribution::slow_distribution(const std::vector<double>& r, std::size_t groups)
     : d_r(r), d_counts(groups), d_weights(groups), d_probs(r.size() * groups)
 {
 }
 
-slow_law::slow_law(const matrix& state_probs,
-                   const std::vector<double>& r,
-                   const channel_groups& groups)
-    : slow_law(r, groups.size())
+slow_distribution::slow_distribution(const matrix& state_probs,
+                                     const std::vector<double>& r,
+                                     const channel_groups& groups)
+    : slow_distribution(r, groups.size())
 {
     for (std::size_t g = 0; g < groups.size(); g++) {
         const auto& [weight, channels] = groups[g];
@@ -52,11 +52,11 @@ slow_law::slow_law(const matrix& state_probs,
     }
 }
 
-slow_law::slow_law(const matrix& state_probs,
-                   const std::vector<double>& r,
-                   const packed_groups& groups,
-                   const channel_weights& weights)
-    : slow_law(r, groups.size())
+slow_distribution::slow_distribution(const matrix& state_probs,
+                                     const std::vector<double>& r,
+                                     const packed_groups& groups,
+                                     const channel_weights& weights)
+    : slow_distribution(r, groups.size())
 {
     for (std::size_t g = 0; g < groups.size(); g++) {
         const std::uint32_t first = groups.channels[groups.starts[g]];
@@ -67,10 +67,10 @@ slow_law::slow_law(const matrix& state_probs,
     }
 }
 
-void slow_law::set_group(std::size_t group,
-                         const std::vector<double>& probs,
-                         double weight,
-                         unsigned count)
+void slow_distribution::set_group(std::size_t group,
+                                  const std::vector<double>& probs,
+                                  double weight,
+                                  unsigned count)
 {
     d_counts[group] = count;
     d_weights[group] = weight;
@@ -85,7 +85,7 @@ void slow_law::set_group(std::size_t group,
     d_least_chance += count * least;
 }
 
-std::complex<double> slow_law::laplace(std::complex<double> s) const
+std::complex<double> slow_distribution::laplace(std::complex<double> s) const
 {
     std::complex<double> product = 1.0;
     for (std::size_t g = 0; g < d_counts.size(); g++) {
@@ -101,25 +101,25 @@ std::complex<double> slow_law::laplace(std::complex<double> s) const
 }
 
 // A channel's factor may be 0, so those before it and after it are multiplied out.
-void slow_law::add_laplace_slopes(std::complex<double> s,
-                                  std::complex<double> factor,
-                                  std::vector<double>& slopes) const
+void slow_distribution::add_laplace_slopes(std::complex<double> s,
+                                           std::complex<double> factor,
+                                           std::vector<double>& slopes) const
 {
     const std::size_t groups = d_counts.size();
     std::vector<std::array<std::complex<double>, 2>> parts(
         groups); // whole, and its slope
     for (std::size_t g = 0; g < groups; g++) {
         std::complex<double> one = 0.0;
-        std::complex<double> tilted = 0.0;
+        std::complex<double> biased = 0.0;
         for (std::size_t x = 0; x < d_r.size(); x++) {
             const auto term =
                 d_probs[x * groups + g] * std::exp(-s * (d_weights[g] * d_r[x]));
             one += term;
-            tilted += term * d_r[x];
+            biased += term * d_r[x];
         }
         const auto others = power(one, d_counts[g] - 1);
         parts[g] = { others * one,
-                     factor * others * tilted * -s * static_cast<double>(d_counts[g]) };
+                     factor * others * biased * -s * static_cast<double>(d_counts[g]) };
         factor *= parts[g][0];
     }
     std::complex<double> after = 1.0;
@@ -130,20 +130,20 @@ void slow_law::add_laplace_slopes(std::complex<double> s,
 
 // Below the first node the transform is 1 - s E[A]: two geometric series.
 template <int PerOctave>
-slow_law::rule_start slow_law::start_at(double log_first) const
+slow_distribution::rule_start slow_distribution::start_at(double log_first) const
 {
     const double ratio = std::exp2(1.0 / PerOctave);
     const double s = std::exp(log_first) / d_mean_chance;
     return { s, s / (ratio - 1.0) - s * s * d_mean_chance / (ratio * ratio - 1.0) };
 }
 
-double slow_law::last_node() const
+double slow_distribution::last_node() const
 {
     return std::min(negligible / d_least_chance, 1e300);
 }
 
 // The transform only falls, so this bounds what is left of both integrals.
-bool slow_law::is_spent(double transform, double sum) const
+bool slow_distribution::is_spent(double transform, double sum) const
 {
     return transform * last_node() * last_node() < 1e-17 * sum;
 }
@@ -151,10 +151,10 @@ bool slow_law::is_spent(double transform, double sum) const
 // Doubling s squares exp(-s chance), so only the first octave of nodes needs an
 // exponential. The squaring is done on the complement, where it loses no precision.
 template <int PerOctave, class Visitor>
-void slow_law::walk(double first,
-                    std::size_t group,
-                    std::size_t count,
-                    Visitor visit) const
+void slow_distribution::walk(double first,
+                             std::size_t group,
+                             std::size_t count,
+                             Visitor visit) const
 {
     const std::size_t terms = d_r.size() * count;
     std::vector<double> scratch((PerOctave + 1) * terms + count);
@@ -209,7 +209,7 @@ void slow_law::walk(double first,
 
 // E[1/A] and E[1/A^2] are the integrals of E[exp(-s A)] and s E[exp(-s A)] over s > 0.
 // The trapezoid rule in log s has relative error about exp(-pi^2 / step).
-moments slow_law::raw_moments() const
+moments slow_distribution::raw_moments() const
 {
     // Each batch goes through all the nodes while it is in the processor's nearest cache.
     constexpr std::size_t batch = 280;
@@ -246,7 +246,8 @@ moments slow_law::raw_moments() const
     return { step * inverse, step * (2.0 * inverse_square - inverse) };
 }
 
-double slow_law::mean_and_gradient(double share, std::vector<double>& gradient) const
+double slow_distribution::mean_and_gradient(double share,
+                                            std::vector<double>& gradient) const
 {
     if (d_least_chance == 0.0) {
         return infinity;
@@ -265,13 +266,13 @@ double slow_law::mean_and_gradient(double share, std::vector<double>& gradient) 
                 const double value = s * product;
                 sum += value;
                 for (std::size_t g = 0; g < groups; g++) {
-                    double tilted = 0.0;
+                    double biased = 0.0;
                     for (std::size_t x = 0, term = g; x < d_r.size();
                          x++, term += groups) {
-                        tilted += d_probs[term] * (1.0 - spent[term]) * d_r[x];
+                        biased += d_probs[term] * (1.0 - spent[term]) * d_r[x];
                     }
                     gradient[g] -=
-                        share * step * s * value * d_counts[g] * tilted / factors[g];
+                        share * step * s * value * d_counts[g] * biased / factors[g];
                 }
                 return true;
             });
@@ -282,9 +283,9 @@ double slow_law::mean_and_gradient(double share, std::vector<double>& gradient) 
 // integral on the circle |s| = t extracts it without cancellation, and the integrand is
 // so concentrated near the real axis that a few dozen nodes serve for any t. Dividing by
 // the same sum for A = 0 supplies t! / t^t.
-double slow_law::survival_and_gradient(std::uint64_t slots,
-                                       double share,
-                                       std::vector<double>* gradient) const
+double slow_distribution::survival_and_gradient(std::uint64_t slots,
+                                                double share,
+                                                std::vector<double>* gradient) const
 {
     std::vector<double> slopes(gradient != nullptr ? gradient->size() : 0);
     const auto t = static_cast<double>(slots);
@@ -313,12 +314,12 @@ double slow_law::survival_and_gradient(std::uint64_t slots,
     return sum / unit_sum;
 }
 
-double slow_law::survival(std::uint64_t slots) const
+double slow_distribution::survival(std::uint64_t slots) const
 {
     return survival_and_gradient(slots, 0.0, nullptr);
 }
 
-double slow_law::never_meet() const
+double slow_distribution::never_meet() const
 {
     double product = 1.0;
     for (std::size_t g = 0; g < d_counts.size(); g++) {

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "analysis/krylov_laws.h"
+#include "analysis/krylov_distributions.h"
 
 #include <Eigen/Eigenvalues>
 #include <algorithm>
@@ -57,10 +57,10 @@ std::optional<projection> project(markov_system& system)
 }
 
 //! P(TTR > t) as a weighted sum of geometric terms: Gauss quadrature of v' K^(t-1) v.
-class spectral_law : public ttr_law
+class spectral_distribution : public distribution_base
 {
 public:
-    explicit spectral_law(const projection& h)
+    explicit spectral_distribution(const projection& h)
     {
         const auto size = static_cast<Index>(h.diagonal.size());
         Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver;
@@ -105,10 +105,10 @@ private:
 
 } // namespace
 
-law_ptr lanczos_law(markov_system& system)
+distribution_ptr lanczos_distribution(markov_system& system)
 {
     const auto projected = project(system);
-    return projected ? std::make_shared<spectral_law>(*projected) : nullptr;
+    return projected ? std::make_shared<spectral_distribution>(*projected) : nullptr;
 }
 
 } // namespace gr::rendezvous

@@ -9,9 +9,9 @@
 namespace gr::rendezvous {
 
 //! For a symmetric system. It keeps only three vectors.
-law_ptr lanczos_law(markov_system& system);
+distribution_ptr lanczos_distribution(markov_system& system);
 
 //! For any system. It keeps every vector, so the system must be smaller.
-law_ptr arnoldi_law(markov_system& system);
+distribution_ptr arnoldi_distribution(markov_system& system);
 
 } // namespace gr::rendezvous

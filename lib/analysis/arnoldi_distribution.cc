@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "analysis/krylov_laws.h"
+#include "analysis/krylov_distributions.h"
 
 #include <Eigen/LU>
 #include <mutex>
@@ -12,10 +12,10 @@ using Eigen::MatrixXd;
 using Eigen::VectorXd;
 
 //! P(TTR > t) = mass e1' (I - H)^(t-1) e1.
-class matrix_law : public ttr_law
+class matrix_distribution : public distribution_base
 {
 public:
-    matrix_law(double mass, const MatrixXd& h) : d_mass(mass), d_losses{ h }
+    matrix_distribution(double mass, const MatrixXd& h) : d_mass(mass), d_losses{ h }
     {
         const Eigen::PartialPivLU<MatrixXd> solver(h);
         const VectorXd x = solver.solve(VectorXd::Unit(h.rows(), 0));
@@ -54,7 +54,7 @@ private:
 
 } // namespace
 
-law_ptr arnoldi_law(markov_system& system)
+distribution_ptr arnoldi_distribution(markov_system& system)
 {
     constexpr double tolerance = 1e-12;
     const VectorXd start = system.start();
@@ -79,8 +79,8 @@ law_ptr arnoldi_law(markov_system& system)
         const double left_over = next.norm();
         const double pivot = annihilator.dot(h.col(step));
         if (left_over <= tolerance * std::abs(pivot) || step + 1 == start.size()) {
-            return std::make_shared<matrix_law>(start.squaredNorm(),
-                                                h.topLeftCorner(step + 1, step + 1));
+            return std::make_shared<matrix_distribution>(
+                start.squaredNorm(), h.topLeftCorner(step + 1, step + 1));
         }
         h(step + 1, step) = left_over;
         annihilator[step + 1] = -pivot / left_over;

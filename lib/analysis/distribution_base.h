@@ -18,10 +18,10 @@ struct moments {
 struct ttr_estimate;
 
 //! The distribution of TTR under one kind of model.
-class ttr_law
+class distribution_base
 {
 public:
-    virtual ~ttr_law() = default;
+    virtual ~distribution_base() = default;
 
     virtual moments raw_moments() const = 0;
 
@@ -30,21 +30,21 @@ public:
 
     virtual double never_meet() const = 0;
 
-    //! Null for an exact law.
+    //! Null for an exact distribution.
     virtual const ttr_estimate* estimate() const { return nullptr; }
 
-    static const ttr_law& of(const ttr_distribution& distribution)
+    static const distribution_base& of(const ttr_distribution& distribution)
     {
-        return *distribution.d_law;
+        return *distribution.d_distribution;
     }
 
-    static ttr_distribution publish(std::shared_ptr<const ttr_law> law)
+    static ttr_distribution publish(std::shared_ptr<const distribution_base> distribution)
     {
-        return ttr_distribution(std::move(law));
+        return ttr_distribution(std::move(distribution));
     }
 };
 
-using law_ptr = std::shared_ptr<const ttr_law>;
+using distribution_ptr = std::shared_ptr<const distribution_base>;
 
 //! (1 - chance)^slots, accurate for a tiny chance.
 inline double all_fail(double chance, std::uint64_t slots)

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "analysis/channel_groups.h"
-#include "analysis/ttr_law.h"
+#include "analysis/distribution_base.h"
 
 #include <complex>
 
@@ -13,16 +13,16 @@ namespace gr::rendezvous {
  * parameter A. Everything follows from E[exp(-s A)], which is a product over channels,
  * so no step sums over joint states.
  */
-class slow_law : public ttr_law
+class slow_distribution : public distribution_base
 {
 public:
-    slow_law(const matrix& state_probs,
-             const std::vector<double>& r,
-             const channel_groups& groups);
-    slow_law(const matrix& state_probs,
-             const std::vector<double>& r,
-             const packed_groups& groups,
-             const channel_weights& weights);
+    slow_distribution(const matrix& state_probs,
+                      const std::vector<double>& r,
+                      const channel_groups& groups);
+    slow_distribution(const matrix& state_probs,
+                      const std::vector<double>& r,
+                      const packed_groups& groups,
+                      const channel_weights& weights);
 
     //! The mean to about 1e-9, for a search. Adds \p share of its derivative by each
     //! group's weight to \p gradient.
@@ -38,7 +38,7 @@ public:
     double never_meet() const override;
 
 private:
-    slow_law(const std::vector<double>& r, std::size_t groups);
+    slow_distribution(const std::vector<double>& r, std::size_t groups);
     void set_group(std::size_t group,
                    const std::vector<double>& probs,
                    double weight,

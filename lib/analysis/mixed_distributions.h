@@ -1,15 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "analysis/ttr_law.h"
+#include "analysis/distribution_base.h"
 
 namespace gr::rendezvous {
 
 //! Every slot succeeds with the same chance, independently: the fast model.
-class geometric_law final : public ttr_law
+class geometric_distribution final : public distribution_base
 {
 public:
-    explicit geometric_law(double chance) : d_chance(std::min(chance, 1.0)) {}
+    explicit geometric_distribution(double chance) : d_chance(std::min(chance, 1.0)) {}
 
     moments raw_moments() const override
     {
@@ -30,32 +30,38 @@ private:
     double d_chance;
 };
 
-//! One of several laws, chosen at the start of the trial: correlated slow channels.
+//! One of several distributions, chosen at the start of the trial: correlated slow
+//! channels.
 template <class Law>
-class mixture_law : public ttr_law
+class mixture_distribution : public distribution_base
 {
 public:
-    void add(double probability, Law law)
+    void add(double probability, Law distribution)
     {
         if (probability > 0.0) {
-            d_parts.emplace_back(probability, std::move(law));
+            d_parts.emplace_back(probability, std::move(distribution));
         }
     }
 
     moments raw_moments() const override
     {
-        return { average([](const Law& law) { return law.raw_moments().first; }),
-                 average([](const Law& law) { return law.raw_moments().second; }) };
+        return { average([](const Law& distribution) {
+                     return distribution.raw_moments().first;
+                 }),
+                 average([](const Law& distribution) {
+                     return distribution.raw_moments().second;
+                 }) };
     }
 
     double survival(std::uint64_t slots) const override
     {
-        return average([slots](const Law& law) { return law.survival(slots); });
+        return average(
+            [slots](const Law& distribution) { return distribution.survival(slots); });
     }
 
     double never_meet() const override
     {
-        return average([](const Law& law) { return law.never_meet(); });
+        return average([](const Law& distribution) { return distribution.never_meet(); });
     }
 
 private:
@@ -63,8 +69,8 @@ private:
     double average(Quantity quantity) const
     {
         double sum = 0.0;
-        for (const auto& [probability, law] : d_parts) {
-            sum += probability * quantity(law);
+        for (const auto& [probability, distribution] : d_parts) {
+            sum += probability * quantity(distribution);
         }
         return sum;
     }

@@ -1,0 +1,77 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/rendezvous/policy.h>
+#include <gnuradio/rendezvous/setting_error.h>
+#include <gnuradio/rendezvous/summary.h>
+#include <gnuradio/rendezvous/ttr_distribution.h>
+
+namespace gr::rendezvous {
+
+//! How an experiment is run: by formulas and estimates, slots, samples, or radios.
+enum class level { exact, simulate, loopback, usrp };
+
+struct experiment_options {
+    std::optional<policy> peer_policy = std::nullopt; //!< if the second node's differs
+    //! If not 0, the trials are as many as make the 95% interval of summary::r_factor
+    //! this wide. It needs a formula.
+    double precision = 0.0;
+    // These keep a setting even if it has its default value.
+    bool keep_max_slots = false;
+    bool keep_lead_slots = false;
+};
+
+/*!
+ * \brief An experiment that has been checked, with all that is chosen for it.
+ *
+ * The command and the Python scenarios use this class, so a program that passes
+ * settings() and emulator() to a simulation or to the blocks gets the same trials. Where
+ * node_settings has its default \c trials, \c max_slots or \c lead_slots, they are chosen
+ * to suit the experiment.
+ */
+class RENDEZVOUS_API experiment
+{
+public:
+    //! \throws setting_error if a setting is out of range, or cannot be used with another
+    //!         or at this level
+    experiment(const channel_model& model,
+               const policy& hopping,
+               const node_settings& settings = {},
+               const emulator_settings& emulator = {},
+               level at = level::exact,
+               const experiment_options& options = {});
+
+    const node_settings& settings() const;
+
+    //! With the informed jammer's channels.
+    const emulator_settings& emulator() const;
+
+    //! Reasons why the result may not be what was meant.
+    const std::vector<std::string>& warnings() const;
+
+    //! How the distribution of TTR is found.
+    prediction method() const;
+
+    //! Why the method is prediction::none; otherwise empty.
+    std::string reason() const;
+
+    /*!
+     * The distribution that the trials are compared with. It depends only on the settings
+     * and the seed.
+     * \throws setting_error if there is none
+     * \throws std::runtime_error if a custom algorithm fails
+     */
+    ttr_distribution predict() const;
+
+    //! The width that the 95% interval of summary::r_factor will have, if the model is
+    //! right. Empty unless there is a formula.
+    std::optional<double> r_factor_width() const;
+
+    struct parts; //!< not part of the API
+
+private:
+    friend const parts& parts_of(const experiment& checked);
+    std::shared_ptr<const parts> d_parts;
+};
+
+} // namespace gr::rendezvous

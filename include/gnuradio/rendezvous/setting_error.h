@@ -1,0 +1,27 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/rendezvous/api.h>
+#include <stdexcept>
+#include <string>
+
+namespace gr::rendezvous {
+
+//! A setting or an argument that is refused. what() is "setting: problem". Any other
+//! setting that the problem mentions is in backquotes.
+class RENDEZVOUS_API setting_error : public std::invalid_argument
+{
+public:
+    setting_error(const std::string& setting, const std::string& problem)
+        : std::invalid_argument(setting + ": " + problem), d_length(setting.size())
+    {
+    }
+
+    std::string setting() const { return { what(), d_length }; }
+    std::string problem() const { return what() + d_length + 2; }
+
+private:
+    std::size_t d_length;
+};
+
+} // namespace gr::rendezvous

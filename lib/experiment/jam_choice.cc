@@ -1,0 +1,151 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "experiment/jam_choice.h"
+
+#include "experiment/pair_formula.h"
+#include "hopping/catalogue.h"
+#include "simulation/network_simulator.h"
+
+#include <numeric>
+
+namespace gr::rendezvous {
+namespace {
+
+using visit_counts = std::vector<std::uint64_t>;
+
+// These samples have a seed of their own, so that a run's seed does not change the
+// jammer.
+visit_counts visits_of_hops(const run_description& run)
+{
+    visit_counts visits(run.nodes.front().hopping.channels(), 0);
+    const std::uint64_t slots = std::min<std::uint64_t>(64 * visits.size(), 4096);
+    for (std::uint32_t place = 0; place < run.nodes.size(); place++) {
+        node_settings settings = run.nodes[place].settings;
+        settings.seed = 0;
+        settings.max_slots = INT64_MAX;
+        hopper node = hopper::at_place(run.nodes[place].hopping, settings, place);
+        for (std::uint64_t k = 0; k < 64 * slots; k++) {
+            if (const std::uint32_t channel =
+                    node.roughly_at(first_extra_trial + k / slots, k % slots).channel;
+                channel < visits.size()) {
+                visits[channel]++;
+            }
+        }
+    }
+    return visits;
+}
+
+//! Where an algorithm goes by what it senses or learns, only whole trials show that.
+visit_counts visits_in_trials(const run_description& run)
+{
+    std::vector<node_description> nodes = all_nodes(run);
+    for (node_description& node : nodes) {
+        node.settings.seed = 0;
+        node.settings.max_slots = 1000;
+    }
+    emulator_description unjammed{ run.emulator.value().model,
+                                   with_links(run.emulator->settings) };
+    unjammed.settings.seed = unjammed.settings.jammed = 0;
+    network_simulator simulator(nodes, unjammed);
+    visit_counts visits(unjammed.model.channels(), 0);
+    const std::uint64_t most_slots = (is_custom(run) ? 200000 : 2000000) / nodes.size();
+    trial_record record;
+    for (std::uint64_t k = 0, slots = 0; k < 10000 && slots < most_slots; k++) {
+        record.trial = first_extra_trial + k;
+        simulator.run(record, &visits);
+        slots += record.ttr.value_or(nodes[0].settings.max_slots);
+    }
+    return visits;
+}
+
+std::vector<std::int64_t> most_visited(const run_description& run, std::size_t count)
+{
+    const visit_counts visits =
+        observes(run) || learns(run) ? visits_in_trials(run) : visits_of_hops(run);
+    std::vector<std::int64_t> order(visits.size());
+    std::iota(order.begin(), order.end(), 0);
+    std::stable_sort(order.begin(), order.end(), [&](auto a, auto b) {
+        return visits[a] > visits[b];
+    });
+    order.resize(count);
+    std::sort(order.begin(), order.end());
+    return order;
+}
+
+//! The weights of two blind policies on each pair of drawn sets, or on a sample of those.
+weight_mixture weights_on_sets(const run_description& run, std::size_t most)
+{
+    const policy& first = run.nodes[0].hopping;
+    const auto& [sizes, common] = first.sets().value();
+    // For each channel, a bit for each node that has it.
+    std::vector<unsigned> owners(first.channels() - sizes[0] - sizes[1] + common, 0);
+    owners.insert(owners.end(), sizes[0] - common, 1);
+    owners.insert(owners.end(), sizes[1] - common, 2);
+    owners.insert(owners.end(), common, 3);
+    const auto weights = [&] {
+        channel_weights both(owners.size(), run.nodes[0].settings.slot_efficiency());
+        for (const unsigned node : { 0, 1 }) {
+            std::vector<std::int64_t> own;
+            for (std::size_t channel = 0; channel < owners.size(); channel++) {
+                own.insert(own.end(),
+                           owners[channel] >> node & 1U,
+                           static_cast<std::int64_t>(channel));
+            }
+            const std::vector<double> p = blind_shares(run.nodes[node].hopping, own);
+            std::transform(
+                both.begin(), both.end(), p.begin(), both.begin(), std::multiplies());
+        }
+        return both;
+    };
+    weight_mixture found;
+    do {
+        found.parts.push_back(weights());
+        found.is_sample = std::next_permutation(owners.begin(), owners.end());
+    } while (found.is_sample && found.parts.size() < most);
+    keyed_random random(0, purpose::channel_sets);
+    for (std::size_t k = 0; found.is_sample && k < most; k++) {
+        for (std::size_t place = 1; place < owners.size(); place++) {
+            std::swap(owners[place], owners[random.bits(k, 0, place) % (place + 1)]);
+        }
+        found.parts[k] = weights();
+    }
+    return found;
+}
+
+bool treats_channels_alike(const run_description& run)
+{
+    const channel_classes classes = classify(data_of(run.emulator.value().model));
+    return std::equal(classes.begin() + 1, classes.end(), classes.begin()) &&
+           !any_policy(run, [](const policy& own) {
+               return !std::equal(own.p().begin() + 1, own.p().end(), own.p().begin());
+           });
+}
+
+} // namespace
+
+informed_jam choose_jam(const run_description& run)
+{
+    const auto& [model, network] =
+        std::tie(run.emulator.value().model, run.emulator->settings);
+    if (!must_choose_channels(network)) {
+        return { network.jammed_channels };
+    }
+    const progress_scope progress("choosing the jammer's channels");
+    if (is_blind(run)) {
+        return worst_jam(model, weights_of(run), network.jammed);
+    }
+    std::vector<std::int64_t> visited = most_visited(run, network.jammed);
+    if (any_policy(run, [](const policy& own) { return !own.is_blind(); }) ||
+        treats_channels_alike(run)) {
+        return { visited };
+    }
+    const std::size_t most_pairs = model.kind() == dynamics::markov ? 256 : 2048;
+    return worst_jam(model, weights_on_sets(run, most_pairs), std::move(visited));
+}
+
+run_description with_jam_chosen(run_description run)
+{
+    run.emulator.value().settings.jammed_channels = choose_jam(run).channels;
+    return run;
+}
+
+} // namespace gr::rendezvous

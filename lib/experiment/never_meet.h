@@ -1,0 +1,12 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "log/run_description.h"
+
+namespace gr::rendezvous {
+
+//! A proved lower bound on the chance that a trial never ends. It may be far too small
+//! for any sample to show, and still makes the mean infinite.
+double least_never_meet(const run_description& run, const channel_model& model);
+
+} // namespace gr::rendezvous

@@ -1,0 +1,96 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "experiment/warnings.h"
+
+#include "hopping/catalogue.h"
+#include "hopping/plugin_probes.h"
+
+#include <gnuradio/logger.h>
+#include <set>
+
+namespace gr::rendezvous {
+namespace {
+
+std::string of_mixed_clocks(const policy& first, const policy& second)
+{
+    if (!second.is_blind() && first.shared_clock() && !second.shared_clock()) {
+        return first.name() + " has a shared clock, so " + second.name() +
+               " also begins each trial at slot 0; set `shared_clock` to say that this "
+               "is meant";
+    }
+    if (!first.is_blind() && !first.shared_clock() && second.shared_clock()) {
+        return second.name() + " assumes a shared clock, and " + first.name() +
+               " has none; `shared_clock` gives both one";
+    }
+    return "";
+}
+
+std::string of_period(const policy& ahead)
+{
+    if (lacks_period(ahead)) {
+        return ahead.name() + " sets no period, so both nodes begin each trial at slot "
+                              "0, as if they shared a "
+                              "clock. Set self.period in start(); or, if that is meant, "
+                              "set shared_clock = True "
+                              "on the class or give `shared_clock`";
+    }
+    if (has_wrong_period(ahead)) {
+        return ahead.name() + "'s hops do not repeat with the period that it sets. "
+                              "Offsets are drawn only "
+                              "within that period, so the times may be far too short";
+    }
+    return "";
+}
+
+std::string of_channels(const run_description& run)
+{
+    const std::vector<std::int64_t> own = run.nodes.front().hopping.available();
+    const std::vector<std::int64_t> other = run.nodes.back().hopping.available();
+    if (std::find_first_of(own.begin(), own.end(), other.begin(), other.end()) !=
+        own.end()) {
+        return "";
+    }
+    return emulator_settings_of(run).nodes == 2
+               ? "no channel is used by both nodes, so they never meet"
+               : "node 2 uses none of node 1's channels, so those two never meet";
+}
+
+} // namespace
+
+std::vector<std::string> warnings_for(const run_description& run)
+{
+    const policy& first = run.nodes.front().hopping;
+    const policy& second = run.nodes.back().hopping;
+    std::vector<std::string> found;
+    const auto add = [&](const std::string& text) {
+        if (!text.empty() && std::count(found.begin(), found.end(), text) == 0) {
+            found.push_back(text);
+        }
+    };
+    if (runs_trials(run.nodes.front().settings)) {
+        add(of_mixed_clocks(first, second));
+        add(of_period(first));
+        std::set<std::string> seen;
+        for (const node_description& node : run.crowd) {
+            add(seen.insert(node.hopping.to_json()).second ? of_period(node.hopping)
+                                                           : "");
+        }
+    }
+    if (any_policy(run, [](const policy& own) { return own.private_labels(); }) &&
+        any_policy(run, shares_draws)) {
+        add("shared random numbers need common labels, and the nodes may never meet "
+            "without");
+    }
+    add(caveat_of(first, second));
+    add(caveat_of(run.nodes.back().hopping, run.nodes.front().hopping));
+    add(of_channels(run));
+    return found;
+}
+
+void log_warnings(const std::string& source, const run_description& run)
+{
+    for (const std::string& text : warnings_for(run)) {
+        gr::logger(source).warn("{:s}", text);
+    }
+}
+
+} // namespace gr::rendezvous

@@ -1,0 +1,138 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "hopping/plugin_probes.h"
+
+#include "hopping/algorithm_host.h"
+
+#include <algorithm>
+
+namespace gr::rendezvous {
+namespace {
+
+algorithm_host probing_host(const policy& hopping, int role)
+{
+    node_settings settings;
+    settings.node_id = role + 1;
+    return { hopping, settings, role };
+}
+
+void add_hops(algorithm_host& host, std::uint64_t slot, std::vector<std::int64_t>& hops)
+{
+    for (std::int64_t radio = 0; radio < host.view().radios; radio++) {
+        hops.push_back(host.hop(slot, radio));
+    }
+}
+
+//! Plays a trial from slot 0, and then again from some later slots, with the same draws.
+bool differs_from_later_slots(algorithm_host& host, std::uint64_t trial)
+{
+    constexpr std::uint64_t most_calls = 1U << 13U;
+    constexpr std::uint64_t most_slots = 1U << 20U;
+    constexpr std::uint64_t compared_slots = 1024;
+    host.start(trial);
+    const std::uint64_t length = host.lead_in() + 2 * host.period();
+    const std::uint64_t calls_before = host.batches().value_or(0);
+    std::vector<std::int64_t> played;
+    std::vector<std::uint64_t> draws_before;
+    for (std::uint64_t slot = 0; slot < std::min(length, most_slots) &&
+                                 host.batches().value_or(0) < calls_before + most_calls;
+         slot++) {
+        draws_before.push_back(host.stream_position());
+        add_hops(host, slot, played);
+    }
+    const std::uint64_t slots = draws_before.size();
+    const auto radios = static_cast<std::uint64_t>(host.view().radios);
+    for (const std::uint64_t first :
+         { 1 + trial % 3, slots / 7, slots / 3, slots * 4 / 9, slots * 7 / 8 }) {
+        if (first == 0 || first >= slots) {
+            continue;
+        }
+        host.start(trial);
+        host.set_stream_position(draws_before[first]);
+        std::vector<std::int64_t> hops;
+        for (std::uint64_t slot = first; slot < std::min(first + compared_slots, slots);
+             slot++) {
+            add_hops(host, slot, hops);
+        }
+        if (!std::equal(hops.begin(), hops.end(), &played[first * radios])) {
+            return true;
+        }
+    }
+    return false;
+}
+
+bool is_seen_to_keep_state(const policy& hopping, int role)
+try {
+    algorithm_host host = probing_host(hopping, role);
+    for (std::uint64_t k = 0; k < 4; k++) {
+        if (differs_from_later_slots(host, first_extra_trial + k)) {
+            return true;
+        }
+    }
+    return false;
+} catch (const std::exception&) {
+    return true; // it may have failed for lack of the earlier calls
+}
+
+} // namespace
+
+bool lacks_period(const policy& hopping)
+try {
+    if (hopping.kind() != policy_kind::custom || hopping.shared_clock()) {
+        return false;
+    }
+    algorithm_host host = probing_host(hopping, 0);
+    host.start(first_extra_trial);
+    return host.period() == 0;
+} catch (const std::exception&) {
+    return false; // its first trial will say why
+}
+
+bool has_wrong_period(const policy& hopping)
+try {
+    constexpr std::uint64_t longest = 4096;
+    if (hopping.kind() != policy_kind::custom || hopping.shared_clock() ||
+        hopping.info()->observes || hopping.info()->learns) {
+        return false;
+    }
+    algorithm_host host = probing_host(hopping, 0);
+    host.start(first_extra_trial);
+    const std::uint64_t length = host.lead_in() + host.period();
+    if (host.period() == 0 || length > longest) {
+        return false;
+    }
+    const std::uint64_t draws = host.draws();
+    std::vector<std::int64_t> hops;
+    for (std::uint64_t slot = 0; slot < length + host.period(); slot++) {
+        add_hops(host, slot, hops);
+    }
+    const auto at = [&](std::uint64_t slot) {
+        return hops.begin() + static_cast<std::ptrdiff_t>(slot) * hopping.radios();
+    };
+    return host.draws() == draws &&
+           !std::equal(at(length), hops.end(), at(host.lead_in()));
+} catch (const std::exception&) {
+    return false;
+}
+
+// What an algorithm makes of its observations cannot be tried in advance.
+bool keeps_state(const policy& hopping, int role)
+{
+    if (hopping.kind() != policy_kind::custom) {
+        return false;
+    }
+    if (hopping.info()->observes || hopping.info()->learns) {
+        return true;
+    }
+    probe_results& known = *hopping.d_probed;
+    const std::string key = std::to_string(role) + hopping.to_json();
+    std::unique_lock lock(known.mutex);
+    if (known.keeps_state.count(key) == 0) {
+        lock.unlock(); // the algorithm may wait for Python's lock
+        const bool found = is_seen_to_keep_state(hopping, role);
+        lock.lock();
+        known.keeps_state.emplace(key, found);
+    }
+    return known.keeps_state.at(key);
+}
+
+} // namespace gr::rendezvous

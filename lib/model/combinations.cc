@@ -1,0 +1,209 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "model/combinations.h"
+
+#include "model/checks.h"
+#include "model/model_data.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace gr::rendezvous {
+namespace {
+
+struct feature {
+    const char* setting; //!< null if no one setting stands for it
+    const char* words;
+    std::function<bool(const known_settings&)> is_in;
+};
+
+template <class Test>
+feature of_node(const char* setting, const char* words, Test test)
+{
+    return { setting, words, [=](const auto& all) {
+                return all.node && test(*all.node);
+            } };
+}
+
+template <class Test>
+feature of_emulator(const char* setting, const char* words, Test test)
+{
+    return { setting, words, [=](const auto& all) {
+                return all.emulator && test(*all.emulator);
+            } };
+}
+
+template <class Test>
+feature of_policy(const char* setting, const char* words, Test test)
+{
+    return { setting, words, [=](const auto& all) {
+                return std::any_of(all.policies.begin(),
+                                   all.policies.end(),
+                                   [=](auto* own) { return test(*own); });
+            } };
+}
+
+bool is_in_flowgraph(const known_settings& all)
+{
+    return all.in_flowgraph || all.at == level::loopback || all.at == level::usrp;
+}
+
+struct row {
+    feature refused;
+    std::vector<feature> with;
+    const char* advice = "";
+};
+
+// clang-format off
+std::vector<row> make_table()
+{
+    using emulator = const emulator_settings&;
+    using node = const node_settings&;
+    using hopping = const policy&;
+    using all = const known_settings&;
+
+    const feature offset = of_emulator("slot_offset", "a slot offset",
+        [](emulator e) { return e.slot_offset != 0.0; });
+    const feature drift = of_emulator("clock_ppm", "a clock error",
+        [](emulator e) { return e.clock_ppm != 0.0; });
+    const feature crowd = of_emulator("nodes", "more than two nodes",
+        [](emulator e) { return e.nodes > 2; });
+    const feature large_crowd = of_emulator("nodes", "more than 64 nodes",
+        [](emulator e) { return e.nodes > 64; });
+    const feature other_end = of_emulator("until", "trials that end other than at 'pair'",
+        [](emulator e) { return e.until != trial_end::pair; });
+    const feature jam = of_emulator("jammed", "a jammer",
+        [](emulator e) { return e.jammed > 0; });
+    const feature follower = of_emulator("jammer", "a follower",
+        [](emulator e) { return e.jammed > 0 && e.jammer == jammer::follower; });
+    const feature physical = of_emulator("states", "physical states",
+        [](emulator e) { return !e.states.empty(); });
+
+    const feature few_mini_slots = of_node("mini_slots", "fewer than 3 mini-slots",
+        [](node n) { return n.mini_slots < 3; });
+    const feature half = of_node("duplex", "half duplex",
+        [](node n) { return n.duplex == duplex::half; });
+    const feature full = of_node("duplex", "full duplex",
+        [](node n) { return n.duplex == duplex::full; });
+    const feature any_link = of_node(nullptr, "a link",
+        [](node n) { return n.goal == goal::link || n.goal == goal::hold; });
+    const feature other_goal = of_node("goal", "a goal other than 'meet'",
+        [](node n) { return n.goal != goal::meet; });
+    const feature no_trials = of_node("goal", "a held link or discovery",
+        [](node n) { return n.goal == goal::hold || n.goal == goal::discover; });
+    const feature by_air = of_node("sync", "trials that are shared by air",
+        [](node n) { return n.sync == trial_sync::air; });
+
+    const feature radios = of_policy("radios", "several radios",
+        [](hopping p) { return p.radios() > 1; });
+    const feature sets = of_policy("set_sizes", "channels that are drawn for each trial",
+        [](hopping p) { return p.sets().has_value(); });
+    const feature labels = of_policy("private_labels", "private labels",
+        [](hopping p) { return p.private_labels(); });
+    const feature sequence = of_policy("sequence", "your own sequence",
+        [](hopping p) { return p.kind() == policy_kind::sequence; });
+    const feature observer = of_policy(nullptr, "an algorithm that observes its slots",
+        [](hopping p) { return p.info() != nullptr && p.info()->observes; });
+    const feature needs_labels = of_policy(nullptr,
+        "a blind policy or a sequence that favours some channels",
+        [](hopping p) { return p.private_labels() && !works_without_labels(p); });
+    const feature observers_radios{ radios.setting, radios.words, of_policy(nullptr, "",
+        [](hopping p) { return p.radios() > 1 && p.info() != nullptr && p.info()->observes; }).is_in };
+
+    const feature two_models{ nullptr, "a channel model for each node",
+        [](all a) { return a.model != nullptr && !data_of(*a.model).nodes.empty(); } };
+    const feature deadline{ "deadline", "a deadline", [](all a) { return a.has_deadline; } };
+    const feature timed_link{ "link", "timing the handshake",
+        [](all a) { return a.node != nullptr && a.node->goal == goal::link && is_in_flowgraph(a); } };
+    const feature lively_crowd{ "nodes", "a crowd that senses or learns", [](all a) {
+        const algorithm_info* info = a.policies.empty() ? nullptr : a.policies[0]->info();
+        return a.emulator != nullptr && a.emulator->nodes > 2 && info != nullptr &&
+               (info->observes || info->learns); } };
+
+    const feature slots{ nullptr, "ettr or simulate",
+        [](all a) { return a.at == level::exact || a.at == level::simulate; } };
+    const feature simulate{ nullptr, "simulate", [](all a) { return a.at == level::simulate; } };
+    const feature loopback{ nullptr, "loopback", [](all a) { return a.at == level::loopback; } };
+    const feature usrp{ nullptr, "usrp", [](all a) { return a.at == level::usrp; } };
+    const feature flowgraph{ nullptr, "loopback or usrp", is_in_flowgraph };
+
+    return {
+        { offset, { crowd, other_end, jam, usrp } },
+        { drift, { crowd, other_end, jam, usrp } },
+        // With two, most offsets leave both nodes deaf, and an answer may find no room.
+        { few_mini_slots, { half, offset, drift, any_link, by_air } },
+        { radios, { crowd, other_end, jam, offset, drift, flowgraph } },
+        { observers_radios, { observer } },
+        { sets, { crowd, sequence } },
+        { labels, { needs_labels }, "take uniform, or an algorithm" },
+        { crowd, { two_models } },
+        { physical, { two_models }, "use gate emulation" },
+        { physical, { slots }, "calibrate the states, and give the r that is measured" },
+        { deadline, { jam }, "the policy against a jammer is chosen for its mean" },
+        { timed_link, { crowd, other_end } },
+        { by_air, { no_trials }, "leave it at wire (Sync ports in Companion), with those ports open" },
+        { other_goal, { simulate } },
+        { large_crowd, { loopback }, "simulate takes up to 1,024" },
+        { other_end, { usrp } },
+        { follower, { usrp }, "a radio does not know its peer's hops" },
+        { lively_crowd, { usrp } },
+        { full, { usrp }, "a radio cannot hear while it sends" },
+    };
+}
+// clang-format on
+
+const std::vector<row>& table_of_combinations()
+{
+    static const std::vector<row> table = make_table();
+    return table;
+}
+
+std::string named(const feature& each)
+{
+    return each.words +
+           (each.setting != nullptr ? " (`" + std::string(each.setting) + "`)" : "");
+}
+
+} // namespace
+
+void check_combinations(const known_settings& known)
+{
+    for (const auto& [refused, with, advice] : table_of_combinations()) {
+        for (const feature& other : with) {
+            if (refused.is_in(known) && other.is_in(known)) {
+                reject(refused.setting,
+                       refused.words + (" cannot be used with " + named(other)) +
+                           (*advice != '\0' ? "; " : "") + advice);
+            }
+        }
+    }
+}
+
+// Uniform selection on a node's own channels is the only blind policy that does.
+bool works_without_labels(const policy& hopping)
+{
+    const std::vector<double>& p = hopping.p();
+    const auto visited =
+        std::count_if(p.begin(), p.end(), [](double share) { return share > 0.0; });
+    const bool visits_all = static_cast<std::size_t>(visited) == p.size();
+    if (!hopping.is_blind()) {
+        return hopping.kind() != policy_kind::sequence || visits_all;
+    }
+    return (visits_all || hopping.name() == "uniform") &&
+           *std::max_element(p.begin(), p.end()) * static_cast<double>(visited) <
+               1.0 + 1e-9;
+}
+
+std::vector<std::array<std::string, 3>> refused_combinations()
+{
+    std::vector<std::array<std::string, 3>> rows;
+    for (const auto& [refused, with, advice] : table_of_combinations()) {
+        std::string others;
+        for (const feature& other : with) {
+            others += (others.empty() ? "" : "; ") + named(other);
+        }
+        rows.push_back({ named(refused), others, advice });
+    }
+    return rows;
+}
+
+} // namespace gr::rendezvous

@@ -1,0 +1,96 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+#include "experiment/planning.h"
+
+namespace gr::rendezvous {
+
+using namespace pybind11::literals;
+
+emulator_settings or_seeded(const std::optional<emulator_settings>& given,
+                            const node_settings& settings)
+{
+    emulator_settings seeded;
+    seeded.seed = settings.seed;
+    return given.value_or(seeded);
+}
+
+void bind_experiment(py::module_& module)
+{
+    py::class_<experiment>(
+        module,
+        "experiment",
+        "An experiment that has been checked, with all that is chosen for it. Where the "
+        "settings have "
+        "their default trials, max_slots or lead_slots, those are chosen to suit.")
+        .def(py::init([](const channel_model& model,
+                         const policy& hopping,
+                         const node_settings& settings,
+                         const std::optional<emulator_settings>& emulator,
+                         const std::string& at,
+                         const std::optional<policy>& peer_policy,
+                         double precision,
+                         bool keep_max_slots,
+                         bool keep_lead_slots) {
+                 const py::gil_scoped_release released;
+                 return experiment(
+                     model,
+                     hopping,
+                     settings,
+                     or_seeded(emulator, settings),
+                     from_name<level>("level", at),
+                     { peer_policy, precision, keep_max_slots, keep_lead_slots });
+             }),
+             "model"_a,
+             "policy"_a,
+             "settings"_a = node_settings(),
+             "emulator"_a = py::none(),
+             "level"_a = "exact",
+             py::kw_only(),
+             "peer_policy"_a = py::none(),
+             "precision"_a = 0.0,
+             "keep_max_slots"_a = false,
+             "keep_lead_slots"_a = false)
+        .def_property_readonly("settings", &experiment::settings)
+        .def_property_readonly(
+            "emulator", &experiment::emulator, "With the informed jammer's channels.")
+        .def_property_readonly("warnings",
+                               &experiment::warnings,
+                               "Reasons why the result may not be what was meant.")
+        .def(
+            "method",
+            [](const experiment& self) { return name_of(self.method()); },
+            without_gil(),
+            "'formula', 'simulation' for an estimate, or 'none'.")
+        .def("reason", &experiment::reason, without_gil(), "Why the method is 'none'.")
+        .def("predict",
+             &experiment::predict,
+             without_gil(),
+             "The ttr_distribution that the trials are compared with.")
+        .def("r_factor_width",
+             &experiment::r_factor_width,
+             without_gil(),
+             "That of the 95% interval of r_factor; None with no formula.");
+    module.def("_rough_distribution", &rough_distribution, without_gil());
+    module.def("_pair_distribution", &pair_distribution, without_gil());
+    module.def("_radio_lead_slots", &radio_lead_slots);
+    module.def("_nearest_pair", &nearest_pair);
+    module.def("_refused_combinations", &refused_combinations);
+    module.def(
+        "_informed_jam",
+        [](const channel_model& model,
+           const policy& hopping,
+           const node_settings& settings,
+           const emulator_settings& emulator,
+           const policy& peer_policy,
+           const std::string& at) {
+            return informed_choice(model,
+                                   hopping,
+                                   settings,
+                                   emulator,
+                                   peer_policy,
+                                   from_name<level>("level", at));
+        },
+        without_gil());
+}
+
+} // namespace gr::rendezvous

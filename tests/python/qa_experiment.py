@@ -1,0 +1,279 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Settings that were right alone and wrong together, and the one class that now checks them."""
+
+import json
+import math
+import os
+import pathlib
+import pickle
+import re
+
+from gnuradio import gr
+from gnuradio import rendezvous as rv
+
+import support
+
+PLUGINS = support.SOURCE / "tests" / "reference" / "plugins.py"
+OneWay = rv.load_plugin(PLUGINS)["one-way"]
+IDEAL = rv.channel_model.slow(4, 1, [0.01, 1])
+WRONG_PERIOD = """
+import os
+from gnuradio import rendezvous as rv
+class Short(rv.algorithm):
+    period = 1
+    def hop(self, slot):
+        return slot % 4
+model, policy = rv.channel_model.slow(4, 1, [0, 1]), rv.policy.custom(Short, 4)
+settings = rv.node_settings(trials=3)
+"""
+
+
+def ettr(**settings):
+    return rv.run(rv.load_scenario(**settings), "exact")
+
+
+def uniform_mean(channels, rho, r):
+    """On equal slow channels, by the number that are good."""
+    return sum(
+        math.comb(channels, good)
+        * rho**good
+        * (1 - rho) ** (channels - good)
+        * channels**2
+        / (good + (channels - good) * r)
+        for good in range(channels + 1)
+    )
+
+
+class Figures(support.TestCase):
+    def assert_mean(self, ttr, mean, most_error=0.03):
+        self.assertLess(ttr.standard_error(), most_error * mean)
+        slack = support.SIGMAS * ttr.standard_error() + 1e-3 * mean
+        self.assertAlmostEqual(ttr.mean(), mean, delta=slack)
+
+    def test_a_counter_gives_the_trials_of_the_same_hops_by_slot_at_each_level(self):
+        flags = f"--plugin {PLUGINS} --channels 16 --rho 1 --trials 30 --duplex half --effort 0"
+        found = [
+            rv.read_log(self.json(f"{level} {flags} --policy {name}")["log"])["ttr"].tolist()
+            for level, name in (
+                ("simulate", "drseq"),
+                ("simulate", "counter"),
+                ("loopback", "counter"),
+            )
+        ]
+        self.assertEqual(found[1:], found[:1] * 2)
+        self.assert_mean(ettr(policy="counter", channels=16, rho=1, effort=0.2), 16.515)
+
+    def test_only_a_plug_in_with_a_state_is_called_for_its_earlier_slots(self):
+        class Plain(rv.algorithm):
+            period, calls = 500, []
+
+            def hop(self, slot):
+                self.calls.append((self.trial, self.role, slot))
+                return 0
+
+        class Watching(Plain):
+            calls = []
+
+            def observe(self, slot, channel, met, busy):
+                self.calls.append((self.trial, self.role, -1 - slot))
+
+        for kind in (Plain, Watching):
+            self.simulate(IDEAL, rv.policy.custom(kind, 4), trials=1, duplex="full", effort=0)
+        (phase,), lived = (
+            [s for *key, s in kind.calls if key == [0, 0]] for kind in (Plain, Watching)
+        )
+        self.assertGreater(phase, 3)
+        self.assertEqual(lived[:6], [0, 1, -1, 2, -2, 3])
+        self.assertEqual(sorted(lived), list(range(-1 - phase, phase + 2)))
+
+    def test_a_state_with_too_long_a_period_is_refused(self):
+        class Endless(rv.algorithm):
+            period, _place = 2**40, 0
+
+            def hop(self, slot):
+                self._place += 1
+                return self._place % 4
+
+        with self.assertRaisesRegex(RuntimeError, "endless: it keeps a state.*1,048,576"):
+            ettr(policy=Endless)
+
+    def test_the_optimum_of_a_crowd_with_one_or_two_mini_slots(self):
+        for mini_slots in (1, 2):
+            crowd = {"rho": 0.8, "model": "fast", "nodes": 20, "mini_slots": mini_slots}
+            self.assertLessEqual(
+                ettr(**crowd).mean(), ettr(policy="uniform", **crowd).mean() + 1e-6
+            )
+        line = "optimize --rho 0.49,0.49 --model fast --nodes 4 --topology grid --mini-slots 1"
+        self.assertEqual([round(p, 6) for p in self.json(line + " --jammed 1")["p"]], [0.5, 0.5])
+
+    def test_drift_goes_on_past_any_cut_off(self):
+        self.assert_mean(ettr(policy="drseq", rho=0.9, r=[1e-5, 1], clock_ppm=1), 27252, 0.05)
+        robin = {"sequence": [0, 1, 2, 3], "rho": 1, "effort": 0.1}
+        short = rv.load_scenario(clock_ppm=50, max_slots=100, trials=1, no_log=True, **robin)
+        self.assertAlmostEqual(rv.run(short, "simulate").ettr, 19300, delta=0.1 * 19300)
+        self.assert_mean(ettr(clock_ppm=0.2, **robin), 19300 * 50 / 0.2)
+
+    def test_rare_states_are_those_of_the_node_that_listens(self):
+        two = {"channels": 6, "rho": 0.9, "peer_rho": 0.9, "r": [1e-6, 1]}
+        self.assert_mean(ettr(policy=OneWay, effort=0.3, **two), uniform_mean(6, 0.9, 1e-6), 0.3)
+        heard = {"policy": "uniform", "until": "heard"}
+        self.assertEqual(ettr(**{**two, "r": [0, 1], "peer_rho": 1}, **heard).mean(), math.inf)
+        for channels in (6, 8):
+            ttr = ettr(channels=channels, rho=0.8, r=[1e-5, 1], **heard)
+            self.assertAlmostEqual(ttr.mean(), uniform_mean(channels, 0.8, 1e-5), places=6)
+
+    def test_a_dead_state_counts_in_offset_slots(self):
+        ttr = ettr(p=[1, 0], rho=0.9, r=[0, 1], slot_offset=0.05, effort=0.1)
+        # The second node's last beacon is cut by the slot's end, and the first node's first one.
+        self.assertAlmostEqual(ttr.survival(1), 1 - 0.9 * 15 / 16, delta=0.01)
+
+    def test_the_informed_jammer_knows_a_blind_policy_on_drawn_sets(self):
+        flags = "--policy uniform --rho 0.9,0.1,0.1,0.1 --model fast --set-sizes 3,3 --overlap 2"
+        result = self.json(f"ettr {flags} --jammed 1 --effort 0.1")
+        self.assertEqual(result["jammed_channels"], [0])
+        error = support.SIGMAS * result["ettr_standard_error"]
+        self.assertAlmostEqual(result["ettr"], 61.93, delta=error)
+
+    def test_min_hash_needs_its_shared_clock(self):
+        sets = {"channels": 16, "rho": 1, "set_sizes": 8, "overlap": 4, "effort": 0.1}
+        for shared_clock, mean in ((True, 3), (False, 16)):
+            self.assert_mean(ettr(policy="min-hash", shared_clock=shared_clock, **sets), mean)
+
+    def test_only_the_links_that_a_trial_needs_can_stop_it(self):
+        pathlib.Path("hops.txt").write_text("1 3\n3 2\n")
+        line = {"policy": "uniform", "rho": [1, 1, 0.5, 0.5], "r": [0, 1], "topology": "hops.txt"}
+        line.update(available=[0, 1, 2], peer_available=[2, 3], effort=0.1)
+        self.assertEqual(ettr(until="heard", **line).never_meet(), 0)
+        self.assertAlmostEqual(ettr(until="connected", **line).never_meet(), 0.5, delta=0.03)
+
+    def test_one_offset_in_three_thousand_is_not_missed(self):
+        # A node that stays on channel 0 meets the other at every offset but one.
+        class Napper(rv.algorithm):
+            period = 3000
+
+            def hop(self, slot):
+                place = slot % self.period
+                return [0 if (place > 0) != (self.role == 1) else self.IDLE] + [
+                    self.IDLE if self.role else 0
+                ] * (self.period - 1 - place)
+
+        for seed in range(3):
+            self.assertEqual(ettr(policy=Napper, rho=1, effort=0.03, seed=seed).mean(), math.inf)
+
+    def test_the_prediction_follows_the_emulator_s_ports(self):
+        deaf, keen = (rv.channel_model.fast(4, 1, [0, r]) for r in (0.25, 1))
+        flowgraph = gr.top_block()
+        emulator = rv.channel_emulator(rv.channel_model.paired(keen, deaf))
+        logger = rv.ttr_logger("run.jsonl")
+        settings = rv.node_settings(trials=200, duplex="full", effort=0.2)
+        nodes = [rv.node(rv.policy.custom(OneWay, 4), settings.replace(node_id=k)) for k in (2, 1)]
+        for port, node in enumerate(nodes):
+            flowgraph.connect(node, (emulator, port), node)
+            flowgraph.msg_connect(node, "plan", emulator, f"plan{port}")
+            flowgraph.msg_connect(node, "sync_out", nodes[1 - port], "sync_in")
+        for block in (emulator, *nodes):
+            flowgraph.msg_connect(block, "events", logger, "events")
+        flowgraph.run()
+        (summary,) = rv.summarize_log("run.jsonl")
+        self.assertAlmostEqual(summary.ettr, 16, delta=support.SIGMAS * summary.ettr_standard_error)
+        self.assertEqual((summary.verdict, summary.settings["format_version"]), ("agrees", 3))
+
+    def test_effort_applies_to_a_model_that_is_too_large_to_solve(self):
+        large = {"rho": [0.2 + k / 100 for k in range(40)], "omega": 0.9, "policy": "uniform"}
+        rough, finer = (ettr(effort=effort, **large).standard_error() for effort in (0.002, 0.1))
+        self.assertGreater(rough, 3 * finer)
+
+
+class OneRule(support.TestCase):
+    def test_python_gets_the_command_s_choices(self):
+        model = rv.channel_model.slow(4, 0.8, [0.01, 1])
+        network = rv.emulator_settings(jammed=1)
+        checked = rv.experiment(model, rv.policy.uniform(4), emulator=network, level="simulate")
+        run = rv.simulation(checked, log=os.devnull)
+        run.run()
+        result = self.json("simulate --policy uniform --jammed 1 --duplex half")
+        for key in ("trials", "max_slots", "mean_ttr", "ettr"):
+            self.assertEqual(getattr(run.summary(), key), result[key])
+        self.assertEqual(checked.emulator.jammed_channels, result["jammed_channels"])
+        self.assertEqual((checked.method(), checked.predict().mean()), ("formula", result["ettr"]))
+        learner = rv.experiment(model, rv.policy.named("exp3", 4))
+        self.assertEqual(learner.method(), "none")
+        self.assertIn("learn", learner.reason())
+
+    def test_each_way_to_run_warns_of_a_wrong_period_once(self):
+        for call in (
+            "rv.loopback(model, policy, settings, log=os.devnull).run()",
+            "rv.simulation(model, policy, settings, log=os.devnull).run()",
+            "rv.estimate_ttr(model, policy, settings.replace(effort=0.001))",
+            "print(*rv.experiment(model, policy).warnings)",
+            "rv.run(rv.load_scenario(policy=Short, trials=3, no_log=True), 'loopback')",
+        ):
+            done = support.warm.run("exec(sys.argv[1], {})", "-c", WRONG_PERIOD + call)
+            self.assertEqual((done.stdout + done.stderr).count("do not repeat"), 1, done)
+
+    def test_caveats(self):
+        for flags, words in (
+            ("--policy drseq --duplex half --worst-case", "worst case is for full duplex"),
+            ("--policy anderson-weber --private-labels", "may have the same home"),
+        ):
+            done = self.command(f"ettr --rho 1 {flags} {support.QUICKLY}", notes=words)
+            self.assertIn(words, done.stderr)
+
+    def test_a_small_drift_has_a_formula_for_the_precision_too(self):
+        self.assertEqual(
+            self.json("simulate --clock-ppm 0.001 --precision 0.2")["prediction"], "formula"
+        )
+
+    def test_both_levels_refuse_a_link_in_a_crowd(self):
+        for level in ("loopback", "usrp --freq 1e9 --dry-run"):
+            self.assert_refused(f"{level} --nodes 5 --link", "--link: ", "two nodes (--nodes)")
+
+    def test_a_refusal_names_its_setting(self):
+        self.assert_refused("ettr --policy birthday --parameters p=2", "--parameters: p must be")
+        with self.assertRaises(rv.setting_error) as caught:
+            rv.policy([0.7, 0.1, 0.1, 0.1], "uniform").with_private_labels()
+        self.assertEqual(pickle.loads(pickle.dumps(caught.exception)).setting, "private_labels")
+        self.assertAlmostEqual(ettr(p=[0.25] * 4, rho=1, private_labels=True).mean(), 4)
+        for policy, name in (("birthday", "p"), ("anderson-weber", "theta")):
+            scenario = rv.load_scenario(policy=policy, effort=support.LOW_EFFORT)
+            table = rv.run_sweep(scenario, {"parameters": [{name: 0.5}, {name: 2}]})
+            self.assertEqual([bool(reason) for reason in table["skipped"]], [False, True])
+
+    def test_the_manual_has_the_table_of_combinations(self):
+        page = (support.SOURCE / "docs" / "command-line.md").read_text()
+        section = page.partition("## Settings that cannot be combined")[2].partition("\n## ")[0]
+        rows = [
+            f"| {' | '.join(row)} |".replace("|  |", "| |")
+            for row in rv._bindings._refused_combinations()
+        ]
+        self.assertEqual(re.findall(r"^\|.*", section, re.MULTILINE)[2:], rows, "\n".join(rows))
+
+    def test_an_effort_of_0_makes_no_estimate(self):
+        result = self.json("simulate --policy crseq --effort 0")
+        self.assertEqual((result["prediction"], result["verdict"]), ("none", "inconclusive"))
+        self.assertIn("effort", result["reason"])
+        self.assert_refused("ettr --policy crseq --effort 0", "--effort")
+        self.assertIn("at effort 0.01", self.command("ettr --policy crseq --effort 0.01").stdout)
+
+    def test_a_log_has_the_lowest_format_that_is_read_rightly(self):
+        for flags, version in (("", 1), ("--jammed 1", 2), ("--until heard", 2)):
+            log = pathlib.Path(self.json(f"simulate --trials 100 {flags}")["log"])
+            first, rest = log.read_text().split("\n", 1)
+            self.assertEqual(json.loads(first)["format_version"], version)
+            log.write_text(json.dumps({**json.loads(first), "format_version": 1}) + "\n" + rest)
+            self.assertEqual(rv.summarize_log(log)[0].verdict, "agrees")
+
+    def test_a_scenario_can_replace_only_a_log(self):
+        pathlib.Path("s.yaml").write_text("log: notes.txt\ntrials: 5\n")
+        notes = pathlib.Path("notes.txt")
+        notes.write_text("mine")
+        for level in ("simulate", "loopback", "usrp --args type=virtual --freq 1e9"):
+            self.assert_refused(f"{level} --scenario s.yaml --overwrite", "s.yaml", "is not a log")
+        self.assertRaises(ValueError, rv.run, "s.yaml", "simulate", overwrite=True)
+        self.assertEqual(notes.read_text(), "mine")
+        for flags in ("--log notes.txt", ""):
+            self.command(f"simulate --scenario s.yaml --overwrite {flags}")
+
+
+if __name__ == "__main__":
+    support.main()
