@@ -117,7 +117,7 @@ private:
                 break;
             }
         }
-        work += static_cast<double>(d_walker->work() + d_walker->earlier_work());
+        work += static_cast<double>(d_walker->work() + d_walker->other_work());
         offsets = std::max(offsets, d_walker->offsets());
     }
 

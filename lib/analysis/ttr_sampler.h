@@ -25,8 +25,9 @@ public:
     //! In this trial, in steps that cost about as much as a slot.
     virtual std::uint64_t work() const = 0;
 
-    //! What the trial took before its first slot. It does not make the trial a long one.
-    virtual std::uint64_t earlier_work() const { return 0; }
+    //! What else the trial took, such as its earlier slots. That does not make it a long
+    //! one.
+    virtual std::uint64_t other_work() const { return 0; }
 
     //! How many offsets the trials go through in turn; 0 if they draw none.
     virtual std::uint64_t offsets() const { return 0; }

@@ -151,7 +151,12 @@ void algorithm_host::start(std::uint64_t trial, std::vector<choice>* script)
     d_draws = d_period = d_lead_in = 0;
     d_drawn_freely = false;
     d_script = script;
+    d_sequence = choice{ 0, 1 };
+    const std::uint64_t keyed_draws = d_keyed_draws;
     d_algorithm->start();
+    if (d_keyed_draws != keyed_draws || d_policy.sets() || d_policy.private_labels()) {
+        d_sequence.reset();
+    }
     d_script = nullptr;
     if (script != nullptr) {
         script->resize(d_draws);
@@ -165,8 +170,15 @@ std::uint64_t algorithm_host::draw(std::uint64_t count)
     }
     if (d_script == nullptr) {
         d_drawn_freely |= count > 1;
-        return d_stream.bits(d_view.trial, 0, ++d_draws) %
-               count; // the first is the phase
+        // The stream's first number is the phase.
+        const std::uint64_t value = d_stream.bits(d_view.trial, 0, ++d_draws) % count;
+        if (d_sequence && (d_sequence->count | count) >> 31U == 0) {
+            d_sequence = choice{ d_sequence->value + value * d_sequence->count,
+                                 d_sequence->count * count };
+        } else {
+            d_sequence.reset();
+        }
+        return value;
     }
     if (d_draws == d_script->size()) {
         d_script->push_back({ 0, count });
@@ -180,6 +192,7 @@ void algorithm_host::draw(std::uint64_t count, std::int64_t* values, std::size_t
 {
     constexpr std::uint64_t words = keyed_random::block_words;
     std::int64_t* const end = values + size;
+    d_sequence.reset();
     while (values != end) {
         *values++ = static_cast<std::int64_t>(draw(count));
         if (d_script != nullptr || (d_draws + 1) % words != 0) {

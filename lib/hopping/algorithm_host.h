@@ -116,11 +116,18 @@ public:
     //! Whether this trial has had a draw that a script does not fix.
     bool has_drawn_freely() const { return d_drawn_freely; }
 
+    //! Which of how many sequences start() has drawn. Empty if they are too many, or if
+    //! its draws alone do not tell.
+    std::optional<choice> sequence_drawn() const { return d_sequence; }
+
     //! Grows with each random number that is used, a random channel's included.
     std::uint64_t draws() const { return d_draws + d_keyed_draws; }
 
     //! The same, without the random channels.
     std::uint64_t own_draws() const { return draws() - d_fillers_drawn; }
+
+    //! Those that are not from draw(), over all trials.
+    std::uint64_t keyed_draws() const { return d_keyed_draws; }
 
     //! Empty unless the algorithm is a batched_algorithm that has been started.
     std::optional<std::uint64_t> batches() const
@@ -166,6 +173,7 @@ private:
     std::uint64_t d_draws = 0;
     std::uint64_t d_keyed_draws = 0;
     std::uint64_t d_fillers_drawn = 0;
+    std::optional<choice> d_sequence;
     bool d_drawn_freely = false;
     std::uint64_t d_period = 0;
     std::uint64_t d_lead_in = 0;

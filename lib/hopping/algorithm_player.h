@@ -36,9 +36,12 @@ public:
     std::array<std::int64_t, keyed_random::block_words> batch_from(std::uint64_t trial,
                                                                    std::uint64_t first);
 
-    //! The hop in the present trial, with algorithm::any left as it is. It needs random
-    //! access.
-    std::int64_t undrawn_at(std::uint64_t slot) { return d_host.hop(d_phase + slot); }
+    //! The hop in the algorithm's own \p slot, with algorithm::any left as it is. It
+    //! needs random access.
+    std::int64_t undrawn_at(std::uint64_t slot) { return d_host.hop(slot); }
+
+    //! The algorithm's slot as the present trial began.
+    std::uint64_t phase() const { return d_phase; }
 
     //! Takes what the radio saw, without its sensing errors.
     void observe(std::uint64_t trial, observation seen);
@@ -78,7 +81,7 @@ private:
     keyed_random d_sensing;
 
     std::optional<std::uint64_t> d_trial;
-    std::uint64_t d_phase = 0; //!< the algorithm's slot number as the trial began
+    std::uint64_t d_phase = 0;
     std::optional<std::uint64_t> d_phase_number;
     std::optional<bool> d_keeps_state;
     std::uint64_t d_earlier_work = 0;

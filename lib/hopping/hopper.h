@@ -116,6 +116,7 @@ public:
         }
     }
     std::int64_t undrawn_at(std::uint64_t slot) { return d_player->undrawn_at(slot); }
+    std::uint64_t phase() const { return d_player->phase(); }
     bool is_ahead() const { return d_player && d_player->is_ahead(); }
     std::uint64_t earlier_work() const { return d_player ? d_player->earlier_work() : 0; }
 

@@ -245,6 +245,10 @@ std::string to_text(const run_description& run)
     for (const node_description& node : run.nodes) {
         line["nodes"].push_back(node_to_json(node));
     }
+    if (run.emulator && !run.nodes.empty() &&
+        run.emulator->first_node_id == run.nodes[0].settings.node_id) {
+        line["emulator"].erase("first_node_id"); // as a reader assumes
+    }
     for (const node_description& node : run.crowd) {
         line["crowd"].push_back(node_to_json(node));
     }

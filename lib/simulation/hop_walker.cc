@@ -27,6 +27,7 @@ void hop_walker::begin(std::uint64_t trial)
     d_importance = &d_states.begin_biased(trial);
     d_now = {};
     d_now.trial = trial;
+    d_now.keyed_draws = draws(&algorithm_host::keyed_draws);
     d_now.work = 8 + d_model.channels() / 4;
     for (hopper& node : d_hoppers) {
         node.list_phase(d_importance->number() - first_extra_trial / 2);
@@ -39,8 +40,11 @@ void hop_walker::walk(std::uint64_t end, weighted_trials& tally)
     while (d_now.slot < end && tally.unmet() > 0.0) {
         if (d_now.slot < d_now.steady_until) {
             go_steadily(end, tally);
+        } else if (d_now.replaying) {
+            replay(end, tally);
         } else {
-            d_now.replaying ? replay(end, tally) : step(tally);
+            skip_slots_apart(end);
+            step(tally);
         }
         if (d_now.slot == d_now.next_lap) {
             end_lap();
@@ -48,6 +52,17 @@ void hop_walker::walk(std::uint64_t end, weighted_trials& tally)
     }
     if (d_now.slot >= 2 * d_now.before[1].slot) {
         d_now.before = { d_now.before[1], d_now };
+    }
+}
+
+//! It leaves the last slot before \p end, and that of the period, to step().
+inline void hop_walker::skip_slots_apart(std::uint64_t end)
+{
+    if (d_now.has_tables && d_now.period > 0) {
+        const std::uint64_t slot = d_tables[0].next_together(
+            d_tables[1], d_now.slot, std::min(end, d_now.lead_in + d_now.period) - 1);
+        d_now.work += slot / 16 - d_now.slot / 16;
+        d_now.slot = slot;
     }
 }
 
@@ -59,9 +74,10 @@ void hop_walker::go_steadily(std::uint64_t end, weighted_trials& tally)
     d_now.slot = end;
 }
 
-std::uint64_t hop_walker::earlier_work() const
+std::uint64_t hop_walker::other_work() const
 {
-    return d_hoppers[0].earlier_work() + d_hoppers[1].earlier_work();
+    return d_hoppers[0].earlier_work() + d_hoppers[1].earlier_work() +
+           (draws(&algorithm_host::keyed_draws) - d_now.keyed_draws) / 3;
 }
 
 std::uint64_t hop_walker::offsets() const
@@ -298,11 +314,11 @@ bool hop_walker::is_cheap_wait(const std::array<hop, 2>& hops)
            (hops[0].is_idle() || hops[1].is_idle());
 }
 
-std::uint64_t hop_walker::draws() const
+std::uint64_t hop_walker::draws(std::uint64_t (algorithm_host::*kind)() const) const
 {
     std::uint64_t count = 0;
     for (const hopper& node : d_hoppers) {
-        count += node.host() != nullptr ? node.host()->draws() : 0;
+        count += node.host() != nullptr ? (node.host()->*kind)() : 0;
     }
     return count;
 }
@@ -334,8 +350,10 @@ void hop_walker::find_period()
     // A user's algorithm may have a wrong period, or random numbers of its own.
     const std::uint64_t watched = d_is_custom ? 2048 : 16;
     d_now.period = period * ((watched + period - 1) / period);
+    d_now.has_tables = !d_is_custom && d_one_radio && d_tables[0].begin(d_hoppers[0]) &&
+                       d_tables[1].begin(d_hoppers[1]);
     d_now.draws = draws();
-    d_now.own_draws = own_draws();
+    d_now.own_draws = draws(&algorithm_host::own_draws);
 }
 
 void hop_walker::check_period(weighted_trials& tally)
@@ -353,7 +371,8 @@ void hop_walker::check_period(weighted_trials& tally)
     const bool is_slow = d_model.kind() == dynamics::slow;
     if (repeats) {
         d_listed.resize(half);
-    } else if (is_slow && d_one_radio && !d_is_custom && own_draws() == d_now.own_draws) {
+    } else if (is_slow && d_one_radio && !d_is_custom &&
+               draws(&algorithm_host::own_draws) == d_now.own_draws) {
         list_with_random_channels();
     } else {
         d_now.period = 0;
@@ -366,11 +385,6 @@ void hop_walker::check_period(weighted_trials& tally)
     }
 }
 
-std::uint64_t hop_walker::own_draws() const
-{
-    return d_hoppers[0].host()->own_draws() + d_hoppers[1].host()->own_draws();
-}
-
 // A random channel is drawn afresh in each slot, so it gives the same chance in every
 // period.
 void hop_walker::list_with_random_channels()
@@ -381,7 +395,8 @@ void hop_walker::list_with_random_channels()
         double share = 1.0;
         std::optional<std::uint32_t> fixed;
         for (const int node : { 0, 1 }) {
-            const std::int64_t code = d_hoppers[node].undrawn_at(d_now.lead_in + slot);
+            const std::int64_t code = d_hoppers[node].undrawn_at(d_hoppers[node].phase() +
+                                                                 d_now.lead_in + slot);
             hops[node].mode = mode_of(code);
             if (const std::int64_t channel = channel_of(code);
                 channel == algorithm::any) {

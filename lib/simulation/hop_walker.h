@@ -2,6 +2,7 @@
 #pragma once
 
 #include "analysis/ttr_sampler.h"
+#include "simulation/hop_table.h"
 #include "simulation/slot_simulator.h"
 
 namespace gr::rendezvous {
@@ -26,7 +27,7 @@ public:
     void walk(std::uint64_t end, weighted_trials& tally) override;
     double weight() const override { return d_importance->weight(); }
     std::uint64_t work() const override { return d_now.work; }
-    std::uint64_t earlier_work() const override;
+    std::uint64_t other_work() const override;
     std::uint64_t offsets() const override;
     bool tries_new_offset() const override;
     bool is_stuck() override;
@@ -65,6 +66,7 @@ private:
         std::array<milestone, 2> before; //!< at the last two doublings of the slot
         std::uint64_t draws = 0;     //!< that the algorithms had made at their first hop
         std::uint64_t own_draws = 0; //!< those without the random channels
+        std::uint64_t keyed_draws = 0; //!< that they had made before the trial
         std::uint64_t lead_in = 0;
         std::uint64_t period = 0; //!< of the two together; 0 once they prove to have none
         std::optional<std::uint64_t> replaying; //!< from this start of a period
@@ -78,6 +80,7 @@ private:
         std::optional<std::uint64_t> barren_since; //!< of the stretches before that
         std::uint64_t next_lap = UINT64_MAX; //!< when the drift has next made up a cycle
         std::array<milestone, 2> laps;       //!< the first and the latest
+        bool has_tables = false;
         bool checked_channels = false;
         bool checked_list = false;
     };
@@ -89,6 +92,7 @@ private:
         double r = 0.0;
     };
 
+    void skip_slots_apart(std::uint64_t end);
     void step(weighted_trials& tally);
     void step_offset(const std::array<hop, 2>& hops, weighted_trials& tally);
     bool could_hear(int node, const hop& own);
@@ -104,9 +108,9 @@ private:
     void check_period(weighted_trials& tally);
     void list_with_random_channels();
     void fix_chances();
-    std::uint64_t own_draws() const;
     bool is_cheap_wait(const std::array<hop, 2>& hops);
-    std::uint64_t draws() const;
+    std::uint64_t draws(std::uint64_t (algorithm_host::*kind)()
+                            const = &algorithm_host::draws) const;
     double chance(const coincidence& both, std::uint64_t slot);
     bool is_dead(std::uint32_t channel);
 
@@ -119,6 +123,7 @@ private:
     const importance_sampler* d_importance = nullptr;
     std::uint64_t d_batches = 0; //!< that the nodes' algorithms had made by the last slot
     progress d_now;
+    std::array<hop_table, 2> d_tables;
     std::vector<coincidence> d_listed; //!< by their slots from the lead-in's end
     std::vector<failed_draw> d_failed; //!< a ring, by slot
 };

@@ -25,7 +25,7 @@ void network_walker::walk(std::uint64_t end, weighted_trials& tally)
     }
 }
 
-std::uint64_t network_walker::earlier_work() const
+std::uint64_t network_walker::other_work() const
 {
     std::uint64_t work = 0;
     for (const hopper& node : d_hoppers) {

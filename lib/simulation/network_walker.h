@@ -19,7 +19,7 @@ public:
     void walk(std::uint64_t end, weighted_trials& tally) override;
     double weight() const override { return d_importance->weight(); }
     std::uint64_t work() const override { return d_work; }
-    std::uint64_t earlier_work() const override;
+    std::uint64_t other_work() const override;
     bool is_stuck() override;
 
 private:

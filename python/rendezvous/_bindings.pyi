@@ -433,10 +433,6 @@ class experiment:
 class simulation:
     @overload
     def __init__(
-        self, experiment: experiment, *, log: _Path = "", overwrite: bool = False
-    ) -> None: ...
-    @overload
-    def __init__(
         self,
         model: channel_model,
         policy: _Policy,
@@ -446,6 +442,10 @@ class simulation:
         peer_policy: _Policy | None = ...,
         log: _Path = ...,
         overwrite: bool = ...,
+    ) -> None: ...
+    @overload
+    def __init__(
+        self, experiment: experiment, *, log: _Path = ..., overwrite: bool = ...
     ) -> None: ...
     def run(self, threads: int = ...) -> None: ...
     def stop(self) -> None: ...

@@ -163,7 +163,7 @@ def run(
             "level", f"must be one of {', '.join(COMMAND_OF_LEVEL)}, not {level!r:.40}"
         )
     if args and level != "usrp":
-        raise ValueError("args: is for the level usrp")
+        raise setting_error("args", "is for the level usrp")
     with as_keywords(whole.entries):
         warn_of_left_out(whole, COMMAND_OF_LEVEL[level])
         settings = at_level(whole, COMMAND_OF_LEVEL[level], complete)
@@ -215,7 +215,9 @@ def run_sweep(
     elif loaded._path:
         swept = read_axes(loaded._path)
     else:
-        raise ValueError("axes: is required, unless the scenario is a file with a `sweep` section")
+        raise setting_error(
+            "axes", "is required, unless the scenario is a file with a `sweep` section"
+        )
     with as_keywords(loaded._settings.entries), thread_workers(usable_cores()) as workers:
         sweep = Sweep(loaded._settings, swept, worst_case)
         return sweep.table(dict(sweep.run(workers)))

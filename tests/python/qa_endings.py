@@ -35,7 +35,7 @@ for settings in ({"policy": "crseq"}, {"policy": Stay}, crowd):
         rv.run(rv.load_scenario(channels=500, effort=1000, **settings), "exact")
     except KeyboardInterrupt:
         print("stopped")
-print(rv.run(rv.load_scenario(rho=1), "exact").mean())
+print(round(rv.run(rv.load_scenario(rho=1), "exact").mean(), 9))
 """
 
 
@@ -106,7 +106,7 @@ class Endings(support.TestCase):
         self.assertEqual(process.returncode, -signal.SIGINT)
 
     def test_a_closed_stream_is_no_traceback(self):
-        warns = "ettr --policy uniform --min-p 0.1"
+        warns = "ettr --policy single --min-p 0.1"
         reader, broken = os.pipe()
         os.close(reader)
         self.addCleanup(os.close, broken)

@@ -127,7 +127,8 @@ class Trials(support.TestCase):
                 simulated, looped = (self.lines(level, flags) for level in ("simulate", "loopback"))
                 self.assertEqual(looped[1:], simulated[1:])
                 self.assertEqual(looped[0]["emulator"], simulated[0]["emulator"])
-                self.assertEqual(looped[0]["format_version"], 2 if "--nodes" in flags else 1)
+                is_plain = flags.endswith("60 --plugin herd.py --policy herd --trials 9")
+                self.assertEqual(looped[0]["format_version"], 1 if is_plain else 2)
 
     def test_the_first_two_keep_their_draws_in_a_crowd_that_cannot_collide(self):
         flags = "--policy uniform --omega 0.5 --trials 300 --max-slots 99"
@@ -264,7 +265,7 @@ class Input(support.TestCase):
             self.assert_refused("simulate --topology edges.txt", mention)
         for line, mention in (
             ("simulate --nodes 1025", "at most 1024"),
-            ("loopback --nodes 65", "from 2 to 64"),
+            ("loopback --nodes 65", "more than 64 nodes"),
             ("simulate --nodes 30 --topology disk:0.05", "not connected"),
             ("simulate --nodes 5 --topology star", "clique, line"),
             ("optimize --jammed 4", "fewer than the 4 channels"),

@@ -83,7 +83,7 @@ CASES = {
     "link": (True, {}),
     "nodes": (9, {}),
     "topology": ("line", {"nodes": 9}),
-    "until": ("heard", {}),
+    "until": ("heard", {"nodes": 3}),
     "jammed": (1, {}),
     "jammer": ("sweep", {"jammed": 1}),
     "jam_slots": (9, {"jammed": 2, "jammer": "sweep"}),
@@ -150,8 +150,8 @@ class Levels(InProcess):
 
     def test_the_same_settings_give_the_same_answer(self):
         """Or any setting would seem to be honoured."""
-        settings = {**BASE, **SENSING, "nodes": 3}
         for level in LEVELS:
+            settings = {**BASE, **SENSING, "nodes": 2 if level == "usrp" else 3}
             self.assertEqual(self.answer(level, settings), self.answer(level, settings), level)
 
     def test_a_level_refuses_by_name_what_it_cannot_run(self):

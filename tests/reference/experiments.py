@@ -211,14 +211,3 @@ def draw(seed, forced=()):
         if name in values.names:
             values.given[name] = values.value_of(name)
     return values.given
-
-
-def covering(first_seed):
-    """Yields the arguments of draw(), until every two settings have met."""
-    left = random.Random(first_seed).sample(PAIRS, len(PAIRS))
-    for seed in itertools.count(first_seed):
-        if not left:
-            return
-        yield seed, left[0]
-        names = _names(Values(seed), set(left[0]))
-        left = [pair for pair in left if not names.issuperset(pair)]

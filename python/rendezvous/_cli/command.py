@@ -55,7 +55,7 @@ def warn_of_unused_plugins(given: dict[str, Any]) -> None:
 
 
 def add_check(parser: argparse.ArgumentParser) -> None:
-    text = "exit 1 unless each verdict is agrees, and no run ended early"
+    text = "exit 1 unless each run is complete and agrees"
     parser.add_argument("--check", action="store_true", help=text)
     add_overwrite(parser)
 

@@ -48,8 +48,9 @@ def _fixed(axis: Axis, settings: Settings, flags: list[str]) -> Axis:
         if all((e := step[name]) and e.value == settings.entries[name].value for name in flags)
     ]
     if not steps:
-        raise ValueError(
-            f"{flags[0]}: the scenario sweeps {in_words(list(axis.names))} together, and never "
+        raise setting_error(
+            flags[0],
+            f"the scenario sweeps {in_words(list(axis.names))} together, and never "
             "with this value"
         )
     return Axis(axis.names, steps)

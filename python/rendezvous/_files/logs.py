@@ -10,6 +10,7 @@ from typing import Any, Sequence, Union
 import numpy as np
 
 from .. import _bindings as rv
+from .._errors import setting_error
 
 Path = Union[str, "os.PathLike[str]"]
 _CSV_COLUMNS = ("segment", "trial", "ttr", "censored", "channel", "link_time", "faults")
@@ -22,7 +23,7 @@ def read_segments(paths: Sequence[Path], with_trials: bool = False) -> list[rv._
 def check_segment(number: int, segments: Sequence[object]) -> int:
     """The place in the list of the segment with this number."""
     if not 1 <= number <= len(segments):
-        raise ValueError(f"segment: must be from 1 to {len(segments)}, not {number}")
+        raise setting_error("segment", f"must be from 1 to {len(segments)}, not {number}")
     return number - 1
 
 

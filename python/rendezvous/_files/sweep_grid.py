@@ -12,6 +12,7 @@ from typing import Any, Callable, Iterable, Mapping, Optional, Sequence, TypeVar
 
 import yaml
 
+from .._errors import setting_error
 from .._settings import values
 from .._settings.keywords import parse_entry, parse_keyword
 from .._settings.settings import DECLARED, Entry
@@ -141,7 +142,7 @@ def axes_from(choices: Mapping[Any, Iterable[Any]]) -> list[Axis]:
     def parse(name: str, item: Any) -> Entry:
         entry = parse_keyword(name, item)
         if inspect.isclass(item) and classes.setdefault(entry.text, item) is not item:
-            raise ValueError(f"{name}: two classes are called {entry.text}; give each a `name`")
+            raise setting_error(name, f"two classes are called {entry.text}; give each a `name`")
         return entry._replace(text=f"{item:.12g}") if isinstance(item, float) else entry
 
     axes = []

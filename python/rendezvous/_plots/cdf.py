@@ -6,6 +6,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any, Sequence
 
 from .. import _bindings as rv
+from .._errors import setting_error
 from .._text.formats import figure
 from .key import Entry, KeyedFigure
 from .names import early_end
@@ -28,8 +29,9 @@ def plot_cdf(
     cut-off, past which nothing is known.
     """
     if len(runs) > _MOST_CURVES:
-        raise ValueError(
-            f"panel: cdf can tell {_MOST_CURVES} runs apart, and there are {len(runs)}"
+        raise setting_error(
+            "panel",
+            f"cdf can tell {_MOST_CURVES} runs apart, and there are {len(runs)}"
         )
     drawing = KeyedFigure(1)
     (axes,) = drawing.panels

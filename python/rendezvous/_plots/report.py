@@ -7,6 +7,7 @@ import math
 from typing import TYPE_CHECKING, Any, Callable, Sequence
 
 from .. import _bindings as rv
+from .._errors import setting_error
 from .._files.logs import Path, check_segment, read_segments
 from .._text.differences import differences
 from .._text.summaries import worth_showing
@@ -156,8 +157,9 @@ class Drawn:
             raise ValueError(f"a page or a plot takes at most {_MOST_SEGMENTS} segments")
         self.curves = {place: segments[place].curves() for place in shown}
         if labels is not None and (isinstance(labels, str) or len(labels) != len(shown)):
-            raise ValueError(
-                f"labels: must be {len(shown)}, one for each segment that is drawn; on the command "
+            raise setting_error(
+                "labels",
+                f"must be {len(shown)}, one for each segment that is drawn; on the command "
                 "line they are separated by semicolons"
             )
         self._labels = labels
@@ -183,8 +185,9 @@ class Drawn:
             return plot_cdf([(names[k], self.summaries[k], self.curves[k]) for k in names], x_scale)
         plots = [PANELS[name][1] for name in self.panels(place) if panel in (None, name)]
         if not plots:
-            raise ValueError(
-                "panel: links needs the trials of over two nodes, from simulate or loopback"
+            raise setting_error(
+                "panel",
+                "links needs the trials of over two nodes, from simulate or loopback"
             )
         places = list(self.curves) if place is None else [place]
         figure = new_figure(COLUMN_INCHES * len(plots), 2.6 * len(places))
@@ -221,7 +224,7 @@ def plot_log(
     check_choice("panel", panel, PANEL_NAMES, is_optional=True)
     check_choice("x_scale", x_scale, SCALES, is_optional=True)
     if x_scale and panel != "cdf":
-        raise ValueError("x_scale: is for the panel cdf")
+        raise setting_error("x_scale", "is for the panel cdf")
     segments = read_segments([path, *more])
     if segment is not None:
         segments = [segments[check_segment(segment, segments)]]

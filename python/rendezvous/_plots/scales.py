@@ -8,6 +8,7 @@ from typing import Any, Sequence
 
 import numpy as np
 
+from .._errors import setting_error
 from .style import label_log_axis
 
 SCALES = ("linear", "log")
@@ -21,11 +22,13 @@ def check_x_scale(scale: str | None, name: str, numbers: Sequence[float] | None)
     if scale in (None, "even"):
         return
     if numbers is None:
-        raise ValueError(f"x_scale: {scale} needs numbers, and {name} runs across")
+        raise setting_error("x_scale", f"{scale} needs numbers, and {name} runs across")
     if scale == "log" and min(numbers) <= 0:
-        raise ValueError(f"x_scale: log needs values above 0, and {name} has {min(numbers):g}")
+        raise setting_error("x_scale", f"log needs values above 0, and {name} has {min(numbers):g}")
     if scale == "near-one" and max(numbers) > 1:
-        raise ValueError(f"x_scale: near-one needs values up to 1, and {name} has {max(numbers):g}")
+        raise setting_error(
+            "x_scale", f"near-one needs values up to 1, and {name} has {max(numbers):g}"
+        )
 
 
 def _is_even(ascending: Any) -> bool:

@@ -8,6 +8,7 @@ import math
 import os
 from typing import TYPE_CHECKING, Any, Collection
 
+from .._errors import setting_error
 from .._text.formats import printable
 
 if TYPE_CHECKING:
@@ -29,7 +30,7 @@ def image_format(path: str) -> str:
 
 def check_choice(name: str, value: Any, known: Collection[str], is_optional: bool = False) -> None:
     if value not in tuple(known) and not (is_optional and value is None):
-        raise ValueError(f"{name}: must be one of {', '.join(known)}, not {value!r:.40}")
+        raise setting_error(name, f"must be one of {', '.join(known)}, not {value!r:.40}")
 
 
 def literal(text: str) -> str:

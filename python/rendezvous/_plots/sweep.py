@@ -7,6 +7,7 @@ import math
 from collections import defaultdict
 from typing import TYPE_CHECKING, Any, Iterable, NamedTuple, Sequence
 
+from .._errors import setting_error
 from .._files.sweep_results import read_results
 from .._files.sweep_table import FOR_TWO_IDS, plain
 from .key import Entry, KeyedFigure, wrapped
@@ -176,9 +177,9 @@ def _check_metric(metric: str, rows: list[Row]) -> None:
             if metric.endswith("ttr")
             else ""
         )
-        raise ValueError(f"metric: the table has no column {columns[0]}{hint}")
+        raise setting_error("metric", f"the table has no column {columns[0]}{hint}")
     if metric == "max" and not any(row["max_ttr"] or row.get("censored") for row in rows):
-        raise ValueError("metric: max needs trials; sweep at the level simulate or loopback")
+        raise setting_error("metric", "max needs trials; sweep at the level simulate or loopback")
 
 
 def plot_sweep(
@@ -205,7 +206,7 @@ def plot_sweep(
     headings = list(dict.fromkeys(map(layout.panel, labels)))
     if panel is not None:
         if not 1 <= panel <= len(headings):
-            raise ValueError(f"panel: must be from 1 to {len(headings)}, not {panel}")
+            raise setting_error("panel", f"must be from 1 to {len(headings)}, not {panel}")
         headings = [headings[panel - 1]]
     styles: dict[Shared, dict[str, Any]] = {
         # The first, which is usually the user's own, is drawn on top.

@@ -178,7 +178,7 @@ def survey(
         try:
             return None if value is None else PARSERS[name](str(value))
         except ValueError as error:
-            raise ValueError(f"{name}: {error}") from None
+            raise setting_error(name, str(error)) from None
 
     def named(path: Path | None) -> str | None:
         return None if path is None else os.fsdecode(path)

@@ -67,7 +67,9 @@ class Device:
 
     def __init__(self, args: str, receive_only: bool = False) -> None:
         if not args.strip(" ,"):
-            raise ValueError("args: must name the device, as in serial=31A2B3C or type=virtual")
+            raise setting_error(
+                "args", "must name the device, as in serial=31A2B3C or type=virtual"
+            )
         address = findable(args)
         # UHD is slow to load, and greets standard error when it does.
         from gnuradio import uhd

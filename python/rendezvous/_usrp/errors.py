@@ -10,6 +10,8 @@ import sys
 import traceback
 from typing import Iterator
 
+from .._errors import setting_error
+
 _GUIDE = 'see "From the box to the self-test" in docs/guides/two-usrps.md'
 
 
@@ -25,11 +27,12 @@ def blaming_args(args: str) -> Iterator[None]:
         yield
     except RuntimeError as error:
         if "No devices found" in str(error):
-            raise ValueError(
-                f"args: no device found for {args}. A new B2xx needs firmware and udev rules, "
+            raise setting_error(
+                "args",
+                f"no device found for {args}. A new B2xx needs firmware and udev rules, "
                 f"and an N2x0 an address on its network; {_GUIDE}"
             ) from None
-        raise ValueError(f"args: {cause_of(error)}") from None
+        raise setting_error("args", cause_of(error)) from None
 
 
 @contextlib.contextmanager

@@ -10,6 +10,7 @@ import re
 from typing import Sequence
 
 from .. import _bindings as rv
+from .._errors import setting_error
 
 
 def enable_virtual_usrp() -> str:
@@ -20,8 +21,9 @@ def enable_virtual_usrp() -> str:
     folder = pathlib.Path(rv.__file__).parent / "uhd_modules"
     module = folder / "libvirtual_usrp.so"
     if not module.exists():
-        raise ValueError(
-            "args: this build has no virtual USRP; it needs Linux and -DRENDEZVOUS_VIRTUAL_USRP=ON"
+        raise setting_error(
+            "args",
+            "this build has no virtual USRP; it needs Linux and -DRENDEZVOUS_VIRTUAL_USRP=ON"
         )
     ctypes.CDLL(str(module))
     return str(folder)
