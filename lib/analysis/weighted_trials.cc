@@ -16,9 +16,12 @@ void add_sums(weight_sums& to, const weight_sums& sums, double sign)
         to[bin].ttr_sum += sign * sums[bin].ttr_sum;
         to[bin].unmet += sign * sums[bin].unmet;
         to[bin].stuck += sign * sums[bin].stuck;
+        to[bin].thinned += sign * sums[bin].thinned;
     }
 }
 
+// Only what thinning took or added is shared out among the other trials. If changes of
+// the likelihood ratio were too, the noise of common trials would swamp the rare ones.
 ttr_estimate product_limit(const weight_sums& all,
                            const weight_sums& left_out,
                            const std::vector<std::uint64_t>& ends,
@@ -28,23 +31,36 @@ ttr_estimate product_limit(const weight_sums& all,
     add_sums(sums, left_out, -1.0);
     ttr_estimate found;
     found.complete = complete;
-    double moving = 1.0;
-    double stuck = 0.0;
+    std::vector<double> masses;
+    double factor = 1.0;
+    double later = 0.0; // than the last bin
     for (std::size_t bin = 0; bin < sums.size(); bin++) {
-        const auto& [met, ttr_sum, unmet, newly_stuck] = sums[bin];
-        // Those left when no trial is followed any more are too few to matter.
-        const bool followed = met + unmet > 1e-9 * (all[bin].met + all[bin].unmet);
-        const double each = followed ? moving / (met + unmet) : 0.0;
-        const double before = bin == 0 ? 1.0 : found.bins.back().survival;
-        const bool is_last = complete && bin + 1 == sums.size();
-        stuck += each * std::max(newly_stuck, 0.0);
-        moving = is_last ? 0.0 : each * std::max(unmet - newly_stuck, 0.0);
+        const auto& [met, ttr_sum, unmet, stuck, thinned] = sums[bin];
         const auto end = static_cast<double>(ends[bin]);
         const double first = bin == 0 ? 1.0 : static_cast<double>(ends[bin - 1]) + 1.0;
         found.bins.push_back({ ends[bin],
-                               std::min(moving + stuck, before),
+                               0.0,
                                0.0,
                                met > 0.0 ? std::clamp(ttr_sum / met, first, end) : end });
+        masses.push_back(factor * std::max(met, 0.0));
+        later += factor * std::max(stuck, 0.0);
+        const double moving = std::max(unmet - stuck, 0.0);
+        const double noise = 1e-9 * all[bin].unmet;
+        if (bin + 1 == sums.size()) {
+            (complete ? masses.back() : later) += factor * moving;
+        } else if (std::abs(thinned) > noise && moving - thinned > noise) {
+            factor *= moving / (moving - thinned);
+        } else if (thinned > noise) {
+            // Those left when no trial is followed any more are too few to matter.
+            masses.back() += std::exchange(factor, 0.0) * moving;
+        }
+    }
+    for (std::size_t bin = sums.size(); bin-- > 0;) {
+        found.bins[bin].survival = later;
+        later += masses[bin];
+    }
+    for (ttr_estimate::bin& each : found.bins) {
+        each.survival /= later;
     }
     return found;
 }
@@ -117,6 +133,7 @@ double weighted_trials::reach(std::uint64_t end, double likelihood)
 
 void weighted_trials::scale(double factor)
 {
+    d_bins[d_bin].thinned += d_weight * (1.0 - factor);
     d_bins[d_bin + 1].unmet += d_weight * (1.0 - factor);
     d_share *= factor;
     d_weight *= factor;
@@ -125,7 +142,7 @@ void weighted_trials::scale(double factor)
 void weighted_trials::end_as_stuck()
 {
     d_bins[d_bin].stuck += d_weight;
-    scale(0.0);
+    d_bins[d_bin + 1].unmet += std::exchange(d_weight, 0.0);
 }
 
 // Summed from the far end, the tail's small weights lose no digits to the head's.

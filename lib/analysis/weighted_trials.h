@@ -22,8 +22,8 @@ public:
         double met = 0.0;
         double ttr_sum = 0.0; //!< each TTR times the weight that met in it
         double unmet = 0.0;   //!< at the bin's end
-        double stuck =
-            0.0; //!< the part of that which will never meet, and is not followed
+        double stuck = 0.0;   //!< the part of that which will never meet
+        double thinned = 0.0; //!< what scale() then took from it
     };
 
     //! \p ends must outlive this.

@@ -152,9 +152,8 @@ void algorithm_host::start(std::uint64_t trial, std::vector<choice>* script)
     d_drawn_freely = false;
     d_script = script;
     d_sequence = choice{ 0, 1 };
-    const std::uint64_t keyed_draws = d_keyed_draws;
     d_algorithm->start();
-    if (d_keyed_draws != keyed_draws || d_policy.sets() || d_policy.private_labels()) {
+    if (d_policy.sets() || d_policy.private_labels()) {
         d_sequence.reset();
     }
     d_script = nullptr;
@@ -223,6 +222,7 @@ algorithm_host::draw_at(keyed_random& source, std::uint64_t key, std::uint64_t c
     }
     d_drawn_freely |= count > 1;
     d_keyed_draws++;
+    d_sequence.reset();
     return source.bits(d_view.trial, 1, key) % count;
 }
 

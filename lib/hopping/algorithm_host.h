@@ -116,8 +116,8 @@ public:
     //! Whether this trial has had a draw that a script does not fix.
     bool has_drawn_freely() const { return d_drawn_freely; }
 
-    //! Which of how many sequences start() has drawn. Empty if they are too many, or if
-    //! its draws alone do not tell.
+    //! Which of how many sequences the draws so far have chosen. Empty if those are too
+    //! many, or if the hops depend on more than draw().
     std::optional<choice> sequence_drawn() const { return d_sequence; }
 
     //! Grows with each random number that is used, a random channel's included.

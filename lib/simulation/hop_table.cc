@@ -17,7 +17,8 @@ bool hop_table::begin(hopper& node)
     const algorithm_host& host = *node.host();
     const std::optional<choice> sequence = host.sequence_drawn();
     const std::uint64_t length = host.lead_in() + host.period();
-    if (d_draws_as_it_hops || !sequence || length > most_table_entries / sequence->count) {
+    if (d_draws_as_it_hops || !sequence ||
+        length > most_table_entries / sequence->count) {
         return false;
     }
     d_phase = node.phase();

@@ -15,8 +15,8 @@ public:
     //! For the trial that \p node has just begun. Returns whether it has a table.
     bool begin(hopper& node);
 
-    //! The first slot of the trial from \p slot on in which the two may be on one channel,
-    //! or else \p end.
+    //! The first slot of the trial from \p slot on in which the two may be on one
+    //! channel, or else \p end.
     std::uint64_t
     next_together(const hop_table& other, std::uint64_t slot, std::uint64_t end) const;
 

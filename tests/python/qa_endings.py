@@ -114,7 +114,7 @@ class Endings(support.TestCase):
             (f"{warns} >&-", 1, "cannot write to standard output"),
             (f"{warns} >/dev/full", 1, "No space left"),
             (f"{warns} >&{broken}", 1, "warning"),
-            (f"ettr --help >&{broken}", 0, ""),
+            (f"ettr --help >&{broken}", 1, ""),
             (f"{warns} 2>&- <&-", 0, "ETTR"),
             (f"{warns} 2>&{broken}", 0, "ETTR"),
             (f"ettr --rho 2 2>&{broken}", 2, ""),

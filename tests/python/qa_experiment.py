@@ -107,7 +107,7 @@ class Figures(support.TestCase):
         self.assertEqual([round(p, 6) for p in self.json(line + " --jammed 1")["p"]], [0.5, 0.5])
 
     def test_drift_goes_on_past_any_cut_off(self):
-        self.assert_mean(ettr(policy="drseq", rho=0.9, r=[1e-5, 1], clock_ppm=1), 27252, 0.05)
+        self.assert_mean(ettr(policy="drseq", rho=0.9, r=[1e-5, 1], clock_ppm=1), 27252)
         robin = {"sequence": [0, 1, 2, 3], "rho": 1, "effort": 0.1}
         short = rv.load_scenario(clock_ppm=50, max_slots=100, trials=1, no_log=True, **robin)
         self.assertAlmostEqual(rv.run(short, "simulate").ettr, 19300, delta=0.1 * 19300)
@@ -115,7 +115,7 @@ class Figures(support.TestCase):
 
     def test_rare_states_are_those_of_the_node_that_listens(self):
         two = {"channels": 6, "rho": 0.9, "peer_rho": 0.9, "r": [1e-6, 1]}
-        self.assert_mean(ettr(policy=OneWay, effort=0.3, **two), uniform_mean(6, 0.9, 1e-6), 0.3)
+        self.assert_mean(ettr(policy=OneWay, effort=0.3, **two), uniform_mean(6, 0.9, 1e-6), 0.06)
         heard = {"policy": "uniform", "until": "heard"}
         self.assertEqual(ettr(**{**two, "r": [0, 1], "peer_rho": 1}, **heard).mean(), math.inf)
         for channels in (6, 8):
@@ -262,6 +262,10 @@ class OneRule(support.TestCase):
             self.assertEqual(json.loads(first)["format_version"], version)
             log.write_text(json.dumps({**json.loads(first), "format_version": 1}) + "\n" + rest)
             self.assertEqual(rv.summarize_log(log)[0].verdict, "agrees")
+
+    def test_a_log_of_format_3_opens(self):
+        result = self.json(f"report {support.DATA / 'format3.jsonl'} --check")
+        self.assertEqual((result["trials"], result["complete"]), (60, True))
 
     def test_a_scenario_can_replace_only_a_log(self):
         pathlib.Path("s.yaml").write_text("log: notes.txt\ntrials: 5\n")

@@ -23,7 +23,8 @@ class Reference(support.TestCase):
         for seed in itertools.count():
             if not left:
                 break
-            given, refusals = experiments.draw(seed, left[0]), tally["refused"]
+            given = experiments.draw(seed, left[0], density=0.4 ** tries[left[0]])
+            refusals = tally["refused"]
             with self.subTest(seed=seed, forced=left[0]):
                 self.assertEqual(checks.disagreement(given, seed, tally), "")
             tries[left[0]] += 1
@@ -31,7 +32,6 @@ class Reference(support.TestCase):
                 left = [pair for pair in left if not given.keys() >= set(pair)]
             elif tries[left[0]] == 4:
                 refused.add(left.pop(0))
-        print(tally, sorted(refused), len(experiments.PAIRS))
         self.assertLess(len(refused), len(experiments.PAIRS) / 15, refused)
         for kind in "enumerated sampled optima jammers invariances loopbacks commands".split():
             self.assertGreater(tally[kind], 0, kind)

@@ -185,10 +185,13 @@ class Values(random.Random):
         return getattr(self, {"p00": "p11"}.get(name, name.removeprefix("peer_")))()
 
 
-def _names(luck, forced):
+def _names(luck, forced, density):
     """They include the forced ones, and what those need."""
-    groups = [ALWAYS, *(group for group, chance in CHANCES.items() if luck.random() < chance)]
-    for ways, chance in ((MODELS, 1), (HOPPING, 1), (PEER_HOPPING, 0.25), (PEER_MODELS, 0.35)):
+    if "peer_omega" in forced and not forced & set(" ".join(MODELS).split()) - {"rho"}:
+        forced = forced | {"omega"}
+    groups = [ALWAYS, *(group for group in CHANCES if luck.random() < density * CHANCES[group])]
+    peers = (PEER_HOPPING, 0.25 * density), (PEER_MODELS, 0.35 * density)
+    for ways, chance in ((MODELS, 1), (HOPPING, 1), *peers):
         ways = [*ways, "trace busy"] if ways is MODELS else ways
         wanted = forced & set(" ".join(ways).split())
         best = max(len(wanted & set(way.split())) for way in ways)
@@ -203,10 +206,10 @@ def _names(luck, forced):
     return set(" ".join(groups).split())
 
 
-def draw(seed, forced=()):
-    """The same seed and forced settings always give the same experiment."""
+def draw(seed, forced=(), density=1):
+    """The same arguments always give the same experiment. A low density gives few settings."""
     values = Values(seed)
-    values.begin(_names(values, set(forced)))
+    values.begin(_names(values, set(forced), density))
     for name in DRAWN:
         if name in values.names:
             values.given[name] = values.value_of(name)
