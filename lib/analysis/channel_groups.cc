@@ -16,7 +16,9 @@ channel_weights meeting_weights(const channel_model& model,
 {
     const policy& peer = peer_policy ? *peer_policy : hopping;
     if (hopping.kind() != policy_kind::blind || peer.kind() != policy_kind::blind) {
-        reject("policy", "there is no formula for a sequence; use estimate_ttr");
+        reject("policy",
+               "there is a formula only for a blind policy with one radio and fixed "
+               "channels; use estimate_ttr");
     }
     check_channels("p", hopping.channels(), model.channels());
     check_channels("peer_p", peer.channels(), model.channels());

@@ -161,11 +161,11 @@ summary judge::assess(const ttr_tally& tally, std::uint64_t cut_short) const
                         std::min(static_cast<double>(d_max_slots),
                                  sample.first + margin) };
     } else {
-        result.ci95_reason = d_source == prediction::none
-                                 ? "with no prediction, nothing bounds the rare long "
-                                   "trials that a sample misses"
-                                 : "the prediction could not follow its longest trials "
-                                   "as far as the cut-off";
+        result.ci95_reason =
+            d_source == prediction::none
+                ? "it needs a prediction, as a sample may miss the rare long trials"
+                : "the prediction could not follow its longest trials "
+                  "as far as the cut-off";
     }
 
     result.met_ci95 = binomial_interval(

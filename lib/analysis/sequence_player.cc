@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "analysis/sequence_player.h"
 
+#include "hopping/plugin_probes.h"
 #include "model/checks.h"
 
 namespace gr::rendezvous {
@@ -216,13 +217,18 @@ hop_table sequence_player::tabulate()
 
 void sequence_player::check_period(const hop_table& table)
 {
-    for (std::size_t t = table.lead_in; t < table.length(); t++) {
+    // There may be thousands of tables, and only the first few get the long test.
+    const std::size_t end =
+        table.lead_in +
+        (d_period_tests++ < 4 ? slots_to_test(table.period) : 2 * table.period);
+    for (std::size_t t = table.length(); t < end; t++) {
+        const std::size_t first = table.lead_in + (t - table.lead_in) % table.period;
         for (std::size_t radio = 0; radio < d_radios; radio++) {
-            if (hop(t + table.period, radio) != table.radios[radio][t]) {
+            if (hop(t, radio) != table.radios[radio][first]) {
                 reject("policy",
                        d_policy.name() + " has another channel in slot " +
-                           std::to_string(t + table.period) + " than in slot " +
-                           std::to_string(t) + ", so its period is wrong");
+                           std::to_string(t) + " than in slot " + std::to_string(first) +
+                           ", so its period is wrong");
             }
         }
     }

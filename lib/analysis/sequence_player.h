@@ -65,6 +65,7 @@ private:
     std::vector<std::int64_t> d_available;
     std::vector<choice> d_script;
     std::uint64_t d_repeats = 0;
+    std::size_t d_period_tests = 0;
     std::uint64_t d_played = 0; //!< slots since the start, of a custom algorithm
 };
 

@@ -4,6 +4,7 @@
 #include "blocks/guarded.h"
 #include "blocks/scheduler_internals.h"
 #include "hopping/catalogue.h"
+#include "hopping/plugin_probes.h"
 #include "messages/symbols.h"
 
 #include <gnuradio/io_signature.h>
@@ -18,6 +19,9 @@ scheduler_block::scheduler_block(const policy& hopping, const node_settings& set
       d_node(hopping, d_settings)
 {
     check_one_radio(hopping);
+    if (by_air() && !hopping.shared_clock()) {
+        keeps_state(hopping, d_settings, 0); // the first trial has no time to find out
+    }
     for (const auto& out : { port::plan(),
                              port::sync_out(),
                              port::events(),

@@ -66,11 +66,15 @@ std::int64_t lead_for(const run_description& run, level at, bool is_given)
 
 experiment::experiment(const channel_model& model,
                        const policy& hopping,
-                       const node_settings& settings,
+                       const std::optional<node_settings>& given,
                        const emulator_settings& emulator,
                        level at,
                        const experiment_options& options)
 {
+    node_settings settings = given.value_or(node_settings());
+    if (!given && (at == level::exact || at == level::simulate)) {
+        settings.duplex = duplex::full;
+    }
     const auto plan = std::make_shared<parts>();
     run_description& run = plan->run;
     run = checked_run(model, hopping, settings, emulator, options.peer_policy, at);

@@ -4,6 +4,7 @@
 #include "analysis/make_distribution.h"
 #include "experiment/estimate.h"
 #include "experiment/jam_choice.h"
+#include "experiment/pair_formula.h"
 
 #include <atomic>
 
@@ -142,10 +143,12 @@ std::int64_t default_max_slots(const experiment::parts& plan, level at)
     }
     if (!is_blind(run)) {
         // Two sequences may coincide on just one channel, once in a period.
-        const ttr_distribution stay(model, policy::single(model), node.slot_efficiency());
         const double period = std::max(
             3 * channels, static_cast<double>(run.nodes[0].hopping.steps().size()));
-        needed = round_up(std::max(needed, period * cut_off_for(stay)));
+        for (const channel_model& own : { model, deciding_model(model, network) }) {
+            const ttr_distribution stay(own, policy::single(own), node.slot_efficiency());
+            needed = round_up(std::max(needed, period * cut_off_for(stay)));
+        }
     }
     return static_cast<std::int64_t>(needed);
 }

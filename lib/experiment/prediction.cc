@@ -297,7 +297,7 @@ void keep_prediction(run_description& run, std::int64_t peer_id)
         kept.failure = error.what();
     } catch (const stopped&) {
         kept.estimates.clear();
-        kept.failure = "the run was stopped first";
+        kept.failure = "the run was stopped before it was made, so run it again";
     }
 }
 

@@ -7,6 +7,7 @@
 #include <cerrno>
 #include <filesystem>
 #include <fstream>
+#include <utility>
 
 namespace gr::rendezvous {
 namespace {
@@ -74,22 +75,30 @@ void read_pair(std::array<log_reader, 2>& logs,
 
 void read_segments(log_reader& log, const segment_visitor& visitor)
 {
+    std::optional<segment> earlier; // until it is known whether its run went on
     std::optional<segment> current;
+    const auto end_earlier = [&](std::optional<std::uint64_t> next_trial) {
+        if (auto ended = std::exchange(earlier, std::nullopt)) {
+            ended->mark_followed(next_trial);
+            visitor.ended(*ended, log);
+        }
+    };
     while (log.next([&](log_reader::entry& entry) {
         if (const auto* record = std::get_if<trial_record>(&entry)) {
+            end_earlier(record->trial);
             current->add(*record);
             visitor.trial(*record);
             return;
         }
         segment next(std::get<std::string>(entry), visitor.model);
+        end_earlier(std::nullopt);
         if (current) {
-            current->mark_followed();
-            visitor.ended(*current, log);
             next.follow(*current);
         }
-        current = std::move(next);
+        earlier = std::exchange(current, std::move(next));
     })) {
     }
+    end_earlier(std::nullopt);
     visitor.ended(*current, log);
 }
 

@@ -26,8 +26,12 @@ public:
         d_run_trials = previous.d_run_trials;
     }
 
-    //! Another segment follows, so the run did not end here.
-    void mark_followed() { d_is_followed = true; }
+    //! Another segment follows. The run did not end here, unless that one's first trial
+    //! shows it to be of another run.
+    void mark_followed(std::optional<std::uint64_t> next_trial)
+    {
+        d_is_followed = next_trial.value_or(d_next_trial) >= d_next_trial;
+    }
 
     //! \throws std::invalid_argument if the record cannot belong to this segment
     void add(const trial_record& record);

@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "experiment/warnings.h"
 
+#include "experiment/never_meet.h"
 #include "hopping/catalogue.h"
 #include "hopping/plugin_probes.h"
+#include "model/model_data.h"
 
 #include <gnuradio/logger.h>
 #include <set>
@@ -54,6 +56,28 @@ std::string of_channels(const run_description& run)
                : "node 2 uses none of node 1's channels, so those two never meet";
 }
 
+// No proof says that a plug-in never listens, and no sample sees so rare a state.
+std::string of_one_listener(const run_description& run)
+{
+    if (!run.emulator || run.nodes.size() != 2 ||
+        data_of(run.emulator->model).nodes.empty()) {
+        return "";
+    }
+    const channel_model& model = run.emulator->model;
+    for (const int role : { 0, 1 }) {
+        const int port = is_reversed(run) ? role : 1 - role;
+        const policy& sender = run.nodes[role].hopping;
+        if (is_seen_not_to_listen(sender, role) && least_never_meet(run, model) == 0.0 &&
+            least_never_meet(run, data_of(model).nodes.at(port)) > 0.0) {
+            return sender.name() + " seems never to listen as the " +
+                   (role == 0 ? "first" : "second") +
+                   " node. If so the ETTR is infinite, whatever the estimate says, as "
+                   "every channel may be dead for the node that listens";
+        }
+    }
+    return "";
+}
+
 } // namespace
 
 std::vector<std::string> warnings_for(const run_description& run)
@@ -69,6 +93,7 @@ std::vector<std::string> warnings_for(const run_description& run)
     if (runs_trials(run.nodes.front().settings)) {
         add(of_mixed_clocks(first, second));
         add(of_period(first));
+        add(of_one_listener(run));
         std::set<std::string> seen;
         for (const node_description& node : run.crowd) {
             add(seen.insert(node.hopping.to_json()).second ? of_period(node.hopping)

@@ -46,7 +46,7 @@ void algorithm_player::begin(std::uint64_t trial)
     d_undelivered.clear();
     d_earlier.clear();
     if (d_phase > 0 && !d_keeps_state) {
-        d_keeps_state = keeps_state(d_host.hopping(), d_host.view().role);
+        d_keeps_state = keeps_state(d_host.hopping(), d_settings, d_host.view().role);
     }
     if (d_phase > 0 && d_keeps_state.value_or(false)) {
         live_earlier_slots();

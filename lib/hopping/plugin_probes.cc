@@ -8,11 +8,16 @@
 namespace gr::rendezvous {
 namespace {
 
-algorithm_host probing_host(const policy& hopping, int role)
+node_settings usual_node(int role)
 {
     node_settings settings;
     settings.node_id = role + 1;
-    return { hopping, settings, role };
+    return settings;
+}
+
+algorithm_host probing_host(const policy& hopping, int role)
+{
+    return { hopping, usual_node(role), role };
 }
 
 void add_hops(algorithm_host& host, std::uint64_t slot, std::vector<std::int64_t>& hops)
@@ -23,10 +28,10 @@ void add_hops(algorithm_host& host, std::uint64_t slot, std::vector<std::int64_t
 }
 
 //! Plays a trial from slot 0, and then again from some later slots, with the same draws.
-bool differs_from_later_slots(algorithm_host& host, std::uint64_t trial)
+bool differs_from_later_slots(algorithm_host& host, std::uint64_t trial, bool is_brief)
 {
     constexpr std::uint64_t most_calls = 1U << 13U;
-    constexpr std::uint64_t most_slots = 1U << 20U;
+    const std::uint64_t most_slots = is_brief ? 24 : 1U << 20U;
     constexpr std::uint64_t compared_slots = 1024;
     host.start(trial);
     const std::uint64_t length = host.lead_in() + 2 * host.period();
@@ -56,15 +61,20 @@ bool differs_from_later_slots(algorithm_host& host, std::uint64_t trial)
         if (!std::equal(hops.begin(), hops.end(), &played[first * radios])) {
             return true;
         }
+        if (is_brief) {
+            break;
+        }
     }
     return false;
 }
 
-bool is_seen_to_keep_state(const policy& hopping, int role)
+//! A state may matter only after some draws, so a thorough look adds many brief trials.
+bool is_seen_to_keep_state(algorithm_host host, bool is_thorough)
 try {
-    algorithm_host host = probing_host(hopping, role);
-    for (std::uint64_t k = 0; k < 4; k++) {
-        if (differs_from_later_slots(host, first_extra_trial + k)) {
+    constexpr std::uint64_t few = 4;
+    for (std::uint64_t k = 0; k < (is_thorough ? 200 : few); k++) {
+        if (differs_from_later_slots(
+                host, first_extra_trial + k, !is_thorough || k >= few)) {
             return true;
         }
     }
@@ -96,26 +106,47 @@ try {
     }
     algorithm_host host = probing_host(hopping, 0);
     host.start(first_extra_trial);
-    const std::uint64_t length = host.lead_in() + host.period();
-    if (host.period() == 0 || length > longest) {
+    if (host.period() == 0 || host.lead_in() + host.period() > longest) {
         return false;
     }
     const std::uint64_t draws = host.draws();
+    const std::uint64_t end = host.lead_in() + slots_to_test(host.period());
     std::vector<std::int64_t> hops;
-    for (std::uint64_t slot = 0; slot < length + host.period(); slot++) {
+    for (std::uint64_t slot = 0; slot < end; slot++) {
         add_hops(host, slot, hops);
     }
     const auto at = [&](std::uint64_t slot) {
         return hops.begin() + static_cast<std::ptrdiff_t>(slot) * hopping.radios();
     };
-    return host.draws() == draws &&
-           !std::equal(at(length), hops.end(), at(host.lead_in()));
+    return host.draws() == draws && !std::equal(at(host.lead_in() + host.period()),
+                                                hops.end(),
+                                                at(host.lead_in()));
+} catch (const std::exception&) {
+    return false;
+}
+
+bool is_seen_not_to_listen(const policy& hopping, int role)
+try {
+    if (hopping.kind() != policy_kind::custom) {
+        return false;
+    }
+    algorithm_host host = probing_host(hopping, role);
+    for (std::uint64_t k = 0; k < 16; k++) {
+        host.start(first_extra_trial + k);
+        for (std::uint64_t slot = 0; slot < 256; slot++) {
+            const std::int64_t code = host.hop(slot);
+            if (code != algorithm::idle && mode_of(code) != slot_mode::send) {
+                return false;
+            }
+        }
+    }
+    return true;
 } catch (const std::exception&) {
     return false;
 }
 
 // What an algorithm makes of its observations cannot be tried in advance.
-bool keeps_state(const policy& hopping, int role)
+bool keeps_state(const policy& hopping, const node_settings& settings, int role)
 {
     if (hopping.kind() != policy_kind::custom) {
         return false;
@@ -124,15 +155,25 @@ bool keeps_state(const policy& hopping, int role)
         return true;
     }
     probe_results& known = *hopping.d_probed;
-    const std::string key = std::to_string(role) + hopping.to_json();
-    std::unique_lock lock(known.mutex);
-    if (known.keeps_state.count(key) == 0) {
-        lock.unlock(); // the algorithm may wait for Python's lock
-        const bool found = is_seen_to_keep_state(hopping, role);
-        lock.lock();
-        known.keeps_state.emplace(key, found);
-    }
-    return known.keeps_state.at(key);
+    const auto is_seen = [&](const node_settings& node, bool is_thorough) {
+        const std::string key = std::to_string(role) + ' ' +
+                                std::to_string(node.node_id) + ' ' +
+                                std::to_string(node.lead_slots) + hopping.to_json();
+        std::unique_lock lock(known.mutex);
+        if (known.keeps_state.count(key) == 0) {
+            lock.unlock(); // the algorithm may wait for Python's lock
+            const bool found =
+                is_seen_to_keep_state({ hopping, node, role }, is_thorough);
+            lock.lock();
+            known.keeps_state.emplace(key, found);
+        }
+        return known.keeps_state.at(key);
+    };
+    // Each of a network's nodes cannot have the thorough look.
+    node_settings own = usual_node(role);
+    own.node_id = settings.node_id;
+    own.lead_slots = settings.lead_slots;
+    return is_seen(usual_node(role), true) || is_seen(own, false);
 }
 
 } // namespace gr::rendezvous

@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/rendezvous/node_settings.h>
 #include <gnuradio/rendezvous/policy.h>
+#include <algorithm>
 #include <mutex>
 
 // What a few extra trials show about a custom algorithm.
@@ -11,17 +13,26 @@ namespace gr::rendezvous {
 //! bindings, and not part of the API.
 RENDEZVOUS_API bool lacks_period(const policy& hopping);
 
+//! Hops may repeat a few times within their true period, so a test plays this many.
+inline std::uint64_t slots_to_test(std::uint64_t period)
+{
+    return std::max(2 * period, std::clamp<std::uint64_t>(16 * period, 2048, 16384));
+}
+
+//! Whether it only sends, or is idle, in the first slots of some trials.
+bool is_seen_not_to_listen(const policy& hopping, int role);
+
 //! Whether its hops are seen not to repeat, as the node that is ahead. Only short periods
 //! are tried, and hops that draw nothing.
 bool has_wrong_period(const policy& hopping);
 
 //! Whether its hops depend on the calls before them, and not only on the slot.
-bool keeps_state(const policy& hopping, int role);
+bool keeps_state(const policy& hopping, const node_settings& settings, int role);
 
 //! The answers of keeps_state(), which the copies of a policy share.
 struct probe_results {
     std::mutex mutex;
-    std::map<std::string, bool> keeps_state; //!< by the role and the policy's settings
+    std::map<std::string, bool> keeps_state; //!< by the node and the policy's settings
 };
 
 } // namespace gr::rendezvous

@@ -54,8 +54,7 @@ struct row {
 };
 
 // clang-format off
-std::vector<row> make_table()
-{
+struct features {
     using emulator = const emulator_settings&;
     using node = const node_settings&;
     using hopping = const policy&;
@@ -126,6 +125,11 @@ std::vector<row> make_table()
     const feature usrp{ nullptr, "usrp", [](all a) { return a.at == level::usrp; } };
     const feature flowgraph{ nullptr, "loopback or usrp", is_in_flowgraph };
 
+    std::vector<row> rows() const;
+};
+
+std::vector<row> features::rows() const
+{
     return {
         { offset, { crowd, other_end, jam, usrp } },
         { drift, { crowd, other_end, jam, usrp } },
@@ -153,7 +157,7 @@ std::vector<row> make_table()
 
 const std::vector<row>& table_of_combinations()
 {
-    static const std::vector<row> table = make_table();
+    static const std::vector<row> table = features().rows();
     return table;
 }
 

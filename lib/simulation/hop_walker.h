@@ -2,7 +2,7 @@
 #pragma once
 
 #include "analysis/ttr_sampler.h"
-#include "simulation/hop_table.h"
+#include "simulation/sequence_cache.h"
 #include "simulation/slot_simulator.h"
 
 namespace gr::rendezvous {
@@ -123,7 +123,7 @@ private:
     const importance_sampler* d_importance = nullptr;
     std::uint64_t d_batches = 0; //!< that the nodes' algorithms had made by the last slot
     progress d_now;
-    std::array<hop_table, 2> d_tables;
+    std::array<sequence_cache, 2> d_tables;
     std::vector<coincidence> d_listed; //!< by their slots from the lead-in's end
     std::vector<failed_draw> d_failed; //!< a ring, by slot
 };

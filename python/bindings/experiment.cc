@@ -20,11 +20,11 @@ void bind_experiment(py::module_& module)
         module,
         "experiment",
         "An experiment that has been checked, with all that is chosen for it. Where the "
-        "settings have "
-        "their default trials, max_slots or lead_slots, those are chosen to suit.")
+        "settings have their default trials, max_slots or lead_slots, those are chosen "
+        "to suit. With no settings the duplex is the command's; node_settings() is half.")
         .def(py::init([](const channel_model& model,
                          const policy& hopping,
-                         const node_settings& settings,
+                         const std::optional<node_settings>& settings,
                          const std::optional<emulator_settings>& emulator,
                          const std::string& at,
                          const std::optional<policy>& peer_policy,
@@ -36,13 +36,13 @@ void bind_experiment(py::module_& module)
                      model,
                      hopping,
                      settings,
-                     or_seeded(emulator, settings),
+                     or_seeded(emulator, settings.value_or(node_settings())),
                      from_name<level>("level", at),
                      { peer_policy, precision, keep_max_slots, keep_lead_slots });
              }),
              "model"_a,
              "policy"_a,
-             "settings"_a = node_settings(),
+             "settings"_a = py::none(),
              "emulator"_a = py::none(),
              "level"_a = "exact",
              py::kw_only(),
@@ -50,6 +50,12 @@ void bind_experiment(py::module_& module)
              "precision"_a = 0.0,
              "keep_max_slots"_a = false,
              "keep_lead_slots"_a = false)
+        .def("__repr__",
+             [](const experiment& self) {
+                 const node_settings& node = self.settings();
+                 return py::str("<experiment: {} duplex, {:,} trials, max_slots {:,}>")
+                     .format(name_of(node.duplex), node.trials, node.max_slots);
+             })
         .def_property_readonly("settings", &experiment::settings)
         .def_property_readonly(
             "emulator", &experiment::emulator, "With the informed jammer's channels.")

@@ -416,7 +416,7 @@ class experiment:
         self,
         model: channel_model,
         policy: _Policy,
-        settings: node_settings = ...,
+        settings: node_settings | None = None,
         emulator: emulator_settings | None = None,
         level: str = "exact",
         *,

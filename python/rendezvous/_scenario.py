@@ -130,7 +130,10 @@ def _loaded(experiment: scenario | Path) -> scenario:
     if isinstance(experiment, (str, bytes, os.PathLike)):
         return load_scenario(experiment)
     if not isinstance(experiment, scenario):
-        raise TypeError("experiment: must be what load_scenario() returns, or a scenario file")
+        raise TypeError(
+            "experiment: must be a scenario from load_scenario(), or a scenario file, not "
+            f"an object of the class {type(experiment).__name__}"
+        )
     return experiment
 
 

@@ -78,11 +78,18 @@ class Endings(support.TestCase):
         done = self.command("report cut.jsonl whole.jsonl --check --html page.html", status=1)
         figures = (rv.plot_log("cut.jsonl", panel=panel) for panel in ("survival", "cdf"))
         for text in (
-            done.stdout,
             pathlib.Path("page.html").read_text(),
             *(str(figure.findobj(lambda part: hasattr(part, "get_text"))) for figure in figures),
         ):
-            self.assertIn("nded before its 3,000 trials", text)
+            self.assertIn("ncomplete: 74 of 3,000 trials", text)
+        self.assertIn("ended early; it was to have 3,000 trials", done.stdout)
+        self.assertEqual(pathlib.Path("page.html").read_text().count('"verdict agrees"'), 1)
+        self.assertFalse(self.json("report cut.jsonl whole.jsonl")["complete"])
+        with self.assertWarnsRegex(UserWarning, "cut.jsonl: the run ended early"):
+            rv.read_log("cut.jsonl")
+        pathlib.Path("both.jsonl").write_text("".join(lines[:75] + lines))
+        found = rv.summarize_log("both.jsonl")
+        self.assertEqual([segment.complete for segment in found], [False, True])
 
     def test_ctrl_c_ends_an_estimate_in_python(self):
         done = subprocess.run(

@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Settings that were right alone and wrong together, and the one class that now checks them."""
 
+import contextlib
+import io
 import json
 import math
 import os
@@ -85,6 +87,60 @@ class Figures(support.TestCase):
         self.assertGreater(phase, 3)
         self.assertEqual(lived[:6], [0, 1, -1, 2, -2, 3])
         self.assertEqual(sorted(lived), list(range(-1 - phase, phase + 2)))
+
+    def test_a_counter_is_seen_if_only_some_ids_or_draws_use_it(self):
+        def by_id(node, t):
+            return t * (node.node_id - 1) % 5
+
+        def by_draw(node, t):
+            return t % 5 if node.sweeps else 0
+
+        for rule, nodes in ((by_id, 3), (by_draw, 2)):
+
+            class BySlot(rv.algorithm):
+                def start(self):
+                    self.period, self.sweeps, self.t = 5, self.draw(20) == 0, -1
+
+                def hop(self, slot):
+                    return rule(self, slot)
+
+            class Counting(BySlot):
+                def hop(self, slot):
+                    self.t += 1
+                    return rule(self, self.t)
+
+            model, network = rv.channel_model.slow(5, 1, [0, 1]), {"nodes": nodes, "until": "all"}
+            by_slot, counting = (
+                self.simulate(
+                    model,
+                    rv.policy.custom(kind, 5),
+                    rv.emulator_settings(**network),
+                    trials=300,
+                    max_slots=20,
+                    effort=0,
+                )[1]
+                for kind in (BySlot, Counting)
+            )
+            self.assertEqual(counting, by_slot)
+
+    def test_a_wrong_period_is_seen_though_the_hops_repeat_once(self):
+        class TwiceThenStay(rv.algorithm):
+            period = 8
+
+            def hop(self, slot):
+                return slot % 8 if slot % 24 < 16 else 0
+
+        policy = rv.policy.custom(TwiceThenStay, 8)
+        (warning,) = rv.experiment(rv.channel_model.slow(8, 1, [0, 1]), policy).warnings
+        self.assertIn("do not repeat", warning)
+        with self.assertRaisesRegex(ValueError, "slot 17 than in slot 1, so its period is wrong"):
+            rv.worst_case(policy)
+
+    def test_a_dead_band_at_the_only_listener_brings_a_warning(self):
+        flags = f"--plugin {PLUGINS} --policy one-way --channels 12 --r 0,1 {support.QUICKLY}"
+        done = self.command(f"ettr {flags} --rho 0.9 --peer-rho 1", notes="never to listen")
+        self.assertIn("the ETTR is infinite", done.stderr)
+        self.command(f"ettr {flags} --rho 1 --peer-rho 0.9")
 
     def test_a_state_with_too_long_a_period_is_refused(self):
         class Endless(rv.algorithm):
@@ -191,7 +247,7 @@ class OneRule(support.TestCase):
         checked = rv.experiment(model, rv.policy.uniform(4), emulator=network, level="simulate")
         run = rv.simulation(checked, log=os.devnull)
         run.run()
-        result = self.json("simulate --policy uniform --jammed 1 --duplex half")
+        result = self.json("simulate --policy uniform --jammed 1")
         for key in ("trials", "max_slots", "mean_ttr", "ettr"):
             self.assertEqual(getattr(run.summary(), key), result[key])
         self.assertEqual(checked.emulator.jammed_channels, result["jammed_channels"])
@@ -199,6 +255,24 @@ class OneRule(support.TestCase):
         learner = rv.experiment(model, rv.policy.named("exp3", 4))
         self.assertEqual(learner.method(), "none")
         self.assertIn("learn", learner.reason())
+
+    def test_with_no_settings_the_duplex_is_the_command_s(self):
+        policy = rv.policy.uniform(4)
+        for level, mean in (("exact", 4), ("simulate", 4), ("loopback", 4 / 0.75)):
+            self.assertAlmostEqual(rv.experiment(IDEAL, policy, level=level).predict().mean(), mean)
+        self.assertIn("half duplex", repr(rv.experiment(IDEAL, policy, rv.node_settings())))
+
+    def test_a_sweep_marks_a_plug_in_with_no_period(self):
+        class Forgetful(rv.algorithm):
+            def hop(self, slot):
+                return slot % self.channels
+
+        axes = {"channels": [3, 4], "policy": [Forgetful, "uniform"]}
+        with contextlib.redirect_stderr(io.StringIO()):
+            table = rv.run_sweep(rv.load_scenario(rho=1, effort=support.LOW_EFFORT), axes)
+        self.assertEqual(["no period" in (text or "") for text in table["note"]], [True, False] * 2)
+        texts = str(rv.plot_sweep(table).findobj(lambda part: hasattr(part, "get_text")))
+        self.assertIn("forgetful (shared clock)", texts)
 
     def test_each_way_to_run_warns_of_a_wrong_period_once(self):
         for call in (

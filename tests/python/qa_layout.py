@@ -31,6 +31,18 @@ class Layout(support.TestCase):
                 self.assertGreaterEqual(DEPTH[included], depth, f"{path} includes {included}")
             self.assertTrue(depth <= DEPTH["messages"] or "pmt::" not in text, path)
 
+    def test_no_two_headers_define_a_class_of_one_name(self):
+        # The linker would take one's functions for the other's, without a word.
+        defined = r"^(?:class|struct) (?:RENDEZVOUS_API )?([a-z_]+)(?: |$)"
+        names = [
+            name
+            for path in (support.SOURCE / "lib").glob("*/*.h")
+            if path.parent.name != "virtual_usrp"
+            for name in re.findall(defined, path.read_text(), re.MULTILINE)
+        ]
+        self.assertIn("hop_table", names)
+        self.assertEqual([name for name in names if names.count(name) > 1], [])
+
     def test_python_imports_point_down(self):
         layers = ["_cli", "_survey _sweeps _qt", "_radios", "_runs _plots", "_text _files"]
         layers += ["_settings _usrp", "_errors"]

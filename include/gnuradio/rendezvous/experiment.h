@@ -28,6 +28,9 @@ struct experiment_options {
  * settings() and emulator() to a simulation or to the blocks gets the same trials. Where
  * node_settings has its default \c trials, \c max_slots or \c lead_slots, they are chosen
  * to suit the experiment.
+ *
+ * With no settings, the nodes are full duplex at the levels exact and simulate, as the
+ * command's are. Settings that are given keep their \c duplex, which is half by default.
  */
 class RENDEZVOUS_API experiment
 {
@@ -36,7 +39,7 @@ public:
     //!         or at this level
     experiment(const channel_model& model,
                const policy& hopping,
-               const node_settings& settings = {},
+               const std::optional<node_settings>& given = std::nullopt,
                const emulator_settings& emulator = {},
                level at = level::exact,
                const experiment_options& options = {});

@@ -179,7 +179,8 @@ public:
     std::size_t channels() const { return d_p.size(); }
 
 private:
-    friend bool keeps_state(const policy& hopping, int role);
+    friend bool
+    keeps_state(const policy& hopping, const node_settings& settings, int role);
 
     static policy classic(policy_kind kind,
                           std::int64_t channels,

@@ -80,6 +80,7 @@ def measurement_result(segments: list[rv.summary], log: str) -> Result:
     data: dict[str, Any] = {**summary_data(segments[-1]), "log": None if log == os.devnull else log}
     if len(segments) > 1:
         data["segments"] = [summary_data(segment) for segment in segments]
+        data["complete"] = all(segment.complete for segment in segments)
     rows: list[tuple[str, str]] = []
     shown = worth_showing(segments)
     for place in shown:

@@ -5,6 +5,7 @@ from __future__ import annotations
 
 import os
 import re
+import warnings
 from typing import Any, Sequence, Union
 
 import numpy as np
@@ -52,7 +53,13 @@ def read_log(path: Path, *more: Path) -> dict[str, Any]:
     faults are spoiled, and summaries leave them out. The two hosts' logs of a radio experiment
     are merged.
     """
-    columns = _whole_columns(read_segments([path, *more], with_trials=True), 1)
+    segments = read_segments([path, *more], with_trials=True)
+    for summary in (segment.summary for segment in segments if not segment.summary.complete):
+        warnings.warn(
+            f"{summary.log}: the run ended early; it was to have {summary.trials_asked:,} trials",
+            stacklevel=2,
+        )
+    columns = _whole_columns(segments, 1)
     for name in ("ttr", "link_time"):
         columns[name] = np.where(columns[name] < 0, np.nan, columns[name])
     return columns

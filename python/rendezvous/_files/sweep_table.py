@@ -14,6 +14,7 @@ from .sweep_grid import Axis, grid, labels_of
 QUANTILES = {"q50": 0.5, "q90": 0.9, "q99": 0.99}
 WORST_CASES = ("mttr", "mttr_is_exact", "mcttr", "mcttr_is_exact")
 FOR_TWO_IDS = "the worst case is for the node ids 1 and 2"
+NO_PERIOD = "the plug-in sets no period, so the nodes share a clock"
 COLUMNS = (
     "ettr",
     "prediction",

@@ -9,7 +9,7 @@ from .. import _bindings as rv
 from .._errors import setting_error
 from .._text.formats import figure
 from .key import Entry, KeyedFigure
-from .names import early_end
+from .names import SHARED_CLOCK, early_end
 from .style import SERIES, finish_axes, label_log_axis
 
 if TYPE_CHECKING:
@@ -44,6 +44,7 @@ def plot_cdf(
         slots = curves["slots"][is_log:]
         met = [1 - share for share in curves["measured"][is_log:]]
         style = {"color": SERIES[k % len(SERIES)], "linestyle": _DASHES[k % len(_DASHES)]}
+        name += f" ({SHARED_CLOCK})" if summary.settings.get("no_period") else ""
         name += early_end(summary, "; ")
         if not summary.trials:
             name += "; no trials"

@@ -10,6 +10,7 @@ from .. import _bindings as rv
 from .style import literal
 
 _MOST_CHARACTERS = 48
+SHARED_CLOCK = "shared clock"
 # For each setting, its symbol in a key and its name on an axis.
 _NAMES = {
     "channels": ("$N$", "Channels $N$"),
@@ -49,7 +50,7 @@ def early_end(summary: rv.summary, separator: str) -> str:
     """Empty for a run that is complete."""
     if summary.complete:
         return ""
-    return f"{separator}ended before its {summary.trials_asked:,} trials"
+    return f"{separator}incomplete: {summary.trials:,} of {summary.trials_asked:,} trials"
 
 
 def describe(settings: Mapping[str, str]) -> str:

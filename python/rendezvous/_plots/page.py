@@ -11,6 +11,7 @@ from typing import Sequence
 from .. import _bindings as rv
 from .._text.formats import printable
 from .._text.summaries import describe_folded, radio_rows, result_rows, setting_rows
+from .names import early_end
 from .report import PANELS, Drawn
 from .style import render
 
@@ -54,9 +55,12 @@ def _segment(drawn: Drawn, place: int) -> str:
         for panel, (title, _) in PANELS.items()
         if panel in drawn.panels(place)
     )
+    kind, title, reason = summary.verdict, summary.verdict.capitalize(), verdict.partition(": ")[2]
+    if not summary.complete:
+        kind = "inconclusive" if kind == "agrees" else kind
+        title, reason = early_end(summary, "").capitalize(), f"So far: {verdict}"
     parts = [
-        f'<p class="verdict {summary.verdict}"><strong>{summary.verdict.capitalize()}</strong> '
-        f'{_text(verdict.partition(": ")[2])}</p>',
+        f'<p class="verdict {kind}"><strong>{title}</strong> {_text(reason)}</p>',
         _table([row for row in results if row not in faults]),
         f'<div class="plots">{images}</div>',
     ]

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any, Iterable, NamedTuple, Sequence
 
 from .._errors import setting_error
 from .._files.sweep_results import read_results
-from .._files.sweep_table import FOR_TWO_IDS, plain
+from .._files.sweep_table import FOR_TWO_IDS, NO_PERIOD, plain
 from .key import Entry, KeyedFigure, wrapped
 from .metrics import INFINITE, JOINED, KINDS, METRICS, Row, Values
-from .names import axis_title, describe, shortened, symbol
+from .names import SHARED_CLOCK, axis_title, describe, shortened, symbol
 from .scales import SCALES, X_SCALES, check_x_scale, choose_scales, set_x_scale, set_y_scale
 from .style import SERIES, check_choice, finish_axes
 
@@ -165,8 +165,10 @@ def _remark(points: list[_Point], metric: str) -> str:
         return " (skipped)" if all(p.row.get("skipped") for p in points) else " (not known)"
     if kinds == {INFINITE}:
         return " (infinite)"
-    has_ids = any(FOR_TWO_IDS in (point.row.get("note") or "") for point in points)
-    return " (ids 1 and 2)" if has_ids and metric.endswith("ttr") else ""
+    notes = " ".join(point.row.get("note") or "" for point in points)
+    remarks = [SHARED_CLOCK] if NO_PERIOD in notes else []
+    remarks += ["ids 1 and 2"] if FOR_TWO_IDS in notes and metric.endswith("ttr") else []
+    return f" ({'; '.join(remarks)})" if remarks else ""
 
 
 def _check_metric(metric: str, rows: list[Row]) -> None:
@@ -261,7 +263,7 @@ def plot_sweep(
     for line, style in styles.items() if len(styles) <= _MOST_LABELS else ():
         points = [point for series in panels.values() for point in series.get(line, [])]
         remark = _remark(points, metric)
-        if points and (line or "ids" in remark):
+        if points and (line or "ids" in remark or SHARED_CLOCK in remark):
             key.append((_name(line) + remark if line else remark.strip(" ()"), style))
     drawing.add_key(key + [(k, {"color": "0.3", **KINDS[k]}) for k in KINDS if k and k in used])
     return drawing.figure

@@ -34,7 +34,7 @@ def log_path(settings: Settings) -> str:
             raise setting_error(
                 "log",
                 f"will not overwrite {path}, which is not a log of gr-rendezvous; to replace it, "
-                "name it on the command line or as a keyword",
+                "name it with --log",
             )
     return path
 

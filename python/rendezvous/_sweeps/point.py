@@ -8,7 +8,7 @@ from typing import Any
 
 from .. import _bindings as rv
 from .._errors import setting_error
-from .._files.sweep_table import COLUMNS, FOR_TWO_IDS, QUANTILES, WORST_CASES
+from .._files.sweep_table import COLUMNS, FOR_TWO_IDS, NO_PERIOD, QUANTILES, WORST_CASES
 from .._settings.naming import with_flags
 from .._settings.settings import Settings
 from .._settings.plugins import Plugin, plugins_run, run_plugin
@@ -43,6 +43,8 @@ def _predicted(settings: Settings) -> dict[str, Any]:
         row[name] = int(slots) if math.isfinite(slots) else known(slots)
     if "note" not in row and any(row[name] is None for name in QUANTILES):
         row["note"] = "the estimate has too few long trials for some quantiles"
+    if rv._lacks_period(experiment.policy):
+        row["note"] = "; ".join(filter(None, [NO_PERIOD, row.get("note")]))
     return {**row, "prediction": "formula" if ttr.exact() else "simulation"}
 
 
@@ -50,6 +52,8 @@ def _measured(summary: rv.summary) -> dict[str, Any]:
     low, high = summary.ci95 or (None, None)
     factor_low, factor_high = summary.r_factor_ci95 or (None, None)
     row = {name: getattr(summary, name) for name in COLUMNS if hasattr(summary, name)}
+    if summary.settings.get("no_period"):
+        row["note"] = NO_PERIOD
     return {
         **row,
         "ettr_standard_error": summary.ettr and summary.ettr_standard_error,

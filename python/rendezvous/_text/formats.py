@@ -180,9 +180,12 @@ def describe_latency(radio: dict[str, Any]) -> str:
     return f"{radio['latency_us']:g} us ({source})"
 
 
-def low_effort(effort: float) -> str:
+def doubt_of_estimate(relative_error: float, effort: float) -> str:
     """What is said after an estimate's standard error."""
-    return f"; at effort {effort:g} it may miss rare long trials" if effort < 1 else ""
+    if effort < 1:
+        return f"; at effort {effort:g} it may miss rare long trials"
+    is_rough = relative_error > 0.05
+    return "; so rough an estimate may be too low by more, so raise --effort" if is_rough else ""
 
 
 def describe_ettr(ttr: rv.ttr_distribution, unit: str = " slots", effort: float = 1.0) -> str:
@@ -190,7 +193,8 @@ def describe_ettr(ttr: rv.ttr_distribution, unit: str = " slots", effort: float 
         return TOO_LONG
     if ttr.exact() or math.isinf(ttr.mean()):
         return figure(ttr.mean(), 8) + (unit if math.isfinite(ttr.mean()) else "")
-    error = figure(ttr.standard_error(), 2) + low_effort(effort)
+    error = figure(ttr.standard_error(), 2)
+    error += doubt_of_estimate(ttr.standard_error() / ttr.mean(), effort)
     if (tried := ttr._offsets_tried()) < 1:
         error += f"; it tried {figure(100 * tried, 2)}% of the offsets, so raise --effort"
     return f"{figure(ttr.mean())}{unit} (estimate; standard error {error})"

@@ -16,9 +16,9 @@ from .formats import (
     describe_hopping,
     describe_latency,
     describe_model,
+    doubt_of_estimate,
     figure,
     figures,
-    low_effort,
     network_rows,
     table,
 )
@@ -209,7 +209,8 @@ def result_rows(summary: rv.summary) -> list[tuple[str, str]]:
     abandoned = f"; {summary.abandoned:,} more abandoned" if summary.abandoned else ""
     rows = [("Trials", f"{summary.trials:,}; {censored or 'none censored'}{abandoned}")]
     if not summary.complete:
-        rows.append(("Incomplete", f"the run ended before its {summary.trials_asked:,} trials"))
+        asked = f"{summary.trials_asked:,} trials"
+        rows.append(("Incomplete", f"the run ended early; it was to have {asked}"))
     if summary.mean_ttr is not None and summary.ci95:
         low, high = (figure(end) for end in summary.ci95)
         mean = _duration(summary, summary.mean_ttr)
@@ -237,7 +238,8 @@ def result_rows(summary: rv.summary) -> list[tuple[str, str]]:
             rows.append(("ETTR from probes" if measured else "Analytic ETTR", text))
         else:
             if math.isfinite(summary.ettr):
-                rough = low_effort(summary.settings["nodes"][0].get("effort", 1))
+                effort = summary.settings["nodes"][0].get("effort", 1)
+                rough = doubt_of_estimate(summary.ettr_standard_error / summary.ettr, effort)
                 text += f" (standard error {figure(summary.ettr_standard_error, 2)} slots{rough})"
             rows.append(("Estimated ETTR", text))
     elif summary.prediction != "none":
@@ -256,6 +258,8 @@ def result_rows(summary: rv.summary) -> list[tuple[str, str]]:
     if summary.verdict != "inconclusive" and summary.p_value is not None:
         p = f"p = {summary.p_value:.2g}" if summary.p_value > 1e-9 else "p < 1e-9"
         verdict += f" ({p}, level {rv.verdict_level:g})"
+    if not summary.complete and summary.verdict == "agrees":
+        verdict += "; but the run is incomplete"
     return rows + radio_rows(summary) + [("Verdict", verdict)]
 
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "simulation/hop_table.h"
+#include "simulation/sequence_cache.h"
 
 #include <algorithm>
 
@@ -12,7 +12,7 @@ constexpr std::uint16_t idle_entry = 0x7fff;
 
 } // namespace
 
-bool hop_table::begin(hopper& node)
+bool sequence_cache::begin(hopper& node)
 {
     const algorithm_host& host = *node.host();
     const std::optional<choice> sequence = host.sequence_drawn();
@@ -36,7 +36,7 @@ bool hop_table::begin(hopper& node)
     return !d_draws_as_it_hops;
 }
 
-inline std::size_t hop_table::place_of(std::uint64_t slot) const
+inline std::size_t sequence_cache::place_of(std::uint64_t slot) const
 {
     slot += d_phase;
     return slot < d_hops->size()
@@ -44,9 +44,9 @@ inline std::size_t hop_table::place_of(std::uint64_t slot) const
                : d_lead_in + (slot - d_lead_in) % (d_hops->size() - d_lead_in);
 }
 
-std::uint64_t hop_table::next_together(const hop_table& other,
-                                       std::uint64_t slot,
-                                       std::uint64_t end) const
+std::uint64_t sequence_cache::next_together(const sequence_cache& other,
+                                            std::uint64_t slot,
+                                            std::uint64_t end) const
 {
     while (slot < end) {
         const std::size_t own = place_of(slot);

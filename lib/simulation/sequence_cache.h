@@ -9,7 +9,7 @@ namespace gr::rendezvous {
 
 //! Where a built-in algorithm has few sequences, this keeps each one that comes up. Two
 //! nodes' tables show the slots in which they are apart, far faster than their hops do.
-class hop_table
+class sequence_cache
 {
 public:
     //! For the trial that \p node has just begun. Returns whether it has a table.
@@ -17,8 +17,9 @@ public:
 
     //! The first slot of the trial from \p slot on in which the two may be on one
     //! channel, or else \p end.
-    std::uint64_t
-    next_together(const hop_table& other, std::uint64_t slot, std::uint64_t end) const;
+    std::uint64_t next_together(const sequence_cache& other,
+                                std::uint64_t slot,
+                                std::uint64_t end) const;
 
 private:
     std::size_t place_of(std::uint64_t slot) const;
