@@ -28,6 +28,12 @@ double burst_shaper::shape(const burst_order& order,
                         out,
                         d_layout.send_gain(order.channel),
                         position(rise) - static_cast<double>(index(rise)));
+    // Interpolation finds peaks between the samples that a modem has limited. Before 4.2,
+    // UHD wraps a value past full scale round to the other sign.
+    auto* parts = reinterpret_cast<float*>(out.data());
+    std::transform(parts, parts + 2 * out.size(), parts, [](float part) {
+        return std::clamp(part, -1.0F, 1.0F);
+    });
 
     // A burst that overlaps the last would be dropped as late, so it gives up its head.
     const auto length = static_cast<std::int64_t>(out.size());

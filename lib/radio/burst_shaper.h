@@ -31,6 +31,7 @@ struct burst_order {
 };
 
 //! Turns a burst on a channel into the device's samples, with zeros at both ends.
+//! I and Q are cut at full scale.
 class burst_shaper
 {
 public:

@@ -1,7 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "beacon_channel.h"
+#include "packets/burst_modem.h"
 #include "radio/burst_shaper.h"
 #include "support.h"
+
+#include <random>
 
 namespace gr::rendezvous::test {
 namespace {
@@ -149,6 +152,48 @@ BOOST_AUTO_TEST_CASE(bursts_end_in_zeros_and_never_overlap)
     BOOST_TEST(shape(1000, 1000, 1146) == (figures{ 1000, 100 + 45, 100 }));
     BOOST_TEST(shape(1123, 1146, 1292) == (figures{ 1146, 100 + 45, 100 }));
     BOOST_TEST(shape(1270, 1282, 2000) == (figures{ 1292, 90 + 128, 90 }));
+}
+
+BOOST_AUTO_TEST_CASE(interpolated_peaks_are_cut_at_full_scale_and_little_else_changes)
+{
+    burst_modem modem;
+    std::mt19937 random(1);
+    std::vector<gr_complex> burst;
+    byte_string bytes(frame::capacity(modulation::qam64, frame::max_samples));
+    for (int frames = 0; frames < 100; frames++) {
+        std::generate(bytes.begin(), bytes.end(), std::ref(random));
+        modem.add_frame(burst, bytes, modulation::qam64, frame::max_samples);
+    }
+    const auto count = static_cast<int>(burst.size());
+    radio_settings settings;
+    settings.frequencies = { 1e9, 1.001e9 };
+    for (const double rate : { 4e6, 6.25e6 }) {
+        const stream_layout layout(settings, rate);
+        std::vector<gr_complex> out;
+        std::vector<gr_complex> uncut;
+        up_converter converter(layout.ratio());
+        const std::int64_t start = converter.reach();
+        converter.convert(
+            burst.data(), count, layout.offset(0), uncut, layout.send_gain(0));
+        burst_shaper(layout).shape({ {}, 0, start, 0, {} }, burst.data(), count, out);
+        BOOST_TEST_REQUIRE(out.size() == uncut.size());
+        const auto peak = [](const std::vector<gr_complex>& samples) {
+            float most = 0.0F;
+            for (const gr_complex x : samples) {
+                most = std::max({ most, std::abs(x.real()), std::abs(x.imag()) });
+            }
+            return most;
+        };
+        BOOST_TEST(peak(uncut) > 1.0F);
+        BOOST_TEST(peak(out) == 1.0F);
+        double error = 0.0;
+        double energy = 0.0;
+        for (std::size_t k = 0; k < out.size(); k++) {
+            error += std::norm(out[k] - uncut[k]);
+            energy += std::norm(uncut[k]);
+        }
+        BOOST_TEST(10 * std::log10(error / energy) < -70.0);
+    }
 }
 
 BOOST_AUTO_TEST_SUITE_END()
