@@ -132,6 +132,25 @@ std::vector<primary_options> read_primary_users(argument_reader& read, double ja
     return users;
 }
 
+void read_buffers(argument_reader& read, device_options& options)
+{
+    constexpr double sample_bytes = 4;
+    constexpr double frame_samples = 2040;
+    constexpr double frame_bytes = 8600; // with its header, and the kernel's own records
+    const double receive_frames = read.number("num_recv_frames", 16, 1, 1e4);
+    const double send_frames = read.number("num_send_frames", 16, 1, 1e4);
+    options.usbfs_bytes = 0x1p20 * read.number("usbfs_memory_mb", 16, 0, 1e6);
+    options.buffer_samples = options.family.buffer_samples;
+    if (const auto bytes = read.optional_number("recv_buff_size", 1e4, 1e9)) {
+        options.buffer_samples[receive] = *bytes / sample_bytes;
+    }
+    if (options.family.buffer_samples[receive] == 0) {
+        options.buffer_samples = { frame_samples * receive_frames,
+                                   frame_samples * send_frames };
+        options.usb_bytes = frame_bytes * receive_frames;
+    }
+}
+
 } // namespace
 
 device_options::device_options(const uhd::device_addr_t& arguments)
@@ -158,18 +177,10 @@ device_options::device_options(const uhd::device_addr_t& arguments)
         latency_seconds = 1e-6 * *microseconds;
     }
     realtime = read.count("realtime") != 0;
-    constexpr double usb_frame_samples = 2040;
-    constexpr double sample_bytes = 4;
-    const std::array<double, 2> usb_samples{
-        usb_frame_samples * read.number("num_recv_frames", 16, 1, 1e4),
-        usb_frame_samples * read.number("num_send_frames", 16, 1, 1e4)
-    };
-    buffer_samples = family.buffer_samples;
-    if (const auto bytes = read.optional_number("recv_buff_size", 1e4, 1e9)) {
-        buffer_samples[receive] = *bytes / sample_bytes;
-    }
-    if (family.buffer_samples[receive] == 0) {
-        buffer_samples = usb_samples;
+    read_buffers(read, *this);
+    if (const auto hz = read.optional_number("max_bandwidth", 1e5, 1e9)) {
+        family.max_bandwidth = *hz;
+        family.min_bandwidth = std::min(family.min_bandwidth, *hz);
     }
 
     boost::crc_32_type hash;

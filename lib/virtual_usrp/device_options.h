@@ -30,6 +30,8 @@ struct device_options {
     std::optional<double> master_clock_rate;
     std::optional<double> latency_seconds; //!< in place of the profile's
     std::array<double, 2> buffer_samples{};
+    double usb_bytes = 0.0; //!< of the receive frames, which a B2xx submits as it opens
+    double usbfs_bytes;     //!< allowed for all devices together; 0 for no limit
     bool realtime;
 
     double ppm;

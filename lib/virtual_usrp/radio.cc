@@ -7,6 +7,7 @@ namespace gr::rendezvous::virtual_usrp {
 
 radio::radio(const device_options& given)
     : options(given),
+      frames(options),
       air(options),
       clocks(options),
       has_image(options.family.has_ad9361),

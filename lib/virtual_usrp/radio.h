@@ -4,6 +4,7 @@
 #include "virtual_usrp/clock_tree.h"
 #include "virtual_usrp/medium.h"
 #include "virtual_usrp/report_queue.h"
+#include "virtual_usrp/usb_memory.h"
 
 #include <uhd/types/time_spec.hpp>
 #include <array>
@@ -30,6 +31,7 @@ public:
     explicit radio(const device_options& given);
 
     const device_options options;
+    const usb_memory frames;
     medium air;
     clock_tree clocks;
     std::array<std::atomic<double>, 2> gain_db{};

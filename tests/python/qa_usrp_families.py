@@ -5,10 +5,11 @@ import json
 import re
 
 import numpy as np
+from gnuradio.rendezvous._usrp.limits import usb_frames_that_fit
 
 import support
 from support import SHORT_LEAD
-from usrp_support import FAMILIES, SKEWED, UsrpTest, device, pair
+from usrp_support import FAMILIES, SKEWED, UsrpTest, args, device, pair
 
 CLEAN = "--rho 1 --r 1,1 --policy uniform"
 MODES = {
@@ -105,6 +106,48 @@ class SettingUp(UsrpTest):
             re.findall(r"(recv|send)_frames=(\d+)", usb["args"]), [("send", "40"), ("recv", "512")]
         )
         self.assertNotIn("frames", other["args"])
+
+    def test_a_fourth_b2xx_gets_fewer_frames_and_a_closed_one_frees_its_own(self):
+        program = f"""if True:
+            from gnuradio.rendezvous._usrp.device import Device
+            def opened(serial):
+                device = Device({args("A", "profile=b2xx")!r}.replace("=A,", f"={{serial}},"))
+                print(device.description["args"].partition("num_recv_frames=")[2], file=sizes)
+                return device
+            with open("sizes", "w") as sizes:
+                radios = [opened(serial) for serial in "ABCD"]
+                del radios[0]
+                opened("E")"""
+        done = support.warm.run(program, "")
+        full, fewer = "512,num_send_frames=128", "128,num_send_frames=32"
+        sizes, notes = (self.directory / "sizes").read_text(), done.stdout + done.stderr
+        self.assertEqual(sizes.split(), [full, full, full, fewer, full], notes)
+        self.assertRegex(notes, r"\A.*serial=D.* 128 receive frames.*usbfs_memory_mb\n\Z")
+
+    def test_frames_that_cannot_fit_are_refused_with_the_limit_s_name(self):
+        for more in ("num_recv_frames=2000", "usbfs_memory_mb=0.1"):
+            self.assert_refused(pair(f"profile=b2xx,{more}"), "args: ", "/usbfs_memory_mb")
+        unlimited = pair("profile=b2xx,num_recv_frames=2000,usbfs_memory_mb=0")
+        self.assertIn("num_recv_frames=2000", self.described(unlimited)[1]["args"])
+
+    def test_the_radios_that_are_plugged_in_share_usb_memory_with_room_to_send(self):
+        def write(path, text):
+            (self.directory / path).parent.mkdir(parents=True, exist_ok=True)
+            (self.directory / path).write_text(f"{text}\n")
+
+        def plug_in(ids):
+            for name, text in zip(("idVendor", "idProduct"), ids.split(":")):
+                write(f"bus/usb/devices/{ids}/{name}", text)
+            return usb_frames_that_fit(self.directory)
+
+        self.assertEqual(usb_frames_that_fit(self.directory), 512)
+        write("module/usbcore/parameters/usbfs_memory_mb", 16)
+        write("bus/usb/devices/1-1:1.0/bInterfaceClass", "ff")
+        plugged = ["2500:0020", "2500:0021", "1d6b:0003", "3923:7814", "2500:0022"]
+        self.assertEqual(list(map(plug_in, plugged)), [512, 512, 512, 448, 336])
+        for megabytes in (0, 128):
+            write("module/usbcore/parameters/usbfs_memory_mb", megabytes)
+            self.assertEqual(usb_frames_that_fit(self.directory), 512)
 
     def test_nothing_is_sent_before_the_reference_has_locked(self):
         # A device that is adrift hears nothing, so its delay would not be its own measure.

@@ -10,15 +10,14 @@ import weakref
 from dataclasses import dataclass, replace
 from typing import Any, Callable, Iterator
 
+from gnuradio import gr
+
 from .. import _bindings as rv
 from .._errors import setting_error
 from . import limits
-from .errors import blaming_args, cause_of
+from .errors import MORE_USB_MEMORY, blaming_args, cause_of, lacks_usb_memory
 from .virtual import findable, parse_args
 
-# UHD's 16 frames each way last 1.6 ms at 20 MS/s. These fit two radios in the 16 MB that
-# Linux allows for USB transfers.
-_USB_FRAMES = {"num_recv_frames": 512, "num_send_frames": 128}
 # The X4xx's names for the two connectors.
 _ANTENNA_ALIASES = [{"TX/RX", "TX/RX0"}, {"RX2", "RX1"}]
 _LOCK_SECONDS = 3.0
@@ -59,6 +58,34 @@ def _wait_for_lock(sensor: Callable[[], Any], problem: str) -> None:
         time.sleep(0.05)
 
 
+def _frame_args(args: str, receive_frames: int) -> str:
+    """Those that the user has not given."""
+    sizes = limits.usb_frames(receive_frames).items()
+    return "".join(f",{key}={count}" for key, count in sizes if key not in parse_args(args))
+
+
+def _open_with_frames(args: str, open_source: Callable[[str], Any]) -> tuple[Any, str]:
+    """A B2xx with buffers as large as fit, and the arguments that it took."""
+    is_given = "num_recv_frames" in parse_args(args)
+    frames = limits.usb_frames_that_fit()
+    while True:
+        sized = args + _frame_args(args, frames)
+        try:
+            source = open_source(sized)
+            break
+        except RuntimeError as error:
+            if is_given or frames == limits.LEAST_USB_FRAMES or not lacks_usb_memory(error):
+                raise
+        # Half might only just fit, and leave nothing for sending.
+        frames = max(frames // 4, limits.LEAST_USB_FRAMES)
+    if frames < limits.MOST_USB_FRAMES and not is_given:
+        gr.logger("usrp").warn(
+            f"USB memory is short, so {args} gets {frames} receive frames and not "
+            f"{limits.MOST_USB_FRAMES}, and overflows sooner; {MORE_USB_MEMORY}"
+        )
+    return source, sized
+
+
 class Device:
     """gr-uhd's `source` and `sink` on one USRP. Nothing here transmits.
 
@@ -79,11 +106,12 @@ class Device:
             self.source = uhd.usrp_source(address, stream, False)
             info = self.source.get_usrp_info()
             # Buffers are sized as a device is opened, and only then is its family known.
-            unsized = [f",{k}={n}" for k, n in _USB_FRAMES.items() if k not in parse_args(args)]
-            if unsized and limits.is_usb(info.get("mboard_id")):
+            if limits.is_usb(info.get("mboard_id")) and _frame_args(args, limits.MOST_USB_FRAMES):
                 del self.source
-                args, address = args + "".join(unsized), address + "".join(unsized)
-                self.source = uhd.usrp_source(address, stream, False)
+                self.source, args = _open_with_frames(
+                    args, lambda sized: uhd.usrp_source(findable(sized), stream, False)
+                )
+                address = findable(args)
             rx, tx = ((info.get("mboard_name"), info.get("mboard_serial"), w) for w in ("rx", "tx"))
             self.source = _blocks.setdefault(rx, self.source)
             self.ways = {"rx": self.source}

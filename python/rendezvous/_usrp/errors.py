@@ -13,11 +13,22 @@ from typing import Iterator
 from .._errors import setting_error
 
 _GUIDE = 'see "From the box to the self-test" in docs/guides/two-usrps.md'
+MORE_USB_MEMORY = "as root, run: echo 128 > /sys/module/usbcore/parameters/usbfs_memory_mb"
+
+
+def lacks_usb_memory(error: Exception) -> bool:
+    return "LIBUSB_ERROR_NO_MEM" in str(error)
 
 
 def cause_of(error: Exception) -> str:
-    """UHD's own words, on one line."""
-    return re.sub(r"^(\w+Error: )+", "", " ".join(str(error).split()))
+    """UHD's own words on one line, explained where they would mislead."""
+    words = re.sub(r"^(\w+Error: )+", "", " ".join(str(error).split()))
+    if lacks_usb_memory(error):
+        return (
+            f"the memory that Linux allows for USB transfers is used up ({words}); "
+            f"give a smaller num_recv_frames or, {MORE_USB_MEMORY}"
+        )
+    return words
 
 
 @contextlib.contextmanager

@@ -7,7 +7,9 @@ Devices accept commands that they cannot carry out, so much of this goes by thei
 from __future__ import annotations
 
 import bisect
+import contextlib
 import math
+import pathlib
 import re
 from dataclasses import dataclass, replace
 from typing import Any, Mapping, Sequence
@@ -20,6 +22,11 @@ _LO_GUARD_SECONDS = 1e-3
 _USABLE_BAND = 0.8
 _AD9361_CLOCK = 61.44e6
 _HOP_WORDS = {"baseband": "in baseband", "dsp": "by dsp", "lo": "by lo"}
+# A B2xx's receive frames. UHD's own 16 last 1.6 ms at 20 MS/s.
+MOST_USB_FRAMES, LEAST_USB_FRAMES = 512, 16
+# With the kernel's own records.
+_USB_FRAME_BYTES = 8600
+_B2XX_IDS = r"2500:002\w|3923:781[34]"
 
 
 def least_guard_samples(settings: rv.radio_settings) -> int:
@@ -34,6 +41,34 @@ def _is(pattern: str, name: str) -> bool:
 
 def is_usb(motherboard: str) -> bool:
     return _is(r"B2\d\d", motherboard)
+
+
+def usb_frames(receive: int) -> dict[str, int]:
+    """A B2xx's arguments. It sends for a quarter of the time."""
+    return {"num_recv_frames": receive, "num_send_frames": max(receive // 4, LEAST_USB_FRAMES)}
+
+
+def usb_frames_that_fit(sysfs: pathlib.Path = pathlib.Path("/sys")) -> int:
+    """The receive frames of an equal share of usbfs's memory, for each B2xx that is plugged in.
+
+    Send frames take theirs only during a run, so a device that opens may still not fit.
+    """
+    try:
+        allowed = 2**20 * int((sysfs / "module/usbcore/parameters/usbfs_memory_mb").read_text())
+    except (OSError, ValueError):
+        return MOST_USB_FRAMES
+    radios = 0
+    for device in sysfs.glob("bus/usb/devices/*"):
+        with contextlib.suppress(OSError):  # an interface has no ids
+            ids = [(device / name).read_text().strip() for name in ("idVendor", "idProduct")]
+            radios += _is(_B2XX_IDS, ":".join(ids))
+    frames = MOST_USB_FRAMES
+    # 0 is no limit. An eighth is left for other devices.
+    while frames > LEAST_USB_FRAMES and (
+        0 < allowed * 7 / 8 < radios * sum(usb_frames(frames).values()) * _USB_FRAME_BYTES
+    ):
+        frames -= LEAST_USB_FRAMES
+    return frames
 
 
 def has_ad9361(motherboard: str) -> bool:
