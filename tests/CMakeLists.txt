@@ -19,6 +19,16 @@ endforeach()
 add_executable(reference reference/main.cc)
 target_link_libraries(reference PRIVATE nlohmann_json::nlohmann_json)
 
+# qa_soapy_receivers loads these under SoapySDR's modules, in place of the USB libraries.
+find_package(Threads REQUIRED)
+foreach(name rtlsdr hackrf)
+    add_library(stand_in_${name} SHARED standins/${name}.cc)
+    target_link_libraries(stand_in_${name} PRIVATE Threads::Threads)
+    set_target_properties(stand_in_${name} PROPERTIES
+        OUTPUT_NAME ${name} SOVERSION 0 CXX_VISIBILITY_PRESET default
+        LIBRARY_OUTPUT_DIRECTORY standins)
+endforeach()
+
 # Without Clang's runtime the fuzzers are only compiled, which lets clang-tidy see them.
 add_custom_target(fuzzers)
 foreach(name log beacon survey)

@@ -2,22 +2,13 @@
 """Surveying through gr-soapy, with SoapyUHD on the virtual USRP."""
 
 import json
-import pathlib
-import subprocess
-import sys
-import unittest
 
 from gnuradio.rendezvous._survey.from_soapy import choose_rate, plan_turns
 
 import support
+from soapy_support import OFFLINE, needs_module
 from usrp_support import UsrpTest, args
 
-# SoapySDR may search the network, so it is given none.
-OFFLINE = ["unshare", "--map-root-user", "--net"]
-HAS_SOAPY_UHD = any(
-    any(pathlib.Path(sys.prefix).glob(f"{folder}/SoapySDR/modules*/libuhdSupport.*"))
-    for folder in ("lib*", "lib/*")
-)
 STEADY = "1e6:1e-5"
 
 
@@ -32,7 +23,7 @@ class Plans(support.TestCase):
     def test_each_channel_is_watched_once_in_the_passband_and_off_the_centre(self):
         for rate, spacing, expected in ((2.4e6, 1e6, 8), (8e6, 1e6, 3), (2.4e6, 5e6, 16)):
             channels = [2.4e9 + spacing * k for k in range(16)]
-            turns = plan_turns(channels, 1e6, rate)
+            turns = plan_turns(channels, 1e6, 0.8 * rate)
             self.assertEqual((sorted(sum(turns.values(), [])), len(turns)), (channels, expected))
             for centre, watched in turns.items():
                 self.assertTrue(
@@ -40,8 +31,7 @@ class Plans(support.TestCase):
                 )
 
 
-@unittest.skipUnless(HAS_SOAPY_UHD, "needs SoapySDR's module for UHD")
-@unittest.skipIf(subprocess.run([*OFFLINE, "true"]).returncode, "needs a network namespace")
+@needs_module("uhd")
 class Survey(UsrpTest):
     def survey(self, more, flags, status=0):
         words = [*OFFLINE, support.COMMAND, "survey", "--soapy", "driver=uhd," + args("A", more)]
@@ -56,6 +46,13 @@ class Survey(UsrpTest):
         self.assertEqual(result["free"], [0, 1, 1, 0, 1, 1])
         self.assertIn("3 turns", " ".join(result["warnings"]))
         self.assertRegex(result["source"], "^virtual SoapySDR uhd at 2.4")
+
+    def test_channels_are_watched_only_within_a_filter_that_is_narrower_than_the_rate(self):
+        flags = "--freq 2.4e9 --channels 6 --iq-rate 8e6 --seconds 0.05"
+        warnings = " ".join(self.survey("max_bandwidth=4e6", flags)["warnings"])
+        self.assertIn("2 turns", warnings)
+        self.assertNotRegex(warnings, "samples were lost")
+        self.assertRegex(self.survey("max_bandwidth=1e6", flags, 2), "--sample-rate: .* passes 1$")
 
     def test_it_waits_for_the_clock_to_lock(self):
         self.assertEqual(

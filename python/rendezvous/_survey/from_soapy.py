@@ -15,11 +15,10 @@ from .._settings.settings import Settings
 from .._usrp.errors import cause_of
 from .._usrp.virtual import findable, is_virtual, parse_args
 from .listening import Listener, Tuning
+from .soapy_drivers import driver_of, within
 
 # A receiver's filters take the rest of its rate.
 _USABLE = 0.8
-# The highest rates that are used unless asked for. An RTL-SDR loses samples above its own.
-_USUAL_RATE, _RTL_SDR_RATE = 8e6, 2.4e6
 _STALL_SECONDS, _LOCK_SECONDS = 5.0, 3.0
 
 
@@ -36,9 +35,9 @@ def choose_rate(ranges: Sequence[tuple[float, float]], least: float, wanted: flo
     return min(enough, default=highest)
 
 
-def plan_turns(frequencies: list[float], link: float, rate: float) -> dict[float, list[float]]:
+def plan_turns(frequencies: list[float], link: float, width: float) -> dict[float, list[float]]:
     """The channels for each centre frequency, which keeps its DC spike out of them all."""
-    room = (_USABLE * rate - rv._beacon_bandwidth * link) / 2 * (1 + 1e-9)
+    room = (width - rv._beacon_bandwidth * link) / 2 * (1 + 1e-9)
     left, turns = sorted(frequencies), {}
     while left:
         watched = [hz for hz in left if hz - left[0] <= 2 * room]
@@ -65,11 +64,8 @@ def _naming(setting: str) -> Iterator[None]:
         raise setting_error(setting, cause_of(error)) from None
 
 
-def _within(setting: str, value: float, ranges: Sequence[Any], unit: str, scale: float) -> float:
-    if ranges and not any(part.minimum() <= value <= part.maximum() for part in ranges):
-        spans = ", ".join(f"{r.minimum() / scale:g} to {r.maximum() / scale:g}" for r in ranges[:4])
-        raise setting_error(setting, f"this receiver has {spans} {unit}, not {value / scale:g}")
-    return value
+def _spans(ranges: Sequence[Any]) -> list[tuple[float, float]]:
+    return [(part.minimum(), part.maximum()) for part in ranges]
 
 
 class SoapyListener(Listener):
@@ -81,21 +77,37 @@ class SoapyListener(Listener):
         is_unnamed = is_virtual(args) and "driver" not in parse_args(args)
         self._args = ("driver=uhd," if is_unnamed else "") + args
 
-    def _set_rate(self) -> None:
-        link, source = self.settings.node.sample_rate, self._source
-        least = (1 + rv._beacon_bandwidth) * link / _USABLE
+    def _set_rate(self) -> float:
+        """Sets the filter too, and returns the width of the band that can be used."""
+        link, source, driver = self.settings.node.sample_rate, self._source, self._driver
+        needed = (1 + rv._beacon_bandwidth) * link  # for one channel beside the DC spike
+        filters = _spans(source.get_bandwidth_range(0))
+        least = needed / _USABLE
+        if driver.filter_share:
+            least = choose_rate(filters, 0, needed) / driver.filter_share
         whole = (max(self.frequencies) - min(self.frequencies) + 2 * link) / _USABLE
-        most = _RTL_SDR_RATE if "rtl" in parse_args(self._args).get("driver", "") else _USUAL_RATE
-        wanted = self.settings.samples.iq_rate or max(least, min(whole, most))
-        ranges = [(part.minimum(), part.maximum()) for part in source.get_sample_rate_range(0)]
+        wanted = self.settings.samples.iq_rate or max(least, min(whole, driver.usual_rate))
+        rates = _spans(source.get_sample_rate_range(0))
         with _naming("iq_rate"):
-            source.set_sample_rate(0, choose_rate(ranges, least, wanted))
+            source.set_sample_rate(0, choose_rate(rates, least, max(wanted, driver.least_rate)))
         self._rate = float(source.get_sample_rate(0))
         if self._rate < least * (1 - 1e-9):
             raise setting_error("iq_rate", f"must be at least {least:g} for channels this wide")
-        widths = [(part.minimum(), part.maximum()) for part in source.get_bandwidth_range(0)]
-        if widths:
-            source.set_bandwidth(0, choose_rate(widths, 0, self._rate))
+        if not filters:
+            return _USABLE * self._rate
+        if driver.filter_share:
+            width = max(hz for _, hz in filters if hz <= driver.filter_share * self._rate)
+        else:
+            width = choose_rate(filters, 0, self._rate)
+        source.set_bandwidth(0, width)
+        width = source.get_bandwidth(0) or width  # some drivers cannot read it back
+        if width < needed * (1 - 1e-9):
+            raise setting_error(
+                "sample_rate",
+                f"needs a receiver that passes {needed / 1e6:g} MHz, and this one's filter "
+                f"passes {width / 1e6:g}",
+            )
+        return min(width, _USABLE * self._rate)
 
     def _wait_for_lock(self) -> None:
         if self.settings.device.clock_source == "internal":
@@ -107,6 +119,7 @@ class SoapyListener(Listener):
             time.sleep(0.02)
 
     def open(self) -> list[list[float]]:
+        os.environ.setdefault("SOAPY_SDR_LOG_LEVEL", "WARNING")
         try:
             from gnuradio import soapy
         except ImportError:
@@ -121,16 +134,14 @@ class SoapyListener(Listener):
                 f"--soapy: cannot open {self._args}: {cause_of(error)}"
                 + (advice if re.search(r"no match|No .*devices", str(error)) else "")
             ) from None
-        self._source = source
-        self._set_rate()
+        self._source, self._driver = source, driver_of(source)
+        width = self._set_rate()
         # An AGC would move the noise floor with every strong signal.
         if source.has_gain_mode(0):
             source.set_gain_mode(0, False)
         if source.has_iq_balance_mode(0):
             source.set_iq_balance_mode(0, True)
-        gains, gain = source.get_gain_range(0), self.settings.device.rx_gain
-        gain = (gains.minimum() + gains.maximum()) / 2 if gain is None else gain
-        source.set_gain(0, _within("rx_gain", gain, [gains], "dB", 1))
+        self._gain = self._driver.set_gain(self.settings.device.rx_gain)
         if "rx_antenna" in self.settings.device:
             with _naming("rx_antenna"):
                 source.set_antenna(0, self.settings.device.rx_antenna)
@@ -138,9 +149,9 @@ class SoapyListener(Listener):
             with _naming("clock_source"):
                 source.set_clock_source(self.settings.device.clock_source)
             self._wait_for_lock()
-        self._centres = plan_turns(self.frequencies, self.settings.node.sample_rate, self._rate)
+        self._centres = plan_turns(self.frequencies, self.settings.node.sample_rate, width)
         for centre in self._centres:
-            _within("freq", centre, source.get_frequency_range(0), "MHz", 1e6)
+            within("freq", centre, source.get_frequency_range(0), "MHz", 1e6)
         return list(self._centres.values())
 
     def tune(self, channels: list[float]) -> Tuning:
@@ -154,8 +165,9 @@ class SoapyListener(Listener):
             )
         # An exception in a block's start() hangs GNU Radio, so the stream is tried here first.
         try:
-            self._source.start()
-            self._source.stop()
+            if self._driver.can_stop_at_once:
+                self._source.start()
+                self._source.stop()
         except RuntimeError as error:
             raise RuntimeError(f"the receiver did not start: {cause_of(error)}") from None
         return Tuning(self._source, tuned, self._rate, _STALL_SECONDS)
@@ -163,18 +175,23 @@ class SoapyListener(Listener):
     def describe(self) -> tuple[str, float]:
         driver = parse_args(self._args).get("driver", "device")
         name = f"SoapySDR {driver} at {self._rate / 1e6:g} MS/s"
-        return ("virtual " if is_virtual(self._args) else "") + name, float(
-            self._source.get_gain(0)
-        )
+        return ("virtual " if is_virtual(self._args) else "") + name, self._gain
 
-    def losses(self) -> list[str]:
-        # gr-soapy does not mark an overflow, so only the clock can show it.
-        is_short = any(
+    def warnings(self) -> list[str]:
+        least = self._driver.least_rate
+        remedy = "lower --iq-rate" if self._rate > least else "close other programs"
+        found = self._overflow_warnings(remedy)
+        # Not every driver reports an overflow, nor does every gr-soapy mark one.
+        if not found and any(
             m.samples / self._rate < 0.9 * (m.latest - m.began) - 0.2 for m in self.meters
-        )
-        if not is_short:
-            return []
-        return [
-            "samples came more slowly than the receiver's rate, so some were lost, which shortens "
-            "the correlation times; lower --iq-rate"
-        ]
+        ):
+            found.append(
+                "samples came more slowly than the receiver's rate, so some were lost, which "
+                f"shortens the correlation times; {remedy}"
+            )
+        if (self.settings.samples.iq_rate or least) < least:
+            found.append(
+                f"--iq-rate is raised to {least / 1e6:g} MS/s, as below that this receiver lets in "
+                "signals from outside its band"
+            )
+        return found

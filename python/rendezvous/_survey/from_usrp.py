@@ -49,13 +49,5 @@ class UsrpListener(Listener):
             "gain_db"
         ]
 
-    def losses(self) -> list[str]:
-        overflows = sum(meter.overflows for meter in self.meters)
-        return (
-            [
-                f"samples were lost {overflows:,} times, which shortens the correlation times; use "
-                "fewer channels, or --hop dsp"
-            ]
-            if overflows > 0
-            else []
-        )
+    def warnings(self) -> list[str]:
+        return self._overflow_warnings("use fewer channels, or --hop dsp")

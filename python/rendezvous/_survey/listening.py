@@ -49,7 +49,8 @@ class _Meter(gr.sync_block):
             self.began = self.latest
             return min(len(samples), self._first - place)
         levels = to_decibels(self._meter.push(samples))
-        if gaps := len(self.get_tags_in_window(0, 0, len(samples), pmt.intern("rx_time"))):
+        # gr-uhd and gr-soapy both tag the rate again after an overflow.
+        if gaps := len(self.get_tags_in_window(0, 0, len(samples), pmt.intern("rx_rate"))):
             self.overflows += gaps
             levels[:] = np.nan
         self.clipped += np.count_nonzero(abs(samples[::7].real) > _CLIPPING)
@@ -87,8 +88,14 @@ class Listener(abc.ABC):
         """The device's name, and its gain."""
 
     @abc.abstractmethod
-    def losses(self) -> list[str]:
-        """A warning, if samples were lost."""
+    def warnings(self) -> list[str]:
+        """About the device, such as that samples were lost."""
+
+    def _overflow_warnings(self, remedy: str) -> list[str]:
+        if not (overflows := sum(meter.overflows for meter in self.meters)):
+            return []
+        times = "once" if overflows == 1 else f"{overflows:,} times"
+        return [f"samples were lost {times}, which shortens the correlation times; {remedy}"]
 
     def progress(self) -> float:
         return sum(meter.spool.steps for meter in self.meters) / self._steps / len(self._turns)
@@ -103,12 +110,20 @@ class Listener(abc.ABC):
         flowgraph = gr.top_block("rendezvous_survey")
         flowgraph.connect(source, meter)
 
+        def has_stalled() -> bool:
+            return time.monotonic() - meter.latest > stall_seconds
+
+        def stop() -> None:
+            """An RTL-SDR hangs if it is stopped before it has begun, and watch() asks again."""
+            if meter.samples or has_stalled():
+                flowgraph.stop()
+
         def is_over() -> object:
-            if time.monotonic() - meter.latest > stall_seconds:
+            if has_stalled():
                 raise RuntimeError(f"the device has delivered no samples for {stall_seconds:g} s")
             return should_stop()
 
-        watch(flowgraph.run, flowgraph.stop, is_over)
+        watch(flowgraph.run, stop, is_over)
         flowgraph.disconnect_all()
         if meter.failure:
             raise meter.failure
@@ -138,7 +153,7 @@ class Listener(abc.ABC):
                 f"the channels were watched in {len(turns)} turns, so what they do together is "
                 "not known"
             )
-        band.warnings += self.losses()
+        band.warnings += self.warnings()
         for centre, channels in zip(centres, turns):
             band.warnings += image_warnings(
                 band, centre, list(map(self.frequencies.index, channels))
