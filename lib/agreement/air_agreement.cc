@@ -27,20 +27,24 @@ void add_marks(trial_record& record, std::uint32_t marks)
 } // namespace
 
 // The first round is missed by both, which starts the second as any other would.
-air_agreement::air_agreement(const node_settings& settings, const policy& hopping)
-    : d_settings(settings),
+air_agreement::air_agreement(const node_settings& settings,
+                             const policy& hopping,
+                             air_terms& terms)
+    : d_terms(terms),
+      d_settings(settings),
       d_layout(settings),
       d_channels(static_cast<std::int64_t>(hopping.channels())),
-      d_slots(settings, hopping),
+      d_slots(settings, hopping, terms),
       d_round(0, round_watch(settings, 0, longest_round))
 {
+    d_record.trial = terms.first_trial;
     d_round.watch.miss();
 }
 
 bool air_agreement::has_run_all() const
 {
-    return d_settings.trials > 0 &&
-           d_record.trial >= static_cast<std::uint64_t>(d_settings.trials);
+    return d_settings.trials > 0 && d_record.trial - d_terms.first_trial >=
+                                        static_cast<std::uint64_t>(d_settings.trials);
 }
 
 // A node's report goes out a lead after the trial's last slot.
@@ -131,6 +135,7 @@ std::vector<trial_record> air_agreement::close(const slot_plan& plan,
         const bool told_to_leave = d_round.watch.has_left();
         d_round.watch.close(plan, own, d_holder);
         d_round.channels.push_back(plan.channel);
+        d_round.snr_db = d_round.snr_db ? d_round.snr_db : own.snr_db;
         d_window = d_round.watch.window().value_or(d_window);
         if (told_to_leave) {
             d_round.watch.leave();
@@ -307,6 +312,7 @@ void air_agreement::score(const round_outcome& outcome)
             const bool own = leader != d_slots.follows();
             if ((own ? d_round.own : d_round.peer)->report.met == outcome.met) {
                 d_record.heard_by.push_back(own ? d_settings.node_id : peer_id());
+                d_record.add_snr(own ? d_round.snr_db : std::nullopt);
             }
         }
     }
@@ -330,11 +336,11 @@ void air_agreement::check_progress(std::int64_t now)
             d_parting_slots++;
         }
     } else if (d_silent_slots > patience) {
-        throw std::runtime_error(
+        d_terms.lose_peer(
             "the other node has fallen silent; " +
             d_faults.cause_or("the trial in progress is left out of the log", now));
     } else if (++d_stuck_slots > 10 * patience) {
-        throw std::runtime_error(
+        d_terms.lose_peer(
             "the other node is heard, but no trial has advanced in " +
             std::to_string(d_stuck_slots) + " slots; " +
             d_faults.cause_or(

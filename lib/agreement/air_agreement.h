@@ -34,7 +34,7 @@ namespace gr::rendezvous {
 class air_agreement : public trial_agreement
 {
 public:
-    air_agreement(const node_settings& settings, const policy& hopping);
+    air_agreement(const node_settings& settings, const policy& hopping, air_terms& terms);
 
     //! From a trial's last slot to the next one's first, if no report is lost.
     static RENDEZVOUS_API std::int64_t slots_between_trials(std::int64_t lead_slots);
@@ -71,6 +71,7 @@ private:
         round_watch watch;
         std::int64_t start = 0;              //!< a slot number
         std::vector<std::uint32_t> channels; //!< in the slots closed
+        std::optional<double> snr_db;        //!< of the first beacon heard in them
         std::optional<dated_report> own;
         std::optional<dated_report> peer;
         std::int64_t peer_heard_at = 0; //!< when its report was
@@ -100,6 +101,7 @@ private:
     void score(const round_outcome& outcome);
     void check_progress(std::int64_t now);
 
+    air_terms& d_terms;
     node_settings d_settings;
     slot_layout d_layout;
     std::int64_t d_channels;

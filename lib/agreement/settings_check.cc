@@ -21,8 +21,11 @@ std::uint64_t mixed(std::uint64_t bits, std::uint64_t value)
 
 // Nodes may have different seeds unless they draw their channels, share random numbers or
 // impose states.
-settings_check::settings_check(const node_settings& settings, const policy& hopping)
-    : d_channels(static_cast<std::int64_t>(hopping.channels())),
+settings_check::settings_check(const node_settings& settings,
+                               const policy& hopping,
+                               air_terms& terms)
+    : d_terms(terms),
+      d_channels(static_cast<std::int64_t>(hopping.channels())),
       d_lead_slots(settings.lead_slots),
       d_sets_seed(hopping.sets() || shares_draws(hopping) ? mixed(1, settings.seed) : 0)
 {
@@ -39,6 +42,9 @@ settings_check::settings_check(const node_settings& settings, const policy& hopp
         mixed(mixed(sets.sizes[0], sets.sizes[1]), sets.common),
         false);
     set_radio({});
+    if (terms.point != 0) {
+        set("the point", mixed(terms.point, terms.first_trial), false);
+    }
 }
 
 void settings_check::set_radio(const radio_identity& radio)
@@ -56,9 +62,8 @@ void settings_check::set(const std::string& name, std::uint64_t value, bool is_n
         std::find_if(d_settings.begin(), d_settings.end(), [&](const setting& each) {
             return each.name == name;
         });
-    (found != d_settings.end()
-         ? *found
-         : d_settings.emplace_back()) = { name, sent, is_number, {} };
+    (found != d_settings.end() ? *found
+                               : d_settings.emplace_back()) = { name, sent, is_number };
 }
 
 std::uint32_t settings_check::digest() const
@@ -70,23 +75,12 @@ std::uint32_t settings_check::digest() const
     return bits % (1U << 30U);
 }
 
-bool settings_check::has_heard_all() const
-{
-    return std::all_of(d_settings.begin(), d_settings.end(), [](const setting& each) {
-        return each.peer.has_value();
-    });
-}
-
 void settings_check::fill_in(beacon_message& message, std::uint64_t slot) const
 {
     timing_fields& timing = message.timing;
     if (d_explaining) {
-        const std::size_t index = mixed(0, slot) % d_settings.size();
         message.version = setting_version;
-        timing = { static_cast<std::uint32_t>(index),
-                   has_heard_all(),
-                   true,
-                   d_settings[index].own };
+        timing = d_explaining->fields(slot);
         return;
     }
     message.version = timing_version;
@@ -99,6 +93,13 @@ void settings_check::fill_in(beacon_message& message, std::uint64_t slot) const
 bool settings_check::hear(const beacon_message& message)
 {
     const timing_fields& timing = message.timing;
+    if (message.version == roll_call_version) {
+        if (d_terms.point != 0) {
+            return false; // it is about to join this node, or this one will go to it
+        }
+        throw std::runtime_error(
+            "the other node is running a sweep; run the same command on both hosts");
+    }
     if (message.version != timing_version && message.version != setting_version) {
         throw std::runtime_error(
             "the other node speaks an incompatible protocol, version " +
@@ -111,35 +112,45 @@ bool settings_check::hear(const beacon_message& message)
         d_verified_id = is_whole ? message.sender : d_verified_id;
         return !d_explaining && d_verified_id == message.sender;
     }
-    // Two nodes hear each other about once in as many slots as they have channels.
     if (!d_explaining) {
-        d_explaining = 4 * d_lead_slots + 300 * d_channels;
-    }
-    if (message.version == setting_version && timing.fingerprint < d_settings.size()) {
-        d_settings[timing.fingerprint].peer = timing.slot_number;
-        if (timing.following && has_heard_all()) {
-            d_explaining = std::min(*d_explaining, 2 * d_lead_slots + 20 * d_channels);
+        std::vector<std::uint32_t> own;
+        for (const setting& each : d_settings) {
+            own.push_back(each.own);
         }
+        d_explaining.emplace(own, d_channels, d_lead_slots);
+    }
+    if (message.version == setting_version) {
+        d_explaining->hear(timing);
     }
     return false;
 }
 
 void settings_check::check()
 {
-    if (!d_explaining || --*d_explaining > 0) {
+    if (!d_explaining) {
         return;
     }
+    d_explaining->count_slot();
+    if (!d_explaining->is_over()) {
+        return;
+    }
+    const auto& heard = d_explaining->heard();
+    // At another point it has other settings, which are no fault of the user's.
+    if (d_terms.point != 0 && heard.back() != d_settings.back().own) {
+        d_terms.lose_peer("the other node is not at this point of the sweep");
+    }
     std::string differences;
-    for (const setting& each : d_settings) {
+    for (std::size_t k = 0; k < d_settings.size(); k++) {
+        const setting& each = d_settings[k];
+        const std::uint32_t peer = heard[k].value_or(each.own);
         // The seed is sent only where it matters, which the settings before it decide.
-        if (each.peer.value_or(each.own) == each.own ||
-            (each.name == "seed" && !differences.empty())) {
+        if (peer == each.own || (each.name == "seed" && !differences.empty())) {
             continue;
         }
         differences += (differences.empty() ? ": " : "; ") + each.name;
-        differences += each.is_number && std::max(each.own, *each.peer) < plain_values
+        differences += each.is_number && std::max(each.own, peer) < plain_values
                            ? " is " + std::to_string(each.own) + " here and " +
-                                 std::to_string(*each.peer) + " there"
+                                 std::to_string(peer) + " there"
                            : " differs";
         differences +=
             each.name == "max_slots" ? " (its default depends on the policy)" : "";

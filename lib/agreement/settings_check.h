@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "slots/beacon_message.h"
+#include "agreement/air_terms.h"
+#include "agreement/number_exchange.h"
 #include "slots/node_description.h"
 #include "slots/radio_report.h"
 
@@ -18,7 +19,9 @@ namespace gr::rendezvous {
 class settings_check
 {
 public:
-    settings_check(const node_settings& settings, const policy& hopping);
+    settings_check(const node_settings& settings,
+                   const policy& hopping,
+                   air_terms& terms);
 
     void set_radio(const radio_identity& radio);
 
@@ -38,19 +41,18 @@ private:
         std::string name;
         std::uint32_t own;
         bool is_number; //!< rather than a digest, or a choice
-        std::optional<std::uint32_t> peer;
     };
 
     void set(const std::string& name, std::uint64_t value, bool is_number);
     std::uint32_t digest() const;
-    bool has_heard_all() const;
 
+    air_terms& d_terms;
     std::int64_t d_channels;
     std::int64_t d_lead_slots;
     std::uint64_t d_sets_seed;
     std::vector<setting> d_settings;
     std::uint32_t d_verified_id = 0;
-    std::optional<std::int64_t> d_explaining; //!< slots left
+    std::optional<number_exchange> d_explaining;
 };
 
 } // namespace gr::rendezvous

@@ -35,13 +35,16 @@ std::int64_t slots_ahead(std::int64_t own, std::uint32_t low, std::int64_t modul
 
 } // namespace
 
-shared_slots::shared_slots(const node_settings& settings, const policy& hopping)
-    : d_settings(settings),
+shared_slots::shared_slots(const node_settings& settings,
+                           const policy& hopping,
+                           air_terms& terms)
+    : d_terms(terms),
+      d_settings(settings),
       d_layout(settings),
       d_channels(static_cast<std::int64_t>(hopping.channels())),
       d_wanderer(policy::uniform(d_channels), settings),
       d_gathering_key(gathering_key(settings, hopping.channels())),
-      d_check(settings, hopping),
+      d_check(settings, hopping, terms),
       d_peer_clock(settings.slot_samples(), settings.guard_samples / 2, 100),
       d_delay(settings)
 {
@@ -62,7 +65,8 @@ std::optional<std::int64_t> shared_slots::place(slot_plan& plan)
     if (follows()) {
         return d_peer_clock.number(plan.start_sample);
     }
-    return d_count_from ? std::optional<std::int64_t>(plan.slot - *d_count_from)
+    return d_count_from ? std::optional<std::int64_t>(plan.slot - *d_count_from +
+                                                      d_terms.first_number)
                         : std::nullopt;
 }
 
@@ -182,12 +186,12 @@ void shared_slots::follow(const beacon_message& message, double start, bool has_
 
 void shared_slots::fail_misaligned(double samples) const
 {
-    throw std::runtime_error("the other node was " +
-                             misaligned_by(samples, d_settings.sample_rate) +
-                             ", which is more delay than the radios can remove; check "
-                             "that each radio's status "
-                             "reaches its node, or raise guard_samples to " +
-                             show(2.0 * std::ceil(std::abs(samples)) + 46) + " on both");
+    d_terms.lose_peer("the other node was " +
+                      misaligned_by(samples, d_settings.sample_rate) +
+                      ", which is more delay than the radios can remove; check "
+                      "that each radio's status "
+                      "reaches its node, or raise guard_samples to " +
+                      show(2.0 * std::ceil(std::abs(samples)) + 46) + " on both");
 }
 
 // Two radios that ignore their tunes stay on one frequency, and still meet just when
@@ -232,15 +236,13 @@ void shared_slots::check(const slot_plan& plan, const recent_faults& faults)
             "the other node speaks an incompatible protocol: it does "
             "not share trials by air; set sync to air on both");
     }
-    throw std::runtime_error(
+    d_terms.lose_peer(
         (d_peer_id == 0 ? "no other node was heard in "
                         : "the other node was heard, but did not hear this one, in ") +
         show(d_settings.wait_seconds) + " s; " +
         faults.cause_or(
             d_peer_id == 0
-                ? "check the cabling, the gains, and that both have the same frequencies "
-                  "and "
-                  "network id"
+                ? unheard_advice
                 : "check the cabling and the gains, and that the other host keeps up",
             plan.start_sample));
 }

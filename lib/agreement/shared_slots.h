@@ -21,7 +21,7 @@ namespace gr::rendezvous {
 class shared_slots
 {
 public:
-    shared_slots(const node_settings& settings, const policy& hopping);
+    shared_slots(const node_settings& settings, const policy& hopping, air_terms& terms);
 
     //! Sets the slot's time, and returns its number if there is a count.
     std::optional<std::int64_t> place(slot_plan& plan);
@@ -60,6 +60,7 @@ private:
     bool check_alignment(double offset);
     [[noreturn]] void fail_misaligned(double samples) const;
 
+    air_terms& d_terms;
     node_settings d_settings;
     slot_layout d_layout;
     std::int64_t d_channels;
@@ -74,7 +75,7 @@ private:
     delay_agreement d_delay;
     std::optional<std::int64_t> d_steered_with; //!< the last plan's delay, if it followed
     bool d_following = false; //!< the last plan began with the peer's slot
-    std::optional<std::uint64_t> d_count_from; //!< the leader's slot number 0
+    std::optional<std::uint64_t> d_count_from; //!< the leader's first numbered slot
     bool d_in_step = false;
 
     std::int64_t d_misaligned_slots = 0;   //!< before the count begins

@@ -18,6 +18,7 @@ struct slot_report {
     bool restart = false;                      //!< it asks to abandon the trial
     std::optional<fault> spoiled = {};
     std::vector<std::uint32_t> heard = {}; //!< the ids of those that it heard, ascending
+    std::optional<double> snr_db = {};     //!< of the first of their beacons, to 0.1 dB
 };
 
 //! The peer of a node that shares its trials through a referee. No node has this id.

@@ -69,6 +69,7 @@ void wire_agreement::add(const slot_report& report, std::uint64_t elapsed)
         }
         d_record.ttr = elapsed;
         d_record.heard_by.push_back(report.node_id);
+        d_record.add_snr(report.snr_db);
     }
 }
 

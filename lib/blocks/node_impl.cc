@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/air_node.h"
 #include "blocks/burst_source.h"
 #include "blocks/scheduler_block.h"
 #include "blocks/scheduler_internals.h"
@@ -17,11 +18,13 @@ namespace {
 class listening_scheduler : public scheduler_block
 {
 public:
-    listening_scheduler(const policy& hopping, const node_settings& settings)
+    listening_scheduler(const policy& hopping,
+                        const node_settings& settings,
+                        const std::shared_ptr<air_terms>& terms)
         : gr::block("hop_scheduler",
                     io_signature::make(1, 1, sizeof(gr_complex)),
                     io_signature::make(0, 0, 0)),
-          scheduler_block(hopping, settings),
+          scheduler_block(hopping, settings, terms),
           d_reader(*this, d_logger, d_plans, [this](slot_result result) {
               add_result(std::move(result));
           })
@@ -169,8 +172,25 @@ private:
 
 node::sptr node::make(const policy& hopping, const node_settings& settings)
 {
-    return gnuradio::make_block_sptr<node_impl>(
-        gnuradio::make_block_sptr<listening_scheduler>(hopping, settings));
+    return make_air_node(hopping, settings, std::make_shared<air_terms>(), false);
+}
+
+node::sptr make_air_node(const policy& hopping,
+                         const node_settings& settings,
+                         const std::shared_ptr<air_terms>& terms,
+                         bool is_quiet)
+{
+    if (terms->point != 0) {
+        known_settings known{ nullptr, &settings, nullptr, { &hopping } };
+        known.in_campaign = true;
+        check_combinations(known);
+    }
+    const auto scheduler =
+        gnuradio::make_block_sptr<listening_scheduler>(hopping, settings, terms);
+    if (is_quiet) {
+        scheduler->set_log_level("error");
+    }
+    return gnuradio::make_block_sptr<node_impl>(scheduler);
 }
 
 } // namespace gr::rendezvous

@@ -103,6 +103,7 @@ std::string describe(const radio_findings& found, double sample_rate)
                  { "seconds", found.seconds },
                  { "backlog_seconds", found.backlog_seconds },
                  { "wall_lag_seconds", found.wall_lag_seconds },
+                 { "has_stalled", found.has_stalled },
                  { "peak", found.peak } };
     for (const channel_levels& levels : sounded.channels) {
         object["channels"].push_back({ { "noise", or_null(levels.noise) },

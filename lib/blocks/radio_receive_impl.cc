@@ -157,6 +157,8 @@ public:
             if (ninput_items[0] > 0) {
                 d_last_delivery = wall_clock::now();
             } else if (has_stalled()) {
+                d_state->findings.with(
+                    [](radio_findings& found) { found.has_stalled = true; });
                 throw std::runtime_error("the device has delivered no samples for " +
                                          show(d_settings.stall_seconds) + " s");
             }

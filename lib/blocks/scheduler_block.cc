@@ -8,16 +8,21 @@
 #include "messages/symbols.h"
 
 #include <gnuradio/io_signature.h>
+#include <random>
 
 namespace gr::rendezvous {
 
-scheduler_block::scheduler_block(const policy& hopping, const node_settings& settings)
+scheduler_block::scheduler_block(const policy& hopping,
+                                 const node_settings& settings,
+                                 const std::shared_ptr<air_terms>& terms)
     : gr::block(
           "hop_scheduler", io_signature::make(0, 0, 0), io_signature::make(0, 0, 0)),
       d_settings(with_node_id(settings)),
       d_channels(hopping.channels()),
-      d_node(hopping, d_settings)
+      d_node(hopping, d_settings, terms)
 {
+    // The follower must hear the count before it wraps. No trial depends on the number.
+    terms->first_number = std::random_device()() % (timing_fields::number_modulus / 2);
     check_one_radio(hopping);
     if (by_air() && !hopping.shared_clock()) {
         keeps_state(hopping, d_settings, 0); // the first trial has no time to find out

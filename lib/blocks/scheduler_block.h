@@ -16,7 +16,10 @@ namespace gr::rendezvous {
 class scheduler_block : public hop_scheduler
 {
 public:
-    scheduler_block(const policy& hopping, const node_settings& settings);
+    scheduler_block(
+        const policy& hopping,
+        const node_settings& settings,
+        const std::shared_ptr<air_terms>& terms = std::make_shared<air_terms>());
 
     std::int64_t node_id() const override { return d_settings.node_id; }
     void set_policy(const policy& hopping) override;

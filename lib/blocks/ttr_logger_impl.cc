@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/air_node.h"
 #include "blocks/guarded.h"
 #include "blocks/scheduler_internals.h"
 #include "experiment/event_log.h"
@@ -17,7 +18,8 @@ class ttr_logger_impl : public ttr_logger
 public:
     ttr_logger_impl(const std::string& path,
                     bool overwrite,
-                    const std::optional<channel_model>& model)
+                    const std::optional<channel_model>& model,
+                    const std::string& campaign)
         : gr::block(
               "ttr_logger", io_signature::make(0, 0, 0), io_signature::make(0, 0, 0)),
           d_log(
@@ -30,6 +32,7 @@ public:
               [this](const std::string& text) { d_logger->warn("{:s}", text); }),
           d_idle(d_logger, d_log.writer.path())
     {
+        d_log.set_campaign(campaign);
         message_port_register_out(port::summary());
         message_port_register_in(port::events());
         set_msg_handler(port::events(),
@@ -184,7 +187,14 @@ ttr_logger::sptr ttr_logger::make(const std::string& path,
                                   bool overwrite,
                                   const std::optional<channel_model>& model)
 {
-    return gnuradio::make_block_sptr<ttr_logger_impl>(path, overwrite, model);
+    return gnuradio::make_block_sptr<ttr_logger_impl>(path, overwrite, model, "");
+}
+
+ttr_logger::sptr make_campaign_logger(const std::string& path,
+                                      const std::optional<channel_model>& model,
+                                      const std::string& campaign)
+{
+    return gnuradio::make_block_sptr<ttr_logger_impl>(path, true, model, campaign);
 }
 
 } // namespace gr::rendezvous

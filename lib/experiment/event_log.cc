@@ -5,9 +5,25 @@
 #include "model/checks.h"
 #include "model/interruption.h"
 
+#include <iomanip>
+#include <sstream>
 #include <utility>
 
 namespace gr::rendezvous {
+namespace {
+
+//! Both hosts know the first trial's slot number, and it differs from run to run.
+std::string run_id_of(std::uint64_t first_slot, std::uint32_t one, std::uint32_t other)
+{
+    std::ostringstream text;
+    text.imbue(std::locale::classic());
+    text << std::hex << std::setfill('0') << std::setw(16)
+         << keyed_random(first_slot, purpose::air)
+                .bits(std::min(one, other), std::max(one, other), 0);
+    return text.str();
+}
+
+} // namespace
 
 void event_log::announce(std::uint64_t from_trial,
                          const run_description& part,
@@ -85,9 +101,15 @@ void event_log::add_trial(std::uint32_t node_id,
     if (!place) {
         return;
     }
-    const auto whole = d_independent.size() == 2 ? d_merger.add(*place, record) : record;
+    auto whole = d_independent.size() == 2 ? d_merger.add(*place, record) : record;
     if (whole && whole->trial >= d_next_trial) {
         apply_changes(whole->trial);
+        if (whole->air_slots && d_run.run_id.empty()) {
+            d_run.run_id = run_id_of(whole->air_slots->front(), node_id, peer_id);
+        }
+        if (d_run.level != "radio") {
+            whole->snr_db.reset(); // loopback writes the lines that simulate does
+        }
         flush();
         writer.write({ *whole });
         d_next_trial = whole->trial + 1;

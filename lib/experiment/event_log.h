@@ -29,6 +29,8 @@ public:
                   const run_description& part,
                   std::uint64_t radio_id);
 
+    void set_campaign(const std::string& campaign) { d_run.campaign = campaign; }
+
     void set_latency(std::uint64_t radio_id, const radio_latency& latency);
 
     /*!

@@ -140,17 +140,25 @@ std::array<std::int64_t, trial_columns> as_row(const trial_record& record)
 
 } // namespace
 
-std::vector<log_segment> read_logs(const std::vector<std::string>& paths, bool with_rows)
+namespace {
+
+std::vector<log_segment> gather(const std::function<void(const segment_visitor&)>& read,
+                                bool with_rows)
 {
     std::vector<log_segment> all;
     curve_maker maker;
     std::vector<std::int64_t> rows;
+    std::vector<double> snr_db;
     segment_visitor visitor;
     visitor.trial = [&](const trial_record& record) {
         maker.add(record);
         if (with_rows) {
             const auto row = as_row(record);
             rows.insert(rows.end(), row.begin(), row.end());
+            if (record.snr_db) {
+                snr_db.resize(rows.size() / trial_columns, NAN);
+                snr_db.back() = *record.snr_db;
+            }
         }
     };
     visitor.ended = [&](const segment& ended, const log_reader& log) {
@@ -159,10 +167,31 @@ std::vector<log_segment> read_logs(const std::vector<std::string>& paths, bool w
             [gathered = std::exchange(maker, {}), ended, probes = result.probes] {
                 return curve_maker(gathered).finish(ended, probes);
             };
-        all.push_back({ result, std::move(curves), std::exchange(rows, {}) });
+        snr_db.resize(ended.run().level == "radio" ? rows.size() / trial_columns : 0,
+                      NAN);
+        all.push_back({ result,
+                        std::move(curves),
+                        std::exchange(rows, {}),
+                        std::exchange(snr_db, {}) });
     };
-    read_segments(paths, visitor);
+    read(visitor);
     return all;
+}
+
+} // namespace
+
+std::vector<log_segment> read_logs(const std::vector<std::string>& paths, bool with_rows)
+{
+    return gather([&](const auto& visitor) { read_segments(paths, visitor); }, with_rows);
+}
+
+log_segment read_point(const std::vector<std::vector<std::string>>& parts,
+                       std::int64_t trials,
+                       bool with_rows)
+{
+    return gather([&](const auto& visitor) { read_parts(parts, trials, visitor); },
+                  with_rows)
+        .at(0);
 }
 
 } // namespace gr::rendezvous

@@ -35,10 +35,16 @@ struct log_segment {
     rendezvous::summary summary;
     std::function<segment_curves()> curves; //!< may have to simulate
     std::vector<std::int64_t> rows;
+    std::vector<double> snr_db; //!< for each row of a radio's log, or NaN
 };
 
 //! Two logs that are the ends of a radio experiment are merged.
 RENDEZVOUS_API std::vector<log_segment> read_logs(const std::vector<std::string>& paths,
                                                   bool with_rows);
+
+//! One point of a campaign; see read_parts().
+RENDEZVOUS_API log_segment read_point(const std::vector<std::vector<std::string>>& parts,
+                                      std::int64_t trials,
+                                      bool with_rows);
 
 } // namespace gr::rendezvous

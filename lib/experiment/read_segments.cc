@@ -27,48 +27,101 @@ bool is_one_end(const run_description& run)
     return run.nodes.size() == 1 && run.nodes[0].settings.sync == trial_sync::air;
 }
 
-void read_pair(std::array<log_reader, 2>& logs,
-               const std::string& names,
-               const segment_visitor& visitor)
+//! The logs of one run: a single one, or one from each host.
+class run_reader
 {
-    std::array<run_description, 2> runs;
-    for (const int host : { 0, 1 }) {
-        logs[host].next([&](log_reader::entry& entry) {
-            runs[host] = parse_run(std::get<std::string>(entry));
-            if (!is_one_end(runs[host])) {
-                throw std::invalid_argument(
-                    "is not the log of one end of a radio experiment");
-            }
-        });
-    }
-    const int first_node =
-        runs[0].nodes[0].settings.node_id < runs[1].nodes[0].settings.node_id ? 0 : 1;
-    try {
-        merge_hosts(runs[0], runs[1]);
-    } catch (const std::invalid_argument& error) {
-        throw std::invalid_argument(
-            names + " are not the two ends of one experiment: " + error.what());
-    }
-    segment merged(to_text(runs[0]), visitor.model);
-
-    trial_merger merger;
-    for (bool more = true; more;) {
-        more = false;
-        for (const int host : { 0, 1 }) {
-            more |= logs[host].next([&](log_reader::entry& entry) {
-                auto* record = std::get_if<trial_record>(&entry);
-                if (record == nullptr) {
+public:
+    explicit run_reader(std::vector<log_reader> logs) : d_logs(std::move(logs))
+    {
+        std::vector<run_description> runs;
+        for (log_reader& log : d_logs) {
+            log.next([&](log_reader::entry& entry) {
+                runs.push_back(parse_run(std::get<std::string>(entry)));
+                if (d_logs.size() == 2 && !is_one_end(runs.back())) {
                     throw std::invalid_argument(
-                        "starts a second run, and only one can be merged");
-                }
-                if (const auto both = merger.add(host ^ first_node, std::move(*record))) {
-                    merged.add(*both);
-                    visitor.trial(*both);
+                        "is not the log of one end of a radio experiment");
                 }
             });
         }
+        run = runs.at(0);
+        if (runs.size() == 2) {
+            d_is_reversed =
+                run.nodes[0].settings.node_id > runs[1].nodes[0].settings.node_id;
+            try {
+                merge_hosts(run, runs[1]);
+            } catch (const std::invalid_argument& error) {
+                throw std::invalid_argument(
+                    d_logs[0].name() + " and " + d_logs[1].name() +
+                    " are not the two ends of one experiment: " + error.what());
+            }
+        }
     }
-    visitor.ended(merged, logs[logs[1].cut() && !logs[0].cut() ? 1 : 0]);
+
+    //! Returns the number of trials.
+    std::int64_t add_to(segment& whole, const segment_visitor& visitor)
+    {
+        std::int64_t count = 0;
+        trial_merger merger;
+        for (bool more = true; more;) {
+            more = false;
+            for (std::size_t host = 0; host < d_logs.size(); host++) {
+                more |= d_logs[host].next([&](log_reader::entry& entry) {
+                    auto* record = std::get_if<trial_record>(&entry);
+                    if (record == nullptr) {
+                        throw std::invalid_argument(
+                            "starts a second run, and only one can be merged");
+                    }
+                    const int node = (host == 1) != d_is_reversed ? 1 : 0;
+                    if (const auto both =
+                            d_logs.size() == 2 ? merger.add(node, *record) : *record) {
+                        whole.add(*both);
+                        visitor.trial(*both);
+                        count++;
+                    }
+                });
+            }
+        }
+        return count;
+    }
+
+    //! The one to name in a summary.
+    const log_reader& log() const
+    {
+        return d_logs.back().cut() && !d_logs[0].cut() ? d_logs.back() : d_logs[0];
+    }
+
+    run_description run;
+
+private:
+    std::vector<log_reader> d_logs;
+    bool d_is_reversed = false;
+};
+
+struct opened_run {
+    explicit opened_run(const std::vector<std::string>& paths) : reader(open(paths)) {}
+
+    std::vector<log_reader> open(const std::vector<std::string>& paths)
+    {
+        std::vector<log_reader> logs;
+        logs.reserve(paths.size());
+        for (const std::string& path : paths) {
+            logs.emplace_back(files.emplace_back(open_log(path)), path);
+        }
+        return logs;
+    }
+
+    std::deque<std::ifstream> files;
+    run_reader reader;
+};
+
+void read_pair(const log_reader& one,
+               const log_reader& other,
+               const segment_visitor& visitor)
+{
+    run_reader pair({ one, other });
+    segment merged(to_text(pair.run), visitor.model);
+    pair.add_to(merged, visitor);
+    visitor.ended(merged, pair.log());
 }
 
 } // namespace
@@ -113,8 +166,7 @@ void read_segments(const std::string& path,
         return;
     }
     std::ifstream peer_file = open_log(peer_path);
-    std::array<log_reader, 2> logs{ log, log_reader(peer_file, peer_path) };
-    read_pair(logs, path + " and " + peer_path, visitor);
+    read_pair(log, log_reader(peer_file, peer_path), visitor);
 }
 
 void read_segments(const std::vector<std::string>& paths, const segment_visitor& visitor)
@@ -133,10 +185,39 @@ void read_segments(const std::vector<std::string>& paths, const segment_visitor&
             [&](const std::string& line) { are_ends &= is_one_end(parse_run(line)); });
     }
     if (are_ends) {
-        read_pair(logs, paths[0] + " and " + paths[1], visitor);
+        read_pair(logs[0], logs[1], visitor);
     } else {
         read_segments(logs[0], visitor);
         read_segments(logs[1], visitor);
+    }
+}
+
+void read_parts(const std::vector<std::vector<std::string>>& parts,
+                std::int64_t trials,
+                const segment_visitor& visitor)
+{
+    // A part that was stopped at once, or was very short, lacks a plug-in's prediction.
+    run_description run;
+    for (const std::vector<std::string>& paths : parts) {
+        run = opened_run(paths).reader.run;
+        if (!run.prediction || !run.prediction->estimates.empty()) {
+            break;
+        }
+    }
+    for (node_description& node : run.nodes) {
+        node.settings.trials = trials;
+    }
+    run.run_id.clear();
+    segment whole(to_text(run), visitor.model);
+    bool was_cut_short = false;
+    for (const std::vector<std::string>& paths : parts) {
+        opened_run part(paths);
+        whole.begin_part(was_cut_short);
+        was_cut_short = part.reader.add_to(whole, visitor) <
+                        part.reader.run.nodes.at(0).settings.trials;
+        if (&paths == &parts.back()) {
+            visitor.ended(whole, part.reader.log());
+        }
     }
 }
 

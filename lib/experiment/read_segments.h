@@ -23,6 +23,12 @@ void read_segments(const std::string& path,
 //! Reads each log once, in turn. Two that are the ends of a radio experiment are merged.
 void read_segments(const std::vector<std::string>& paths, const segment_visitor& visitor);
 
+//! Reads the runs of one point of a campaign as one segment, which was to have \p trials.
+//! Each part is one log, or the two hosts' logs.
+void read_parts(const std::vector<std::vector<std::string>>& parts,
+                std::int64_t trials,
+                const segment_visitor& visitor);
+
 summary summarize(const segment& ended, const log_reader& log);
 
 } // namespace gr::rendezvous

@@ -7,6 +7,7 @@
 #include "network/topology.h"
 
 #include <mutex>
+#include <utility>
 
 namespace gr::rendezvous {
 
@@ -37,6 +38,14 @@ segment::segment(std::string settings_line, const std::optional<channel_model>& 
         network.nodes > 2) {
         d_link_count = topology(network).links().size();
     }
+}
+
+void segment::begin_part(bool was_cut_short)
+{
+    if (const auto slots = std::exchange(d_air_slots, std::nullopt)) {
+        d_earlier_air_slots += slots->back() - slots->front();
+    }
+    d_abandoned += was_cut_short ? 1 : 0;
 }
 
 void segment::add(const trial_record& record)
@@ -96,6 +105,10 @@ void segment::add(const trial_record& record)
         d_probes[made.channel].heard += made.heard ? 1 : 0;
     }
     d_tally.add(record.ttr);
+    if (record.snr_db) {
+        d_snr_sum += *record.snr_db;
+        d_snr_count++;
+    }
     if (d_learning) {
         d_learning->add(record.ttr.value_or(max_slots));
     }
@@ -160,10 +173,13 @@ summary segment::summarize() const
     result.settings = d_settings_line;
     result.slot_seconds =
         static_cast<double>(settings.slot_samples()) / settings.sample_rate;
-    if (d_air_slots) {
+    if (d_air_slots || d_earlier_air_slots > 0) {
+        const auto [first, end] = d_air_slots.value_or(std::array<std::uint64_t, 2>{});
         result.air_seconds =
-            static_cast<double>(d_air_slots->back() - d_air_slots->front()) *
-            result.slot_seconds;
+            static_cast<double>(d_earlier_air_slots + end - first) * result.slot_seconds;
+    }
+    if (d_snr_count > 0) {
+        result.mean_snr_db = d_snr_sum / static_cast<double>(d_snr_count);
     }
     result.linked = d_linked;
     if (d_linked > 0) {

@@ -33,6 +33,10 @@ public:
         d_is_followed = next_trial.value_or(d_next_trial) >= d_next_trial;
     }
 
+    //! The trials that follow are from another run with the same settings.
+    //! \param was_cut_short the last run ended in mid-trial
+    void begin_part(bool was_cut_short);
+
     //! \throws std::invalid_argument if the record cannot belong to this segment
     void add(const trial_record& record);
 
@@ -52,6 +56,9 @@ private:
     std::optional<learning_tally> d_learning;
     std::optional<std::uint64_t> d_last_trial;
     std::optional<std::array<std::uint64_t, 2>> d_air_slots;
+    std::uint64_t d_earlier_air_slots = 0; //!< of the parts before this one
+    double d_snr_sum = 0.0;
+    std::uint64_t d_snr_count = 0;
     std::uint64_t d_next_trial = 0;
     std::uint64_t d_run_trials = 0; //!< with those of the earlier segments
     bool d_is_followed = false;

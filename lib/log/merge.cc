@@ -56,6 +56,9 @@ void merge_hosts(run_description& run, const run_description& other)
         run.prediction = other.prediction;
     }
     merge_into(run, other);
+    if (!run.run_id.empty() && !other.run_id.empty() && run.run_id != other.run_id) {
+        throw std::invalid_argument("they are from different runs");
+    }
     const std::array ids{ run.nodes[0].settings.node_id, run.nodes[1].settings.node_id };
     if (is_custom(run) &&
         (!are_alike || (run.prediction && run.prediction->node_ids != ids))) {
@@ -117,11 +120,13 @@ std::optional<trial_record> trial_merger::add(int node, trial_record record)
 
     // Since release 1.1 the nodes agree on each trial, and tell each other of faults.
     const bool agreed = record.air_slots && other.air_slots;
-    if (agreed && (record.ttr != other.ttr || record.link_time != other.link_time)) {
+    if (agreed && (record.ttr != other.ttr || record.link_time != other.link_time ||
+                   record.air_slots != other.air_slots)) {
         reject("trial",
                std::to_string(record.trial) +
                    " differs in the two logs, so they are not of one run");
     }
+    record.add_snr(other.snr_db);
     if (!agreed && other.ttr && other.ttr == record.ttr) {
         record.heard_by.insert(
             record.heard_by.end(), other.heard_by.begin(), other.heard_by.end());

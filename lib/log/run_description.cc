@@ -259,6 +259,12 @@ std::string to_text(const run_description& run)
     for (const radio_description& radio : radios) {
         line["radios"].push_back(radio_to_json(radio));
     }
+    if (!run.run_id.empty()) {
+        line["run_id"] = run.run_id;
+    }
+    if (!run.campaign.empty()) {
+        line["campaign"] = parse_object(run.campaign);
+    }
     if (run.no_period) {
         line["no_period"] = true;
     }
@@ -300,6 +306,7 @@ run_description parse_run(const std::string& text)
             run.radios.push_back(radio_from_json(radio));
         }
     }
+    run.run_id = has(line, "run_id") ? field<std::string>(line, "run_id") : "";
     run.no_period = has(line, "no_period") && field<bool>(line, "no_period");
     if (has(line, "prediction")) {
         run.prediction = prediction_from_json(line["prediction"]);

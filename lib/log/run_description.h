@@ -48,6 +48,10 @@ struct run_description {
     bool no_period = false;
     //! A network's nodes after the first two; empty if they are like the first.
     std::vector<node_description> crowd = {};
+    //! Of trials that are shared by air. Both hosts' logs have the same.
+    std::string run_id = {};
+    //! A JSON object that places the run in a campaign. Only the Python package reads it.
+    std::string campaign = {};
 };
 
 //! The two nodes and any crowd, in order.

@@ -24,6 +24,9 @@ json radio_members(const trial_record& record)
     if (record.air_slots) {
         object["air_slots"] = *record.air_slots;
     }
+    if (record.snr_db) {
+        object["snr_db"] = *record.snr_db;
+    }
     return object;
 }
 
@@ -75,7 +78,8 @@ void append_trial_line(const trial_record& record, std::string& text)
         }
         put_text("]");
     }
-    if (record.probes.empty() && !record.faulty() && !record.air_slots) {
+    if (record.probes.empty() && !record.faulty() && !record.air_slots &&
+        !record.snr_db) {
         put_text("}\n");
         text.append(line.data(), end - line.data());
     } else {
@@ -120,6 +124,10 @@ std::optional<trial_record> parse_trial_line(const std::string& line)
     }
     if (has(object, "air_slots")) {
         record.air_slots = field<std::array<std::uint64_t, 2>>(object, "air_slots");
+    }
+    if (record.ttr && has(object, "snr_db")) {
+        record.snr_db = field<double>(object, "snr_db");
+        check_range("snr_db", *record.snr_db, -1e3, 1e3);
     }
     return record;
 }

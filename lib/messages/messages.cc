@@ -24,6 +24,9 @@ pmt::pmt_t encode_trial(const trial_event& event)
             .add(key::heard_by(),
                  pmt::init_u32vector(record.heard_by.size(), record.heard_by));
     }
+    if (record.snr_db) {
+        items.add(key::snr_db(), *record.snr_db);
+    }
     if (record.link_time) {
         items.add(key::link_time(), *record.link_time);
     }
@@ -57,6 +60,9 @@ trial_event parse_trial(const dictionary& items)
         record.ttr = items.get<std::uint64_t>(key::ttr());
         record.channel = items.get<std::uint32_t>(key::channel());
         record.heard_by = pmt::u32vector_elements(items.get<pmt::pmt_t>(key::heard_by()));
+    }
+    if (items.has(key::snr_db())) {
+        record.snr_db = items.get<double>(key::snr_db());
     }
     if (items.has(key::link_time())) {
         record.link_time = items.get<std::uint64_t>(key::link_time());

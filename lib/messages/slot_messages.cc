@@ -246,7 +246,7 @@ pmt::pmt_t encode_note(const sync& note)
             .add(note.report->restart)
             .add(fault_word(note.report->spoiled));
         if (note.report->heard_on) {
-            words.add(*note.report->heard_on);
+            words.add(*note.report->heard_on).add(note.report->snr_db.value_or(NAN));
         }
         for (const std::uint32_t id : note.report->heard) {
             words.add(id);
@@ -276,6 +276,9 @@ sync parse_note(const pmt::pmt_t& message)
         report.spoiled = take_fault(words);
         if (!words.empty()) {
             report.heard_on = words.take<std::uint32_t>();
+            if (const auto snr_db = words.take<double>(); std::isfinite(snr_db)) {
+                report.snr_db = snr_db;
+            }
         }
         while (!words.empty()) {
             report.heard.push_back(words.take<std::uint32_t>());

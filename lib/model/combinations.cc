@@ -102,6 +102,8 @@ struct features {
         [](hopping p) { return p.kind() == policy_kind::sequence; });
     const feature observer = of_policy(nullptr, "an algorithm that observes its slots",
         [](hopping p) { return p.info() != nullptr && p.info()->observes; });
+    const feature learner = of_policy("policy", "an algorithm that learns",
+        [](hopping p) { return p.info() != nullptr && p.info()->learns; });
     const feature needs_labels = of_policy(nullptr,
         "a blind policy or a sequence that favours some channels",
         [](hopping p) { return p.private_labels() && !works_without_labels(p); });
@@ -124,6 +126,7 @@ struct features {
     const feature loopback{ nullptr, "loopback", [](all a) { return a.at == level::loopback; } };
     const feature usrp{ nullptr, "usrp", [](all a) { return a.at == level::usrp; } };
     const feature flowgraph{ nullptr, "loopback or usrp", is_in_flowgraph };
+    const feature campaign{ nullptr, "a sweep on radios", [](all a) { return a.in_campaign; } };
 
     std::vector<row> rows() const;
 };
@@ -150,6 +153,7 @@ std::vector<row> features::rows() const
         { other_end, { usrp } },
         { follower, { usrp }, "a radio does not know its peer's hops" },
         { lively_crowd, { usrp } },
+        { learner, { campaign }, "it would forget between rounds, so run it with usrp" },
         { full, { usrp }, "a radio cannot hear while it sends" },
     };
 }

@@ -15,6 +15,7 @@ struct known_settings {
     std::optional<level> at = std::nullopt;
     bool in_flowgraph = false; //!< in loopback or on radios, where \c at is not known
     bool has_deadline = false;
+    bool in_campaign = false;
 };
 
 //! \throws setting_error for the first row of the table that applies

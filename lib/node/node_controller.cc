@@ -2,6 +2,7 @@
 #include "node/node_controller.h"
 
 #include "agreement/air_agreement.h"
+#include "agreement/roll_call.h"
 #include "agreement/wire_agreement.h"
 
 #include <algorithm>
@@ -23,13 +24,18 @@ node_settings with_node_id(node_settings settings)
     return settings;
 }
 
-node_controller::node_controller(const policy& hopping, const node_settings& settings)
+node_controller::node_controller(const policy& hopping,
+                                 const node_settings& settings,
+                                 std::shared_ptr<air_terms> terms)
     : d_settings(settings),
+      d_terms(std::move(terms)),
       d_seeker(hopping, settings, 0),
       d_neighbours(settings.max_slots)
 {
-    if (settings.sync == trial_sync::air) {
-        d_agreement = std::make_unique<air_agreement>(settings, hopping);
+    if (!d_terms->to_tell.empty()) {
+        d_agreement = std::make_unique<roll_call>(settings, hopping.channels(), *d_terms);
+    } else if (settings.sync == trial_sync::air) {
+        d_agreement = std::make_unique<air_agreement>(settings, hopping, *d_terms);
     } else {
         set_peer(0);
     }

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "agreement/air_terms.h"
 #include "held_link/link_turns.h"
 #include "node/neighbour_list.h"
 #include "node/seeker.h"
@@ -22,7 +23,9 @@ class node_controller
 {
 public:
     //! \p settings must have a node id.
-    node_controller(const policy& hopping, const node_settings& settings);
+    node_controller(const policy& hopping,
+                    const node_settings& settings,
+                    std::shared_ptr<air_terms> terms = std::make_shared<air_terms>());
 
     //! Joins it by wire to this node, and has it ignore all others. Call before the first
     //! plan.
@@ -86,6 +89,7 @@ private:
     void drop(data_burst burst, drop_reason reason);
 
     node_settings d_settings;
+    std::shared_ptr<air_terms> d_terms;
     std::unique_ptr<trial_agreement> d_agreement;
     seeker d_seeker;
     std::optional<link_turns> d_turns;

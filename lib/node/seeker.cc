@@ -144,6 +144,8 @@ slot_report seeker::hear(const slot_plan& plan, const slot_result& result)
     for (const heard_beacon& beacon : result.beacons) {
         if (const auto message = for_handshake(plan, beacon.message)) {
             report.heard_on = plan.channel;
+            report.snr_db =
+                report.snr_db.value_or(std::round(10 * beacon.snr_db) / 10 + 0.0);
             report.confirmed |= message->kind == beacon_kind::confirm;
             heard.beacons.push_back({ *message, beacon.start_sample + to_trial_time });
             report.heard.push_back(message->sender);

@@ -51,7 +51,8 @@ struct radio_findings {
     double seconds = 0.0;          //!< of the device's, since the node's first sample
     double backlog_seconds = 0.0;  //!< the most by which the host has been behind
     double wall_lag_seconds = 0.0; //!< by which the device's clock has lost on the wall's
-    float peak = 0.0F;             //!< of I and Q; kept only in a thorough check
+    bool has_stalled = false;
+    float peak = 0.0F; //!< of I and Q; kept only in a thorough check
 };
 
 //! What the two directions of a radio share.

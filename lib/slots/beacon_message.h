@@ -11,9 +11,10 @@ constexpr std::uint32_t max_node_id = 0xffffff;
 //! Of trials that are shared by air. Other beacons, and all of release 1.0, have zeros
 //! there.
 constexpr std::uint32_t protocol_version = 1;
-//! Timing beacons have one of these instead; see settings_check.
+//! Timing beacons have one of these instead; see settings_check and roll_call.
 constexpr std::uint32_t timing_version = 2;
 constexpr std::uint32_t setting_version = 3;
+constexpr std::uint32_t roll_call_version = 4;
 
 enum class beacon_kind : std::uint32_t {
     search = 0,  //!< "here I am, and this is where I will be"

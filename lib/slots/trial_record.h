@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 #include <cstdint>
 #include <functional>
 #include <numeric>
@@ -29,6 +30,16 @@ struct trial_record {
     std::optional<std::array<std::uint64_t, 2>> air_slots;
     //! Among more than two nodes: when each link first met, or 0 if it had not.
     std::vector<std::uint64_t> links;
+    //! Of the meeting. If both nodes measured it, it is their mean.
+    std::optional<double> snr_db;
+
+    //! Call once for each of the two nodes.
+    void add_snr(std::optional<double> db)
+    {
+        if (db) {
+            snr_db = std::round(50 * (snr_db.value_or(*db) + *db)) / 100 + 0.0;
+        }
+    }
 
     bool faulty() const
     {

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
+#include "blocks/air_node.h"
 #include "blocks/device_frontend.h"
 #include "blocks/unowned.h"
 #include "hopping/catalogue.h"
@@ -134,6 +135,16 @@ void bind_blocks(py::module_& module)
             return py::module_::import("json").attr("loads")(self.findings());
         });
     module.def("_lead_out_ports", &lead_out_ports);
+    py::class_<air_terms, std::shared_ptr<air_terms>>(module, "_air_terms")
+        .def(py::init<>())
+        .def_readwrite("first_trial", &air_terms::first_trial)
+        .def_readwrite("point", &air_terms::point)
+        .def_readwrite("to_tell", &air_terms::to_tell)
+        .def_readonly("peer_id", &air_terms::peer_id)
+        .def_readonly("heard", &air_terms::heard)
+        .def_readonly("lost_peer", &air_terms::lost_peer);
+    module.def("_air_node", &make_air_node);
+    module.def("_campaign_logger", &make_campaign_logger);
 
     block_class<ttr_logger, gr::block>(
         module,

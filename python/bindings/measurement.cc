@@ -66,7 +66,8 @@ py::tuple save_summary(const summary& s)
                           curve,
                           s.ci95_reason,
                           std::tie(s.max_ttr, s.q50, s.q90, s.q99),
-                          std::tie(s.trials_asked, s.complete));
+                          std::tie(s.trials_asked, s.complete),
+                          s.mean_snr_db);
 }
 
 summary restore_summary(const py::tuple& state)
@@ -94,6 +95,7 @@ summary restore_summary(const py::tuple& state)
     }
     if (state.size() > 9) {
         assign_all(std::tie(s.trials_asked, s.complete), state[9]);
+        s.mean_snr_db = state[10].cast<std::optional<double>>();
     }
     return s;
 }
@@ -129,6 +131,7 @@ void bind_summary(py::module_& module)
         .def_readonly("abandoned", &summary::abandoned)
         .def_readonly("trials", &summary::trials)
         .def_readonly("trials_asked", &summary::trials_asked)
+        .def_readonly("mean_snr_db", &summary::mean_snr_db)
         .def_readonly("complete", &summary::complete)
         .def_readonly("censored", &summary::censored)
         .def_readonly("faulty", &summary::faulty)
@@ -288,6 +291,7 @@ void bind_segments(py::module_& module)
     module.attr("_fault_names") = names(fault());
     py::class_<log_segment>(module, "_segment")
         .def_readonly("summary", &log_segment::summary)
+        .def_readonly("snr_db", &log_segment::snr_db)
         .def("curves", &curves_of)
         .def("rows", [](const log_segment& segment) {
             return py::array_t<std::int64_t>(
@@ -295,6 +299,7 @@ void bind_segments(py::module_& module)
                 segment.rows.data());
         });
     module.def("_read_logs", &read_logs, "paths"_a, "with_rows"_a, without_gil());
+    module.def("_read_point", &read_point, without_gil());
 }
 
 } // namespace

@@ -369,6 +369,7 @@ class summary:
     trials: Final[int]
     trials_asked: Final[int | None]
     complete: Final[bool]
+    mean_snr_db: Final[float | None]
     censored: Final[int]
     abandoned: Final[int]
     faulty: Final[int]
@@ -531,6 +532,22 @@ class _device_frontend:
     is_running: Final[Callable[[], bool]]
     def findings(self) -> dict[str, Any]: ...
 
+class _air_terms:
+    def __init__(self) -> None: ...
+    first_trial: int
+    point: int
+    to_tell: list[int]
+    peer_id: Final[int]
+    heard: Final[list[int]]
+    lost_peer: Final[bool]
+
+def _air_node(
+    __policy: _Policy, __settings: node_settings, __terms: _air_terms, __is_quiet: bool
+) -> node: ...
+def _campaign_logger(
+    __path: bytes, __model: channel_model | None, __campaign: str
+) -> ttr_logger: ...
+
 class _channel_cutter:
     def __init__(self, ratio: float) -> None: ...
     def push(self, samples: _Samples, frequency: float) -> _Samples: ...
@@ -644,10 +661,14 @@ class _band_fit:
 
 class _segment:
     summary: Final[_Summary]
+    snr_db: Final[list[float]]
     def curves(self) -> dict[str, list[float]]: ...
     def rows(self) -> NDArray[np.int64]: ...
 
 def _read_logs(paths: Sequence[bytes], with_rows: bool) -> list[_segment]: ...
+def _read_point(
+    __parts: Sequence[Sequence[bytes]], __trials: int, __with_rows: bool
+) -> _segment: ...
 def _rough_distribution(__experiment: experiment) -> ttr_distribution: ...
 def _pair_distribution(
     __model: channel_model,

@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import os
 from typing import Any, Iterable, Literal, Mapping, Sequence, overload
@@ -15,6 +16,7 @@ from ._files.logs import Path
 from ._files.scenario import read_scenario
 from ._files.state_tables import StateTable
 from ._files.sweep_grid import axes_from, read_axes
+from ._files.sweep_journal import Journal, journal_in
 from ._files.sweep_table import SweepTable
 from ._settings.keywords import parse_keywords
 from ._settings.naming import as_keywords
@@ -34,6 +36,7 @@ from ._runs.levels import (
 )
 from ._radios.run import RadioExperiment
 from ._runs.running import complete
+from ._sweeps.campaign import Campaign
 from ._sweeps.sweep import Sweep
 from ._sweeps.workers import thread_workers, usable_cores
 
@@ -183,18 +186,22 @@ def run(
 
 
 def self_test(
-    experiment: scenario | Path | None = None, *, args: Sequence[str], **settings: Any
+    experiment: scenario | Path | None = None,
+    *,
+    args: Sequence[str],
+    with_peer: bool = False,
+    **settings: Any,
 ) -> dict[str, Any]:
     """Checks one radio or two as `usrp --self-test` does, and returns that command's JSON.
 
     It transmits for a few seconds. `args` has UHD's device arguments for each radio. The
     settings are a scenario's, keywords such as freq=2.45e9, or both. A radio that fails is no
-    exception: see "ok" and "problems".
+    exception: see "ok" and "problems". `with_peer`, on each of two hosts, tests their link.
     """
     loaded = load_scenario() if experiment is None else _loaded(experiment)
     whole = loaded.replace(**settings)._settings
     with as_keywords(whole.entries), releasing_devices():
-        return RadioExperiment(whole.at("usrp"), args).self_test().complete()
+        return RadioExperiment(whole.at("usrp"), args).self_test(with_peer).complete()
 
 
 def run_sweep(
@@ -202,12 +209,17 @@ def run_sweep(
     axes: Mapping[Any, Iterable[Any]] | None = None,
     *,
     worst_case: bool = False,
+    args: Sequence[str] = (),
+    logs: Path = "sweep-logs",
 ) -> SweepTable:
     """Runs every combination of some settings, at the scenario's `level`, on every core.
 
     `axes` is like {"omega": [0, 0.9], "policy": ["optimal", "uniform"]}; the default is the
     file's `sweep` section. Settings that change together share a key, as in
     {("channels", "set_sizes"): [(10, 5), (20, 10)]}. `worst_case` adds the MTTR and the MCTTR.
+
+    At the level "usrp", `args` has UHD's device arguments for each radio on this host. The trials
+    are kept in the folder `logs`, and the same call goes on from them.
 
     Returns columns by name, for pandas.DataFrame or plot_sweep(). The column "skipped" has the
     reason wherever a combination could not run.
@@ -223,4 +235,13 @@ def run_sweep(
         )
     with as_keywords(loaded._settings.entries), thread_workers(usable_cores()) as workers:
         sweep = Sweep(loaded._settings, swept, worst_case)
-        return sweep.table(dict(sweep.run(workers)))
+        if not sweep.on_radios:
+            if args:
+                raise setting_error("args", "is for the level usrp")
+            return sweep.table(dict(sweep.run(workers)))
+        campaign = Campaign(sweep, args)
+        with contextlib.closing(Journal(journal_in(os.fsdecode(logs)), False)):
+            campaign.use_folder(os.fsdecode(logs))
+            rows = dict(sweep.run(workers))
+            campaign.run()
+            return sweep.table({**rows, **campaign.rows()})

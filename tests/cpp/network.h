@@ -29,16 +29,19 @@ public:
         double now() const { return time_of(plans[closed].start_sample); }
     };
 
-    //! \p offsets are in slots.
+    //! \p offsets are in slots. There may be \p terms for each node.
     network(const std::vector<double>& offsets,
             const policy& hopping,
-            node_settings given)
+            node_settings given,
+            const std::vector<std::shared_ptr<air_terms>>& terms = {})
         : settings(given)
     {
         for (const double offset : offsets) {
             given.node_id++;
+            const auto own =
+                terms.empty() ? std::make_shared<air_terms>() : terms[radios.size()];
             radio& added = radios.emplace_back(
-                radio{ node_controller(hopping, given),
+                radio{ node_controller(hopping, given, own),
                        std::round(offset * static_cast<double>(given.slot_samples())) });
             while (added.plans.size() < static_cast<std::size_t>(given.lead_slots)) {
                 added.plans.push_back(added.node.plan());

@@ -275,6 +275,61 @@ BOOST_AUTO_TEST_CASE(a_peer_that_is_gone_or_deaf_ends_the_run_with_a_reason)
     }
 }
 
+BOOST_AUTO_TEST_CASE(a_roll_call_survives_heavy_loss_and_shows_a_link_that_is_one_way)
+{
+    for (const bool is_one_way : { false, true }) {
+        const std::vector terms{ std::make_shared<air_terms>(),
+                                 std::make_shared<air_terms>() };
+        terms[0]->to_tell = { 0, 0xffffff, 5, 5, 77 };
+        terms[1]->to_tell = { 9, 8, 7, 0, 0x800001 };
+        node_settings settings = by_air(15, 0);
+        settings.wait_seconds = 60;
+        network air({ 0.0, 7.37 }, policy::uniform(4), settings, terms);
+        air.gets_through = [&](int listener, const slot_plan& sent) {
+            return sent.slot % 3 == 0 && !(is_one_way && listener == 1);
+        };
+        const auto run = [&] {
+            return air.run(20000, [&] {
+                return air.radios[0].node.complete() && air.radios[1].node.complete();
+            });
+        };
+        if (is_one_way) {
+            BOOST_CHECK_THROW(run(), std::runtime_error);
+        } else {
+            BOOST_TEST(run());
+        }
+        BOOST_TEST(terms[0]->heard == terms[1]->to_tell);
+        BOOST_TEST((terms[1]->heard == terms[0]->to_tell) == !is_one_way);
+        BOOST_TEST(terms[1]->lost_peer == is_one_way);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(nodes_at_different_places_in_a_campaign_run_no_trial)
+{
+    for (const auto& [point, first] : { std::pair(1, 50), { 2, 50 }, { 1, 51 } }) {
+        const std::vector terms{ std::make_shared<air_terms>(),
+                                 std::make_shared<air_terms>() };
+        terms[0]->point = 1;
+        terms[0]->first_trial = 50;
+        terms[0]->first_number = timing_fields::number_modulus / 2 - 1;
+        terms[1]->point = point;
+        terms[1]->first_trial = first;
+        network air({ 0.0, 7.37 }, policy::uniform(4), by_air(15, 3), terms);
+        if (point != 1 || first != 50) {
+            BOOST_CHECK_THROW(air.run(20000), std::runtime_error);
+            BOOST_TEST((terms[0]->lost_peer || terms[1]->lost_peer));
+            BOOST_TEST((air.radios[0].records.empty() && air.radios[1].records.empty()));
+            continue;
+        }
+        air.run(4000);
+        for (const auto& radio : air.radios) {
+            BOOST_REQUIRE(radio.records.size() == 3);
+            BOOST_TEST(radio.records.back().trial == 52);
+            BOOST_TEST(radio.records.back().air_slots->front() > terms[0]->first_number);
+        }
+    }
+}
+
 BOOST_AUTO_TEST_CASE(a_beacon_of_release_1_0_is_called_incompatible)
 {
     node_settings settings = by_air(2, 0);

@@ -18,6 +18,7 @@ def with_flags(**flags):
 
 
 ROUGH = dict.fromkeys(("ettr", "simulate", "loopback", "usrp", "sweep"), "--effort 0.02")
+BRIEFLY = f"{SHORT_LEAD} --trials 2 --hop dsp --effort 0.02 --wait 1e5"
 
 
 def blocks(page, language):
@@ -33,7 +34,8 @@ class Documents(support.TestCase):
             ["bash", "-euc", script], env=environment, capture_output=True, text=True
         )
         self.assertEqual(done.returncode, 0, done.stderr)
-        self.assert_standard_error(done.stderr)
+        # On a busy host, one process of a campaign may start a turn long after the other.
+        self.assert_standard_error(done.stderr, notes="calling it again")
         return done.stdout
 
     def python(self, code):
@@ -72,7 +74,7 @@ class Documents(support.TestCase):
     @support.needs_virtual_usrp
     def test_the_guides(self):
         for guide, flags, expected in (
-            ("two-usrps", {"usrp": SHORT_LEAD}, "Verdict +agrees"),
+            ("two-usrps", {"usrp": SHORT_LEAD, "sweep": BRIEFLY}, "(?s)agrees.*jump-stay +40 +2 "),
             ("band-to-policy", {"usrp": "--hop dsp"}, "Compared with"),
             ("ci", {"loopback": "--precision 0.3"}, "Log +none"),
             ("flowgraph", {}, "Verdict +agrees"),

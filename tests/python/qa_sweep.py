@@ -7,6 +7,7 @@ import os
 import pathlib
 import signal
 import subprocess
+import sys
 
 from distributed import Client, LocalCluster, WorkerPlugin
 
@@ -19,6 +20,25 @@ trials: 400
 sweep:
   policy: [uniform, jump-stay]
   omega: {from: 0, to: 0.9, points: 3}
+"""
+FAILS_ON_FIVE = """
+import helper
+from gnuradio import rendezvous as rv
+class Fussy(rv.algorithm):
+    period = 60
+    def hop(self, slot):
+        assert self.channels != 5, "not five"
+        return slot * helper.STEP % self.channels
+"""
+SCHEDULER = """
+import sys, threading
+from distributed import LocalCluster
+cluster = LocalCluster(
+    n_workers=0, host="127.0.0.1", scheduler_port=0, dashboard_address=None, silence_logs=50,
+    scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+)
+print(cluster.scheduler_address, file=sys.stderr, flush=True)
+threading.Event().wait()
 """
 
 
@@ -127,6 +147,40 @@ class Sweep(support.TestCase):
             )
             self.assertEqual(len({row["mean_ttr"] for row in rows}), 1)
             os.remove("gate")
+
+    def test_one_that_stops_writes_its_table_and_reuses_what_has_not_changed(self):
+        pathlib.Path("helper.py").write_text("STEP = 1")
+        pathlib.Path("p.py").write_text(FAILS_ON_FIVE)
+        line = "sweep --plugin p.py --rho 1 --effort 0.01 --jobs 1 --vary policy=uniform,fussy"
+        line += " --json --vary channels="
+        done = self.command(line + "3,5", status=1, env=support.ENVIRONMENT)
+        self.assertRegex(done.stderr, "not five.*after 3 of 4 points, which are in sweep.csv")
+        with open("sweep.csv") as file:
+            rows = [(row["policy"], row["channels"], row["note"]) for row in csv.DictReader(file)]
+        stopped = "the sweep stopped after 3 of 4 points"
+        finished = [("uniform", "3"), ("uniform", "5"), ("fussy", "3")]
+        self.assertEqual(rows, [(*point, stopped) for point in finished])
+
+        self.command(line + "4,3,5", status=1, notes="with 3 of 6 points", env=support.ENVIRONMENT)
+        pathlib.Path("helper.py").write_text("STEP = 0 # changed")
+        done = self.command(line + "4,3", notes="with 2 of 4 points", env=support.ENVIRONMENT)
+        self.assertEqual(json.loads(done.stdout)["resumed"], 2)
+        with open("sweep.csv") as file:
+            self.assertEqual([float(row["ettr"]) for row in csv.DictReader(file)], [4, 3, 1, 1])
+
+    def test_it_says_that_a_cluster_has_no_worker_and_then_that_it_has_gone(self):
+        pipes = {"stderr": subprocess.PIPE, "text": True}
+        scheduler = self.enterContext(subprocess.Popen([sys.executable, "-c", SCHEDULER], **pipes))
+        self.addCleanup(scheduler.kill)
+        address = next(line for line in scheduler.stderr if line.startswith("tcp:")).strip()
+        words = [support.COMMAND, "sweep", "--vary", "rho=0.5,1", "--scheduler", address]
+        sweep = self.enterContext(subprocess.Popen(words, **pipes))
+        self.addCleanup(sweep.kill)
+        self.assertIn("waiting for a worker", sweep.stderr.readline())
+        scheduler.kill()
+        errors = sweep.communicate(timeout=support.PATIENCE)[1]
+        self.assert_standard_error(errors, sweep.returncode)
+        self.assertRegex(errors, f"scheduler at {address} has gone.*same command to resume")
 
     def test_a_journal_from_another_sweep_is_not_mixed_in(self):
         pathlib.Path("s.yaml").write_text(SCENARIO)

@@ -68,6 +68,14 @@ class SelfTest(UsrpTest):
                 problems = self.failed(f"{alone(injected)} {flags}")["problems"]
                 self.assertEqual([problem in text for text in problems], [True], problems)
 
+    def test_the_versions_are_given_though_the_device_does_not_start(self):
+        for more, status, cause in (("fail_start=tx", 1, "Calibration"), ("absent=1", 2, "found")):
+            done = self.command(f"{alone(more)} --self-test --json", status=status)
+            result = json.loads(done.stdout)
+            self.assertEqual(result["versions"]["gr-rendezvous"], rv.__version__)
+            self.assertFalse(result["ok"])
+            self.assertIn(cause, result["problems"][0])
+
     def test_python_gets_what_the_command_prints(self):
         printed = self.json(f"{alone('profile=b2xx')} --self-test --channels 3")
         scenario = rv.load_scenario(freq=2.4e9)

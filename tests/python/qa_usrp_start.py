@@ -4,8 +4,10 @@
 import json
 import os
 import pathlib
+import resource
 import sys
 import textwrap
+import time
 
 from gnuradio import rendezvous as rv
 from gnuradio.rendezvous._usrp.virtual import findable
@@ -89,6 +91,24 @@ class Failing(InPython):
         heading = "From the box to the self-test"
         self.assert_refused(f"usrp {device('A', 'absent=1')} --freq 1e9", "firmware", heading)
         self.assertIn(f"## {heading}", (support.SOURCE / "docs/guides/two-usrps.md").read_text())
+
+    def test_a_recording_that_is_cut_short_can_be_replayed(self):
+        line = f"{pair()} --hop dsp --trials 1e6 --no-log --record"
+
+        def fill_disk():
+            resource.setrlimit(resource.RLIMIT_FSIZE, (20_000_003, 20_000_003))
+
+        errors = self.command(f"{line} full", 1, "recorded", preexec_fn=fill_disk).stderr
+        self.assertRegex(errors, r"cannot write full-.\.sigmf-data: File too large")
+        killed, data = self.launch(f"{line} killed"), pathlib.Path("killed-1.sigmf-data")
+        end = time.monotonic() + support.PATIENCE
+        while not data.exists() or data.stat().st_size < 2e7:
+            self.assertLess(time.monotonic(), end)
+            time.sleep(0.01)
+        killed.kill()
+        for name, notes in (("full-1", None), ("killed-1", "cut short")):
+            beacons = self.json(f"usrp --replay {name}", notes)["beacons"]
+            self.assertGreater(sum(beacon["node_id"] == 2 for beacon in beacons), 100)
 
     def test_a_failed_start_leaves_an_older_recording_and_makes_no_new_one(self):
         old = pathlib.Path("old-1.sigmf-data")

@@ -115,6 +115,9 @@ struct summary {
     std::optional<std::uint64_t> trials_asked;
     //! False if the run ended before it had those, or has not ended yet.
     bool complete = true;
+
+    //! On radios, the mean of the meetings' SNRs in dB.
+    std::optional<double> mean_snr_db;
 };
 
 /*!

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from typing import Any, Callable, Iterator, Mapping
 
 from .._errors import setting_error
-from .._settings import plugins
+from .._settings import plugins, values
 from .._settings.parts import CHOICES
 from .._settings.settings import Settings
 from .._text.formats import note
@@ -62,6 +62,22 @@ def add_check(parser: argparse.ArgumentParser) -> None:
 
 def add_overwrite(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--overwrite", action="store_true", help="replace existing output files")
+
+
+def add_devices(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--args",
+        action="append",
+        metavar="STR",
+        help="UHD device arguments; twice for two radios on this host",
+    )
+    parser.add_argument(
+        "--node-id",
+        metavar="N",
+        type=as_argument(values.whole(1, 2**24 - 1)),
+        default=0,
+        help="of a single radio; the two hosts' must differ (default: drawn at random)",
+    )
 
 
 def as_argument(parse: Callable[[str], Any]) -> Callable[[str], Any]:

@@ -133,7 +133,10 @@ def _run(words: Sequence[str]) -> int:
                     settings = at_level(settings, level, run_with_progress)
                 result = arguments.command.run(settings, arguments)
             text = result.text + _states_in_file(settings.model)
-            _print(to_json(result.data) if arguments.json else text, stdout)
+            if arguments.json or result.text:
+                _print(to_json(result.data) if arguments.json else text, stdout)
+            if result.error:
+                raise result.error
         return FAILED if result.failed or (arguments.check and not result.agrees) else 0
     except BrokenPipeError:
         return FAILED

@@ -12,6 +12,7 @@ from .._text.summaries import (
     describe_folded,
     log_row,
     radio_delays,
+    radio_gains,
     result_rows,
     setting_rows,
     worth_showing,
@@ -50,6 +51,7 @@ _FIELDS = (
     "q99",
     "complete",
     "trials_asked",
+    "mean_snr_db",
 )
 
 
@@ -70,7 +72,8 @@ def summary_data(summary: rv.summary) -> dict[str, Any]:
         "level": summary.settings["level"],
         "seed": node["seed"],
         "no_period": summary.settings.get("no_period", False),
-        "radios": radio_delays(summary),
+        "radios": [{**a, **b} for a, b in zip(radio_delays(summary), radio_gains(summary))],
+        "run_id": summary.settings.get("run_id"),
         **{key: emulator.get(key, usual) for key, usual in (("nodes", 2), ("jammed_channels", []))},
     }
 

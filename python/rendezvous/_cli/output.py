@@ -15,6 +15,7 @@ class Result:
     text: str
     agrees: bool = False  # every verdict in it does, and no run ended early
     failed: bool = False
+    error: Exception | None = None  # raised once the JSON has been printed
 
 
 def _plain(value: Any) -> Any:

@@ -6,18 +6,26 @@ from __future__ import annotations
 import argparse
 import os
 
-from .._files.logs import check_segment, read_segments, trials_as_csv
+from .. import _bindings as rv
+from .._files.campaign_logs import CampaignLogs
+from .._files.logs import Logs, check_segment, read_logs, trials_as_csv
 from .._files.output_file import OutputFile
+from .._files.sweep_table import as_csv
 from .._plots.page import page
 from .._plots.report import PANEL_NAMES, Drawn
 from .._plots.scales import SCALES
 from .._plots.style import image_format, render
+from .._plots.sweep import plot_sweep
 from .._settings import values
 from .._settings.settings import Settings
-from .._text.formats import note
+from .._sweeps.point import campaign_table
+from .._text.formats import note, printable
 from .command import Command, add_check, as_argument, opening_files
-from .measurement import measurement_result
+from .measurement import measurement_result, summary_data
 from .output import Result
+from .sweep_output import add_plot_arguments, sweep_result
+
+_TITLES = {"html": "Page", "plot": "Plot", "csv": "Table"}
 
 
 def _outputs(arguments: argparse.Namespace) -> dict[str, OutputFile]:
@@ -37,32 +45,79 @@ def _outputs(arguments: argparse.Namespace) -> dict[str, OutputFile]:
         raise ValueError("--panel: goes with --plot")
     if arguments.labels and not arguments.plot:
         raise ValueError("--labels: goes with --plot")
-    if arguments.x_scale and arguments.panel != "cdf":
-        raise ValueError("--x-scale: goes with --panel cdf")
     return {
         kind: OutputFile(f"--{kind}", path, arguments.overwrite) for kind, path in paths.items()
     }
 
 
+def _write_segments(
+    segments: list[rv._segment], outputs: dict[str, OutputFile], arguments: argparse.Namespace
+) -> None:
+    if "html" in outputs or "plot" in outputs:
+        drawn = Drawn(segments, arguments.labels)
+        if "html" in outputs:
+            outputs["html"].write(page(drawn, _name(arguments.logs)))
+        if "plot" in outputs:
+            figure = drawn.figure(arguments.panel, x_scale=arguments.x_scale)
+            outputs["plot"].write(render(figure, image_format(arguments.plot)))
+    if "csv" in outputs:
+        outputs["csv"].write(trials_as_csv(segments, arguments.segment or 1))
+
+
+def _name(logs: list[str]) -> str:
+    return ", ".join(logs) if len(logs) <= 8 else f"{logs[0]} and {len(logs) - 1:,} more"
+
+
+def _report_sweep(
+    logs: Logs,
+    campaign: CampaignLogs,
+    outputs: dict[str, OutputFile],
+    arguments: argparse.Namespace,
+) -> Result:
+    results = campaign_table(campaign)
+    written = [(_TITLES[kind], output.path) for kind, output in outputs.items()]
+    table, plot = outputs.pop("csv", None), None if arguments.panel else outputs.pop("plot", None)
+    if plot:
+        if arguments.labels:
+            raise ValueError("--labels: goes with --panel, for the logs of a sweep")
+        options = {"x": arguments.x, "x_scale": arguments.x_scale}
+        figure = plot_sweep(results, metric=arguments.metric or "mean", **options)
+        plot.write(render(figure, image_format(plot.path)))
+    _write_segments(logs.segments, outputs, arguments)
+    if table:
+        table.write(as_csv(results))
+    if any(len(segment.summary.settings["nodes"]) == 1 for segment in logs.segments):
+        written.append(("Next", "for the verdicts, add the other host's logs"))
+    result = sweep_result(results, [], written)
+    result.data.update(
+        csv=arguments.csv,
+        plot=arguments.plot,
+        segments=[summary_data(segment.summary) for segment in logs.segments],
+    )
+    return result
+
+
 def _run(_settings: Settings, arguments: argparse.Namespace) -> Result:
     outputs = _outputs(arguments)
     with opening_files():
-        segments = read_segments(arguments.logs, with_trials="csv" in outputs)
-    for summary in (segment.summary for segment in segments if segment.summary.cut_last_line):
+        logs = read_logs(arguments.logs, with_trials="csv" in outputs)
+    for text in logs.notes:
+        note(printable(text))
+    for summary in (each.summary for each in logs.segments if each.summary.cut_last_line):
         note(f"the last line of {summary.log} is cut short, and is left out")
+    is_sweep = logs.campaign and not arguments.segment
+    if not (is_sweep and arguments.plot and not arguments.panel):
+        for flag in (flag for flag in ("x", "metric") if getattr(arguments, flag)):
+            raise ValueError(f"--{flag}: goes with --plot, for the logs of a sweep")
+        if arguments.x_scale and arguments.panel != "cdf":
+            raise ValueError("--x-scale: goes with --panel cdf")
+    if logs.campaign and is_sweep:
+        return _report_sweep(logs, logs.campaign, outputs, arguments)
+    segments = logs.segments
     if arguments.segment:
         segments = [segments[check_segment(arguments.segment, segments)]]
-    name = ", ".join(arguments.logs)
-    if arguments.html or arguments.plot:
-        drawn = Drawn(segments, arguments.labels)
-        if arguments.html:
-            outputs["html"].write(page(drawn, name))
-        if arguments.plot:
-            figure = drawn.figure(arguments.panel, x_scale=arguments.x_scale)
-            outputs["plot"].write(render(figure, image_format(arguments.plot)))
-    if arguments.csv:
-        outputs["csv"].write(trials_as_csv(segments, arguments.segment or 1))
-    return measurement_result([segment.summary for segment in segments], name)
+    _write_segments(segments, outputs, arguments)
+    return measurement_result([segment.summary for segment in segments], _name(arguments.logs))
 
 
 def _add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -70,7 +125,7 @@ def _add_arguments(parser: argparse.ArgumentParser) -> None:
         "logs",
         metavar="LOG",
         nargs="+",
-        help="the two hosts' logs of one radio experiment are merged",
+        help="or a folder of them; two hosts' logs of a run are merged",
     )
     parser.add_argument("--html", metavar="FILE", help="write one self-contained page")
     parser.add_argument("--plot", metavar="FILE", help="write the plots as PNG, SVG or PDF")
@@ -85,7 +140,7 @@ def _add_arguments(parser: argparse.ArgumentParser) -> None:
         "--x-scale",
         metavar="|".join(SCALES),
         type=as_argument(values.choice(*SCALES)),
-        help="of the panel cdf (default: to suit)",
+        help="of the panel cdf, or of a sweep's plot (default: to suit)",
     )
     parser.add_argument(
         "--labels",
@@ -99,7 +154,8 @@ def _add_arguments(parser: argparse.ArgumentParser) -> None:
         type=as_argument(values.whole(1)),
         help="report only this segment, counting from 1",
     )
-    parser.add_argument("--csv", metavar="FILE", help="write a row per trial")
+    parser.add_argument("--csv", metavar="FILE", help="write a row per trial, or a sweep's table")
+    add_plot_arguments(parser, " of a sweep")
     add_check(parser)
 
 

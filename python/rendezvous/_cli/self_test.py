@@ -5,7 +5,8 @@ from __future__ import annotations
 
 from typing import Any, Callable
 
-from .._radios.self_test import SelfTest
+from .._errors import setting_error
+from .._radios.self_test import SelfTest, outline
 from .._text.formats import describe_latency, figures, table
 from .._usrp.virtual import is_virtual
 from .output import Result
@@ -41,7 +42,7 @@ def _rows(radio: dict[str, Any], result: dict[str, Any]) -> list[tuple[str, str]
         rows.append(("Tunes", given("tunes_obeyed", lambda ok: "obeyed" if ok else "NOT obeyed")))
     if result["hop"] == "lo":
         rows.append(("Settling", given("settling_us", lambda time: f"{time} us for both LOs")))
-    if len(result["radios"]) == 2:
+    if result["link_tested"]:
         rows.append(("Peer's SNR", _levels(radio, "peer_snr_db", "dB", "not heard")))
     longer = radio["guard_samples"] > result["guard_samples"]
     guard = f" --guard-samples {radio['guard_samples']}" if longer else ""
@@ -55,10 +56,15 @@ def _rows(radio: dict[str, Any], result: dict[str, Any]) -> list[tuple[str, str]
     ]
 
 
-def run_self_test(test: SelfTest) -> Result:
-    supervise(
-        test.run, test.flowgraph.stop, lambda: int(100 * test.share_done()), 100, test.is_over, "%"
-    )
+def run_self_test(make_test: Callable[[], SelfTest]) -> Result:
+    try:
+        test = make_test()
+        supervise(test.run, test.stop, lambda: int(100 * test.share_done()), 100, test.is_over, "%")
+    except (RuntimeError, OSError, setting_error) as error:
+        if isinstance(error, setting_error) and error.setting != "args":
+            raise
+        # A report of a device's fault needs the versions most of all.
+        return Result(outline([str(error)]), "", error=error)
     result = test.result()
     rows = []
     for number, radio in enumerate(result["radios"], 1):
@@ -66,5 +72,6 @@ def run_self_test(test: SelfTest) -> Result:
         rows += [(f"Radio {number}", kind + radio["motherboard"]), *_rows(radio, result), ("", "")]
     rows += [("Note", text) for text in result["notes"]]
     rows += [("Problem", text) for text in result["problems"]]
-    rows.append(("Self-test", "passed" if result["ok"] else "FAILED"))
+    passed = "passed" if result["link_tested"] else "passed, but the link was not tested"
+    rows.append(("Self-test", passed if result["ok"] else "FAILED"))
     return Result(result, table(rows), failed=not result["ok"])

@@ -4,40 +4,112 @@
 from __future__ import annotations
 
 import argparse
+import contextlib
 import os
-from concurrent.futures import Executor
+from typing import Any, Callable
 
 from .._errors import setting_error
+from .._sweeps.campaign import Campaign
 from .._sweeps.sweep import Sweep
 from .._sweeps.workers import cluster_workers, local_workers, usable_cores
 from .._files.output_file import OutputFile
 from .._files.sweep_grid import Axis, checked, grid, labels_of, parse_vary, read_axes
-from .._files.sweep_journal import Journal
-from .._files.sweep_table import as_csv
-from .._plots.metrics import METRICS
+from .._files.sweep_journal import CAMPAIGN_JOURNAL, Journal, is_own_output, journal_in
+from .._files.sweep_table import SweepTable, as_csv
 from .._plots.scales import SCALES, X_SCALES
 from .._plots.style import image_format, render
-from .._plots.sweep import Layout, plot_sweep
+from .._plots.sweep import plot_sweep
+from .._plots.sweep_layout import Layout, is_snr
 from .._settings import values
 from .._settings.naming import in_words
 from .._settings.settings import DECLARED, Settings
-from .._text.formats import note, table
-from .command import Command, add_check, as_argument, opening_files, warn_of_unused_plugins
+from .._text.formats import note
+from .command import (
+    Command,
+    add_check,
+    add_devices,
+    as_argument,
+    opening_files,
+    warn_of_unused_plugins,
+)
 from .output import Result
 from .progress import interruptible, progress_bar
+from .sweep_output import add_plot_arguments, sweep_result
 
 
-def _run_missing(sweep: Sweep, journal: Journal, workers: Executor) -> None:
-    total = len(sweep.points)
-    with interruptible() as interrupted, progress_bar(total, " points", len(journal.rows)) as bar:
-        for index, row in sweep.run(workers, journal.rows, interrupted.is_set):
-            journal.add(index, row)
-            bar.update()
-    if interrupted.is_set():
-        raise RuntimeError(
-            f"interrupted after {len(journal.rows):,} of {total:,} points; "
-            "run the same command to resume"
-        )
+class _Progress:
+    """Runs what is missing of a sweep, and has the rows so far."""
+
+    def __init__(self, sweep: Sweep, journal: Journal, campaign: Campaign | None) -> None:
+        self._sweep, self._journal, self._campaign = sweep, journal, campaign
+        self._keys = sweep.keys()
+
+    def off_radios(self) -> dict[int, dict[str, Any]]:
+        kept = self._journal.rows
+        return {index: kept[key] for index, key in self._keys.items() if key in kept}
+
+    def rows(self) -> dict[int, dict[str, Any]]:
+        return {**self.off_radios(), **(self._campaign.rows() if self._campaign else {})}
+
+    def trials(self) -> int:
+        return self._campaign.done() if self._campaign else 0
+
+    def in_words(self) -> str:
+        parts = [f"{len(self.off_radios()):,} of {len(self._keys):,} points"] if self._keys else []
+        if self._campaign:
+            parts.append(f"{self.trials():,} of {self._campaign.asked:,} trials on radios")
+        return " and ".join(parts)
+
+    def _run_points(self, arguments: argparse.Namespace, stop: Callable[[], bool]) -> None:
+        done = self.off_radios()
+        with contextlib.ExitStack() as stack:
+            check: Callable[[], object] = bool
+            if arguments.scheduler:
+                workers, check = stack.enter_context(cluster_workers(arguments.scheduler))
+            else:
+                workers = stack.enter_context(local_workers(arguments.jobs))
+            bar = stack.enter_context(progress_bar(len(self._keys), " points", len(done)))
+            for index, row in self._sweep.run(workers, done, lambda: bool(check() or stop())):
+                self._journal.add(self._keys[index], row)
+                bar.update()
+
+    def run(self, arguments: argparse.Namespace) -> None:
+        with interruptible() as interrupted:
+            if len(self.off_radios()) < len(self._keys):
+                self._run_points(arguments, interrupted.is_set)
+            if campaign := self._campaign:
+                with progress_bar(campaign.asked, " trials", campaign.done()) as bar:
+
+                    def should_stop() -> bool:
+                        bar.update(self.trials() - bar.n)
+                        return interrupted.is_set()
+
+                    campaign.run(should_stop)
+        if interrupted.is_set():
+            raise RuntimeError("interrupted")
+
+
+def _stopped(
+    error: Exception, sweep: Sweep, progress: _Progress, journal: Journal, output: OutputFile
+) -> Exception:
+    """Writes the table of what is done, and returns the error with how to go on."""
+    rows = progress.rows()
+    has_results = any(not row.get("skipped") and row.get("trials") != 0 for row in rows.values())
+    text, more = f"the sweep stopped after {progress.in_words()}", ""
+    if has_results:
+        noted = {
+            index: {**row, "note": "; ".join(filter(None, [row.get("note"), text]))}
+            for index, row in rows.items()
+        }
+        with contextlib.suppress(OSError):  # the error may be a full disk
+            journal.write(output, as_csv(SweepTable(sweep.axes, noted)))
+            more = f", which are in {output.path}"
+    if not isinstance(error, (RuntimeError, OSError)):
+        if more:
+            note(text + more)
+        return error
+    cause = error.strerror if isinstance(error, OSError) and error.strerror else error
+    return RuntimeError(f"{cause}; {text}{more}; run the same command to resume")
 
 
 def _fixed(axis: Axis, settings: Settings, flags: list[str]) -> Axis:
@@ -80,22 +152,24 @@ def _axes(settings: Settings, arguments: argparse.Namespace) -> list[Axis]:
     return checked(axes + varied, "--vary")
 
 
-def _outputs(arguments: argparse.Namespace) -> tuple[OutputFile, OutputFile]:
-    """The table and the plot."""
+def _outputs(arguments: argparse.Namespace, on_radios: bool) -> tuple[OutputFile, OutputFile, str]:
+    """The table, the plot, and a campaign's folder."""
     named = arguments.csv or (arguments.vary and arguments.plot)
     stem = os.path.splitext(named or os.path.basename(arguments.scenario or "sweep"))[0]
+    csv, folder = arguments.csv or stem + ".csv", arguments.logs or stem + "-logs"
+    journal = os.path.join(folder, CAMPAIGN_JOURNAL) if on_radios else csv + ".progress"
     if arguments.plot:
         OutputFile("--plot", arguments.plot, True)  # the table may only have followed its name
-    output = OutputFile("--csv", arguments.csv or stem + ".csv", arguments.overwrite)
-    plot = OutputFile("--plot", arguments.plot or stem + ".png", arguments.overwrite)
+    output, plot = (
+        OutputFile(flag, path, arguments.overwrite or is_own_output(journal, path))
+        for flag, path in (("--csv", csv), ("--plot", arguments.plot or stem + ".png"))
+    )
     if os.path.realpath(output.path) == os.path.realpath(plot.path):
         raise ValueError(f"--csv: {output.path} is also the plot's name")
-    return output, plot
+    return output, plot, folder
 
 
-def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
-    axes = _axes(settings, arguments)
-    sweep = Sweep(settings, axes, arguments.worst_case or arguments.metric in ("mttr", "mcttr"))
+def _check_flags(sweep: Sweep, arguments: argparse.Namespace) -> None:
     if all(point.get("level", "exact") == "exact" for point in sweep.points):
         if arguments.check:
             raise ValueError("--check: needs trials to judge; give --level simulate or loopback")
@@ -104,63 +178,68 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
                 "--metric: max is the longest of some trials; give --level simulate, or "
                 "--metric mttr for the worst case"
             )
-    Layout([axis.names for axis in axes], [*map(labels_of, grid(axes))], arguments.x_scale)
+    for name in () if sweep.on_radios else ("args", "node_id", "logs"):
+        if getattr(arguments, name):
+            raise ValueError(f"--{name.replace('_', '-')}: is for --level usrp")
+    if is_snr(arguments.x) and not sweep.on_radios:
+        raise ValueError("--x: only radios measure an SNR; give --level usrp")
+    labels = [*map(labels_of, grid(sweep.axes))]
+    Layout([axis.names for axis in sweep.axes], labels, arguments.x_scale, arguments.x)
+
+
+def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
+    metric = arguments.metric or "mean"
+    axes = _axes(settings, arguments)
+    sweep = Sweep(settings, axes, arguments.worst_case or metric in ("mttr", "mcttr"))
+    _check_flags(sweep, arguments)
     warn_of_unused_plugins(sweep.points[0])
-    output, plot = _outputs(arguments)
+    output, plot, folder = _outputs(arguments, bool(sweep.on_radios))
     kind = image_format(plot.path)
+    campaign = Campaign(sweep, arguments.args, arguments.node_id) if sweep.on_radios else None
 
     with opening_files():
-        journal = Journal(output.path + ".progress", sweep.fingerprint(), arguments.overwrite)
-    resumed = len(journal.rows)
-    if resumed:
-        note(f"resuming, with {resumed:,} of {len(sweep.points):,} points done")
+        path = journal_in(folder) if campaign else output.path + ".progress"
+        journal = Journal(path, arguments.overwrite)
+        if campaign:
+            campaign.use_folder(folder)
+    progress = _Progress(sweep, journal, campaign)
+    resumed = len(progress.off_radios())
+    if resumed or progress.trials():
+        note(f"resuming, with {progress.in_words()} done")
     try:
-        with (
-            cluster_workers(arguments.scheduler)
-            if arguments.scheduler
-            else local_workers(arguments.jobs)
-        ) as workers:
-            _run_missing(sweep, journal, workers)
-        results = sweep.table(journal.rows)
+        try:
+            progress.run(arguments)
+        except (ValueError, RuntimeError, OSError) as error:
+            raise _stopped(error, sweep, progress, journal, output) from None
+        results = sweep.table(progress.rows())
     except BaseException:
         journal.close(keep=not all(row.get("skipped") for row in journal.rows.values()))
+        with contextlib.suppress(OSError):
+            os.rmdir(folder if campaign and not arguments.logs else "")  # if it is empty
         raise
 
-    scales = {"x_scale": arguments.x_scale, "y_scale": arguments.y_scale}
-    plot.write(render(plot_sweep(results, metric=arguments.metric, **scales), kind))
-    output.write(as_csv(results))
-    journal.close(keep=False)
+    journal.write(output, as_csv(results))
+    scales = {"x": arguments.x, "x_scale": arguments.x_scale, "y_scale": arguments.y_scale}
+    journal.write(plot, render(plot_sweep(results, metric=metric, **scales), kind))
+    journal.close(keep=bool(campaign))
 
-    rows = [row for row in results.rows if not row.get("skipped")]
-    skipped = len(results.rows) - len(rows)
-    disagreeing = sum(row.get("verdict") == "disagrees" for row in rows)
-    inconclusive = sum(row.get("verdict") == "inconclusive" for row in rows)
-    points = f"{len(results.rows):,}" + (
-        f"; {skipped:,} skipped (see that column)" if skipped else ""
-    )
-    if any("verdict" in row for row in rows):
-        points += f"; {disagreeing:,} disagree with their prediction"
-    points += f"; {inconclusive:,} have no verdict (see that column)" if inconclusive else ""
-    if censored := sum(bool(row.get("censored")) for row in rows):
-        points += f"; {censored:,} have censored trials (see --max-slots)"
-    if missing := sum(row.get("ettr") is None for row in rows):
-        points += f"; {missing:,} have no ETTR, as a node learns or trials are too long to follow"
-    if missing := sum(row.get("mttr", 0) is None for row in rows):
-        points += f"; {missing:,} have no worst case (see the column note)"
-    data = {
-        "p": None,
-        "ettr": None,
-        "points": len(results.rows),
-        "skipped": skipped,
-        "resumed": resumed,
-        "disagreeing": disagreeing,
-        "inconclusive": inconclusive,
-        "csv": output.path,
-        "plot": plot.path,
-    }
-    lines = [("First model", sweep.first_model)] if sweep.first_model else []
-    text = table([*lines, ("Points", points), ("Table", output.path), ("Plot", plot.path)])
-    return Result(data, text, not disagreeing and not inconclusive)
+    is_modelled = not campaign or settings.model.given().keys() - {"channels"}
+    before = [("First model", sweep.first_model)] if sweep.first_model and is_modelled else []
+    after = [("Table", output.path), ("Plot", plot.path)]
+    if campaign:
+        after.append(("Logs", folder))
+        if campaign.is_one_end:
+            after.append(("Next", "for the verdicts, run gr_rendezvous report on both hosts' logs"))
+    result = sweep_result(results, before, after)
+    result.data.update(resumed=resumed, csv=output.path, plot=plot.path)
+    if campaign:
+        result.data.update(logs=folder, air_seconds=campaign.air_seconds)
+    if not result.data["complete"]:
+        result.error = RuntimeError(
+            "some points lack trials, as the nodes did not hear each other there; run the same "
+            "command to try those again"
+        )
+    return result
 
 
 def _add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -171,13 +250,7 @@ def _add_arguments(parser: argparse.ArgumentParser) -> None:
         help="sweep this setting; repeat it for more. Put a value that has commas in brackets, as "
         "in r=[0.1,1],[0.5,1]. Settings change together as in channels:set-sizes=10:5,20:10",
     )
-    parser.add_argument(
-        "--metric",
-        metavar="METRIC",
-        type=as_argument(values.choice(*METRICS)),
-        default="mean",
-        help=f"plot {', '.join(METRICS)} (default: mean)",
-    )
+    add_plot_arguments(parser)
     parser.add_argument(
         "--worst-case",
         action="store_true",
@@ -209,6 +282,9 @@ def _add_arguments(parser: argparse.ArgumentParser) -> None:
         help="local processes (default: one per core)",
     )
     parser.add_argument("--scheduler", metavar="ADDRESS", help="use this Dask cluster instead")
+    add_devices(parser)
+    text = "for a sweep on radios, which goes on from them (default: the table's name and -logs)"
+    parser.add_argument("--logs", metavar="FOLDER", help=f"where to keep the trials {text}")
     add_check(parser)
 
 

@@ -4,14 +4,15 @@
 from __future__ import annotations
 
 import argparse
+import contextlib
 
 from .._radios.plan import RadioPlan
+from .._radios.recording import Recording
 from .._radios.run import RadioExperiment
 from .._radios.replay import replay
-from .._settings import values
 from .._settings.settings import Settings
 from .._text.formats import note, table
-from .command import Command, add_check, as_argument, opening_files
+from .command import Command, add_check, add_devices, opening_files
 from .dry_run import describe_plan
 from .measurement import measurement_result
 from .output import Result
@@ -38,7 +39,14 @@ def _replay(name: str, settings: Settings) -> Result:
     )
 
 
+def _finish(recording: Recording) -> None:
+    if name := recording.finish():
+        note(f"recorded {name}")
+
+
 def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
+    if arguments.with_peer and not arguments.self_test:
+        raise ValueError("--with-peer: goes with --self-test")
     if arguments.replay:
         return _replay(arguments.replay, settings)
     if settings.samples.given():
@@ -47,7 +55,7 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
         return describe_plan(RadioPlan(settings))
     experiment = RadioExperiment(settings, arguments.args or [])
     if arguments.self_test:
-        return run_self_test(experiment.self_test())
+        return run_self_test(lambda: experiment.self_test(arguments.with_peer))
     if arguments.record:
         experiment.record(arguments.record, arguments.overwrite)
     with opening_files():
@@ -56,31 +64,24 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
     try:
         summary = run_with_progress(run)
     finally:
-        for recording in experiment.recordings:
-            if name := recording.finish():
-                note(f"recorded {name}")
+        with contextlib.ExitStack() as each:  # one that fails must not keep the other unfinished
+            for recording in reversed(experiment.recordings):
+                each.callback(_finish, recording)
     return measurement_result([summary], summary.log)
 
 
 def _add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--args",
-        action="append",
-        metavar="STR",
-        help="UHD device arguments; twice for two radios on this host",
-    )
-    parser.add_argument(
-        "--node-id",
-        metavar="N",
-        type=as_argument(values.whole(1, 2**24 - 1)),
-        default=0,
-        help="of a single radio; the two hosts' must differ (default: random)",
-    )
+    add_devices(parser)
     parser.add_argument("--dry-run", action="store_true", help="print the plan; open no device")
     parser.add_argument(
         "--self-test",
         action="store_true",
         help="check the radios; it transmits for a few seconds, in place of the experiment",
+    )
+    parser.add_argument(
+        "--with-peer",
+        action="store_true",
+        help="with --self-test on each of two hosts: wait for the other, and test the link",
     )
     parser.add_argument("--record", metavar="NAME", help="record the receive stream as SigMF")
     parser.add_argument("--replay", metavar="FILE", help="list the beacons in SigMF, WAV or raw IQ")

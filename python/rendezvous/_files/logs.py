@@ -6,19 +6,48 @@ from __future__ import annotations
 import os
 import re
 import warnings
-from typing import Any, Sequence, Union
+from typing import Any, NamedTuple, Sequence, Union
 
 import numpy as np
 
 from .. import _bindings as rv
 from .._errors import setting_error
+from .campaign_logs import CampaignLogs, read_campaign
+from .log_heads import read_heads, runs_of
 
 Path = Union[str, "os.PathLike[str]"]
 _CSV_COLUMNS = ("segment", "trial", "ttr", "censored", "channel", "link_time", "faults")
 
 
+class Logs(NamedTuple):
+    segments: list[rv._segment]
+    notes: list[str]
+    campaign: CampaignLogs | None = None  # whose points are then the segments
+
+
+def read_logs(paths: Sequence[Path], with_trials: bool = False) -> Logs:
+    """The two hosts' logs of each run are merged, and a campaign's runs of each point."""
+    heads = read_heads(list(map(os.fsdecode, paths)))
+    if any(head.campaign for head in heads) and (len(heads) > 1 or os.path.isdir(paths[0])):
+        campaign = read_campaign(heads, with_trials)
+        segments = [point for point in campaign.points if isinstance(point, rv._segment)]
+        return Logs(segments, campaign.notes, campaign)
+    # Two logs may be pipes, or be from a release that gave a run no identity.
+    runs = [heads] if len(heads) == 2 else runs_of(heads)
+    segments = [
+        segment
+        for run in runs
+        for segment in rv._read_logs([os.fsencode(head.path) for head in run], with_trials)
+    ]
+    return Logs(segments, [])
+
+
 def read_segments(paths: Sequence[Path], with_trials: bool = False) -> list[rv._segment]:
-    return rv._read_logs([os.fsencode(path) for path in paths], with_trials)
+    """For a Python program, which is warned of what is left out."""
+    logs = read_logs(paths, with_trials)
+    for text in logs.notes:
+        warnings.warn(text, stacklevel=3)
+    return logs.segments
 
 
 def check_segment(number: int, segments: Sequence[object]) -> int:
@@ -42,7 +71,11 @@ def _whole_columns(segments: Sequence[rv._segment], first: int) -> dict[str, Any
     trial, ttr, channel, link_time, faults = np.concatenate(rows).T
     numbers = np.repeat(np.arange(first, first + len(rows)), [len(part) for part in rows])
     columns = (numbers, trial, ttr, ttr < 0, channel, link_time, _fault_names(faults))
-    return dict(zip(_CSV_COLUMNS, columns))
+    named = dict(zip(_CSV_COLUMNS, columns))
+    if any(segment.summary.settings["level"] == "radio" for segment in segments):
+        snrs = (each.snr_db or np.full(len(part), np.nan) for each, part in zip(segments, rows))
+        named["snr_db"] = np.concatenate(list(snrs))
+    return named
 
 
 def read_log(path: Path, *more: Path) -> dict[str, Any]:
@@ -50,8 +83,9 @@ def read_log(path: Path, *more: Path) -> dict[str, Any]:
 
     The columns are segment (from 1), trial, ttr, censored, channel, link_time and faults. Times
     are in slots, and NaN where there is none; the channel is then -1. Trials with any text in
-    faults are spoiled, and summaries leave them out. The two hosts' logs of a radio experiment
-    are merged.
+    faults are spoiled, and summaries leave them out. Logs of radios add snr_db. The two hosts'
+    logs of a run are merged. A folder stands for its logs, and a campaign has a segment for each
+    point.
     """
     segments = read_segments([path, *more], with_trials=True)
     for summary in (segment.summary for segment in segments if not segment.summary.complete):
@@ -70,11 +104,17 @@ def trials_as_csv(segments: Sequence[rv._segment], first: int) -> str:
     columns = _whole_columns(segments, first)
     columns["censored"] = columns["censored"].astype(int)
     parts = [",".join(columns) + "\n"]
+    has_snr = "snr_db" in columns
+    if has_snr:
+        columns["snr_db"] = np.array([f"{db:g}".replace("nan", "") for db in columns["snr_db"]])
     step = 100_000
     for start in range(0, len(columns["trial"]), step):
-        cells = (column[start : start + step].tolist() for column in columns.values())
-        lines = "".join("%d,%d,%d,%d,%d,%d,%s\n" % row for row in zip(*cells))
-        parts.append(lines.replace(",-1", ","))
+        cells = [column[start : start + step].tolist() for column in columns.values()]
+        lines = "".join("%d,%d,%d,%d,%d,%d,%s\n" % row for row in zip(*cells[:7]))
+        lines = lines.replace(",-1", ",")
+        if has_snr:
+            lines = "".join(f"{line},{db}\n" for line, db in zip(lines.splitlines(), cells[7]))
+        parts.append(lines)
     return "".join(parts)
 
 

@@ -15,6 +15,7 @@ import numpy as np
 
 from .iq_recording import FORMATS, Capture, IqHints, IqRecording
 from .sigmf_container import DATA, META, open_container
+from .sigmf_writer import UNFINISHED
 from .text_file import decode
 
 _MAX_META_MIB = 256
@@ -55,6 +56,10 @@ class _Metadata:
         if not size:
             cause = "is metadata only" if header.get("core:metadata_only") else "has no samples"
             raise ValueError(f"{self.path}: {cause}; {self._data} is missing or empty")
+        if header.get("core:description") == UNFINISHED:
+            self.problems.append(
+                f"{self.path}: the recording was cut short, so its frequencies are not known"
+            )
         size -= self._count(header, "core:trailing_bytes")
         self.recording = IqRecording(
             self.path,

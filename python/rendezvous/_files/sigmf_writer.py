@@ -9,13 +9,14 @@ from typing import Any
 from .. import _bindings as rv
 
 
-def metadata_text(
-    settings: rv.radio_settings,
-    samples: int,
-    hops: list[tuple[int, int]],
-    beacons: list[dict[str, Any]],
-) -> str:
-    """Each hop is its first sample and its channel."""
+UNFINISHED = "The recording was cut short, so its hops and beacons are not listed."
+# Its samples; its hops, each as its first sample and its channel; and its beacons.
+Contents = tuple[int, list[tuple[int, int]], list[dict[str, Any]]]
+
+
+def metadata_text(settings: rv.radio_settings, contents: Contents | None = None) -> str:
+    """With no contents, it is for a recording that may never be finished."""
+    samples, hops, beacons = contents or (0, [], [])
     rate, frequencies = settings.sample_rate, settings.frequencies
     half_band = rv._beacon_bandwidth / 2 * rate
     annotations = [
@@ -36,12 +37,14 @@ def metadata_text(
             "core:sample_rate": rate,
             "core:version": "1.0.0",
             "core:recorder": f"gr-rendezvous {rv.__version__}",
+            **({} if contents else {"core:description": UNFINISHED}),
         },
         "captures": [
             {"core:sample_start": start, "core:frequency": frequencies[channel]}
             for start, channel in hops
             if start < samples
-        ],
+        ]
+        or [{"core:sample_start": 0}],
         "annotations": annotations,
     }
     return json.dumps(meta, indent=1) + "\n"

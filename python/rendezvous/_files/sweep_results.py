@@ -19,7 +19,7 @@ from .text_file import read_text
 
 _MAX_MIB = 256
 _FIGURES = ("ettr", "mean_ttr", "max_ttr", *QUANTILES, "mttr", "mcttr")
-_NUMBERS = (*_FIGURES, "ci95_low", "ci95_high", "censored", "max_slots")
+_NUMBERS = (*_FIGURES, "ci95_low", "ci95_high", "censored", "max_slots", "mean_snr_db")
 _EMPTY = ("", "nan", "na", "<na>", "n/a", "#n/a", "none", "null")
 _DECIMAL_COMMA = re.compile(r"-?\d+,\d+(e[-+]?\d+)?", re.IGNORECASE)
 
@@ -54,7 +54,7 @@ def _label(name: str, cell: str, decimal_commas: bool) -> str:
 def _figure(name: str, cell: str, decimal_commas: bool) -> Any:
     if cell.lower() in _EMPTY:
         return None
-    if name.endswith("_is_exact"):
+    if name.endswith("_is_exact") or name == "complete":
         return bool(plain(cell)) if plain(cell) in (0, 1) else values.switch(cell)
     if name == "prediction":
         return values.choice("formula", "simulation")(cell)
@@ -64,7 +64,9 @@ def _figure(name: str, cell: str, decimal_commas: bool) -> Any:
         return math.inf
     if decimal_commas and "." in cell:
         raise ValueError(f"{cell[:40]!r} has a point, and other numbers have decimal commas")
-    return values.between(0, math.inf)(cell.replace(",", ".") if decimal_commas else cell)
+    parse = values.between(-math.inf if name == "mean_snr_db" else 0, math.inf)
+    cell = cell.replace("\N{MINUS SIGN}", "-")
+    return parse(cell.replace(",", ".") if decimal_commas else cell)
 
 
 def _grouped(names: list[str], labels: list[dict[str, str]]) -> list[tuple[str, ...]]:
@@ -97,7 +99,7 @@ def _results(
     first = next((k for k, title in enumerate(titles) if title in _FIGURES), None)
     if first is None:
         raise ValueError(f"{source}: is not a sweep's table; it has no column such as ettr")
-    # Three results have the names of settings. Those that were swept come first.
+    # Some results have the names of settings. Those that were swept come first.
     swept = [t for k, t in enumerate(titles) if t in DECLARED and (k < first or t not in COLUMNS)]
     if twice := [t for t in titles if titles.count(t) > 1 and t in (*swept, *COLUMNS)]:
         raise ValueError(f"{source}: has two columns named {twice[0]}")

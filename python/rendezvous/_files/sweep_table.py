@@ -7,7 +7,7 @@ import csv
 import io
 import math
 import re
-from typing import Any, Dict, List
+from typing import Any, Dict, List, Mapping
 
 from .sweep_grid import Axis, grid, labels_of
 
@@ -15,6 +15,10 @@ QUANTILES = {"q50": 0.5, "q90": 0.9, "q99": 0.99}
 WORST_CASES = ("mttr", "mttr_is_exact", "mcttr", "mcttr_is_exact")
 FOR_TWO_IDS = "the worst case is for the node ids 1 and 2"
 NO_PERIOD = "the plug-in sets no period, so the nodes share a clock"
+ON_RADIOS = tuple(
+    "mean_snr_db rx_gain tx_gain peer_rx_gain peer_tx_gain faulty abandoned air_seconds "
+    "trials_asked complete".split()
+)
 COLUMNS = (
     "ettr",
     "prediction",
@@ -35,10 +39,11 @@ COLUMNS = (
     "max_ttr",
     *QUANTILES,
     *WORST_CASES,
+    *ON_RADIOS,
     "skipped",
     "note",
 )
-_IF_ASKED_FOR = ("miss_probability", *WORST_CASES)
+_IF_ASKED_FOR = ("miss_probability", *WORST_CASES, *ON_RADIOS)
 
 
 def plain(label: str) -> float | str | None:
@@ -53,9 +58,12 @@ def plain(label: str) -> float | str | None:
 class SweepTable(Dict[str, List[Any]]):
     """Columns by name, the swept settings first. pandas.DataFrame accepts it."""
 
-    def __init__(self, axes: list[Axis], rows: list[dict[str, Any]]) -> None:
-        self.axes, self.rows = axes, rows
-        self.labels = [labels_of(step) for step in grid(axes)]
+    def __init__(self, axes: list[Axis], by_index: Mapping[int, dict[str, Any]]) -> None:
+        """A point that has no row is left out."""
+        steps, indices = grid(axes), sorted(by_index)
+        self.axes = axes
+        self.rows = rows = [by_index[index] for index in indices]
+        self.labels = [labels_of(steps[index]) for index in indices]
         for name in self.labels[0]:
             self[name] = [plain(labels[name]) for labels in self.labels]
         for name in COLUMNS:

@@ -14,6 +14,7 @@ from .style import label_log_axis
 SCALES = ("linear", "log")
 X_SCALES = (*SCALES, "near-one", "even")
 _CHANCES = ("omega", "rho", "p11", "p00")
+_IN_DECIBELS = ("rx_gain", "tx_gain", "snr", "mean_snr_db")
 _MOST_NAMED_TICKS = 24
 
 
@@ -37,7 +38,7 @@ def _is_even(ascending: Any) -> bool:
 
 def _own_scale(name: str, x: Any) -> str:
     """What suits these values, which are ascending, whatever is drawn against them."""
-    if len(x) < 3 or _is_even(x):
+    if len(x) < 3 or _is_even(x) or name in _IN_DECIBELS:
         return "linear"
     gaps = 1 - x[(x >= 0.9) & (x < 1)]
     if name.removeprefix("peer_") in _CHANCES and len(gaps) > 1 and gaps[0] > 4.9 * gaps[-1]:
@@ -56,7 +57,8 @@ def choose_scales(
     """Fills in those that are None. Against a count, such as of channels, the two are alike, so
     that a time in proportion to it is a straight line."""
     x = np.unique(np.array(numbers or [0], float))
-    span = x[-1] / x[0] if x[0] > 0 and not np.any(x % 1) else 1
+    is_count = x[0] > 0 and not np.any(x % 1) and name not in _IN_DECIBELS
+    span = x[-1] / x[0] if is_count else 1
     is_tall = bool(heights) and max(heights) > max(20, 4 * span) * min(heights)
     if x_scale in SCALES and span >= 2:
         return x_scale, y_scale or x_scale

@@ -5,103 +5,32 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from typing import TYPE_CHECKING, Any, Iterable, NamedTuple, Sequence
+from typing import TYPE_CHECKING, Any, Iterable, NamedTuple
 
 from .._errors import setting_error
 from .._files.sweep_results import read_results
-from .._files.sweep_table import FOR_TWO_IDS, NO_PERIOD, plain
+from .._files.sweep_table import FOR_TWO_IDS, NO_PERIOD
 from .key import Entry, KeyedFigure, wrapped
 from .metrics import INFINITE, JOINED, KINDS, METRICS, Row, Values
-from .names import SHARED_CLOCK, axis_title, describe, shortened, symbol
-from .scales import SCALES, X_SCALES, check_x_scale, choose_scales, set_x_scale, set_y_scale
+from .names import SHARED_CLOCK, describe
+from .scales import SCALES, X_SCALES, choose_scales, set_y_scale
 from .style import SERIES, check_choice, finish_axes
+from .sweep_layout import SNR, Labels, Layout, Shared, SnrLayout, is_snr
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_MOST_PANELS = 9
 _MOST_LABELS = 48
 _MOST_MARKED = 20
 _MARKERS = "osD^v<>p"
 # Of a panel's height: that of a row of infinities, and of all such rows.
 _INFINITY_ROW, _INFINITY_ROWS = 0.05, 0.4
 
-Labels = dict[str, str]
-Shared = tuple[tuple[str, str], ...]  # the settings of a panel or a line, with their labels
-
 
 class _Point(NamedTuple):
     x: float
     values: Values
     row: Row
-
-
-def _steps(axis: Sequence[str], labels: Iterable[Labels]) -> list[tuple[str, ...]]:
-    return list(dict.fromkeys(tuple(point[name] for name in axis) for point in labels))
-
-
-class Layout:
-    """The longest axis but for the policy's and the seed's runs across. The policy's, or else the
-    last of the others, makes the lines, and the rest make panels while there are few enough.
-
-    It needs no results, so a scale that cannot be drawn is refused before a sweep is run.
-    """
-
-    def __init__(
-        self, axes: list[tuple[str, ...]], labels: list[Labels], x_scale: str | None
-    ) -> None:
-        sizes = {axis: len(_steps(axis, labels)) for axis in axes}
-        self._across = max(
-            axes, key=lambda a: (sizes[a] > 1, "policy" not in a, a != ("seed",), sizes[a])
-        )
-        others = sorted((a for a in axes if a != self._across), key=lambda a: "policy" in a)
-        fit = math.prod(sizes[axis] for axis in others[:-1]) <= _MOST_PANELS
-        self._of_panels = [name for axis in others[:-1] for name in axis if fit]
-        self._of_lines = [n for axis in others for n in axis if n not in self._of_panels]
-        self._places = {step: k for k, step in enumerate(_steps(self._across, labels))}
-        self.has_order = "policy" not in self._across
-        # Of several settings, the first with a number of its own at each step gives the scale.
-        self.name, self.numbers, self._parameter = self._across[0], None, ""
-        for name, texts in zip(self._across, zip(*self._places)):
-            keys = {text.rpartition("=")[0] for text in texts}
-            found = (plain(text.rpartition("=")[2]) for text in texts)
-            numbers = [x for x in found if isinstance(x, (int, float))]
-            if self.has_order and len(keys) == 1 and len(set(numbers)) == len(texts):
-                self.name, self.numbers = name, numbers
-                # An algorithm's parameter, as in p=0.1. Any that stay the same come before it.
-                self._parameter = keys.pop().rpartition(",")[2]
-                break
-        check_x_scale(x_scale, self.name, self.numbers)
-
-    def panel(self, labels: Labels) -> Shared:
-        return tuple((name, labels[name]) for name in self._of_panels)
-
-    def line(self, labels: Labels) -> Shared:
-        return tuple((name, labels[name]) for name in self._of_lines)
-
-    def positions(self, scale: str) -> Sequence[float]:
-        return self.numbers if self.numbers and scale != "even" else range(len(self._places))
-
-    def x(self, labels: Labels, scale: str) -> float:
-        return self.positions(scale)[self._places[tuple(labels[name] for name in self._across)]]
-
-    def label(self, panel: Any, scale: str) -> None:
-        ticks = [shortened(", ".join(filter(None, step)) or "default") for step in self._places]
-        set_x_scale(panel, scale, self.positions(scale), ticks)
-        title = axis_title(self._across[0] if scale == "even" else self.name)
-        if self._parameter and scale != "even":
-            title = f"{title[:-1]} {shortened(self._parameter)}"
-        for name, texts in zip(self._across, zip(*self._places)):
-            if scale == "even":
-                title += f", {symbol(name)}" if name != self._across[0] else ""
-            elif name != self.name:
-                ordered = [
-                    text or "default" for _, text in sorted(zip(self.positions(scale), texts))
-                ]
-                listed = ("; " if "," in "".join(texts) else ", ").join(ordered)
-                shown = listed if len(listed) <= 32 else f"{ordered[0]} to {ordered[-1]}"
-                title += f"\nwith {symbol(name)} = {shortened(shown)}"
-        panel.set_xlabel(title)
 
 
 def _draw_series(
@@ -184,11 +113,19 @@ def _check_metric(metric: str, rows: list[Row]) -> None:
         raise setting_error("metric", "max needs trials; sweep at the level simulate or loopback")
 
 
+def _with_snr(labels: list[Labels], rows: list[Row]) -> tuple[list[Labels], list[Row]]:
+    kept = [k for k, row in enumerate(rows) if row.get(SNR) is not None]
+    if not kept:
+        raise setting_error("x", "no point has an SNR, which needs a meeting on radios")
+    return [labels[k] for k in kept], [rows[k] for k in kept]
+
+
 def plot_sweep(
     table: Any,
     *,
     panel: int | None = None,
     metric: str = "mean",
+    x: str | None = None,
     x_scale: str | None = None,
     y_scale: str | None = None,
 ) -> Figure:
@@ -197,14 +134,20 @@ def plot_sweep(
     `table` is what run_sweep() returned, the path of a sweep's CSV file, or a pandas DataFrame of
     either. `panel` picks one of several, from 1. `metric` is "mean", "max", "q50", "q90", "q99",
     "mttr" or "mcttr". The scales are chosen to suit, unless they are "linear" or "log"; `x_scale`
-    may also be "near-one", the logarithm of 1 - x, or "even".
+    may also be "near-one", the logarithm of 1 - x, or "even". `x` names the swept setting that
+    runs across, or is "mean_snr_db" for the SNR that radios measured.
     """
     check_choice("metric", metric, METRICS)
     check_choice("x_scale", x_scale, X_SCALES, is_optional=True)
     check_choice("y_scale", y_scale, SCALES, is_optional=True)
     axes, labels, rows = read_results(table)
     _check_metric(metric, rows)
-    layout = Layout(axes, labels, x_scale)
+    points_in_all = len(rows)
+    if is_snr(x):
+        labels, rows = _with_snr(labels, rows)
+        layout: Layout = SnrLayout(axes, labels, [row[SNR] for row in rows], x_scale)
+    else:
+        layout = Layout(axes, labels, x_scale, x)
     headings = list(dict.fromkeys(map(layout.panel, labels)))
     if panel is not None:
         if not 1 <= panel <= len(headings):
@@ -265,5 +208,9 @@ def plot_sweep(
         remark = _remark(points, metric)
         if points and (line or "ids" in remark or SHARED_CLOCK in remark):
             key.append((_name(line) + remark if line else remark.strip(" ()"), style))
+    if lacking := sum(row.get("complete") is False for *_, row in shown):
+        key.append((f"Incomplete: {lacking:,} of the points lack trials", {"linestyle": ""}))
+    if unheard := points_in_all - len(rows):
+        key.append((f"Not shown: {unheard:,} of the points have no SNR", {"linestyle": ""}))
     drawing.add_key(key + [(k, {"color": "0.3", **KINDS[k]}) for k in KINDS if k and k in used])
     return drawing.figure

@@ -4,34 +4,43 @@
 from __future__ import annotations
 
 import os
-from typing import Any
+from typing import IO, Any, Callable
 
+import numpy as np
 import pmt
-from gnuradio import blocks, gr
+from gnuradio import gr
 
 from .. import _bindings as rv
 from .._files.output_file import OutputFile
 from .._files.sigmf_writer import metadata_text
 
 
-class _Collector(gr.basic_block):
-    """Keeps the hops and the beacons of a run."""
+class _Recorder(gr.sync_block):
+    """Writes the samples, and keeps the hops and the beacons. GNU Radio's own File Sink would hang
+    the flowgraph on a full disk."""
 
-    def __init__(self, sink: blocks.file_sink, path: str) -> None:
-        super().__init__("collector", None, None)
-        self._sink, self._path = sink, path
-        self.opened: bool | None = None
+    def __init__(self, open_file: Callable[[], IO[bytes]]) -> None:
+        super().__init__("recorder", [np.complex64], None)
+        self._open_file = open_file
+        self.file: IO[bytes] | None = None
+        self.failure: OSError | None = None
         self.hops: list[tuple[int, int]] = []
         self.beacons: list[dict[str, Any]] = []
         for port, handler in (("plan", self.on_plan), ("beacon", self.on_beacon)):
             self.message_port_register_in(pmt.intern(port))
             self.set_msg_handler(pmt.intern(port), handler)
 
-    def start(self) -> bool:
-        """The radios have started, so an older recording may now go."""
-        if self.opened is None:
-            self.opened = self._sink.open(self._path)
-        return True
+    def work(self, input_items: Any, _output_items: Any) -> int:
+        try:
+            if not self.failure:
+                # The radios have started, so an older recording may now go.
+                self.file = self.file or self._open_file()
+                data = memoryview(input_items[0]).cast("B")
+                while data:
+                    data = data[self.file.write(data) :]
+        except OSError as error:
+            self.failure = error
+        return len(input_items[0])
 
     def on_plan(self, message: Any) -> None:
         if not pmt.is_eof_object(message):
@@ -44,32 +53,46 @@ class _Collector(gr.basic_block):
 
 
 class Recording:
-    """One channel wide, with a capture segment for each hop."""
+    """One channel wide, with a capture segment for each hop. Until it is finished, its metadata has
+    only what a replay needs."""
 
     def __init__(self, base: str, settings: rv.radio_settings, overwrite: bool) -> None:
         self._settings = settings
         self._data = OutputFile("--record", base + ".sigmf-data", overwrite)
         self._meta = OutputFile("--record", base + ".sigmf-meta", overwrite)
+        self._recorder = _Recorder(self._open)
+
+    def _open(self) -> IO[bytes]:
+        self._meta.write(metadata_text(self._settings))
+        return open(self._data.path, "wb", buffering=0)
 
     def attach(self, flowgraph: gr.top_block, node: rv.node, radio: gr.hier_block2) -> None:
-        self._sink = blocks.file_sink(gr.sizeof_gr_complex, os.devnull)
-        self._collector = _Collector(self._sink, self._data.path)
-        flowgraph.connect(radio, self._sink)
+        flowgraph.connect(radio, self._recorder)
         for port in ("plan", "beacon"):
-            flowgraph.msg_connect(node, port, self._collector, port)
+            flowgraph.msg_connect(node, port, self._recorder, port)
+
+    @property
+    def failure(self) -> OSError | None:
+        error = self._recorder.failure
+        if error and not str(error.strerror).startswith("cannot write"):
+            return OSError(error.errno, f"cannot write {self._data.path}: {error.strerror}")
+        return error
 
     def finish(self) -> str | None:
-        """The recording's name, or None if the run never began."""
-        if self._collector.opened is None:
-            return None
-        if not self._collector.opened:
-            raise OSError(f"cannot create {self._data.path}")
-        self._sink.close()
-        self._sink.do_update()
-        samples = os.path.getsize(self._data.path) // gr.sizeof_gr_complex
-        self._meta.write(
-            metadata_text(self._settings, samples, self._collector.hops, self._collector.beacons)
-        )
-        if samples < self._sink.nitems_read(0):
-            raise OSError(f"cannot write all of {self._data.path}; is the disk full?")
-        return self._meta.path
+        """The recording's name, or None if it never began. Raises its failure."""
+        recorder = self._recorder
+        try:
+            if recorder.file:
+                recorder.file.close()
+                samples = os.path.getsize(self._data.path) // gr.sizeof_gr_complex
+                if not self._data.is_stream:
+                    os.truncate(self._data.path, samples * gr.sizeof_gr_complex)
+                else:
+                    samples = recorder.nitems_read(0)
+                self._meta.write(
+                    metadata_text(self._settings, (samples, recorder.hops, recorder.beacons))
+                )
+        finally:
+            if self.failure:
+                raise self.failure from None
+        return self._meta.path if recorder.file else None

@@ -13,7 +13,7 @@ from .._errors import setting_error
 from .._runs.levels import log_path
 from .._settings.parts import Device
 from .._settings.settings import Settings
-from .._text.formats import note, warn
+from .._text.formats import note_once, warn
 from .._usrp.device import DeviceOptions
 from .._usrp.radio import join, usrp_radio
 from .._usrp.virtual import on_their_own_air
@@ -27,7 +27,8 @@ _CLOCK_ERROR = 5e-6
 _ONE_HOST_WAIT_SECONDS = 15
 
 
-def _devices(args: Sequence[str]) -> list[str]:
+def checked_devices(args: Sequence[str]) -> list[str]:
+    args = [args] if isinstance(args, str) else args
     if not args or len(args) > 2:
         raise ValueError("--args: is required, once for one radio or twice for two on this host")
     if len(set(args)) < len(args):
@@ -45,7 +46,7 @@ class RadioExperiment:
     """Checked, with no device opened yet."""
 
     def __init__(self, settings: Settings, devices: Sequence[str]) -> None:
-        self.devices = devices = _devices([devices] if isinstance(devices, str) else devices)
+        self.devices = devices = checked_devices(devices)
         if len(devices) == 2 and "wait" not in settings.band:
             settings = settings.replace(wait=_ONE_HOST_WAIT_SECONDS)
         for name in settings.second.given() if len(devices) == 1 else ():
@@ -57,12 +58,12 @@ class RadioExperiment:
         self.plan = RadioPlan(settings)
         self._log = log_path(settings)
         self.recordings: list[Recording] = []
-        self._options = device_options(settings.device)
+        self.options = DeviceOptions(**device_options(settings.device))
 
-    def self_test(self) -> SelfTest:
-        return SelfTest(
-            self.devices, self.plan.radio, self.plan.node, DeviceOptions(**self._options)
-        )
+    def self_test(self, with_peer: bool = False) -> SelfTest:
+        if with_peer and len(self.devices) == 2:
+            raise setting_error("with_peer", "is for one radio on each of two hosts")
+        return SelfTest(self.devices, self.plan.radio, self.plan.node, self.options, with_peer)
 
     def record(self, name: str, overwrite: bool) -> None:
         suffixes = [""] if len(self.devices) == 1 else ["-1", "-2"]
@@ -71,21 +72,25 @@ class RadioExperiment:
     def logger(self, overwrite: bool) -> rv.ttr_logger:
         return rv.ttr_logger(self._log, overwrite, self.plan.reference)
 
-    def prepare(self, logger: rv.ttr_logger, node_id: int = 0) -> Run:
-        """`node_id` is for a single radio; two get the ids 1 and 2."""
+    def note_caveats(self) -> None:
         plan = self.plan
-        radios = [
-            usrp_radio(args, plan.radio, plan.model, network=plan.network, **self._options)
-            for args in self.devices
-        ]
         offset = max(plan.radio.frequencies) * _CLOCK_ERROR
         if offset > rv._max_carrier_offset * plan.radio.sample_rate:
-            note(
+            note_once(
                 f"at this frequency, clocks {1e6 * _CLOCK_ERROR:g} ppm apart are outside the "
                 "detector's range; share a reference or raise --sample-rate"
             )
         if plan.caveat:
-            note(plan.caveat)
+            note_once(plan.caveat)
+
+    def prepare(self, logger: rv.ttr_logger, node_id: int = 0) -> Run:
+        """`node_id` is for a single radio; two get the ids 1 and 2."""
+        plan = self.plan
+        radios = [
+            usrp_radio(args, plan.radio, plan.model, network=plan.network, **vars(self.options))
+            for args in self.devices
+        ]
+        self.note_caveats()
         flowgraph = gr.top_block("rendezvous_usrp")
         ids = [node_id] if len(radios) == 1 else [1, 2]
         nodes = [rv.node(p, plan.node.replace(node_id=k)) for k, p in zip(ids, plan.policies)]
@@ -94,4 +99,6 @@ class RadioExperiment:
         for recording, node, radio in zip(self.recordings, nodes, radios):
             recording.attach(flowgraph, node, radio)
         flowgraph.parts = nodes, radios  # it does not keep its Python blocks alive
-        return flowgraph_run(flowgraph, logger, plan.node.trials)
+        run = flowgraph_run(flowgraph, logger, plan.node.trials)
+        run.has_failed = lambda: logger.error() or any(each.failure for each in self.recordings)
+        return run

@@ -5,7 +5,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import Any, Iterator
+from typing import Any, Iterator, NamedTuple
 
 from .. import _bindings as rv
 from .._usrp.device import Device
@@ -21,13 +21,45 @@ _OCCUPIED_DB = 20.0
 # A beacon decodes from -2 dB. The rest is for fading.
 _LEAST_SNR_DB = 5.0
 _GOOD_SNR_DB = 20.0
+# Where the other radio hears nothing of this one.
+_BLIND_STEP_DB = 10.0
 # An LO that is late for the first of four mini-slots costs about a fifth.
 _LEAST_HEARD = 0.88
 
 
-def _weakest_snr_db(radio: dict[str, Any]) -> float | None:
-    heard = [c["peer_snr_db"] for c in radio["channels"] if c["peer_snr_db"] is not None]
-    return min(heard, default=None)
+class Peer(NamedTuple):
+    """What the other radio found, as far as this one needs it."""
+
+    has_faults: bool
+    weakest_snr_db: float | None
+    deaf_channels: int
+    guard_samples: int
+
+    @staticmethod
+    def of(found: dict[str, Any]) -> Peer:
+        heard = [c["peer_snr_db"] for c in found["channels"] if c["peer_snr_db"] is not None]
+        deaf = len(found["channels"]) - len(heard)
+        return Peer(bool(found["faults"]), min(heard, default=None), deaf, found["guard_samples"])
+
+    def told(self) -> list[int]:
+        """For a roll call. The SNR is in tenths of a dB above -100."""
+        snr = 0 if self.weakest_snr_db is None else max(round(10 * self.weakest_snr_db) + 1000, 1)
+        return [self.has_faults, snr, self.deaf_channels, self.guard_samples]
+
+    @staticmethod
+    def heard(numbers: list[int]) -> Peer:
+        has_faults, snr, deaf, guard = numbers
+        return Peer(bool(has_faults), (snr - 1000) / 10 if snr else None, deaf, guard)
+
+    def problems(self) -> list[str]:
+        """Those of the other host that make the link fail for both."""
+        if self.has_faults:
+            return ["the other host had faults, so the link could not be judged; see its result"]
+        if self.deaf_channels:
+            return [f"the other host did not hear this one on {self.deaf_channels} of the channels"]
+        if (snr := self.weakest_snr_db) is not None and snr < _LEAST_SNR_DB:
+            return [f"the other host hears this one at only {snr:g} dB; use the gains recommended"]
+        return []
 
 
 def _named(channels: list[int]) -> str:
@@ -40,10 +72,11 @@ def _named(channels: list[int]) -> str:
 @dataclass(frozen=True)
 class Review:
     found: dict[str, Any]
-    peer: dict[str, Any] | None
+    peer: Peer | None
     radio: rv.radio_settings
     node: rv.node_settings
     ran: bool  # to its end; otherwise what is missing says nothing
+    is_unheard: bool  # it waited in vain for the other radio
 
     def _clips(self) -> bool:
         return self.found["peak_dbfs"] is not None and self.found["peak_dbfs"] > _CLIPPING_DBFS
@@ -57,7 +90,7 @@ class Review:
 
     def _heard_all_it_could(self) -> bool:
         """Otherwise the beacons that are missing say nothing of the path."""
-        return bool(self.ran and self.peer and not self.found["faults"] and not self.peer["faults"])
+        return bool(self.ran and self.peer and not (self.found["faults"] or self.peer.has_faults))
 
     def _noises(self) -> dict[int, float]:
         levels = enumerate(channel["noise_dbfs"] for channel in self.found["channels"])
@@ -88,7 +121,7 @@ class Review:
         if self._heard_all_it_could():
             if deaf := [k for k, c in enumerate(channels) if c["peer_snr_db"] is None]:
                 yield f"the other radio was not heard on {_named(deaf)}"
-            if (snr := _weakest_snr_db(found)) is not None and snr < _LEAST_SNR_DB:
+            if (snr := Peer.of(found).weakest_snr_db) is not None and snr < _LEAST_SNR_DB:
                 yield f"the other radio arrives at an SNR of {snr:g} dB; use the gains recommended"
             elif not deaf and (found["peer_heard"] or 1.0) < _LEAST_HEARD:
                 cause = "look for interference"
@@ -135,8 +168,10 @@ class Review:
             headroom = -_CLIPPING_STEP_DB
         louder = 0.0
         if self.peer and self._heard_all_it_could() and not self._clips():
-            snr = _weakest_snr_db(self.peer)
-            louder = 10.0 if snr is None else max(0.0, _GOOD_SNR_DB - snr)
+            snr = self.peer.weakest_snr_db
+            louder = _BLIND_STEP_DB if snr is None else max(0.0, _GOOD_SNR_DB - snr)
+        elif self.is_unheard and not found["faults"] and not self._clips():
+            louder = _BLIND_STEP_DB
         louder = min(louder, tx_high - tx, headroom + rx - rx_low)
         new_tx = max(tx + louder, tx_low)
         quiet = max(0.0, _LOWEST_NOISE_DBFS - min(self._noises().values(), default=0.0))

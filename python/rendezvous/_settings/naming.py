@@ -13,7 +13,7 @@ from .settings import DECLARED, Entry
 _NUMBER = r"-?\d[\d.]*(?:e[-+]?\d+)?"
 _BY_ANY_NAME = {item.field: name for name, item in DECLARED.items()} | {n: n for n in DECLARED}
 # Python's names for the flags that are not settings.
-_OTHER_FLAGS = ("segment", "panel", "x_scale")
+_OTHER_FLAGS = ("segment", "panel", "x", "x_scale", "with_peer")
 
 
 def setting_of(word: str) -> str | None:

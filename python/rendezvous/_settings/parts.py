@@ -147,8 +147,8 @@ class Measurement(Part):
     log = setting("FILE", values.path,
                   "where to write the trials (default: a new file named by the time)")
     no_log = setting("", values.switch, "write no log file", False)
-    level = setting("LEVEL", choice("exact", "simulate", "loopback"),
-                    "exact, simulate or loopback, for each point", "exact", levels="sweep")
+    level = setting("LEVEL", choice("exact", "simulate", "loopback", "usrp"),
+                    "exact, simulate, loopback or usrp, for each point", "exact", levels="sweep")
 
 
 class Timing(Part):

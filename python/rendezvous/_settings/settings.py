@@ -42,7 +42,9 @@ DECLARED = {name: item for group in GROUPS.values() for name, item in group.item
 def is_honoured(name: str, level: str) -> bool:
     """`level` is the name of a command. A sweep takes whatever any of its points may."""
     levels = DECLARED[name].levels.split()
-    return level in levels or (level == "sweep" and "loopback" in levels)
+    if level == "sweep" and name not in parts.Samples.declared():
+        return bool({"sweep", "loopback", "usrp"}.intersection(levels))
+    return level in levels
 
 
 def names_file(name: str, value: Any) -> bool:

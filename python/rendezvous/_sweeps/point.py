@@ -8,11 +8,21 @@ from typing import Any
 
 from .. import _bindings as rv
 from .._errors import setting_error
-from .._files.sweep_table import COLUMNS, FOR_TWO_IDS, NO_PERIOD, QUANTILES, WORST_CASES
+from .._files.campaign_logs import CampaignLogs
+from .._files.sweep_table import (
+    COLUMNS,
+    FOR_TWO_IDS,
+    NO_PERIOD,
+    ON_RADIOS,
+    QUANTILES,
+    WORST_CASES,
+    SweepTable,
+)
 from .._settings.naming import with_flags
 from .._settings.settings import Settings
 from .._settings.plugins import Plugin, plugins_run, run_plugin
 from .._text.formats import TOO_LONG, known
+from .._text.summaries import radio_gains
 from .._runs.experiment import Experiment
 from .._runs.levels import (
     COMMAND_OF_LEVEL,
@@ -48,12 +58,16 @@ def _predicted(settings: Settings) -> dict[str, Any]:
     return {**row, "prediction": "formula" if ttr.exact() else "simulation"}
 
 
-def _measured(summary: rv.summary) -> dict[str, Any]:
+def measured_row(summary: rv.summary) -> dict[str, Any]:
     low, high = summary.ci95 or (None, None)
     factor_low, factor_high = summary.r_factor_ci95 or (None, None)
     row = {name: getattr(summary, name) for name in COLUMNS if hasattr(summary, name)}
     if summary.settings.get("no_period"):
         row["note"] = NO_PERIOD
+    if summary.settings["level"] != "radio":
+        row = {name: value for name, value in row.items() if name not in ON_RADIOS}
+    for prefix, gains in zip(("", "peer_"), radio_gains(summary)):
+        row.update((prefix + name, gain) for name, gain in gains.items())
     return {
         **row,
         "ettr_standard_error": summary.ettr and summary.ettr_standard_error,
@@ -63,6 +77,21 @@ def _measured(summary: rv.summary) -> dict[str, Any]:
         "r_factor_high": factor_high,
         "p": summary.settings["nodes"][0]["p"],
     }
+
+
+def unmeasured_row(asked: int) -> dict[str, Any]:
+    """Of a point on radios that has no trials yet."""
+    return {"trials": 0, "trials_asked": asked, "complete": False}
+
+
+def campaign_table(campaign: CampaignLogs) -> SweepTable:
+    rows = {}
+    for index, point in enumerate(campaign.points):
+        if isinstance(point, (str, int)):
+            rows[index] = {"skipped": point} if isinstance(point, str) else unmeasured_row(point)
+        else:
+            rows[index] = measured_row(point.summary)
+    return SweepTable(campaign.axes, rows)
 
 
 def _with_worst_case(row: dict[str, Any], experiment: Experiment) -> dict[str, Any]:
@@ -91,6 +120,15 @@ def _with_hint(row: dict[str, Any], settings: Settings) -> dict[str, Any]:
     return row
 
 
+def completed(row: dict[str, Any], settings: Settings, worst_case: bool) -> dict[str, Any]:
+    """With what does not depend on the trials."""
+    row, level = _with_hint(row, settings), settings.measurement.level
+    if not worst_case or "skipped" in row:
+        return row
+    own = calibrated(settings.at(COMMAND_OF_LEVEL[level]), complete)
+    return _with_worst_case(row, Experiment(own, level))
+
+
 def _row(whole: Settings, worst_case: bool) -> dict[str, Any]:
     level = COMMAND_OF_LEVEL[whole.measurement.level]
     settings = at_level(whole, level, complete)
@@ -102,13 +140,12 @@ def _row(whole: Settings, worst_case: bool) -> dict[str, Any]:
         else:
             run = prepare_loopback(settings, False, complete)
         run.work()
-        row = _measured(run.summary())
-    row = _with_hint(row, settings)
-    if not worst_case or "skipped" in row:
-        return row
-    return _with_worst_case(
-        row, Experiment(calibrated(settings, complete), whole.measurement.level)
-    )
+        row = measured_row(run.summary())
+    return completed(row, settings.replace(level=whole.measurement.level), worst_case)
+
+
+def refusal_row(error: setting_error) -> dict[str, Any]:
+    return {"skipped": with_flags(str(error)), "refusal": [error.setting, error.problem]}
 
 
 def run_point(given: dict[str, Any], plugins: list[Plugin], worst_case: bool) -> dict[str, Any]:
@@ -118,4 +155,4 @@ def run_point(given: dict[str, Any], plugins: list[Plugin], worst_case: bool) ->
     try:
         return _row(Settings.of(given).replace(no_log=True), worst_case)
     except setting_error as error:
-        return {"skipped": with_flags(str(error)), "refusal": [error.setting, error.problem]}
+        return refusal_row(error)

@@ -3,9 +3,7 @@
 
 from __future__ import annotations
 
-import hashlib
 import json
-import os
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
 from typing import Any, Callable, Container, Iterator, Mapping
 
@@ -13,12 +11,12 @@ from .. import _bindings as rv
 from .._errors import setting_error
 from .._files.sweep_grid import UNSWEPT, Axis, Step, grid, labels_of
 from .._files.sweep_table import SweepTable
-from .._settings.settings import Settings, is_honoured, names_file
+from .._settings.settings import Settings, is_honoured
 from .._settings.plugins import plugins_run
-from .._runs.emulation import emulator_settings
 from .._runs.levels import COMMAND_OF_LEVEL, needs_calibration, warn_of_left_out
 from .._runs.models import make_model
 from .._text.formats import describe_model, warn
+from .keys import Contents, digest
 from .notes import describe_point, note_gaps
 from .point import run_point
 
@@ -56,7 +54,9 @@ class Sweep:
     with the other settings is skipped when its turn comes."""
 
     def __init__(self, settings: Settings, axes: list[Axis], worst_case: bool = False) -> None:
-        self._axes, self._steps, self._worst_case = axes, grid(axes), worst_case
+        self.axes, self._steps, self.worst_case = axes, grid(axes), worst_case
+        self.contents = Contents()
+        self.on_radios: list[int] = []  # the points that a Campaign runs
         self.points: list[dict[str, Any]] = []
         self.first_model = ""  # in words; it is easy to forget that the default is not ideal
         # A file may hold settings for other commands, but these were meant for this sweep.
@@ -66,21 +66,25 @@ class Sweep:
             own = _at_step(settings, step)
             self.points.append(own.given())
             level = COMMAND_OF_LEVEL[own.measurement.level]
+            self.on_radios += [index] if level == "usrp" else []
             warn_of_left_out(own, level)
             for name in [name for name in unused if _is_dealt_with(name, own, level)]:
                 del unused[name]
             error = _model_error(own)
             if isinstance(error, setting_error) and (name := error.setting) in own.entries:
                 if str(error) == str(_model_error(Settings({name: own.entries[name]}))):
-                    raise self._at(index, error)
+                    raise self.at(index, error)
             if not error and not self.first_model and (model := _quick_model(own)):
                 self.first_model = describe_model(json.loads(model.to_json()))
         warn(*(f"{label} has no effect at this sweep's level" for label in unused.values()))
 
-    def _at(self, index: int, error: Exception, more: str = "") -> Exception:
+    def labels(self, index: int) -> dict[str, str]:
+        return labels_of(self._steps[index])
+
+    def at(self, index: int, error: Exception, more: str = "") -> Exception:
         """The error, with the point at which it arose."""
         step = self._steps[index]
-        place = f" (at {describe_point(labels_of(step))}){more}"
+        place = f" (at {describe_point(self.labels(index))}){more}"
         if not isinstance(error, setting_error):
             return (ValueError if isinstance(error, ValueError) else RuntimeError)(
                 f"{error}{place}"
@@ -90,35 +94,27 @@ class Sweep:
         return setting_error(error.setting, error.problem + place)
 
     def table(self, rows: Mapping[int, dict[str, Any]]) -> SweepTable:
-        """Of the rows of all the points, with a note of those that lack results."""
-        ordered = [rows[index] for index in range(len(self.points))]
-        if all(row.get("skipped") for row in ordered):
-            first = setting_error(*ordered[0].get("refusal", ("policy", ordered[0]["skipped"])))
-            raise self._at(0, first, "; no point of the sweep can run")
-        table = SweepTable(self._axes, ordered)
+        """With a note of the points that lack results."""
+        if all(row.get("skipped") for row in rows.values()):
+            first = setting_error(*rows[0].get("refusal", ("policy", rows[0]["skipped"])))
+            raise self.at(0, first, "; no point of the sweep can run")
+        table = SweepTable(self.axes, rows)
         note_gaps(table)
         return table
 
-    def fingerprint(self) -> str:
-        """Of all that decides the results, so that a resumed sweep is the same sweep."""
-        described = [rv.__version__, self.points, self._worst_case]
-        digest = hashlib.sha256(json.dumps(described, sort_keys=True).encode())
-        files = {
-            value
-            for point in self.points
-            for name, value in point.items()
-            if names_file(name, value)
+    def keys(self) -> dict[int, str]:
+        """Of the points that run() runs. Each is a digest of all that decides its row."""
+        return {
+            index: digest(
+                rv.__version__,
+                point,
+                self.worst_case,
+                self.contents.data(point),
+                self.contents.code(point),
+            )
+            for index, point in enumerate(self.points)
+            if point.get("level") != "usrp"
         }
-        for path in sorted(filter(os.path.isfile, files)):
-            with open(path, "rb") as file:
-                digest.update(file.read(2**27))
-        for plugin in plugins_run():
-            digest.update(plugin.source)
-        for point in self.points:
-            if any("recording" in state for state in point.get("states", [])):
-                states = emulator_settings(Settings.of(point)).states
-                digest.update(" ".join(state.recording_name for state in states).encode())
-        return digest.hexdigest()
 
     def run(
         self,
@@ -127,12 +123,16 @@ class Sweep:
         should_stop: Callable[[], bool] = lambda: False,
     ) -> Iterator[tuple[int, dict[str, Any]]]:
         """Yields the index and the row of each point that is not `done`, as it ends."""
-        missing = [index for index in reversed(range(len(self.points))) if index not in done]
+        missing = [
+            index
+            for index in reversed(range(len(self.points)))
+            if index not in done and index not in self.on_radios
+        ]
         running: dict[Future[dict[str, Any]], int] = {}
         while (missing or running) and not should_stop():
             while missing and len(running) < _MOST_IN_FLIGHT:
                 index = missing.pop()
-                task = self.points[index], plugins_run(), self._worst_case
+                task = self.points[index], plugins_run(), self.worst_case
                 running[workers.submit(run_point, *task)] = index
             for future in wait(running, 0.1, FIRST_COMPLETED).done:
                 index = running.pop(future)
@@ -142,8 +142,8 @@ class Sweep:
         try:
             return future.result()
         except BrokenExecutor:
-            raise RuntimeError("a worker died; run the same command to resume") from None
+            raise RuntimeError("a worker died") from None
         except OSError:
             raise
         except Exception as error:  # a cluster has failures of its own
-            raise self._at(index, error) from None
+            raise self.at(index, error) from None

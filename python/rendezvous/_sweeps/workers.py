@@ -6,13 +6,18 @@ from __future__ import annotations
 import contextlib
 import ctypes
 import logging
+import math
 import multiprocessing
 import os
 import signal
+import time
 from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
-from typing import Iterator
+from typing import Any, Callable, Iterator
+
+from .._text.formats import note
 
 _PR_SET_PDEATHSIG = 1
+_CHECK_SECONDS, _ANSWER_SECONDS = 1, 30
 
 
 def usable_cores() -> int:
@@ -49,15 +54,42 @@ def thread_workers(count: int) -> Iterator[Executor]:
         pool.shutdown(cancel_futures=True)
 
 
+class _ClusterWatch:
+    def __init__(self, client: Any, address: str) -> None:
+        self._client, self._address = client, address
+        self._checked, self._had_workers = -math.inf, True
+
+    def check(self, now: bool = False) -> None:
+        """Raises if the scheduler has gone, and says so if it has no worker."""
+        if not now and time.monotonic() < self._checked + _CHECK_SECONDS:
+            return
+        client, workers = self._client, None
+        with contextlib.suppress(Exception):  # Dask has many for this
+            if client.status == "running":
+                workers = client.sync(client.scheduler.ncores, callback_timeout=_ANSWER_SECONDS)
+        if workers is None:
+            raise RuntimeError(
+                f"the Dask scheduler at {self._address} has gone, and must be started again"
+            ) from None
+        if self._had_workers and not workers:
+            note(
+                f"waiting for a worker, as the Dask scheduler has none; start one with "
+                f"`dask worker {self._address}`"
+            )
+        self._checked, self._had_workers = time.monotonic(), bool(workers)
+
+
 @contextlib.contextmanager
-def cluster_workers(address: str) -> Iterator[Executor]:
-    """The scheduler gives the points of a worker that dies to another."""
+def cluster_workers(address: str) -> Iterator[tuple[Executor, Callable[[], None]]]:
+    """The scheduler gives the points of a worker that dies to another. Call the function while
+    waiting for them."""
     try:
         from distributed import Client
     except ImportError:
         raise ValueError("--scheduler: needs Dask; install python3-distributed") from None
-    # It warns of each result that it must compute again, which needs nothing of the user.
-    logging.getLogger("distributed.client").setLevel(logging.ERROR)
+    # It warns of each result that it must compute again, and of a lost scheduler at length.
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     # Dask's client drops timers that have run out, and asyncio reports each as a lost error.
     logging.getLogger("asyncio").addFilter(
         lambda record: "exception=TimeoutError('Timeout')" not in record.getMessage()
@@ -67,4 +99,9 @@ def cluster_workers(address: str) -> Iterator[Executor]:
     except (OSError, ValueError):
         raise ValueError(f"--scheduler: no Dask scheduler answers at {address}") from None
     with client:
-        yield client.get_executor(pure=False)
+        watch = _ClusterWatch(client, address)
+        try:
+            yield client.get_executor(pure=False), watch.check
+        except Exception:
+            watch.check(now=True)  # a point fails too when its scheduler goes
+            raise

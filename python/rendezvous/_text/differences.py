@@ -8,7 +8,7 @@ from typing import Any, Sequence
 from .. import _bindings as rv
 from .._settings.naming import setting_of
 from .formats import exactly_enough, figures
-from .summaries import describe_band, describe_level
+from .summaries import describe_band, describe_level, radio_gains
 
 # These follow from other settings, or do not change what is measured. They name only runs that
 # nothing else tells apart.
@@ -75,9 +75,12 @@ def _settings(summary: rv.summary, number: int) -> Named:
     if not emulator["jammed"]:
         emulator.update(jammed=None, jammer=None)
     emulator["states"] = " / ".join(map(_state, emulator.get("states", []))) or None
-    rest = {"level": describe_level(summary), "log": summary.log, "segment": number}
+    rest: Named = {"level": describe_level(summary), "log": summary.log, "segment": number}
     for radio in logged.get("radios", [])[:1]:
         rest.update(freq=describe_band(radio), hop=radio["hop"])
+    if gains := radio_gains(summary):
+        rest.update(gains[0])
+        rest.update((f"peer_{name}", db) for name, db in gains[-1].items() if db != gains[0][name])
     return {"policy": None, **model, **emulator, **first, **peer, **rest}
 
 

@@ -53,6 +53,19 @@ def _device(radio: dict[str, Any]) -> dict[str, Any]:
         return {}
 
 
+def _gains(radio: dict[str, Any]) -> dict[str, float | None]:
+    try:
+        described = json.loads(radio["device"])
+        return {f"{way}_gain": float(described[way]["gain_db"]) for way in ("rx", "tx")}
+    except (ValueError, TypeError, KeyError):
+        return {"rx_gain": None, "tx_gain": None}
+
+
+def radio_gains(summary: rv.summary) -> list[dict[str, float | None]]:
+    """In dB, as the devices had them."""
+    return [_gains(radio) for radio in summary.settings.get("radios", [])]
+
+
 def _advice(summary: rv.summary, fault: str) -> str:
     radios = summary.settings.get("radios", [])
     if summary.settings["level"] == "loopback":
@@ -67,6 +80,11 @@ def radio_rows(summary: rv.summary) -> list[tuple[str, str]]:
     rows = []
     if any(radio["latency_us"] is not None for radio in radio_delays(summary)):
         rows.append(("Delay removed", "; ".join(map(describe_latency, radio_delays(summary)))))
+    gains = [(own["rx_gain"], own["tx_gain"]) for own in radio_gains(summary)]
+    if texts := [f"RX {rx:g} dB, TX {tx:g} dB" for rx, tx in gains if None not in (rx, tx)]:
+        rows.append(("Gains", "; ".join(dict.fromkeys(texts))))
+    if summary.mean_snr_db is not None:
+        rows.append(("Mean SNR", f"{summary.mean_snr_db:.1f} dB in the slots of the meetings"))
     if summary.air_seconds is not None:
         each = figure(summary.air_seconds / summary.trials, 3)
         rows.append(("Air time", f"{figure(summary.air_seconds)} s; {each} s a trial"))

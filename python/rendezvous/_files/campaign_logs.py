@@ -1,0 +1,129 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A campaign's logs, of one host or both, as a segment for each point of its sweep."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+from collections import defaultdict
+from typing import Any, Iterator, NamedTuple, Sequence, Union
+
+from .. import _bindings as rv
+from .._settings.settings import DECLARED, Entry
+from .log_heads import Head, runs_of
+from .sweep_grid import Axis, checked, grid, labels_of
+
+# A point's key and its number of trials, or why it has no logs.
+Listed = Union[tuple[str, int], str]
+
+
+class Place(NamedTuple):
+    """Of a log in its campaign."""
+
+    turn: int  # counts a host's logs
+    key: str  # a digest of the point's settings on that host
+    first_trial: int
+
+
+class CampaignLogs(NamedTuple):
+    axes: list[Axis]
+    points: list[rv._segment | int | str]  # or the trials that it was to have, or why it has none
+    notes: list[str]
+
+
+def campaign_entry(place: Place, axes: list[Axis], points: Sequence[Listed]) -> dict[str, Any]:
+    """For a settings line. Each log has the whole sweep, so a report needs no other file."""
+    listed = [
+        {"names": axis.names, "steps": [list(labels_of(step).values()) for step in axis.steps]}
+        for axis in axes
+    ]
+    return {**place._asdict(), "axes": listed, "points": points}
+
+
+@contextlib.contextmanager
+def _reading(head: Head) -> Iterator[Any]:
+    try:
+        yield head.campaign
+    except (ValueError, LookupError, TypeError, OverflowError):
+        raise ValueError(f"{head.path}, line 1: campaign: is damaged") from None
+
+
+def place_of(head: Head) -> Place:
+    with _reading(head) as entry:
+        return Place(int(entry["turn"]), str(entry["key"]), int(entry["first_trial"]))
+
+
+def _sweep_of(head: Head) -> tuple[list[Axis], list[Listed]]:
+    with _reading(head) as entry:
+        axes = []
+        for axis in entry["axes"]:
+            names = tuple(DECLARED[name].name for name in axis["names"])
+            texts = ([str(step[k]) for k in range(len(names))] for step in axis["steps"])
+            axes.append(
+                Axis(names, [{n: Entry(t, text=t) for n, t in zip(names, row)} for row in texts])
+            )
+        points: list[Listed] = [
+            point if isinstance(point, str) else (str(point[0]), int(point[1]))
+            for point in entry["points"]
+        ]
+        counts = [point[1] for point in points if not isinstance(point, str)]
+        if not axes or len(grid(checked(axes, ""))) != len(points) or not 0 < min(counts) < 2**63:
+            raise ValueError
+    return axes, points
+
+
+def read_point(runs: Sequence[Sequence[str]], trials: int, with_trials: bool) -> rv._segment:
+    """The runs are in the order of their trials."""
+    return rv._read_point([list(map(os.fsencode, run)) for run in runs], trials, with_trials)
+
+
+def _left_out(heads: Sequence[Head], why: str) -> list[str]:
+    more = f" and {len(heads) - 1:,} more" if len(heads) > 1 else ""
+    return [f"left out {head.path}{more}: {why}" for head in heads[:1]]
+
+
+def _has_trials(head: Head) -> bool:
+    """A run that was killed at once leaves an empty file, or only its settings."""
+    is_empty = os.path.isfile(head.path) and not os.path.getsize(head.path)
+    return not is_empty and bool(head.run_id or not head.campaign)
+
+
+def read_campaign(heads: Sequence[Head], with_trials: bool) -> CampaignLogs:
+    heads = list(filter(_has_trials, heads))
+    for head in (head for head in heads if not head.campaign):
+        rv._read_logs([os.fsencode(head.path)], False)  # says so if it is no log at all
+        raise ValueError(f"{head.path}: is not from a sweep, and the others are; report it apart")
+    if not heads:
+        raise ValueError("the campaign's logs have no trials yet")
+    heads = list({(head.run_id, head.node_ids): head for head in heads}.values())
+    runs = [sorted(run, key=lambda head: head.node_ids) for run in runs_of(heads)]
+    notes = []
+    if len({head.node_ids for head in heads}) > 1:
+        alone = [run[0] for run in runs if len(run) == 1]
+        if len(alone) == len(runs):
+            raise ValueError("no two of these logs are the ends of one run; they are of two sweeps")
+        notes += _left_out(alone, "the other host's log of that run is not among those given")
+        runs = [run for run in runs if len(run) == 2]
+
+    axes, listed = _sweep_of(max((run[0] for run in runs), key=place_of))
+    by_key: dict[str, dict[int, list[Head]]] = defaultdict(dict)
+    for run in runs:
+        place = place_of(run[0])
+        if (twin := by_key[place.key].setdefault(place.first_trial, run)) is not run:
+            raise ValueError(
+                f"{twin[0].path} and {run[0].path} have the same trials of one point, so they "
+                "are of two sweeps; report each apart"
+            )
+    points: list[rv._segment | int | str] = []
+    for point in listed:
+        if isinstance(point, str):
+            points.append(point)
+        elif parts := sorted(by_key[point[0]].items()):
+            paths = [[head.path for head in run] for _, run in parts]
+            points.append(read_point(paths, point[1], with_trials))
+        else:
+            points.append(point[1])
+    keys = {point[0] for point in listed if not isinstance(point, str)}
+    stale = [run[0] for key in by_key if key not in keys for run in by_key[key].values()]
+    notes += _left_out(stale, "it has settings that the sweep no longer has")
+    return CampaignLogs(axes, points, notes)

@@ -1,0 +1,271 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Runs a sweep's points on radios, in rounds, on one host or in step with another."""
+
+from __future__ import annotations
+
+import gc
+import json
+import os
+import re
+import time
+from typing import Any, Callable, NamedTuple, Sequence
+
+from .. import _bindings as rv
+from .._errors import setting_error
+from .._files.campaign_folder import CampaignFolder
+from .._files.campaign_logs import Listed, campaign_entry, read_point
+from .._files.sweep_table import plain
+from .._radios.run import RadioExperiment, checked_devices
+from .._radios.station import DeviceFailure, Node, PeerLost, SetUp, Station, failures_of_devices
+from .._settings.settings import Settings
+from .._text.formats import note, printable, warn
+from .._usrp.device import Device
+from .._usrp.errors import releasing_devices
+from .keys import digest
+from .notes import describe_point
+from .point import completed, measured_row, refusal_row, unmeasured_row
+from .rounds import Rounds, Turn
+from .sweep import Sweep
+
+MOST_POINTS = 1000
+# In a row, with no trial between them. The pauses give a device time to come back on its bus.
+_REOPENING_PAUSES = (0.0, 1.0, 4.0)
+# The other host may still be ending its last run, or setting its radio up.
+_TURN_WAIT_SECONDS = 10
+
+
+class _Point(NamedTuple):
+    index_: int  # the first in the sweep with these settings
+    experiment: RadioExperiment
+
+
+def _fields(struct: str, values: object, *left_out: str) -> dict[str, Any]:
+    return {name: getattr(values, name) for name in rv._declared[struct] if name not in left_out}
+
+
+def _key(experiment: RadioExperiment, code: list[str]) -> str:
+    """Of the settings as they were resolved. A point keeps its trials if more are asked for."""
+    plan = experiment.plan
+    policies = [json.loads(policy.to_json()) for policy in plan.policies]
+    for policy in policies:
+        policy.get("algorithm", {}).pop("file", None)
+    network = plan.network and plan.network.settings
+    return digest(
+        policies,
+        code,
+        [model and model.to_json() for model in (plan.model, plan.reference)],
+        network and [_fields("emulator_settings", network), network.links],
+        _fields("node_settings", plan.node, "trials", "wait_seconds"),
+        _fields("radio_settings", plan.radio),
+        vars(experiment.options),
+    )
+
+
+def _set_up(experiment: RadioExperiment) -> SetUp:
+    plan = experiment.plan
+    return SetUp(plan.radio, experiment.options, plan.model, plan.network)
+
+
+class Campaign:
+    """The points of the sweep that are at the level usrp: checked, with no device opened yet."""
+
+    def __init__(self, sweep: Sweep, args: Sequence[str], node_id: int = 0) -> None:
+        if len(sweep.points) > MOST_POINTS:
+            raise ValueError(
+                f"the sweep has {len(sweep.points):,} points, and the limit on radios is "
+                f"{MOST_POINTS:,}"
+            )
+        self._sweep, self._args, self._node_id = sweep, checked_devices(args), node_id
+        if node_id and len(self._args) == 2:
+            raise ValueError("--node-id: is for a single radio; two get the ids 1 and 2")
+        self.is_one_end = len(self._args) == 1
+        self._points: dict[str, _Point] = {}
+        self._trials: dict[str, int] = {}
+        self._listed: list[Listed] = ["it is not run on radios"] * len(sweep.points)
+        self._refused: dict[int, dict[str, Any]] = {}
+        self._failures: dict[str, str] = {}  # the last at each point
+        self._logger: rv.ttr_logger | None = None
+        self.air_seconds = 0.0
+        for index in sweep.on_radios:
+            try:
+                self._plan(index)
+            except setting_error as error:
+                self._refused[index] = refusal_row(error)
+                self._listed[index] = self._refused[index]["skipped"]
+        self.asked = sum(self._trials.values())
+
+    def _plan(self, index: int) -> None:
+        given = {n: v for n, v in self._sweep.points[index].items() if n not in ("log", "no_log")}
+        experiment = RadioExperiment(Settings.of(given).at("usrp"), self._args)
+        terms = rv._air_terms()
+        terms.point = 1
+        for policy in experiment.plan.policies:
+            rv._air_node(policy, experiment.plan.node, terms, False)  # it may refuse
+        experiment.note_caveats()
+        key = _key(experiment, self._sweep.contents.code(given))
+        # Points that differ only in their number of trials must not share them.
+        if self._trials.get(key, experiment.plan.node.trials) != experiment.plan.node.trials:
+            key = digest(key, experiment.plan.node.trials)
+        self._points.setdefault(key, _Point(index, experiment))
+        self._trials[key] = experiment.plan.node.trials
+        self._listed[index] = key, self._trials[key]
+
+    def use_folder(self, path: str) -> None:
+        self._folder = folder = CampaignFolder(path, self._points)
+        if len(folder.node_ids) not in (0, len(self._args)):
+            raise ValueError(f"{path}: was begun with {len(folder.node_ids)} of --args")
+        if self.is_one_end and folder.node_ids:
+            if self._node_id not in (0, *folder.node_ids):
+                raise ValueError(f"--node-id: was {folder.node_ids[0]} for the logs in {path}")
+            self._node_id = folder.node_ids[0]
+        if folder.stale:
+            note(f"{folder.stale:,} of the logs in {path} have other settings, and are not used")
+
+    def done(self) -> int:
+        logger = self._logger
+        counts = (min(self._folder.count(key), asked) for key, asked in self._trials.items())
+        return sum(counts) + (logger.trials() if logger else 0)
+
+    def _name(self, key: str) -> str:
+        return describe_point(self._sweep.labels(self._points[key].index_))
+
+    def _check_set_ups(self, devices: list[Device]) -> None:
+        """Before anything is sent, and not hours later."""
+        checked = set()
+        for index, experiment in self._points.values():
+            radio, options = experiment.plan.radio, experiment.options
+            if (own := digest(_fields("radio_settings", radio), vars(options))) not in checked:
+                checked.add(own)
+                try:
+                    for device in devices:
+                        device.set_up(radio, options)
+                except ValueError as error:
+                    raise self._sweep.at(index, error) from None
+
+    def _roll_call(self, station: Station, rounds: Rounds) -> None:
+        """On the first point's channels, with the highest gains that those have in the sweep."""
+        experiments = [point.experiment for point in self._points.values()]
+        band = _fields("radio_settings", experiments[0].plan.radio, "seed")
+        loudest = max(
+            (e for e in experiments if _fields("radio_settings", e.plan.radio, "seed") == band),
+            key=lambda each: (each.options.tx_gain or 0, each.options.rx_gain or 0),
+        )
+        node = experiments[0].plan.node
+        answer = station.roll_call(_set_up(loudest), node, [self._node_id, *rounds.numbers()])
+        if not answer:
+            return
+        peer_id, *numbers = answer.numbers
+        if self.is_one_end and peer_id == self._node_id != 0:
+            raise RuntimeError(f"both hosts have the node id {peer_id}, by --node-id or their logs")
+        if self.is_one_end and not self._node_id:
+            self._node_id = 1 if peer_id > 1 or (not peer_id and answer.is_first) else 2
+        if turn := rounds.agree(numbers):
+            warn(f"{self._name(turn.key)} is left until later: {self._failures.get(turn.key)}")
+
+    def _run_turn(self, station: Station, turn: Turn, token: int) -> None:
+        experiment = self._points[turn.key].experiment
+        plan = experiment.plan
+        labels = self._sweep.labels(self._points[turn.key].index_).values()
+        path, place = self._folder.create(
+            turn.key, re.sub(r"[^A-Za-z0-9.=-]+", "_", "_".join(labels))[:60]
+        )
+        to_find = 200 * len(plan.radio.frequencies) * plan.node.slot_samples / plan.node.sample_rate
+        own = plan.node.replace(
+            trials=turn.until - place.first_trial, wait_seconds=_TURN_WAIT_SECONDS + to_find
+        )
+        nodes = []
+        for node_id, policy in zip([self._node_id] if self.is_one_end else [1, 2], plan.policies):
+            nodes.append(Node(policy, own.replace(node_id=node_id), rv._air_terms()))
+            nodes[-1].terms.first_trial, nodes[-1].terms.point = place.first_trial, token
+        entry = json.dumps(campaign_entry(place, self._sweep.axes, self._listed))
+        try:
+            self._logger = rv._campaign_logger(os.fsencode(path), plan.reference, entry)
+            station.run(_set_up(experiment), nodes, self._logger)
+        finally:
+            self._logger = None
+            self._folder.add(path, place)
+
+    def _run_rounds(self, station: Station, rounds: Rounds, stop: Callable[[], object]) -> None:
+        """Two hosts end with a roll call, as one may lack the other's last trials."""
+        while not stop():
+            try:
+                self._roll_call(station, rounds)
+            except PeerLost as error:
+                if not rounds.is_complete():
+                    raise
+                warn(f"the other host has not confirmed that it has every trial: {error}")
+            if not rounds.next():
+                return
+            while not stop() and (turn := rounds.next()):
+                before = self._folder.total()
+                try:
+                    self._run_turn(station, turn, rounds.token())
+                except PeerLost as error:
+                    self._failures[turn.key] = str(error)
+                    rounds.note_failure(self._folder.total() > before)
+                    if self._folder.count(turn.key) < turn.until:
+                        reason = str(error).partition(";")[0]
+                        note(printable(f"at {self._name(turn.key)}: {reason}; calling it again"))
+                        break
+                except DeviceFailure:
+                    raise
+                except RuntimeError as error:
+                    raise self._sweep.at(self._points[turn.key].index_, error) from None
+            if not self.is_one_end and not rounds.next():
+                return
+
+    def _open_and_run(self, rounds: Rounds, stop: Callable[[], object], is_first: bool) -> None:
+        if is_first:
+            devices = [Device(args) for args in self._args]
+            self._check_set_ups(devices)
+        else:
+            with failures_of_devices():
+                devices = [Device(args) for args in self._args]
+        station = Station(devices, stop)
+        try:
+            self._run_rounds(station, rounds, stop)
+        finally:
+            self.air_seconds += station.air_seconds
+
+    def run(self, should_stop: Callable[[], object] = lambda: False) -> None:
+        if not self._points or (self.done() == self.asked and not self.is_one_end):
+            return
+        # The hosts' own settings, such as a gain that is not swept, may differ.
+        shared = [
+            [{name: plain(text) for name, text in self._sweep.labels(index).items()}]
+            for index, _ in self._points.values()
+        ]
+        rounds = Rounds(self._trials, shared, self._folder)
+        is_first, failures = True, 0
+        while not should_stop():
+            before = self._folder.total()
+            try:
+                with releasing_devices():
+                    return self._open_and_run(rounds, should_stop, is_first)
+            except DeviceFailure as error:
+                cause = str(error)
+            gc.collect()
+            is_first, failures = False, 1 if self._folder.total() > before else failures + 1
+            most = len(_REOPENING_PAUSES)
+            if failures > most:
+                raise RuntimeError(f"{cause}; the device was opened again {most} times")
+            note(printable(f"{cause}; opening the device again ({failures} of {most})"))
+            end = time.monotonic() + _REOPENING_PAUSES[failures - 1]
+            while time.monotonic() < end and not should_stop():
+                time.sleep(0.05)
+
+    def rows(self) -> dict[int, dict[str, Any]]:
+        """Of the trials that this host has logged so far."""
+        rows = dict(self._refused)
+        for index in self._sweep.on_radios:
+            if isinstance(listed := self._listed[index], str):
+                continue
+            key, asked = listed
+            row = unmeasured_row(asked)
+            if logs := self._folder.logs_of(key):
+                row = measured_row(read_point([[log] for log in logs], asked, False).summary)
+                row = completed(row, Settings.of(self._sweep.points[index]), self._sweep.worst_case)
+            if not row["complete"] and key in self._failures:
+                row["note"] = self._failures[key]
+            rows[index] = row
+        return rows

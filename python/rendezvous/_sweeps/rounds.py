@@ -1,0 +1,125 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The order of a campaign's runs, and how two hosts come to the same place in it."""
+
+from __future__ import annotations
+
+import math
+from typing import Mapping, NamedTuple
+
+from .._files.campaign_folder import CampaignFolder
+from .._radios.station import NUMBERS
+from .keys import digest
+
+# With shorter turns, finding the other node again would take much of the time.
+_LEAST_TURN_TRIALS = 50
+_MOST_ROUNDS = 20
+# A point at which the nodes do not hear each other is then left until the next round.
+TRIES = 2
+
+
+class Turn(NamedTuple):
+    key: str
+    until: int  # the point's trials when it is over
+
+
+class _Standing(NamedTuple):
+    """What a host tells the other in a roll call."""
+
+    sweep: int
+    asked: int
+    total: int
+    counts: int
+    in_last_log: int
+    place: int
+    tries: int
+
+
+def turns(trials: Mapping[str, int]) -> list[Turn]:
+    """Every second round goes backwards, so a steady change in the band falls on all alike."""
+    pairs = min(max(min(trials.values()) // (2 * _LEAST_TURN_TRIALS), 1), _MOST_ROUNDS // 2)
+    return [
+        Turn(key, math.ceil(trials[key] * number / (2 * pairs)))
+        for number in range(1, 2 * pairs + 1)
+        for key in (trials if number % 2 else reversed(list(trials)))
+    ]
+
+
+def _short(*values: object) -> int:
+    return int(digest(*values), 16) % NUMBERS
+
+
+class Rounds:
+    """`trials` has each point's, by its key. Both hosts have the same `sweep`, and other keys."""
+
+    def __init__(self, trials: Mapping[str, int], sweep: object, folder: CampaignFolder) -> None:
+        self._trials, self._sweep, self._folder = trials, sweep, folder
+        self._turns = turns(trials)
+        self._place = 0
+        self._tries = 0  # of this turn, that brought no trial
+
+    def next(self) -> Turn | None:
+        while self._place < len(self._turns):
+            turn = self._turns[self._place]
+            if self._folder.count(turn.key) < turn.until:
+                return turn
+            self._place, self._tries = self._place + 1, 0
+        return None
+
+    def is_complete(self) -> bool:
+        return all(self._folder.count(key) >= trials for key, trials in self._trials.items())
+
+    def token(self) -> int:
+        """It is the same on two hosts only if both are about to run the same trials. Never 0."""
+        return int(digest(self._sweep, self._place, self._standing().counts), 16) | 1
+
+    def note_failure(self, made_progress: bool) -> None:
+        self._tries = 0 if made_progress else self._tries + 1
+
+    def _standing(self) -> _Standing:
+        self.next()
+        return _Standing(
+            _short(self._sweep),
+            _short(list(self._trials.values())),
+            self._folder.total() % NUMBERS,
+            _short([self._folder.count(key) for key in self._trials]),
+            min(self._folder.trials_in_last_log(), NUMBERS - 1),
+            self._place,
+            self._tries,
+        )
+
+    def numbers(self) -> list[int]:
+        return list(self._standing())
+
+    def agree(self, numbers: list[int]) -> Turn | None:
+        """Takes the other host's numbers(), as it takes these. Returns a turn that both give up.
+
+        A host that was stopped may lack the last trials of the other's last log, and no others.
+        """
+        own, peer = self._standing(), _Standing(*numbers)
+        if own.sweep != peer.sweep:
+            raise RuntimeError(
+                "the other host runs another sweep: its axes, their values or their order differ, "
+                "or it skips other points"
+            )
+        if own.asked != peer.asked:
+            raise RuntimeError("the other host runs another sweep: its number of trials differs")
+        ahead = (own.total - peer.total + NUMBERS // 2) % NUMBERS - NUMBERS // 2
+        if not -peer.in_last_log <= ahead <= own.in_last_log or (
+            ahead == 0 and own.counts != peer.counts
+        ):
+            total = self._folder.total()
+            raise RuntimeError(
+                f"the hosts have kept different trials: {total:,} here, in {self._folder.path}, "
+                f"and {total - ahead:,} there. Give each the folder and the settings that it began "
+                "with, or begin again with another --logs on both"
+            )
+        if ahead > 0:
+            self._folder.take_back(ahead)
+        self._place = min(own.place, peer.place)
+        # The other host may have logged a trial of each try, and this one none.
+        tries = [each.tries for each, lead in ((own, ahead), (peer, -ahead)) if lead <= 0]
+        self._tries = min(tries) if own.place == peer.place or ahead else 0
+        if self._tries < TRIES or not (turn := self.next()):
+            return None
+        self._place, self._tries = self._place + 1, 0
+        return turn
