@@ -107,7 +107,7 @@ void event_log::add_trial(std::uint32_t node_id,
         if (whole->air_slots && d_run.run_id.empty()) {
             d_run.run_id = run_id_of(whole->air_slots->front(), node_id, peer_id);
         }
-        if (d_run.level != "radio") {
+        if (d_run.radios.empty()) {
             whole->snr_db.reset(); // loopback writes the lines that simulate does
         }
         flush();

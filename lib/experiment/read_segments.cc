@@ -47,6 +47,7 @@ public:
         if (runs.size() == 2) {
             d_is_reversed =
                 run.nodes[0].settings.node_id > runs[1].nodes[0].settings.node_id;
+            d_lacks_identity = run.run_id.empty() || runs[1].run_id.empty();
             try {
                 merge_hosts(run, runs[1]);
             } catch (const std::invalid_argument& error) {
@@ -62,6 +63,7 @@ public:
     {
         std::int64_t count = 0;
         trial_merger merger;
+        merger.compares_slots = d_lacks_identity;
         for (bool more = true; more;) {
             more = false;
             for (std::size_t host = 0; host < d_logs.size(); host++) {
@@ -95,6 +97,7 @@ public:
 private:
     std::vector<log_reader> d_logs;
     bool d_is_reversed = false;
+    bool d_lacks_identity = false;
 };
 
 struct opened_run {

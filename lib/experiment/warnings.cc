@@ -66,13 +66,17 @@ std::string of_one_listener(const run_description& run)
     const channel_model& model = run.emulator->model;
     for (const int role : { 0, 1 }) {
         const int port = is_reversed(run) ? role : 1 - role;
-        const policy& sender = run.nodes[role].hopping;
-        if (is_seen_not_to_listen(sender, role) && least_never_meet(run, model) == 0.0 &&
+        const bool is_deaf =
+            is_seen_only_to(slot_mode::send, run.nodes[role].hopping, role);
+        const int cause = is_deaf ? role : 1 - role;
+        const policy& hopping = run.nodes[cause].hopping;
+        if ((is_deaf || is_seen_only_to(slot_mode::listen, hopping, cause)) &&
+            least_never_meet(run, model) == 0.0 &&
             least_never_meet(run, data_of(model).nodes.at(port)) > 0.0) {
-            return sender.name() + " seems never to listen as the " +
-                   (role == 0 ? "first" : "second") +
+            return hopping.name() + " seems never to " + (is_deaf ? "listen" : "send") +
+                   " as the " + (cause == 0 ? "first" : "second") +
                    " node. If so the ETTR is infinite, whatever the estimate says, as "
-                   "every channel may be dead for the node that listens";
+                   "every channel may be dead for the one node that can hear";
         }
     }
     return "";

@@ -143,7 +143,7 @@ void algorithm_host::start(std::uint64_t trial, std::vector<choice>* script)
         if (!d_algorithm) {
             reject("make", "returned no algorithm");
         }
-        d_batched = dynamic_cast<const batched_algorithm*>(d_algorithm.get());
+        d_batched = dynamic_cast<batched_algorithm*>(d_algorithm.get());
         d_algorithm->d_host = this;
         d_algorithm->d_node = &d_view;
         d_algorithm->d_is_available = d_is_available.data();

@@ -45,6 +45,9 @@ class RENDEZVOUS_API batched_algorithm
 {
 public:
     virtual ~batched_algorithm();
+    //! The numbers that it keeps from call to call, as text.
+    virtual std::string kept_numbers() = 0;
+
     std::uint64_t batches = 0; //!< made so far
 };
 
@@ -135,6 +138,12 @@ public:
         return d_batched != nullptr ? std::optional(d_batched->batches) : std::nullopt;
     }
 
+    //! Empty in the same cases.
+    std::string kept_numbers() const
+    {
+        return d_batched != nullptr ? d_batched->kept_numbers() : "";
+    }
+
     bool has_channel(std::int64_t channel) const { return has_label(label_of(channel)); }
 
     //! False for a channel that is sure not to be visited in this trial.
@@ -180,7 +189,7 @@ private:
     std::array<std::uint64_t, 2>
         d_stride{}; //!< a period, and the step of listed_phase() in it
     std::unique_ptr<algorithm> d_algorithm;
-    const batched_algorithm* d_batched = nullptr;
+    batched_algorithm* d_batched = nullptr;
 };
 
 } // namespace gr::rendezvous

@@ -46,6 +46,11 @@ bool differs_from_later_slots(algorithm_host& host, std::uint64_t trial, bool is
     }
     const std::uint64_t slots = draws_before.size();
     const auto radios = static_cast<std::uint64_t>(host.view().radios);
+    // A counter shows here even if it changes a hop only much later. Calls that give many
+    // hops would end at different slots.
+    const bool compares_numbers =
+        is_brief && host.batches() == calls_before + slots * radios;
+    const std::string numbers = compares_numbers ? host.kept_numbers() : "";
     for (const std::uint64_t first :
          { 1 + trial % 3, slots / 7, slots / 3, slots * 4 / 9, slots * 7 / 8 }) {
         if (first == 0 || first >= slots) {
@@ -62,7 +67,7 @@ bool differs_from_later_slots(algorithm_host& host, std::uint64_t trial, bool is
             return true;
         }
         if (is_brief) {
-            break;
+            return compares_numbers && host.kept_numbers() != numbers;
         }
     }
     return false;
@@ -83,6 +88,26 @@ try {
     return true; // it may have failed for lack of the earlier calls
 }
 
+bool is_seen_not_to_repeat(algorithm_host& host)
+{
+    constexpr std::uint64_t longest = 4096;
+    if (host.period() == 0 || host.lead_in() + host.period() > longest) {
+        return false;
+    }
+    const std::uint64_t draws = host.draws();
+    const std::uint64_t end = host.lead_in() + slots_to_test(host.period());
+    std::vector<std::int64_t> hops;
+    for (std::uint64_t slot = 0; slot < end && host.draws() == draws; slot++) {
+        add_hops(host, slot, hops);
+    }
+    const auto at = [&](std::uint64_t slot) {
+        return hops.begin() + static_cast<std::ptrdiff_t>(slot) * host.view().radios;
+    };
+    return host.draws() == draws && !std::equal(at(host.lead_in() + host.period()),
+                                                hops.end(),
+                                                at(host.lead_in()));
+}
+
 } // namespace
 
 bool lacks_period(const policy& hopping)
@@ -99,33 +124,23 @@ try {
 
 bool has_wrong_period(const policy& hopping)
 try {
-    constexpr std::uint64_t longest = 4096;
     if (hopping.kind() != policy_kind::custom || hopping.shared_clock() ||
         hopping.info()->observes || hopping.info()->learns) {
         return false;
     }
     algorithm_host host = probing_host(hopping, 0);
-    host.start(first_extra_trial);
-    if (host.period() == 0 || host.lead_in() + host.period() > longest) {
-        return false;
+    for (std::uint64_t k = 0; k < 8; k++) {
+        host.start(first_extra_trial + k);
+        if (is_seen_not_to_repeat(host)) {
+            return true;
+        }
     }
-    const std::uint64_t draws = host.draws();
-    const std::uint64_t end = host.lead_in() + slots_to_test(host.period());
-    std::vector<std::int64_t> hops;
-    for (std::uint64_t slot = 0; slot < end; slot++) {
-        add_hops(host, slot, hops);
-    }
-    const auto at = [&](std::uint64_t slot) {
-        return hops.begin() + static_cast<std::ptrdiff_t>(slot) * hopping.radios();
-    };
-    return host.draws() == draws && !std::equal(at(host.lead_in() + host.period()),
-                                                hops.end(),
-                                                at(host.lead_in()));
+    return false;
 } catch (const std::exception&) {
     return false;
 }
 
-bool is_seen_not_to_listen(const policy& hopping, int role)
+bool is_seen_only_to(slot_mode mode, const policy& hopping, int role)
 try {
     if (hopping.kind() != policy_kind::custom) {
         return false;
@@ -135,7 +150,7 @@ try {
         host.start(first_extra_trial + k);
         for (std::uint64_t slot = 0; slot < 256; slot++) {
             const std::int64_t code = host.hop(slot);
-            if (code != algorithm::idle && mode_of(code) != slot_mode::send) {
+            if (code != algorithm::idle && mode_of(code) != mode) {
                 return false;
             }
         }

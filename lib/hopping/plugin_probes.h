@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "hopping/hop.h"
+
 #include <gnuradio/rendezvous/node_settings.h>
 #include <gnuradio/rendezvous/policy.h>
 #include <algorithm>
@@ -19,8 +21,8 @@ inline std::uint64_t slots_to_test(std::uint64_t period)
     return std::max(2 * period, std::clamp<std::uint64_t>(16 * period, 2048, 16384));
 }
 
-//! Whether it only sends, or is idle, in the first slots of some trials.
-bool is_seen_not_to_listen(const policy& hopping, int role);
+//! Whether it has that mode, or is idle, in the first slots of some trials.
+bool is_seen_only_to(slot_mode mode, const policy& hopping, int role);
 
 //! Whether its hops are seen not to repeat, as the node that is ahead. Only short periods
 //! are tried, and hops that draw nothing.

@@ -120,8 +120,9 @@ std::optional<trial_record> trial_merger::add(int node, trial_record record)
 
     // Since release 1.1 the nodes agree on each trial, and tell each other of faults.
     const bool agreed = record.air_slots && other.air_slots;
-    if (agreed && (record.ttr != other.ttr || record.link_time != other.link_time ||
-                   record.air_slots != other.air_slots)) {
+    if (agreed &&
+        (record.ttr != other.ttr || record.link_time != other.link_time ||
+         (compares_slots && record.air_slots->front() != other.air_slots->front()))) {
         reject("trial",
                std::to_string(record.trial) +
                    " differs in the two logs, so they are not of one run");

@@ -27,6 +27,9 @@ public:
     //! \p node is 0 for the lower id, and 1 for the higher.
     std::optional<trial_record> add(int node, trial_record record);
 
+    //! Logs with no identity are of one run only if their trials begin in the same slots.
+    bool compares_slots = false;
+
 private:
     std::array<std::deque<trial_record>, 2> d_waiting;
 };

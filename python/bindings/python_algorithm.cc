@@ -146,6 +146,15 @@ public:
                              : algorithm::hop_radio(slot, radio);
     }
 
+    std::string kept_numbers() override
+    {
+        std::string numbers;
+        call([&] {
+            numbers = helper("kept_numbers")(d_python->instance).cast<std::string>();
+        });
+        return numbers;
+    }
+
     void observe(const observation& seen) override
     {
         call([&] {

@@ -95,11 +95,14 @@ class Figures(support.TestCase):
         def by_draw(node, t):
             return t % 5 if node.sweeps else 0
 
-        for rule, nodes in ((by_id, 3), (by_draw, 2)):
+        def late(node, t):
+            return t % 5 if node.sweeps and t > 30 else 0
+
+        for rule, nodes, period in ((by_id, 3, 5), (by_draw, 2, 5), (late, 2, 60)):
 
             class BySlot(rv.algorithm):
                 def start(self):
-                    self.period, self.sweeps, self.t = 5, self.draw(20) == 0, -1
+                    self.period, self.sweeps, self.t = period, self.draw(20) == 0, -1
 
                 def hop(self, slot):
                     return rule(self, slot)
@@ -136,11 +139,41 @@ class Figures(support.TestCase):
         with self.assertRaisesRegex(ValueError, "slot 17 than in slot 1, so its period is wrong"):
             rv.worst_case(policy)
 
+    def test_a_wrong_period_is_seen_in_some_draws_only(self):
+        class Sometimes(rv.algorithm):
+            def start(self):
+                self.period, self.length = 4, 5 if self.trial % 4 == 3 else 4
+
+            def hop(self, slot):
+                return slot % self.length
+
+        policy = rv.policy.custom(Sometimes, 8)
+        (warning,) = rv.experiment(rv.channel_model.slow(8, 1, [0, 1]), policy).warnings
+        self.assertIn("do not repeat", warning)
+
+    def test_a_rough_estimate_says_so_in_json_and_in_a_sweep(self):
+        self.assertIn("may miss rare", self.json("ettr --policy crseq --effort 0.05")["caveat"])
+        self.command("sweep --policy jump-stay --rho 1 --vary channels=3,100", notes="offsets")
+        self.assertEqual(pathlib.Path("sweep.csv").read_text().count("of the offsets"), 1)
+
     def test_a_dead_band_at_the_only_listener_brings_a_warning(self):
         flags = f"--plugin {PLUGINS} --policy one-way --channels 12 --r 0,1 {support.QUICKLY}"
         done = self.command(f"ettr {flags} --rho 0.9 --peer-rho 1", notes="never to listen")
         self.assertIn("the ETTR is infinite", done.stderr)
         self.command(f"ettr {flags} --rho 1 --peer-rho 0.9")
+
+        class Quiet(rv.algorithm):
+            period = 1
+
+            def hop(self, slot):
+                return self.listen_only(self.ANY)
+
+        good, bad = (rv.channel_model.slow(12, rho, [0, 1]) for rho in (1, 0.9))
+        uniform, quiet = rv.policy.uniform(12), rv.policy.custom(Quiet, 12)
+        paired = rv.channel_model.paired
+        (warning,) = rv.experiment(paired(good, bad), uniform, peer_policy=quiet).warnings
+        self.assertIn("quiet seems never to send", warning)
+        self.assertEqual(rv.experiment(paired(bad, good), uniform, peer_policy=quiet).warnings, [])
 
     def test_a_state_with_too_long_a_period_is_refused(self):
         class Endless(rv.algorithm):

@@ -105,6 +105,8 @@ class TwoHosts(UsrpTest):
 
         # One that has lost all its logs must not make the other give up its own.
         shutil.move("B-logs", "elsewhere")
+        for name in ("B.csv", "B.png"):
+            shutil.move(name, "elsewhere")
         before = contents("A-logs")
         for status, errors in self.both(flags, notes=RESUMING):
             self.assertEqual(status, 1)
@@ -170,11 +172,11 @@ class OneHost(UsrpTest):
         self.assertIn("points have no SNR", texts_of(rv.plot_sweep("sweep.csv", x="snr_db")))
 
     def test_a_device_that_fails_is_opened_again_three_times(self):
-        line = self.line("--vary tx-gain=10,15 --trials 30", "stall_after=4")
+        line = self.line("--vary tx-gain=10 --trials 120", "stall_after=4")
         done = self.command(line, notes="no samples.*opening the device again")
         self.assertIn("(1 of 3)", done.stderr)
-        expected = [ttr for ttr, _ in self.simulated(f"{MODEL} --trials 30")]
-        self.assertEqual(rv.read_log("sweep-logs")["ttr"].tolist(), expected * 2)
+        expected = [ttr for ttr, _ in self.simulated(f"{MODEL} --trials 120")]
+        self.assertEqual(rv.read_log("sweep-logs")["ttr"].tolist(), expected)
         line = self.line("--vary tx-gain=10,15 --csv other.csv", "fail_start=tx")
         errors = self.command(line, status=1, notes="opening the device again").stderr
         self.assertRegex(errors, r"(?s)\(3 of 3\).*Calibration Failure.*opened again 3 times")

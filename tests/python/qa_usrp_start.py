@@ -95,16 +95,22 @@ class Failing(InPython):
     def test_a_recording_that_is_cut_short_can_be_replayed(self):
         line = f"{pair()} --hop dsp --trials 1e6 --no-log --record"
 
-        def fill_disk():
-            resource.setrlimit(resource.RLIMIT_FSIZE, (20_000_003, 20_000_003))
+        def record(name):
+            run, data = self.launch(f"{line} {name}"), pathlib.Path(f"{name}-1.sigmf-data")
+            end = time.monotonic() + support.PATIENCE
+            while not data.exists() or data.stat().st_size < 2e7:
+                self.assertLess(time.monotonic(), end)
+                time.sleep(0.01)
+            return run
 
-        errors = self.command(f"{line} full", 1, "recorded", preexec_fn=fill_disk).stderr
+        # The virtual air is a file too, so the limit comes only once that has been made.
+        full = record("full")
+        resource.prlimit(full.pid, resource.RLIMIT_FSIZE, (30_000_003, 30_000_003))
+        errors = full.communicate(timeout=support.PATIENCE)[1]
+        self.assert_standard_error(errors, full.returncode, "recorded")
+        self.assertEqual(full.returncode, 1)
         self.assertRegex(errors, r"cannot write full-.\.sigmf-data: File too large")
-        killed, data = self.launch(f"{line} killed"), pathlib.Path("killed-1.sigmf-data")
-        end = time.monotonic() + support.PATIENCE
-        while not data.exists() or data.stat().st_size < 2e7:
-            self.assertLess(time.monotonic(), end)
-            time.sleep(0.01)
+        killed = record("killed")
         killed.kill()
         for name, notes in (("full-1", None), ("killed-1", "cut short")):
             beacons = self.json(f"usrp --replay {name}", notes)["beacons"]

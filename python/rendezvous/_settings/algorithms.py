@@ -244,6 +244,11 @@ def begin_trial(
     return instance, instance.hop, int(period), int(lead_in)
 
 
+def kept_numbers(instance: algorithm) -> str:
+    kept = vars(instance).items()
+    return repr(sorted((name, n) for name, n in kept if isinstance(n, (int, np.integer))))
+
+
 def _place(kind: type[algorithm], method: Any) -> str:
     """The line of its only return, or else its first."""
     code = getattr(inspect.unwrap(method), "__code__", None)

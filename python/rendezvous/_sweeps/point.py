@@ -21,7 +21,7 @@ from .._files.sweep_table import (
 from .._settings.naming import with_flags
 from .._settings.settings import Settings
 from .._settings.plugins import Plugin, plugins_run, run_plugin
-from .._text.formats import TOO_LONG, known
+from .._text.formats import TOO_LONG, doubts_of, known
 from .._text.summaries import radio_gains
 from .._runs.experiment import Experiment
 from .._runs.levels import (
@@ -53,6 +53,9 @@ def _predicted(settings: Settings) -> dict[str, Any]:
         row[name] = int(slots) if math.isfinite(slots) else known(slots)
     if "note" not in row and any(row[name] is None for name in QUANTILES):
         row["note"] = "the estimate has too few long trials for some quantiles"
+    effort = experiment.checked.settings.effort
+    if effort >= 1 and (doubts := doubts_of(ttr, effort)):  # with less, rough ones were asked for
+        row["note"] = row.get("note", "the ETTR is an estimate") + doubts
     if rv._lacks_period(experiment.policy):
         row["note"] = "; ".join(filter(None, [NO_PERIOD, row.get("note")]))
     return {**row, "prediction": "formula" if ttr.exact() else "simulation"}

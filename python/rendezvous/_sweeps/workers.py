@@ -90,6 +90,8 @@ def cluster_workers(address: str) -> Iterator[tuple[Executor, Callable[[], None]
     # It warns of each result that it must compute again, and of a lost scheduler at length.
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
     logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
+    if logging.lastResort:  # it does some of that under other modules' names
+        logging.lastResort.addFilter(lambda record: "/distributed/" not in record.pathname)
     # Dask's client drops timers that have run out, and asyncio reports each as a lost error.
     logging.getLogger("asyncio").addFilter(
         lambda record: "exception=TimeoutError('Timeout')" not in record.getMessage()

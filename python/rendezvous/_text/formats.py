@@ -188,13 +188,20 @@ def doubt_of_estimate(relative_error: float, effort: float) -> str:
     return "; so rough an estimate may be too low by more, so raise --effort" if is_rough else ""
 
 
+def doubts_of(ttr: rv.ttr_distribution, effort: float) -> str:
+    """Each begins with a semicolon."""
+    if ttr.exact() or not math.isfinite(ttr.mean()):
+        return ""
+    text = doubt_of_estimate(ttr.standard_error() / ttr.mean(), effort)
+    if (tried := ttr._offsets_tried()) < 1:
+        text += f"; it tried {figure(100 * tried, 2)}% of the offsets, so raise --effort"
+    return text
+
+
 def describe_ettr(ttr: rv.ttr_distribution, unit: str = " slots", effort: float = 1.0) -> str:
     if math.isnan(ttr.mean()):
         return TOO_LONG
     if ttr.exact() or math.isinf(ttr.mean()):
         return figure(ttr.mean(), 8) + (unit if math.isfinite(ttr.mean()) else "")
-    error = figure(ttr.standard_error(), 2)
-    error += doubt_of_estimate(ttr.standard_error() / ttr.mean(), effort)
-    if (tried := ttr._offsets_tried()) < 1:
-        error += f"; it tried {figure(100 * tried, 2)}% of the offsets, so raise --effort"
+    error = figure(ttr.standard_error(), 2) + doubts_of(ttr, effort)
     return f"{figure(ttr.mean())}{unit} (estimate; standard error {error})"
