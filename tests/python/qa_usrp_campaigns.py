@@ -85,6 +85,7 @@ class TwoHosts(UsrpTest):
         (line, *_), figure = rows, rv.plot_sweep("both.csv", x="mean_snr_db")
         drawn = {x for part in figure.axes[0].lines for x in part.get_xdata()}
         self.assertIn(float(line["mean_snr_db"]), drawn)
+        self.assertIn("On the virtual USRP", texts_of(figure))
 
         logs_of("B-logs")[0].unlink()
         done = self.command("report A-logs B-logs --check", status=1, notes="left out A-logs/00001")

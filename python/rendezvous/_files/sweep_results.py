@@ -54,7 +54,7 @@ def _label(name: str, cell: str, decimal_commas: bool) -> str:
 def _figure(name: str, cell: str, decimal_commas: bool) -> Any:
     if cell.lower() in _EMPTY:
         return None
-    if name.endswith("_is_exact") or name == "complete":
+    if name.endswith("_is_exact") or name in ("complete", "virtual"):
         return bool(plain(cell)) if plain(cell) in (0, 1) else values.switch(cell)
     if name == "prediction":
         return values.choice("formula", "simulation")(cell)

@@ -208,6 +208,8 @@ def plot_sweep(
         remark = _remark(points, metric)
         if points and (line or "ids" in remark or SHARED_CLOCK in remark):
             key.append((_name(line) + remark if line else remark.strip(" ()"), style))
+    if any(row.get("virtual") for *_, row in shown):
+        key.append(("On the virtual USRP", {"linestyle": ""}))
     if lacking := sum(row.get("complete") is False for *_, row in shown):
         key.append((f"Incomplete: {lacking:,} of the points lack trials", {"linestyle": ""}))
     if unheard := points_in_all - len(rows):

@@ -22,7 +22,7 @@ from .._settings.naming import with_flags
 from .._settings.settings import Settings
 from .._settings.plugins import Plugin, plugins_run, run_plugin
 from .._text.formats import TOO_LONG, doubts_of, known
-from .._text.summaries import radio_gains
+from .._text.summaries import describe_level, radio_gains
 from .._runs.experiment import Experiment
 from .._runs.levels import (
     COMMAND_OF_LEVEL,
@@ -69,6 +69,8 @@ def measured_row(summary: rv.summary) -> dict[str, Any]:
         row["note"] = NO_PERIOD
     if summary.settings["level"] != "radio":
         row = {name: value for name, value in row.items() if name not in ON_RADIOS}
+    else:
+        row["virtual"] = describe_level(summary) != "radio"
     for prefix, gains in zip(("", "peer_"), radio_gains(summary)):
         row.update((prefix + name, gain) for name, gain in gains.items())
     return {
