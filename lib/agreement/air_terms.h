@@ -19,6 +19,8 @@ struct air_terms {
     std::uint64_t point = 0;
     //! Numbers of 24 bits. If there are any, the node holds a roll_call, and no trials.
     std::vector<std::uint32_t> to_tell;
+    //! Under 32. The peer may still be in its last call, if that had another.
+    std::uint32_t topic = 0;
     //! The leader counts slots from this. Drawn at random, it tells two runs apart.
     std::int64_t first_number = 0;
 

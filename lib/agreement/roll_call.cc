@@ -27,6 +27,7 @@ void roll_call::place(slot_plan& plan)
     beacon_message message;
     message.kind = beacon_kind::timing;
     message.version = roll_call_version;
+    message.mini_slot = d_terms.topic;
     message.timing = d_exchange.fields(plan.slot);
     add_beacon(plan, message, d_layout, d_layout.beacon_start(now.mini_slot));
 }
@@ -34,7 +35,8 @@ void roll_call::place(slot_plan& plan)
 // A peer that begins again has a new id, and perhaps other numbers.
 void roll_call::hear(const beacon_message& message)
 {
-    if (message.kind != beacon_kind::timing || message.version != roll_call_version) {
+    if (message.kind != beacon_kind::timing || message.version != roll_call_version ||
+        message.mini_slot != d_terms.topic) {
         d_heard_other_work = true;
         return;
     }

@@ -140,6 +140,7 @@ void bind_blocks(py::module_& module)
         .def_readwrite("first_trial", &air_terms::first_trial)
         .def_readwrite("point", &air_terms::point)
         .def_readwrite("to_tell", &air_terms::to_tell)
+        .def_readwrite("topic", &air_terms::topic)
         .def_readonly("peer_id", &air_terms::peer_id)
         .def_readonly("heard", &air_terms::heard)
         .def_readonly("lost_peer", &air_terms::lost_peer);

@@ -537,6 +537,7 @@ class _air_terms:
     first_trial: int
     point: int
     to_tell: list[int]
+    topic: int
     peer_id: Final[int]
     heard: Final[list[int]]
     lost_peer: Final[bool]

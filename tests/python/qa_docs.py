@@ -74,7 +74,7 @@ class Documents(support.TestCase):
     @support.needs_virtual_usrp
     def test_the_guides(self):
         for guide, flags, expected in (
-            ("two-usrps", {"usrp": SHORT_LEAD, "sweep": BRIEFLY}, "(?s)agrees.*jump-stay +40 +2 "),
+            ("two-usrps", {"usrp": SHORT_LEAD, "sweep": BRIEFLY}, "(?s)agrees.*jump-stay +20 +2 "),
             ("band-to-policy", {"usrp": "--hop dsp"}, "Compared with"),
             ("ci", {"loopback": "--precision 0.3"}, "Log +none"),
             ("flowgraph", {}, "Verdict +agrees"),

@@ -42,7 +42,7 @@ class Figures(FigureCase):
         self.assertEqual((figure.get_figwidth(), figure.axes[0].get_title()), (3.5, "$N$ = 4"))
         self.assertIn(r"$\omega$", figure.axes[0].get_xlabel())
         self.assertRegex(
-            " ".join(key_of(figure)), "Analytic.*Estimated.*No formula.*95% interval.*Censored"
+            " ".join(key_of(figure)), "Analytic.*Estimated.*No prediction.*95% interval.*Censored"
         )
         self.assertRaisesRegex(ValueError, "from 1 to 2", rv.plot_sweep, table, panel=3)
 

@@ -22,11 +22,11 @@ sweep:
   omega: {from: 0, to: 0.9, points: 3}
 """
 FAILS_ON_FIVE = """
-import helper
 from gnuradio import rendezvous as rv
 class Fussy(rv.algorithm):
     period = 60
     def hop(self, slot):
+        import helper
         assert self.channels != 5, "not five"
         return slot * helper.STEP % self.channels
 """
@@ -166,7 +166,8 @@ class Sweep(support.TestCase):
         done = self.command(line + "4,3", notes="with 2 of 4 points", env=support.ENVIRONMENT)
         self.assertEqual(json.loads(done.stdout)["resumed"], 2)
         with open("sweep.csv") as file:
-            self.assertEqual([float(row["ettr"]) for row in csv.DictReader(file)], [4, 3, 1, 1])
+            ettrs = [round(float(row["ettr"]), 9) for row in csv.DictReader(file)]
+        self.assertEqual(ettrs, [4, 3, 1, 1])
 
     def test_it_says_that_a_cluster_has_no_worker_and_then_that_it_has_gone(self):
         pipes = {"stderr": subprocess.PIPE, "text": True}

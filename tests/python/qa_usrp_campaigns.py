@@ -1,11 +1,18 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Sweeps on radios: rounds, two hosts, kills, and the report of their logs."""
 
+import contextlib
 import csv
+import io
 import json
+import os
 import pathlib
 import shutil
+import signal
+import sys
 import time
+import types
+from unittest import mock
 
 import numpy as np
 from gnuradio import rendezvous as rv
@@ -18,6 +25,13 @@ MODEL = f"--model fast --channels 3 --rho 0.7 --r 0.2,1 --max-slots 100 {QUICKLY
 RADIO = f"--level usrp --freq 2.4e9 --hop dsp {SHORT_LEAD} {MODEL}"
 # What a campaign says when it goes on after a kill.
 RESUMING = "resuming, with|calling it again"
+STAY = """
+from gnuradio import rendezvous as rv
+class Stay(rv.algorithm):
+    period = 1
+    def hop(self, slot):
+        return {}
+"""
 
 
 def rows_of(path):
@@ -128,6 +142,27 @@ class TwoHosts(UsrpTest):
                     self.assertRegex(errors, named)
                 self.assertEqual(logs_of("A-logs") + logs_of("B-logs"), [])
 
+    def test_a_point_begins_again_on_both_hosts_if_it_has_changed_on_one(self):
+        flags = "--vary tx-gain=40 --trials 6 --policy"
+        for first, second in (("single",) * 2, ("uniform",) * 2, ("single", "uniform")):
+            hosts = f"{flags} {first} --node-id 1", f"{flags} {second} --node-id 2"
+            endings = self.both(*hosts, notes="resuming|other settings")
+            self.assertEqual([status for status, _ in endings], [0, 0], endings)
+        self.assertIn("tx_gain 40 begins again", endings[0][1])
+        mixed = self.simulated(f"{MODEL} --policy single --peer-policy uniform --trials 6")
+        trials = rv.read_log("A-logs", "B-logs")
+        self.assertEqual(trials["ttr"].tolist(), [ttr for ttr, _ in mixed])
+
+    def test_hosts_have_the_same_plug_in_and_the_same_model_to_compare_with(self):
+        pathlib.Path("p.py").write_text(STAY.format(0))
+        pathlib.Path("q.py").write_text(STAY.format(1))
+        for shared, first, second, named in (
+            ("--vary policy=stay --plugin", "p.py", "q.py", "other code for a plug-in"),
+            ("--vary tx-gain=40 --impose no --rho", "0.5", "0.6", "another model"),
+        ):
+            for status, errors in self.both(f"{shared} {first}", f"{shared} {second}"):
+                self.assertEqual((status, named in errors), (1, True), errors)
+
     def test_a_host_that_is_alone_says_so(self):
         status, errors = self.ending(self.host("A", "--vary tx-gain=40,45 --wait 1"))
         self.assertEqual(status, 1)
@@ -162,15 +197,48 @@ class OneHost(UsrpTest):
         (row,) = rows_of("sweep.csv")
         self.assertEqual((row["trials"], row["rx_gain"]), ("2", "10.0"))
 
+    def test_the_same_command_goes_on_after_ctrl_c_and_only_on_such_radios(self):
+        line = self.line("--vary tx-gain=10 --trials 100")
+        run, end = self.launch(line), time.monotonic() + support.PATIENCE
+        while not any(log.stat().st_size for log in logs_of("sweep-logs")):
+            self.assertLess(time.monotonic(), end)
+            time.sleep(0.002)
+        os.kill(run.pid, signal.SIGINT)
+        self.assertIn("which are in sweep.csv", run.communicate(timeout=support.PATIENCE)[1])
+        done = self.command(self.line("--vary tx-gain=10", "profile=b2xx"), 2, "resuming|stopped")
+        self.assertIn("and not on virtual B210 and virtual X310", done.stderr)
+        self.assertTrue(self.json(line, notes="resuming")["complete"])
+
+    def test_a_report_is_of_the_sweep_that_was_last_asked_for(self):
+        flags = "--trials 2 --vary tx-gain=30 --rho"
+        for rho in (0.7, 0.3, 0.7):
+            self.json(self.line(f"{flags} {rho}", "snr=0"), notes="resuming|other settings")
+        self.json("report sweep-logs --csv again.csv", notes="left out")
+        self.assertEqual(rows_of("again.csv"), rows_of("sweep.csv"))
+        log = logs_of("sweep-logs")[0]
+        self.assert_refused(f"report sweep-logs --csv {log} --overwrite", "already one of")
+
+    def test_a_class_with_no_file_is_known_by_its_code_and_its_data(self):
+        scenario = rv.load_scenario(freq=2.4e9, hop="dsp", lead_slots=4, trials=2, level="usrp")
+        notebook = types.ModuleType("notebook")
+        self.enterContext(mock.patch.dict(sys.modules, notebook=notebook))
+        self.enterContext(contextlib.redirect_stderr(io.StringIO()))
+        for home, hop, channel in ((0, "HOME", 0), (1, "HOME", 1), (1, "HOME + 1", 2)):
+            exec(f"HOME = {home}" + STAY.format(hop), vars(notebook))
+            rv.run_sweep(scenario, {"policy": [notebook.Stay]}, args=[args("A"), args("B")])
+            self.assertEqual(rv.read_log("sweep-logs")["channel"].tolist(), [channel] * 2)
+
     def test_a_point_with_no_link_is_left_and_marked(self):
+        self.json(self.line("--vary tx-gain=30 --trials 2", "snr=0"))
         line = self.line("--vary tx-gain=0,30 --trials 2 --json", "snr=0")
-        done = self.command(line, status=1, notes="calling it again|tx_gain 0 is left|at tx_gain 0")
+        done = self.command(line, status=1, notes="resuming|tx_gain 0 is left|at tx_gain 0")
+        self.assertIn("0 of 2", self.command("report sweep-logs").stdout)
         self.assertFalse(json.loads(done.stdout)["complete"])
         deaf, heard = rows_of("sweep.csv")
         self.assertEqual((deaf["complete"], heard["complete"]), ("False", "True"))
         self.assertIn("heard", deaf["note"])
-        self.assertIn("1 of the points lack trials", texts_of(rv.plot_sweep("sweep.csv")))
-        self.assertIn("points have no SNR", texts_of(rv.plot_sweep("sweep.csv", x="snr_db")))
+        self.assertIn("Points that lack trials: 1", texts_of(rv.plot_sweep("sweep.csv")))
+        self.assertIn("with no SNR, not shown: 1", texts_of(rv.plot_sweep("sweep.csv", x="snr_db")))
 
     def test_a_device_that_fails_is_opened_again_three_times(self):
         line = self.line("--vary tx-gain=10 --trials 120", "stall_after=4")
@@ -208,6 +276,7 @@ class OneHost(UsrpTest):
         self.assert_refused("report a-logs b-logs", "are of two sweeps")
         self.assert_refused(f"report a-logs {self.json('simulate')['log']}", "is not from a sweep")
         log = logs_of("a-logs")[-1]
+        os.remove("a-logs/sweep.json")
         log.write_text(log.read_text().replace('"names":["tx_gain"]', '"names":["other"]'))
         self.assert_refused("report a-logs", log.name, "damaged")
 

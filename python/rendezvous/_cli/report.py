@@ -8,6 +8,7 @@ import os
 
 from .. import _bindings as rv
 from .._files.campaign_logs import CampaignLogs
+from .._files.log_heads import logs_in
 from .._files.logs import Logs, check_segment, read_logs, trials_as_csv
 from .._files.output_file import OutputFile
 from .._files.sweep_table import as_csv
@@ -34,7 +35,8 @@ def _outputs(arguments: argparse.Namespace) -> dict[str, OutputFile]:
         for kind in ("html", "plot", "csv")
         if getattr(arguments, kind)
     }
-    taken = {os.path.realpath(log) for log in arguments.logs}
+    logs = [logs_in(name) if os.path.isdir(name) else [name] for name in arguments.logs]
+    taken = {os.path.realpath(log) for names in logs for log in names}
     for kind, path in paths.items():
         if os.path.realpath(path) in taken:
             raise ValueError(f"--{kind}: {path} is already one of this report's files")
@@ -80,6 +82,8 @@ def _report_sweep(
     if plot:
         if arguments.labels:
             raise ValueError("--labels: goes with --panel, for the logs of a sweep")
+        if arguments.metric in ("mttr", "mcttr"):
+            raise ValueError("--metric: logs have no worst cases; plot the table that sweep wrote")
         options = {"x": arguments.x, "x_scale": arguments.x_scale}
         figure = plot_sweep(results, metric=arguments.metric or "mean", **options)
         plot.write(render(figure, image_format(plot.path)))

@@ -37,7 +37,7 @@ def _counts(rows: list[dict[str, Any]], data: dict[str, Any]) -> str:
         text += f"; {data['disagreeing']:,} disagree with their prediction"
     predicted = [row for row in rows if "complete" not in row]
     for count, words in (
-        (data["inconclusive"], "have no verdict (see that column)"),
+        (data["inconclusive"], "have no verdict"),
         (sum(not row.get("complete", True) for row in rows), "lack some of their trials"),
         (sum(bool(row.get("censored")) for row in rows), "have censored trials (see --max-slots)"),
         (

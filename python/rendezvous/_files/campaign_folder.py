@@ -3,13 +3,15 @@
 
 from __future__ import annotations
 
+import json
 import os
 import shutil
 from dataclasses import dataclass
-from typing import Container
+from typing import Any, Container
 
-from .campaign_logs import Place, place_of
+from .campaign_logs import LATEST_SWEEP, Place, place_of
 from .log_heads import logs_in, read_head
+from .output_file import OutputFile
 
 
 @dataclass
@@ -17,6 +19,7 @@ class _Log:
     path: str
     place: Place
     trials: int
+    run_id: str
 
 
 def _whole_lines(path: str) -> list[bytes]:
@@ -32,7 +35,7 @@ def _keep_only(path: str, lines: list[bytes]) -> None:
     """The file as it was stays beside it, under a name that is not read."""
     size = sum(map(len, lines))
     if size < os.path.getsize(path):
-        shutil.copyfile(path, f"{path}.{len(lines) - 1}.unused")
+        shutil.copyfile(path, f"{path}.{max(len(lines) - 1, 0)}.unused")
     if len(lines) > 1:
         os.truncate(path, size)
     else:
@@ -45,6 +48,7 @@ class CampaignFolder:
     def __init__(self, path: str, keys: Container[str]) -> None:
         self.path, self._keys = path, keys
         self.node_ids: tuple[int, ...] = ()
+        self.devices: tuple[str, ...] = ()
         self.stale = 0
         self._logs: list[_Log] = []
         self._counts: dict[str, int] = {}
@@ -56,7 +60,7 @@ class CampaignFolder:
         for head in sorted((head for head in heads if head.campaign), key=place_of):
             if self.node_ids not in ((), head.node_ids):
                 raise ValueError(f"{path}: has the logs of two hosts; each needs its own --logs")
-            self.node_ids = head.node_ids
+            self.node_ids, self.devices = head.node_ids, head.devices
             self.add(head.path, place_of(head))
 
     def add(self, path: str, place: Place) -> None:
@@ -74,7 +78,7 @@ class CampaignFolder:
                     f"point end at {self.count(place.key):,}; put back those that are missing, or "
                     "begin again with another --logs"
                 )
-            self._logs.append(_Log(path, place, len(lines) - 1))
+            self._logs.append(_Log(path, place, len(lines) - 1, read_head(path).run_id))
             self._counts[place.key] = place.first_trial + len(lines) - 1
 
     def count(self, key: str) -> int:
@@ -86,6 +90,19 @@ class CampaignFolder:
     def logs_of(self, key: str) -> list[str]:
         return [log.path for log in self._logs if log.place.key == key]
 
+    def runs_of(self, key: str) -> list[str]:
+        return [log.run_id for log in self._logs if log.place.key == key]
+
+    def note_sweep(self, entry: dict[str, Any]) -> None:
+        OutputFile("--logs", os.path.join(self.path, LATEST_SWEEP), True).write(json.dumps(entry))
+
+    def set_aside(self, key: str) -> None:
+        """All of a point's trials."""
+        for path in self.logs_of(key):
+            _keep_only(path, [])
+        self._logs = [log for log in self._logs if log.place.key != key]
+        self._counts[key] = 0
+
     def create(self, key: str, words: str) -> tuple[str, Place]:
         """An empty file for the point's next trials."""
         while True:
@@ -96,6 +113,9 @@ class CampaignFolder:
             except FileExistsError:
                 continue
             return path, Place(self._turns, key, self.count(key))
+
+    def logs(self) -> int:
+        return len(self._logs)
 
     def trials_in_last_log(self) -> int:
         return self._logs[-1].trials if self._logs else 0

@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 import contextlib
+import json
 import os
 from collections import defaultdict
 from typing import Any, Iterator, NamedTuple, Sequence, Union
@@ -15,6 +16,8 @@ from .sweep_grid import Axis, checked, grid, labels_of
 
 # A point's key and its number of trials, or why it has no logs.
 Listed = Union[tuple[str, int], str]
+# In a host's folder. A point that has no trials yet is in no log.
+LATEST_SWEEP = "sweep.json"
 
 
 class Place(NamedTuple):
@@ -31,20 +34,20 @@ class CampaignLogs(NamedTuple):
     notes: list[str]
 
 
-def campaign_entry(place: Place, axes: list[Axis], points: Sequence[Listed]) -> dict[str, Any]:
-    """For a settings line. Each log has the whole sweep, so a report needs no other file."""
+def sweep_entry(axes: list[Axis], points: Sequence[Listed]) -> dict[str, Any]:
+    """With its Place, it is in each log's settings line, so a report needs no other file."""
     listed = [
         {"names": axis.names, "steps": [list(labels_of(step).values()) for step in axis.steps]}
         for axis in axes
     ]
-    return {**place._asdict(), "axes": listed, "points": points}
+    return {"axes": listed, "points": points}
 
 
 @contextlib.contextmanager
 def _reading(head: Head) -> Iterator[Any]:
     try:
         yield head.campaign
-    except (ValueError, LookupError, TypeError, OverflowError):
+    except (ValueError, LookupError, TypeError, OverflowError, RecursionError):
         raise ValueError(f"{head.path}, line 1: campaign: is damaged") from None
 
 
@@ -70,6 +73,20 @@ def _sweep_of(head: Head) -> tuple[list[Axis], list[Listed]]:
         if not axes or len(grid(checked(axes, ""))) != len(points) or not 0 < min(counts) < 2**63:
             raise ValueError
     return axes, points
+
+
+def _latest_sweep(heads: Sequence[Head]) -> Head:
+    """Of one host's logs."""
+    found = {}
+    for folder in {os.path.dirname(head.path) for head in heads}:
+        if os.path.isfile(path := os.path.join(folder, LATEST_SWEEP)):
+            with open(path, "rb") as file, _reading(Head(path)):
+                text = file.read()
+                found[text] = Head(path, campaign=json.loads(text))
+    if len(found) > 1:
+        names = " and ".join(sorted(os.path.dirname(head.path) for head in found.values())[:2])
+        raise ValueError(f"{names} are of two sweeps; report each apart")
+    return next(iter(found.values()), max(heads, key=place_of))
 
 
 def read_point(runs: Sequence[Sequence[str]], trials: int, with_trials: bool) -> rv._segment:
@@ -105,7 +122,7 @@ def read_campaign(heads: Sequence[Head], with_trials: bool) -> CampaignLogs:
         notes += _left_out(alone, "the other host's log of that run is not among those given")
         runs = [run for run in runs if len(run) == 2]
 
-    axes, listed = _sweep_of(max((run[0] for run in runs), key=place_of))
+    axes, listed = _sweep_of(_latest_sweep([run[0] for run in runs]))
     by_key: dict[str, dict[int, list[Head]]] = defaultdict(dict)
     for run in runs:
         place = place_of(run[0])

@@ -16,6 +16,7 @@ class Head(NamedTuple):
     run_id: str = ""
     node_ids: tuple[int, ...] = ()
     campaign: Any = None
+    devices: tuple[str, ...] = ()  # of a campaign's radios, as JSON
 
 
 def read_head(path: str) -> Head:
@@ -25,7 +26,9 @@ def read_head(path: str) -> Head:
             with open(path, "rb") as file:
                 line = json.loads(file.readline(_MOST_LINE_BYTES))
             ids = tuple(int(node["node_id"]) for node in line["nodes"])
-            return Head(path, str(line.get("run_id") or ""), ids, line.get("campaign"))
+            campaign = line.get("campaign")
+            devices = tuple(str(radio["device"]) for radio in (line["radios"] if campaign else ()))
+            return Head(path, str(line.get("run_id") or ""), ids, campaign, devices)
     return Head(path)
 
 

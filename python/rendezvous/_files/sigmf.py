@@ -58,7 +58,7 @@ class _Metadata:
             raise ValueError(f"{self.path}: {cause}; {self._data} is missing or empty")
         if header.get("core:description") == UNFINISHED:
             self.problems.append(
-                f"{self.path}: the recording was cut short, so its frequencies are not known"
+                f"{self.path}: the recording was cut short, so it does not list its hops"
             )
         size -= self._count(header, "core:trailing_bytes")
         self.recording = IqRecording(

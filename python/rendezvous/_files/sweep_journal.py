@@ -78,7 +78,7 @@ class Journal:
         """The same command may then replace the file."""
         output.write(content)
         if not output.is_stream:
-            self._append([_OUTPUT + _digest(output.path), {}])
+            self.add(_OUTPUT + _digest(output.path), {})
 
     def close(self, keep: bool = True) -> None:
         if not keep:

@@ -17,7 +17,7 @@ FOR_TWO_IDS = "the worst case is for the node ids 1 and 2"
 NO_PERIOD = "the plug-in sets no period, so the nodes share a clock"
 ON_RADIOS = tuple(
     "mean_snr_db rx_gain tx_gain peer_rx_gain peer_tx_gain faulty abandoned air_seconds "
-    "trials_asked complete virtual".split()
+    "trials_asked complete virtual reason".split()
 )
 COLUMNS = (
     "ettr",

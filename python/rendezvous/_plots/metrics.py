@@ -11,8 +11,9 @@ from .._files.sweep_table import QUANTILES
 _FILLED: dict[str, Any] = {"linestyle": "", "marker": "o"}
 _HOLLOW = {**_FILLED, "markerfacecolor": "white"}
 _PREDICTED = {"formula": "Analytic", "simulation": "Estimated"}
-JOINED, INFINITE = "No formula; joins the means", "Infinite"
+JOINED, INFINITE = "No prediction; joins the means", "Infinite"
 _MEAN, _CENSORED_MEAN = "Measured mean, 95% interval", "Censored mean: a lower bound"
+_BARE_MEAN = "Measured mean, with no interval"
 _LONGEST_SEEN, _CENSORED = "Only the longest seen", "Censored: above this cut-off"
 _SAMPLED = "Lower bound, from sampling"
 # A user may have dropped the columns that say how a value was found. The key then makes no claim.
@@ -26,6 +27,7 @@ KINDS: dict[str, dict[str, Any]] = {
     "Estimated": {"linestyle": "-."},
     JOINED: {"linestyle": ":"},
     _MEAN: _FILLED,
+    _BARE_MEAN: {**_FILLED, "fillstyle": "left", "markerfacecoloralt": "white"},
     _CENSORED_MEAN: _HOLLOW,
     "Measured": _FILLED,
     "Exact": _FILLED,
@@ -55,9 +57,10 @@ def _predicted(row: Row) -> str:
 
 
 def _mean(row: Row) -> dict[str, Any]:
+    kind = _BARE_MEAN if "ci95_low" in row and row["ci95_low"] is None else _MEAN
     return {
         f"{_predicted(row)} ETTR".strip(): row.get("ettr"),
-        _CENSORED_MEAN if row.get("censored") else _MEAN: row.get("mean_ttr"),
+        _CENSORED_MEAN if row.get("censored") else kind: row.get("mean_ttr"),
     }
 
 

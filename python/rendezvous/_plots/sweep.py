@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 _MOST_LABELS = 48
 _MOST_MARKED = 20
+_LEAST_TRUE_SNR_DB = -4  # weaker beacons begin to be lost there
 _MARKERS = "osD^v<>p"
 # Of a panel's height: that of a row of infinities, and of all such rows.
 _INFINITY_ROW, _INFINITY_ROWS = 0.05, 0.4
@@ -208,11 +209,15 @@ def plot_sweep(
         remark = _remark(points, metric)
         if points and (line or "ids" in remark or SHARED_CLOCK in remark):
             key.append((_name(line) + remark if line else remark.strip(" ()"), style))
+    if odd := sum(row.get("verdict") == "disagrees" and "complete" in row for *_, row in shown):
+        key.append((f"Points that disagree with the ETTR: {odd:,}", {"linestyle": ""}))
+    if is_snr(x) and min(row[SNR] for row in rows) < _LEAST_TRUE_SNR_DB:
+        key.append((f"Below {_LEAST_TRUE_SNR_DB} dB the SNR reads too high", {"linestyle": ""}))
     if any(row.get("virtual") for *_, row in shown):
         key.append(("On the virtual USRP", {"linestyle": ""}))
     if lacking := sum(row.get("complete") is False for *_, row in shown):
-        key.append((f"Incomplete: {lacking:,} of the points lack trials", {"linestyle": ""}))
+        key.append((f"Points that lack trials: {lacking:,}", {"linestyle": ""}))
     if unheard := points_in_all - len(rows):
-        key.append((f"Not shown: {unheard:,} of the points have no SNR", {"linestyle": ""}))
+        key.append((f"Points with no SNR, not shown: {unheard:,}", {"linestyle": ""}))
     drawing.add_key(key + [(k, {"color": "0.3", **KINDS[k]}) for k in KINDS if k and k in used])
     return drawing.figure

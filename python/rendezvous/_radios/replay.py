@@ -3,7 +3,9 @@
 
 from __future__ import annotations
 
+import glob
 import math
+import os
 from typing import Any
 
 import numpy as np
@@ -106,6 +108,8 @@ def _distinct(beacons: list[dict[str, Any]], rate: float) -> list[dict[str, Any]
 
 def replay(name: str, settings: Settings) -> tuple[list[dict[str, Any]], str]:
     """The beacons, and where they were looked for."""
+    if not glob.glob(glob.escape(name) + ".*") and os.path.exists(f"{name}-1.sigmf-meta"):
+        raise ValueError(f"--replay: two radios were recorded; give {name}-1 or {name}-2")
     recording = read_iq_file(name, iq_hints(settings.samples))
     warn(*recording.problems)
     if recording.gaps:

@@ -90,14 +90,19 @@ class Station:
             raise (PeerLost if any(n.terms.lost_peer for n in nodes) else RuntimeError)(error)
 
     def roll_call(
-        self, set_up: SetUp, settings: rv.node_settings, numbers: list[int], is_quiet: bool = False
+        self,
+        set_up: SetUp,
+        settings: rv.node_settings,
+        numbers: list[int],
+        is_quiet: bool = False,
+        topic: int = 0,
     ) -> Answer | None:
         """Gives the other node these numbers, and gets its own. None if it was stopped."""
         nodes = []
         first_id = 1 + secrets.randbelow(NUMBERS - 2)
         for node_id in range(first_id, first_id + len(self.devices)):
             terms = rv._air_terms()
-            terms.to_tell = numbers
+            terms.to_tell, terms.topic = numbers, topic
             own = settings.replace(node_id=node_id, goal="meet")
             nodes.append(Node(rv.policy.uniform(len(set_up.radio.frequencies)), own, terms))
         self.run(SetUp(set_up.radio, set_up.options), nodes, rv.ttr_logger(os.devnull), is_quiet)

@@ -13,18 +13,28 @@ from typing import Any, Callable, NamedTuple, Sequence
 from .. import _bindings as rv
 from .._errors import setting_error
 from .._files.campaign_folder import CampaignFolder
-from .._files.campaign_logs import Listed, campaign_entry, read_point
+from .._files.campaign_logs import Listed, read_point, sweep_entry
 from .._files.sweep_table import plain
 from .._radios.run import RadioExperiment, checked_devices
-from .._radios.station import DeviceFailure, Node, PeerLost, SetUp, Station, failures_of_devices
+from .._radios.station import (
+    Answer,
+    DeviceFailure,
+    Node,
+    PeerLost,
+    SetUp,
+    Station,
+    failures_of_devices,
+)
+from .._settings.naming import in_words
 from .._settings.settings import Settings
 from .._text.formats import note, printable, warn
 from .._usrp.device import Device
 from .._usrp.errors import releasing_devices
+from .._usrp.virtual import is_virtual
 from .keys import digest
 from .notes import describe_point
 from .point import completed, measured_row, refusal_row, unmeasured_row
-from .rounds import Rounds, Turn
+from .rounds import Rounds, Shared, Turn
 from .sweep import Sweep
 
 MOST_POINTS = 1000
@@ -32,6 +42,7 @@ MOST_POINTS = 1000
 _REOPENING_PAUSES = (0.0, 1.0, 4.0)
 # The other host may still be ending its last run, or setting its radio up.
 _TURN_WAIT_SECONDS = 10
+_NUMBERS_IN_A_CALL = 64
 
 
 class _Point(NamedTuple):
@@ -43,7 +54,7 @@ def _fields(struct: str, values: object, *left_out: str) -> dict[str, Any]:
     return {name: getattr(values, name) for name in rv._declared[struct] if name not in left_out}
 
 
-def _key(experiment: RadioExperiment, code: list[str]) -> str:
+def _key(experiment: RadioExperiment, code: object) -> str:
     """Of the settings as they were resolved. A point keeps its trials if more are asked for."""
     plan = experiment.plan
     policies = [json.loads(policy.to_json()) for policy in plan.policies]
@@ -59,6 +70,10 @@ def _key(experiment: RadioExperiment, code: list[str]) -> str:
         _fields("radio_settings", plan.radio),
         vars(experiment.options),
     )
+
+
+def _kind_of(device: dict[str, Any]) -> str:
+    return "virtual " * is_virtual(device["args"]) + device.get("motherboard", "USRP")
 
 
 def _set_up(experiment: RadioExperiment) -> SetUp:
@@ -118,8 +133,23 @@ class Campaign:
             if self._node_id not in (0, *folder.node_ids):
                 raise ValueError(f"--node-id: was {folder.node_ids[0]} for the logs in {path}")
             self._node_id = folder.node_ids[0]
+        self._check_devices([{"args": args} for args in self._args])
         if folder.stale:
             note(f"{folder.stale:,} of the logs in {path} have other settings, and are not used")
+
+    def _check_devices(self, devices: list[dict[str, Any]]) -> None:
+        """The same gain is another power on another model, and a rehearsal is no measurement."""
+        try:
+            kept = [json.loads(text) for text in self._folder.devices]
+            kept = [{name: each[name] for name in devices[0]} for each in kept]
+            before = in_words(sorted(map(_kind_of, kept or devices)))
+        except (ValueError, LookupError, TypeError):
+            raise ValueError(f"{self._folder.path}: its last log names no device") from None
+        if before != (now := in_words(sorted(map(_kind_of, devices)))):
+            raise ValueError(
+                f"--args: the trials in {self._folder.path} were run on {before}, and not on "
+                f"{now}; give another --csv or --logs"
+            )
 
     def done(self) -> int:
         logger = self._logger
@@ -131,6 +161,8 @@ class Campaign:
 
     def _check_set_ups(self, devices: list[Device]) -> None:
         """Before anything is sent, and not hours later."""
+        names = ("args", "motherboard")
+        self._check_devices([{n: device.description[n] for n in names} for device in devices])
         checked = set()
         for index, experiment in self._points.values():
             radio, options = experiment.plan.radio, experiment.options
@@ -142,7 +174,7 @@ class Campaign:
                 except ValueError as error:
                     raise self._sweep.at(index, error) from None
 
-    def _roll_call(self, station: Station, rounds: Rounds) -> None:
+    def _call(self, station: Station, numbers: list[int], topic: int = 0) -> Answer | None:
         """On the first point's channels, with the highest gains that those have in the sweep."""
         experiments = [point.experiment for point in self._points.values()]
         band = _fields("radio_settings", experiments[0].plan.radio, "seed")
@@ -150,8 +182,23 @@ class Campaign:
             (e for e in experiments if _fields("radio_settings", e.plan.radio, "seed") == band),
             key=lambda each: (each.options.tx_gain or 0, each.options.rx_gain or 0),
         )
-        node = experiments[0].plan.node
-        answer = station.roll_call(_set_up(loudest), node, [self._node_id, *rounds.numbers()])
+        return station.roll_call(_set_up(loudest), experiments[0].plan.node, numbers, topic=topic)
+
+    def _compare_origins(self, station: Station, rounds: Rounds) -> None:
+        own, others = rounds.origins(), []
+        for topic, first in enumerate(range(0, len(own), _NUMBERS_IN_A_CALL), 1):
+            if not (answer := self._call(station, own[first : first + _NUMBERS_IN_A_CALL], topic)):
+                return
+            others += answer.numbers
+        if keys := rounds.begin_again(others):
+            more = f" (and {len(keys) - 1:,} more points)" if keys[1:] else ""
+            warn(
+                f"{self._name(keys[0])}{more} begins again, as the other host has other settings "
+                "or trials for it; its logs here now end in .unused"
+            )
+
+    def _roll_call(self, station: Station, rounds: Rounds) -> None:
+        answer = self._call(station, [self._node_id, *rounds.numbers()])
         if not answer:
             return
         peer_id, *numbers = answer.numbers
@@ -159,8 +206,16 @@ class Campaign:
             raise RuntimeError(f"both hosts have the node id {peer_id}, by --node-id or their logs")
         if self.is_one_end and not self._node_id:
             self._node_id = 1 if peer_id > 1 or (not peer_id and answer.is_first) else 2
-        if turn := rounds.agree(numbers):
+        has_same_origins = rounds.has_same_origins(numbers)
+        self._note_sweep()
+        if not has_same_origins:
+            self._compare_origins(station, rounds)
+            self._roll_call(station, rounds)
+        elif turn := rounds.agree(numbers):
             warn(f"{self._name(turn.key)} is left until later: {self._failures.get(turn.key)}")
+
+    def _note_sweep(self) -> None:
+        self._folder.note_sweep(sweep_entry(self._sweep.axes, self._listed))
 
     def _run_turn(self, station: Station, turn: Turn, token: int) -> None:
         experiment = self._points[turn.key].experiment
@@ -177,7 +232,7 @@ class Campaign:
         for node_id, policy in zip([self._node_id] if self.is_one_end else [1, 2], plan.policies):
             nodes.append(Node(policy, own.replace(node_id=node_id), rv._air_terms()))
             nodes[-1].terms.first_trial, nodes[-1].terms.point = place.first_trial, token
-        entry = json.dumps(campaign_entry(place, self._sweep.axes, self._listed))
+        entry = json.dumps({**place._asdict(), **sweep_entry(self._sweep.axes, self._listed)})
         try:
             self._logger = rv._campaign_logger(os.fsencode(path), plan.reference, entry)
             station.run(_set_up(experiment), nodes, self._logger)
@@ -228,13 +283,18 @@ class Campaign:
             self.air_seconds += station.air_seconds
 
     def run(self, should_stop: Callable[[], object] = lambda: False) -> None:
-        if not self._points or (self.done() == self.asked and not self.is_one_end):
+        if not self._points:
             return
-        # The hosts' own settings, such as a gain that is not swept, may differ.
-        shared = [
-            [{name: plain(text) for name, text in self._sweep.labels(index).items()}]
-            for index, _ in self._points.values()
-        ]
+        if self.done() == self.asked and not self.is_one_end:
+            return self._note_sweep()
+        # The hosts' own settings, such as a gain or a policy that is not swept, may differ.
+        labels = [self._sweep.labels(point.index_) for point in self._points.values()]
+        models = [point.experiment.plan.reference for point in self._points.values()]
+        shared = Shared(
+            [{name: plain(text) for name, text in own.items()} for own in labels],
+            [files for own in labels for files, _ in self._sweep.contents.code(own)],
+            [model.to_json() for model in models if model],
+        )
         rounds = Rounds(self._trials, shared, self._folder)
         is_first, failures = True, 0
         while not should_stop():

@@ -71,6 +71,7 @@ def measured_row(summary: rv.summary) -> dict[str, Any]:
         row = {name: value for name, value in row.items() if name not in ON_RADIOS}
     else:
         row["virtual"] = describe_level(summary) != "radio"
+        row["reason"] = summary.reason if summary.verdict == "inconclusive" else None
     for prefix, gains in zip(("", "peer_"), radio_gains(summary)):
         row.update((prefix + name, gain) for name, gain in gains.items())
     return {

@@ -22,11 +22,23 @@ class Turn(NamedTuple):
     until: int  # the point's trials when it is over
 
 
+class Shared(NamedTuple):
+    """What must be the same on both hosts."""
+
+    axes: object
+    code: object  # of the plug-ins that are swept
+    models: object  # that the trials are compared with; a host may have none
+
+
 class _Standing(NamedTuple):
     """What a host tells the other in a roll call."""
 
     sweep: int
+    code: int
+    models: int
     asked: int
+    origins: int
+    logs: int
     total: int
     counts: int
     in_last_log: int
@@ -48,10 +60,14 @@ def _short(*values: object) -> int:
     return int(digest(*values), 16) % NUMBERS
 
 
-class Rounds:
-    """`trials` has each point's, by its key. Both hosts have the same `sweep`, and other keys."""
+def _lead(own: _Standing, peer: _Standing) -> int:
+    return (own.total - peer.total + NUMBERS // 2) % NUMBERS - NUMBERS // 2
 
-    def __init__(self, trials: Mapping[str, int], sweep: object, folder: CampaignFolder) -> None:
+
+class Rounds:
+    """`trials` has each point's, by its key. The other host has other keys."""
+
+    def __init__(self, trials: Mapping[str, int], sweep: Shared, folder: CampaignFolder) -> None:
         self._trials, self._sweep, self._folder = trials, sweep, folder
         self._turns = turns(trials)
         self._place = 0
@@ -70,7 +86,7 @@ class Rounds:
 
     def token(self) -> int:
         """It is the same on two hosts only if both are about to run the same trials. Never 0."""
-        return int(digest(self._sweep, self._place, self._standing().counts), 16) | 1
+        return int(digest(self._sweep.axes, self._place, self._standing().counts), 16) | 1
 
     def note_failure(self, made_progress: bool) -> None:
         self._tries = 0 if made_progress else self._tries + 1
@@ -78,10 +94,14 @@ class Rounds:
     def _standing(self) -> _Standing:
         self.next()
         return _Standing(
-            _short(self._sweep),
+            _short(self._sweep.axes),
+            _short(self._sweep.code),
+            _short(self._sweep.models) | 1 if self._sweep.models else 0,
             _short(list(self._trials.values())),
+            _short(self.origins()),
+            min(self._folder.logs(), 2) if self._folder.logs() or not self._folder.stale else 1,
             self._folder.total() % NUMBERS,
-            _short([self._folder.count(key) for key in self._trials]),
+            _short([(self._folder.count(k), self._folder.runs_of(k)) for k in self._trials]),
             min(self._folder.trials_in_last_log(), NUMBERS - 1),
             self._place,
             self._tries,
@@ -90,11 +110,23 @@ class Rounds:
     def numbers(self) -> list[int]:
         return list(self._standing())
 
-    def agree(self, numbers: list[int]) -> Turn | None:
-        """Takes the other host's numbers(), as it takes these. Returns a turn that both give up.
+    def origins(self) -> list[int]:
+        """For each point, a number that names the run with which its trials began."""
+        return [_short(self._folder.runs_of(key)[:1]) for key in self._trials]
 
-        A host that was stopped may lack the last trials of the other's last log, and no others.
-        """
+    def begin_again(self, origins: list[int]) -> list[str]:
+        """The points that the other host has begun with other runs. Returns those that had over
+        one turn here, as less may be all that a kill has cost the other."""
+        pairs = zip(self._trials, self.origins(), origins)
+        keys = [key for key, own, other in pairs if own != other]
+        costly = [key for key in keys if len(self._folder.logs_of(key)) > 1]
+        for key in keys:
+            self._folder.set_aside(key)
+        self._place = 0 if costly else self._place
+        return costly
+
+    def has_same_origins(self, numbers: list[int]) -> bool:
+        """Takes the other host's numbers(), and raises if the two cannot go on together."""
         own, peer = self._standing(), _Standing(*numbers)
         if own.sweep != peer.sweep:
             raise RuntimeError(
@@ -103,16 +135,35 @@ class Rounds:
             )
         if own.asked != peer.asked:
             raise RuntimeError("the other host runs another sweep: its number of trials differs")
-        ahead = (own.total - peer.total + NUMBERS // 2) % NUMBERS - NUMBERS // 2
+        if own.code != peer.code:
+            raise RuntimeError("the other host has other code for a plug-in; copy its files over")
+        if own.models != peer.models and own.models and peer.models:
+            raise RuntimeError(
+                "the other host compares its trials with another model; give both the same one"
+            )
+        if {own.logs, peer.logs} == {0, 2}:  # one was started in the wrong place
+            raise self._different_trials(own, peer)
+        return own.origins == peer.origins
+
+    def _different_trials(self, own: _Standing, peer: _Standing) -> RuntimeError:
+        total = self._folder.total()
+        return RuntimeError(
+            f"the hosts have kept different trials: {total:,} here, in {self._folder.path}, and "
+            f"{total - _lead(own, peer):,} there. Give each the folder that it began with, or "
+            "begin again with another --logs on both"
+        )
+
+    def agree(self, numbers: list[int]) -> Turn | None:
+        """Call has_same_origins() first. Returns a turn that both give up.
+
+        A host that was stopped may lack the last trials of the other's last log, and no others.
+        """
+        own, peer = self._standing(), _Standing(*numbers)
+        ahead = _lead(own, peer)
         if not -peer.in_last_log <= ahead <= own.in_last_log or (
             ahead == 0 and own.counts != peer.counts
         ):
-            total = self._folder.total()
-            raise RuntimeError(
-                f"the hosts have kept different trials: {total:,} here, in {self._folder.path}, "
-                f"and {total - ahead:,} there. Give each the folder and the settings that it began "
-                "with, or begin again with another --logs on both"
-            )
+            raise self._different_trials(own, peer)
         if ahead > 0:
             self._folder.take_back(ahead)
         self._place = min(own.place, peer.place)

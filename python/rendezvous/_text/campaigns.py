@@ -30,4 +30,5 @@ def describe_campaign(labels: Sequence[dict[str, str]], rows: Sequence[dict[str,
         for own, row in zip(labels, rows)
         if "complete" in row or row.get("skipped")
     ]
-    return table([titles, *lines])
+    reasons = dict.fromkeys(row["reason"] for row in rows if row.get("reason"))
+    return table([titles, *lines]) + "".join(f"\nNo verdict: {why}" for why in list(reasons)[:3])
