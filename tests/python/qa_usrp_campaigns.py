@@ -32,6 +32,8 @@ class Stay(rv.algorithm):
     def hop(self, slot):
         return {}
 """
+READS_A_TABLE = "import table" + STAY.format("table.HOME")
+TABLE = "import pathlib; HOME = int(pathlib.Path(__file__).with_name('t.txt').read_text())"
 
 
 def rows_of(path):
@@ -148,16 +150,26 @@ class TwoHosts(UsrpTest):
             hosts = f"{flags} {first} --node-id 1", f"{flags} {second} --node-id 2"
             endings = self.both(*hosts, notes="resuming|other settings")
             self.assertEqual([status for status, _ in endings], [0, 0], endings)
-        self.assertIn("tx_gain 40 begins again", endings[0][1])
+        self.assertIn("the other host had other settings for 2 of the logs", endings[0][1])
         mixed = self.simulated(f"{MODEL} --policy single --peer-policy uniform --trials 6")
-        trials = rv.read_log("A-logs", "B-logs")
+        with self.assertWarnsRegex(UserWarning, "00001-40.jsonl and 3 more"):
+            trials = rv.read_log("A-logs", "B-logs")
         self.assertEqual(trials["ttr"].tolist(), [ttr for ttr, _ in mixed])
 
+        # A mistake on one host costs the other nothing.
+        before = contents("A-logs")
+        for more, status in (("--mini-slots 5", 1), ("", 0)):
+            endings = self.both(hosts[0], f"{hosts[1]} {more}", notes="resuming|other settings")
+            self.assertEqual([ending[0] for ending in endings], [status] * 2, endings)
+            self.assertEqual(contents("A-logs"), before)
+
     def test_hosts_have_the_same_plug_in_and_the_same_model_to_compare_with(self):
-        pathlib.Path("p.py").write_text(STAY.format(0))
-        pathlib.Path("q.py").write_text(STAY.format(1))
+        for home, host in enumerate("AB"):
+            os.mkdir(host)
+            for name, text in {"p.py": READS_A_TABLE, "table.py": TABLE, "t.txt": home}.items():
+                pathlib.Path(host, name).write_text(str(text))
         for shared, first, second, named in (
-            ("--vary policy=stay --plugin", "p.py", "q.py", "other code for a plug-in"),
+            ("--vary policy=stay --plugin", "A/p.py", "B/p.py", "other code or tables"),
             ("--vary tx-gain=40 --impose no --rho", "0.5", "0.6", "another model"),
         ):
             for status, errors in self.both(f"{shared} {first}", f"{shared} {second}"):
@@ -216,7 +228,7 @@ class OneHost(UsrpTest):
         self.json("report sweep-logs --csv again.csv", notes="left out")
         self.assertEqual(rows_of("again.csv"), rows_of("sweep.csv"))
         log = logs_of("sweep-logs")[0]
-        self.assert_refused(f"report sweep-logs --csv {log} --overwrite", "already one of")
+        self.assert_refused(f"report sweep-logs --csv {log} --overwrite", "folder needs")
 
     def test_a_class_with_no_file_is_known_by_its_code_and_its_data(self):
         scenario = rv.load_scenario(freq=2.4e9, hop="dsp", lead_slots=4, trials=2, level="usrp")

@@ -7,10 +7,11 @@ import argparse
 import os
 
 from .. import _bindings as rv
-from .._files.campaign_logs import CampaignLogs
+from .._files.campaign_logs import LATEST_SWEEP, CampaignLogs
 from .._files.log_heads import logs_in
 from .._files.logs import Logs, check_segment, read_logs, trials_as_csv
 from .._files.output_file import OutputFile
+from .._files.sweep_journal import CAMPAIGN_JOURNAL
 from .._files.sweep_table import as_csv
 from .._plots.page import page
 from .._plots.report import PANEL_NAMES, Drawn
@@ -38,6 +39,9 @@ def _outputs(arguments: argparse.Namespace) -> dict[str, OutputFile]:
     logs = [logs_in(name) if os.path.isdir(name) else [name] for name in arguments.logs]
     taken = {os.path.realpath(log) for names in logs for log in names}
     for kind, path in paths.items():
+        in_campaign = os.path.exists(os.path.join(os.path.dirname(path), LATEST_SWEEP))
+        if in_campaign and path.endswith((".jsonl", LATEST_SWEEP, CAMPAIGN_JOURNAL)):
+            raise ValueError(f"--{kind}: {path} is a name that a campaign's folder needs")
         if os.path.realpath(path) in taken:
             raise ValueError(f"--{kind}: {path} is already one of this report's files")
         taken.add(os.path.realpath(path))

@@ -3,14 +3,15 @@
 
 from __future__ import annotations
 
+import glob
 import json
 import os
 import shutil
 from dataclasses import dataclass
-from typing import Any, Container
+from typing import Any, Iterable
 
 from .campaign_logs import LATEST_SWEEP, Place, place_of
-from .log_heads import logs_in, read_head
+from .log_heads import Head, logs_in, read_head
 from .output_file import OutputFile
 
 
@@ -43,88 +44,94 @@ def _keep_only(path: str, lines: list[bytes]) -> None:
 
 
 class CampaignFolder:
-    """Logs of points that are not among the `keys` stay as they are."""
+    """A log's key is that of its point on this host, and then that on any other. Logs with other
+    keys stay as they are, and are used again if the settings are put back."""
 
-    def __init__(self, path: str, keys: Container[str]) -> None:
-        self.path, self._keys = path, keys
+    def __init__(self, path: str, keys: Iterable[str]) -> None:
+        self.path = path
         self.node_ids: tuple[int, ...] = ()
         self.devices: tuple[str, ...] = ()
-        self.stale = 0
-        self._logs: list[_Log] = []
-        self._counts: dict[str, int] = {}
         self._turns = 0
-        heads = [read_head(log) for log in logs_in(path) if os.path.getsize(log)]
-        for head in (head for head in heads if not head.campaign):
-            if _whole_lines(head.path):
-                raise ValueError(f"{head.path}: is not a log of a sweep; move it elsewhere")
-        for head in sorted((head for head in heads if head.campaign), key=place_of):
+        self.peer_keys = dict.fromkeys(keys, 0)  # as far as they are known
+        for head in self._heads():
             if self.node_ids not in ((), head.node_ids):
                 raise ValueError(f"{path}: has the logs of two hosts; each needs its own --logs")
             self.node_ids, self.devices = head.node_ids, head.devices
+            own, _, peer = place_of(head).key.partition("-")
+            if own in self.peer_keys and peer.isdecimal():
+                self.peer_keys[own] = int(peer)
+        self.use_peer_keys(list(self.peer_keys.values()))
+
+    def _heads(self) -> list[Head]:
+        heads = [read_head(log) for log in logs_in(self.path) if os.path.getsize(log)]
+        for head in (head for head in heads if not head.campaign):
+            if _whole_lines(head.path):
+                raise ValueError(f"{head.path}: is not a log of a sweep; move it elsewhere")
+        return sorted((head for head in heads if head.campaign), key=place_of)
+
+    def use_peer_keys(self, keys: list[int]) -> None:
+        self.peer_keys = dict(zip(self.peer_keys, keys))
+        self.stale = 0
+        self._logs: dict[str, list[_Log]] = {key: [] for key in self.peer_keys}
+        for head in self._heads():
             self.add(head.path, place_of(head))
+
+    def full_key(self, key: str) -> str:
+        return f"{key}-{self.peer_keys[key]}"
 
     def add(self, path: str, place: Place) -> None:
         """A log that is no longer being written."""
         self._turns = max(self._turns, place.turn)
-        if place.key not in self._keys:
+        key = place.key.partition("-")[0]
+        if key not in self.peer_keys or place.key != self.full_key(key):
             self.stale += 1
             return
         lines = _whole_lines(path)
         _keep_only(path, lines)
         if len(lines) > 1:
-            if place.first_trial != self.count(place.key):
+            if place.first_trial != self.count(key):
                 raise ValueError(
                     f"{path}: begins at trial {place.first_trial:,}, and the earlier logs of its "
-                    f"point end at {self.count(place.key):,}; put back those that are missing, or "
+                    f"point end at {self.count(key):,}; put back those that are missing, or "
                     "begin again with another --logs"
                 )
-            self._logs.append(_Log(path, place, len(lines) - 1, read_head(path).run_id))
-            self._counts[place.key] = place.first_trial + len(lines) - 1
+            self._logs[key].append(_Log(path, place, len(lines) - 1, read_head(path).run_id))
 
     def count(self, key: str) -> int:
-        return self._counts.get(key, 0)
+        return sum(log.place.first_trial + log.trials for log in self._logs[key][-1:])
 
     def total(self) -> int:
-        return sum(self._counts.values())
+        return sum(map(self.count, self._logs))
 
     def logs_of(self, key: str) -> list[str]:
-        return [log.path for log in self._logs if log.place.key == key]
+        return [log.path for log in self._logs[key]]
 
     def runs_of(self, key: str) -> list[str]:
-        return [log.run_id for log in self._logs if log.place.key == key]
+        return [log.run_id for log in self._logs[key]]
 
     def note_sweep(self, entry: dict[str, Any]) -> None:
         OutputFile("--logs", os.path.join(self.path, LATEST_SWEEP), True).write(json.dumps(entry))
-
-    def set_aside(self, key: str) -> None:
-        """All of a point's trials."""
-        for path in self.logs_of(key):
-            _keep_only(path, [])
-        self._logs = [log for log in self._logs if log.place.key != key]
-        self._counts[key] = 0
 
     def create(self, key: str, words: str) -> tuple[str, Place]:
         """An empty file for the point's next trials."""
         while True:
             self._turns += 1
             path = os.path.join(self.path, f"{self._turns:05}-{words}.jsonl")
-            try:
+            if not glob.glob(glob.escape(path) + "*"):
                 open(path, "x").close()
-            except FileExistsError:
-                continue
-            return path, Place(self._turns, key, self.count(key))
+                return path, Place(self._turns, self.full_key(key), self.count(key))
 
-    def logs(self) -> int:
-        return len(self._logs)
+    def _with_last_log(self) -> list[_Log]:
+        lists = filter(None, self._logs.values())
+        return max(lists, key=lambda logs: logs[-1].place, default=[])
 
     def trials_in_last_log(self) -> int:
-        return self._logs[-1].trials if self._logs else 0
+        return sum(log.trials for log in self._with_last_log()[-1:])
 
     def take_back(self, trials: int) -> None:
         """The last log's last trials, which the other host did not log."""
-        log = self._logs[-1]
-        log.trials -= trials
-        self._counts[log.place.key] -= trials
-        _keep_only(log.path, _whole_lines(log.path)[: 1 + log.trials])
-        if not log.trials:
-            self._logs.pop()
+        logs = self._with_last_log()
+        logs[-1].trials -= trials
+        _keep_only(logs[-1].path, _whole_lines(logs[-1].path)[: 1 + logs[-1].trials])
+        if not logs[-1].trials:
+            logs.pop()

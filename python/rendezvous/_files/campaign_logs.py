@@ -24,7 +24,7 @@ class Place(NamedTuple):
     """Of a log in its campaign."""
 
     turn: int  # counts a host's logs
-    key: str  # a digest of the point's settings on that host
+    key: str  # digests of the point's settings on that host and on the other
     first_trial: int
 
 
@@ -117,8 +117,8 @@ def read_campaign(heads: Sequence[Head], with_trials: bool) -> CampaignLogs:
     notes = []
     if len({head.node_ids for head in heads}) > 1:
         alone = [run[0] for run in runs if len(run) == 1]
-        if len(alone) == len(runs):
-            raise ValueError("no two of these logs are the ends of one run; they are of two sweeps")
+        if len(alone) == len(runs) or any(len(head.node_ids) > 1 for head in heads):
+            raise ValueError("these logs are of two sweeps; report each apart")
         notes += _left_out(alone, "the other host's log of that run is not among those given")
         runs = [run for run in runs if len(run) == 2]
 

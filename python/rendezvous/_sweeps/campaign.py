@@ -59,7 +59,8 @@ def _key(experiment: RadioExperiment, code: object) -> str:
     plan = experiment.plan
     policies = [json.loads(policy.to_json()) for policy in plan.policies]
     for policy in policies:
-        policy.get("algorithm", {}).pop("file", None)
+        for name in ("file", "sha256"):  # a program's file has the sweep's axes too
+            policy.get("algorithm", {}).pop(name, None)
     network = plan.network and plan.network.settings
     return digest(
         policies,
@@ -184,38 +185,42 @@ class Campaign:
         )
         return station.roll_call(_set_up(loudest), experiments[0].plan.node, numbers, topic=topic)
 
-    def _compare_origins(self, station: Station, rounds: Rounds) -> None:
-        own, others = rounds.origins(), []
+    def _exchange_keys(self, station: Station, rounds: Rounds) -> None:
+        own, others, before = rounds.keys(), [], self._folder.stale
         for topic, first in enumerate(range(0, len(own), _NUMBERS_IN_A_CALL), 1):
             if not (answer := self._call(station, own[first : first + _NUMBERS_IN_A_CALL], topic)):
                 return
             others += answer.numbers
-        if keys := rounds.begin_again(others):
-            more = f" (and {len(keys) - 1:,} more points)" if keys[1:] else ""
-            warn(
-                f"{self._name(keys[0])}{more} begins again, as the other host has other settings "
-                "or trials for it; its logs here now end in .unused"
-            )
+        rounds.use_peer_keys(others)
+        if (more := self._folder.stale - before) > 0:
+            note(f"the other host had other settings for {more:,} of the logs, which are not used")
 
     def _roll_call(self, station: Station, rounds: Rounds) -> None:
+        if not self.is_one_end:  # the call only shows that the radios hear each other
+            self._call(station, [0])
+            return self._note_given_up(rounds.agree(rounds.numbers()))
         answer = self._call(station, [self._node_id, *rounds.numbers()])
         if not answer:
             return
         peer_id, *numbers = answer.numbers
-        if self.is_one_end and peer_id == self._node_id != 0:
+        if peer_id == self._node_id != 0:
             raise RuntimeError(f"both hosts have the node id {peer_id}, by --node-id or their logs")
-        if self.is_one_end and not self._node_id:
+        if not self._node_id:
             self._node_id = 1 if peer_id > 1 or (not peer_id and answer.is_first) else 2
-        has_same_origins = rounds.has_same_origins(numbers)
-        self._note_sweep()
-        if not has_same_origins:
-            self._compare_origins(station, rounds)
+        if not rounds.knows_keys(numbers):
+            self._exchange_keys(station, rounds)
             self._roll_call(station, rounds)
-        elif turn := rounds.agree(numbers):
+        else:
+            self._note_given_up(rounds.agree(numbers))
+
+    def _note_given_up(self, turn: Turn | None) -> None:
+        if turn:
             warn(f"{self._name(turn.key)} is left until later: {self._failures.get(turn.key)}")
 
-    def _note_sweep(self) -> None:
-        self._folder.note_sweep(sweep_entry(self._sweep.axes, self._listed))
+    def _sweep_entry(self) -> dict[str, Any]:
+        full = self._folder.full_key
+        listed = [p if isinstance(p, str) else (full(p[0]), p[1]) for p in self._listed]
+        return sweep_entry(self._sweep.axes, listed)
 
     def _run_turn(self, station: Station, turn: Turn, token: int) -> None:
         experiment = self._points[turn.key].experiment
@@ -232,13 +237,15 @@ class Campaign:
         for node_id, policy in zip([self._node_id] if self.is_one_end else [1, 2], plan.policies):
             nodes.append(Node(policy, own.replace(node_id=node_id), rv._air_terms()))
             nodes[-1].terms.first_trial, nodes[-1].terms.point = place.first_trial, token
-        entry = json.dumps({**place._asdict(), **sweep_entry(self._sweep.axes, self._listed)})
+        entry = json.dumps({**place._asdict(), **self._sweep_entry()})
         try:
             self._logger = rv._campaign_logger(os.fsencode(path), plan.reference, entry)
             station.run(_set_up(experiment), nodes, self._logger)
         finally:
             self._logger = None
             self._folder.add(path, place)
+            if self._folder.count(turn.key) > place.first_trial:
+                self._folder.note_sweep(self._sweep_entry())
 
     def _run_rounds(self, station: Station, rounds: Rounds, stop: Callable[[], object]) -> None:
         """Two hosts end with a roll call, as one may lack the other's last trials."""
@@ -279,6 +286,8 @@ class Campaign:
         station = Station(devices, stop)
         try:
             self._run_rounds(station, rounds, stop)
+            if not stop():
+                self._folder.note_sweep(self._sweep_entry())
         finally:
             self.air_seconds += station.air_seconds
 
@@ -286,13 +295,13 @@ class Campaign:
         if not self._points:
             return
         if self.done() == self.asked and not self.is_one_end:
-            return self._note_sweep()
+            return self._folder.note_sweep(self._sweep_entry())
         # The hosts' own settings, such as a gain or a policy that is not swept, may differ.
         labels = [self._sweep.labels(point.index_) for point in self._points.values()]
         models = [point.experiment.plan.reference for point in self._points.values()]
         shared = Shared(
             [{name: plain(text) for name, text in own.items()} for own in labels],
-            [files for own in labels for files, _ in self._sweep.contents.code(own)],
+            [self._sweep.contents.code(own) for own in labels],
             [model.to_json() for model in models if model],
         )
         rounds = Rounds(self._trials, shared, self._folder)

@@ -3,6 +3,8 @@
 
 from __future__ import annotations
 
+import array
+import collections
 import contextlib
 import hashlib
 import inspect
@@ -11,7 +13,7 @@ import modulefinder
 import os
 import sys
 import types
-from typing import Any, Iterator, Mapping
+from typing import Any, Iterable, Iterator, Mapping
 
 import numpy as np
 
@@ -40,38 +42,62 @@ def _code_files(kind: type) -> list[str]:
     return beside if kind.__module__ == "__main__" else [own, *beside]
 
 
-def _parts(value: object, module: str, seen: set[int]) -> Iterator[object]:
-    """Of a class as it is loaded: its code, and the data and the code of its module that it names.
-    A notebook's class has no file, and a file's may have read a table."""
-    if isinstance(value, (int, float, complex, str, bytes, range, type(None), np.generic)):
-        yield repr(value)
-        return
-    if id(value) in seen:
-        return
-    seen.add(id(value))
-    inner: list[object] = []
-    if isinstance(value, np.ndarray):
-        yield hashlib.sha256(repr(value.tolist()).encode()).hexdigest()
-    elif isinstance(value, (list, tuple, set, frozenset)):
-        inner = list(value) if isinstance(value, (list, tuple)) else sorted(value, key=repr)
-    elif isinstance(value, dict):
-        inner = [part for item in value.items() for part in item]
-    elif isinstance(value, types.CodeType):
-        inner = [value.co_code, *value.co_names, *value.co_consts]
-        inner += [vars(sys.modules[module]).get(name) for name in value.co_names]
-    elif isinstance(value, (staticmethod, classmethod, property)):
-        inner = [value.fget if isinstance(value, property) else value.__func__]
-    elif getattr(value, "__module__", None) != module or module not in sys.modules:
-        return
-    elif inspect.isfunction(value):
-        closure = inspect.getclosurevars(value).nonlocals
-        inner = [value.__code__, *(value.__defaults__ or ()), *closure.values()]
-    else:
+class _Loaded:
+    """A class as it is loaded: its code, and the code and the data that it names, in its own module
+    and those beside it. A notebook's class has no file, and a file's may have read a table."""
+
+    def __init__(self, kind: type, files: list[str]) -> None:
+        modules = sys.modules.copy().items()
+        self._own = {name for name, each in modules if getattr(each, "__file__", None) in files}
+        self._own.add(kind.__module__)
+        self._seen: dict[int, object] = {}
+        self.digest = digest(list(self._texts(kind)))
+
+    def _of_function(self, function: types.FunctionType) -> list[object]:
+        """Its text is the same in any Python, if there is one."""
+        codes = [function.__code__]
+        for code in codes:
+            codes += [each for each in code.co_consts if isinstance(each, types.CodeType)]
+        names = sorted({name for code in codes for name in code.co_names})
+        try:
+            text: object = inspect.getsource(function)
+        except OSError:
+            text = [(code.co_code, code.co_names, code.co_consts) for code in codes]
+        named = [function.__globals__[name] for name in names if name in function.__globals__]
+        for module in named:
+            if isinstance(module, types.ModuleType) and module.__name__ in self._own:
+                fresh = (vars(module)[name] for name in names if name in vars(module))
+                named += [each for each in fresh if not any(each is other for other in named)]
+        closure = [cell.cell_contents for cell in function.__closure__ or ()]
+        return [text, function.__defaults__, function.__kwdefaults__, closure, named]
+
+    def _parts(self, value: object) -> Iterable[object]:
+        if isinstance(value, (np.ndarray, array.array)):
+            return [value.tobytes()]
+        if isinstance(value, (list, tuple, collections.deque)):
+            return value
+        if isinstance(value, (set, frozenset)):
+            return sorted(value, key=repr)
+        if isinstance(value, (dict, types.SimpleNamespace)):
+            return (value if isinstance(value, dict) else vars(value)).items()
+        if isinstance(value, (staticmethod, classmethod, property)):
+            return [value.fget if isinstance(value, property) else value.__func__]
+        if getattr(value, "__module__", None) not in self._own:
+            return []
+        if isinstance(value, types.FunctionType):
+            return self._of_function(value)
         own = getattr(value, "__dict__", {}).items()
-        named = [item for item in own if item[0][:2] != "__" or callable(item[1])]
-        inner = [*getattr(value, "__bases__", [type(value)]), *(p for item in named for p in item)]
-    for part in inner:
-        yield from _parts(part, module, seen)
+        named = [item for item in own if item[0][:2] != "__" or inspect.isfunction(item[1])]
+        return [getattr(value, "__bases__", type(value)), named]
+
+    def _texts(self, value: object) -> Iterator[str]:
+        if isinstance(value, (int, float, complex, str, bytes, range, type(None), np.generic)):
+            yield str(value)
+        elif id(value) not in self._seen:
+            # Whether two equal tuples are one object depends on the Python.
+            self._seen.update({} if isinstance(value, tuple) else {id(value): value})
+            for part in self._parts(value):
+                yield from self._texts(part)
 
 
 class Contents:
@@ -79,7 +105,7 @@ class Contents:
 
     def __init__(self) -> None:
         self._files: dict[str, str] = {}
-        self._code: dict[type, tuple[list[str], str]] = {}
+        self._code: dict[type, str] = {}
 
     def _of_file(self, path: str) -> str:
         if path not in self._files and os.path.isfile(path):
@@ -87,14 +113,14 @@ class Contents:
                 self._files[path] = hashlib.sha256(file.read(_MOST_FILE_BYTES)).hexdigest()
         return self._files.get(path, "")
 
-    def code(self, point: Mapping[str, Any]) -> list[tuple[list[str], str]]:
-        """For each plug-in, its files and its class. Only the first is the same in any Python."""
+    def code(self, point: Mapping[str, Any]) -> list[str]:
         found = []
         for name in ("policy", "peer_policy"):
             if kind := plugins.loaded.get(point.get(name, "")):
                 if kind not in self._code:
-                    files = list(map(self._of_file, _code_files(kind)))
-                    self._code[kind] = files, digest(list(_parts(kind, kind.__module__, set())))
+                    files = _code_files(kind)
+                    texts = list(map(self._of_file, files))
+                    self._code[kind] = digest(texts, _Loaded(kind, files).digest)
                 found.append(self._code[kind])
         return found
 

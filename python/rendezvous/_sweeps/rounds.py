@@ -37,8 +37,8 @@ class _Standing(NamedTuple):
     code: int
     models: int
     asked: int
-    origins: int
-    logs: int
+    keys: int
+    peer_keys: int  # as this host believes them to be
     total: int
     counts: int
     in_last_log: int
@@ -58,10 +58,6 @@ def turns(trials: Mapping[str, int]) -> list[Turn]:
 
 def _short(*values: object) -> int:
     return int(digest(*values), 16) % NUMBERS
-
-
-def _lead(own: _Standing, peer: _Standing) -> int:
-    return (own.total - peer.total + NUMBERS // 2) % NUMBERS - NUMBERS // 2
 
 
 class Rounds:
@@ -98,8 +94,8 @@ class Rounds:
             _short(self._sweep.code),
             _short(self._sweep.models) | 1 if self._sweep.models else 0,
             _short(list(self._trials.values())),
-            _short(self.origins()),
-            min(self._folder.logs(), 2) if self._folder.logs() or not self._folder.stale else 1,
+            _short(self.keys()),
+            _short(list(self._folder.peer_keys.values())),
             self._folder.total() % NUMBERS,
             _short([(self._folder.count(k), self._folder.runs_of(k)) for k in self._trials]),
             min(self._folder.trials_in_last_log(), NUMBERS - 1),
@@ -110,22 +106,15 @@ class Rounds:
     def numbers(self) -> list[int]:
         return list(self._standing())
 
-    def origins(self) -> list[int]:
-        """For each point, a number that names the run with which its trials began."""
-        return [_short(self._folder.runs_of(key)[:1]) for key in self._trials]
+    def keys(self) -> list[int]:
+        """Of the points, for the other host."""
+        return [_short(key) for key in self._trials]
 
-    def begin_again(self, origins: list[int]) -> list[str]:
-        """The points that the other host has begun with other runs. Returns those that had over
-        one turn here, as less may be all that a kill has cost the other."""
-        pairs = zip(self._trials, self.origins(), origins)
-        keys = [key for key, own, other in pairs if own != other]
-        costly = [key for key in keys if len(self._folder.logs_of(key)) > 1]
-        for key in keys:
-            self._folder.set_aside(key)
-        self._place = 0 if costly else self._place
-        return costly
+    def use_peer_keys(self, keys: list[int]) -> None:
+        self._folder.use_peer_keys(keys)
+        self._place = 0
 
-    def has_same_origins(self, numbers: list[int]) -> bool:
+    def knows_keys(self, numbers: list[int]) -> bool:
         """Takes the other host's numbers(), and raises if the two cannot go on together."""
         own, peer = self._standing(), _Standing(*numbers)
         if own.sweep != peer.sweep:
@@ -136,34 +125,29 @@ class Rounds:
         if own.asked != peer.asked:
             raise RuntimeError("the other host runs another sweep: its number of trials differs")
         if own.code != peer.code:
-            raise RuntimeError("the other host has other code for a plug-in; copy its files over")
+            raise RuntimeError("the other host has other code or tables for a plug-in")
         if own.models != peer.models and own.models and peer.models:
             raise RuntimeError(
                 "the other host compares its trials with another model; give both the same one"
             )
-        if {own.logs, peer.logs} == {0, 2}:  # one was started in the wrong place
-            raise self._different_trials(own, peer)
-        return own.origins == peer.origins
-
-    def _different_trials(self, own: _Standing, peer: _Standing) -> RuntimeError:
-        total = self._folder.total()
-        return RuntimeError(
-            f"the hosts have kept different trials: {total:,} here, in {self._folder.path}, and "
-            f"{total - _lead(own, peer):,} there. Give each the folder that it began with, or "
-            "begin again with another --logs on both"
-        )
+        return (own.keys, own.peer_keys) == (peer.peer_keys, peer.keys)
 
     def agree(self, numbers: list[int]) -> Turn | None:
-        """Call has_same_origins() first. Returns a turn that both give up.
+        """Call knows_keys() first. Returns a turn that both give up.
 
         A host that was stopped may lack the last trials of the other's last log, and no others.
         """
         own, peer = self._standing(), _Standing(*numbers)
-        ahead = _lead(own, peer)
+        ahead = (own.total - peer.total + NUMBERS // 2) % NUMBERS - NUMBERS // 2
         if not -peer.in_last_log <= ahead <= own.in_last_log or (
             ahead == 0 and own.counts != peer.counts
         ):
-            raise self._different_trials(own, peer)
+            total = self._folder.total()
+            raise RuntimeError(
+                f"the hosts have kept different trials: {total:,} here, in {self._folder.path}, "
+                f"and {total - ahead:,} there. Give each the folder that it began with, or begin "
+                "again with another --logs on both"
+            )
         if ahead > 0:
             self._folder.take_back(ahead)
         self._place = min(own.place, peer.place)
