@@ -102,8 +102,13 @@ judge::judge(const std::optional<forecast>& predicted, std::uint64_t max_slots)
                                    : slots;
     };
     const auto check_at = [&](std::uint64_t slots) {
-        std::array limits{ survival_limits(predicted->quickest, slots)[0],
-                           survival_limits(predicted->slowest, slots)[1] };
+        // A higher r can make a node that senses slower, by changing what seems busy.
+        std::array limits = survival_limits(ttr, slots);
+        for (const ttr_distribution& other :
+             { predicted->quickest, predicted->slowest }) {
+            const auto [low, high] = survival_limits(other, slots);
+            limits = { std::min(limits[0], low), std::max(limits[1], high) };
+        }
         for (std::size_t end = 0; d_surveyed_trials > 0 && end < 2; end++) {
             limits.at(end) = binomial_interval(std::clamp(limits.at(end), 0.0, 1.0),
                                                d_surveyed_trials,

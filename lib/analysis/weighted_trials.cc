@@ -116,10 +116,12 @@ void weighted_trials::add_steady(double hazard,
     for (std::size_t bin = d_bin; from < to; bin++) {
         if (const std::uint64_t end = std::min((*d_ends)[bin], to); end > from) {
             const auto slots = static_cast<double>(end - from);
-            add(-std::expm1(-hazard * slots),
-                end,
-                static_cast<double>(end) - (slots - 1.0) / 2.0,
-                likelihood);
+            // The mean of a geometric time that ends within those slots.
+            const double whole = hazard * slots;
+            const double mean =
+                whole < 1e-3 ? (slots + 1.0) / 2.0 - hazard * (slots * slots - 1.0) / 12.0
+                             : -1.0 / std::expm1(-hazard) - slots / std::expm1(whole);
+            add(-std::expm1(-whole), end, static_cast<double>(from) + mean, likelihood);
             from = end;
         }
     }

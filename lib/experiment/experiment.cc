@@ -92,6 +92,14 @@ experiment::experiment(const channel_model& model,
     }
     node.lead_slots =
         lead_for(run, at, options.keep_lead_slots || node.lead_slots != usual.lead_slots);
+    if (observes(run) && emulator.clock_ppm != 0.0 &&
+        node.lead_slots > settings.lead_slots) {
+        plan->warnings.push_back(
+            "the algorithm is told of each slot " + std::to_string(node.lead_slots) +
+            " slots later, as the clocks may drift that far apart before the cut-off; so "
+            "the "
+            "times depend on the cut-off, unless you give `lead_slots`");
+    }
     if (options.precision != 0.0) {
         node.trials = trials_for(*plan, options.precision);
     } else if (node.trials == 0 && runs_trials(node)) {

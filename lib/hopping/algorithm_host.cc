@@ -233,6 +233,12 @@ bool algorithm_host::may_visit(std::int64_t channel) const
     return has_label(label) && (choosy == nullptr || choosy->may_visit(label));
 }
 
+std::optional<double> algorithm_host::chance_of(std::int64_t channel) const
+{
+    const auto* choosy = dynamic_cast<const choosy_algorithm*>(d_algorithm.get());
+    return choosy != nullptr ? choosy->chance_of(label_of(channel)) : std::nullopt;
+}
+
 // Each sweep through the period begins at a random slot, so any one phase is uniform.
 std::uint64_t algorithm_host::listed_phase(std::uint64_t number)
 {

@@ -25,6 +25,9 @@ class choosy_algorithm
 public:
     virtual ~choosy_algorithm() = default;
     virtual bool may_visit(std::int64_t channel) const = 0;
+
+    //! In each slot, if one radio's hops are independent draws.
+    virtual std::optional<double> chance_of(std::int64_t /*channel*/) const { return {}; }
 };
 
 //! An algorithm whose period is made of rounds, with no lead-in. Declaring that only
@@ -148,6 +151,9 @@ public:
 
     //! False for a channel that is sure not to be visited in this trial.
     bool may_visit(std::int64_t channel) const;
+
+    //! See choosy_algorithm.
+    std::optional<double> chance_of(std::int64_t channel) const;
 
 private:
     friend class algorithm;

@@ -104,6 +104,16 @@ public:
         return d_below.back() == 0.0 || share(k) > 0.0;
     }
 
+    std::optional<double> chance_of(std::int64_t channel) const override
+    {
+        const std::size_t k =
+            std::find(d_channels.begin(), d_channels.end(), channel) - d_channels.begin();
+        if (d_below.back() == 0.0) {
+            return std::nullopt;
+        }
+        return k < d_channels.size() ? share(k) / d_below.back() : 0.0;
+    }
+
 private:
     //! With a radio for each channel that it visits, nothing is left to chance.
     bool is_fixed() const

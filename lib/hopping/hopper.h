@@ -108,6 +108,12 @@ public:
         return d_player ? d_player->host().may_visit(channel) : d_p[channel] > 0.0;
     }
 
+    //! In each slot of that trial, if one radio's hops are independent draws.
+    std::optional<double> chance_of(std::uint32_t channel) const
+    {
+        return d_player ? d_player->host().chance_of(channel) : d_p[channel];
+    }
+
     // See algorithm_player.
     void list_phase(std::uint64_t number)
     {

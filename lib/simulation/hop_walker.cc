@@ -128,6 +128,9 @@ void hop_walker::step(weighted_trials& tally)
         d_now.period > 0) {
         check_period(tally);
     }
+    if (d_now.slot == 16 + 4 * d_model.channels()) {
+        find_blind_rate(tally);
+    }
     if (d_now.cycle > 0 && d_now.slot >= d_now.own.next_look) {
         d_now.slot >= d_now.own.end ? begin_stretch() : look_at_stretch();
     }
@@ -321,6 +324,27 @@ std::uint64_t hop_walker::draws(std::uint64_t (algorithm_host::*kind)() const) c
         count += node.host() != nullptr ? (node.host()->*kind)() : 0;
     }
     return count;
+}
+
+// Blind nodes on states that are fixed have the same chance in every slot.
+void hop_walker::find_blind_rate(weighted_trials& tally)
+{
+    if (d_model.kind() != dynamics::slow || !d_aligned || !d_one_radio ||
+        d_now.replaying || !d_hoppers[0].chance_of(0) || !d_hoppers[1].chance_of(0)) {
+        return;
+    }
+    double total = 0.0;
+    for (std::uint32_t channel = 0; channel < d_model.channels(); channel++) {
+        const double share = d_hoppers[0].chance_of(channel).value_or(0.0) *
+                             d_hoppers[1].chance_of(channel).value_or(0.0);
+        if (share > 0.0 && !d_jammer.blocks(channel)) {
+            total +=
+                share * chance({ 0, channel, { slot_mode::both, slot_mode::both } }, 0);
+        }
+    }
+    tally.reach(d_now.slot, weight());
+    d_now.steady_rate = -std::log1p(-std::min(total, 1.0 - 1e-15));
+    d_now.steady_until = UINT64_MAX;
 }
 
 void hop_walker::find_period()

@@ -104,6 +104,7 @@ private:
     bool may_meet(const hop& first, const hop& second) const;
     void pair_up(const hop& first, const hop& second, weighted_trials& tally);
     void offer(double chance, std::uint64_t slot, weighted_trials& tally);
+    void find_blind_rate(weighted_trials& tally);
     void find_period();
     void check_period(weighted_trials& tally);
     void list_with_random_channels();

@@ -195,6 +195,17 @@ class Figures(support.TestCase):
         line = "optimize --rho 0.49,0.49 --model fast --nodes 4 --topology grid --mini-slots 1"
         self.assertEqual([round(p, 6) for p in self.json(line + " --jammed 1")["p"]], [0.5, 0.5])
 
+    def test_blind_nodes_on_drawn_sets_with_a_rare_dead_channel(self):
+        sets = {"channels": 3, "set_sizes": [2, 1], "overlap": 1, "peer_policy": "single"}
+        band = {"rho": 0.999, "peer_rho": 0.9, "r": [1e-9, 1], "effort": 0.3}
+        # The common channel is the first node's likelier one half of the time.
+        right = (0.9999 + 1e-4 * 1e9) * (1 / 0.9794084 + 1 / 0.0205916) / 2
+        self.assert_mean(ettr(policy="optimal", **sets, **band), right)
+
+    def test_a_lead_that_drift_lengthens_brings_a_warning(self):
+        line = f"ettr --policy avoid-busy --clock-ppm 200 {support.QUICKLY}"
+        self.assertIn("depend on the cut-off", self.command(line, notes="told of each").stderr)
+
     def test_drift_goes_on_past_any_cut_off(self):
         self.assert_mean(ettr(policy="drseq", rho=0.9, r=[1e-5, 1], clock_ppm=1), 27252)
         robin = {"sequence": [0, 1, 2, 3], "rho": 1, "effort": 0.1}

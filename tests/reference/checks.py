@@ -25,6 +25,9 @@ PLUGINS = str(pathlib.Path(__file__).with_name("plugins.py"))
 HORIZON, WORK, TRIALS = 200, 15000, 1500
 # An estimate has at least 512 trials, with weights of up to 2.
 LEAST_SAMPLE = 256
+# The manual gives a plug-in's chance of never meeting to 0.1, which is worth so many trials.
+LEAST_STUCK = 16
+OWN_POLICIES = set(rv.load_plugin(PLUGINS))
 # A first look is quick, and may be wrong by chance. One with this much more work decides.
 CLOSER = 32
 
@@ -39,7 +42,6 @@ class Refusal(Exception):
 
 @functools.cache
 def _program():
-    rv.load_plugin(PLUGINS)
     path = support.BUILD / "tests" / "reference"
     return subprocess.Popen(path, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
 
@@ -115,7 +117,7 @@ class Check:
         right = solve(setup, self.seed + self.scale, WORK * self.scale)
         self.tally["sampled" if right["trials"] else "enumerated"] += 1
         self.tally["not known"] += math.isnan(ttr.mean())
-        self.prediction(ttr, right)
+        self.prediction(ttr, self.with_its_own_lead(summary) or right)
         self.simulation(summary, ttr, right)
         self.jammer(setup)
         chances = {self.invariance: 0.6, self.loopback: 0.15, self.command: 0.1, self.optimum: 0.6}
@@ -123,6 +125,15 @@ class Check:
             with contextlib.suppress(Refusal):
                 if self.luck.random() < chance:
                     check(ttr)
+
+    def is_late(self, summary):
+        """The level exact chose a longer cut-off. A node that senses then needs a longer lead."""
+        return "clock_ppm" in self.given and '"observes": true' in json.dumps(summary.settings)
+
+    def with_its_own_lead(self, summary):
+        if self.is_late(summary):
+            long = self.run("simulate", max_slots=None, trials=1, effort=0, no_log=True)
+            return solve(setup_of(self.given, long.settings), self.seed, WORK * self.scale)
 
     def refusal(self, level, message):
         self.tally["refused"] += 1
@@ -151,6 +162,8 @@ class Check:
             if not math.isnan(ttr.mean()):
                 near(ttr.mean(), right["mean"], ttr.standard_error(), "the ETTR")
             if not math.isnan(ttr.never_meet()):
+                is_own = {self.given.get(f"{n}policy") for n in ("", "peer_")} & OWN_POLICIES
+                counts = LEAST_STUCK if is_own else counts[0], 0
                 same_share(ttr.never_meet(), right["never_meet"], counts, "the chance of never")
         elif math.isfinite(ttr.mean()):
             spread = max(
@@ -166,9 +179,7 @@ class Check:
             counts = len(measured), right["trials"]
             same_share(np.mean(measured > t), right["survival"][t], counts, f"the share over {t}")
         require(summary.verdict != "disagrees", f"the verdict is disagrees: {summary.reason}")
-        # The level exact chose a longer cut-off. A node that senses then needs a longer lead.
-        is_late = "clock_ppm" in self.given and '"observes": true' in json.dumps(summary.settings)
-        if summary.ettr is not None and not math.isnan(ttr.mean()) and not is_late:
+        if summary.ettr is not None and not math.isnan(ttr.mean()) and not self.is_late(summary):
             error = math.hypot(summary.ettr_standard_error, ttr.standard_error())
             near(summary.ettr, ttr.mean(), error, "with a short cut-off the ETTR")
             require(

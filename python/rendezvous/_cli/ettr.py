@@ -85,11 +85,12 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
     if math.isinf(ttr.mean()) and data["never_meet"] is None:
         rows.append(("ETTR", "infinite: some trials never meet"))
     elif math.isinf(ttr.mean()):
+        is_rough = any(own.kind == "custom" for own in experiment.policies)
         rows.append(
             (
                 "ETTR",
                 f"infinite: with probability {'about ' if not ttr.exact() else ''}"
-                f"{figure(ttr.never_meet(), min(digits, 4))} the nodes never meet",
+                f"{figure(ttr.never_meet(), 1 if is_rough else min(digits, 4))} the nodes never meet",
             )
         )
     else:

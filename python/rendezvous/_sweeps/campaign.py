@@ -219,7 +219,10 @@ class Campaign:
 
     def _sweep_entry(self) -> dict[str, Any]:
         full = self._folder.full_key
-        listed = [p if isinstance(p, str) else (full(p[0]), p[1]) for p in self._listed]
+        listed: list[Listed] = [
+            point if isinstance(point, str) else (full(point[0]), point[1])
+            for point in self._listed
+        ]
         return sweep_entry(self._sweep.axes, listed)
 
     def _run_turn(self, station: Station, turn: Turn, token: int) -> None:

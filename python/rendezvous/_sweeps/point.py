@@ -37,7 +37,8 @@ from .._runs.worst_case import WorstCase
 
 def _predicted(settings: Settings) -> dict[str, Any]:
     experiment = Experiment(settings, "exact")
-    row = {"p": experiment.policy.p, "slot_efficiency": experiment.checked.settings.slot_efficiency}
+    row: dict[str, Any] = {"p": experiment.policy.p}
+    row["slot_efficiency"] = experiment.checked.settings.slot_efficiency
     if experiment.learns():
         reason = "a node that learns has no ETTR; it needs the level simulate"
         return {**row, "prediction": "none", "skipped": reason}
