@@ -17,19 +17,19 @@ asserts:
 inputs:
 - {id: result, domain: message}
 - {id: status, domain: message, optional: true}
-- {id: command, domain: message, optional: true}
-- {id: sync_in, domain: message, optional: true}
-- {id: data_in, domain: message, optional: true}
+- {id: command, domain: message, optional: true, hide: "${ rendezvous._canvas.hides(settings, 'command') }"}
+- {id: sync_in, domain: message, optional: true, hide: "${ rendezvous._canvas.hides(settings, 'sync_in') }"}
+- {id: data_in, domain: message, optional: true, hide: "${ rendezvous._canvas.hides(settings, 'data_in') }"}
 
 outputs:
 - {id: plan, domain: message}
 - {id: events, domain: message, optional: true}
-- {id: link, domain: message, optional: true}
-- {id: channel, domain: message, optional: true}
-- {id: sync_out, domain: message, optional: true}
-- {id: dropped, domain: message, optional: true}
-- {id: neighbours, domain: message, optional: true}
-- {id: ready, domain: message, optional: true}
+- {id: link, domain: message, optional: true, hide: "${ rendezvous._canvas.hides(settings, 'link') }"}
+- {id: channel, domain: message, optional: true, hide: "${ rendezvous._canvas.hides(settings, 'channel') }"}
+- {id: sync_out, domain: message, optional: true, hide: "${ rendezvous._canvas.hides(settings, 'sync_out') }"}
+- {id: dropped, domain: message, optional: true, hide: "${ rendezvous._canvas.hides(settings, 'dropped') }"}
+- {id: neighbours, domain: message, optional: true, hide: "${ rendezvous._canvas.hides(settings, 'neighbours') }"}
+- {id: ready, domain: message, optional: true, hide: "${ rendezvous._canvas.hides(settings, 'ready') }"}
 
 templates:
   imports: from gnuradio import rendezvous

@@ -17,22 +17,22 @@ asserts:
 inputs:
 - {label: rx, domain: stream, dtype: complex}
 - {id: status, domain: message, optional: true}
-- {id: command, domain: message, optional: true}
-- {id: sync_in, domain: message, optional: true}
-- {id: data_in, domain: message, optional: true}
+- {id: command, domain: message, optional: true, hide: "${ rendezvous._canvas.hides(settings, 'command') }"}
+- {id: sync_in, domain: message, optional: true, hide: "${ rendezvous._canvas.hides(settings, 'sync_in') }"}
+- {id: data_in, domain: message, optional: true, hide: "${ rendezvous._canvas.hides(settings, 'data_in') }"}
 
 outputs:
 - {label: tx, domain: stream, dtype: complex}
 - {id: plan, domain: message}
 - {id: events, domain: message, optional: true}
 - {id: beacon, domain: message, optional: true}
-- {id: link, domain: message, optional: true}
-- {id: channel, domain: message, optional: true}
-- {id: sync_out, domain: message, optional: true}
-- {id: data_out, domain: message, optional: true}
-- {id: dropped, domain: message, optional: true}
-- {id: neighbours, domain: message, optional: true}
-- {id: ready, domain: message, optional: true}
+- {id: link, domain: message, optional: true, hide: "${ rendezvous._canvas.hides(settings, 'link') }"}
+- {id: channel, domain: message, optional: true, hide: "${ rendezvous._canvas.hides(settings, 'channel') }"}
+- {id: sync_out, domain: message, optional: true, hide: "${ rendezvous._canvas.hides(settings, 'sync_out') }"}
+- {id: data_out, domain: message, optional: true, hide: "${ rendezvous._canvas.hides(settings, 'data_out') }"}
+- {id: dropped, domain: message, optional: true, hide: "${ rendezvous._canvas.hides(settings, 'dropped') }"}
+- {id: neighbours, domain: message, optional: true, hide: "${ rendezvous._canvas.hides(settings, 'neighbours') }"}
+- {id: ready, domain: message, optional: true, hide: "${ rendezvous._canvas.hides(settings, 'ready') }"}
 
 templates:
   imports: from gnuradio import rendezvous
@@ -58,6 +58,6 @@ documentation: |-
   dropped: reason, samples and meta of each burst that was not sent.
   neighbours: node_id, present, channel, snr_db and time, as a node that discovers finds or loses one.
 
-  A change of policy starts a new segment of the log.
+  A port that the settings do not use is hidden, unless it has a wire. A change of policy starts a new segment of the log.
 
 file_format: 1

@@ -12,6 +12,12 @@ parameters:
   default: automatic
   options: [automatic, bpsk, qpsk, qam16, qam64]
   option_labels: [Automatic, BPSK, QPSK, 16-QAM, 64-QAM]
+- id: reliable
+  label: Reliable
+  dtype: enum
+  default: None
+  options: [None, 'True', 'False']
+  option_labels: [For a stream, Always, Never]
 - {id: queue_bytes, label: Queue (bytes), dtype: int, default: '2**20', hide: part}
 
 asserts:
@@ -33,10 +39,12 @@ outputs:
 
 templates:
   imports: from gnuradio import rendezvous
-  make: rendezvous.packet_modem(${settings}, "${modulation}", ${queue_bytes})
+  make: |-
+    rendezvous.packet_modem(${settings}, "${modulation}", ${queue_bytes}, ${reliable})
+    rendezvous.report_at_exit(self.${id}, __name__ == "__main__")
 
 documentation: |-
-  Carries bytes over a held link. A packet arrives whole and checked, or not at all; none is sent twice.
+  Carries bytes over a held link. What is reliable arrives whole, or the program says how much is good and its exit status is 1. Anything else is sent once.
 
   data_out: to the node's data_in.
   data_in, ready: from the node's data_out and ready.

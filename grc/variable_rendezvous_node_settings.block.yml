@@ -20,9 +20,11 @@ parameters:
 - {id: mini_slots, label: Mini-slots, dtype: int, default: '4', hide: part}
 - {id: guard_samples, label: Guard (samples), dtype: int, default: '46', hide: part}
 - {id: wait_seconds, label: Wait for peer (s), dtype: real, default: '120',
-   hide: "${ 'part' if sync == 'air' else 'all' }"}
+   hide: "${ 'part' if sync == 'air' or goal == 'hold' else 'all' }"}
 - {id: keepalive_slots, label: Keepalive (slots; 0 is none), dtype: int, default: '0',
    hide: "${ 'none' if goal == 'hold' else 'all' }"}
+- {id: peer_id, label: Peer ID (0 is any), dtype: int, default: '0',
+   hide: "${ 'none' if peer_id else 'part' if goal == 'hold' else 'all' }"}
 - {id: receiver, label: Receiver, dtype: enum, default: robust, options: [robust, plain],
    option_labels: [Robust, Plain (as in 1.0)], hide: part}
 - {id: sensing_false_alarm, label: Sensing false alarms, dtype: real, default: '0', hide: part}
@@ -34,7 +36,7 @@ value: >-
   duplex=duplex, seed=seed, network_id=network_id, sample_rate=sample_rate,
   lead_slots=lead_slots, mini_slots=mini_slots, guard_samples=guard_samples,
   wait_seconds=wait_seconds, keepalive_slots=keepalive_slots, receiver=receiver,
-  sensing_false_alarm=sensing_false_alarm, sensing_miss=sensing_miss, effort=effort)) }
+  sensing_false_alarm=sensing_false_alarm, sensing_miss=sensing_miss, effort=effort, peer_id=peer_id)) }
 
 asserts:
 - ${ trials >= 0 and max_slots >= 1 and seed >= 0 }
@@ -45,6 +47,7 @@ asserts:
 - ${ guard_samples >= 8 }
 - ${ sync == 'wire' or goal in ('meet', 'link') }
 - ${ keepalive_slots >= 0 }
+- ${ peer_id == 0 or (0 < peer_id < 2**24 and goal == 'hold') }
 - ${ 0 <= sensing_false_alarm <= 1 and 0 <= sensing_miss <= 1 }
 - ${ 0 <= effort <= 1000 }
 
@@ -56,7 +59,8 @@ templates:
     network_id=${network_id}, sample_rate=${sample_rate}, lead_slots=${lead_slots},
     mini_slots=${mini_slots}, guard_samples=${guard_samples}, wait_seconds=${wait_seconds},
     keepalive_slots=${keepalive_slots}, receiver='${receiver}',
-    sensing_false_alarm=${sensing_false_alarm}, sensing_miss=${sensing_miss}, effort=${effort})
+    sensing_false_alarm=${sensing_false_alarm}, sensing_miss=${sensing_miss}, effort=${effort},
+    peer_id=${peer_id})
 
 documentation: |-
   What two nodes must have in common. Give its ID to both.

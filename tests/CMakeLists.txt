@@ -31,7 +31,7 @@ endforeach()
 
 # Without Clang's runtime the fuzzers are only compiled, which lets clang-tidy see them.
 add_custom_target(fuzzers)
-foreach(name log beacon survey)
+foreach(name log beacon survey frames)
     if(RENDEZVOUS_FUZZ)
         add_executable(fuzz_${name} EXCLUDE_FROM_ALL fuzz/fuzzer.cc)
         target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)

@@ -99,6 +99,12 @@ bool scheduler_block::start()
         !pmt::equal(invited, std::exchange(d_invited, invited))) {
         d_node.withdraw_invitations();
     }
+    d_modem.reset();
+    for (const auto& [block, input] : subscribers_of(*this, port::ready())) {
+        if (const auto modem = std::dynamic_pointer_cast<link_user>(block)) {
+            d_modem = modem;
+        }
+    }
     if (!d_begun) {
         d_heard_before = nodes_heard_by_loggers();
     }
@@ -328,6 +334,9 @@ void scheduler_block::close_slot()
 // A packet modem answers within the call, so its burst is in time for the next plan.
 void scheduler_block::invite_data()
 {
+    if (const auto modem = d_modem.lock()) {
+        d_node.use_link(modem->on_slot({ seconds(), d_node.link().has_value() }));
+    }
     while (!pmt::is_null(d_invited)) {
         drain(port::data_in());
         const auto waiting = d_node.invite();
@@ -372,15 +381,19 @@ void scheduler_block::announce()
     publish(event);
 }
 
+double scheduler_block::seconds() const
+{
+    return static_cast<double>((d_slot + 1) * d_settings.slot_samples()) /
+           d_settings.sample_rate;
+}
+
 void scheduler_block::report_link()
 {
     const auto link = d_node.link();
     if (link.has_value() != d_link.has_value()) {
-        const double time =
-            static_cast<double>((d_slot + 1) * d_settings.slot_samples()) /
-            d_settings.sample_rate;
-        message_port_pub(port::link(),
-                         message::encode(link ? *link : *d_link, link.has_value(), time));
+        message_port_pub(
+            port::link(),
+            message::encode(link ? *link : *d_link, link.has_value(), seconds()));
         message_port_pub(
             port::channel(),
             pmt::cons(key::channel(), pmt::from_long(link ? long(link->channel) : -1L)));
@@ -398,7 +411,8 @@ void scheduler_block::tell_user()
     }
     for (const dropped_burst& burst : d_node.take_dropped()) {
         message_port_pub(port::dropped(), message::encode(burst));
-        if (pmt::is_null(message_subscribers(port::dropped())) &&
+        // A packet modem counts what it loses.
+        if (pmt::is_null(message_subscribers(port::dropped())) && d_modem.expired() &&
             d_drops_logged.insert(burst.reason).second) {
             d_logger->warn(
                 "dropped a burst of {:d} samples: {:s}; the port dropped reports "

@@ -60,6 +60,7 @@ private:
 
     void publish(const message::event& event);
     void announce();
+    double seconds() const;
     void report_link();
     void tell_user();
     void invite_data();
@@ -76,6 +77,7 @@ private:
     node_controller d_node;
     message_outlet d_sync_out;
     pmt::pmt_t d_invited = pmt::PMT_NIL; //!< the subscribers of \c ready
+    std::weak_ptr<link_user> d_modem;    //!< if it is one of those
 
     std::mutex d_command_mutex;
     std::optional<policy> d_next_policy;

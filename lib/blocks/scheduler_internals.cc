@@ -3,6 +3,8 @@
 
 #include <gnuradio/rendezvous/beacon_detector.h>
 #include <gnuradio/rendezvous/hop_scheduler.h>
+#include <gnuradio/sync_block.h>
+#include <cmath>
 #include <map>
 #include <mutex>
 #include <set>
@@ -88,6 +90,85 @@ unread_input::contents unread_input::recover(const gr::block& block, int port)
         d_saved = {}; // this buffer was not emptied
     }
     return std::exchange(d_saved, {});
+}
+
+void stream_watch::look(int kept_items)
+{
+    for (auto& [reader, seen] : d_readers) {
+        const gr::thread::scoped_lock lock(*reader->mutex());
+        const int read = seen.history + (reader == d_own ? kept_items : 0);
+        seen.written =
+            reader->items_available() > read ? reader->buffer()->nitems_written() : 0;
+    }
+}
+
+stream_watch::readers stream_watch::downstream() const
+{
+    readers all;
+    for (const auto& [reader, seen] : d_readers) {
+        const gr::thread::scoped_lock lock(*reader->mutex());
+        const int unread = reader->items_available() - seen.history;
+        if (seen.least_read > 0) {
+            all.unread += unread >= seen.least_read ? unread : 0;
+            all.read += reader->nitems_read();
+            all.has_ended |= reader->done();
+        }
+    }
+    return all;
+}
+
+std::uint64_t stream_watch::written() const
+{
+    if (!d_output) {
+        return 0;
+    }
+    const gr::thread::scoped_lock lock(*d_output->mutex());
+    return d_output->nitems_written();
+}
+
+bool stream_watch::start(const gr::block& block)
+{
+    std::map<buffer_reader_sptr, watched> found;
+    std::vector<std::pair<block_detail_sptr, bool>> ahead{ { block.detail(), true },
+                                                           { block.detail(), false } };
+    const auto add = [&](const buffer_reader_sptr& reader, bool is_upstream) {
+        const block_sptr next = is_upstream ? reader->buffer()->link() : reader->link();
+        watched fresh{ static_cast<int>(reader->link()->history()) - 1 };
+        if (!is_upstream && dynamic_cast<const sync_block*>(next.get()) != nullptr &&
+            next->detail()->ninputs() == 1) {
+            fresh.least_read = static_cast<int>(
+                std::ceil(next->output_multiple() / next->relative_rate()));
+        }
+        if (found.emplace(reader, fresh).second) {
+            ahead.emplace_back(next->detail(), is_upstream);
+        }
+    };
+    while (!ahead.empty()) {
+        const auto [detail, is_upstream] = ahead.back();
+        ahead.pop_back();
+        for (int port = 0; is_upstream && port < detail->ninputs(); port++) {
+            add(detail->input(port), true);
+        }
+        for (int port = 0; !is_upstream && port < detail->noutputs(); port++) {
+            const buffer_sptr output = detail->output(port);
+            for (std::size_t k = 0; k < output->nreaders(); k++) {
+                const block_detail_sptr next = output->reader(k)->link()->detail();
+                for (int input = 0; next && input < next->ninputs(); input++) {
+                    if (next->input(input)->buffer() == output) {
+                        add(next->input(input), false);
+                    }
+                }
+            }
+        }
+    }
+    std::swap(found, d_readers);
+    d_own = block.detail()->ninputs() > 0 ? block.detail()->input(0) : nullptr;
+    d_output = block.detail()->noutputs() > 0 ? block.detail()->output(0) : nullptr;
+    return std::any_of(found.begin(), found.end(), [&](const auto& old) {
+        const auto& [reader, seen] = old;
+        return seen.written > 0 && (d_readers.count(reader) == 0 ||
+                                    reader->buffer()->nitems_written() < seen.written);
+    });
 }
 
 bool is_fed_directly(const gr::block& block, int port)

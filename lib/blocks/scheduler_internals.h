@@ -7,6 +7,7 @@
 #include <gnuradio/block_detail.h>
 #include <gnuradio/buffer_reader.h>
 #include <gnuradio/logger.h>
+#include <map>
 #include <optional>
 
 /*
@@ -52,6 +53,40 @@ public:
 private:
     buffer_reader_sptr d_reader;
     contents d_saved;
+};
+
+//! Watches all the buffers on the way to a block, and from it.
+class stream_watch
+{
+public:
+    //! Call from check_topology(), when all blocks have stopped and nothing is emptied
+    //! yet. \param kept_items those that the block has read, and left in its first input
+    void look(int kept_items);
+
+    //! Call from each start(). Returns whether the items seen then are lost.
+    bool start(const gr::block& block);
+
+    struct readers {
+        std::uint64_t unread = 0; //!< items that a reader could take now
+        std::uint64_t read = 0;
+        bool has_ended = false; //!< any of them
+    };
+    readers downstream() const;
+
+    //! By the block itself. Items count some time after its work() has made them.
+    std::uint64_t written() const;
+
+private:
+    struct watched {
+        int history; //!< items that the reader keeps after it has read them
+        //! Fewer than this may be left until the stream ends; 0 if that is not known.
+        int least_read = 0;
+        std::uint64_t written = 0; //!< into its buffer, if some of those were unread
+    };
+
+    std::map<buffer_reader_sptr, watched> d_readers;
+    buffer_reader_sptr d_own;
+    buffer_sptr d_output;
 };
 
 //! One of this module's blocks that writes a stream, and carries it over a restart.

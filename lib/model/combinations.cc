@@ -89,6 +89,10 @@ struct features {
         [](node n) { return n.goal != goal::meet; });
     const feature no_trials = of_node("goal", "a held link or discovery",
         [](node n) { return n.goal == goal::hold || n.goal == goal::discover; });
+    const feature not_held = of_node("goal", "a goal other than 'hold'",
+        [](node n) { return n.goal != goal::hold; });
+    const feature one_peer = of_node("peer_id", "a chosen peer",
+        [](node n) { return n.peer_id != 0; });
     const feature by_air = of_node("sync", "trials that are shared by air",
         [](node n) { return n.sync == trial_sync::air; });
 
@@ -148,6 +152,7 @@ std::vector<row> features::rows() const
         { deadline, { jam }, "the policy against a jammer is chosen for its mean" },
         { timed_link, { crowd, other_end } },
         { by_air, { no_trials }, "leave it at wire (Sync ports in Companion), with those ports open" },
+        { one_peer, { not_held }, "give the two nodes a network id of their own" },
         { other_goal, { simulate } },
         { large_crowd, { loopback }, "simulate takes up to 1,024" },
         { other_end, { usrp } },

@@ -30,6 +30,7 @@ node_controller::node_controller(const policy& hopping,
     : d_settings(settings),
       d_terms(std::move(terms)),
       d_seeker(hopping, settings, 0),
+      d_choice(settings),
       d_neighbours(settings.max_slots)
 {
     if (!d_terms->to_tell.empty()) {
@@ -73,6 +74,9 @@ slot_plan node_controller::plan()
     if (plan.in_trial) {
         d_seeker.fill(plan);
     }
+    if (d_seeker.is_searching() && d_choice.shuns(plan.channel)) {
+        plan.beacon.reset();
+    }
     if (d_turns) {
         plan.linked_to = d_turns->link().peer_id;
         if (!plan.beacon && d_seeker.link()) {
@@ -97,8 +101,15 @@ slot_report node_controller::hear(slot_result result)
     if (result.spoiled && d_settings.sync == trial_sync::air) {
         note({ result.spoiled, { plan.start_sample, plan.start_sample + plan.samples } });
     }
-    for (const heard_beacon& beacon : result.beacons) {
+    auto& beacons = result.beacons;
+    const auto is_refused = [&](auto& beacon) {
+        return !d_choice.admits(beacon.message);
+    };
+    beacons.erase(std::remove_if(beacons.begin(), beacons.end(), is_refused),
+                  beacons.end());
+    for (const heard_beacon& beacon : beacons) {
         check_protocol(beacon.message);
+        d_choice.hear(beacon.message);
         d_heard_turn |= beacon.message.is_turn_for(plan.node_id);
     }
     if (d_settings.goal == goal::discover) {
@@ -214,6 +225,15 @@ std::optional<std::size_t> node_controller::invite()
     return d_turns->waiting();
 }
 
+void node_controller::use_link(const link_use& use)
+{
+    d_restart |= d_choice.should_leave(link(), use, hopping().p());
+    // With no keepalive, the modem's last bursts would wait for ever for a peer that has
+    // gone.
+    d_parting_slots += d_data_has_ended ? 1 : 0;
+    d_restart |= d_parting_slots > 300 + 10 * d_settings.lead_slots;
+}
+
 void node_controller::end_data()
 {
     d_data_has_ended = true;
@@ -261,10 +281,10 @@ void node_controller::check_answers(const slot_plan& plan)
 {
     const std::int64_t most_unanswered = 50 + 2 * d_settings.lead_slots;
     if (!d_heard_turn && plan.beacon && ++d_unanswered == most_unanswered) {
-        d_warnings.add(
-            "silence",
-            "the other node has never answered on the link; it may have an incompatible "
-            "protocol, with no keepalives or data, so run the same release on both");
+        d_warnings.add("silence",
+                       "the other node has never answered on the link; it may not hear "
+                       "this one, or have the incompatible protocol of release 1.0; run "
+                       "the same release on both");
     }
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "agreement/air_terms.h"
+#include "held_link/link_choice.h"
 #include "held_link/link_turns.h"
 #include "node/neighbour_list.h"
 #include "node/seeker.h"
@@ -65,6 +66,9 @@ public:
     std::optional<std::size_t> invite();
     void withdraw_invitations() { d_invitations = 0; }
 
+    //! Call once for each slot, if the node has a packet modem. It may leave its link.
+    void use_link(const link_use& use);
+
     //! It is complete once the bursts that wait have been sent, or dropped for want of a
     //! link.
     void end_data();
@@ -93,6 +97,7 @@ private:
     std::unique_ptr<trial_agreement> d_agreement;
     seeker d_seeker;
     std::optional<link_turns> d_turns;
+    link_choice d_choice;
     neighbour_list d_neighbours;
 
     std::uint64_t d_planned = 0;
@@ -107,6 +112,7 @@ private:
     std::size_t d_invitations = 0;  //!< that no burst has taken up
     std::vector<data_burst> d_kept; //!< for the next link
     bool d_data_has_ended = false;
+    std::int64_t d_parting_slots = 0; //!< since then
     std::vector<dropped_burst> d_dropped;
     warning_list d_warnings;
 };

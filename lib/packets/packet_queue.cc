@@ -8,6 +8,8 @@ namespace {
 
 // Enough for over a hundred turns, in which the block's own thread need not run.
 constexpr std::size_t stream_limit = 1U << 16U;
+// The peer delivers a packet only when it is whole.
+constexpr std::size_t reliable_stream_packet = 1024;
 
 template <class Iterator>
 void append_piece(byte_string& frame, Iterator first, std::size_t length, bool is_last)
@@ -38,15 +40,40 @@ std::size_t packet_queue::add_stream(const std::uint8_t* bytes, std::size_t coun
     return count;
 }
 
+std::size_t packet_queue::bytes_of(bool reliable) const
+{
+    const std::size_t of_packets = d_bytes - d_offset + 2 * d_packets.size();
+    const std::size_t of_stream = d_stream.empty() ? 0 : d_stream.size() + 2;
+    return (d_reliable.packets == reliable ? of_packets : 0) +
+           (d_reliable.stream == reliable ? of_stream : 0);
+}
+
+byte_string packet_queue::take_reliable()
+{
+    byte_string packet;
+    if (d_reliable.packets && !d_packets.empty()) {
+        packet = std::move(d_packets.front());
+        d_packets.pop_front();
+        d_bytes -= packet.size();
+    } else {
+        const auto end =
+            d_stream.begin() + std::min(reliable_stream_packet, d_stream.size());
+        packet.assign(d_stream.begin(), end);
+        d_stream.erase(d_stream.begin(), end);
+    }
+    d_reliable_sent++;
+    return packet;
+}
+
 void packet_queue::cut(byte_string& frame, std::size_t capacity)
 {
-    while (!empty() && frame.size() + sizeof(piece_header) < capacity) {
+    while (plain_bytes() > 0 && frame.size() + sizeof(piece_header) < capacity) {
         const std::size_t room = capacity - frame.size() - sizeof(piece_header);
-        if (d_packets.empty()) {
+        if (d_packets.empty() || d_reliable.packets) {
             const std::size_t length = std::min(room, d_stream.size());
             append_piece(frame, d_stream.begin(), length, true);
             d_stream.erase(d_stream.begin(), d_stream.begin() + length);
-            d_sent++;
+            d_plain_sent++;
             continue;
         }
         const byte_string& packet = d_packets.front();
@@ -57,7 +84,7 @@ void packet_queue::cut(byte_string& frame, std::size_t capacity)
         if (is_last) {
             d_bytes -= packet.size();
             d_packets.pop_front();
-            d_sent++;
+            d_plain_sent++;
         }
     }
 }

@@ -12,6 +12,10 @@ void burst_feed::add(const gr_complex* samples,
                      const std::vector<burst_mark>& marks)
 {
     for (burst_mark mark : marks) {
+        // A block that splits its stream and joins it again has a copy from each path.
+        if (std::exchange(d_last_slot, mark.slot) == mark.slot) {
+            continue;
+        }
         mark.at += waiting();
         d_marks.push_back(mark);
         d_slack = mark.slack;

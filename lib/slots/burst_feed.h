@@ -67,6 +67,7 @@ private:
     std::deque<std::pair<std::uint64_t, std::vector<gr_complex>>> d_bursts; //!< by slot
     std::optional<std::int64_t> d_slack; //!< of the last mark
     std::uint32_t d_node_id = 0;         //!< likewise
+    std::optional<std::uint64_t> d_last_slot;
     std::int64_t d_tail = 0; //!< samples of each burst that are not waited for
     bool d_lost = false;
     bool d_counted = false;  //!< a burst has been cut without marks

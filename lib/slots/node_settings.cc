@@ -20,6 +20,9 @@ void node_settings::validate() const
 {
     check_ranges(*this);
     check_combinations({ nullptr, this });
+    if (peer_id != 0 && peer_id == node_id) {
+        reject("peer_id", "is the node's own id");
+    }
     if (static_cast<double>(trials) * static_cast<double>(max_slots) > 1e18) {
         reject("trials", "are too many for this max_slots");
     }

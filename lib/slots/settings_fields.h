@@ -51,7 +51,7 @@ void for_each_field(const node_settings& /*tag*/, Visitor visit)
                     "'hold' keeps the link; 'discover' reports neighbours." }, &self::goal);
     visit({ "sync", "How the nodes share trials: 'wire' by their sync ports, 'air' by "
                     "beacons." }, &self::sync);
-    visit({ "wait_seconds", "By air, how long to look for the other node.",
+    visit({ "wait_seconds", "By air or in a transfer, how long to wait for the other node.",
             { 0, 1e6 }, own }, &self::wait_seconds);
     visit({ "duplex", "'half' is deaf while it sends; 'full' always listens." },
           &self::duplex);
@@ -74,6 +74,8 @@ void for_each_field(const node_settings& /*tag*/, Visitor visit)
             { 0, 1 }, own_later }, &self::sensing_miss);
     visit({ "effort", "Multiplies the work that goes into an estimate of the ETTR.",
             { 0, 1e3 }, own_later }, &self::effort);
+    visit({ "peer_id", "For a held link, the only node to link with; 0 for any.",
+            { 0, max_node_id }, own_later }, &self::peer_id);
 }
 
 template <class Visitor>

@@ -2,6 +2,7 @@
 #include "bindings.h"
 #include "blocks/air_node.h"
 #include "blocks/device_frontend.h"
+#include "blocks/file_modem.h"
 #include "blocks/unowned.h"
 #include "hopping/catalogue.h"
 #include "radio/imposed_air.h"
@@ -60,13 +61,17 @@ void bind_packet_modem(py::module_& module)
         module, "packet_modem", "Carries bytes over a held link, as one node's bursts.")
         .def(py::init([](const node_settings& settings,
                          const std::string& name,
-                         std::int64_t queue_bytes) {
-                 return packet_modem::make(
-                     settings, from_name<modulation>("modulation", name), queue_bytes);
+                         std::int64_t queue_bytes,
+                         std::optional<bool> reliable) {
+                 return packet_modem::make(settings,
+                                           from_name<modulation>("modulation", name),
+                                           queue_bytes,
+                                           reliable);
              }),
              "settings"_a,
              "modulation"_a = name_of(modulation::automatic),
-             "queue_bytes"_a = packet_modem::default_queue_bytes)
+             "queue_bytes"_a = packet_modem::default_queue_bytes,
+             "reliable"_a = py::none())
         .def(
             "counts",
             [](const packet_modem& modem) {
@@ -77,7 +82,32 @@ void bind_packet_modem(py::module_& module)
                                 "received"_a = counts.received,
                                 "missed"_a = counts.missed);
             },
-            "The packets so far: waiting, sent, dropped, received and missed.");
+            "The packets so far: waiting, sent, dropped, received and missed.")
+        .def(
+            "status",
+            [](const packet_modem& modem) {
+                const transfer_status status = modem.status();
+                return py::dict("confirmed_bytes"_a = status.confirmed_bytes,
+                                "received_bytes"_a = status.received_bytes,
+                                "seconds"_a = status.seconds,
+                                "peer_id"_a = status.peer_id,
+                                "error"_a = status.error);
+            },
+            "The transfer so far: confirmed_bytes, received_bytes, seconds, peer_id and "
+            "any error.")
+        .def(
+            "_set_role",
+            [](packet_modem& modem, bool sends) {
+                dynamic_cast<file_modem&>(modem).set_role(
+                    sends ? transfer_role::file_sender : transfer_role::file_receiver);
+            },
+            "sends"_a)
+        .def("_give_up",
+             [](packet_modem& modem) { dynamic_cast<file_modem&>(modem).give_up(); })
+        .def("_cause", [](packet_modem& modem) {
+            const auto [fault, words] = dynamic_cast<file_modem&>(modem).fault();
+            return std::pair(words, fault == transfer_fault::restart);
+        });
 }
 
 } // namespace

@@ -58,6 +58,7 @@ from ._settings.algorithms import algorithm
 from ._settings.plugins import load_plugin
 from ._survey.request import survey
 from ._text import canvas as _canvas
+from ._usrp.link import usrp_link
 from ._usrp.radio import usrp_radio
 from ._usrp.virtual import enable_virtual_usrp
 
@@ -113,6 +114,7 @@ __all__ = [
     "ttr_distribution",
     "ttr_logger",
     "u_to_p",
+    "usrp_link",
     "usrp_radio",
     "verdict_level",
     "worst_case",

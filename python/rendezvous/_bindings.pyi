@@ -209,6 +209,7 @@ class node_settings:
         sensing_false_alarm: float = ...,
         sensing_miss: float = ...,
         effort: float = ...,
+        peer_id: int = ...,
     ) -> None: ...
     def replace(self, **changes: Any) -> node_settings: ...
     node_id: Final[int]
@@ -225,6 +226,7 @@ class node_settings:
     lead_slots: Final[int]
     sample_rate: Final[float]
     keepalive_slots: Final[int]
+    peer_id: Final[int]
     receiver: Final[str]
     sensing_false_alarm: Final[float]
     sensing_miss: Final[float]
@@ -475,9 +477,17 @@ class beacon_monitor(gr.block):
 
 class packet_modem(gr.block):
     def __init__(
-        self, settings: node_settings, modulation: str = ..., queue_bytes: int = ...
+        self,
+        settings: node_settings,
+        modulation: str = ...,
+        queue_bytes: int = ...,
+        reliable: bool | None = ...,
     ) -> None: ...
     def counts(self) -> dict[str, int]: ...
+    def status(self) -> dict[str, Any]: ...
+    def _set_role(self, sends: bool) -> None: ...
+    def _give_up(self) -> None: ...
+    def _cause(self) -> tuple[str, bool]: ...
 
 class channel_emulator(gr.block):
     def __init__(self, model: channel_model, settings: emulator_settings = ...) -> None: ...

@@ -39,6 +39,13 @@ BOOST_AUTO_TEST_CASE(beacons_are_decoded_or_ignored)
     }
 }
 
+BOOST_AUTO_TEST_CASE(frames_are_taken_or_ignored)
+{
+    for (const auto& [name, bytes] : corpus("frames")) {
+        BOOST_TEST((fuzz_frames(bytes) == 0) == (name.rfind("bad", 0) == 0), name);
+    }
+}
+
 BOOST_AUTO_TEST_CASE(powers_are_read_or_refused)
 {
     for (const auto& [name, bytes] : corpus("survey")) {

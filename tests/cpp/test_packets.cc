@@ -52,6 +52,22 @@ int frames_lost(const frame::mode& mode, int frames, double snr_db, double echo 
     return lost;
 }
 
+std::vector<gr_complex> next_burst(packet_link& end, int samples)
+{
+    static burst_modem modem;
+    std::vector<gr_complex> burst;
+    for (const auto& [bytes, name, length] : end.next_frames(samples)) {
+        modem.add_frame(burst, bytes, name, length);
+    }
+    return burst;
+}
+
+packet_link::news hear(packet_link& end, const std::vector<gr_complex>& burst)
+{
+    static burst_modem modem;
+    return end.hear(modem.demodulate(burst), 1, 0.0);
+}
+
 //! Two ends whose bursts are heard at once, or not at all.
 struct link_pair {
     explicit link_pair(modulation chosen)
@@ -64,12 +80,12 @@ struct link_pair {
     {
         bool is_busy = false;
         for (const int end : { 0, 1 }) {
-            const auto burst = ends[end].next_burst(samples);
+            const auto burst = next_burst(ends[end], samples);
             BOOST_REQUIRE(static_cast<int>(burst.size()) <= samples);
             is_busy |= !burst.empty();
             if (!burst.empty() && air.between(0, 1) >= loss) {
                 const auto news =
-                    ends[1 - end].hear(snr_db ? through(air, burst, *snr_db) : burst);
+                    hear(ends[1 - end], snr_db ? through(air, burst, *snr_db) : burst);
                 auto& own = arrived[1 - end];
                 own.insert(own.end(), news.packets.begin(), news.packets.end());
                 missed[1 - end] += news.missed;
@@ -176,12 +192,12 @@ BOOST_AUTO_TEST_CASE(noise_and_nonsense_give_no_packet)
     beacon_channel air(1);
     for (const int length : { 0, 1, 303, 304, 305, 2551, 6001 }) {
         for (const float value : { 0.0F, 1e30F, 1e-30F, HUGE_VALF, std::nanf("") }) {
-            BOOST_TEST(end.hear(std::vector<gr_complex>(length, value)).packets.empty());
+            BOOST_TEST(hear(end, std::vector<gr_complex>(length, value)).packets.empty());
         }
-        BOOST_TEST(end.hear(air.noise(length, 0)).packets.empty());
+        BOOST_TEST(hear(end, air.noise(length, 0)).packets.empty());
     }
     BOOST_TEST(!end.incoming().has_missed());
-    BOOST_TEST(end.next_burst(turn_samples).empty());
+    BOOST_TEST(end.next_frames(turn_samples).empty());
 
     packet_joiner joiner;
     packet_joiner::news news;
@@ -265,7 +281,7 @@ BOOST_AUTO_TEST_CASE(a_peer_that_starts_again_finishes_no_packet_of_its_last_run
     link.ends[0] = packet_link({}, modulation::bpsk, 1000, 3);
     link.ends[0].outgoing().add(byte_string(100, 2));
     link.ends[0].outgoing().add(byte_string(9, 3));
-    link.ends[0].next_burst(turn_samples); // lost, so the next begins just as far in
+    link.ends[0].next_frames(turn_samples); // lost, so the next begins just as far in
     link.settle();
     BOOST_REQUIRE_EQUAL(link.arrived[1].size(), 1);
     BOOST_CHECK(link.arrived[1][0].bytes == byte_string(9, 3));
@@ -286,7 +302,7 @@ BOOST_AUTO_TEST_CASE(automatic_follows_the_snr_down_and_up)
             link.arrived[1].clear();
             link.turn();
         }
-        BOOST_TEST(link.arrived[1].at(0).bytes.size() + 13 ==
+        BOOST_TEST(link.arrived[1].at(0).bytes.size() + 15 ==
                    frame::capacity(name, turn_samples));
     }
 }

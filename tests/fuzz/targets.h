@@ -5,6 +5,7 @@
 #include "experiment/read_segments.h"
 #include "network/topology.h"
 #include "node/node_controller.h"
+#include "packets/packet_link.h"
 #include "phy/beacon_modulator.h"
 #include "phy/beacon_receiver.h"
 #include "survey/band_fit.h"
@@ -90,6 +91,44 @@ inline std::size_t fuzz_beacon(std::string bytes)
         }
     }
     return result.beacons.size();
+}
+
+/*!
+ * Each frame follows a byte that gives its length. They go to an end of a link whose id
+ * is 1, and which has a stream to send. Returns the number of packets that it delivers.
+ */
+inline std::size_t fuzz_frames(const std::string& bytes)
+{
+    constexpr int samples = 2550;
+    packet_link end({}, modulation::automatic, 1000, 1);
+    end.outgoing().set_reliable({ false, true });
+    end.reliable().purpose = { true, true, true };
+    std::size_t delivered = 0;
+    for (std::size_t place = 0; place < bytes.size();) {
+        const std::string frame =
+            bytes.substr(place + 1, static_cast<std::uint8_t>(bytes[place]));
+        place += 1 + frame.size();
+        const byte_string stream(1000);
+        end.outgoing().add_stream(stream.data(), stream.size());
+        end.pass_slot({ 0.01 * static_cast<double>(place), true });
+        const heard_frame heard{ modulation::qpsk,
+                                 20,
+                                 { { frame.begin(), frame.end() } } };
+        for (const numbered_packet& packet : end.hear({ heard }, 1, 20).packets) {
+            delivered++;
+            if (packet.bytes.size() > 65535) {
+                throw std::logic_error("a packet is too long");
+            }
+        }
+        for (const planned_frame& sent : end.next_frames(samples)) {
+            if (sent.samples > samples || !frame_trailer::of(sent.bytes) ||
+                static_cast<int>(sent.bytes.size()) >
+                    frame::capacity(sent.name, sent.samples)) {
+                throw std::logic_error("a frame does not fit, or cannot be read");
+            }
+        }
+    }
+    return delivered;
 }
 
 //! The readings in a text. Its first character says which reader it is for.

@@ -37,14 +37,15 @@ def join(flowgraph, modem, node):
 class OnAnyMedium:
     """A subclass has wire(nodes), jam(channel) and lead_slots."""
 
-    def make(self, modulation="automatic", queue_bytes=2**20, **settings):
+    def make(self, modulation="automatic", queue_bytes=2**20, reliable=None, **settings):
         self.flowgraph = gr.top_block()
         self.settings = rv.node_settings(
             goal="hold", keepalive_slots=9, lead_slots=self.lead_slots, **settings
         )
         policy = rv.policy.uniform(4)
         self.nodes = [rv.node(policy, self.settings.replace(node_id=n)) for n in (1, 2)]
-        self.modems = [rv.packet_modem(self.settings, modulation, queue_bytes) for _ in self.nodes]
+        modem = self.settings, modulation, queue_bytes, reliable
+        self.modems = [rv.packet_modem(*modem) for _ in self.nodes]
         self.wire(self.nodes)
         for modem, node in zip(self.modems, self.nodes):
             join(self.flowgraph, modem, node)

@@ -18,6 +18,7 @@ def with_flags(**flags):
 
 
 ROUGH = dict.fromkeys(("ettr", "simulate", "loopback", "usrp", "sweep"), "--effort 0.02")
+PATIENT = dict.fromkeys(("send", "receive"), "--hop dsp --wait 1e5")
 BRIEFLY = f"{SHORT_LEAD} --trials 2 --hop dsp --effort 0.02 --wait 1e5"
 
 
@@ -78,7 +79,7 @@ class Documents(support.TestCase):
             ("band-to-policy", {"usrp": "--hop dsp"}, "Compared with"),
             ("ci", {"loopback": "--precision 0.3"}, "Log +none"),
             ("flowgraph", {}, "Verdict +agrees"),
-            ("bytes", {}, "^b'Hello'\n100000 bytes, intact: True\n$"),
+            ("bytes", PATIENT, "(?s)^File .* both ends.*b'Hello'\n100000 bytes, intact: True\n$"),
             ("crowds", {**ROUGH, "usrp": SHORT_LEAD}, "Jammer +1 channel; informed"),
         ):
             page = f"docs/guides/{guide}.md"

@@ -67,7 +67,7 @@ DATA = """
 import support
 sent, received = support.Inbox(), support.Inbox()
 top.msg_connect(top.packets, "pdus", sent, "in")
-top.msg_connect(top.modem_b, "received", received, "in")
+top.msg_connect(top.link_b, "received", received, "in")
 top.start()
 channels = []
 for jams in range(3):
@@ -120,6 +120,11 @@ flowgraph = platform.make_flow_graph(sys.argv[0])
 flowgraph.rewrite()
 for block, parameter in (name.split(".") for name in sys.argv[1:]):
     print(flowgraph.get_block(block).params[parameter].get_evaluated())
+"""
+PORTS = """
+flowgraph = platform.make_flow_graph(sys.argv[0])
+flowgraph.rewrite()
+print(*(port.name for port in flowgraph.get_block("node_b").active_ports()))
 """
 companion = Warm(
     START_COMPANION, support.PATIENCE, OUR_BLOCKS=str(support.SOURCE / "grc"), HOME=HOME.name
@@ -261,12 +266,38 @@ class Companion(support.TestCase):
 
     @support.needs_virtual_usrp
     def test_a_file_crosses_the_link_and_ends_the_flowgraph(self):
-        data = np.random.default_rng(1).bytes(200_000)
+        data = np.random.default_rng(1).bytes(100_000)
         (self.directory / "in.bin").write_bytes(data)
-        command = [*self.compile("send_file"), f"--air=qa{os.getpid()},patience=200"]
-        printed = subprocess.check_output(command, text=True, timeout=support.PATIENCE)
-        self.assertEqual(printed, "")
-        self.assertTrue((self.directory / "out.bin").read_bytes() == data)
+        command = [sys.executable, "send_file.py", f"--air=qa{os.getpid()},patience=200"]
+        for path in ("tests/data/send_file-1.2.0.grc", "examples/send_file.grc"):
+            self.assertEqual(self.grcc(support.SOURCE / path).returncode, 0)
+            printed = subprocess.check_output(command, text=True, timeout=support.PATIENCE)
+            self.assertEqual(printed, "")
+            self.assertTrue((self.directory / "out.bin").read_bytes() == data)
+
+        # At this SNR the two can link, but 64-QAM carries nothing.
+        brief = "rendezvous.node_settings(wait_seconds=2)"
+        changes = {"settings": brief, "modulation": "qam64"}
+        self.grcc(self.edited("send_file", link_a=changes, link_b=changes))
+        done = subprocess.run([*command[:2], command[2] + ",snr=8"], capture_output=True, text=True)
+        self.assertEqual(done.returncode, 1)
+        self.assertIn("the transfer failed", done.stdout + done.stderr)
+
+    def test_a_node_shows_the_ports_that_its_settings_use_or_that_have_wires(self):
+        usual = "rx status tx plan events beacon sync_in sync_out"  # the last two have wires
+        for settings, more in (
+            ({}, "command"),
+            ({"goal": "hold"}, "command data_in data_out ready dropped link channel"),
+            ({"sync": "air"}, ""),
+        ):
+            done = companion.run(PORTS, self.edited("headless_loopback", settings=settings))
+            self.assertCountEqual(done.stdout.splitlines()[-1].split(), f"{usual} {more}".split())
+
+    def test_each_example_begins_its_blocks_within_a_full_hd_window(self):
+        for path in (support.SOURCE / "examples").glob("*.grc"):
+            for block in yaml.safe_load(path.read_text())["blocks"]:
+                x, y = block["states"]["coordinate"]
+                self.assertTrue(x <= 1540 and y <= 720, f"{path.name}: {block['name']}")
 
     @support.needs_virtual_usrp
     def test_ip_packets_cross_the_link(self):

@@ -106,7 +106,7 @@ class Loopback(OnAnyMedium, support.TestCase):
 def run_badly():
     test = Loopback()
     test.snr_db = 10
-    test.make("qam64")
+    test.make("qam64", reliable=False)
     test.stream(0, bytes(5000))
     test.modems[0].to_basic_block()._post(pmt.intern("send"), pmt.intern("TEST"))
     test.flowgraph.run()
@@ -128,7 +128,7 @@ def run_badly():
         test.flowgraph.unlock()
     test.doCleanups()
 
-    test.make()
+    test.make(reliable=False)
     test.stream(0, bytes(10**6))
     received = test.receiver(1)
     test.start(test.flowgraph)
@@ -165,7 +165,7 @@ class Console(support.TestCase):
             "the peer has missed some of the stream",
             "started again in mid-stream",
             "stream has not ended; 6 bytes",
-            "on their way to bytes_in are lost",
+            "on their way to bytes_in or from bytes_out are lost",
             "set its trials to 0",
             "send nothing: connect ready of node 1",
             "receive nothing: connect data_out of node 2",

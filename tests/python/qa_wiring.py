@@ -212,6 +212,12 @@ class Wiring(support.TestCase):
                     flowgraph.run()
                     self.assertEqual(flowgraph.trials(), self.expected(150))
 
+    def test_blocks_that_copy_tags_change_no_trial(self):
+        for block in (lambda: channels.iqbal_gen(0.1, 1), lambda: channels.impairments(-60, 0.1)):
+            flowgraph = Bench(trials=50, on_tx=block)
+            flowgraph.run()
+            self.assertEqual(flowgraph.trials(), self.expected(50))
+
     def test_a_resampler_on_tx_does_not_stall_on_silent_slots_or_an_offset(self):
         for settings in ({"goal": "link"}, {"emulator": rv.emulator_settings(slot_offset=0.5)}):
             runs = [Bench(on_tx=b, trials=200, **settings) for b in (None, channels.channel_model)]

@@ -50,7 +50,8 @@ struct RENDEZVOUS_API node_settings {
     std::int64_t max_slots = 10000;
     rendezvous::goal goal = goal::meet;
     trial_sync sync = trial_sync::wire;
-    //! With sync by air, the run fails if the nodes have not agreed by then.
+    //! With sync by air, the run fails if the nodes have not agreed by then. A packet
+    //! modem gives a transfer up after so long with no progress.
     double wait_seconds = 120.0;
 
     rendezvous::duplex duplex = duplex::half;
@@ -80,6 +81,9 @@ struct RENDEZVOUS_API node_settings {
     //! times the usual work. Four times the work halves its error, and 0 makes no
     //! estimate. The first node's value is used, and it changes no trial.
     double effort = 1.0;
+
+    //! With the goal \c hold, the only node to link with; 0 for any.
+    std::int64_t peer_id = 0;
 
     //! The chance that two aligned nodes on one channel do not send over each other.
     double slot_efficiency() const;

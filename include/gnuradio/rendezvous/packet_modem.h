@@ -4,6 +4,7 @@
 #include <gnuradio/block.h>
 #include <gnuradio/rendezvous/modulation.h>
 #include <gnuradio/rendezvous/node_settings.h>
+#include <optional>
 
 namespace gr::rendezvous {
 
@@ -16,12 +17,22 @@ struct packet_counts {
     std::uint64_t missed = 0;   //!< sent by the peer, and not delivered
 };
 
+//! How far the bytes have come.
+struct transfer_status {
+    std::uint64_t confirmed_bytes = 0; //!< reliable ones, that the peer has delivered
+    std::uint64_t received_bytes = 0;  //!< delivered here
+    double seconds = 0.0;              //!< on the node's stream
+    std::int64_t peer_id = 0;          //!< the node of a reliable transfer that has begun
+    //! Why a transfer failed or is unfinished, and how much of it is good; else empty.
+    std::string error;
+};
+
 /*!
  * \brief Carries bytes over a held link, as the bursts of one node.
  *
- * A packet is delivered whole and checked, in order, or not at all. Nothing is sent
- * twice. Join \c data_out to the node's \c data_in, and the node's \c data_out and
- * \c ready to \c data_in and \c ready.
+ * A packet is delivered whole and checked, and in order. A reliable one is sent until it
+ * arrives or the transfer fails; any other is sent once. Join \c data_out to the node's
+ * \c data_in, and the node's \c data_out and \c ready to \c data_in and \c ready.
  *
  * - Message input \c send: PDUs of up to max_packet_bytes. Their metadata is not sent.
  * - Message output \c received: the peer's packets, as PDUs. Their metadata is that of
@@ -46,14 +57,17 @@ public:
      * \param settings the node's, with the goal \c hold
      * \param modulation of what it sends; it receives any
      * \param queue_bytes how much from \c send may wait
+     * \param reliable whether what it sends is; by default a stream is, and PDUs are not
      * \throws std::invalid_argument naming the argument at fault
      */
     static sptr make(const node_settings& settings,
                      rendezvous::modulation modulation = modulation::automatic,
-                     std::int64_t queue_bytes = default_queue_bytes);
+                     std::int64_t queue_bytes = default_queue_bytes,
+                     std::optional<bool> reliable = std::nullopt);
 
-    //! Safe to call from any thread.
+    //! Both are safe to call from any thread.
     virtual packet_counts counts() const = 0;
+    virtual transfer_status status() const = 0;
 };
 
 } // namespace gr::rendezvous

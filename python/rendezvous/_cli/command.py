@@ -26,6 +26,7 @@ class Command:
     run: Callable[[Settings, argparse.Namespace], Result]
     add_arguments: Callable[[argparse.ArgumentParser], None]
     own_help: Mapping[str, str] = field(default_factory=dict)  # of settings, where it differs
+    operands: str = ""  # in its usage
 
 
 def _about_log(text: str) -> ValueError:

@@ -10,13 +10,13 @@ from typing import Any, NoReturn
 from .. import _bindings as rv
 from .._settings.settings import GROUPS, is_honoured
 from .._text.catalogue import policy_help
-from . import calibrate, ettr, loopback, optimize, report, simulate, survey, sweep, usrp
+from . import calibrate, ettr, loopback, optimize, report, simulate, survey, sweep, transfer, usrp
 from .command import Command
 
 COMMANDS = [
     module.COMMAND
     for module in (ettr, optimize, simulate, loopback, usrp, survey, calibrate, report, sweep)
-]
+] + [transfer.SEND, transfer.RECEIVE]
 _NAME = "gr_rendezvous"
 _ABOUT = f"""Predicts and measures the time to rendezvous (TTR) of two hopping radios.
 
@@ -52,7 +52,7 @@ def _add_command(commands: Any, command: Command) -> argparse.ArgumentParser:
     examples = "".join(f"\n  {_NAME} {command.name} {words}" for words in command.examples)
     parser: argparse.ArgumentParser = commands.add_parser(
         command.name,
-        usage="%(prog)s " + ("LOG... " if command is report.COMMAND else "") + "[FLAG...]",
+        usage=f"%(prog)s {command.operands}[FLAG...]",
         description=f"{command.help[0].upper()}{command.help[1:]}.\n\nexamples:{examples}",
         add_help=False,
     )
@@ -88,14 +88,14 @@ def make_parsers(
     """
     parser = _Parser(
         prog=_NAME,
-        usage="%(prog)s [COMMAND [FLAG...]]",
+        usage="%(prog)s [--version | COMMAND [FLAG...]]",
         description=_ABOUT + "".join(f"\n  {c.name:<11}{c.help}" for c in COMMANDS),
         epilog=f"{_NAME} COMMAND -h has more. With no arguments it runs loopback.",
         add_help=False,
     )
     parser.add_argument("-h", "--help", action="help", help=argparse.SUPPRESS)
     version = f"%(prog)s {rv.__version__}"
-    parser.add_argument("--version", action="version", version=version, help="print the release")
+    parser.add_argument("--version", action="version", version=version, help=argparse.SUPPRESS)
     commands = parser.add_subparsers(
         metavar="COMMAND", required=True, prog=_NAME, help=argparse.SUPPRESS
     )

@@ -25,14 +25,16 @@ _bars: weakref.WeakSet[tqdm] = weakref.WeakSet()
 
 @contextlib.contextmanager
 def interruptible() -> Iterator[threading.Event]:
-    """Turns the first Ctrl-C or SIGTERM into an event. A second one kills at once."""
+    """Turns the first Ctrl-C, SIGTERM or hang-up into an event. A second one kills at once."""
     interrupted = threading.Event()
 
     def on_signal(number: int, _frame: object) -> None:
         interrupted.set()
         signal.signal(number, signal.SIG_DFL)
 
-    before = {s: signal.signal(s, on_signal) for s in (signal.SIGINT, signal.SIGTERM)}
+    numbers = [signal.SIGINT, signal.SIGTERM]
+    numbers += [signal.SIGHUP] if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN else []
+    before = {number: signal.signal(number, on_signal) for number in numbers}
     try:
         yield interrupted
     finally:

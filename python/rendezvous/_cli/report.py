@@ -174,4 +174,5 @@ COMMAND = Command(
     "html plot panel segment csv check json",
     _run,
     _add_arguments,
+    operands="LOG... ",
 )

@@ -15,7 +15,8 @@ class OutputFile:
         self.path = path
         self._directory = os.path.dirname(os.path.realpath(path))
         if os.path.isdir(path) or not os.access(self._directory, os.W_OK):
-            raise ValueError(f"{flag}: cannot write {path}")
+            cause = "" if os.path.isdir(self._directory) else ", as its folder does not exist"
+            raise ValueError(f"{flag}: cannot write {path}{cause}")
         self.is_stream = os.path.exists(path) and not os.path.isfile(path)
         if os.path.isfile(path) and not overwrite:
             raise ValueError(f"{flag}: {path} exists; choose another name or add --overwrite")

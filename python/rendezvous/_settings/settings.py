@@ -39,11 +39,18 @@ GROUPS = _all_declared()
 DECLARED = {name: item for group in GROUPS.values() for name, item in group.items()}
 
 
+_TRANSFERS = ("send", "receive")
+_OF_TRIALS = {*parts.Measurement.declared(), *parts.Samples.declared()} - {"seed"}
+_OF_TRIALS.update("link duplex nodes topology until radios set_sizes overlap correlation".split())
+
+
 def is_honoured(name: str, level: str) -> bool:
     """`level` is the name of a command. A sweep takes whatever any of its points may."""
     levels = DECLARED[name].levels.split()
     if level == "sweep" and name not in parts.Samples.declared():
         return bool({"sweep", "loopback", "usrp"}.intersection(levels))
+    if level in _TRANSFERS:
+        return "usrp" in levels and name not in _OF_TRIALS and not name.startswith("peer_")
     return level in levels
 
 
@@ -113,10 +120,11 @@ class Settings:
         # Where there are no samples, an r that is or was calibrated stands for the states.
         is_measured = "r" not in self.model or "r_trials" in self.model
         is_in_r = self.emulation.is_physical and is_measured and level in WITHOUT_SAMPLES
+        like = "usrp" if level in _TRANSFERS else level
         return [
             name
             for name, entry in self.entries.items()
-            if not is_honoured(name, level) and level not in str(DECLARED[name].ignored_by).split()
+            if not is_honoured(name, level) and like not in str(DECLARED[name].ignored_by).split()
             if entry.value != DECLARED[name].default
             if not (is_in_r and name in parts.Emulation.declared())
         ]

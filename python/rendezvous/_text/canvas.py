@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+import inspect
 import sys
 from typing import Any, Callable
 
@@ -38,3 +39,25 @@ def shown_as(name: str, value: Any) -> Any:
     named = kind.__new__(kind)
     named.__setstate__(value.__getstate__())
     return named
+
+
+def _uses(settings: rv.node_settings, port: str) -> bool:
+    if port in ("sync_in", "sync_out"):
+        return settings.sync == "wire" and settings.goal in ("meet", "link")
+    if port == "command":
+        return settings.sync == "wire"
+    goals = {"link": ("link", "hold"), "channel": ("link", "hold"), "neighbours": ("discover",)}
+    return settings.goal in goals.get(port, ("hold",))
+
+
+def hides(settings: object, port: str) -> bool:
+    """Whether a node's port is unused. Companion cuts the wires of a port that is hidden, so one
+    that has a wire stays. It does not say which port it asks about, but has it on its stack."""
+    if not isinstance(settings, rv.node_settings) or _uses(settings, port):
+        return False
+    frame = inspect.currentframe()
+    while frame := frame and frame.f_back:
+        asking = frame.f_locals.get("instance")
+        if getattr(asking, "is_port", False):
+            return not any(asking.connections())  # type: ignore[union-attr]
+    return False
