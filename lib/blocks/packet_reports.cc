@@ -54,7 +54,7 @@ std::string packet_reports::cause() const
                " had already had bytes from another sender; name the right one with "
                "peer_id";
     case transfer_fault::stopped:
-        return is_own ? "it was stopped" : "the peer has stopped, and says why";
+        return is_own ? "it was stopped" : "the peer has stopped";
     default:
         return "";
     }

@@ -134,8 +134,11 @@ bool stream_watch::start(const gr::block& block)
     const auto add = [&](const buffer_reader_sptr& reader, bool is_upstream) {
         const block_sptr next = is_upstream ? reader->buffer()->link() : reader->link();
         watched fresh{ static_cast<int>(reader->link()->history()) - 1 };
-        if (!is_upstream && dynamic_cast<const sync_block*>(next.get()) != nullptr &&
-            next->detail()->ninputs() == 1) {
+        // A block in Python is never seen to be a sync block, but nearly every sink is
+        // one.
+        const bool is_steady = dynamic_cast<const sync_block*>(next.get()) != nullptr ||
+                               next->detail()->noutputs() == 0;
+        if (!is_upstream && is_steady && next->detail()->ninputs() == 1) {
             fresh.least_read = static_cast<int>(
                 std::ceil(next->output_multiple() / next->relative_rate()));
         }

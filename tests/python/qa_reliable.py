@@ -139,7 +139,7 @@ class Reliable(support.TestCase):
             self.assertEqual(self.errors()[1], "")
 
         self.make(wait_seconds=1)
-        self.top.connect(blocks.vector_source_b([0] * 100_000), self.modems[0])
+        self.top.connect(blocks.vector_source_b([0] * 5000), self.modems[0])
         self.top.connect(self.modems[1], stuck := Stuck())
         ended = self.listen(self.top, self.nodes[0], "plan", pmt.is_eof_object)
         self.start(self.top)

@@ -86,11 +86,12 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
         rows.append(("ETTR", "infinite: some trials never meet"))
     elif math.isinf(ttr.mean()):
         is_rough = any(own.kind == "custom" for own in experiment.policies)
+        chance = figure(ttr.never_meet(), 1 if is_rough else min(digits, 4))
         rows.append(
             (
                 "ETTR",
                 f"infinite: with probability {'about ' if not ttr.exact() else ''}"
-                f"{figure(ttr.never_meet(), 1 if is_rough else min(digits, 4))} the nodes never meet",
+                f"{chance} the nodes never meet",
             )
         )
     else:
