@@ -82,6 +82,10 @@ estimate_with(sampling_plan plan, const run_description& run, const channel_mode
         each.survival = std::max(each.survival, never);
     }
     found.mean_error = never > 0.0 ? 0.0 : found.mean_error;
+    if (const double mean = found.raw_moments().first;
+        found.mean_error > 0.0 && std::isfinite(mean)) {
+        found.mean_error = std::max(found.mean_error, 1e-8 * mean); // its sums' rounding
+    }
     found.is_infinite = never > 0.0;
     return found;
 }

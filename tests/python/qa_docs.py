@@ -7,6 +7,8 @@ import re
 import subprocess
 import sys
 
+from gnuradio.rendezvous._cli import parser
+
 import support
 from support import SHORT_LEAD
 
@@ -137,8 +139,7 @@ class Documents(support.TestCase):
 
     def test_links_and_flags_exist(self):
         helps = "".join(
-            self.command(f"{name} --help").stdout
-            for name in "ettr optimize simulate loopback usrp survey calibrate report sweep".split()
+            self.command(f"{command.name} --help").stdout for command in parser.COMMANDS
         )
         for page in [support.SOURCE / "README.md", *(support.SOURCE / "docs").rglob("*.md")]:
             text = page.read_text()

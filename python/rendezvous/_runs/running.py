@@ -3,9 +3,10 @@
 
 from __future__ import annotations
 
+import queue
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
-from typing import Callable, TypeVar
+from typing import Callable, TypeVar, cast
 
 from gnuradio import gr
 
@@ -47,16 +48,21 @@ def watch(work: Callable[[], T], stop: Callable[[], None], should_stop: Callable
         stop()
         interrupt_stuck_calls()
 
+    # An exception while the thread is being started must not leave the work to run unwatched.
+    is_watched: queue.SimpleQueue[bool] = queue.SimpleQueue()
     with ThreadPoolExecutor(1) as pool:
-        running = pool.submit(work)
+        running = None
         try:
+            running = pool.submit(lambda: work() if is_watched.get() else None)
+            is_watched.put(True)
             while not wait([running], timeout=0.05).done:
                 if should_stop():
                     end()
         finally:
-            while not wait([running], timeout=0.05).done:
+            is_watched.put(False)
+            while running and not wait([running], timeout=0.05).done:
                 end()
-    return running.result()
+    return cast(T, running.result())
 
 
 def complete(run: Run) -> rv.summary:
