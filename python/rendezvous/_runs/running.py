@@ -41,6 +41,11 @@ def flowgraph_run(flowgraph: gr.top_block, logger: rv.ttr_logger, trials: int) -
     return Run(flowgraph.run, flowgraph.stop, logger.trials, trials, summary, logger.error)
 
 
+def _work_if(is_watched: queue.SimpleQueue[bool], work: Callable[[], T]) -> T | None:
+    """Not a closure, which an exception's frames would keep alive with its devices."""
+    return work() if is_watched.get() else None
+
+
 def watch(work: Callable[[], T], stop: Callable[[], None], should_stop: Callable[[], object]) -> T:
     """Runs `work` in a thread. An exception here, such as Ctrl-C's, stops it too."""
 
@@ -53,7 +58,7 @@ def watch(work: Callable[[], T], stop: Callable[[], None], should_stop: Callable
     with ThreadPoolExecutor(1) as pool:
         running = None
         try:
-            running = pool.submit(lambda: work() if is_watched.get() else None)
+            running = pool.submit(_work_if, is_watched, work)
             is_watched.put(True)
             while not wait([running], timeout=0.05).done:
                 if should_stop():
