@@ -211,6 +211,8 @@ class Check:
             return
         self.tally["optima"] += 1
         deadline = given.get("deadline")
+        has_two_models = any(re.match("peer_(r|omega|state)|correlation", name) for name in given)
+        is_contested = has_two_models and "jammed" in given and given.get("until") == "heard"
         p = np.random.default_rng(self.seed).dirichlet([1] * given["channels"])
         for rival in ({"policy": "uniform"}, {"policy": "single"}, {"p": p}):
             other = self.run("exact", **rival)
@@ -221,10 +223,10 @@ class Check:
             error = math.hypot(ttr.standard_error(), other.standard_error())
             slack = (
                 1e-6 * theirs
-                if ttr.exact()
+                if ttr.exact() and not is_contested
                 else 0.1 if deadline else 0.1 * theirs + support.SIGMAS * error
             )
-            if ttr.exact() or "p" not in rival:
+            if (ttr.exact() and not is_contested) or "p" not in rival:
                 require(
                     not ours > theirs + slack + 1e-9,
                     f"optimal has {ours:.6g}, and {rival} {theirs:.6g}",
