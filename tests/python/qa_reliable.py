@@ -51,7 +51,8 @@ class Reliable(support.TestCase):
 
     def stream(self, size):
         self.data, self.sink = packet(0, size), blocks.vector_sink_b()
-        self.top.connect(blocks.vector_source_b(list(self.data)), self.modems[0])
+        self.source = blocks.vector_source_b(list(self.data))
+        self.top.connect(self.source, self.modems[0])
         self.top.connect(self.modems[1], self.sink)
 
     def gate(self, node, gain):
@@ -74,10 +75,10 @@ class Reliable(support.TestCase):
 
     def assert_failed(self, cause):
         """In loopback, the first end to give up stops the other."""
+        self.assertTrue(self.data.startswith(bytes(self.sink.data())), "it has a gap")
         self.assertIn(cause, " ".join(self.errors()))
         for error in self.errors():
             self.assertRegex(error, "^the transfer (failed|was stopped).* bytes")
-        self.assertTrue(self.data.startswith(bytes(self.sink.data())))
         sender, receiver = (modem.status() for modem in self.modems)
         self.assertLessEqual(sender["confirmed_bytes"], receiver["received_bytes"])
 
@@ -181,7 +182,11 @@ class Reliable(support.TestCase):
         self.make()
         self.stream(3 * 10**6)
         self.top.start()
-        self.received.wait_for(bool)
+        modem = self.modems[0]
+        # A lock loses nothing unless the source is ahead of the modem.
+        self.received.wait_for(
+            lambda all: len(all) > 9 and self.source.nitems_written(0) > modem.nitems_read(0) + 9999
+        )
         self.top.lock()
         self.top.unlock()
         self.top.wait()

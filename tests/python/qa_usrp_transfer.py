@@ -62,7 +62,8 @@ class Transfer(UsrpTest):
             ends[k].kill()
             self.assertFalse(os.path.exists("out"))
             ends[k] = again(bad)
-        for result in self.assert_whole(*ends, notes="started again; going on"):
+        # An end that links just as its peer begins again gets no answer on that link.
+        for result in self.assert_whole(*ends, notes="started again; going on|never answered"):
             self.assertGreater(result["resumed_from"], least)
 
     def test_ctrl_c_fails_both_ends_and_a_damaged_part_is_not_built_on(self):
