@@ -27,4 +27,5 @@ dependencies:
   - nlopt
   # To test
   - distributed
+  - networkx
   - pandas

@@ -35,5 +35,5 @@ string(JOIN ", " CPACK_DEBIAN_PACKAGE_DEPENDS
     "python3 (>= 3.${PYTHON_VERSION_MINOR})" "python3 (<< 3.${next_python})"
     gnuradio python3-matplotlib python3-numpy python3-tqdm python3-yaml)
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS uhd-host)
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "gnuradio-dev, python3-distributed")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "gnuradio-dev, python3-distributed, python3-networkx")
 include(CPack)

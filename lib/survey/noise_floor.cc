@@ -5,6 +5,7 @@
 
 #include <boost/math/special_functions/gamma.hpp>
 #include <algorithm>
+#include <array>
 #include <utility>
 
 namespace gr::rendezvous {
@@ -484,6 +485,17 @@ noise_estimate estimate_noise(const power_spool& spool)
                  reading.threshold_db);
     };
 
+    // A meter that a strong signal overloads may wrap round to its lowest values. Two
+    // of three signs tell that from a quiet channel in a band that is otherwise busy.
+    const auto is_wrapped = [&](const floor_reading& low, const floor_reading& usual) {
+        const double depth = usual.noise.floor_db - low.noise.floor_db;
+        const std::array signs{ low.noise.floor_db<least_real_db, depth> 3.0 *
+                                    unevenness_db,
+                                sample.largest_share(marks, low.threshold_db) < 0.9 };
+        return std::count(signs.begin(), signs.end(), true) >= 2 &&
+               depth > unevenness_db && is_common(usual) && !is_common(low);
+    };
+
     floor_reading reading(sample, marks, ceiling);
     // A few readings make no cluster of their own, however far below they are. But a tail
     // that only thins out is none.
@@ -506,7 +518,7 @@ noise_estimate estimate_noise(const power_spool& spool)
         const bool is_trifling =
             sample.largest_share(marks, reading.threshold_db) < doubtful_share ||
             sample.all.count(marks, reading.threshold_db) < 3.0;
-        return (is_scant && is_trifling) ||
+        return (is_scant && is_trifling) || is_wrapped(reading, *higher) ||
                (is_common(*higher) &&
                 (has_signals(*higher)
                      ? is_scant || (is_mark && share_at(reading) < 2 * ample)

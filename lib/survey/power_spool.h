@@ -62,6 +62,8 @@ public:
     //! From now on every reading of a channel is this level.
     void fill(std::size_t channel, double db) { d_filled[channel] = code_of(db); }
 
+    void unfill(std::size_t channel) { d_filled.erase(channel); }
+
     //! With steps for channels, and channels for steps.
     power_spool transposed() const;
 

@@ -4,6 +4,7 @@
 #include "model/checks.h"
 
 #include <gnuradio/rendezvous/channel_model.h>
+#include <algorithm>
 
 namespace gr::rendezvous {
 
@@ -63,9 +64,39 @@ void table_reader::add_row(const cell_list& cells)
     if (!d_layout.key || d_levels.size() > 1) {
         d_rows.add(d_levels.data(), 1);
         add_time(seconds_in(cells));
-    } else if (d_single_readings.add(part, d_levels.data())) {
+        return;
+    }
+    if (d_runs && part + 1 < d_keys.size()) {
+        d_runs.reset();
+    } else if (d_runs) {
+        d_runs->resize(d_keys.size());
+        d_runs->back()++;
+        d_rows.add(d_levels.data(), 1);
+    }
+    // Where the rows are sorted by channel, the first channel's times serve for all.
+    if (d_single_readings.add(part, d_levels.data()) && (!d_runs || part == 0)) {
         add_time(seconds_in(cells));
     }
+}
+
+power_spool table_reader::side_by_side(const std::vector<std::size_t>& places) const
+{
+    const std::vector<std::uint64_t>& runs = d_runs.value();
+    const std::uint64_t steps = *std::max_element(runs.begin(), runs.end());
+    power_spool result(runs.size());
+    result.in_pieces(0, steps, [&](std::uint64_t first, std::uint64_t end) {
+        std::vector<level_code> rows((end - first) * runs.size(), no_reading);
+        std::uint64_t start = 0;
+        for (std::size_t key = 0; key < runs.size(); start += runs[key++]) {
+            const auto own = d_rows.read(start + std::min(first, runs[key]),
+                                         start + std::min(end, runs[key]));
+            for (std::size_t t = 0; t < own.size(); t++) {
+                rows[t * runs.size() + places.at(key)] = own[t];
+            }
+        }
+        result.add(rows.data(), end - first);
+    });
+    return result;
 }
 
 power_spool table_reader::channels(const std::vector<std::size_t>& places)
@@ -76,7 +107,10 @@ power_spool table_reader::channels(const std::vector<std::size_t>& places)
     if (d_levels.size() > 1) {
         return d_rows.transposed();
     }
-    // Rows that are sorted by channel would each make a step, nearly all of it missing.
+    if (d_runs && !d_runs->empty()) {
+        return side_by_side(places);
+    }
+    // Long runs of one channel would make a step of each row, nearly all of it missing.
     if (const std::uint64_t steps = d_single_readings.sweeps();
         steps * d_keys.size() > 16 * d_single_readings.rows() + 1000000) {
         reject("all rows",

@@ -38,6 +38,7 @@ private:
     void add_row(const cell_list& cells) override;
     std::size_t number_of_key(const cell_list& cells, std::size_t column);
     double seconds_in(const cell_list& cells) const;
+    power_spool side_by_side(const std::vector<std::size_t>& places) const;
 
     table_layout d_layout;
     std::vector<std::string> d_keys;
@@ -45,6 +46,8 @@ private:
     std::vector<level_code> d_levels;
     power_spool d_rows;
     sweep_store d_single_readings;
+    //! While the rows are sorted by channel, how many each has. They are in d_rows too.
+    std::optional<std::vector<std::uint64_t>> d_runs = std::vector<std::uint64_t>();
 };
 
 } // namespace gr::rendezvous

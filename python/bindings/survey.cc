@@ -39,6 +39,8 @@ void bind_spool(py::module_& module)
             "first"_a,
             "end"_a)
         .def("fill", &power_spool::fill, "channel"_a, "db"_a)
+        .def("unfill", &power_spool::unfill, "channel"_a)
+        .def("transposed", &power_spool::transposed)
         .def("keep_only", &power_spool::keep_only, "lowest_db"_a, "highest_db"_a);
 }
 

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The error that names a setting. The library's C++ class of the same name is raised as this."""
+"""The error that names a setting, as which the library's is raised too; and any error's text."""
 
 from __future__ import annotations
 
@@ -15,3 +15,8 @@ class setting_error(ValueError):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return setting_error, (self.setting, self.problem), {"args": self.args}
+
+
+def message_of(error: BaseException) -> str:
+    """Without the number that an OSError begins with."""
+    return error.strerror if isinstance(error, OSError) and error.strerror else str(error)

@@ -224,7 +224,7 @@ class Advice(support.TestCase):
         pathlib.Path("star.txt").write_text("".join(f"1 {n}\n" for n in range(2, 31)))
         for flags in ("--topology star.txt --until all", "--jammed 2 --jammer sweep"):
             flags += f" {support.QUICKLY}"
-            result = self.json(f"ettr --model fast --channels 16 --duplex half {flags}")
+            result = self.json(f"ettr --model fast --channels 16 --duplex half {flags}", "read as")
             self.assertEqual(result["p"][0], 1)
 
     def test_gap_proves_the_optimum_in_a_crowd(self):
@@ -244,9 +244,10 @@ class Input(support.TestCase):
             ("1.0 2.0\n2.000e+00 3\n3 1\n3 4\n", None),
             ("1 2\n2 3\n3 1\n3 NaN\n", "'NaN' is taken for|NaN is 4"),
             ("who,whom\na,b\nb,c\nc,a\nc,d\n", "taken for titles|a is 1"),
-            ("1;2;0.5\n2;3;1\n1;3;1\n3;4;1\n", "third column"),
+            ("1;2;0.5\n2;3;1\n1;3;1\n3;4;1\n", None),
         ):
             pathlib.Path("edges.txt").write_text(text)
+            notes = f"is read as a list of edges.*: 4 nodes.* 4 links|{notes}"
             log = self.json("simulate --topology edges.txt --trials 1", notes=notes)["log"]
             self.assertEqual(
                 support.read_lines(log)[0]["emulator"]["links"], [[1, 2], [1, 3], [2, 3], [3, 4]]
@@ -257,7 +258,7 @@ class Input(support.TestCase):
             ("1 2\n30 40\n", "not connected: no path joins nodes 1 and 30"),
             ("1 3\n2 3\n", "does not link nodes 1 and 2"),
             ("1 2\n2 2\n", "line 2: links 2 to itself"),
-            ("0 1 1 0\n1 0 0 1\n", "line 1: needs two nodes"),
+            ("0 1 1 0\n1 0 0 1\n", "line 1: has 4 columns, and no titles say which"),
             ("", "no edges"),
             ("".join(f"0 {n}\n" for n in range(1, 1025)), "limit is 1,024"),
         ):

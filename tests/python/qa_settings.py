@@ -83,6 +83,10 @@ CASES = {
     "link": (True, {}),
     "nodes": (9, {}),
     "topology": ("line", {"nodes": 9}),
+    "min_weight": (2, {"topology": "weak.csv"}),
+    "one_way_links": ("drop", {"topology": "one_way.csv", "one_way_links": "keep"}),
+    "topology_layout": ("titled", {"topology": "line.csv", "policy": "single", "mini_slots": 3}),
+    "topology_columns": (["from", "to"], {"topology": "zeros.csv"}),
     "until": ("heard", {"nodes": 3}),
     "jammed": (1, {}),
     "jammer": ("sweep", {"jammed": 1}),
@@ -168,6 +172,13 @@ class Levels(InProcess):
     def test_a_level_honours_a_setting_or_says_that_it_does_not(self):
         pathlib.Path("trace.csv").write_text("0,1,1,0\n1,1,0,0\n0,0,1,0\n0,1,0,1\n")
         pathlib.Path("joint.csv").write_text("0,1,1,0,0.25\n1,0,0,0,0.75\n")
+        # A setting decides whether the nodes around node 3 crowd nodes 1 and 2 as well.
+        hub = "".join(f"3,{n},2\n{n},3,2\n" for n in range(4, 12))
+        hub += "1,2,2\n2,1,2\n2,3,2\n3,2,2\n"
+        for name, there, back in (("weak", 1, 1), ("one_way", 1, 0), ("zeros", 0, 0)):
+            crowd = (f"{a},{n},{there}\n{n},{a},{back}\n" for n in range(4, 12) for a in "12")
+            pathlib.Path(f"{name}.csv").write_text(hub + "".join(crowd))
+        pathlib.Path("line.csv").write_text("2,4\n1,2\n1,3\n")
         pathlib.Path("sequence.txt").write_text("0 0 1\n")
         for level in LEVELS:
             known = {}

@@ -5,6 +5,8 @@ import pathlib
 import struct
 
 import numpy as np
+import pmt
+from gnuradio import blocks, gr
 
 import support
 from recordings import markov_states, noise, shifted, write_sigmf, write_wav
@@ -165,6 +167,43 @@ class Samples(SurveyTest):
             self.assert_band(name, **settings)
         self.assert_refused("survey --from dump", "--iq-format", "--iq-rate")
 
+    def write_meta(self, path, tags=(), is_detached=False, segment=7000):
+        """With GNU Radio's own sink."""
+        tags = [
+            gr.tag_utils.python_to_tag((place, pmt.intern(key), value))
+            for place, key, value in [(0, "rx_freq", pmt.from_double(433.92e6)), *tags]
+        ]
+        form = 2.4e6, 1, blocks.GR_FILE_FLOAT, True, segment, pmt.make_dict(), is_detached
+        sink, flowgraph = blocks.file_meta_sink(8, path, *form), gr.top_block()
+        flowgraph.connect(blocks.vector_source_c(self.samples, tags=tags), sink)
+        flowgraph.run()
+        sink.close()
+
+    def test_file_meta_sink(self):
+        leap = 20_000, "rx_time", pmt.make_tuple(pmt.from_uint64(1), pmt.from_double(0.5))
+        for is_detached in (False, True):
+            for tags, gaps in (([(9000, "burst", pmt.intern("x" * 30))], 0), ([leap], 1)):
+                self.write_meta("x.dat", tags, is_detached)
+                for path in ("x.dat", "x.dat.hdr")[: 1 + is_detached]:
+                    result = self.assert_band(path)
+                    self.assertIn("40,000 samples, File Meta Sink", result["read_as"])
+                    self.assertEqual(sum("gaps" in text for text in result["warnings"]), gaps)
+
+    def test_a_file_meta_sink_that_was_killed_or_damaged(self):
+        self.write_meta("x.dat", segment=10**6)
+        data = pathlib.Path("x.dat").read_bytes()
+        size = b"bytes\x0b" + struct.pack(">Q", 8 * 40_000)
+        for damaged in (data[:-1003], data.replace(size, b"bytes\x0b" + bytes(8))):
+            pathlib.Path("x.dat").write_bytes(damaged)
+            self.assert_warns(self.assert_band("x.dat"), "cut short")
+        for damaged, mention in (
+            (data.replace(b"cplx\x00", b"cplx\x01"), "real numbers"),
+            (data.replace(b"strt\x0b\x00", b"strt\x08\x7f"), "header at byte 0 is damaged"),
+            (data + data[200:], "header at byte 320,"),
+        ):
+            pathlib.Path("x.dat").write_bytes(damaged)
+            self.assert_refused("survey --from x.dat", mention)
+
     def test_a_name_that_allows_two_readings_says_which_it_takes(self):
         data = write_sigmf("other", self.samples, "cu8")
         for name, is_unclear in (
@@ -214,6 +253,15 @@ class Samples(SurveyTest):
                 }
                 for k, s in enumerate(stamps)
             ]
+            write_sigmf("x", self.samples, rate=2.4e6, captures=captures)
+            self.assertEqual(
+                sum("gaps" in text for text in self.assert_band("x")["warnings"]), gaps
+            )
+
+    def test_an_omitted_global_index_equals_the_sample_start(self):
+        for index, gaps in ((20_000, 0), (25_000, 1)):
+            captures = [{"sample_start": 0}, {"sample_start": 20_000, "global_index": index}]
+            captures = [{**capture, "frequency": 433.92e6} for capture in captures]
             write_sigmf("x", self.samples, rate=2.4e6, captures=captures)
             self.assertEqual(
                 sum("gaps" in text for text in self.assert_band("x")["warnings"]), gaps

@@ -9,11 +9,18 @@ from gnuradio.rendezvous import _bindings
 from gnuradio.rendezvous._survey.floor import Floor
 
 import support
-from recordings import markov_states, noise, write_sigmf
+from recordings import markov_states, noise, shifted, write_sigmf
 from survey_support import SurveyTest, levels
 from synthetic_bands import CONDITIONS, band_levels
 
 BANDS = 250
+
+
+def floor_and_shares(readings, threshold):
+    spool = _bindings._power_spool(readings.shape[1])
+    spool.add(readings)
+    floor = Floor(types.SimpleNamespace(spool=spool, name="band", unit="dB"), threshold)
+    return floor, _bindings._occupancy(spool, floor.threshold, 0, spool.steps).free
 
 
 @functools.cache
@@ -25,10 +32,7 @@ def outcome(seed, conditions, least_readings=1):
     readings, free = band_levels(rng, conditions)
     while readings.size < least_readings:
         readings, free = band_levels(rng, conditions)
-    spool = _bindings._power_spool(readings.shape[1])
-    spool.add(readings)
-    floor = Floor(types.SimpleNamespace(spool=spool, name="band", unit="dB"), None)
-    found = _bindings._occupancy(spool, floor.threshold, 0, spool.steps).free
+    floor, found = floor_and_shares(readings, None)
     is_doubted = any("--threshold" in text for text in floor.warnings)
     return np.ma.max(abs(found - free.mean(axis=0))) <= 0.05, is_doubted
 
@@ -114,6 +118,50 @@ class Cases(SurveyTest):
             chosen = self.of_levels(readings, threshold=other["threshold_db"])
             self.assertEqual((chosen["free"], other["free"][-3:]), (other["free"], [1] * 3))
             self.assertIsNone(chosen["other_reading"])
+
+    def test_a_channel_that_falls_far_under_the_floor_is_not_recommended(self):
+        wraps = (self.rng.random((300, 8)) < 0.33) & (np.arange(8) == 3)
+        rho = np.where(np.arange(8) == 3, 1, 0.8)  # so it would be the best by far
+        over_floor = 92 + levels(markov_states(self.rng, 300, rho, 0.5), self.rng)
+        for floor, low in ((-56, -143), (-92, -128), (-50, -100)):
+            wrapped = low + self.rng.integers(2, size=(300, 8))
+            result = self.of_levels(np.where(wraps, wrapped, floor + over_floor))
+            self.assertAlmostEqual(result["noise_floor_db"], floor, delta=0.3)
+            self.assertEqual((result["p"][3], result["doubted"], result["free"][3]), (0, [3], 1))
+            self.assert_warns(result, "channel 3 is not recommended")
+
+    def test_the_threshold_offered_for_a_higher_floor_takes_the_low_readings_for_glitches(self):
+        dips = (self.rng.random((300, 8)) < 0.33) & (np.arange(8) == 3)
+        readings = self.rng.normal(np.where(dips, -92, -61))
+        other = self.of_levels(readings)["other_reading"]
+        chosen = self.of_levels(readings, threshold=other["threshold_db"])
+        self.assertEqual((chosen["free"], chosen["p"][3]), (other["free"], 0))
+        self.assertAlmostEqual(chosen["noise_floor_db"], -61, delta=0.3)
+
+    def test_every_threshold_that_is_offered_gives_what_it_promises(self):
+        offers = 0
+        for seed in range(BANDS):
+            rng = np.random.default_rng(seed)
+            readings, _ = band_levels(rng, [name for name in CONDITIONS if rng.random() < 0.3])
+            floor, free = floor_and_shares(readings, None)
+            if floor.other:
+                offers += 1
+                self.assert_close(floor_and_shares(readings, floor.threshold)[1], free)
+                promised, threshold = floor.other["free"], floor.other["threshold_db"]
+                self.assert_close(floor_and_shares(readings, threshold)[1], promised)
+        self.assertGreater(offers, 30)
+
+    def test_silence_is_a_reading_where_the_noise_is_under_one_step(self):
+        is_on = np.arange(200_000) % 50_000 >= 40_000
+        tone = 0.4 * is_on * shifted(np.ones(200_000), 0.5 / 2.4)
+        for steps in (0, 0.1, 0.2, 0.3):
+            samples = tone + noise(self.rng, 200_000, (steps / 128) ** 2)
+            write_sigmf("x", samples, "ci8", 2.4e6, [{"frequency": 433.92e6}])
+            result = self.surveyed("x")
+            # A step of 2,000 samples at each end of a burst may go either way.
+            self.assert_close(result["free"], [1, 0.8], 0.05)
+            self.assertIsNone(result["other_reading"])
+            self.assert_warns(result, "under one step")
 
     def test_runs_of_zeros_in_samples_are_missing(self):
         samples = noise(self.rng, 400_000, 1e-2)

@@ -40,7 +40,8 @@ CHANCES = {
     "sample_rate": 0.1, "lead_slots": 0.15, "false_alarm": 0.2, "missed_busy": 0.2, "receiver": 0.1,
     "nodes": 0.2, "nodes topology": 0.3, "until": 0.5, "jammed": 0.25, "jammed jammer": 0.07,
     "jammed jammer jam_slots": 0.07, "slot_offset": 0.4, "clock_ppm": 0.4, "snr": 0.1, "cfo": 0.1,
-    "trace busy": 0.0,
+    "trace busy": 0.0, "nodes topology min_weight": 0.04, "nodes topology one_way_links": 0.03,
+    "nodes topology topology_layout": 0.04, "nodes topology topology_columns": 0.03,
 }  # fmt: skip
 # Most experiments leave out one of these groups, or most would be refused.
 LEFT_OUT = [
@@ -157,9 +158,41 @@ class Values(random.Random):
     def topology(self):
         nodes = self.sample(range(1, self.given["nodes"] + 1), self.given["nodes"])
         tree = [(node, self.choice(nodes[:k])) for k, node in enumerate(nodes) if k]
+        if self.names & {"min_weight", "one_way_links", "topology_layout", "topology_columns"}:
+            return self.weighted_graph(tree)
         return self.choice(
             ["line", "ring", "grid", "disk:0.8", *[self.file("edges.csv", tree)] * 2]
         )
+
+    def weighted_graph(self, tree):
+        """The tree's links are strong, and each other pair is strong, weak or no link."""
+        nodes, weights = range(1, len(tree) + 2), {}
+        for a, b in itertools.combinations(nodes, 2):
+            kinds = [0.9] if {(a, b), (b, a)} & set(tree) else [0, 0.3, 0.9]
+            weights[a, b] = self.choice(kinds)
+            weights[b, a] = self.choice(kinds) if "one_way_links" in self.names else weights[a, b]
+        self.order = ["from", "to", "weight"]
+        layouts = ["edges", "titled"]
+        if "topology_columns" in self.names:
+            self.order = self.sample([*self.order, "skip"], 4)
+        else:
+            layouts += ["matrix", *["neighbours"] * ("min_weight" not in self.names)]
+        self.layout = self.choice(layouts) if "topology_layout" in self.names else "edges"
+        cells = [{"from": a, "to": b, "weight": w, "skip": 7} for (a, b), w in weights.items()]
+        rows = [[own[name] for name in self.order] for own in cells]
+        forms = {
+            "edges": rows,
+            "titled": [range(1, len(self.order) + 1), *rows],
+            "matrix": [[weights.get((a, b), 0) for b in nodes] for a in nodes],
+            "neighbours": [[a, *(b for b in nodes if weights.get((a, b)))] for a in nodes],
+        }
+        return self.file("graph.csv", forms[self.layout])
+
+    def topology_layout(self):
+        return self.layout
+
+    def topology_columns(self):
+        return self.order
 
     def value_of(self, name):
         fixed = {
@@ -174,6 +207,7 @@ class Values(random.Random):
             "jammer": ["informed", "sweep", "follower"], "slot_offset": [0.003, 0.3, 0.5, 0.9],
             "clock_ppm": [0.001, 20, 200, -200], "snr": [25], "cfo": [2000], "max_slots": [20, 60],
             "effort": [0.03], "seed": range(1000),
+            "min_weight": [0.3, 0.5], "one_way_links": ["keep", "drop"],
             "mini_slots": [1, 1, 2, 2, 3, 5] if self.given.get("duplex") == "full" else [2, 3, 5],
         }  # fmt: skip
         if name in fixed:

@@ -148,13 +148,26 @@ def _node(given, second, logged, mean_r):
     return node
 
 
+def _links_in_file(given):
+    rows = [[float(cell) for cell in row] for row in _rows(given["topology"])]
+    layout = given.get("topology_layout")
+    if layout == "matrix":
+        weights = {(a, b): w for a, row in enumerate(rows, 1) for b, w in enumerate(row, 1)}
+    elif layout == "neighbours":
+        weights = {(row[0], other): 1 for row in rows for other in row[1:]}
+    else:
+        names = given.get("topology_columns", ["from", "to", "weight"])
+        cells = [dict(zip(names, row)) for row in rows[layout == "titled" :]]
+        weights = {(own["from"], own["to"]): own.get("weight", 1) for own in cells}
+    heard = {pair for pair, w in weights.items() if w and w >= given.get("min_weight", w)}
+    return [(a, b) for a, b in heard if (b, a) in heard or given.get("one_way_links") != "drop"]
+
+
 def _neighbours(given, logged):
     count, name = given.get("nodes", 2), given.get("topology", "clique")
     width = math.ceil(math.sqrt(count))
-    listed = [
-        {int(a) - 1, int(b) - 1}
-        for a, b in (_rows(name) if "." in name and ":" not in name else logged.get("links", []))
-    ]
+    links = _links_in_file(given) if name.endswith(".csv") else logged.get("links", [])
+    listed = [{int(a) - 1, int(b) - 1} for a, b in links]
     are_linked = {
         "clique": lambda a, b: True,
         "line": lambda a, b: abs(a - b) == 1,

@@ -16,6 +16,8 @@ from .._settings.settings import Settings
 from .._text.formats import note
 from .output import Result
 
+MOST_NODE_ID = 2**24 - 1
+
 
 @dataclass(frozen=True)
 class Command:
@@ -75,7 +77,7 @@ def add_devices(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--node-id",
         metavar="N",
-        type=as_argument(values.whole(1, 2**24 - 1)),
+        type=as_argument(values.whole(1, MOST_NODE_ID)),
         default=0,
         help="of a single radio; the two hosts' must differ (default: drawn at random)",
     )

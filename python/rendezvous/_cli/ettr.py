@@ -14,6 +14,7 @@ from .._runs.network import has_network
 from .._settings import values
 from .._settings.settings import Settings
 from .._text.formats import (
+    count_links,
     describe_ettr,
     describe_model,
     describe_policy,
@@ -51,7 +52,8 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
     policy = experiment.policy
     data: dict[str, Any] = {"p": policy.p, "ettr": None, "policy": policy.name}
     data["no_period"] = rv._lacks_period(policy)
-    data.update(nodes=network.nodes, jammed_channels=network.jammed_channels)
+    data.update(nodes=network.nodes, links=count_links(network))
+    data["jammed_channels"] = network.jammed_channels
     if experiment.learns():
         rows.append(("ETTR", "there is none, as the trials of a node that learns differ; simulate"))
         return Result({**data, **worst}, table(rows))

@@ -7,7 +7,7 @@ import os
 from typing import Any
 
 from .. import _bindings as rv
-from .._text.formats import table
+from .._text.formats import count_links, table
 from .._text.summaries import (
     describe_folded,
     log_row,
@@ -75,6 +75,7 @@ def summary_data(summary: rv.summary) -> dict[str, Any]:
         "radios": [{**a, **b} for a, b in zip(radio_delays(summary), radio_gains(summary))],
         "run_id": summary.settings.get("run_id"),
         **{key: emulator.get(key, usual) for key, usual in (("nodes", 2), ("jammed_channels", []))},
+        "links": count_links(emulator),
     }
 
 

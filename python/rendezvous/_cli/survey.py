@@ -53,7 +53,21 @@ def _add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         type=as_argument(values.path),
         help="a power sweep, a table of RSSI, or IQ samples; from rtl_power, hackrf_sweep, "
-        "soapy_power or rtl_power_fftw, or as SigMF, WAV or raw IQ",
+        "soapy_power or rtl_power_fftw, or as SigMF, WAV, a File Meta Sink's file or raw IQ",
+    )
+    parser.add_argument(
+        "--layout",
+        metavar="columns|rows|readings",
+        type=as_argument(PARSERS["layout"]),
+        help="whether a table has a column for each channel, a row for each channel, or a row for "
+        "each reading (default: what the file shows)",
+    )
+    parser.add_argument(
+        "--columns",
+        metavar="TITLES",
+        type=as_argument(PARSERS["columns"]),
+        help="titles for a table's first columns, in place of its own: time, channel, frequency, "
+        "rssi, a frequency such as 868MHz, or skip",
     )
     parser.add_argument("--args", metavar="STR", help="UHD device arguments; it only receives")
     parser.add_argument(

@@ -8,7 +8,7 @@ import contextlib
 import os
 from typing import Any, Callable
 
-from .._errors import setting_error
+from .._errors import message_of, setting_error
 from .._sweeps.campaign import Campaign
 from .._sweeps.sweep import Sweep
 from .._sweeps.workers import cluster_workers, local_workers, usable_cores
@@ -108,7 +108,7 @@ def _stopped(
         if more:
             note(text + more)
         return error
-    cause = error.strerror if isinstance(error, OSError) and error.strerror else error
+    cause = message_of(error)
     return RuntimeError(f"{cause}; {text}{more}; run the same command to resume")
 
 

@@ -10,6 +10,7 @@ import socket
 import time
 from typing import Callable
 
+from .._errors import message_of
 from .._radios.conversation import Conversation, LinkFailure
 from .._radios.file_transfer import End, Receiver, Sender
 from .._radios.plan import RadioPlan
@@ -19,11 +20,10 @@ from .._settings.settings import Settings
 from .._text.formats import figure, note_once, table
 from .._usrp.errors import releasing_devices
 from .._usrp.link import usrp_link
-from .command import Command, add_overwrite, as_argument
+from .command import MOST_NODE_ID, Command, add_overwrite, as_argument
 from .output import Result
 from .progress import interruptible, progress_bar
 
-_MOST_ID = 2**24 - 1
 _STILL_SECONDS = 3
 _MODULATIONS = ("automatic", "bpsk", "qpsk", "qam16", "qam64")
 
@@ -32,7 +32,7 @@ def _node_id(arguments: argparse.Namespace) -> int:
     """An end that is started again must have the same, as its peer waits for that node alone. An
     algorithm gives odd and even ids different roles."""
     names = repr((socket.gethostname(), arguments.args))
-    drawn = int(hashlib.sha256(names.encode()).hexdigest(), 16) % (_MOST_ID // 2)
+    drawn = int(hashlib.sha256(names.encode()).hexdigest(), 16) % (MOST_NODE_ID // 2)
     return int(arguments.node_id or 2 * drawn + (1 if arguments.command is SEND else 2))
 
 
@@ -109,10 +109,9 @@ def _run(end: End, name: str, settings: Settings, arguments: argparse.Namespace)
     try:
         transfer.run()
     except (RuntimeError, OSError) as error:
-        cause = error.strerror if isinstance(error, OSError) and error.strerror else error
         advice = "; run both commands again to resume" if end.good() else ""
         good = f"; {end.describe_good()}{advice}" if transfer.peer_id else ""
-        failure = None if end.is_whole else RuntimeError(f"{cause}{good}")
+        failure = None if end.is_whole else RuntimeError(f"{message_of(error)}{good}")
     data = {
         "p": None,
         "ettr": None,
@@ -143,7 +142,7 @@ def _add_link_arguments(parser: argparse.ArgumentParser) -> None:
         ("--node-id", "of this end (default: from the host's name and --args)"),
         ("--peer-id", "link only with the node that has this --node-id"),
     ):
-        kind = as_argument(values.whole(1, _MOST_ID))
+        kind = as_argument(values.whole(1, MOST_NODE_ID))
         parser.add_argument(flag, metavar="ID", type=kind, default=0, help=text)
     parser.add_argument(
         "--modulation",

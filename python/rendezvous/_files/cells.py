@@ -5,7 +5,7 @@ from __future__ import annotations
 
 import itertools
 import re
-from typing import Iterable, Iterator
+from typing import Iterable, Iterator, Sequence
 
 from .. import _bindings as rv
 from .text_file import read_blocks
@@ -18,6 +18,21 @@ _PREVIEW_BLOCKS = 512
 _NUMBER = re.compile(r"[-+\N{MINUS SIGN}]?([\d.,]*\d[\d.,]*(e[-+]?\d+)?%?|nan|inf)", re.IGNORECASE)
 _CLOCK = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}([ T]\d.*)?|(\w[\w ,.-]{4,30} )?\d\d?:\d\d.*")
 BOOLEANS = {"true": 1, "false": 0}
+# A comma comes last, as it may be a decimal point or stand in a name.
+DELIMITERS = ";\t|,"
+
+
+def unquoted(line: str) -> str:
+    """What is outside the quotes."""
+    return re.sub(r'"[^"]*"', "", line)
+
+
+def filled(cells: Sequence[str]) -> int:
+    """The width without empty cells at the end."""
+    width = len(cells)
+    while width > 1 and not cells[width - 1]:
+        width -= 1
+    return width
 
 
 def is_number(cell: str) -> bool:
@@ -50,12 +65,17 @@ class Cells:
             size += len(entry[1])
             if len(first) == _PREVIEW_ROWS or (size > _PREVIEW_CHARACTERS and len(first) > 8):
                 break
+        self.delimiter = self._delimiter_of([line for _, line in first] or [""])
+        self.preview = [(number, self._split(line)) for number, line in first]
+
+    def _delimiter_of(self, lines: list[str]) -> str:
         # Titles and headers may hold any punctuation, so a row of data shows the delimiter.
         data = re.compile(r'[\s"]*([-+\N{MINUS SIGN}]?\.?\d|true|false)', re.IGNORECASE)
-        sample = next((line for _, line in reversed(first) if data.match(line)), "")
-        sample = re.sub(r'"[^"]*"', "", sample or (first[-1][1] if first else ""))
-        self.delimiter = next((mark for mark in ";\t|," if mark in sample), " ")
-        self.preview = [(number, self._split(line)) for number, line in first]
+        sample = unquoted(next(filter(data.match, reversed(lines)), lines[-1]))
+        return next((mark for mark in DELIMITERS if mark in sample), " ")
+
+    def _text_and_comment(self, line: str) -> tuple[str, str]:
+        return rv._split_comment(line)
 
     def _kept_blocks(self) -> Iterator[str]:
         for block in self._blocks:
@@ -68,7 +88,7 @@ class Cells:
         lines = (line for block in blocks for line in block.removesuffix("\n").split("\n"))
         begun = False
         for number, line in enumerate(lines, 1):
-            text, comment = rv._split_comment(line)
+            text, comment = self._text_and_comment(line)
             if text:
                 begun = True
                 yield number, text
@@ -83,6 +103,10 @@ class Cells:
     def opening_comment(self) -> list[str]:
         """The last comment above the first row, as cells. NumPy writes its header there."""
         return self._split(self.comments[-1].replace('"', "")) if self.comments else []
+
+    def start(self) -> str:
+        """The first of its text. This can be asked for at any time."""
+        return "".join(self._start[:1])
 
     def text(self) -> Iterator[str]:
         """All of it, in blocks of whole lines."""

@@ -1,16 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Opens SigMF, WAV and raw recordings."""
+"""Opens SigMF, WAV, File Meta Sink and raw recordings."""
 
 from __future__ import annotations
 
-import contextlib
 import os
-from typing import IO, Iterator
 
 import numpy as np
 
+from .file_meta import is_file_meta, read_file_meta
 from .iq_names import is_raw_name, read_name
-from .iq_recording import FORMATS, Capture, IqHints, IqRecording
+from .iq_recording import FORMATS, Capture, IqHints, IqRecording, opener
 from .sigmf import read_sigmf
 from .sigmf_container import is_sigmf
 from .text_file import reading
@@ -27,15 +26,11 @@ def _start(path: str) -> bytes:
 
 def is_iq_file(path: str) -> bool:
     is_named = is_raw_name(path.removesuffix(".gz")) or path.lower().endswith(".wav")
-    return is_sigmf(path) or is_named or is_wav(_start(path))
+    return is_sigmf(path) or is_named or is_wav(_start(path)) or is_file_meta(path)
 
 
 def _plain_file(path: str, hints: IqHints, flags: tuple[str, str]) -> IqRecording:
-    @contextlib.contextmanager
-    def open_data() -> Iterator[IO[bytes]]:
-        with reading(path), open(path, "rb") as file:
-            yield file
-
+    open_data = opener(path)
     with reading(path):
         first_byte, size = 0, os.path.getsize(path)
     if not os.path.isfile(path):
@@ -95,6 +90,8 @@ def read_iq_file(
     path: str, hints: IqHints, flags: tuple[str, str] = ("--iq-format", "--iq-rate")
 ) -> IqRecording:
     """`flags` are the user's names for the format and the rate."""
+    if is_file_meta(path):
+        return read_file_meta(path, hints)
     if is_sigmf(path) or not (os.path.exists(path) or is_iq_file(path)):
         return read_sigmf(path, hints)
     return _plain_file(path, hints, flags)

@@ -3,11 +3,14 @@
 
 from __future__ import annotations
 
+import contextlib
 from dataclasses import dataclass, field
 from typing import IO, Any, Callable, ContextManager, Iterator, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+
+from .text_file import reading
 
 _CHUNK_VALUES = 2**17
 # The type of I and of Q, by the name that --iq-format has for it.
@@ -27,6 +30,15 @@ class Capture(NamedTuple):
     first_byte: int
     samples: int
     frequency: float | None
+
+
+def opener(path: str) -> Callable[[], ContextManager[IO[bytes]]]:
+    @contextlib.contextmanager
+    def open_data() -> Iterator[IO[bytes]]:
+        with reading(path), open(path, "rb") as file:
+            yield file
+
+    return open_data
 
 
 def _is_garbled(parts: NDArray[Any]) -> bool:
@@ -65,6 +77,11 @@ class IqRecording:
             raise ValueError(f"{self.path}: has no whole sample")
         self.clipped = 0  # values at full scale, of those read so far
         self._has_q = False  # that differs from I
+
+    @property
+    def step(self) -> float:
+        """Between two values that a sample can have, or 0 for floats."""
+        return 0.0 if self.part_type.kind == "f" else 2.0 ** (1 - 8 * self.part_type.itemsize)
 
     def _complex(self, data: bytes) -> NDArray[np.complex64]:
         raw: NDArray[Any]

@@ -1,90 +1,72 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Tables of RSSI in dB: a column per channel, or a column that says which channel a row is."""
+"""Tables of RSSI in dB. Evidence in the file establishes the layout, or the user is asked."""
 
 from __future__ import annotations
 
 import re
-import statistics
+import warnings
 from typing import Sequence
 
-from .. import _bindings as rv
-from .cells import BOOLEANS, Cells, is_clock
-from .power_sweep import LEAST_HZ
-from .quantities import SCALES, quantities
-from .table import Table, is_time_title
+import numpy as np
+from numpy.typing import NDArray
 
+from .. import _bindings as rv
+from .._errors import setting_error
+from . import rssi_titles
+from .cells import BOOLEANS, Cells
+from .rssi_columns import RssiColumns
+from .table import Table
+
+LAYOUTS = {
+    "columns": "a column for each channel",
+    "rows": "a row for each channel",
+    "readings": "a row for each reading",
+}
 _MAX_CHANNELS = 4096
-_POWER_TITLE = re.compile(r"rssi|power|level|(?<![a-z])db", re.IGNORECASE)
-_OTHER_TITLE = re.compile(
-    r"((lat|lon|lng|alt|temp|gain|lqi|snr|batt|speed|count|seq|noise.?floor)[a-z]*"
-    r"|min|max|(min|max)imum|mean|median|avg|average|std|sum|total|peak)([ _(\[].*)?",
-    re.IGNORECASE,
-)
-_SECONDS_TITLE = re.compile(r"(?<![a-z])(s|secs?|seconds?)(?![a-z])", re.IGNORECASE)
-_FREQUENCY_TITLE = re.compile(
-    r"((cent(er|re).?)?freq(uency)?|f)(\W*[_(\[ ][a-z\W]*)?|[kmg]?hz", re.I
-)
-_CHANNEL_TITLE = re.compile(r"(ch|chan|channel)(\W*[_(\[ ][a-z\W]*)?", re.IGNORECASE)
-_BARE_NUMBER = re.compile(r"((f|freq|rssi)[ _]?)?\d+\.?\d*", re.IGNORECASE)
 # The years 2000 to 2099, as a spreadsheet counts days; and a minute in days.
 _DATE_SERIALS, _SERIAL_STEP = (36526, 73051), 1 / 1440
-# Wi-Fi numbers its channels up to this.
-_HIGHEST_CHANNEL_NUMBER = 233
+_TINYSA = re.compile(r"Start\W+([\d.e+]+)\W+Stop.*fStep\W+([\d.e+]+).*Each_Column=One_sweep")
 
 
-def _number(name: str) -> float:
-    return max((value for value, _ in quantities(name)), default=0)
-
-
-def _frequency(name: str, title: str = "") -> float | None:
-    """From the likes of ch1 2412 MHz and 2.412e9. A small bare number is a channel's."""
-    unit = re.search(r"([kmg]?)hz", f"{name} {title}".lower())
-    with_unit = [value for value, own in quantities(name) if own.endswith("hz")]
-    hz = with_unit[0] if with_unit else _number(name) * SCALES[unit[1] if unit else ""]
-    return hz if LEAST_HZ <= hz <= 1e12 else None
-
-
-def _guessed_unit(names: Sequence[str], title: str) -> str | None:
-    """For frequencies that are written without one."""
-    if not all(map(_BARE_NUMBER.fullmatch, names)):
-        return None
-    numbers = list(map(_number, names))
-    has_fractions = any(number % 1 for number in numbers)
-    if has_fractions and max(numbers) < 7:
-        return "GHz"
-    is_frequency = has_fractions or bool(_FREQUENCY_TITLE.fullmatch(title))
-    return "MHz" if min(numbers) > (20 if is_frequency else _HIGHEST_CHANNEL_NUMBER) else None
-
-
-def _time_unit(title: str, first: str) -> float:
-    named = re.search(r"(?<![a-z])(m|u|µ|n)s(ec)?(?![a-z])|(milli|micro|nano)", title.lower())
-    if named:
-        return {"m": 1e-3, "milli": 1e-3, "n": 1e-9, "nano": 1e-9}.get(named[1] or named[3], 1e-6)
-    if longer := re.search(r"(?<![a-z])(?:(min(?:ute)?s?)|h|hrs?|hours?)(?![a-z])", title.lower()):
-        return 60.0 if longer[1] else 3600.0
-    # Unix time says by its size what it is in.
-    digits = len(first.partition(".")[0])
-    return 1e-9 if digits > 17 else 1e-6 if digits > 14 else 1e-3 if digits > 11 else 1.0
+def _persistence(levels: NDArray[np.float64]) -> tuple[float, float]:
+    """How far the rows' means scatter, and the columns', where 1 is what noise would give."""
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("ignore")  # of a row with no reading
+        levels = levels - np.nanmean(levels)
+        by_row, by_column = np.nanmean(levels, 1), np.nanmean(levels, 0)
+        noise = np.nanvar(levels - by_row[:, None] - by_column) + 1e-6
+        rows, columns = np.nanvar(by_row) * len(by_column), np.nanvar(by_column) * len(by_row)
+        return max(1.0, float(rows / noise)), max(1.0, float(columns / noise))
 
 
 class RssiTable:
-    """Reads the whole file, and says in `warnings` what it guessed or left out."""
+    """Reads the whole file, and says in `warnings` what it guessed or left out.
 
-    def __init__(self, file: Cells) -> None:
+    `layout` and `titles` are the user's, and override what the file says.
+    """
+
+    def __init__(self, file: Cells, layout: str | None, titles: Sequence[str] = ()) -> None:
         self._file = file
-        self.warnings: list[str] = []
-        self._table = table = Table(file, lambda cell: cell.startswith(("-", "\N{MINUS SIGN}")))
-        self._key = key = self._key_column()
-        clocks, times = self._time_columns()
-        levels = self._level_columns({key, *clocks, *dict(times)})
-        self._check_levels(levels)
+        self._table = table = Table(
+            file, lambda cell: cell.startswith(("-", "\N{MINUS SIGN}")), titles
+        )
         self.first_line = table.first_line
+        self._tinysa = _TINYSA.search(file.start()[:1000]) if layout in (None, "rows") else None
+        columns = RssiColumns(file.path, table, "rows" if self._tinysa else layout)
+        self._key, self.warnings, levels = columns.key, columns.warnings, columns.levels
+        self._check_levels(levels)
         self.reader = rv._table_reader(
-            file.delimiter, table.first_line, len(table.titles), levels, key, clocks, times
+            file.delimiter,
+            table.first_line,
+            len(table.titles),
+            levels,
+            columns.key,
+            columns.clocks,
+            columns.times,
         )
         file.feed(self.reader)
         keys = self.reader.keys()
-        self.names = [table.titles[k] for k in levels] if key is None else keys
+        self.names = [table.titles[k] for k in levels] if columns.key is None else keys
         if len(levels) == 1 and all(re.fullmatch(r"\d+\.?\d*", name) for name in keys):
             self.names = sorted(keys, key=float) or self.names
         places = {name: place for place, name in enumerate(self.names)}
@@ -92,93 +74,68 @@ class RssiTable:
             self.spool = self.reader.channels([places[name] for name in keys])
         except ValueError as error:
             raise ValueError(f"{file.path}, {error}") from None
-        if not clocks and times:
-            self._check_dates(*times[0])
+        self.step_seconds = self.reader.step_seconds
+        if columns.key is None:
+            self.layout = layout or ("rows" if self._tinysa else self._layout_of(columns))
+            if self.layout == "rows":
+                self._transpose()
+        else:
+            self.layout = "readings" if len(levels) == 1 < self.spool.steps else "rows"
+        self._check_layout(layout)
+        if not columns.clocks and columns.times:
+            self._check_dates(*columns.times[0], columns)
 
-    def _values(self, column: int) -> list[float]:
-        numbers = map(rv._parse_decibels, self._table.cells(column))
-        return [number for number in numbers if number is not None and number == number]
+    def _check_layout(self, asked: str | None) -> None:
+        path = self._file.path
+        if self.layout == "readings" and self._key is None:
+            raise setting_error("layout", f"readings needs a column of channels; {path} has none")
+        if asked not in (None, self.layout) and self.spool.steps > 1:
+            raise setting_error("layout", f"is {asked}, but {path} has {LAYOUTS[self.layout]}")
+        if self.spool.channels > _MAX_CHANNELS:
+            raise ValueError(f"{path}: has more than the limit of {_MAX_CHANNELS:,} channels")
 
-    def _key_column(self) -> int | None:
-        """That which says what channel a row is of."""
-        table, titles = self._table, self._table.titles
-        for pattern in (_FREQUENCY_TITLE, _CHANNEL_TITLE):
-            named = [k for k, title in enumerate(titles) if pattern.fullmatch(title)]
-            # A channel that is called f is no list of frequencies.
-            if len(named) == 1 < len(titles) and min(self._values(named[0]), default=0) >= 0:
-                return named[0]
-        first = self._values(0)
-        steps = [after - before for before, after in zip(first, first[1:])]
-        # Bins are evenly spaced, as a clock's ticks are. But a clock's table is long and thin.
-        is_axis = steps and 100 <= min(steps) > 0.9 * max(steps) and 1e6 <= first[0] < 1e11
-        is_thin = len(first) > 16 * len(titles) and len(titles) > 2
-        is_clock_like = is_thin and (len(first) > 900 or min(steps) < 5e3)
-        if is_axis and not is_clock_like and not titles[0] and len(titles) > 1:
+    def _transpose(self) -> None:
+        if self.spool.steps > _MAX_CHANNELS:
+            raise ValueError(
+                f"{self._file.path}: has {self.spool.steps:,} rows, and the limit is "
+                f"{_MAX_CHANNELS:,} channels"
+            )
+        self.spool, self.step_seconds = self.spool.transposed(), None
+        self.names = [""] * self.spool.channels
+        if self._tinysa:
+            start, step = map(float, self._tinysa.groups())
+            self.names = [f"{start + k * step:.12g} Hz" for k in range(self.spool.channels)]
+
+    def _layout_of(self, columns: RssiColumns) -> str:
+        """For a table in which no column names the channels."""
+        rows, width, names = self.spool.steps, self.spool.channels, self.names
+        if width == 1 or rows > _MAX_CHANNELS:
+            return "columns"
+        is_timed = columns.clocks or any(self._table.titles[k] for k, _ in columns.times)
+        if not is_timed and rssi_titles.are_steps(names):
+            return "rows"
+        if is_timed or not rssi_titles.say_nothing(names):
+            return "columns"
+        # A channel keeps a level of its own, unless all of them are busy together.
+        by_row, by_column = _persistence(self.spool.read(0, 2 + 2**18 // width))
+        is_numbered = names[0][:1].isdigit() and 2 <= rssi_titles.number(names[0]) < 1e11
+        is_usual = is_numbered or rows >= width
+        if is_usual and by_row < 5 * by_column:
+            return "columns"
+        readings = (
+            f"{width:,} channels in {rows:,} steps, with a column for each channel",
+            f"{rows:,} channels in {width:,} steps, with a row for each",
+        )
+        if (rows >= 16 * width) if is_usual else by_column > 3 * by_row:
             self.warnings.append(
-                "column 1 has no title, and is read as frequencies, with a row for each; if it "
-                "holds times, title it time"
+                f"no titles say what the columns are, and the table is read as {readings[0]}. If "
+                f"it holds {readings[1]}, give --layout rows"
             )
-            return 0
-        if len(table.columns) == 2 and not titles[table.columns[0]]:
-            keys, levels = map(self._values, table.columns)
-            if keys and levels and max(levels) < 0 <= min(keys) and 2 * len(set(keys)) <= len(keys):
-                self.warnings.append(
-                    f"{table.name(table.columns[0])} has no title, and is read as the channel of "
-                    "each row"
-                )
-                return table.columns[0]
-        return None
-
-    def _time_columns(self) -> tuple[list[int], list[tuple[int, float]]]:
-        """Those with dates and times of day; and those with numbers to add, with their units."""
-        table, titles = self._table, self._table.titles
-        clocks = [k for k in table.index if is_clock(table.cells(k)[0])]
-        timed = [
-            k
-            for k, title in enumerate(titles)
-            if is_time_title(title) and k not in clocks and min(self._values(k), default=-1) >= 0
-        ]
-        if clocks and ":" in "".join(table.cells(k)[0] for k in clocks):
-            # Some analysers give the rest of the second a column, as 475 or as .475.
-            for k in timed:
-                unit = 1.0 if max(self._values(k)) < 1 else _time_unit(titles[k], "")
-                if unit * max(self._values(k)) < 1:
-                    return clocks, [(k, unit)]
-            return clocks, []
-        timed = [k for k in timed if k in table.index]
-        for k in table.index if not timed else ():
-            numbers = self._values(k)
-            is_count = all(number % 1 == 0 and number < 1e9 for number in numbers)
-            if not titles[k] and k != self._key and not is_count:
-                self.warnings.append(f"{table.name(k)} has no title, and is read as the time")
-                timed = [k]
-                break
-        return [], [(k, _time_unit(titles[k], table.sample(k)[-1])) for k in timed[:1]]
-
-    def _level_columns(self, used: set[int | None]) -> list[int]:
-        table, titles = self._table, self._table.titles
-        columns = [k for k in table.columns if k not in used]
-        highest = {k: max(self._values(k), default=0) for k in columns}
-        is_in_dbm = bool(columns) and statistics.median_low(highest.values()) < -20
-        numbered = [
-            k for k in columns if _frequency(titles[k]) or _BARE_NUMBER.fullmatch(titles[k])
-        ]
-        levels = [k for k in columns if not _OTHER_TITLE.fullmatch(titles[k])] or columns
-        if 2 * len(numbered) > len(columns) > 2:
-            levels = numbered
-        elif titled := [k for k in levels if _POWER_TITLE.search(titles[k])]:
-            levels = titled
-        elif is_in_dbm:
-            levels = [k for k in levels if min(self._values(k), default=-1) < 0]
-        levels = levels or columns
-        unused = [k for k in range(len(titles)) if k not in used and k not in levels]
-        unused = [k for k in unused if any(table.cells(k)) or titles[k]]
-        if unused:
-            names = ", ".join(map(table.name, unused[:8])) + (
-                " and others" if len(unused) > 8 else ""
-            )
-            self.warnings.append(f"not read as a power or as the time, and so left out: {names}")
-        return levels
+            return "columns"
+        raise ValueError(
+            f"{self._file.path}: may hold {readings[0]}, or {readings[1]}. Give --layout columns "
+            "or --layout rows"
+        )
 
     def _check_levels(self, columns: list[int]) -> None:
         path, last = self._file.path, self._file.preview[-1][1]
@@ -192,18 +149,13 @@ class RssiTable:
             )
         if levels and all(re.fullmatch(r"0(\.\d*)?|\d\.?\d*[eE]-\d+", cell) for cell in levels):
             raise ValueError(f"{path}: its values are all from 0 to 1; powers must be in dB")
-        if self._key is None and len(columns) > _MAX_CHANNELS:
-            raise ValueError(f"{path}: has more than the limit of {_MAX_CHANNELS:,} channels")
-        keys = [] if self._key is None else self._table.cells(self._key)
-        if len(columns) > 1 and len(set(keys)) < len(keys):
-            raise ValueError(f"{path}: has a column of channels, and so needs one titled rssi")
 
-    def _check_dates(self, column: int, unit: float) -> None:
+    def _check_dates(self, column: int, unit: float, columns: RssiColumns) -> None:
         """What has been read as seconds may be a spreadsheet's count of days."""
-        step, (first, last) = self.reader.step_seconds, _DATE_SERIALS
-        is_bare = unit == 1 and not _SECONDS_TITLE.search(self._table.titles[column])
+        step, (first, last) = self.step_seconds, _DATE_SERIALS
+        is_bare = unit == 1 and not rssi_titles.SECONDS.search(self._table.titles[column])
         if is_bare and step and step <= 1.01 * _SERIAL_STEP:
-            if first <= self._values(column)[-1] < last:
+            if first <= columns.values(column)[-1] < last:
                 self.warnings.append(
                     "the times are read as seconds; if they are a spreadsheet's dates, "
                     "--time-step must give the step"
@@ -212,9 +164,9 @@ class RssiTable:
     def frequencies(self) -> list[float] | None:
         """None unless the names give them all."""
         title = "" if self._key is None else self._table.titles[self._key]
-        found = [hz for name in self.names if (hz := _frequency(name, title))]
-        if not found and (unit := _guessed_unit(self.names, title)):
-            found = [hz for name in self.names if (hz := _frequency(name, unit))]
+        found = [hz for name in self.names if (hz := rssi_titles.frequency(name, title))]
+        if not found and (unit := rssi_titles.guessed_unit(self.names, title)):
+            found = [hz for name in self.names if (hz := rssi_titles.frequency(name, unit))]
             self.warnings.append(
                 f"the channels' numbers have no unit, and are read as {unit}; --freq replaces them"
             )

@@ -84,12 +84,14 @@ class _Metadata:
     def _is_gap(self, before: dict[str, Any], after: dict[str, Any]) -> bool:
         """Whether more time passed from one capture to the next than its samples take."""
 
-        def rise(key: str) -> int:
-            return self._count(after, key) - self._count(before, key)
+        def lead(capture: dict[str, Any]) -> int:
+            """Of the global index over the start, which it equals where it is omitted."""
+            key = "core:global_index" if "core:global_index" in capture else "core:sample_start"
+            return self._count(capture, key) - self._count(capture, "core:sample_start")
 
-        samples = rise("core:sample_start")
-        if "core:global_index" in after and "core:global_index" in before:
-            return rise("core:global_index") != samples
+        if "core:global_index" in after or "core:global_index" in before:
+            return lead(after) != lead(before)
+        samples = self._count(after, "core:sample_start") - self._count(before, "core:sample_start")
         (began, coarse), (ended, _) = (_seconds(c.get("core:datetime")) for c in (before, after))
         return abs(ended - began - samples / self.rate) > max(coarse, 1e-3, 1e-4 * (ended - began))
 

@@ -9,7 +9,7 @@ from typing import Callable, Iterator, Sequence
 
 from .. import _bindings as rv
 from .._settings import values
-from .cells import Cells, Row, is_clock, is_datum, is_number
+from .cells import Cells, Row, filled, is_clock, is_datum, is_number
 
 _MOST_TITLE_ROWS = 50
 _INDEX_TITLE = re.compile(r"|slot|t|time|index|timestamp|unnamed: \d+", re.IGNORECASE)
@@ -26,16 +26,8 @@ def is_time_title(title: str) -> bool:
     return bool(_SURE_TIME_TITLE.fullmatch(title) or _LIKELY_TIME_TITLE.fullmatch(title))
 
 
-def _filled(cells: Sequence[str]) -> int:
-    """The width without empty cells at the end."""
-    width = len(cells)
-    while width > 1 and not cells[width - 1]:
-        width -= 1
-    return width
-
-
 def _fits(header: Sequence[str], data: Sequence[str]) -> bool:
-    return _filled(data) <= _filled(header) <= len(data)
+    return filled(data) <= filled(header) <= len(data)
 
 
 def _is_data(cells: Sequence[str]) -> bool:
@@ -62,9 +54,14 @@ def _rises(cells: Sequence[str], least: int) -> bool:
 
 
 class Table:
-    """`is_value` says whether a cell is a likely entry, which an index mostly is not."""
+    """`is_value` says whether a cell is a likely entry, which an index mostly is not.
 
-    def __init__(self, cells: Cells, is_value: Callable[[str], bool]) -> None:
+    `titles` replace those of the first columns.
+    """
+
+    def __init__(
+        self, cells: Cells, is_value: Callable[[str], bool], titles: Sequence[str] = ()
+    ) -> None:
         self._cells, self._is_value = cells, is_value
         self._rows = [row for _, row in cells.preview]
         self._first = self._first_data_row()
@@ -74,7 +71,7 @@ class Table:
         headers: list[list[str]] = []
         for row in reversed(self._rows[: self._first]):
             # A row of units may leave the last cells empty.
-            if _fits(row, first) or (not headers and len(row) == len(first) and _filled(row) > 1):
+            if _fits(row, first) or (not headers and len(row) == len(first) and filled(row) > 1):
                 headers.insert(0, row)
             elif headers:
                 break
@@ -82,11 +79,18 @@ class Table:
         comment = cells.opening_comment()
         if not headers and comment and _fits(comment, first):
             headers = [comment]
-        self._width = max(map(_filled, [first, *headers]))
+        self._width = max(map(filled, [first, *headers]))
         self.titles = [
             " ".join(row[k] for row in headers if k < len(row)).strip() for k in range(self._width)
         ]
         self._names = [{row[k] for row in headers if k < len(row)} for k in range(self._width)]
+        if len(titles) > self._width:
+            raise ValueError(
+                f"--columns: names {len(titles)} columns, but {cells.path} has {self._width}"
+            )
+        self.titles[: len(titles)] = titles
+        self._names[: len(titles)] = [{title} for title in titles]
+        self._has_header |= bool(titles)
         self.index = self._index_columns()
         others = [k for k in range(self._width) if k not in self.index]
         self.columns = [k for k in others if not self._holds_text(k)] or others
@@ -126,8 +130,12 @@ class Table:
         return first + (first + 1 < len(rows) and self._names_by_number(first, begin > 0))
 
     def _names_by_number(self, k: int, has_header: bool) -> bool:
-        """Whether row `k` is a header of channel numbers or frequencies."""
-        row, below = (cells[: _filled(cells)] for cells in self._rows[k : k + 2])
+        """Whether row `k` is a header of channel numbers, frequencies or times."""
+        row, below = (cells[: filled(cells)] for cells in self._rows[k : k + 2])
+        if len(row) == len(below) > 3 and all(map(self._is_value, below[1:])):
+            is_axis = _rises(row[1:], 3) and not all(map(self._is_value, row[1:]))
+            if all(map(is_clock, row[1:])) or (is_axis and not is_datum(row[0])):
+                return True
         if is_datum(row[0]):
             ordinary = all(map(self._is_value, below)) and not all(map(self._is_value, row))
             return not has_header and ordinary and _rises(row, 2) and len(row) == len(below)
@@ -177,9 +185,9 @@ class Table:
     def rows(self) -> Iterator[Row]:
         """With all their cells, the index's too."""
         for number, cells in self._cells.rows(self._first):
-            if len(cells) != self._width and not _filled(cells) <= self._width < len(cells):
+            if len(cells) != self._width and not filled(cells) <= self._width < len(cells):
                 raise ValueError(
                     f"{self._cells.place(number)}: the first row has {self._width} columns, "
-                    f"and this one {_filled(cells)}"
+                    f"and this one {filled(cells)}"
                 )
             yield number, cells

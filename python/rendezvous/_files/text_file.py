@@ -8,8 +8,11 @@ import contextlib
 import gzip
 import io
 import os
+import re
 import zlib
 from typing import IO, Any, Iterator
+
+from .._errors import message_of
 
 # UTF-32 comes first, as its little-endian mark begins with UTF-16's.
 _MARKS = [
@@ -20,10 +23,20 @@ _MARKS = [
 ]
 _MAX_LINE_MIB = 16
 _BLOCK_CHARACTERS = 2**17
+_CONTROL = re.compile(r"[\x01-\x08\x0e-\x19\x1c-\x1f\x7f]")
+# A legacy code page cannot be known. As Latin-1, at least its names stay distinct.
+_AS_LATIN_1 = "rendezvous-latin-1"
 
 
 class NotText(ValueError):
     pass
+
+
+def _as_latin_1(error: Any) -> tuple[str, int]:
+    return error.object[error.start : error.end].decode("latin-1"), error.end
+
+
+codecs.register_error(_AS_LATIN_1, _as_latin_1)
 
 
 def _encoding(start: bytes) -> str:
@@ -35,7 +48,7 @@ def _too_large(name: str, limit_mib: int) -> ValueError:
 
 
 def _checked(text: str, name: str) -> str:
-    if "\0" in text or text.count("\N{REPLACEMENT CHARACTER}", 0, 4096) > 512:
+    if "\0" in text or len(_CONTROL.findall(text, 0, 4096)) > 32:
         raise NotText(f"{name}: is not text; save it as UTF-8")
     return text
 
@@ -46,7 +59,7 @@ def reading(path: str) -> Iterator[None]:
     try:
         yield
     except (OSError, EOFError, zlib.error, UnicodeError) as error:
-        raise ValueError(f"cannot read {path}: {getattr(error, 'strerror', '') or error}") from None
+        raise ValueError(f"cannot read {path}: {message_of(error)}") from None
 
 
 def decode(file: IO[bytes], name: str, limit_mib: int) -> str:
@@ -54,8 +67,7 @@ def decode(file: IO[bytes], name: str, limit_mib: int) -> str:
     data = file.read(limit_mib * 2**20 + 1)
     if len(data) > limit_mib * 2**20:
         raise _too_large(name, limit_mib)
-    # Values are ASCII, so a legacy code page can only touch comments and titles.
-    text = data.decode(_encoding(data), errors="replace")
+    text = data.decode(_encoding(data), errors=_AS_LATIN_1)
     return _checked(text, name).replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -71,7 +83,7 @@ def read_blocks(path: str, limit_mib: int | None) -> Iterator[str]:
         if limit_mib and os.fstat(file.fileno()).st_size > left:
             raise _too_large(path, limit_mib)
         data: Any = gzip.open(file) if file.peek(2).startswith(b"\x1f\x8b") else file
-        with io.TextIOWrapper(data, _encoding(data.peek(4)), errors="replace") as text:
+        with io.TextIOWrapper(data, _encoding(data.peek(4)), errors=_AS_LATIN_1) as text:
             while block := _checked(text.read(_BLOCK_CHARACTERS), path):
                 rest = _checked(text.readline(_MAX_LINE_MIB * 2**20), path)
                 if len(rest) == _MAX_LINE_MIB * 2**20:

@@ -10,11 +10,10 @@ from .._errors import setting_error
 from .._files.logs import is_log
 from .._settings.naming import in_words
 from .._settings.settings import DECLARED, WITHOUT_SAMPLES, Settings
-from .._text.formats import note, note_once, warn
+from .._text.formats import count_links, note, note_once, warn
 from .emulation import measure_r, with_placeholder_r
 from .experiment import Experiment
 from .loopback import loopback
-from .network import count_links
 from .running import Run, Runner, flowgraph_run
 
 # Below these the modem starts to lose beacons.

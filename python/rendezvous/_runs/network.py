@@ -9,11 +9,12 @@ from typing import Any, Sequence
 
 from .. import _bindings as rv
 from .._errors import setting_error
-from .._files.edges import read_edges
+from .._files.graph import Choices
+from .._files.topology import read_topology
 from .._settings import values
 from .._settings.declaring import library_keywords
 from .._settings.parts import Network
-from .._text.formats import printable, warn
+from .._text.formats import note_once, printable, warn
 
 has_network = rv._has_network
 
@@ -27,7 +28,10 @@ def network_keywords(given: Network) -> dict[str, Any]:
         )
     if given.jam_slots != 1 and given.jammer == "informed":
         warn("the informed jammer does not move, so --jam-slots has no effect")
+    choices = given.given(Choices._fields)
     if values.is_named_topology(given.topology):
+        for name in choices:
+            raise setting_error(name, "is for a --topology that is read from a file")
         if "topology" in given and "nodes" not in given:
             raise setting_error("topology", "goes with --nodes")
         return keywords
@@ -35,23 +39,24 @@ def network_keywords(given: Network) -> dict[str, Any]:
         raise setting_error(
             "topology", f"{given.topology!r} is no file, nor clique, line, ring, grid or disk:R"
         )
-    edges = read_edges(given.topology)
-    if len(edges.names) > (most := rv._declared["emulator_settings"]["nodes"][3]):
+    graph = read_topology(given.topology, Choices(**choices))
+    if len(graph.names) > (most := rv._declared["emulator_settings"]["nodes"][3]):
         raise setting_error(
-            "topology", f"has {len(edges.names):,} nodes, and the limit is {most:,.0f}"
+            "topology", f"has {len(graph.names):,} nodes, and the limit is {most:,.0f}"
         )
-    if "nodes" in given and given.nodes != len(edges.names):
+    if "nodes" in given and given.nodes != len(graph.names):
         raise setting_error(
-            "nodes", f"is {given.nodes}, but the topology's file has {len(edges.names)}"
+            "nodes", f"is {given.nodes}, but the topology's file has {len(graph.names)}"
         )
     try:
-        rv.emulator_settings(nodes=len(edges.names), links=edges.links, until=given.until)
+        rv.emulator_settings(nodes=len(graph.names), links=graph.links, until=given.until)
     except setting_error as error:
-        named = re.sub(r"\d+", lambda k: edges.names[int(k[0]) - 1][:20], error.problem)
+        named = re.sub(r"\d+", lambda k: graph.names[int(k[0]) - 1][:20], error.problem)
         raise setting_error(error.setting, printable(named)) from None
-    warn(*edges.warnings)
+    note_once(graph.reading)
+    warn(*graph.warnings)
     name = printable(os.path.basename(given.topology))
-    return {**keywords, "nodes": len(edges.names), "links": edges.links, "topology": name}
+    return {**keywords, "nodes": len(graph.names), "links": graph.links, "topology": name}
 
 
 def informed_jam(
@@ -65,10 +70,6 @@ def informed_jam(
     if doubt:
         warn(doubt)
     return channels
-
-
-def count_links(network: rv.emulator_settings) -> int:
-    return len(rv._with_links(network).links) or network.nodes * (network.nodes - 1) // 2
 
 
 class Pair:

@@ -7,7 +7,7 @@ import contextlib
 import re
 from typing import Callable, Iterator, Mapping
 
-from .._errors import setting_error
+from .._errors import message_of, setting_error
 from .settings import DECLARED, Entry
 
 _NUMBER = r"-?\d[\d.]*(?:e[-+]?\d+)?"
@@ -23,6 +23,10 @@ def setting_of(word: str) -> str | None:
 
 def in_words(names: list[str]) -> str:
     return " and ".join([", ".join(names[:-1]), names[-1]] if len(names) > 1 else names)
+
+
+def counted(count: float, noun: str) -> str:
+    return f"{count:,.0f} {noun}{'s' if count != 1 else ''}"
 
 
 def _as_typed(problem: str, text: str) -> str:
@@ -59,7 +63,7 @@ def explained(error: Exception, entries: Mapping[str, Entry], as_flags: bool) ->
         own = entries[name].label if name in entries else ""
         return own or (DECLARED[name].flag if as_flags else name)
 
-    text = error.strerror if isinstance(error, OSError) and error.strerror else str(error)
+    text = message_of(error)
     first, colon, problem = text.partition(": ")
     # What fails while running reaches us from a block's thread, as text alone.
     is_named = isinstance(error, setting_error) or not isinstance(error, ValueError)

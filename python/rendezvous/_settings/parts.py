@@ -123,7 +123,18 @@ class Network(Part):
     nodes = library("K", int, "emulator.nodes", "number of nodes; up to 1,024, or 64 in loopback "
                     "(default: 2, or those of the topology's file)")
     topology = setting("NAME|FILE", values.topology, "who hears whom: clique, line, ring, grid, "
-                       "disk:R, or a list of edges", "clique", field="topology")
+                       "disk:R, or a file with a list of edges, an adjacency matrix, GraphML or "
+                       "GML", "clique", field="topology")
+    min_weight = setting("X", values.number, "the least weight in that file that is a link "
+                         "(default: anything but 0)")
+    one_way_links = setting("keep|drop", choice("keep", "drop"), "what to do with links that the "
+                            "file gives in one direction only, where it gives others in both")
+    topology_layout = setting("LAYOUT", choice("edges", "titled", "matrix", "neighbours"),
+                              "how to read a file that fits two readings: edges, with a link on "
+                              "every line; titled, with a first line that is no link; matrix; or "
+                              "neighbours, with a node and its neighbours on each line")
+    topology_columns = setting("NAMES", values.edge_columns, "what the columns of a list of edges "
+                               "hold, in order: from, to, weight or skip")
     until = library("", str, "emulator.until", "what ends a trial: the first two nodes meet, the "
                     "first has heard its neighbours, the links that have met join all nodes, or "
                     "all links have met", levels=f"ettr {RUNS}")
@@ -225,4 +236,6 @@ QUALIFIERS = {
     "r_trials": "r",
     "rho_trials": "rho state_probs p11 transitions mixture joint trace",
     "states": "emulate",
+    "topology_layout": "topology",
+    "topology_columns": "topology",
 }

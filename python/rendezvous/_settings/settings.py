@@ -42,6 +42,7 @@ DECLARED = {name: item for group in GROUPS.values() for name, item in group.item
 _TRANSFERS = ("send", "receive")
 _OF_TRIALS = {*parts.Measurement.declared(), *parts.Samples.declared()} - {"seed"}
 _OF_TRIALS.update("link duplex nodes topology until radios set_sizes overlap correlation".split())
+_OF_TRIALS.update("min_weight one_way_links topology_layout topology_columns".split())
 
 
 def is_honoured(name: str, level: str) -> bool:

@@ -172,6 +172,17 @@ def topology(text: str) -> str:
     return name if is_named_topology(name) else path(text)
 
 
+def titles(text: str) -> list[str]:
+    return [title.strip() for title in text.split(",")]
+
+
+def edge_columns(text: str) -> list[str]:
+    names = [*map(choice("from", "to", "weight", "skip"), titles(text))]
+    if (names.count("from"), names.count("to")) != (1, 1) or names.count("weight") > 1:
+        raise ValueError("needs from and to once each, and weight at most once")
+    return names
+
+
 def iq_format(text: str) -> str:
     name = text.strip().lower().removesuffix("_le")
     aliases = {"cs8": "ci8", "sc8": "ci8", "cs16": "ci16", "sc16": "ci16", "fc32": "cf32"}

@@ -15,6 +15,7 @@ from .. import _bindings as rv
 from .._errors import setting_error
 from .._runs.library_settings import node_settings
 from .._radios.plan import channel_frequencies
+from .._settings.naming import counted
 from .._settings.settings import Settings
 
 # More would be a table too long to read.
@@ -39,10 +40,49 @@ class Band:
     names: list[str] = field(default_factory=list)
     centre: float | None = None  # of a receiver, where it may have a DC spike
     warnings: list[str] = field(default_factory=list)
+    form: str = ""  # of a file, as it was read
+
+    def reading(self) -> str | None:
+        """How the file was read, in one line."""
+        if not self.form:
+            return None
+        count, steps = self.spool.channels, self.spool.steps
+        names = [f"{hz / 1e6:.9g} MHz" for hz in self.frequencies or []][:count]
+        names = names or [name[:20] or f"number {k}" for k, name in enumerate(self.names)]
+        span = f"from {names[0]} to {names[-1]}" if count > 1 else names[0]
+        return f"{self.form}: {counted(steps, 'step')} of {counted(count, 'channel')}, {span}"
 
 
 def to_decibels(powers: NDArray[np.float32]) -> NDArray[np.float64]:
     return 10 * np.log10(np.maximum(powers.astype(float), 10 ** (rv._silence_db / 10)))
+
+
+def within_resolution(band: Band, step: float, ratio: float) -> None:
+    """Where the noise is under one step of integer samples, silence is a reading of it.
+
+    `ratio` is the samples' rate over the link's.
+    """
+    if not step:
+        return
+    # Rounding adds this much to a beacon's band while any signal is on. The noise that it hides
+    # at other times may then add as much again.
+    rounding = 10 * math.log10(step**2 / 6 * rv._beacon_bandwidth / ratio)
+    least = rounding + 3
+    edges = -math.inf, min(rv._silence_db + 1, rounding), rounding, least + 2, math.inf
+    spool, piece = band.spool, 1 + 2**18 // band.spool.channels
+    pieces, counts = range(0, spool.steps, piece), np.zeros(4)
+    for first in pieces:
+        levels = spool.read(first, first + piece)
+        counts += np.histogram(levels[np.isfinite(levels)], edges)[0]
+    silent, under, faint, strong = counts
+    if silent + under > 0.01 * counts.sum() and under + faint > 0.1 * (under + faint + strong):
+        band.spool = rv._power_spool(spool.channels)
+        for first in pieces:
+            band.spool.add(np.maximum(spool.read(first, first + piece), least))
+        band.warnings.append(
+            "the noise is under one step of the samples, so the floor is that of rounding, "
+            f"{least:.0f} dBFS, and weaker signals are not seen; more gain would show them"
+        )
 
 
 def image_warnings(band: Band, centre: float, channels: Sequence[int]) -> list[str]:

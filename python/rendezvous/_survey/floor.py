@@ -3,7 +3,9 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
+from typing import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,27 +39,29 @@ def _check_readings(band: Band, counts: rv._occupancy) -> None:
 
 
 class Floor:
-    """It makes the band's spool leave out the glitches that it finds."""
+    """It makes the band's spool leave out the glitches that it finds.
+
+    `doubted` are the channels that have far more of them than the others have.
+    """
 
     def __init__(self, band: Band, given: float | None) -> None:
         self._band, self.warnings = band, []
-        before = _count(band, 0.0)
-        _check_readings(band, before)
-        noise = rv._noise_estimate(band.spool)
-        self.floor = noise.floor_db
+        self._before = _count(band, 0.0)
+        _check_readings(band, self._before)
+        self._noise = noise = rv._noise_estimate(band.spool)
         self.threshold = noise.threshold_db if given is None else given
         self.other: dict[str, object] | None = None
         doubt, other = noise.other or ("", self.threshold)
-        # A threshold under the floor says that the readings down there are real.
-        self._keep(noise, other)
-        other_free = np.nan_to_num(_count(band, other).free)
-        self._keep(noise, self.threshold)
-        after = _count(band, self.threshold)
-        self._say_what_is_missing(noise, before, after)
+        other_free = np.nan_to_num(self._count_at(other).free)
+        after = self._count_at(self.threshold)
+        lowest = self._lowest_at(self.threshold)
+        is_another = lowest > -math.inf and lowest != noise.lowest_db and after.readings.any()
+        self.floor = (rv._noise_estimate(band.spool) if is_another else noise).floor_db
+        self._say_what_is_missing(lowest, after)
+        self.doubted = self._find_doubted(lowest, after)
         if dead := np.flatnonzero(after.readings == 0).tolist():
             self.warnings.append(f"channels left with no reading count as busy: {figures(dead)}")
-            for channel in dead:
-                band.spool.fill(channel, min(self.threshold + 10, 300))
+            self._fill(dead)
             after = _count(band, self.threshold)
         if given is None and doubt and abs(other_free - after.free).max() > _TRIFLE:
             self.other = {"threshold_db": other, "free": other_free.tolist()}
@@ -65,6 +69,43 @@ class Floor:
         if given is not None and (after.free.min() == 1 or after.free.max() == 0):
             state = "free" if after.free.min() else "busy"
             self.warnings.append(f"every reading counts as {state}; is --threshold right?")
+
+    @contextlib.contextmanager
+    def avoiding_doubted(self) -> Iterator[None]:
+        """Meanwhile those channels are always busy."""
+        self._fill(self.doubted)
+        yield
+        for channel in self.doubted:
+            self._band.spool.unfill(channel)
+
+    def _fill(self, channels: list[int]) -> None:
+        for channel in channels:
+            self._band.spool.fill(channel, min(self.threshold + 10, 300))
+
+    def _lowest_at(self, threshold: float) -> float:
+        """A threshold says which readings are real, as well as which are busy."""
+        noise = self._noise
+        if noise.other and noise.other[0] == "few_at_floor" and threshold >= noise.other[1]:
+            return noise.threshold_db + 0.01
+        return noise.lowest_db if threshold >= noise.floor_db else -math.inf
+
+    def _count_at(self, threshold: float) -> rv._occupancy:
+        self._band.spool.keep_only(self._lowest_at(threshold), self._noise.highest_db)
+        return _count(self._band, threshold)
+
+    def _find_doubted(self, lowest: float, after: rv._occupancy) -> list[int]:
+        """A meter's failures befall all channels alike, and a strong signal does not."""
+        shares = 1 - after.readings / self._before.readings
+        least = max(_TRIFLE, 3 * np.sort(shares)[(len(shares) - 1) // 2])
+        doubted: list[int] = np.flatnonzero((shares > least) & (shares < 1)).tolist()
+        if lowest <= -300 or not doubted:
+            return []
+        which = f"channels {figures(doubted)} are" if doubted[1:] else f"channel {doubted[0]} is"
+        self.warnings.append(
+            f"{which} not recommended, because up to {shares[doubted].max():.0%} of the readings "
+            "there fall far under the floor; a strong signal does that to some meters"
+        )
+        return doubted
 
     def _say_both(self, doubt: str, free: Floats, other: float, other_free: Floats) -> None:
         changes = abs(other_free - free)
@@ -79,21 +120,14 @@ class Floor:
             "The first is used; look at --plot, and choose with --threshold"
         )
 
-    def _keep(self, noise: rv._noise_estimate, threshold: float) -> None:
-        lowest = noise.lowest_db if threshold >= noise.floor_db else -math.inf
-        self._band.spool.keep_only(lowest, noise.highest_db)
-
-    def _say_what_is_missing(
-        self, noise: rv._noise_estimate, before: rv._occupancy, after: rv._occupancy
-    ) -> None:
+    def _say_what_is_missing(self, lowest: float, after: rv._occupancy) -> None:
+        noise, before = self._noise, self._before
         steps, unit = self._band.spool.steps, self._band.unit
         if dropped := int((before.readings - after.readings).sum()):
             kinds = []
-            if noise.lowest_db > -300 and self.threshold >= noise.floor_db:
-                is_silence = noise.lowest_db < rv._silence_db + 1
-                kinds += [
-                    "runs of zeros" if is_silence else f"{noise.lowest_db:.0f} {unit} or less"
-                ]
+            if lowest > -300:
+                is_silence = lowest < rv._silence_db + 1
+                kinds += ["runs of zeros" if is_silence else f"{lowest:.0f} {unit} or less"]
             kinds += (
                 [f"exactly {noise.high_mark_db or 0:g} {unit}"] if noise.highest_db < 300 else []
             )

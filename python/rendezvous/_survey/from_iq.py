@@ -17,6 +17,7 @@ from .band import (
     mini_slot_samples,
     plan_channels,
     to_decibels,
+    within_resolution,
 )
 
 
@@ -63,6 +64,8 @@ def band_in_recording(name: str, settings: Settings) -> Band:
     if band.centre and None not in tunings:
         band.kind += f", centred on {band.centre / 1e6:.9g} MHz"
     band.warnings = recording.problems + recording.doubts()
+    band.form = f"{recording.samples:,} samples, {recording.kind}"
+    within_resolution(band, recording.step, ratio)
     if band.centre is not None:
         band.warnings += image_warnings(band, band.centre, range(len(frequencies)))
     if 0 < (band.centre or 0) < 1e4:

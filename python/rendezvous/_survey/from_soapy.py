@@ -135,7 +135,7 @@ class SoapyListener(Listener):
                 + (advice if re.search(r"no match|No .*devices", str(error)) else "")
             ) from None
         self._source, self._driver = source, driver_of(source)
-        width = self._set_rate()
+        width, self.sample_step = self._set_rate(), self._driver.step
         # An AGC would move the noise floor with every strong signal.
         if source.has_gain_mode(0):
             source.set_gain_mode(0, False)

@@ -13,7 +13,7 @@ from .. import _bindings as rv
 from .._errors import setting_error
 from .._files.cells import Cells, is_number
 from .._files.power_sweep import first_sweep_line, sweep_reader
-from .._files.rssi_table import RssiTable
+from .._files.rssi_table import LAYOUTS, RssiTable
 from .._radios.plan import tunable
 from .._settings.settings import Settings
 from .band import Band, check_covered, fit_rate, plan_channels
@@ -31,7 +31,6 @@ def _with_reader_s_notes(band: Band, reader: rv._row_reader) -> Band:
             "the levels are all positive, and the highest count as busy; if they are dBm without "
             "the minus sign, that is the wrong way round"
         )
-    band.step_seconds = reader.step_seconds
     if reader.cut_last_line:
         band.warnings.append(f"the last line of {band.name} is cut short, and is left out")
     if reader.missing_cells:
@@ -82,6 +81,8 @@ def _from_sweep(file: Cells, reader: rv._sweep_reader, settings: Settings) -> Ba
     edges = _edges(bins, bin_width, frequencies, rate)
     spool = reader.channels(edges)
     band = Band(file.path, "a power sweep", "dB", settings, spool, frequencies, None, True)
+    band.step_seconds = reader.step_seconds
+    band.form = f"a power sweep of {len(bins):,} bins"
     if np.diff(sorted(frequencies)).min(initial=math.inf) < 0.999 * bin_width:
         band.warnings.append(f"channels share the file's bins, which are {bin_width:g} Hz wide")
     used = np.diff(np.searchsorted(bins, edges)).sum() / len(bins)
@@ -100,8 +101,7 @@ def _from_sweep(file: Cells, reader: rv._sweep_reader, settings: Settings) -> Ba
     return _with_reader_s_notes(band, reader)
 
 
-def _from_table(file: Cells, settings: Settings) -> Band:
-    table = RssiTable(file)
+def _from_table(table: RssiTable, path: str, settings: Settings) -> Band:
     columns = len(table.names)
     count = columns if columns > 1 else settings.model.channels or len(settings.band.freq or [0])
     if settings.model.channels not in (None, count):
@@ -116,12 +116,15 @@ def _from_table(file: Cells, settings: Settings) -> Band:
         frequencies = table.frequencies() if count == columns else None
     settings = fit_rate(settings, frequencies or []).replace(channels=count)
     kind = "a table of RSSI" + (f" from line {table.first_line}" if table.first_line > 2 else "")
-    band = Band(file.path, kind, "dB", settings, table.spool, frequencies, None)
+    band = Band(path, kind, "dB", settings, table.spool, frequencies, table.step_seconds)
+    band.form = f"a table with {LAYOUTS[table.layout]}"
     band.names, band.warnings = table.names, table.warnings
     return _with_reader_s_notes(band, table.reader)
 
 
-def band_in_text(path: str, settings: Settings) -> Band:
+def band_in_text(path: str, settings: Settings, layout: str | None, titles: Sequence[str]) -> Band:
+    """With a `layout` or `titles`, the file is a table whatever it looks like."""
     file = Cells(path)
-    reader = sweep_reader(file)
-    return _from_sweep(file, reader, settings) if reader else _from_table(file, settings)
+    if not layout and not titles and (reader := sweep_reader(file)):
+        return _from_sweep(file, reader, settings)
+    return _from_table(RssiTable(file, layout, titles), path, settings)

@@ -16,7 +16,7 @@ from .. import _bindings as rv
 from .._radios.plan import channel_frequencies, tunable
 from .._runs.running import watch
 from .._settings.settings import Settings
-from .band import Band, image_warnings, mini_slot_samples, to_decibels
+from .band import Band, image_warnings, mini_slot_samples, to_decibels, within_resolution
 
 # Left out at the start, while the receiver settles.
 _SETTLING_SECONDS = 0.05
@@ -74,6 +74,8 @@ class Listener(abc.ABC):
         self._step = mini_slot_samples(settings)
         self._steps = math.ceil(seconds * settings.node.sample_rate / self._step)
         self._turns: list[list[float]] = [[]]
+        self.sample_step = 0.0  # between two values of a sample; 0 if it does not matter
+        self._ratio = 1.0  # of the receiver's rate to the link's
 
     @abc.abstractmethod
     def open(self) -> list[list[float]]:
@@ -104,7 +106,8 @@ class Listener(abc.ABC):
         """Returns the centre frequency."""
         source, centre, rate, stall_seconds = self.tune(channels)
         offsets = [(hz - centre) / rate for hz in channels]
-        powers = rv._power_meter(offsets, rate / self.settings.node.sample_rate, self._step)
+        self._ratio = rate / self.settings.node.sample_rate
+        powers = rv._power_meter(offsets, self._ratio, self._step)
         meter = _Meter(powers, len(channels), round(_SETTLING_SECONDS * rate), self._steps)
         self.meters.append(meter)
         flowgraph = gr.top_block("rendezvous_survey")
@@ -148,6 +151,7 @@ class Listener(abc.ABC):
         band = Band(
             name, f"RX gain {gain:g} dB", "dBFS", self.settings, spool, self.frequencies, step
         )
+        within_resolution(band, self.sample_step, self._ratio)
         if len(turns) > 1:
             band.warnings.append(
                 f"the channels were watched in {len(turns)} turns, so what they do together is "

@@ -6,19 +6,20 @@ from __future__ import annotations
 import itertools
 import os
 from dataclasses import dataclass
-from typing import Any, Callable
+from typing import Any, Callable, Sequence
 
 from .._errors import setting_error
 from .._runs.recordings import iq_hints
 from .._files.iq_file import is_iq_file
 from .._files.logs import Path
 from .._files.output_file import OutputFile
+from .._files.rssi_table import LAYOUTS
 from .._files.scenario import scenario_text
 from .._files.text_file import NotText
 from .._plots.style import image_format, render
 from .._plots.survey import IMAGE_COLUMNS, draw_survey
 from .._settings import values
-from .._settings.keywords import parse_keywords
+from .._settings.keywords import as_flag_text, parse_keywords
 from .._settings.naming import as_keywords
 from .._settings.settings import DECLARED, Settings, is_honoured
 from .._text.formats import note, printable
@@ -32,20 +33,25 @@ from .listening import Listener
 from .results import Survey
 
 DEFAULT_SECONDS = 10.0
-PARSERS = {
+PARSERS: dict[str, Callable[[str], Any]] = {
     "seconds": values.between(0.01, 86400),
     "time_step": values.between(1e-9, 1e6),
     "threshold": values.between(-300, 300),
+    "layout": values.choice(*LAYOUTS),
+    "columns": values.titles,
 }
 
 
-def _band_in_file(path: str, settings: Settings) -> Band:
+def _band_in_file(path: str, settings: Settings, layout: str | None, titles: list[str]) -> Band:
     hints = iq_hints(settings.samples)
     if hints.format or hints.rate or is_iq_file(path):
+        if layout or titles:
+            flag = "--layout" if layout else "--columns"
+            raise ValueError(f"{flag}: is for a table of RSSI, and {path} holds samples")
         band = band_in_recording(path, settings)
     else:
         try:
-            band = band_in_text(path, settings)
+            band = band_in_text(path, settings, layout, titles)
         except NotText:
             raise ValueError(
                 f"{path}: is not text, SigMF or WAV; for raw IQ give --iq-format and --iq-rate, "
@@ -73,6 +79,8 @@ class Request:
     output: str | None
     plot: str | None
     overwrite: bool
+    layout: str | None
+    columns: list[str] | None
 
     def _check(self, settings: Settings) -> None:
         if [self.source, self.args, self.soapy].count(None) != 2:
@@ -81,8 +89,9 @@ class Request:
             )
         if self.source is not None and self.seconds:
             raise ValueError("--seconds: is for a radio")
-        if self.source is None and self.time_step:
-            raise ValueError("--time-step: is for files")
+        for name in ("time_step", "layout", "columns") if self.source is None else ():
+            if getattr(self, name):
+                raise ValueError(f"--{name.replace('_', '-')}: is for files")
         for name in settings.samples.given() if self.source is None else ():
             if name != "iq_rate" or self.soapy is None:
                 raise setting_error(name, "is for a recording")
@@ -112,7 +121,7 @@ class Request:
             return listen(UsrpListener(self.args, settings, seconds))
         if self.soapy is not None:
             return listen(SoapyListener(self.soapy, settings, seconds))
-        return _band_in_file(self.source or "", settings)
+        return _band_in_file(self.source or "", settings, self.layout, self.columns or [])
 
     def _write_scenario(self, survey: Survey, outputs: dict[str, OutputFile]) -> None:
         if not survey.advice:
@@ -161,6 +170,8 @@ def survey(
     output: Path | None = None,
     plot: Path | None = None,
     overwrite: bool = False,
+    layout: str | None = None,
+    columns: str | Sequence[str] | None = None,
     **settings: Any,
 ) -> dict[str, Any]:
     """Surveys a band as the command does, and returns that command's JSON.
@@ -174,9 +185,9 @@ def survey(
             raise TypeError(f"{name}: a survey has no such setting{values.suggestion(name, known)}")
     flags = parse_keywords(settings)
 
-    def checked(name: str, value: float | None) -> float | None:
+    def checked(name: str, value: Any) -> Any:
         try:
-            return None if value is None else PARSERS[name](str(value))
+            return None if value is None else PARSERS[name](as_flag_text(value))
         except ValueError as error:
             raise setting_error(name, str(error)) from None
 
@@ -193,6 +204,8 @@ def survey(
         named(output),
         named(plot),
         overwrite,
+        checked("layout", layout),
+        checked("columns", columns),
     )
     with as_keywords(flags), releasing_devices():
         return request.run(Settings(flags), lambda radio: radio.measure(lambda: False))[1]

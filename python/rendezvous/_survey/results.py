@@ -59,15 +59,19 @@ class Survey:
             )
         self._step_slots = self._step / self._slot if self._step else math.inf
         self._copies = (settings.model.channels or self._spool.channels) // self._spool.channels
-        self._fit = rv._band_fit(
-            self._spool,
-            self._floor.threshold,
-            self._step_slots,
-            self._copies,
-            settings.model.r,
-            node.slot_efficiency,
-            settings.search.min_p or 0.0,
-        )
+        with self._floor.avoiding_doubted():
+            self._fit = rv._band_fit(
+                self._spool,
+                self._floor.threshold,
+                self._step_slots,
+                self._copies,
+                settings.model.r,
+                node.slot_efficiency,
+                settings.search.min_p or 0.0,
+            )
+        self._free = self._fit.whole.free
+        if self._floor.doubted:
+            self._free = rv._occupancy(self._spool, self._floor.threshold, 0, band.spool.steps).free
         self.advice = self._fit.advice
 
     def trace(self) -> str | None:
@@ -176,7 +180,7 @@ class Survey:
         return bool(longer > 1)
 
     def _warn(self) -> None:
-        free, band = self._fit.whole.free, self._band
+        free, band = self._free, self._band
         if self._fit.too_slow:
             apart = f"{figure(self._step_slots, 3)} slots" if self._step else "an unknown time"
             self.warnings.append(
@@ -203,15 +207,17 @@ class Survey:
         return {
             **(self._prediction(self.advice) if self.advice else nothing),
             "source": f"{band.name}; {band.kind}",
+            "read_as": band.reading(),
             "frequencies": band.frequencies,
             "names": band.names * copies if any(band.names) else None,
-            "free": _listed(self._fit.whole.free) * copies,
+            "free": _listed(self._free) * copies,
             "free_error": _listed(self._free_error()) * copies,
             "correlation_seconds": _listed(seconds) * copies,
             "unit": band.unit,
             "noise_floor_db": self._floor.floor,
             "threshold_db": self._floor.threshold,
             "other_reading": self._floor.other,
+            "doubted": self._floor.doubted,
             "steps": self._spool.steps,
             "fitted_steps": self._fit.fitted_steps,
             "step_seconds": self._step,

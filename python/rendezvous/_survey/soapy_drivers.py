@@ -24,6 +24,7 @@ class Driver:
     # Where the analog filter alone keeps aliases out, the most of the rate that it may pass.
     filter_share: float | None = None
     can_stop_at_once = True
+    step = 0.0  # between two values of a sample, if it is coarse enough to matter
 
     def __init__(self, source: Any) -> None:
         self._source = source
@@ -43,6 +44,7 @@ class RtlSdr(Driver):
     usual_rate = 2.4e6  # above which it loses samples
     # librtlsdr forgets a cancel until its reader is running, and the driver waits for that thread.
     can_stop_at_once = False
+    step = 1 / 128
     _R82XX_GAINS = (
         *(0.0, 0.9, 1.4, 2.7, 3.7, 7.7, 8.7, 12.5, 14.4, 15.7, 16.6, 19.7, 20.7, 22.9, 25.4),
         *(28.0, 29.7, 32.8, 33.8, 36.4, 37.2, 38.6, 40.2, 42.1, 43.4, 43.9, 44.5, 48.0, 49.6),
@@ -63,6 +65,7 @@ class HackRf(Driver):
     # Its converter is not made for less, and its filter is too wide there.
     least_rate = 8e6
     filter_share = 0.75
+    step = 1 / 128
     _USUAL_GAIN, _MOST_LNA, _MOST_VGA = 32.0, 40, 62
 
     def set_gain(self, gain: float | None) -> float:

@@ -11,6 +11,7 @@ import sys
 from typing import Any, Callable, Sequence
 
 from .. import _bindings as rv
+from .._settings.naming import counted
 
 TOO_LONG = "not known: some trials are too long to follow; a higher --effort follows them further"
 _ENDS = {
@@ -142,30 +143,35 @@ def describe_policy(policy: rv.policy) -> str:
     return describe_hopping(json.loads(policy.to_json()))
 
 
-def network_rows(network: Any) -> list[tuple[str, str]]:
+def _as_network(network: Any) -> rv.emulator_settings:
     """`network` is an emulator_settings, or an emulator in the form that a log has."""
-    if isinstance(network, dict):
-        names = "nodes topology links until jammed jammer jam_slots jammed_channels".split()
-        network = rv.emulator_settings(**{name: network[name] for name in names if name in network})
+    if isinstance(network, rv.emulator_settings):
+        return network
+    names = "nodes topology links until jammed jammer jam_slots jammed_channels".split()
+    return rv.emulator_settings(**{name: network[name] for name in names if name in network})
+
+
+def count_links(network: Any) -> int:
+    own = _as_network(network)
+    return len(rv._with_links(own).links) or own.nodes * (own.nodes - 1) // 2
+
+
+def network_rows(network: Any) -> list[tuple[str, str]]:
+    network = _as_network(network)
     rows, nodes = [], network.nodes
     if nodes > 2 or network.until != "pair":
-        links = len(rv._with_links(network).links) or nodes * (nodes - 1) // 2
-        shape = f"{nodes:,} nodes; {network.topology}, {links:,} link{'s' if links > 1 else ''}"
+        shape = f"{nodes:,} nodes; {network.topology}, {counted(count_links(network), 'link')}"
         rows.append(("Network", f"{shape}; until {_ENDS[network.until]}"))
-    if count := network.jammed:
-        slots = f"{network.jam_slots:,} slot{'s' if network.jam_slots > 1 else ''}"
+    if network.jammed:
+        slots = counted(network.jam_slots, "slot")
         chosen = f", on {figures(network.jammed_channels, 16)}" if network.jammed_channels else ""
         how = {
             "informed": chosen,
             "sweep": f", moving every {slots}",
             "follower": f", {slots} late",
         }
-        rows.append(
-            (
-                "Jammer",
-                f"{count} channel{'s' if count > 1 else ''}; {network.jammer}{how[network.jammer]}",
-            )
-        )
+        jammed = counted(network.jammed, "channel")
+        rows.append(("Jammer", f"{jammed}; {network.jammer}{how[network.jammer]}"))
     return rows
 
 

@@ -6,7 +6,7 @@ from __future__ import annotations
 import math
 from typing import Any, Iterable
 
-from .formats import figure, table
+from .formats import figure, printable, table
 from .optima import describe_robust
 
 STRIP_COLUMNS = 40
@@ -63,6 +63,7 @@ def _recording_rows(data: dict[str, Any], threshold_is_given: bool) -> list[tupl
     remark = remark or ("; nothing rose above it" if min(data["free"]) == 1 else "")
     return [
         ("Source", data["source"]),
+        *([("Read as", printable(data["read_as"]))] if data["read_as"] else []),
         ("Steps", length),
         ("Slot", f"{duration(slot)}, at {data['sample_rate'] / 1e6:g} MS/s"),
         ("Threshold", f"{threshold:g} {unit}: {margin} a noise floor of {floor:g}{remark}"),

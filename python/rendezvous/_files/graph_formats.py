@@ -1,0 +1,71 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""GraphML, GML, GEXF and Pajek files, which NetworkX reads if it is installed."""
+
+from __future__ import annotations
+
+import io
+import re
+from typing import Any, Callable
+
+from .edge_columns import weight_title
+from .graph import Listing, plain
+from .graph_text import weight_in
+
+_SIGNS = {
+    "GraphML": r"<(\w+:)?graphml\b",
+    "GEXF": r"<gexf\b",
+    "GML": r"(?m)^\s*graph\s*\[",
+    "Pajek": r"(?im)^\*vertices\s+\d",
+}
+
+
+def format_of(start: str) -> str | None:
+    return next((name for name, sign in _SIGNS.items() if re.search(sign, start[:8192])), None)
+
+
+def _gml(networkx: Any, text: str) -> Any:
+    """Files repeat edges without saying so, and may lack labels or repeat them."""
+    text = re.sub(_SIGNS["GML"], "graph [ multigraph 1 ", text, count=1)
+    graph = networkx.parse_gml(text.encode("ascii", "xmlcharrefreplace").decode(), label=None)
+    labels = networkx.get_node_attributes(graph, "label")
+    is_named = len(set(map(str, labels.values()))) == len(graph)
+    return networkx.relabel_nodes(graph, labels) if is_named else graph
+
+
+def _parse(path: str, name: str, text: str) -> Any:
+    try:
+        import networkx
+    except ImportError:
+        raise ValueError(
+            f"{path}: is {name}, which is read with NetworkX; install that (python3-networkx in "
+            "Debian, networkx in conda), or save the graph as a list of edges"
+        ) from None
+    # The text is decoded already, whatever its first line says.
+    xml = io.StringIO(re.sub(r"^\s*<\?xml.*?\?>", "", text))
+    parsers: dict[str, Callable[[], Any]] = {
+        "GraphML": lambda: networkx.read_graphml(xml),
+        "GEXF": lambda: networkx.read_gexf(xml),
+        "GML": lambda: _gml(networkx, text),
+        "Pajek": lambda: networkx.parse_pajek(text),
+    }
+    if name == "GraphML" and len(re.findall(r"<graph[\s>]", text)) > 1:
+        raise ValueError(f"{path}: holds several graphs; save the one that you want by itself")
+    if name == "Pajek" and re.search(r"(?im)^\*(arcs|edges)list", text):
+        raise ValueError(f"{path}: has Pajek's lists of neighbours; save it with *Edges")
+    try:
+        return parsers[name]()
+    except Exception as error:  # NetworkX lets through whatever a damaged file causes
+        raise ValueError(f"{path}: cannot be read as {name}: {str(error)[:200]}") from None
+
+
+def read_format(path: str, name: str, text: str) -> Listing:
+    graph = _parse(path, name, text)
+    edges = list(graph.edges(data=True))
+    if not edges:
+        raise ValueError(f"{path}: has no edges")
+    title = weight_title(sorted({str(key) for *_, data in edges for key in data}))
+    usual = graph.graph.get("edge_default", {}).get(title, "none given")
+    weights = [weight_in(str(data.get(title, usual))) for *_, data in edges]
+    pairs = [(plain(str(first)), plain(str(second))) for first, second, _ in edges]
+    form = name + (f", with the weights in {title}" if title else "")
+    return Listing(form, pairs, weights, [plain(str(node)) for node in graph])

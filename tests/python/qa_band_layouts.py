@@ -1,0 +1,180 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A table of RSSI is read in the layout that its author meant, or the survey asks."""
+
+import collections
+import csv
+import pathlib
+
+import numpy as np
+import pandas as pd
+
+import support
+from recordings import markov_states
+from survey_support import SurveyTest, levels, table_text
+
+TITLES = {
+    "none": lambda k: k,
+    "numbers": lambda k: 11 + k,
+    "channels": lambda k: f"ch{k + 1}",
+    "units": lambda k: f"{2405 + 5 * k} MHz",
+    "megahertz": lambda k: 868.1 + k,
+    "hertz": lambda k: 2_405_000_000 + 5_000_000 * k,
+}
+
+
+def _timed(frame):
+    return frame.set_axis(pd.Index(np.arange(len(frame)) / 4, name="time"))
+
+
+def _dated(frame):
+    return frame.set_axis(pd.date_range("2025-03-04 10:00", periods=len(frame), freq="250ms"))
+
+
+def _long(frame):
+    return _timed(frame).rename_axis(columns="channel").stack().rename("rssi").reset_index()
+
+
+def _sheet(frame, path):
+    with open(path, "w", encoding="utf-8-sig", newline="") as file:
+        csv.writer(file).writerows([["Roof, north side"] + [""] * frame.shape[1], []])
+        _timed(frame).to_csv(file)
+
+
+FORMS = {
+    "numpy.txt": lambda frame, path: np.savetxt(path, frame),
+    "numpy.csv.gz": lambda frame, path: np.savetxt(path, frame, "%.2f", ","),
+    "numpy_header.csv": lambda frame, path: np.savetxt(
+        path, frame, "%.2f", ",", header=",".join(map(str, frame))
+    ),
+    "numpy_rows.txt": lambda frame, path: np.savetxt(path, frame.T),
+    "pandas.csv": lambda frame, path: frame.to_csv(path),
+    "pandas_no_index.csv": lambda frame, path: frame.to_csv(path, index=False),
+    "pandas_no_header.csv": lambda frame, path: frame.to_csv(path, header=False),
+    "pandas_timed.csv": lambda frame, path: _timed(frame).to_csv(path),
+    "pandas_twice.csv": lambda frame, path: _timed(frame).reset_index().to_csv(path),
+    "pandas_dated.csv": lambda frame, path: _dated(frame).to_csv(path),
+    "pandas.tsv": lambda frame, path: _timed(frame).to_csv(path, sep="\t"),
+    "pandas_german.csv": lambda frame, path: _timed(frame).to_csv(path, sep=";", decimal=","),
+    "pandas_quoted.csv": lambda frame, path: _dated(frame).to_csv(path, quoting=csv.QUOTE_ALL),
+    "rows.csv": lambda frame, path: frame.T.to_csv(path),
+    "rows_named.csv": lambda frame, path: frame.T.to_csv(path, index_label="channel"),
+    "rows_timed.csv": lambda frame, path: _timed(frame).T.to_csv(path, index_label="channel"),
+    "rows_dated.csv": lambda frame, path: _dated(frame).T.to_csv(path),
+    "rows_sweeps.csv": lambda frame, path: frame.T.add_prefix("sweep ").to_csv(path),
+    "long.csv": lambda frame, path: _long(frame).to_csv(path, index=False),
+    "long_index.csv": lambda frame, path: _long(frame).to_csv(path),
+    "long_bare.csv": lambda frame, path: _long(frame).to_csv(path, index=False, header=False),
+    "melted.csv": lambda frame, path: _timed(frame).reset_index().melt("time").to_csv(path),
+    "melted_named.csv": lambda frame, path: frame.melt(
+        var_name="channel", value_name="rssi"
+    ).to_csv(path, index=False),
+    "sheet.csv": _sheet,
+    "sheet_unicode.txt": lambda frame, path: _dated(frame).to_csv(
+        path, sep="\t", encoding="utf-16"
+    ),
+    "sheet_legacy.csv": lambda frame, path: _timed(frame).to_csv(
+        path, sep=";", decimal=",", encoding="cp1252", index_label="Time (µs)"
+    ),
+}
+
+
+class RoundTrip(SurveyTest):
+    def test_every_form_gives_the_same_band_or_is_refused(self):
+        refused = collections.Counter()
+        for titles, title in TITLES.items():
+            count, steps = self.rng.integers(3, 9), self.rng.integers(30, 60)
+            free = markov_states(self.rng, steps, self.rng.uniform(0.3, 1, count), 0.5)
+            frame = pd.DataFrame(levels(free, self.rng), columns=[*map(title, range(count))])
+            for path, write in FORMS.items():
+                write(frame, path)
+                try:
+                    result = self.surveyed(path, threshold=-75)
+                except ValueError as error:
+                    self.assertIn("--layout", str(error), f"{path}, {titles}")
+                    refused[path] += 1
+                    continue
+                with self.subTest(f"{path}, {titles}"):
+                    self.assertEqual(result["steps"], steps)
+                    self.assert_close(result["free"], free.mean(axis=0))
+        self.assertLess(sum(refused.values()), 0.1 * len(TITLES) * len(FORMS), refused)
+
+
+class Layouts(SurveyTest):
+    def setUp(self):
+        super().setUp()
+        self.free = markov_states(self.rng, 40, np.array([0.9, 0.6, 0.3, 0.75]), 0.5)
+        self.powers, self.steps = levels(self.free, self.rng), np.arange(40)
+
+    def assert_band(self, text, **settings):
+        result = self.of_text(text, **settings)
+        self.assertEqual(result["steps"], 40)
+        self.assert_close(result["free"], self.free.mean(axis=0))
+        return result
+
+    def assert_asks(self, text, *mentions, **settings):
+        with self.assertRaises(ValueError) as refusal:
+            self.of_text(text, **settings)
+        for words in mentions:
+            self.assertIn(words, str(refusal.exception))
+
+    def test_qttinysa_has_a_row_for_each_frequency(self):
+        header = "2025-01-01-120000,Start,868000000,Stop,871000000,fStep,1000000,Points,4,RBW,10,"
+        result = self.assert_band(table_text(header + "Each_Column=One_sweep", self.powers))
+        self.assertEqual(
+            result["read_as"],
+            "a table with a row for each channel: 40 steps of 4 channels, from 868 MHz to 871 MHz",
+        )
+
+    def test_a_corner_names_the_rows(self):
+        titles = ",".join(["channel\\sample", *map(str, self.steps + 1)])
+        result = self.assert_band(table_text(titles, [range(11, 15), *self.powers]))
+        self.assertEqual(result["names"], ["11", "12", "13", "14"])
+
+    def test_a_packet_s_tx_power_is_not_its_rssi(self):
+        rows = [range(160), np.tile(range(11, 15), 40), [100] * 160, self.powers.ravel(), [0] * 160]
+        self.assert_band(table_text("timestamp,frequency,length,rssi,txpower", rows))
+        text = table_text("timestamp,frequency,length,power A,power B", rows)
+        self.assert_asks(text, "column 4 (power A) or column 5 (power B)", "--columns")
+        self.assert_band(text, columns="time,channel,skip,rssi,skip")
+
+    def test_numbers_alone_may_fit_two_layouts(self):
+        wide = table_text("", self.powers)
+        self.assert_asks(wide, "40 channels in 4 steps", "4 channels in 40 steps", "--layout")
+        self.assert_band(wide, layout="rows")
+        self.assertEqual(self.of_text(wide, layout="columns")["steps"], 4)
+        self.assert_band(table_text("", [range(11, 15), *self.powers]), layout="rows")
+        spectra = levels(np.broadcast_to(np.arange(200)[:, None] // 50 != 1, (200, 40)), self.rng)
+        self.assert_asks(table_text("", spectra.T), "200 channels in 40 steps")
+        self.assert_warns(self.of_text(table_text("", spectra)), "--layout rows")
+
+    def test_readings_of_several_channels_are_not_merged(self):
+        rows = [np.repeat(self.steps, 4), np.tile(range(11, 15), 40), self.powers.ravel()]
+        text = table_text("time,Kanal,Pegel", rows)
+        self.assert_asks(text, "column 2 (Kanal) may say which channel", "--layout readings")
+        self.assert_band(text, layout="readings")
+        self.assertEqual(self.of_text(text, layout="columns")["steps"], 160)
+
+    def test_a_column_that_may_be_a_channel_is_not_dropped(self):
+        text = table_text("roof (dBm),yard,lab (dBm),hall (dBm)", self.powers.T)
+        self.assert_asks(text, "column 2 (yard) holds numbers like the powers", "--columns")
+        self.assert_band(text, columns=["rssi"] * 4)
+        self.powers[:, 1], self.free[:, 1] = 3 + self.steps % 3, False
+        self.assert_band(table_text("", self.powers.T))
+
+    def test_a_layout_that_the_file_does_not_have_is_refused(self):
+        self.assert_asks(table_text("", self.powers.T), "names the channel", layout="readings")
+        self.assert_asks(table_text("", self.powers.T), "names 5 columns", columns="a,b,c,d,e")
+        pathlib.Path("x_1000k.cu8").write_bytes(bytes(range(256)))
+        self.assert_refused("survey --from x_1000k.cu8 --layout rows", "is for a table of RSSI")
+
+    def test_the_command_says_how_it_read_the_file(self):
+        pathlib.Path("f.csv").write_text(table_text("", [self.steps, *self.powers.T]))
+        done = self.command("survey --from f.csv --columns time,a,b,skip,d", notes="warning")
+        self.assertRegex(
+            done.stdout,
+            "Read as +a table with a column for each channel: 40 steps of 3 channels, from a to d",
+        )
+
+
+if __name__ == "__main__":
+    support.main()
