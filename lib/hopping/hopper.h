@@ -154,23 +154,8 @@ public:
                  from_bits(words[3]) };
     }
 
-    //! The draws behind those hops, for the trials that are these many after \p base. \p
-    //! take gets each with its place in the list.
-    template <class Taker>
-    void draw_batches(std::uint64_t base,
-                      const std::uint32_t* trials,
-                      std::size_t count,
-                      std::uint64_t first,
-                      Taker take) const
-    {
-        const keyed_random random = d_random;
-        for (std::size_t k = 0; k < count; k++) {
-            const auto words = random.block(base + trials[k], 0, first / batch);
-            for (std::size_t word = 0; word < batch; word++) {
-                take(batch * k + word, words[word]);
-            }
-        }
-    }
+    //! What gives the draws behind those hops, a block for each batch.
+    const keyed_random& draws() const { return d_random; }
 
     const alias_table& channels() const { return d_channels; }
 

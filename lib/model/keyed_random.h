@@ -4,6 +4,7 @@
 #include "model/philox.h"
 
 #include <cstdint>
+#include <tuple>
 
 namespace gr::rendezvous {
 
@@ -58,6 +59,16 @@ public:
     block(std::uint64_t trial, std::uint64_t lane, std::uint64_t number) const
     {
         return philox::generate({ number, trial, lane, 0 }, d_key);
+    }
+
+    //! In lane 0. \p place gives each column's trial and the number of its block.
+    template <class Place>
+    void blocks(std::size_t count, Place place, philox::block_columns& columns) const
+    {
+        for (std::size_t k = 0; k < count; k++) {
+            std::tie(columns[1][k], columns[0][k]) = place(k);
+        }
+        philox::generate_many(count, d_key, columns);
     }
 
     std::uint64_t bits(std::uint64_t trial, std::uint64_t lane, std::uint64_t index)

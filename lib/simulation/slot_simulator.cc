@@ -88,6 +88,14 @@ void slot_simulator::prepare(std::uint64_t first_trial, std::size_t count)
     }
 }
 
+template <class Place>
+void slot_simulator::draw_blocks(std::size_t count, Place place)
+{
+    for (const int node : { 0, 1 }) {
+        d_hoppers[node].draws().blocks(count, place, d_bits[node]);
+    }
+}
+
 // Each loop keeps some of the slots that the last one kept, and has no branch that chance
 // decides. So the processor works on many draws at once.
 void slot_simulator::find_meetings(const std::uint32_t* trials,
@@ -95,26 +103,22 @@ void slot_simulator::find_meetings(const std::uint32_t* trials,
                                    std::uint64_t first)
 {
     constexpr std::size_t most = side_by_side * hopper::batch;
-    std::array<std::array<std::uint64_t, most>, 2> bits;
-    std::array<std::uint16_t, most> glanced;
     std::array<std::uint32_t, most + 1> together;
     std::size_t found = 0;
-    // The draws wait for the multiplier, so looking at them as they come costs nothing.
+    draw_blocks(count, [&, base = d_first_prepared](std::size_t k) {
+        return std::pair{ base + trials[k], first / hopper::batch };
+    });
     constexpr unsigned shift = 64 - alias_table::glance_bits;
     const std::array glances{ d_glances[0].data(), d_glances[1].data() };
-    d_hoppers[0].draw_batches(
-        d_first_prepared, trials, count, first, [&](std::size_t k, std::uint64_t drawn) {
-            bits[0][k] = drawn;
-            glanced[k] = glances[0][drawn >> shift];
-        });
-    d_hoppers[1].draw_batches(
-        d_first_prepared, trials, count, first, [&](std::size_t k, std::uint64_t drawn) {
-            const unsigned a = glanced[k];
-            const unsigned b = glances[1][drawn >> shift];
-            bits[1][k] = drawn;
-            together[found] = k;
+    for (std::size_t slot = 0; slot < hopper::batch; slot++) {
+#pragma GCC unroll 4
+        for (std::size_t k = 0; k < count; k++) {
+            const unsigned a = glances[0][d_bits[0][slot][k] >> shift];
+            const unsigned b = glances[1][d_bits[1][slot][k] >> shift];
+            together[found] = slot * side_by_side + k;
             found += static_cast<unsigned>(a == b) | (a | b) / alias_table::unsure;
-        });
+        }
+    }
 
     struct chance {
         std::uint32_t trial;
@@ -125,12 +129,12 @@ void slot_simulator::find_meetings(const std::uint32_t* trials,
     std::size_t kept = 0;
     const unsigned is_full = d_settings.duplex == duplex::full ? 1 : 0;
     for (std::size_t i = 0; i < found; i++) {
-        const std::uint32_t k = together[i];
-        const hop own = d_hoppers[0].from_bits(bits[0][k]);
-        const hop other = d_hoppers[1].from_bits(bits[1][k]);
-        chances[kept] = { trials[k / hopper::batch],
-                          { static_cast<std::uint32_t>(first + k % hopper::batch),
-                            own.channel },
+        const std::uint32_t slot = together[i] / side_by_side;
+        const std::uint32_t k = together[i] % side_by_side;
+        const hop own = d_hoppers[0].from_bits(d_bits[0][slot][k]);
+        const hop other = d_hoppers[1].from_bits(d_bits[1][slot][k]);
+        chances[kept] = { trials[k],
+                          { static_cast<std::uint32_t>(first + slot), own.channel },
                           0.0 };
         kept += static_cast<unsigned>(own.channel == other.channel) &
                 (is_full | static_cast<unsigned>(own.mini_slot != other.mini_slot));
@@ -189,13 +193,14 @@ void slot_simulator::run(trial_record& record)
         const hop both{ d_meetings[place].channel, 0 };
         meet(record, d_meetings[place].slot, both, both);
     } else if (d_aligned && d_blind) {
-        run_aligned(
-            record, is_prepared ? prepared_slots : 0, [&](int node, std::uint64_t first) {
-                return d_hoppers[node].batch_from(record.trial, first);
-            });
+        const auto hops_from = [&](int node, std::uint64_t first) {
+            return d_hoppers[node].batch_from(record.trial, first);
+        };
+        run_aligned(record, is_prepared ? prepared_slots : 0, stretch, hops_from);
+        run_stretches(record);
     } else if (d_aligned && d_one_radio && d_hoppers[0].has_random_access() &&
                d_hoppers[1].has_random_access()) {
-        run_aligned(record, 0, [&](int node, std::uint64_t first) {
+        run_aligned(record, 0, UINT64_MAX, [&](int node, std::uint64_t first) {
             return d_hoppers[node].algorithm_batch_from(record.trial, first);
         });
     } else {
@@ -214,9 +219,10 @@ void slot_simulator::run(trial_record& record)
 template <class Batch>
 void slot_simulator::run_aligned(trial_record& record,
                                  std::uint64_t from,
+                                 std::uint64_t end,
                                  Batch hops_from)
 {
-    const auto max_slots = static_cast<std::uint64_t>(d_settings.max_slots);
+    const auto max_slots = std::min<std::uint64_t>(end, d_settings.max_slots);
     const bool full_duplex = d_settings.duplex == duplex::full;
     for (std::uint64_t first = from; first < max_slots; first += hopper::batch) {
         if (first % 65536 == 65532) {
@@ -232,6 +238,25 @@ void slot_simulator::run_aligned(trial_record& record,
                 return;
             }
         }
+    }
+}
+
+void slot_simulator::run_stretches(trial_record& record)
+{
+    const auto max_slots = static_cast<std::uint64_t>(d_settings.max_slots);
+    for (std::uint64_t first = stretch; first < max_slots && !record.ttr;
+         first += stretch) {
+        draw_blocks(side_by_side, [trial = record.trial, first](std::size_t k) {
+            return std::pair{ trial, first / hopper::batch + k };
+        });
+        run_aligned(record, first, first + stretch, [&](int node, std::uint64_t slot) {
+            std::array<hop, hopper::batch> hops;
+            for (std::size_t word = 0; word < hops.size(); word++) {
+                hops[word] = d_hoppers[node].from_bits(
+                    d_bits[node][word][slot / hopper::batch % side_by_side]);
+            }
+            return hops;
+        });
     }
 }
 

@@ -82,18 +82,29 @@ protected:
 private:
     static constexpr std::uint64_t prepared_slots = 128;
 
-    static constexpr std::size_t side_by_side = 64;
+    static constexpr std::size_t side_by_side = philox::most_columns;
+
+    static constexpr std::uint64_t stretch = side_by_side * hopper::batch;
 
     struct meeting {
         std::uint32_t slot;
         std::uint32_t channel;
     };
 
+    //! Both nodes', into d_bits.
+    template <class Place>
+    void draw_blocks(std::size_t count, Place place);
     //! In a batch of slots from \p first, of some of the trials that are being prepared.
     void
     find_meetings(const std::uint32_t* trials, std::size_t count, std::uint64_t first);
     template <class Batch>
-    void run_aligned(trial_record& record, std::uint64_t from, Batch hops_from);
+    void run_aligned(trial_record& record,
+                     std::uint64_t from,
+                     std::uint64_t end,
+                     Batch hops_from);
+    //! Goes on with a blind trial that outlasts its first stretch, drawing a stretch at
+    //! once.
+    void run_stretches(trial_record& record);
     //! For hops that coincide, in a slot whose draw passes. Returns whether a node heard.
     bool
     meet(trial_record& record, std::uint64_t slot, const hop& first, const hop& second);
@@ -102,6 +113,7 @@ private:
 
     bool d_may_prepare;
     std::array<std::vector<std::uint16_t>, 2> d_glances;
+    std::array<philox::block_columns, 2> d_bits{};
     std::uint64_t d_first_prepared = 0;
     std::vector<meeting> d_meetings; //!< by trial; at prepared_slots if there is none
     std::vector<std::uint32_t> d_unmet;

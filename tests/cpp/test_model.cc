@@ -32,6 +32,24 @@ BOOST_AUTO_TEST_CASE(keys_give_the_numbers_of_philox)
                                0x649fd39bdf8f9408 }));
 }
 
+BOOST_AUTO_TEST_CASE(blocks_drawn_side_by_side_are_those_drawn_one_by_one)
+{
+    const keyed_random random(0x452821e638d01377, purpose::hop, 7);
+    const auto place = [&](std::size_t k) {
+        const auto words = random.block(k, 1, 0);
+        return std::pair{ words[0] >> k, ~(words[1] >> k) };
+    };
+    for (const std::size_t count : { 1, 33, 64 }) {
+        philox::block_columns columns{};
+        random.blocks(count, place, columns);
+        for (std::size_t k = 0; k < count; k++) {
+            BOOST_TEST(random.block(place(k).first, 0, place(k).second) ==
+                       (philox::words{
+                           columns[0][k], columns[1][k], columns[2][k], columns[3][k] }));
+        }
+    }
+}
+
 BOOST_AUTO_TEST_CASE(a_32_bit_processor_gets_the_same_products)
 {
     keyed_random random(1, purpose::hop);
