@@ -125,8 +125,11 @@ def read_trace(path: Path, busy: int = 0) -> np.ndarray[Any, Any]:
     With `busy=1`, for a file in which 1 means occupied, 0 and 1 are swapped.
     """
     table = StateTable(os.fsdecode(path), _MAX_STATES, busy)
+    states = table.trace()
     warn(*table.warnings)
-    return np.array(table.trace())
+    if doubt := table.other_layout(states):
+        warn(f"{doubt}. It is read in the first way; for the second, transpose the result")
+    return np.array(states)
 
 
 def _loaded(experiment: scenario | Path) -> scenario:

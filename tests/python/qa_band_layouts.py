@@ -7,11 +7,14 @@ import pathlib
 
 import numpy as np
 import pandas as pd
+from gnuradio.rendezvous._settings.settings import Settings
+from gnuradio.rendezvous._survey.from_text import band_in_text
 
 import support
 from recordings import markov_states
 from survey_support import SurveyTest, levels, table_text
 
+BANDS = 2
 TITLES = {
     "none": lambda k: k,
     "numbers": lambda k: 11 + k,
@@ -81,22 +84,21 @@ FORMS = {
 class RoundTrip(SurveyTest):
     def test_every_form_gives_the_same_band_or_is_refused(self):
         refused = collections.Counter()
-        for titles, title in TITLES.items():
-            count, steps = self.rng.integers(3, 9), self.rng.integers(30, 60)
+        for titles, title in [*TITLES.items()] * BANDS:
+            count, steps = self.rng.integers(2, 17), self.rng.integers(20, 200)
             free = markov_states(self.rng, steps, self.rng.uniform(0.3, 1, count), 0.5)
             frame = pd.DataFrame(levels(free, self.rng), columns=[*map(title, range(count))])
             for path, write in FORMS.items():
                 write(frame, path)
                 try:
-                    result = self.surveyed(path, threshold=-75)
+                    spool = band_in_text(path, Settings({}), None, ()).spool
                 except ValueError as error:
                     self.assertIn("--layout", str(error), f"{path}, {titles}")
                     refused[path] += 1
                     continue
                 with self.subTest(f"{path}, {titles}"):
-                    self.assertEqual(result["steps"], steps)
-                    self.assert_close(result["free"], free.mean(axis=0))
-        self.assertLess(sum(refused.values()), 0.1 * len(TITLES) * len(FORMS), refused)
+                    self.assert_close(spool.read(0, spool.steps), frame)
+        self.assertLess(sum(refused.values()), 0.1 * BANDS * len(TITLES) * len(FORMS), refused)
 
 
 class Layouts(SurveyTest):

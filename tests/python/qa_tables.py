@@ -74,6 +74,15 @@ class Tables(support.TestCase):
         self.write(TRACE)
         self.assertEqual(result, self.json("ettr --trace t.csv"))
 
+    def test_a_trace_that_is_wider_than_long_is_a_question(self):
+        self.write("1," * 19 + "1\n" + "0,1," * 9 + "0,1\n")
+        line = "ettr --trace t.csv --model fast --policy uniform --r 0,1"
+        self.assert_refused(line, "20 channels in 2 slots, or 2 channels in 20 slots", "--channels")
+        for channels in (2, 20):
+            self.assertAlmostEqual(
+                self.json(f"{line} --channels {channels}")["ettr"], channels / 0.75
+            )
+
     def test_1_can_mean_busy(self):
         self.write("ch0_busy,ch1_busy\n1,0\n1,0\n1,0\n1,1\n")
         done = self.command("ettr --trace t.csv", notes="1 means busy")

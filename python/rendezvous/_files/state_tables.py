@@ -10,10 +10,12 @@ from .._errors import setting_error
 from .._settings import values
 from .cells import BOOLEANS, Cells, is_number
 from .power_sweep import first_sweep_line
+from .rssi_titles import are_steps, say_nothing
 from .table import Table
 
 _MAX_MIB = 64
 _MAX_ENTRIES = 16_000_000
+_USUAL_CHANNELS = 16
 _USE_SURVEY = "gr_rendezvous survey --from FILE turns powers into a model"
 
 
@@ -71,6 +73,17 @@ class StateTable:
 
     def trace(self) -> list[list[int]]:
         return [self._states_in(*row, self._table.columns) for row in self._rows()]
+
+    def other_layout(self, states: list[list[int]]) -> str:
+        """Words for both readings, if the trace may as well have a row for each channel."""
+        rows, width = len(states), len(states[0])
+        titles = [self._table.titles[k] for k in self._table.columns]
+        if width <= max(rows, _USUAL_CHANNELS) or not (say_nothing(titles) or are_steps(titles)):
+            return ""
+        return (
+            f"{self._cells.path} may hold {width:,} channels in {rows:,} slots, or {rows:,} "
+            f"channels in {width:,} slots with a row for each channel"
+        )
 
     def joint(self) -> tuple[list[list[int]], list[float]]:
         """The joint states, and their probabilities from the last column."""

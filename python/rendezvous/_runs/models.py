@@ -73,9 +73,20 @@ def recorded_states(model: rv.channel_model) -> NDArray[np.uint8]:
     return states.reshape(-1, model.channels)
 
 
+def _trace(model: Model, path: str) -> list[list[int]]:
+    table = _state_table(model, path)
+    states = table.trace()
+    if doubt := table.other_layout(states):
+        if model.channels is None:
+            raise setting_error("trace", f"{doubt}. Give --channels with the number that is right")
+        if model.channels == len(states):
+            return [list(slot) for slot in zip(*states)]
+    return states
+
+
 def _states(model: Model, channels: int) -> rv.channel_model:
     if model.trace:
-        states = _state_table(model, model.trace).trace()
+        states = _trace(model, model.trace)
         if model.model == "markov":
             return rv.channel_model.fit_markov(states, model.r)
         trace = rv.channel_model.trace(states, model.r)
