@@ -489,11 +489,14 @@ noise_estimate estimate_noise(const power_spool& spool)
     // of three signs tell that from a quiet channel in a band that is otherwise busy.
     const auto is_wrapped = [&](const floor_reading& low, const floor_reading& usual) {
         const double depth = usual.noise.floor_db - low.noise.floor_db;
-        const std::array signs{ low.noise.floor_db<least_real_db, depth> 3.0 *
-                                    unevenness_db,
-                                sample.largest_share(marks, low.threshold_db) < 0.9 };
-        return std::count(signs.begin(), signs.end(), true) >= 2 &&
-               depth > unevenness_db && is_common(usual) && !is_common(low);
+        const bool is_unreal = low.noise.floor_db < least_real_db;
+        const bool is_deep = depth > 3.0 * unevenness_db;
+        const bool comes_and_goes = sample.largest_share(marks, low.threshold_db) < 0.9;
+        const std::array signs{ is_unreal, is_deep, comes_and_goes };
+        const bool is_plain =
+            !is_common(low) || (is_unreal && is_deep && share_at(low) < 2.0 * ample);
+        return std::count(signs.begin(), signs.end(), true) >= 2 && is_plain &&
+               depth > unevenness_db && is_common(usual);
     };
 
     floor_reading reading(sample, marks, ceiling);

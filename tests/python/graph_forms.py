@@ -2,6 +2,7 @@
 """A graph as NetworkX, pandas, NumPy and a spreadsheet write it."""
 
 import csv
+import json
 import pathlib
 
 import networkx as nx
@@ -82,6 +83,10 @@ def _named(graph):
     return nx.relabel_nodes(graph, str)
 
 
+def _as_json(graph, path):
+    pathlib.Path(path).write_text(json.dumps(nx.node_link_data(_named(graph)), indent=1))
+
+
 def _as_text(graph, path):
     pathlib.Path(path).write_text(nx.to_pandas_edgelist(graph).to_string(), "utf-8")
 
@@ -95,6 +100,7 @@ NAMED = {
     "nx.graphml.gz": lambda graph, path: nx.write_graphml(_named(graph), path),
     "nx.gexf": lambda graph, path: nx.write_gexf(_named(graph), path),
     "nx.net": lambda graph, path: nx.write_pajek(_named(graph), path),
+    "nx.json": _as_json,
     "pandas.csv": _edges(),
     "pandas.csv.gz": _edges(index=False),
     "pandas_bare.csv": _edges(index=False, header=False),
@@ -109,6 +115,8 @@ NAMED = {
     "adjacency.csv": _adjacency(),
     "adjacency_no_index.csv": _adjacency(index=False),
     "adjacency_no_header.csv": _adjacency(header=False),
+    "adjacency_r.csv": _adjacency(index_label=False),
+    "distances.csv": lambda g, path: nx.to_pandas_adjacency(_named(g), nonedge=np.inf).to_csv(path),
     "adjacency_german.csv": _adjacency(sep=";", decimal=","),
     "sheet.csv": _sheet(_titled("From", "To", "Weight")),
     "sheet_bare.csv": _sheet(_links),

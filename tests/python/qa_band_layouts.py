@@ -7,6 +7,7 @@ import pathlib
 
 import numpy as np
 import pandas as pd
+from gnuradio.rendezvous._files.rssi_table import TableHints
 from gnuradio.rendezvous._settings.settings import Settings
 from gnuradio.rendezvous._survey.from_text import band_in_text
 
@@ -91,7 +92,7 @@ class RoundTrip(SurveyTest):
             for path, write in FORMS.items():
                 write(frame, path)
                 try:
-                    spool = band_in_text(path, Settings({}), None, ()).spool
+                    spool = band_in_text(path, Settings({}), TableHints()).spool
                 except ValueError as error:
                     self.assertIn("--layout", str(error), f"{path}, {titles}")
                     refused[path] += 1
@@ -132,6 +133,25 @@ class Layouts(SurveyTest):
         result = self.assert_band(table_text(titles, [range(11, 15), *self.powers]))
         self.assertEqual(result["names"], ["11", "12", "13", "14"])
 
+    def test_titles_that_may_name_steps_or_channels_decide_nothing(self):
+        self.assert_band(table_text("T1,T2,T3,T4", self.powers.T))
+        self.assert_band(table_text("", [[f"s{k}" for k in self.steps], *self.powers.T]))
+        titles = ",".join(["", *(f"{10 * k}ms" for k in self.steps)])
+        self.assert_band(table_text(titles, [range(11, 15), *self.powers]))
+
+    def test_an_analyser_s_settings_are_no_titles(self):
+        trace = [3.3e9 + 1e6 * self.steps, self.powers[:, 0]]
+        result = self.of_text(table_text("Trace\nA.24.56,N9000B\nX Axis Units,Hz\nDATA", trace))
+        self.assertEqual((result["steps"], result["frequencies"][-1]), (1, 3.339e9))
+        self.assert_asks(table_text("x,y", trace), "(x) may hold frequencies or times")
+
+    def test_a_logger_s_habits(self):
+        text = table_text("uptime_ms,a,b,c,d", [4 * self.steps, *self.powers.T]).splitlines(True)
+        result = self.assert_band("".join(text[:21] + text[:1] + text[21:]))
+        self.assertAlmostEqual(result["step_seconds"], 0.004)
+        ticks = table_text("timestamp,a,b,c,d", [115_000 * self.steps, *self.powers.T])
+        self.assert_warns(self.assert_band(ticks), "microseconds, --time-step")
+
     def test_a_packet_s_tx_power_is_not_its_rssi(self):
         rows = [range(160), np.tile(range(11, 15), 40), [100] * 160, self.powers.ravel(), [0] * 160]
         self.assert_band(table_text("timestamp,frequency,length,rssi,txpower", rows))
@@ -155,6 +175,15 @@ class Layouts(SurveyTest):
         self.assert_asks(text, "column 2 (Kanal) may say which channel", "--layout readings")
         self.assert_band(text, layout="readings")
         self.assertEqual(self.of_text(text, layout="columns")["steps"], 160)
+        rows[1] = self.rng.permuted(rows[1].reshape(-1, 4), axis=1).ravel()
+        self.assertEqual(len(self.of_text(table_text("time,rf_channel,rssi", rows))["free"]), 4)
+        self.assert_asks(table_text("time,canal,rssi", rows), "--layout readings")
+        text = table_text("node,time,channel,rssi", [np.arange(160) // 4 % 2, *rows])
+        self.assert_asks(text, "(node) shows readings from several receivers")
+        self.assertEqual(self.of_text(text, columns="skip")["steps"], 40)
+        melted = [np.tile(self.steps, 4), np.repeat(range(11, 15), 40), self.powers.T.ravel()]
+        self.assert_asks(table_text("", melted), "column 3 looks like powers in dBm")
+        self.assert_band(table_text("", melted), columns="time,channel,rssi")
 
     def test_a_column_that_may_be_a_channel_is_not_dropped(self):
         text = table_text("roof (dBm),yard,lab (dBm),hall (dBm)", self.powers.T)

@@ -87,7 +87,15 @@ class Files(support.TestCase):
             lines("{} -> {}  # a link"),
             lines("{},{} #note"),
             '"","from","to"\n' + lines('"{k}",{},{}'),
-            "from to\n" + lines("{k} {} {}"),
+            "from to\n" + lines("{k} {} {}", HOUSE[::-1]),
+            "from,to\n" + lines("{},{},1"),
+            "src,dst\n" + lines("{},{}", HOUSE[:3]) + "src,dst\n" + lines("{},{}", HOUSE[3:]),
+            "# GMT +1\n" + lines("{} {} 0.5"),
+            lines("{}\t{}", HOUSE[:3]) + lines("{}\t\t{}", HOUSE[3:]),
+            lines("{} {} {{}}", HOUSE[:3]) + lines("{} {} {{'color': 'red'}}", HOUSE[3:]),
+            lines('{} {} {{"weight": 2}}') + '1 6 {"weight": 0}',
+            "src,dst,rssi,pdr_pct\n" + lines("{},{},-60,90") + "1,6,-100,0\n",
+            "1: 2, 3\n3: 2, 4, 6\n5: 4, 6\n",
             "Source,Target,Type,Id,Label,Weight\n" + lines("{},{},Undirected,{k},,1"),
             "| a | b |\n|---|---|\n" + lines("| {} | {} |"),
             "%%MatrixMarket matrix coordinate pattern symmetric\n6 6 7\n" + lines("{} {}"),
@@ -100,6 +108,12 @@ class Files(support.TestCase):
             + "]",
         ):
             self.assert_house(text)
+
+    def test_a_comment_is_no_part_of_a_name(self):
+        found = self.links("a,b #first\nb,c\nc,d #2nd\nb,d # door, open\n")
+        self.assertEqual(found, unordered(["ab", "bc", "cd", "bd"]))
+        found = self.links("Mote #A,Mote #B\nMote #B,Mote #12\n")
+        self.assertEqual(found, unordered([("Mote #A", "Mote #B"), ("Mote #B", "Mote #12")]))
 
     def test_testbeds(self):
         both = HOUSE + [pair[::-1] for pair in HOUSE]
@@ -119,6 +133,8 @@ class Files(support.TestCase):
         self.assert_house(text)
         self.assert_house(text, min_weight=-60)
         self.assert_house(lines("{} {} {{'weight': np.float64(0.5)}}") + "1 6 {'weight': 0}")
+        self.assert_house(text + "1,6,-95\n", min_weight=-85)
+        self.assert_house(lines("{},{},80%") + "1,6,5%\n2,6,\n", min_weight=0.5)
         self.assertEqual(len(self.links(lines("{},{},1") + "1,6,0\n", min_weight=0)), 8)
 
     def test_a_file_that_fits_two_readings_is_a_question(self):
@@ -163,6 +179,11 @@ class Files(support.TestCase):
             ("1,2,0.5\n2,3,\n", "line 2: '' in column 3 is not a weight"),
             ("2 -1 -1 0\n-1 2 -1 0\n-1 -1 3 -1\n0 0 -1 1\n", "its diagonal is not"),
             ("0,1,2,3\n1,0,1,0\n2,1,0,1\n3,0,1,0\n", "may number the nodes"),
+            ("0 -1 2\n-1 0 3\n2 3 0\n", "the weight -1 may stand for no link. Give --min-weight 2"),
+            ("a,b\nb,c\nsrc,dst\na,c\nb,d\n", "line 1: looks like a link, but stands above"),
+            ("source,target\n", "has no edges"),
+            ('*Vertices 3\n1 "a"\n2 "a"\n3 "b"\n*Edges\n1 3\n2 3\n', "no two may be the same"),
+            ('{"graph": [1, 2]}', 'is JSON, and needs "links"'),
             ("<graphml><graph><node id='1'>", "cannot be read as GraphML"),
         ):
             with self.assertRaisesRegex(ValueError, mention):
@@ -181,19 +202,25 @@ class Command(support.TestCase):
             done.stderr,
             "gr_rendezvous: g.csv is read as a list of edges from line 2, with the nodes in "
             "columns 1 and 2 and the weights in column 3 (pdr): 6 nodes, from 1 to 6, and "
-            "7 links\n",
+            "7 links with a weight of 0.5 or more\n",
         )
         self.assertEqual(self.json(f"ettr {flags}", READING)["links"], 8)
         log = self.json(f"simulate {flags} --min-weight 0.5 --trials 1", READING)["log"]
         self.assertEqual(self.json(f"report {log}")["links"], 7)
         self.assertEqual(self.json("ettr --nodes 5")["links"], 10)
 
+    def test_a_named_topology_replaces_a_scenario_s_file_and_how_to_read_it(self):
+        pathlib.Path("s.yaml").write_text("topology: g.csv\nmin_weight: 0.5\n")
+        self.assertEqual(self.json("ettr --scenario s.yaml --topology ring --nodes 4")["links"], 4)
+
     def test_bad_input(self):
         pathlib.Path("g.csv").write_text(lines("{},{}"))
         pathlib.Path("w.csv").write_text(lines("{},{},0.5") + "6,9,0\n")
+        pathlib.Path("loss.csv").write_text("src,dst,loss\n" + lines("{},{},0.5"))
         for flags, mention in (
+            ("--topology loss.csv --min-weight 0.1", "(loss) may hold weights, which are higher"),
             ("--topology g.csv --min-weight 1", "--min-weight: needs a weight for every link"),
-            ("--topology w.csv --min-weight 1", "--min-weight: no weight in w.csv is high enough"),
+            ("--topology w.csv --min-weight 1", "--min-weight: no link in w.csv has a weight that"),
             ("--topology w.csv", "no path joins nodes 1 and 9"),
             ("--topology ring --nodes 4 --min-weight 1", "is for a --topology that is read from"),
             ("--topology g.csv --topology-layout matrix", "g.csv is not a square of numbers"),

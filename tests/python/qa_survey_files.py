@@ -82,7 +82,12 @@ class Text(SurveyTest):
             self.assertEqual(len(self.of_text(table_text("", rows))["free"]), 4)
 
     def test_levels_that_may_not_be_in_db(self):
-        self.assert_warns(self.of_text(table_text("a,b,c,d", -self.powers.T)), "minus sign")
+        unsigned = table_text("a,b,c,d", -self.powers.T)
+        with self.assertRaisesRegex(ValueError, "without the minus sign. Give --sign minus"):
+            self.of_text(unsigned)
+        self.assert_close(self.of_text(unsigned, sign="minus")["free"], self.free.mean(axis=0))
+        self.assert_close(self.of_text(unsigned, sign="plus")["free"], 1 - self.free.mean(axis=0))
+        self.assert_warns(self.of_text(table_text("a,b,c,d", 120 + self.powers.T)), "minus sign")
         rows = "".join(f"{mhz}e6 {1e-5 * mhz}\n" for mhz in MHZ) + "\n"
         with self.assertRaisesRegex(ValueError, "must be in dB"):
             self.of_text("# frequency [Hz] power spectral density [dB/Hz]\n" + rows * 9)
@@ -167,13 +172,14 @@ class Samples(SurveyTest):
             self.assert_band(name, **settings)
         self.assert_refused("survey --from dump", "--iq-format", "--iq-rate")
 
-    def write_meta(self, path, tags=(), is_detached=False, segment=7000):
+    def write_meta(self, path, tags=(), is_detached=False, segment=7000, relative_rate=1):
         """With GNU Radio's own sink."""
         tags = [
             gr.tag_utils.python_to_tag((place, pmt.intern(key), value))
             for place, key, value in [(0, "rx_freq", pmt.from_double(433.92e6)), *tags]
         ]
-        form = 2.4e6, 1, blocks.GR_FILE_FLOAT, True, segment, pmt.make_dict(), is_detached
+        rates = 2.4e6 / relative_rate, relative_rate
+        form = *rates, blocks.GR_FILE_FLOAT, True, segment, pmt.make_dict(), is_detached
         sink, flowgraph = blocks.file_meta_sink(8, path, *form), gr.top_block()
         flowgraph.connect(blocks.vector_source_c(self.samples, tags=tags), sink)
         flowgraph.run()
@@ -188,6 +194,11 @@ class Samples(SurveyTest):
                     result = self.assert_band(path)
                     self.assertIn("40,000 samples, File Meta Sink", result["read_as"])
                     self.assertEqual(sum("gaps" in text for text in result["warnings"]), gaps)
+
+    def test_a_file_meta_sink_behind_a_decimator_has_the_wrong_rate_in_its_header(self):
+        self.write_meta("x.dat", relative_rate=0.5)
+        self.assert_refused("survey --from x.dat", "4.8e+06, but its times give 2.4e+06")
+        self.assertNotIn("gaps", str(self.assert_band("x.dat", iq_rate=2.4e6)["warnings"]))
 
     def test_a_file_meta_sink_that_was_killed_or_damaged(self):
         self.write_meta("x.dat", segment=10**6)

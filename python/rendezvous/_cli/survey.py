@@ -69,6 +69,12 @@ def _add_arguments(parser: argparse.ArgumentParser) -> None:
         help="titles for a table's first columns, in place of its own: time, channel, frequency, "
         "rssi, a frequency such as 868MHz, or skip",
     )
+    parser.add_argument(
+        "--sign",
+        metavar="plus|minus",
+        type=as_argument(PARSERS["sign"]),
+        help="minus for a table whose levels are dBm without the minus sign",
+    )
     parser.add_argument("--args", metavar="STR", help="UHD device arguments; it only receives")
     parser.add_argument(
         "--soapy",

@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Sequence
 
 import numpy as np
@@ -50,10 +51,10 @@ class Matrix:
 
     def listing(self) -> Listing:
         names = self._names
-        # The other direction of a link is listed too, so that its absence can be seen.
-        rows, columns = np.nonzero((self._weights != 0) | (self._weights.T != 0))
+        rows, columns = np.nonzero(self._weights)
         pairs = [(names[row], names[column]) for row, column in zip(rows, columns)]
-        return Listing("an adjacency matrix", pairs, self._weights[rows, columns].tolist(), names)
+        weights = self._weights[rows, columns].tolist()
+        return Listing("an adjacency matrix", pairs, weights, names, is_complete=True)
 
 
 def _is_numbers(cells: Sequence[str]) -> bool:
@@ -73,7 +74,7 @@ def find_matrix(rows: Rows) -> Matrix | None:
         first = len(rows) - size - above
         if size < 2 or first < 0 or any(map(_is_numbers, rows[:first])):
             continue
-        body = [[*row, *[""] * width][:width] for row in rows[-size:] if not any(row[width:])]
+        body = [row[:width] for row in rows[-size:] if filled(row) <= width <= len(row)]
         titles = rows[first][: filled(rows[first])][-size:] if above else []
         # A row of names above the square is its header, and no title.
         has_other_header = not above and first > 0 and filled(rows[first - 1]) >= max(size, 3)
@@ -85,11 +86,17 @@ def find_matrix(rows: Rows) -> Matrix | None:
     return None
 
 
+def has_colon(cells: Sequence[str]) -> bool:
+    """As in "1: 2, 3"."""
+    return bool(re.match(r"[^\s:]+:( |$)", cells[0]))
+
+
 def neighbours(path: str, rows: Sequence[Row]) -> Listing:
     """Each row is a node and then its neighbours."""
-    listing = Listing("a list of each node's neighbours", [])
+    listing = Listing("a list of each node's neighbours", [], is_complete=True)
     for number, cells in rows:
-        node, *others = [plain(name) for cell in cells if (name := cell.rstrip(":,"))] or [""]
+        names = re.split(r":? +|:$|,", " ".join(cells)) if has_colon(cells) else cells
+        node, *others = map(plain, filter(None, names))
         if node in others:
             raise ValueError(f"{path}, line {number}: links {node[:20]} to itself")
         listing.nodes.append(node)

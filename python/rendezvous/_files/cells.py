@@ -65,6 +65,7 @@ class Cells:
             size += len(entry[1])
             if len(first) == _PREVIEW_ROWS or (size > _PREVIEW_CHARACTERS and len(first) > 8):
                 break
+        self._first_lines = dict(first)
         self.delimiter = self._delimiter_of([line for _, line in first] or [""])
         self.preview = [(number, self._split(line)) for number, line in first]
 
@@ -116,9 +117,11 @@ class Cells:
         lines = itertools.islice(self._lines(self.text()), skipped, None)
         return ((number, self._split(line)) for number, line in lines)
 
-    def feed(self, reader: rv._row_reader) -> None:
-        """Gives the text to one of the library's parsers."""
+    def feed(self, reader: rv._row_reader, blanked: Sequence[int] = ()) -> None:
+        """Gives the text to one of the library's parsers, less any copy of the lines `blanked`."""
         for block in itertools.chain(self.text(), [""]):
+            for line in (self._first_lines[number] + "\n" for number in blanked):
+                block = ("\n" + block).replace("\n" + line, "\n\n")[1:] if line in block else block
             try:
                 reader.push(block) if block else reader.finish()
             except ValueError as error:

@@ -11,13 +11,13 @@ _FROM = re.compile(r"(node[ _]?)?(from|source|src|sender|tx|transmitter|von)" + 
 _TO = re.compile(r"(node[ _]?)?(to|target|dst|dest(ination)?|receiver|rx|nach)" + _NODE, re.I)
 # The first that a file has is used.
 _WEIGHTS = (
-    r"(edge.?)?weights?|w|gewicht|poids|peso",
-    r"pdr|prr|p|prob(ability)?|(link.?)?quality",
+    r"((edge.?)?weights?|gewicht|poids|peso)([ _].*)?|w",
+    r"(mean.?|avg.?)?(pdr|prr|prob(ability)?|(link.?)?quality)([ _].*)?|p",
     r"link(ed)?|connected|value",
-    r"(mean.?|avg.?)?(rssi|gain|snr|lqi)",
+    r"(mean.?|avg.?)?(rssi|gain|snr|lqi)([ _].*)?",
 )
 _INDEX = re.compile(r"unnamed: \d+|index|#|no\.?|row|edge|(edge.?|link.?)?id", re.I)
-_NO_WEIGHT = re.compile(r"key|label|type|name|channel|(date|time|stamp)+|count|tx.count", re.I)
+_NO_WEIGHT = re.compile(r"key|label|type|name|channel|(date|time|stamp)+", re.I)
 
 
 def ends(titles: Sequence[str]) -> tuple[int, int] | None:
@@ -35,7 +35,7 @@ def ends(titles: Sequence[str]) -> tuple[int, int] | None:
 def weight_title(titles: Sequence[str]) -> str | None:
     for pattern in _WEIGHTS:
         for title in titles:
-            if re.fullmatch(rf"({pattern})([ _]?[(\[].*|_dbm?)?", title, re.I):
+            if re.fullmatch(rf"({pattern})( ?[(\[].*)?", title, re.I):
                 return title
     return None
 

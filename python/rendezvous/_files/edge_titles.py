@@ -17,6 +17,14 @@ def counts_up(cells: Sequence[str], firsts: Sequence[int] = (0, 1)) -> bool:
     return any(all(plain(cell) == str(k) for k, cell in enumerate(cells, n)) for n in firsts)
 
 
+def _without_repeated_titles(rows: list[Row]) -> list[Row]:
+    """A logger writes them again when it is restarted."""
+    for k, (_, titles) in enumerate(rows[:_MOST_TITLE_ROWS]):
+        if edge_columns.ends(titles):
+            return rows[: k + 1] + [row for row in rows[k + 1 :] if row[1] != titles]
+    return rows
+
+
 class EdgeTitles:
     """`rows` are the links. `titles` are those of their columns, if the file has any."""
 
@@ -26,17 +34,27 @@ class EdgeTitles:
         self.warnings: list[str] = []
         if layout == "edges":
             return
+        self.rows = rows = _without_repeated_titles(rows)
         # The last row in which each name stands.
-        self._last = {plain(cell): k for k, (_, cells) in enumerate(rows) for cell in cells[:3]}
+        last = {cell: k for k, (_, cells) in enumerate(rows) for cell in cells[:3]}
+        self._last = {plain(cell): last[cell] for cell in sorted(last, key=last.__getitem__)}
         self._width = statistics.mode(filled(cells) for _, cells in rows[-_MOST_TITLE_ROWS:][::-1])
         self._has_numbers = all(map(is_number, rows[-1][1][:2]))
         top = [cells for _, cells in rows[: min(_MOST_TITLE_ROWS, len(rows) - 1)]]
         named = (k + 1 for k, cells in enumerate(top) if self._names_both_ends(k, cells))
         first = next(named, 0) or self._count_titles(top)
+        for k, cells in enumerate(top[: max(first - 1, 0)]):
+            if filled(cells) == self._width and all(self._recurs(k, [c]) for c in cells[:2]):
+                raise ValueError(
+                    f"{path}, line {rows[k][0]}: looks like a link, but stands above the titles on "
+                    f"line {rows[first - 1][0]}; move them to the top"
+                )
         if first and filled(top[first - 1]) >= max(2, self._width - 1):
             self._take_titles(*rows[first - 1])
         elif layout == "titled":
             first += 1
+            if first == len(rows):
+                raise ValueError(f"{path}: has no edges below its titles")
         elif first < len(top):
             self._question(rows[first:], delimiter)
         self.rows = rows[first:]
@@ -71,6 +89,8 @@ class EdgeTitles:
 
     @staticmethod
     def _counts_the_rest(cells: list[str], rest: list[Row]) -> bool:
+        if len(cells) > 1 and cells[1:] != [str(len(rest))]:
+            return False
         nodes = {plain(cell) for _, row in rest for cell in row[:2]}
         sizes = [str(len(nodes)), str(len(rest))]
         is_numbered = counts_up(sorted(nodes, key=lambda name: (len(name), name)))
@@ -88,10 +108,10 @@ class EdgeTitles:
         """Refuses a first row of numbers that may as well be a header as a link."""
         (number, cells), rest = rows[0], rows[1:]
         other = ""
-        if self._counts_the_rest(cells, rest):
+        pairs = [(plain(row[0]), plain(row[1])) for _, row in rest if len(row) > 1]
+        if self._counts_the_rest(cells, rest) and is_connected(pairs):
             other = "count the nodes and the links"
         elif delimiter != " " and cells in (["0", "1"], ["0", "1", "2"]):
-            pairs = [(plain(row[0]), plain(row[1])) for _, row in rest if len(row) > 1]
             if {("0", "1"), ("1", "0")} & set(pairs) or not is_connected(pairs):
                 return
             is_chain = all(pair == (str(k), str(k + 1)) for k, pair in enumerate(pairs, 1))

@@ -34,7 +34,7 @@ class EdgeList:
             self._refuse(0, "needs two nodes")
         # R and pandas may leave out the title of the column that numbers the rows.
         if len(titles) == width - 1 > 1 and self._is_index(0) and is_connected(self._pairs(1, 2)):
-            titles = ["index", *titles]
+            titles = [] if is_connected(self._pairs(0, 1)) else ["index", *titles]
         for row, (_, cells) in enumerate(rows if not titles else ()):
             if len(cells) != len(rows[0][1]) and filled(cells) != filled(rows[0][1]):
                 self._refuse(
@@ -43,7 +43,9 @@ class EdgeList:
                     "If each line is a node and its neighbours, give --topology-layout neighbours",
                 )
         self._titles = [*titles, *[""] * len(self._columns)][: len(self._columns)]
-        self._expand_attributes(width - 1)
+        self._has_attributes = width > 2 and all(c[:1] == "{" for c in self._columns[width - 1])
+        if self._has_attributes:
+            self._expand_attributes(width - 1)
 
     def _refuse(self, row: int, problem: str) -> NoReturn:
         raise ValueError(f"{self._path}, line {self._lines[row]}: {problem}")
@@ -58,11 +60,10 @@ class EdgeList:
         return counts_up(self._columns[k])
 
     def _expand_attributes(self, k: int) -> None:
-        if k > 1 and all(cell[:1] == "{" for cell in self._columns[k]):
-            found = [dict(_ATTRIBUTE.findall(cell)) for cell in self._columns[k]]
-            titles = list(dict.fromkeys(key for own in found for key in own))[:64]
-            self._columns[k:] = [tuple(own.get(t, _NOT_GIVEN) for own in found) for t in titles]
-            self._titles[k:] = titles
+        found = [dict(_ATTRIBUTE.findall(cell)) for cell in self._columns[k]]
+        titles = list(dict.fromkeys(key for own in found for key in own))[:64]
+        self._columns[k:] = [tuple(own.get(t, _NOT_GIVEN) for own in found) for t in titles]
+        self._titles[k:] = titles
 
     def _named_by_user(self, names: Sequence[str]) -> tuple[int, int, int | None]:
         if len(names) > len(self._columns):
@@ -82,11 +83,12 @@ class EdgeList:
         if len(used) > 3 and not all(self._titles[k] for k in used[3:]):
             self._refuse(
                 0,
-                f"has {len(used)} columns, and no titles say which hold the two nodes. Name them "
-                "in order, as in --topology-columns skip,from,to,weight. If each line is a node "
-                "and its neighbours, give --topology-layout neighbours",
+                f"has {len(used)} columns, and no titles say which hold the two nodes; nor is the "
+                "file a square of numbers. Name the columns in order, as in --topology-columns "
+                "skip,from,to,weight. If each line is a node and its neighbours, give "
+                "--topology-layout neighbours",
             )
-        if len(used) > 2:
+        if len(used) > 2 and not (self._has_attributes and self._titles[used[2]]):
             self._question_ends(*used[:3])
         return used[0], used[1]
 
@@ -128,14 +130,14 @@ class EdgeList:
         }
         found = [k for k, weights in numbers.items() if weights - {None}]
         is_asked_for = self._choices.min_weight is not None
-        if len(found) == 1 and (is_asked_for or not self._titles[found[0]]):
+        if len(found) == 1 and not self._titles[found[0]]:
             return found[0]
         for k in found:
             if is_asked_for or 0 in numbers[k]:
                 raise ValueError(
-                    f"{self._path}: {self._name(k)} may hold weights, which decide whether a line "
-                    f"is a link. Give {_flag({**ends, k: 'weight'})} if it does, or "
-                    f"{_flag(ends)} if every line is a link"
+                    f"{self._path}: {self._name(k)} may hold weights, which are higher for a "
+                    f"better link and 0 for none. Give {_flag({**ends, k: 'weight'})} if it does, "
+                    f"or {_flag(ends)} if every line is a link"
                 )
         return None
 
@@ -154,11 +156,13 @@ class EdgeList:
         for row, cell in enumerate(self._columns[k]):
             weights.append(weight_in(cell))
             is_missing = weights[-1] == 0 and not re.search(r"0|^(false|no)$", cell, re.I)
-            if is_missing or (weights[-1] is None and cell != _NOT_GIVEN):
+            is_word = weights[-1] is None and cell != _NOT_GIVEN
+            if is_word or (is_missing and not self._choices.min_weight):
                 self._refuse(
                     row,
                     f"{cell[:20]!r} in {self._name(k)} is not a weight. If every line is a link, "
-                    f"give {_flag(ends)}",
+                    f"give {_flag(ends)}"
+                    + ("; --min-weight leaves out lines with no weight" if is_missing else ""),
                 )
         return weights
 

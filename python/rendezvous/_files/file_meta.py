@@ -101,14 +101,27 @@ def _part_type(path: str, fields: dict[str, Any]) -> np.dtype[Any]:
     return part
 
 
+def _times(segments: list[_Segment]) -> list[float]:
+    first = segments[0].fields["rx_time"][0]
+    return [whole - first + rest for whole, rest in (own.fields["rx_time"] for own in segments)]
+
+
+def _other_rate(segments: list[_Segment], frame: int, rate: float) -> float | None:
+    """The sink applies its relative rate to the times, but to the header's rate only at a tag."""
+    steps = np.diff(_times(segments))
+    if len(steps) < 2 or not (steps > 0).all():
+        return None
+    rates = np.array([segment.size for segment in segments[:-1]]) / frame / steps
+    return float(rates[0]) if np.ptp(rates) < 1e-6 * rate < abs(rates[0] - rate) / 1e3 else None
+
+
 def _count_gaps(segments: list[_Segment], frame: int, rate: float) -> int:
     """Only a leap forward counts, since a segment that another tag begins has a stale time."""
-    gaps, expected, first = 0, 0.0, segments[0].fields["rx_time"][0]
-    for k, (_, size, fields) in enumerate(segments):
-        time = fields["rx_time"][0] - first + fields["rx_time"][1]
+    gaps, expected = 0, 0.0
+    for k, (segment, time) in enumerate(zip(segments, _times(segments))):
         if k == 0 or time > expected + max(1e-4, 2 / rate):
             gaps, expected = gaps + (k > 0), time
-        expected += size / frame / rate
+        expected += segment.size / frame / rate
     return gaps
 
 
@@ -128,7 +141,14 @@ def read_file_meta(path: str, hints: IqHints) -> IqRecording:
     rate, frame = hints.rate or first["rx_rate"], 2 * part.itemsize
     if not 1e3 <= rate <= 1e10:
         raise ValueError(f"{path}: its header gives a sample rate of {rate:g}; give --iq-rate")
-    named = read_name(data, rate)[0].frequency
+    if not hints.rate and (implied := _other_rate(segments, frame, rate)):
+        raise ValueError(
+            f"{path}: its header gives a sample rate of {rate:g}, but its times give {implied:g}, "
+            "as after a decimating filter. Give --iq-rate with the rate that is right"
+        )
+    # The first tag may come a little after the first sample.
+    tunings = (segment.fields["rx_freq"] for segment in segments)
+    named = next((hz for hz in tunings if hz), read_name(data, rate)[0].frequency)
     captures = []
     for first_byte, size, fields in segments:
         tuned = fields["rx_freq"] if abs(fields["rx_freq"] or 1e12) < 1e12 else named

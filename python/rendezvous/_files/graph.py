@@ -3,8 +3,11 @@
 
 from __future__ import annotations
 
+import collections
 import functools
+import itertools
 import re
+import statistics
 from dataclasses import dataclass, field
 from typing import Iterable, NamedTuple, Sequence
 
@@ -33,6 +36,7 @@ class Listing:
     pairs: list[Pair]
     weights: Sequence[float | None] = ()
     nodes: list[str] = field(default_factory=list)  # if it declares them
+    is_complete: bool = False  # if so, a pair that it does not list is no link in that direction
     warnings: list[str] = field(default_factory=list)
 
 
@@ -67,15 +71,17 @@ class Graph:
 
     def __init__(self, path: str, listing: Listing, choices: Choices) -> None:
         self._path, self._choices, self.warnings = path, choices, listing.warnings
-        self.names = self._ordered([*listing.nodes, *(n for pair in listing.pairs for n in pair)])
+        self.names = self._ordered(itertools.chain(listing.nodes, *listing.pairs))
         ids = {name: k for k, name in enumerate(self.names, 1)}
         weights = self._mean_weights(listing)
-        linked = self._undirected(weights)
+        linked = self._undirected(weights, listing.is_complete)
+        if choices.min_weight is None:
+            self._question_weights({w for (a, b), w in weights.items() if w and a != b}, linked)
         self.links = [(ids[first], ids[second]) for first, second in linked]
         if not linked:
             raise setting_error(
                 "topology" if choices.min_weight is None else "min_weight",
-                f"no weight in {path} is high enough for a link",
+                f"no link in {path} has a weight that is high enough",
             )
         if changed := [f"{_short(name)} is {k}" for name, k in ids.items() if name != str(k)]:
             self.warnings.append(
@@ -86,8 +92,10 @@ class Graph:
             f"{_short(self.names[0])} to {_short(self.names[-1])}, and "
             f"{counted(len(self.links), 'link')}"
         )
+        if choices.min_weight is not None:
+            self.reading += f" with a weight of {choices.min_weight:g} or more"
 
-    def _ordered(self, mentioned: list[str]) -> list[str]:
+    def _ordered(self, mentioned: Iterable[str]) -> list[str]:
         """Numbers keep their order, and names are numbered as they first appear."""
         names = list(dict.fromkeys(mentioned))
         words = [name for name in names if not name.isdecimal() or len(name) > 19]
@@ -111,16 +119,37 @@ class Graph:
             raise setting_error(
                 "min_weight", f"needs a weight for every link, which {self._path} does not give"
             )
-        found: dict[Pair, list[float]] = {pair: [] for pair in listing.pairs}
+        means = dict(zip(listing.pairs, listing.weights or itertools.repeat(None)))
+        if not listing.weights or len(means) == len(listing.pairs):
+            return means
+        found = collections.defaultdict(list)
         for pair, weight in zip(listing.pairs, listing.weights):
             if weight is not None:
                 found[pair].append(weight)
-        if varied := sum(len(own) > 1 and min(own) < max(own) for own in found.values()):
+        varied = {pair: own for pair, own in found.items() if min(own) < max(own)}
+        for pair, own in varied.items():
+            # Among gains in dB a 0 is no reading, and among chances it is one.
+            means[pair] = statistics.fmean(filter(None, own) if min(own) < 0 else own)
+        if varied:
             self.warnings.append(
-                f"{self._path} gives several weights for {counted(varied, 'link')}, and their "
+                f"{self._path} gives several weights for {counted(len(varied), 'link')}, and their "
                 "mean is used"
             )
-        return {pair: sum(own) / len(own) if own else None for pair, own in found.items()}
+        return means
+
+    def _question_weights(self, values: set[float], linked: list[Pair]) -> None:
+        """Some files mark the absence of a link with -1, or with a great distance."""
+        if len(values) > 1 and min(values) < 0 < (least := sorted(values)[1]):
+            raise ValueError(
+                f"{self._path}: the weight {min(values):g} may stand for no link. Give "
+                f"--min-weight {least:g} if it does, or --min-weight {min(values):g} if not"
+            )
+        count = len(self.names)
+        if len(values) > 1 and count > 3 and 2 * len(linked) == count * (count - 1):
+            self.warnings.append(
+                f"every pair in {self._path} has a weight, from {min(values):g} to "
+                f"{max(values):g}, so all nodes are neighbours; --min-weight leaves out low weights"
+            )
 
     def _is_link(self, weight: float | None) -> bool:
         least = self._choices.min_weight
@@ -129,25 +158,25 @@ class Graph:
         # Among gains in dB, a 0 still stands for no link.
         return weight >= least - 1e-12 * abs(least) and (weight != 0 or least == 0)
 
-    def _undirected(self, weights: dict[Pair, float | None]) -> list[Pair]:
-        passed = {pair: None for pair, weight in weights.items() if self._is_link(weight)}
-        heard = {pair for pair, weight in weights.items() if weight != 0}
-        two_way = sum(pair[::-1] in heard for pair in heard if pair[0] != pair[1])
+    def _undirected(self, weights: dict[Pair, float | None], is_complete: bool) -> list[Pair]:
+        heard = {pair for pair, weight in weights.items() if weight != 0 and pair[0] != pair[1]}
+        two_way = sum(pair[::-1] in heard for pair in heard)
+        passed = {p: None for p, own in weights.items() if p[0] != p[1] and self._is_link(own)}
         # A file that gives most links in both directions means something by leaving one out.
-        is_directed = two_way > len(heard) / 2
+        is_complete |= two_way > len(heard) / 2
         one_way = [
             pair
-            for pair in passed
-            if two_way and pair[::-1] not in passed and (is_directed or pair[::-1] in weights)
+            for pair in (passed if two_way else ())
+            if pair[::-1] not in passed and (is_complete or pair[::-1] in weights)
         ]
         if self._choices.one_way_links == "drop":
-            passed = {pair: None for pair in passed if pair[::-1] in passed}
+            for pair in one_way:
+                del passed[pair]
         elif one_way and not self._choices.one_way_links:
             first, second = map(_short, one_way[0])
             raise ValueError(
-                f"{self._path}: has {counted(len(one_way), 'link')} in one direction only, such "
-                f"as from {first} to {second}, and here a link works both ways. Give "
-                "--one-way-links keep to count them as links, or --one-way-links drop to leave "
-                "them out"
+                f"{self._path}: for {counted(len(one_way), 'pair')} of nodes, the link works in "
+                f"one direction only, as from {first} to {second}. Give --one-way-links keep to "
+                "count those pairs as neighbours, or --one-way-links drop to leave them out"
             )
-        return list({frozenset(pair): pair for pair in passed if pair[0] != pair[1]}.values())
+        return [pair for pair in passed if pair[0] < pair[1] or pair[::-1] not in passed]

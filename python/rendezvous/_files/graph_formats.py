@@ -1,13 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""GraphML, GML, GEXF and Pajek files, which NetworkX reads if it is installed."""
+"""Nodes and links in JSON; and GraphML, GML, GEXF and Pajek, which NetworkX reads."""
 
 from __future__ import annotations
 
 import io
+import json
 import re
 from typing import Any, Callable
 
-from .edge_columns import weight_title
+from .edge_columns import may_be_weight, weight_title
 from .graph import Listing, plain
 from .graph_text import weight_in
 
@@ -16,7 +17,10 @@ _SIGNS = {
     "GEXF": r"<gexf\b",
     "GML": r"(?m)^\s*graph\s*\[",
     "Pajek": r"(?im)^\*vertices\s+\d",
+    # A K7 file has one line of JSON above its table.
+    "JSON": r'\A\s*(?!.*\}\s*\n\w)(\{\s*"|\[\s*[\[{])',
 }
+Edges = list[tuple[Any, Any, dict[Any, Any]]]
 
 
 def format_of(start: str) -> str | None:
@@ -53,19 +57,47 @@ def _parse(path: str, name: str, text: str) -> Any:
     if name == "Pajek" and re.search(r"(?im)^\*(arcs|edges)list", text):
         raise ValueError(f"{path}: has Pajek's lists of neighbours; save it with *Edges")
     try:
-        return parsers[name]()
+        graph = parsers[name]()
     except Exception as error:  # NetworkX lets through whatever a damaged file causes
         raise ValueError(f"{path}: cannot be read as {name}: {str(error)[:200]}") from None
+    if name == "Pajek" and int(re.findall(r"(?i)\*vertices\s+(\d{1,9})", text)[0]) > len(graph):
+        raise ValueError(f"{path}: its vertices need a label each, and no two may be the same")
+    return graph
+
+
+def _node_link(path: str, text: str) -> tuple[list[Any], Edges]:
+    """As NetworkX, D3 and NetJSON have it."""
+    try:
+        graph = json.loads(text)
+        links = graph["links" if "links" in graph else "edges"]
+        nodes = [node.get("id", k) for k, node in enumerate(graph.get("nodes", []))]
+        return nodes, [(link["source"], link["target"], link) for link in links]
+    except json.JSONDecodeError as error:
+        raise ValueError(f"{path}, line {error.lineno}: {error.msg}") from None
+    except (AttributeError, KeyError, RecursionError, TypeError, ValueError):
+        raise ValueError(
+            f'{path}: is JSON, and needs "links" or "edges", each with a "source" and a "target"'
+        ) from None
 
 
 def read_format(path: str, name: str, text: str) -> Listing:
-    graph = _parse(path, name, text)
-    edges = list(graph.edges(data=True))
+    usual: dict[Any, Any] = {}
+    if name == "JSON":
+        nodes, edges = _node_link(path, text)
+    else:
+        graph = _parse(path, name, text)
+        nodes, edges = list(graph), list(graph.edges(data=True))
+        usual = graph.graph.get("edge_default", {})
     if not edges:
         raise ValueError(f"{path}: has no edges")
     title = weight_title(sorted({str(key) for *_, data in edges for key in data}))
-    usual = graph.graph.get("edge_default", {}).get(title, "none given")
-    weights = [weight_in(str(data.get(title, usual))) for *_, data in edges]
+    weights = [weight_in(str(data.get(title, usual.get(title, "not given")))) for *_, data in edges]
     pairs = [(plain(str(first)), plain(str(second))) for first, second, _ in edges]
     form = name + (f", with the weights in {title}" if title else "")
-    return Listing(form, pairs, weights, [plain(str(node)) for node in graph])
+    listing = Listing(form, pairs, weights, [plain(str(node)) for node in nodes])
+    zeros = {str(key) for *_, data in edges for key, value in data.items() if value == 0}
+    for key in sorted(filter(may_be_weight, zeros - {"source", "target"})) if not title else ():
+        listing.warnings.append(
+            f"edges in {path} whose {key[:20]} is 0 count as links; only a weight of 0 does not"
+        )
+    return listing

@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 import functools
+import math
 import re
 
 from .. import _bindings as rv
@@ -11,18 +12,36 @@ from .cells import BOOLEANS, DELIMITERS, Cells, unquoted
 
 MAX_MIB = 16
 # NetworkX writes a node of a grid as (0, 1), and ends a line with the edge's attributes.
-_TUPLE = re.compile(r'(?<![^\s,;|])\([^()"]*(?:\([^()"]*\)[^()"]*)*\)(?![^\s,;|])|("[^"]*")')
-_ATTRIBUTES = re.compile(r"(?<=[\s,;|])\{(?:'.*)?\}(?=\s*$)")
-_COMMENT = re.compile(r'("[^"]*")|(?<=\s)[#%](?=\s|$)')
-_COMMENT_AFTER_NUMBERS = re.compile(r"\s*[-+\d.e]+(?:[\s,;|]+[-+\d.e]+)+\s*(?=[#%])")
+_TUPLE = re.compile(r'(?<![^\s,;|])\((?:[^()"]|\([^()"]*\))*\)(?![^\s,;|])|"[^"]*"')
+_ATTRIBUTES = re.compile(r"""(?<=[\s,;|])\{(?:['"].*)?\}(?=\s*$)""")
+# In "Node #1" it is part of a name.
+_MARK = re.compile(r'("[^"]*")|(?<=\s)(?:#(?!\d+\b)|%)')
+_AFTER_NUMBERS = re.compile(r"\s*[-+\d.e]+(?:[\s,;|]+[-+\d.e]+)+(?=\s*#|\s+%)")
+_DELIMITER = re.compile(f"[{DELIMITERS}]")
 _RULE = re.compile(r"[-=:+|,;\s\x1a]*")
 
 
 @functools.lru_cache(maxsize=4096)
 def weight_in(cell: str) -> float | None:
-    """None if the cell is no number. An empty cell or NaN gives 0, which is no link."""
+    """None if the cell is no number. An empty cell, NaN or infinity gives 0, for no link."""
     weight = BOOLEANS.get(cell.lower(), rv._parse_decibels(cell.removesuffix("%")))
-    return 0.0 if weight != weight else weight
+    if weight is None:
+        return None
+    return weight / (100 if cell.endswith("%") else 1) if math.isfinite(weight) else 0.0
+
+
+def _quoted_tuple(found: re.Match[str]) -> str:
+    return f'"{found[0]}"' if found[0][0] == "(" and "," in found[0] else found[0]
+
+
+def _without_comment(line: str) -> str:
+    if numbers := _AFTER_NUMBERS.match(line):
+        return numbers[0]
+    mark = next((found.start() for found in _MARK.finditer(line) if not found[1]), len(line))
+    text, comment = line[:mark].strip(), line[mark + 1 :]
+    # Before the second node, it can only be part of the first one's name.
+    is_apart = comment[:1].isspace() or not _DELIMITER.search(comment)
+    return line[:mark] if _DELIMITER.search(text) or (" " in text and is_apart) else line
 
 
 class GraphText(Cells):
@@ -38,14 +57,11 @@ class GraphText(Cells):
         if line.lstrip().startswith(("#", "%")):
             return "", line.lstrip()[1:].strip()
         if "#" in line or "%" in line:
-            # A # with no space after it may be part of a name, as in "Node #1".
-            marks = [found.start() for found in _COMMENT.finditer(line) if not found[1]]
-            numbers = _COMMENT_AFTER_NUMBERS.match(line)
-            line = line[: numbers.end() if numbers else min(marks, default=len(line))]
+            line = _without_comment(line)
         if "{" in line:
             line = _ATTRIBUTES.sub(lambda found: '"' + found[0].replace('"', "'") + '"', line)
         if "(" in line:
-            line = _TUPLE.sub(lambda found: found[1] or f'"{found[0]}"', line)
+            line = _TUPLE.sub(_quoted_tuple, line)
         return "" if _RULE.fullmatch(line) else line, ""
 
     def _split(self, line: str) -> list[str]:
@@ -53,7 +69,4 @@ class GraphText(Cells):
         if len(cells) == 1:  # a line that was typed with another delimiter
             other = next((mark for mark in DELIMITERS if mark in unquoted(line)), " ")
             return [cell.strip() for cell in rv._split_cells(line, other)]
-        if self.delimiter == " " and "#" in line:
-            notes = (k for k, cell in enumerate(cells) if k > 1 and re.match(r"#\D", cell))
-            return cells[: next(notes, None)]
         return cells

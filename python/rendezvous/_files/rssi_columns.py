@@ -11,6 +11,7 @@ from . import rssi_titles
 from .cells import is_clock
 from .table import Table, is_time_title
 
+_RECEIVER = re.compile(r"node|mote|receiver|sensor|device|station|antenna|site|host|^rx", re.I)
 _NAME_THEM = "Name the columns in order, as in --columns time,channel,rssi,skip"
 
 
@@ -62,10 +63,9 @@ class RssiColumns:
         names = table.cells(first)
         is_label = first not in table.columns or min(self.values(first), default=-1) >= 0
         if len(set(names)) == len(names) and is_label:
-            is_word = first in table.text and rssi_titles.say_nothing(titles[first + 1 :])
             if self._layout == "rows" and first in table.columns:
                 return first if self._is_apart(first) else None
-            if self._layout == "rows" or is_word or rssi_titles.are_channels(names):
+            if self._layout == "rows" or rssi_titles.are_channels(names):
                 return first
         return self._untitled_key(first) if not self._layout else None
 
@@ -81,7 +81,12 @@ class RssiColumns:
         is_axis = steps and 100 <= min(steps) > 0.9 * max(steps) and 1e6 <= numbers[0] < 1e11
         is_thin = len(numbers) > 16 * len(titles) and len(titles) > 2
         is_clock_like = is_thin and (len(numbers) > 900 or min(steps) < 5e3)
-        if is_axis and not is_clock_like and not titles[first]:
+        if is_axis and not is_clock_like and not is_time_title(titles[first]):
+            if titles[first]:
+                raise ValueError(
+                    f"{self._path}: {table.name(first)} may hold frequencies or times. Give "
+                    "--layout rows if each row is a frequency, or --layout columns if it is a time"
+                )
             self.warnings.append(
                 f"column {first + 1} has no title, and is read as frequencies, with a row for "
                 "each; if it holds times, give --layout columns"
@@ -147,9 +152,20 @@ class RssiColumns:
             levels = titled
         elif columns and statistics.median_low(highest) < -20:
             levels = [k for k in levels if min(self.values(k), default=-1) < 0]
+        elif self.key is None and len(columns) > 2 and not self._layout:
+            self._check_are_alike(columns, highest)
         if self.key is not None and self._repeats(self.key):
             return self._of_a_reading(levels or columns)
         return self._with_their_like(levels, columns) if levels else columns
+
+    def _check_are_alike(self, columns: list[int], highest: list[float]) -> None:
+        in_dbm = [k for k, level in zip(columns, highest) if level < -20]
+        others = [value for k in columns if k not in in_dbm for value in self.values(k)]
+        if in_dbm and min(others, default=-1) >= 0:
+            raise ValueError(
+                f"{self._path}: {self._table.name(in_dbm[0])} looks like powers in dBm, but most "
+                f"of the other columns do not. {_NAME_THEM}"
+            )
 
     def _of_a_reading(self, levels: list[int]) -> list[int]:
         found = [k for k in levels if rssi_titles.RSSI.search(self._titles[k])] or levels
@@ -179,13 +195,21 @@ class RssiColumns:
         for k in unused if self.key is None and self.levels else ():
             if not self._is_other(k):
                 self._check_is_no_data(k)
+        for k in unused if self.key is not None and len(self.levels) == 1 else ():
+            if _RECEIVER.search(self._titles[k]) and len(set(table.cells(k))) > 1:
+                raise ValueError(
+                    f"{self._path}: {table.name(k)} shows readings from several receivers. Survey "
+                    "each one's rows by themselves, or call that column skip in --columns to take "
+                    "them all for one receiver's"
+                )
         if unused:
             names = ", ".join(map(table.name, unused[:8])) + " and others" * (len(unused) > 8)
             self.warnings.append(f"not read as a power or as the time, and so left out: {names}")
 
     def _check_is_no_data(self, k: int) -> None:
         name, own = self._table.name(k), self.values(k)
-        if len(self.levels) == 1 and not self._layout and self._repeats(k) and self._takes_turns(k):
+        may_be_key = len(self.levels) == 1 and not self._layout and self._repeats(k)
+        if may_be_key and (self._takes_turns(k) or re.search("(?i)[ck]h?an|freq|band", name)):
             raise ValueError(
                 f"{self._path}: {name} may say which channel each reading is of. Give --layout "
                 "readings if it does, or --layout columns if all readings are of one channel"

@@ -5,7 +5,7 @@ from __future__ import annotations
 
 import re
 import warnings
-from typing import Sequence
+from typing import NamedTuple, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +15,7 @@ from .._errors import setting_error
 from . import rssi_titles
 from .cells import BOOLEANS, Cells
 from .rssi_columns import RssiColumns
-from .table import Table
+from .table import Table, is_time_title
 
 LAYOUTS = {
     "columns": "a column for each channel",
@@ -25,7 +25,16 @@ LAYOUTS = {
 _MAX_CHANNELS = 4096
 # The years 2000 to 2099, as a spreadsheet counts days; and a minute in days.
 _DATE_SERIALS, _SERIAL_STEP = (36526, 73051), 1 / 1440
+_UNIX_TIMES = 9.4e8, 4.1e9  # the same years
 _TINYSA = re.compile(r"Start\W+([\d.e+]+)\W+Stop.*fStep\W+([\d.e+]+).*Each_Column=One_sweep")
+
+
+class TableHints(NamedTuple):
+    """What the user says of a table. It overrides what the file says."""
+
+    layout: str | None = None
+    columns: Sequence[str] | None = None
+    sign: str | None = None
 
 
 def _persistence(levels: NDArray[np.float64]) -> tuple[float, float]:
@@ -40,19 +49,19 @@ def _persistence(levels: NDArray[np.float64]) -> tuple[float, float]:
 
 
 class RssiTable:
-    """Reads the whole file, and says in `warnings` what it guessed or left out.
+    """Reads the whole file, and says in `warnings` what it guessed or left out."""
 
-    `layout` and `titles` are the user's, and override what the file says.
-    """
-
-    def __init__(self, file: Cells, layout: str | None, titles: Sequence[str] = ()) -> None:
-        self._file = file
+    def __init__(self, file: Cells, hints: TableHints) -> None:
+        self._file, layout, titles = file, hints.layout, hints.columns or ()
         self._table = table = Table(
             file, lambda cell: cell.startswith(("-", "\N{MINUS SIGN}")), titles
         )
         self.first_line = table.first_line
         self._tinysa = _TINYSA.search(file.start()[:1000]) if layout in (None, "rows") else None
-        columns = RssiColumns(file.path, table, "rows" if self._tinysa else layout)
+        first, *others = table.titles
+        has_steps = others and rssi_titles.are_steps(others) and not is_time_title(first)
+        known = layout or ("rows" if self._tinysa or has_steps else None)
+        columns = RssiColumns(file.path, table, known)
         self._key, self.warnings, levels = columns.key, columns.warnings, columns.levels
         self._check_levels(levels)
         self.reader = rv._table_reader(
@@ -64,7 +73,7 @@ class RssiTable:
             columns.clocks,
             columns.times,
         )
-        file.feed(self.reader)
+        file.feed(self.reader, table.header_lines)
         keys = self.reader.keys()
         self.names = [table.titles[k] for k in levels] if columns.key is None else keys
         if len(levels) == 1 and all(re.fullmatch(r"\d+\.?\d*", name) for name in keys):
@@ -76,14 +85,15 @@ class RssiTable:
             raise ValueError(f"{file.path}, {error}") from None
         self.step_seconds = self.reader.step_seconds
         if columns.key is None:
-            self.layout = layout or ("rows" if self._tinysa else self._layout_of(columns))
+            self.layout = known or self._layout_of(columns)
             if self.layout == "rows":
                 self._transpose()
         else:
             self.layout = "readings" if len(levels) == 1 < self.spool.steps else "rows"
         self._check_layout(layout)
+        self._apply_sign(hints.sign)
         if not columns.clocks and columns.times:
-            self._check_dates(*columns.times[0], columns)
+            self._check_seconds(*columns.times[0], columns)
 
     def _check_layout(self, asked: str | None) -> None:
         path = self._file.path
@@ -93,6 +103,28 @@ class RssiTable:
             raise setting_error("layout", f"is {asked}, but {path} has {LAYOUTS[self.layout]}")
         if self.spool.channels > _MAX_CHANNELS:
             raise ValueError(f"{path}: has more than the limit of {_MAX_CHANNELS:,} channels")
+
+    def _apply_sign(self, sign: str | None) -> None:
+        """Some loggers write dBm without the minus sign."""
+        spool, piece = self.spool, 1 + 2**18 // self.spool.channels
+        levels = spool.read(0, piece)
+        levels = levels[np.isfinite(levels)]
+        if sign == "minus":
+            self.spool = rv._power_spool(spool.channels)
+            for first in range(0, spool.steps, piece):
+                self.spool.add(-spool.read(first, first + piece))
+        elif not sign and levels.size and levels.min() > 20:
+            lowest, usual, highest = np.quantile(levels, (0.005, 0.5, 0.995))
+            if usual - lowest > 2 * (highest - usual) + 3:
+                raise ValueError(
+                    f"{self._file.path}: its levels are all positive, and dip below their usual "
+                    "value, so they may be dBm without the minus sign. Give --sign minus if they "
+                    "are, or --sign plus if higher means stronger"
+                )
+            self.warnings.append(
+                "the levels are all positive, and the highest count as busy; if they are dBm "
+                "without the minus sign, give --sign minus"
+            )
 
     def _transpose(self) -> None:
         if self.spool.steps > _MAX_CHANNELS:
@@ -112,21 +144,20 @@ class RssiTable:
         if width == 1 or rows > _MAX_CHANNELS:
             return "columns"
         is_timed = columns.clocks or any(self._table.titles[k] for k, _ in columns.times)
-        if not is_timed and rssi_titles.are_steps(names):
-            return "rows"
         if is_timed or not rssi_titles.say_nothing(names):
             return "columns"
         # A channel keeps a level of its own, unless all of them are busy together.
         by_row, by_column = _persistence(self.spool.read(0, 2 + 2**18 // width))
         is_numbered = names[0][:1].isdigit() and 2 <= rssi_titles.number(names[0]) < 1e11
-        is_usual = is_numbered or rows >= width
-        if is_usual and by_row < 5 * by_column:
+        is_usual, is_thin = is_numbered or rows >= width, rows >= 16 * width
+        fits_rows = by_row > 5 * by_column
+        if (is_numbered or is_thin) and not fits_rows:
             return "columns"
         readings = (
             f"{width:,} channels in {rows:,} steps, with a column for each channel",
             f"{rows:,} channels in {width:,} steps, with a row for each",
         )
-        if (rows >= 16 * width) if is_usual else by_column > 3 * by_row:
+        if (is_thin or not fits_rows) if is_usual else by_column > 3 * by_row:
             self.warnings.append(
                 f"no titles say what the columns are, and the table is read as {readings[0]}. If "
                 f"it holds {readings[1]}, give --layout rows"
@@ -150,16 +181,21 @@ class RssiTable:
         if levels and all(re.fullmatch(r"0(\.\d*)?|\d\.?\d*[eE]-\d+", cell) for cell in levels):
             raise ValueError(f"{path}: its values are all from 0 to 1; powers must be in dB")
 
-    def _check_dates(self, column: int, unit: float, columns: RssiColumns) -> None:
-        """What has been read as seconds may be a spreadsheet's count of days."""
-        step, (first, last) = self.step_seconds, _DATE_SERIALS
-        is_bare = unit == 1 and not rssi_titles.SECONDS.search(self._table.titles[column])
-        if is_bare and step and step <= 1.01 * _SERIAL_STEP:
-            if first <= columns.values(column)[-1] < last:
-                self.warnings.append(
-                    "the times are read as seconds; if they are a spreadsheet's dates, "
-                    "--time-step must give the step"
-                )
+    def _check_seconds(self, column: int, unit: float, columns: RssiColumns) -> None:
+        """What has been read as seconds may be a spreadsheet's days, or a counter's ticks."""
+        step, times = self.step_seconds, columns.values(column)
+        if not step or unit != 1 or rssi_titles.SECONDS.search(self._table.titles[column]):
+            return
+        other = ""
+        if step <= 1.01 * _SERIAL_STEP and _DATE_SERIALS[0] <= times[-1] < _DATE_SERIALS[1]:
+            other = "a spreadsheet's dates"
+        elif step >= 10 and not _UNIX_TIMES[0] < times[-1] < _UNIX_TIMES[1]:
+            other = "milliseconds or microseconds"
+        if other:
+            self.warnings.append(
+                f"the times are read as seconds; if they are {other}, --time-step must give the "
+                "step"
+            )
 
     def frequencies(self) -> list[float] | None:
         """None unless the names give them all."""

@@ -24,13 +24,17 @@ OTHER = re.compile(
 SECONDS = re.compile(r"(?<![a-z])(s|secs?|seconds?)(?![a-z])", re.IGNORECASE)
 # A corner such as channel\sample names the rows first.
 _REST = r"(\W*[_(\[ \\/][a-z\W]*)?"
-FREQUENCY = re.compile(rf"((cent(er|re).?)?freq(uency)?|f){_REST}|[kmg]?hz", re.IGNORECASE)
-CHANNEL = re.compile(rf"(ch|chan|channel){_REST}|variable", re.IGNORECASE)
+_KIND = r"((cent(er|re)|carrier|rf|rx|radio|wi.?fi|ble).?)?"
+FREQUENCY = re.compile(rf"({_KIND}freq(uency)?|f){_REST}|[kmg]?hz", re.IGNORECASE)
+CHANNEL = re.compile(rf"{_KIND}(ch|chan|channel){_REST}|variable", re.IGNORECASE)
 BARE_NUMBER = re.compile(r"((f|freq|rssi)[ _]?)?\d+\.?\d*", re.IGNORECASE)
 _NUMBERED_CHANNEL = re.compile(r"(ch|chan|channel|bin)[ _.#-]*\d+.*", re.IGNORECASE)
-_NUMBERED_STEP = re.compile(r"(t|time|sweep|scan|sample|step|slot|reading)[ _=#]*[\d.]+.*", re.I)
-# As pandas, R and spreadsheets call a column that has no name.
-_NO_NAME = re.compile(r"|(v|x|var|col|column|unnamed:)? ?\d+\.?\d*(e\+?\d+)?", re.IGNORECASE)
+_STEP = re.compile(r"(sweep|scan|trace)[ _#]*\d+|t ?= ?[\d.]+.*|[\d.]+ ?([mµun]?s|sec|min)", re.I)
+# As pandas, R and spreadsheets call a column that has no name, or as a step may be called.
+_NO_NAME = re.compile(
+    r"|([vxts]|var|col|column|unnamed:|time|sample|step|slot|reading)?[ _]?\d+\.?\d*(e\+?\d+)?",
+    re.IGNORECASE,
+)
 # Wi-Fi numbers its channels up to this.
 _HIGHEST_CHANNEL_NUMBER = 233
 
@@ -53,7 +57,7 @@ def are_channels(names: Sequence[str]) -> bool:
 
 
 def are_steps(names: Sequence[str]) -> bool:
-    return all(_NUMBERED_STEP.fullmatch(name) or is_clock(name) for name in names)
+    return all(_STEP.fullmatch(name) or is_clock(name) for name in names)
 
 
 def say_nothing(names: Sequence[str]) -> bool:

@@ -14,7 +14,7 @@ from .cells import Cells, Row, filled, is_clock, is_datum, is_number
 _MOST_TITLE_ROWS = 50
 _INDEX_TITLE = re.compile(r"|slot|t|time|index|timestamp|unnamed: \d+", re.IGNORECASE)
 _UNIT = r"([ _(\[/].*)?"
-_SURE_TIME_TITLE = re.compile(r"(time|timestamp|date|datetime|epoch|elapsed)" + _UNIT, re.I)
+_SURE_TIME_TITLE = re.compile(r"(time|timestamp|date|datetime|epoch|elapsed|uptime)" + _UNIT, re.I)
 _LIKELY_TIME_TITLE = re.compile(
     r"(t|(milli|micro|nano)?(seconds?|secs?)|millis|micros|[mun]sec|[mun]?s|minutes|hours)" + _UNIT,
     re.I,
@@ -70,12 +70,17 @@ class Table:
         first = self._rows[self._first]
         headers: list[list[str]] = []
         for row in reversed(self._rows[: self._first]):
+            if row[: filled(row)] == ["DATA"]:  # Keysight's analysers list their settings above it
+                break
             # A row of units may leave the last cells empty.
             if _fits(row, first) or (not headers and len(row) == len(first) and filled(row) > 1):
                 headers.insert(0, row)
             elif headers:
                 break
         self._has_header = bool(headers)
+        # A logger writes its header again when it is restarted.
+        self.header_lines = [n for n, row in cells.preview[: self._first] if row in headers]
+        self._rows[self._first :] = [row for row in self._rows[self._first :] if row not in headers]
         comment = cells.opening_comment()
         if not headers and comment and _fits(comment, first):
             headers = [comment]

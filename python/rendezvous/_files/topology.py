@@ -3,9 +3,11 @@
 
 from __future__ import annotations
 
+import re
+
 from .._errors import setting_error
 from . import edge_columns
-from .adjacency import Matrix, find_matrix, neighbours
+from .adjacency import Matrix, find_matrix, has_colon, neighbours
 from .cells import Row
 from .edge_titles import EdgeTitles
 from .edges import EdgeList
@@ -13,11 +15,20 @@ from .graph import Choices, Graph, Listing, is_connected, plain
 from .graph_formats import format_of, read_format
 from .graph_text import GraphText
 
+# In the header of its lists of neighbours.
+_NETWORKX = re.compile(r"GMT \w{3} \w{3} +\d+ [\d:]{8} \d{4}")
+
 
 def _edge_list(file: GraphText, rows: list[Row], choices: Choices) -> Listing:
     layout = choices.topology_layout
     if any(comment.startswith("%MatrixMarket matrix coord") for comment in file.comments):
-        rows, layout = rows[1:] or rows, "edges"  # the first has the sizes
+        listing = EdgeList(file.path, rows[1:] or rows, [], choices).listing()
+        size = int(rows[0][1][0][:5]) if rows[0][1][0].isdecimal() else 0
+        listing.nodes = [str(k + 1) for k in range(size)]
+        return listing
+    places = {tuple(map(bool, cells)) for _, cells in rows[1:]} if file.delimiter == "\t" else set()
+    if len(places) > 1 == len(set(map(sum, places))):  # the tabs only line the columns up
+        rows = [(number, [*filter(None, cells)]) for number, cells in rows]
     top = EdgeTitles(file.path, rows, layout, file.delimiter)
     comment = file.opening_comment()  # where NumPy writes titles
     is_header = edge_columns.ends(comment) and len(comment) == len(rows[-1][1])
@@ -33,7 +44,7 @@ def _of_known_program(file: GraphText, rows: list[Row], choices: Choices) -> Lis
         listing = EdgeList(file.path, gains, ["", "from", "to", "gain"], choices).listing()
         listing.form = "TOSSIM's list of gains"
         return listing
-    is_networkx = any(comment.startswith("GMT ") for comment in file.comments)
+    is_networkx = any(map(_NETWORKX.fullmatch, file.comments))
     if is_networkx and any(cells[-1].startswith("{") for _, cells in rows):
         nodes: list[Row] = []
         links = []
@@ -45,7 +56,7 @@ def _of_known_program(file: GraphText, rows: list[Row], choices: Choices) -> Lis
         listing = EdgeList(file.path, links or rows, [], choices).listing()
         declared = neighbours(file.path, nodes)
         return Listing(declared.form, listing.pairs, listing.weights, declared.nodes)
-    if is_networkx or all(cells[0].endswith(":") for _, cells in rows):
+    if is_networkx or all(has_colon(cells) for _, cells in rows):
         return neighbours(file.path, rows)
     return None
 
@@ -72,7 +83,8 @@ def _listing(file: GraphText, choices: Choices) -> Listing:
             which = "topology_layout" if layout else "topology_columns"
             raise setting_error(which, f"is for a table, and {file.path} is {name}")
         return read_format(file.path, name, "".join(file.text()))
-    if not (rows := [row for row in file.rows() if any(row[1])]):
+    rows = [row for row in file.rows() if any(row[1])]
+    if not rows or (edge_columns.ends(rows[0][1]) and not rows[1:] and layout != "edges"):
         raise ValueError(f"{file.path}: has no edges; give two nodes on each line")
     if layout == "neighbours":
         return neighbours(file.path, rows)

@@ -42,7 +42,8 @@ DECLARED = {name: item for group in GROUPS.values() for name, item in group.item
 _TRANSFERS = ("send", "receive")
 _OF_TRIALS = {*parts.Measurement.declared(), *parts.Samples.declared()} - {"seed"}
 _OF_TRIALS.update("link duplex nodes topology until radios set_sizes overlap correlation".split())
-_OF_TRIALS.update("min_weight one_way_links topology_layout topology_columns".split())
+_OF_GRAPH_FILES = "min_weight one_way_links topology_layout topology_columns".split()
+_OF_TRIALS.update(_OF_GRAPH_FILES)
 
 
 def is_honoured(name: str, level: str) -> bool:
@@ -71,6 +72,8 @@ def _overridden(entries: Mapping[str, Entry], flags: Mapping[str, Entry]) -> dic
         for other in flags.keys() & qualified.split()
         if flags[other].value not in ("markov", "physical")
     }
+    if "topology" in flags and values.is_named_topology(flags["topology"].value):
+        gone.update(_OF_GRAPH_FILES)
     for ways in ([set(way.split()) for way in ways] for ways in parts.ALTERNATIVES):
         if any(way & _chosen(flags) for way in ways):
             gone.update(*(way for way in ways if not way & flags.keys()))

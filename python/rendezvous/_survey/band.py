@@ -75,7 +75,7 @@ def within_resolution(band: Band, step: float, ratio: float) -> None:
         levels = spool.read(first, first + piece)
         counts += np.histogram(levels[np.isfinite(levels)], edges)[0]
     silent, under, faint, strong = counts
-    if silent + under > 0.01 * counts.sum() and under + faint > 0.1 * (under + faint + strong):
+    if (silent or under > 0.01 * counts.sum()) and 9 * (under + faint) > strong:
         band.spool = rv._power_spool(spool.channels)
         for first in pieces:
             band.spool.add(np.maximum(spool.read(first, first + piece), least))

@@ -31,6 +31,10 @@ def _count(band: Band, threshold: float) -> rv._occupancy:
     return rv._occupancy(band.spool, threshold, 0, band.spool.steps)
 
 
+def _which(channels: list[int]) -> str:
+    return f"channels {figures(channels)} are" if channels[1:] else f"channel {channels[0]} is"
+
+
 def _check_readings(band: Band, counts: rv._occupancy) -> None:
     if not counts.readings.any():
         raise ValueError(f"{band.name}: has no reading")
@@ -41,7 +45,7 @@ def _check_readings(band: Band, counts: rv._occupancy) -> None:
 class Floor:
     """It makes the band's spool leave out the glitches that it finds.
 
-    `doubted` are the channels that have far more of them than the others have.
+    `doubted` are the channels with far more of them, or far fewer readings, than the others.
     """
 
     def __init__(self, band: Band, given: float | None) -> None:
@@ -58,10 +62,11 @@ class Floor:
         is_another = lowest > -math.inf and lowest != noise.lowest_db and after.readings.any()
         self.floor = (rv._noise_estimate(band.spool) if is_another else noise).floor_db
         self._say_what_is_missing(lowest, after)
-        self.doubted = self._find_doubted(lowest, after)
+        self.doubted = sorted({*self._find_glitchy(lowest, after), *self._find_seldom_read()})
         if dead := np.flatnonzero(after.readings == 0).tolist():
+            self.doubted = [channel for channel in self.doubted if channel not in dead]
             self.warnings.append(f"channels left with no reading count as busy: {figures(dead)}")
-            self._fill(dead)
+            self._fill(dead, min(self.threshold + 10, 300))
             after = _count(band, self.threshold)
         if given is None and doubt and abs(other_free - after.free).max() > _TRIFLE:
             self.other = {"threshold_db": other, "free": other_free.tolist()}
@@ -72,15 +77,15 @@ class Floor:
 
     @contextlib.contextmanager
     def avoiding_doubted(self) -> Iterator[None]:
-        """Meanwhile those channels are always busy."""
-        self._fill(self.doubted)
+        """Meanwhile those channels are always busy, and louder than any other that is."""
+        self._fill(self.doubted, 300)
         yield
         for channel in self.doubted:
             self._band.spool.unfill(channel)
 
-    def _fill(self, channels: list[int]) -> None:
+    def _fill(self, channels: list[int], db: float) -> None:
         for channel in channels:
-            self._band.spool.fill(channel, min(self.threshold + 10, 300))
+            self._band.spool.fill(channel, db)
 
     def _lowest_at(self, threshold: float) -> float:
         """A threshold says which readings are real, as well as which are busy."""
@@ -93,31 +98,43 @@ class Floor:
         self._band.spool.keep_only(self._lowest_at(threshold), self._noise.highest_db)
         return _count(self._band, threshold)
 
-    def _find_doubted(self, lowest: float, after: rv._occupancy) -> list[int]:
+    def _find_glitchy(self, lowest: float, after: rv._occupancy) -> list[int]:
         """A meter's failures befall all channels alike, and a strong signal does not."""
-        shares = 1 - after.readings / self._before.readings
-        least = max(_TRIFLE, 3 * np.sort(shares)[(len(shares) - 1) // 2])
-        doubted: list[int] = np.flatnonzero((shares > least) & (shares < 1)).tolist()
-        if lowest <= -300 or not doubted:
-            return []
-        which = f"channels {figures(doubted)} are" if doubted[1:] else f"channel {doubted[0]} is"
-        self.warnings.append(
-            f"{which} not recommended, because up to {shares[doubted].max():.0%} of the readings "
-            "there fall far under the floor; a strong signal does that to some meters"
-        )
+        lost = self._before.readings - after.readings
+        shares, fewest = lost / self._before.readings, lost.min()
+        stands_out = shares > 3 * np.sort(shares)[(len(shares) - 1) // 2]
+        stands_out |= (lost > 3 * fewest) & (lost - fewest > 4 * np.sqrt(lost + fewest))
+        doubted: list[int] = np.flatnonzero(stands_out & (_TRIFLE < shares) & (shares < 1)).tolist()
+        doubted = doubted if lowest > -300 else []
+        if doubted:
+            self.warnings.append(
+                f"{_which(doubted)} not recommended, because up to {shares[doubted].max():.0%} of "
+                "the readings there fall far under the floor; a strong signal does that to some "
+                "meters"
+            )
         return doubted
+
+    def _find_seldom_read(self) -> list[int]:
+        readings = self._before.readings
+        found: list[int] = np.flatnonzero(2 * readings + 2 < np.median(readings)).tolist()
+        if found:
+            self.warnings.append(
+                f"{_which(found)} not recommended, for having under half as many readings as the "
+                "others"
+            )
+        return found
 
     def _say_both(self, doubt: str, free: Floats, other: float, other_free: Floats) -> None:
         changes = abs(other_free - free)
         count = np.count_nonzero(changes > _TRIFLE)
         shown = sorted(np.argsort(-changes, kind="stable")[: min(count, 4)].tolist())
         first, second = (figures(shares[shown].round(2).tolist()) for shares in (free, other_free))
-        which = f"channels {figures(shown)} are" if count > 1 else f"channel {shown[0]} is"
-        more = f", and {count - len(shown)} more differ" if count > len(shown) else ""
+        more = f" {count - len(shown)} more channels differ too." if count > len(shown) else ""
+        unit = self._band.unit
         self.warnings.append(
-            f"the noise floor is in doubt: {doubt}. With a threshold of {self.threshold:g} "
-            f"{self._band.unit}, {which} free {first} of the time; with {other:g}, {second}{more}. "
-            "The first is used; look at --plot, and choose with --threshold"
+            f"the noise floor is in doubt: {doubt}. With a threshold of {self.threshold:g} {unit}, "
+            f"which is used, {_which(shown)} free {first} of the time. With {other:g} {unit} that "
+            f"becomes {second}.{more} Look at --plot, and choose with --threshold"
         )
 
     def _say_what_is_missing(self, lowest: float, after: rv._occupancy) -> None:

@@ -13,24 +13,13 @@ from .. import _bindings as rv
 from .._errors import setting_error
 from .._files.cells import Cells, is_number
 from .._files.power_sweep import first_sweep_line, sweep_reader
-from .._files.rssi_table import LAYOUTS, RssiTable
+from .._files.rssi_table import LAYOUTS, RssiTable, TableHints
 from .._radios.plan import tunable
 from .._settings.settings import Settings
 from .band import Band, check_covered, fit_rate, plan_channels
 
 
 def _with_reader_s_notes(band: Band, reader: rv._row_reader) -> Band:
-    under_0, under_1, under_20 = (
-        np.nan_to_num(rv._occupancy(band.spool, db, 0, min(band.spool.steps, 1000)).free, nan=nan)
-        for db, nan in ((-0.005, 0), (1, 1), (20, 0))
-    )
-    if band.is_sweep and not under_0.any() and under_1.min() == 1:
-        raise ValueError(f"{band.name}: its values are all from 0 to 1; powers must be in dB")
-    if not band.is_sweep and not under_20.any():
-        band.warnings.append(
-            "the levels are all positive, and the highest count as busy; if they are dBm without "
-            "the minus sign, that is the wrong way round"
-        )
     if reader.cut_last_line:
         band.warnings.append(f"the last line of {band.name} is cut short, and is left out")
     if reader.missing_cells:
@@ -40,6 +29,15 @@ def _with_reader_s_notes(band: Band, reader: rv._row_reader) -> Band:
             f"jumps in the timestamps are not counted as time: {reader.time_jumps:,}"
         )
     return band
+
+
+def _check_is_in_db(band: Band) -> None:
+    under_0, under_1 = (
+        np.nan_to_num(rv._occupancy(band.spool, db, 0, min(band.spool.steps, 1000)).free, nan=nan)
+        for db, nan in ((-0.005, 0), (1, 1))
+    )
+    if not under_0.any() and under_1.min() == 1:
+        raise ValueError(f"{band.name}: its values are all from 0 to 1; powers must be in dB")
 
 
 def _edges(
@@ -81,6 +79,7 @@ def _from_sweep(file: Cells, reader: rv._sweep_reader, settings: Settings) -> Ba
     edges = _edges(bins, bin_width, frequencies, rate)
     spool = reader.channels(edges)
     band = Band(file.path, "a power sweep", "dB", settings, spool, frequencies, None, True)
+    _check_is_in_db(band)
     band.step_seconds = reader.step_seconds
     band.form = f"a power sweep of {len(bins):,} bins"
     if np.diff(sorted(frequencies)).min(initial=math.inf) < 0.999 * bin_width:
@@ -122,9 +121,9 @@ def _from_table(table: RssiTable, path: str, settings: Settings) -> Band:
     return _with_reader_s_notes(band, table.reader)
 
 
-def band_in_text(path: str, settings: Settings, layout: str | None, titles: Sequence[str]) -> Band:
-    """With a `layout` or `titles`, the file is a table whatever it looks like."""
+def band_in_text(path: str, settings: Settings, hints: TableHints) -> Band:
+    """With any hint, the file is a table whatever it looks like."""
     file = Cells(path)
-    if not layout and not titles and (reader := sweep_reader(file)):
+    if not any(hints) and (reader := sweep_reader(file)):
         return _from_sweep(file, reader, settings)
-    return _from_table(RssiTable(file, layout, titles), path, settings)
+    return _from_table(RssiTable(file, hints), path, settings)

@@ -13,7 +13,7 @@ from .._runs.recordings import iq_hints
 from .._files.iq_file import is_iq_file
 from .._files.logs import Path
 from .._files.output_file import OutputFile
-from .._files.rssi_table import LAYOUTS
+from .._files.rssi_table import LAYOUTS, TableHints
 from .._files.scenario import scenario_text
 from .._files.text_file import NotText
 from .._plots.style import image_format, render
@@ -39,19 +39,19 @@ PARSERS: dict[str, Callable[[str], Any]] = {
     "threshold": values.between(-300, 300),
     "layout": values.choice(*LAYOUTS),
     "columns": values.titles,
+    "sign": values.choice("plus", "minus"),
 }
 
 
-def _band_in_file(path: str, settings: Settings, layout: str | None, titles: list[str]) -> Band:
+def _band_in_file(path: str, settings: Settings, table: TableHints) -> Band:
     hints = iq_hints(settings.samples)
     if hints.format or hints.rate or is_iq_file(path):
-        if layout or titles:
-            flag = "--layout" if layout else "--columns"
-            raise ValueError(f"{flag}: is for a table of RSSI, and {path} holds samples")
+        for name in itertools.compress(table._fields, table):
+            raise ValueError(f"--{name}: is for a table of RSSI, and {path} holds samples")
         band = band_in_recording(path, settings)
     else:
         try:
-            band = band_in_text(path, settings, layout, titles)
+            band = band_in_text(path, settings, table)
         except NotText:
             raise ValueError(
                 f"{path}: is not text, SigMF or WAV; for raw IQ give --iq-format and --iq-rate, "
@@ -81,6 +81,7 @@ class Request:
     overwrite: bool
     layout: str | None
     columns: list[str] | None
+    sign: str | None
 
     def _check(self, settings: Settings) -> None:
         if [self.source, self.args, self.soapy].count(None) != 2:
@@ -89,7 +90,7 @@ class Request:
             )
         if self.source is not None and self.seconds:
             raise ValueError("--seconds: is for a radio")
-        for name in ("time_step", "layout", "columns") if self.source is None else ():
+        for name in ("time_step", *TableHints._fields) if self.source is None else ():
             if getattr(self, name):
                 raise ValueError(f"--{name.replace('_', '-')}: is for files")
         for name in settings.samples.given() if self.source is None else ():
@@ -121,7 +122,8 @@ class Request:
             return listen(UsrpListener(self.args, settings, seconds))
         if self.soapy is not None:
             return listen(SoapyListener(self.soapy, settings, seconds))
-        return _band_in_file(self.source or "", settings, self.layout, self.columns or [])
+        table = TableHints(self.layout, self.columns, self.sign)
+        return _band_in_file(self.source or "", settings, table)
 
     def _write_scenario(self, survey: Survey, outputs: dict[str, OutputFile]) -> None:
         if not survey.advice:
@@ -172,6 +174,7 @@ def survey(
     overwrite: bool = False,
     layout: str | None = None,
     columns: str | Sequence[str] | None = None,
+    sign: str | None = None,
     **settings: Any,
 ) -> dict[str, Any]:
     """Surveys a band as the command does, and returns that command's JSON.
@@ -206,6 +209,7 @@ def survey(
         overwrite,
         checked("layout", layout),
         checked("columns", columns),
+        checked("sign", sign),
     )
     with as_keywords(flags), releasing_devices():
         return request.run(Settings(flags), lambda radio: radio.measure(lambda: False))[1]

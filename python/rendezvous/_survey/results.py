@@ -55,7 +55,7 @@ class Survey:
         if not self._step and not band.is_sweep:
             self._step = self._slot
             self.warnings.append(
-                "the readings have no times, so each is taken for a slot; give --time-step"
+                "no column gives the times, so each step is taken for a slot; give --time-step"
             )
         self._step_slots = self._step / self._slot if self._step else math.inf
         self._copies = (settings.model.channels or self._spool.channels) // self._spool.channels
@@ -140,6 +140,16 @@ class Survey:
             Pair(self._node, rv.emulator_settings()),
             self._band.settings.search.min_p or 0.0,
         )
+        robust = robust_alternative(model, best, pair, min_p, quickly=True)
+        doubted = self._floor.doubted
+        if any(best.p[k] > min_p + 1e-9 for k in doubted):
+            raise ValueError(
+                f"{self._band.name}: no channel can be recommended, as each is always busy or has "
+                "readings that are missing or far under the floor; if those are real, lower "
+                "--threshold"
+            )
+        if robust and any(robust["p"][k] > min_p + 1e-9 for k in doubted):
+            robust = None
         return {
             "p": best.p,
             "ettr": ttr.mean(),
@@ -151,7 +161,7 @@ class Survey:
             "fast_ettr": fast,
             "slow_ettr": slow,
             "slot_efficiency": efficiency,
-            "robust": robust_alternative(model, best, pair, min_p, quickly=True),
+            "robust": robust,
             "held_back": self._held_back(ttr.mean()),
             "model": model.kind,
             "fit": advice.family,

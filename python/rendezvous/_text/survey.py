@@ -45,6 +45,7 @@ def _channels(data: dict[str, Any], busy: Any) -> str:
         if seconds is not None:
             memory = f"{duration(seconds)}, {_slots(seconds / data['slot_seconds'])}"
         p = figure(data["p"][k], 3) if data["p"] else "-"
+        p += ", in doubt" if k in data["doubted"] else ""
         rows.append([str(k), labels[k], f"{free:.3f}", memory, p, _strip(busy[k % len(busy)])])
     return table([row if any(labels) else row[:1] + row[2:] for row in rows])
 
