@@ -113,7 +113,15 @@ double against_follower(const run_description& run, const channel_model& model)
     const distribution_ptr ttr = static_cast<std::int64_t>(used.size()) <= network.jammed
                                      ? exact_distribution(model, weights_of(run))
                                      : nullptr;
-    return ttr && ttr->survival(network.jam_slots) > 0.0 ? tiny_chance : 0.0;
+    // Where a slot is sure to bring a meeting, rounding may still leave a trace.
+    double before = ttr ? 1.0 : 0.0;
+    for (std::int64_t slot = 1;
+         slot <= std::min<std::int64_t>(network.jam_slots, 4096) && before > 0.0;
+         slot++) {
+        const double left = ttr->survival(slot);
+        before = left > 1e-13 * before ? left : 0.0;
+    }
+    return before > 0.0 && ttr->survival(network.jam_slots) > 0.0 ? tiny_chance : 0.0;
 }
 
 } // namespace

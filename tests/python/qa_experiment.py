@@ -3,6 +3,7 @@
 
 import contextlib
 import io
+import itertools
 import json
 import math
 import os
@@ -87,6 +88,48 @@ class Figures(support.TestCase):
         self.assertGreater(phase, 3)
         self.assertEqual(lived[:6], [0, 1, -1, 2, -2, 3])
         self.assertEqual(sorted(lived), list(range(-1 - phase, phase + 2)))
+
+    def test_a_counter_is_seen_however_it_is_kept(self):
+        """It changes no hop until long after the hops that are compared."""
+
+        def generator():
+            for t in range(10**9):
+                yield t
+
+        found = []
+        for make, step in (
+            (lambda: None, lambda _, slot: slot),
+            (itertools.count, lambda counter, _: next(counter)),
+            (generator, lambda counter, _: next(counter)),
+            (lambda: [-1], lambda counter, _: counter.append(counter.pop() + 1) or counter[0]),
+        ):
+
+            class Late(rv.algorithm):
+                period = 12000
+
+                def start(self):
+                    self.counter = make()
+
+                def hop(self, slot):
+                    return slot % 4 if step(self.counter, slot) % 12000 < 9000 else 0
+
+            policy = rv.policy.custom(Late, 4)
+            found.append(self.simulate(IDEAL, policy, trials=12, max_slots=9, effort=0)[1])
+        self.assertEqual(found[1:], found[:1] * 3)
+
+    def test_a_plug_in_s_hash_covers_the_modules_beside_it(self):
+        hashes = set()
+        for channel in (0, 1):
+            os.mkdir(folder := f"host{channel}")
+            pathlib.Path(folder, "helper.py").write_text(f"CHANNEL = {channel}\n")
+            pathlib.Path(folder, "p.py").write_text(
+                "from gnuradio import rendezvous as rv\nimport helper\n"
+                "class Mine(rv.algorithm):\n    shared_clock = True\n"
+                "    def hop(self, slot): return helper.CHANNEL\n"
+            )
+            run = self.json(f"simulate --plugin {folder}/p.py --policy mine --trials 1 --effort 0")
+            hashes.add(support.read_lines(run["log"])[0]["nodes"][0]["algorithm"]["sha256"])
+        self.assertEqual(len(hashes), 2)
 
     def test_a_counter_is_seen_if_only_some_ids_or_draws_use_it(self):
         def by_id(node, t):
@@ -233,6 +276,11 @@ class Figures(support.TestCase):
         self.assertEqual(result["jammed_channels"], [0])
         error = support.SIGMAS * result["ettr_standard_error"]
         self.assertAlmostEqual(result["ettr"], 61.93, delta=error)
+
+    def test_a_follower_is_too_late_for_a_meeting_that_is_sure(self):
+        pathlib.Path("t.csv").write_text("1,1,1\n1,0,1\n1,0,1\n0,0,1\n0,0,1\n")
+        jammer = {"jammed": 1, "jammer": "follower", "effort": 0.03}
+        self.assertEqual(ettr(trace="t.csv", r=[1e-4, 1], p=[0, 0, 1], **jammer).mean(), 1)
 
     def test_min_hash_needs_its_shared_clock(self):
         sets = {"channels": 16, "rho": 1, "set_sizes": 8, "overlap": 4, "effort": 0.1}

@@ -5,14 +5,18 @@ from __future__ import annotations
 
 import ast
 import contextlib
+import functools
 import hashlib
 import inspect
+import itertools
+import modulefinder
 import numbers
+import os
 import re
 import textwrap
 import traceback
 from types import TracebackType
-from typing import Any, Callable, NamedTuple, NoReturn, Sequence, overload
+from typing import Any, Callable, Iterable, NamedTuple, NoReturn, Sequence, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +26,7 @@ from .._errors import setting_error
 from .stuck_calls import watch_calls
 
 _MAX_BATCH = 2**24
+_FEW_NUMBERS = 8
 _SEND_ONLY = 2**20  # as algorithm.h adds it to a channel
 
 
@@ -158,6 +163,25 @@ def _defaults(kind: type[algorithm]) -> dict[str, Any]:
     return {name: value for name, value in found.items() if isinstance(value, numbers.Real)}
 
 
+def modules_beside(path: str) -> list[str]:
+    """Those in a file's folder that it imports, even within a function."""
+    finder = modulefinder.ModuleFinder([os.path.dirname(os.path.abspath(path))])
+    with contextlib.suppress(AttributeError, ImportError, OSError, SyntaxError, ValueError):
+        finder.run_script(path)
+    found = {name: vars(module)["__file__"] for name, module in finder.modules.items()}
+    return [file for name, file in sorted(found.items()) if file and name != "__main__"]
+
+
+@functools.lru_cache(maxsize=16)
+def code_hash(path: str, source: bytes) -> str:
+    """Of a file's text, and then that of the modules beside it that it imports."""
+    digest = hashlib.sha256(source)
+    for module in modules_beside(path):
+        with contextlib.suppress(OSError), open(module, "rb") as file:
+            digest.update(file.read())
+    return digest.hexdigest()
+
+
 def _source_of(kind: type[algorithm]) -> tuple[str, str]:
     """The file and its hash. A plug-in's are those of the text that was run."""
     hop = inspect.unwrap(kind.hop)
@@ -165,7 +189,7 @@ def _source_of(kind: type[algorithm]) -> tuple[str, str]:
     if known := getattr(inspect.getmodule(kind), "__plugin__", None):
         return str(known[0]), str(known[1])
     with contextlib.suppress(OSError), open(path, "rb") as file:
-        return path, hashlib.sha256(file.read()).hexdigest()
+        return path, code_hash(path, file.read())
     return "", ""
 
 
@@ -244,9 +268,21 @@ def begin_trial(
     return instance, instance.hop, int(period), int(lead_in)
 
 
+def _members(value: Any) -> Iterable[tuple[Any, Any]]:
+    if inspect.isgenerator(value):
+        return inspect.getgeneratorlocals(value).items()
+    if isinstance(value, (list, dict)) or (isinstance(value, np.ndarray) and value.ndim == 1):
+        items = value.items() if isinstance(value, dict) else enumerate(value)
+        return items if len(value) <= _FEW_NUMBERS else ()
+    return getattr(value, "__dict__", {}).items()
+
+
 def kept_numbers(instance: algorithm) -> str:
-    kept = vars(instance).items()
-    return repr(sorted((name, n) for name, n in kept if isinstance(n, (int, np.integer))))
+    """A counter is an attribute, or is in a small container, a generator or another object."""
+    kept: list[tuple[Any, Any]] = list(vars(instance).items())
+    kept += [((name, key), each) for name, value in kept for key, each in _members(value)]
+    counters = int, np.integer, itertools.count
+    return repr(sorted(repr(item) for item in kept if isinstance(item[1], counters)))
 
 
 def _place(kind: type[algorithm], method: Any) -> str:

@@ -3,7 +3,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import inspect
 import linecache
 import os
@@ -14,7 +13,7 @@ from importlib.util import decode_source
 from typing import NamedTuple
 
 from .. import _bindings as rv
-from .algorithms import algorithm, last_line_in, name_of
+from .algorithms import algorithm, code_hash, last_line_in, name_of
 
 BLIND_POLICIES = ("single", "uniform", "better", "epsilon", "improved", "grid", "optimal")
 CATALOGUE = tuple(entry["name"] for entry in rv._catalogue)
@@ -47,7 +46,7 @@ def register(kind: type[algorithm]) -> str:
 
 
 def _execute(plugin: Plugin) -> types.ModuleType:
-    digest = hashlib.sha256(plugin.source).hexdigest()
+    digest = code_hash(plugin.path, plugin.source)
     module = types.ModuleType(f"_rendezvous_plugin_{digest[:16]}")
     vars(module).update(__file__=plugin.path, __plugin__=(plugin.path, digest))
     sys.modules[module.__name__] = module

@@ -5,11 +5,9 @@ from __future__ import annotations
 
 import array
 import collections
-import contextlib
 import hashlib
 import inspect
 import json
-import modulefinder
 import os
 import sys
 import types
@@ -19,6 +17,7 @@ import numpy as np
 
 from .._runs.emulation import emulator_settings
 from .._settings import plugins
+from .._settings.algorithms import modules_beside
 from .._settings.settings import Settings, names_file
 
 _MOST_FILE_BYTES = 2**27
@@ -34,11 +33,7 @@ def _code_files(kind: type) -> list[str]:
     own = getattr(sys.modules.get(kind.__module__), "__file__", None)
     if not own or not os.path.isfile(own):
         return []
-    finder = modulefinder.ModuleFinder([os.path.dirname(os.path.abspath(own))])
-    with contextlib.suppress(AttributeError, ImportError, OSError, SyntaxError, ValueError):
-        finder.run_script(own)
-    found = {name: vars(module)["__file__"] for name, module in finder.modules.items()}
-    beside = [path for name, path in sorted(found.items()) if path and name != "__main__"]
+    beside = modules_beside(own)
     return beside if kind.__module__ == "__main__" else [own, *beside]
 
 

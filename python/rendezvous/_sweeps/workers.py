@@ -33,9 +33,19 @@ def _start_worker() -> None:
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
 
 
+class _Pool(ProcessPoolExecutor):
+    def submit(self, *call: Any, **keywords: Any) -> Any:
+        """A worker that starts now inherits the mask, so Ctrl-C cannot catch it importing."""
+        before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+        try:
+            return super().submit(*call, **keywords)
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
 @contextlib.contextmanager
 def local_workers(count: int) -> Iterator[Executor]:
-    pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _start_worker)
+    pool = _Pool(count, multiprocessing.get_context("spawn"), _start_worker)
     try:
         yield pool
     finally:
