@@ -57,8 +57,20 @@ visit_counts visits_in_trials(const run_description& run)
     return visits;
 }
 
-std::vector<std::int64_t> most_visited(const run_description& run, std::size_t count)
+std::vector<std::int64_t> most_visited(run_description run, std::size_t count)
 {
+    // Sets that hold every channel change a blind policy's draws, and must not change
+    // which of equally visited channels the sample picks.
+    for (node_description& node : run.nodes) {
+        const policy own = node.hopping;
+        const auto& sets = own.sets();
+        if (own.is_blind() && sets &&
+            sets->common == static_cast<std::int64_t>(own.channels())) {
+            std::vector<std::int64_t> all(own.channels());
+            std::iota(all.begin(), all.end(), 0);
+            node.hopping = policy(blind_shares(own, all));
+        }
+    }
     const visit_counts visits =
         observes(run) || learns(run) ? visits_in_trials(run) : visits_of_hops(run);
     std::vector<std::int64_t> order(visits.size());

@@ -138,6 +138,8 @@ class Layouts(SurveyTest):
         self.assert_band(table_text("", [[f"s{k}" for k in self.steps], *self.powers.T]))
         titles = ",".join(["", *(f"{10 * k}ms" for k in self.steps)])
         self.assert_band(table_text(titles, [range(11, 15), *self.powers]))
+        titles = ",".join(["", *map(str, 10 * self.steps + 10)])
+        self.assert_asks(table_text(titles, [range(11, 15), *self.powers]), "--layout rows")
 
     def test_an_analyser_s_settings_are_no_titles(self):
         trace = [3.3e9 + 1e6 * self.steps, self.powers[:, 0]]

@@ -277,6 +277,11 @@ class Figures(support.TestCase):
         error = support.SIGMAS * result["ettr_standard_error"]
         self.assertAlmostEqual(result["ettr"], 61.93, delta=error)
 
+    def test_sets_of_every_channel_do_not_move_the_informed_jammer(self):
+        line = "ettr --channels 3 --policy birthday --peer-policy uniform --jammed 1 --effort 0.01"
+        plain, drawn = (self.json(line + more) for more in ("", " --set-sizes 3,3 --overlap 3"))
+        self.assertEqual(plain["jammed_channels"], drawn["jammed_channels"])
+
     def test_a_follower_is_too_late_for_a_meeting_that_is_sure(self):
         pathlib.Path("t.csv").write_text("1,1,1\n1,0,1\n1,0,1\n0,0,1\n0,0,1\n")
         jammer = {"jammed": 1, "jammer": "follower", "effort": 0.03}

@@ -149,6 +149,9 @@ class RssiTable:
         # A channel keeps a level of its own, unless all of them are busy together.
         by_row, by_column = _persistence(self.spool.read(0, 2 + 2**18 // width))
         is_numbered = names[0][:1].isdigit() and 2 <= rssi_titles.number(names[0]) < 1e11
+        # Beside a column of numbers that is no plain count, they may as well be times.
+        beside = (columns.values(k) for k in self._table.index if k not in dict(columns.times))
+        is_numbered &= rows >= width or all(numbers[:1] in ([], [0], [1]) for numbers in beside)
         is_usual, is_thin = is_numbered or rows >= width, rows >= 16 * width
         fits_rows = by_row > 5 * by_column
         if (is_numbered or is_thin) and not fits_rows:
