@@ -197,6 +197,8 @@ class Layouts(SurveyTest):
     def test_a_layout_that_the_file_does_not_have_is_refused(self):
         self.assert_asks(table_text("", self.powers.T), "names the channel", layout="readings")
         self.assert_asks(table_text("", self.powers.T), "names 5 columns", columns="a,b,c,d,e")
+        sweep = "2025-03-04, 10:00:00, 868000000, 870000000, 1000000, 2, -90, -91\n"
+        self.assert_asks(sweep * 9, "f.csv is a power sweep", layout="columns")
         pathlib.Path("x_1000k.cu8").write_bytes(bytes(range(256)))
         self.assert_refused("survey --from x_1000k.cu8 --layout rows", "is for a table of RSSI")
 

@@ -40,7 +40,10 @@ CHANCES = {
     "sample_rate": 0.1, "lead_slots": 0.15, "false_alarm": 0.2, "missed_busy": 0.2, "receiver": 0.1,
     "nodes": 0.2, "nodes topology": 0.3, "until": 0.5, "jammed": 0.25, "jammed jammer": 0.07,
     "jammed jammer jam_slots": 0.07, "slot_offset": 0.4, "clock_ppm": 0.4, "snr": 0.1, "cfo": 0.1,
-    "trace busy": 0.0, "nodes topology min_weight": 0.04, "nodes topology one_way_links": 0.03,
+    "trace busy": 0.0,
+    # As one group they meet every other setting in far fewer experiments.
+    "nodes topology min_weight one_way_links topology_layout topology_columns": 0.01,
+    "nodes topology min_weight": 0.04, "nodes topology one_way_links": 0.03,
     "nodes topology topology_layout": 0.04, "nodes topology topology_columns": 0.03,
 }  # fmt: skip
 # Most experiments leave out one of these groups, or most would be refused.

@@ -109,7 +109,7 @@ class EdgeTitles:
         (number, cells), rest = rows[0], rows[1:]
         other = ""
         pairs = [(plain(row[0]), plain(row[1])) for _, row in rest if len(row) > 1]
-        if self._counts_the_rest(cells, rest) and is_connected(pairs):
+        if len(cells) == 2 and self._counts_the_rest(cells, rest) and is_connected(pairs):
             other = "count the nodes and the links"
         elif delimiter != " " and cells in (["0", "1"], ["0", "1", "2"]):
             if {("0", "1"), ("1", "0")} & set(pairs) or not is_connected(pairs):

@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from typing import Sequence
 
@@ -122,8 +123,10 @@ def _from_table(table: RssiTable, path: str, settings: Settings) -> Band:
 
 
 def band_in_text(path: str, settings: Settings, hints: TableHints) -> Band:
-    """With any hint, the file is a table whatever it looks like."""
+    """With titles for its columns, the file is a table whatever it looks like."""
     file = Cells(path)
-    if not any(hints) and (reader := sweep_reader(file)):
+    if not hints.columns and (reader := sweep_reader(file)):
+        for name in itertools.compress(hints._fields, hints):
+            raise ValueError(f"--{name}: is for a table of RSSI, and {path} is a power sweep")
         return _from_sweep(file, reader, settings)
     return _from_table(RssiTable(file, hints), path, settings)
