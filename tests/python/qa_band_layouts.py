@@ -134,7 +134,10 @@ class Layouts(SurveyTest):
         self.assertEqual(result["names"], ["11", "12", "13", "14"])
 
     def test_titles_that_may_name_steps_or_channels_decide_nothing(self):
-        self.assert_band(table_text("T1,T2,T3,T4", self.powers.T))
+        for titles in ("T1,T2,T3,T4", "Trace 1,Trace 2,Trace 3,Trace 4"):
+            self.assert_band(table_text(titles, self.powers.T))
+        runs = ",".join(f"run{k}" for k in self.steps)
+        self.assert_asks(table_text(runs, self.powers), "--layout rows")
         self.assert_band(table_text("", [[f"s{k}" for k in self.steps], *self.powers.T]))
         titles = ",".join(["", *(f"{10 * k}ms" for k in self.steps)])
         self.assert_band(table_text(titles, [range(11, 15), *self.powers]))
@@ -182,6 +185,8 @@ class Layouts(SurveyTest):
         self.assert_asks(table_text("time,canal,rssi", rows), "--layout readings")
         text = table_text("node,time,channel,rssi", [np.arange(160) // 4 % 2, *rows])
         self.assert_asks(text, "(node) shows readings from several receivers")
+        wide = table_text("gateway,a,b,c,d", [self.steps % 2, *self.powers.T])
+        self.assert_asks(wide, "(gateway) shows readings from several receivers")
         self.assertEqual(self.of_text(text, columns="skip")["steps"], 40)
         melted = [np.tile(self.steps, 4), np.repeat(range(11, 15), 40), self.powers.T.ravel()]
         self.assert_asks(table_text("", melted), "column 3 looks like powers in dBm")

@@ -120,10 +120,10 @@ class Figures(support.TestCase):
     def test_a_plug_in_s_hash_covers_the_modules_beside_it(self):
         hashes = set()
         for channel in (0, 1):
-            os.mkdir(folder := f"host{channel}")
-            pathlib.Path(folder, "helper.py").write_text(f"CHANNEL = {channel}\n")
+            os.makedirs((folder := f"host{channel}") + "/parts")
+            pathlib.Path(folder, "parts", "helper.py").write_text(f"CHANNEL = {channel}\n")
             pathlib.Path(folder, "p.py").write_text(
-                "from gnuradio import rendezvous as rv\nimport helper\n"
+                "from gnuradio import rendezvous as rv\nfrom parts import helper\n"
                 "class Mine(rv.algorithm):\n    shared_clock = True\n"
                 "    def hop(self, slot): return helper.CHANNEL\n"
             )

@@ -70,7 +70,7 @@ class Files(support.TestCase):
     def assert_house(self, text, **choices):
         self.assertEqual(self.links(text, **choices), unordered(HOUSE), text)
 
-    def assert_asks(self, text, answers):
+    def assert_asks(self, text, answers, **given):
         """`answers` has the links that each flag in the message leads to."""
         with self.assertRaises(ValueError) as refusal:
             self.links(text)
@@ -79,7 +79,7 @@ class Files(support.TestCase):
         for flag, links in answers.items():
             name, value = flag[2:].replace("-", "_").split()
             choice = {name: value.split(",") if name == "topology_columns" else value}
-            self.assertEqual(self.links(text, **choice), unordered(links), flag)
+            self.assertEqual(self.links(text, **choice, **given), unordered(links), flag)
 
     def test_other_programs_lists(self):
         for text in (
@@ -90,6 +90,7 @@ class Files(support.TestCase):
             "from to\n" + lines("{k} {} {}", HOUSE[::-1]),
             "from,to\n" + lines("{},{},1"),
             "src,dst\n" + lines("{},{}", HOUSE[:3]) + "src,dst\n" + lines("{},{}", HOUSE[3:]),
+            "u,v\n" + lines("{},{}", HOUSE[:3]) + "\ufeffu,v\n" + lines("{},{}", HOUSE[3:]),
             "# GMT +1\n" + lines("{} {} 0.5"),
             lines("{}\t{}", HOUSE[:3]) + lines("{}\t\t{}", HOUSE[3:]),
             lines("{} {} {{}}", HOUSE[:3]) + lines("{} {} {{'color': 'red'}}", HOUSE[3:]),
@@ -110,7 +111,7 @@ class Files(support.TestCase):
             self.assert_house(text)
 
     def test_a_comment_is_no_part_of_a_name(self):
-        found = self.links("a,b #first\nb,c\nc,d #2nd\nb,d # door, open\n")
+        found = self.links("a,b #first\nb,c\nc,d #2 wall\nb,d # door, open\n")
         self.assertEqual(found, unordered(["ab", "bc", "cd", "bd"]))
         found = self.links("Mote #A,Mote #B\nMote #B,Mote #12\n")
         self.assertEqual(found, unordered([("Mote #A", "Mote #B"), ("Mote #B", "Mote #12")]))
@@ -134,6 +135,7 @@ class Files(support.TestCase):
         self.assert_house(text, min_weight=-60)
         self.assert_house(lines("{} {} {{'weight': np.float64(0.5)}}") + "1 6 {'weight': 0}")
         self.assert_house(text + "1,6,-95\n", min_weight=-85)
+        self.assert_house(lines("{};{};80 %") + "1;6;5\u00a0%\n", min_weight=0.5)
         self.assert_house(lines("{},{},80%") + "1,6,5%\n2,6,\n", min_weight=0.5)
         self.assertEqual(len(self.links(lines("{},{},1") + "1,6,0\n", min_weight=0)), 8)
 
@@ -159,6 +161,7 @@ class Files(support.TestCase):
                 weighted: [(1, 2), (3, 2), (4, 3)],
                 "--topology-layout neighbours": [(1, 2), (2, 3), (3, 4), (4, 1)],
             },
+            one_way_links="keep",
         )
         self.assert_asks(
             "from,to,floor\n" + lines("{},{},1") + "1,6,0\n",
@@ -182,6 +185,9 @@ class Files(support.TestCase):
             ("0 -1 2\n-1 0 3\n2 3 0\n", "the weight -1 may stand for no link. Give --min-weight 2"),
             ("a,b\nb,c\nsrc,dst\na,c\nb,d\n", "line 1: looks like a link, but stands above"),
             ("source,target\n", "has no edges"),
+            ("1,2,.9\n2,1,0\n2,3,.9\n3,2,0\n", "for 2 pairs of nodes, the link works in one"),
+            ("0 1 0 0\n0 0 1 0\n0 0 0 1\n1 0 0 0\n", "for 4 pairs of nodes"),
+            ("src,dst,cost\n1,2,1\n2,3,2\n1,3,-1\n", "may hold weights"),
             ('*Vertices 3\n1 "a"\n2 "a"\n3 "b"\n*Edges\n1 3\n2 3\n', "no two may be the same"),
             ('{"graph": [1, 2]}', 'is JSON, and needs "links"'),
             ("<graphml><graph><node id='1'>", "cannot be read as GraphML"),

@@ -84,7 +84,7 @@ class Text(SurveyTest):
     def test_levels_that_may_not_be_in_db(self):
         unsigned = table_text("a,b,c,d", -self.powers.T)
         with self.assertRaisesRegex(ValueError, "without the minus sign. Give --sign minus"):
-            self.of_text(unsigned)
+            self.of_text(unsigned + "0,92,92,92\n")
         self.assert_close(self.of_text(unsigned, sign="minus")["free"], self.free.mean(axis=0))
         self.assert_close(self.of_text(unsigned, sign="plus")["free"], 1 - self.free.mean(axis=0))
         self.assert_warns(self.of_text(table_text("a,b,c,d", 120 + self.powers.T)), "minus sign")

@@ -136,8 +136,8 @@ class Cases(SurveyTest):
         self.assertEqual((most["p"], most["robust"]), ([0, 0, 1, 0], None))
         beside_a_busy_one = np.where(wraps & [1, 0, 0, 0], -128, quiet + [0, 30, 30, 30])
         self.assertEqual(self.of_levels(beside_a_busy_one)["p"][0], 0)
-        died = np.where(np.arange(300)[:, None] * [0, 1, 0, 0] > 50, np.nan, quiet - [0, 2, 0, 0])
-        self.assertEqual(self.of_levels(died)["p"][1], 0)
+        died = np.where(np.arange(300)[:, None] * [1, 1, 0, 1] > 50, np.nan, quiet + [0, 0, 2, 0])
+        self.assertEqual(self.of_levels(died)["p"], [0, 0, 1, 0])
 
     def test_the_threshold_offered_for_a_higher_floor_takes_the_low_readings_for_glitches(self):
         dips = (self.rng.random((300, 8)) < 0.33) & (np.arange(8) == 3)

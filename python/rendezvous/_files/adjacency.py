@@ -54,7 +54,8 @@ class Matrix:
         rows, columns = np.nonzero(self._weights)
         pairs = [(names[row], names[column]) for row, column in zip(rows, columns)]
         weights = self._weights[rows, columns].tolist()
-        return Listing("an adjacency matrix", pairs, weights, names, is_complete=True)
+        is_directed = bool((rows < columns).any() and (rows > columns).any())  # or a triangle
+        return Listing("an adjacency matrix", pairs, weights, names, is_directed)
 
 
 def _is_numbers(cells: Sequence[str]) -> bool:
@@ -93,7 +94,7 @@ def has_colon(cells: Sequence[str]) -> bool:
 
 def neighbours(path: str, rows: Sequence[Row]) -> Listing:
     """Each row is a node and then its neighbours."""
-    listing = Listing("a list of each node's neighbours", [], is_complete=True)
+    listing = Listing("a list of each node's neighbours", [])
     for number, cells in rows:
         names = re.split(r":? +|:$|,", " ".join(cells)) if has_colon(cells) else cells
         node, *others = map(plain, filter(None, names))
@@ -101,4 +102,5 @@ def neighbours(path: str, rows: Sequence[Row]) -> Listing:
             raise ValueError(f"{path}, line {number}: links {node[:20]} to itself")
         listing.nodes.append(node)
         listing.pairs += [(node, other) for other in others]
+    listing.is_directed = not set(listing.pairs).isdisjoint(pair[::-1] for pair in listing.pairs)
     return listing

@@ -20,7 +20,8 @@ def counts_up(cells: Sequence[str], firsts: Sequence[int] = (0, 1)) -> bool:
 def _without_repeated_titles(rows: list[Row]) -> list[Row]:
     """A logger writes them again when it is restarted."""
     for k, (_, titles) in enumerate(rows[:_MOST_TITLE_ROWS]):
-        if edge_columns.ends(titles):
+        are_words = not any(map(is_number, titles)) and all(map(is_number, rows[-1][1]))
+        if edge_columns.ends(titles) or (are_words and len(titles) == len(rows[-1][1])):
             return rows[: k + 1] + [row for row in rows[k + 1 :] if row[1] != titles]
     return rows
 

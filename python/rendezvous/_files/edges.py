@@ -124,16 +124,16 @@ class EdgeList:
         if title := edge_columns.weight_title([self._titles[k] for k in others]):
             return self._titles.index(title)
         numbers = {
-            k: {weight_in(cell) for cell in set(self._columns[k]) - {"", _NOT_GIVEN}}
+            k: {weight_in(cell) for cell in set(self._columns[k]) - {_NOT_GIVEN}}
             for k in others
             if edge_columns.may_be_weight(self._titles[k])
         }
-        found = [k for k, weights in numbers.items() if weights - {None}]
+        found = [k for k, weights in numbers.items() if weights - {None, 0} or weights == {0}]
         is_asked_for = self._choices.min_weight is not None
         if len(found) == 1 and not self._titles[found[0]]:
             return found[0]
         for k in found:
-            if is_asked_for or 0 in numbers[k]:
+            if is_asked_for or 0 in numbers[k] or -1 in numbers[k]:
                 raise ValueError(
                     f"{self._path}: {self._name(k)} may hold weights, which are higher for a "
                     f"better link and 0 for none. Give {_flag({**ends, k: 'weight'})} if it does, "
@@ -157,7 +157,7 @@ class EdgeList:
             weights.append(weight_in(cell))
             is_missing = weights[-1] == 0 and not re.search(r"0|^(false|no)$", cell, re.I)
             is_word = weights[-1] is None and cell != _NOT_GIVEN
-            if is_word or (is_missing and not self._choices.min_weight):
+            if is_word or (is_missing and self._choices.min_weight is None):
                 self._refuse(
                     row,
                     f"{cell[:20]!r} in {self._name(k)} is not a weight. If every line is a link, "

@@ -109,9 +109,11 @@ def _times(segments: list[_Segment]) -> list[float]:
 def _other_rate(segments: list[_Segment], frame: int, rate: float) -> float | None:
     """The sink applies its relative rate to the times, but to the header's rate only at a tag."""
     steps = np.diff(_times(segments))
-    if len(steps) < 2 or not (steps > 0).all():
+    if not len(steps) or not (steps > 0).all():
         return None
     rates = np.array([segment.size for segment in segments[:-1]]) / frame / steps
+    if len(steps) == 1 and abs(rate / rates[0] - round(rate / rates[0])) > 1e-6:
+        return None  # one leap is a gap, unless it is just what decimating gives
     return float(rates[0]) if np.ptp(rates) < 1e-6 * rate < abs(rates[0] - rate) / 1e3 else None
 
 

@@ -36,7 +36,7 @@ class Listing:
     pairs: list[Pair]
     weights: Sequence[float | None] = ()
     nodes: list[str] = field(default_factory=list)  # if it declares them
-    is_complete: bool = False  # if so, a pair that it does not list is no link in that direction
+    is_directed: bool = False  # if its form shows that it lists each direction by itself
     warnings: list[str] = field(default_factory=list)
 
 
@@ -74,7 +74,7 @@ class Graph:
         self.names = self._ordered(itertools.chain(listing.nodes, *listing.pairs))
         ids = {name: k for k, name in enumerate(self.names, 1)}
         weights = self._mean_weights(listing)
-        linked = self._undirected(weights, listing.is_complete)
+        linked = self._undirected(weights, listing.is_directed)
         if choices.min_weight is None:
             self._question_weights({w for (a, b), w in weights.items() if w and a != b}, linked)
         self.links = [(ids[first], ids[second]) for first, second in linked]
@@ -101,7 +101,7 @@ class Graph:
         words = [name for name in names if not name.isdecimal() or len(name) > 19]
         stems: dict[str, str] = {}
         for name in names:
-            stem = re.sub(r"^0+(?=\d+$)|\s+[#%]\D.*", "", name)
+            stem = re.sub(r"^0+(?=\d+$)|\s+[#%].*", "", name)
             if stems.setdefault(stem, name) != name and stem in names:
                 raise ValueError(
                     f"{self._path}: {_short(stems[stem])!r} and {_short(name)!r} may be one node "
@@ -148,7 +148,8 @@ class Graph:
         if len(values) > 1 and count > 3 and 2 * len(linked) == count * (count - 1):
             self.warnings.append(
                 f"every pair in {self._path} has a weight, from {min(values):g} to "
-                f"{max(values):g}, so all nodes are neighbours; --min-weight leaves out low weights"
+                f"{max(values):g}, so all nodes are neighbours; --min-weight leaves out low "
+                "weights, and among distances or costs only a 0 is no link"
             )
 
     def _is_link(self, weight: float | None) -> bool:
@@ -158,21 +159,21 @@ class Graph:
         # Among gains in dB, a 0 still stands for no link.
         return weight >= least - 1e-12 * abs(least) and (weight != 0 or least == 0)
 
-    def _undirected(self, weights: dict[Pair, float | None], is_complete: bool) -> list[Pair]:
-        heard = {pair for pair, weight in weights.items() if weight != 0 and pair[0] != pair[1]}
-        two_way = sum(pair[::-1] in heard for pair in heard)
+    def _undirected(self, weights: dict[Pair, float | None], is_directed: bool) -> list[Pair]:
         passed = {p: None for p, own in weights.items() if p[0] != p[1] and self._is_link(own)}
-        # A file that gives most links in both directions means something by leaving one out.
-        is_complete |= two_way > len(heard) / 2
-        one_way = [
-            pair
-            for pair in (passed if two_way else ())
-            if pair[::-1] not in passed and (is_complete or pair[::-1] in weights)
-        ]
+        one_way = [pair for pair in passed if pair[::-1] not in passed]
+        # A list with no directions may repeat a few links backwards, but with the same weights.
+        reversed_too = [pair for pair in weights if pair[::-1] in weights and pair[0] != pair[1]]
+        is_directed |= 2 * len(reversed_too) > len(weights)
+        is_directed |= any(weights[pair] != weights[pair[::-1]] for pair in reversed_too)
         if self._choices.one_way_links == "drop":
+            if len(one_way) == len(passed) > 0:
+                raise setting_error(
+                    "one_way_links", f"would drop every link: none in {self._path} works both ways"
+                )
             for pair in one_way:
                 del passed[pair]
-        elif one_way and not self._choices.one_way_links:
+        elif one_way and is_directed and not self._choices.one_way_links:
             first, second = map(_short, one_way[0])
             raise ValueError(
                 f"{self._path}: for {counted(len(one_way), 'pair')} of nodes, the link works in "

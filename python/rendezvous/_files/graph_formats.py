@@ -5,6 +5,7 @@ from __future__ import annotations
 
 import io
 import json
+import math
 import re
 from typing import Any, Callable
 
@@ -71,7 +72,12 @@ def _node_link(path: str, text: str) -> tuple[list[Any], Edges]:
         graph = json.loads(text)
         links = graph["links" if "links" in graph else "edges"]
         nodes = [node.get("id", k) for k, node in enumerate(graph.get("nodes", []))]
-        return nodes, [(link["source"], link["target"], link) for link in links]
+        ends = [link[end] for link in links for end in ("source", "target")]
+        # D3 may call a node by its name, or by its place in the list.
+        for others in ([node.get("name") for node in graph.get("nodes", [])], range(len(nodes))):
+            if not set(ends) <= set(nodes) and set(ends) <= set(others):
+                nodes = list(others)
+        return nodes, [*zip(ends[::2], ends[1::2], links)]
     except json.JSONDecodeError as error:
         raise ValueError(f"{path}, line {error.lineno}: {error.msg}") from None
     except (AttributeError, KeyError, RecursionError, TypeError, ValueError):
@@ -95,9 +101,10 @@ def read_format(path: str, name: str, text: str) -> Listing:
     pairs = [(plain(str(first)), plain(str(second))) for first, second, _ in edges]
     form = name + (f", with the weights in {title}" if title else "")
     listing = Listing(form, pairs, weights, [plain(str(node)) for node in nodes])
-    zeros = {str(key) for *_, data in edges for key, value in data.items() if value == 0}
+    zeros = {str(key) for *_, data in edges for key in data if data[key] in (0, math.inf)}
     for key in sorted(filter(may_be_weight, zeros - {"source", "target"})) if not title else ():
         listing.warnings.append(
-            f"edges in {path} whose {key[:20]} is 0 count as links; only a weight of 0 does not"
+            f"edges in {path} whose {key[:20]} is 0 or infinite count as links, since "
+            f"{key[:20]} is not taken for their weight"
         )
     return listing

@@ -14,9 +14,11 @@ MAX_MIB = 16
 # NetworkX writes a node of a grid as (0, 1), and ends a line with the edge's attributes.
 _TUPLE = re.compile(r'(?<![^\s,;|])\((?:[^()"]|\([^()"]*\))*\)(?![^\s,;|])|"[^"]*"')
 _ATTRIBUTES = re.compile(r"""(?<=[\s,;|])\{(?:['"].*)?\}(?=\s*$)""")
-# In "Node #1" it is part of a name.
-_MARK = re.compile(r'("[^"]*")|(?<=\s)(?:#(?!\d+\b)|%)')
-_AFTER_NUMBERS = re.compile(r"\s*[-+\d.e]+(?:[\s,;|]+[-+\d.e]+)+(?=\s*#|\s+%)")
+# These two are no comments at the end of a cell, as in "Node #1" and "90 %".
+_CELL_END = rf"\s*(?:$|[{DELIMITERS}])"
+_SIGN = rf"(?:#(?!\d+{_CELL_END})|%(?!{_CELL_END}))"
+_MARK = re.compile(rf'("[^"]*")|(?<=\s){_SIGN}')
+_AFTER_NUMBERS = re.compile(rf"\s*[-+\d.e]+(?:[\s,;|]+[-+\d.e]+)+(?=\s*#|\s+{_SIGN})")
 _DELIMITER = re.compile(f"[{DELIMITERS}]")
 _RULE = re.compile(r"[-=:+|,;\s\x1a]*")
 
@@ -24,7 +26,7 @@ _RULE = re.compile(r"[-=:+|,;\s\x1a]*")
 @functools.lru_cache(maxsize=4096)
 def weight_in(cell: str) -> float | None:
     """None if the cell is no number. An empty cell, NaN or infinity gives 0, for no link."""
-    weight = BOOLEANS.get(cell.lower(), rv._parse_decibels(cell.removesuffix("%")))
+    weight = BOOLEANS.get(cell.lower(), rv._parse_decibels(cell.removesuffix("%").strip()))
     if weight is None:
         return None
     return weight / (100 if cell.endswith("%") else 1) if math.isfinite(weight) else 0.0

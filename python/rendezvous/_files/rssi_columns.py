@@ -11,7 +11,11 @@ from . import rssi_titles
 from .cells import is_clock
 from .table import Table, is_time_title
 
-_RECEIVER = re.compile(r"node|mote|receiver|sensor|device|station|antenna|site|host|^rx", re.I)
+_RECEIVER = re.compile(
+    r"node|mote|receiver|sensor|device|station|antenna|site|host|gateway|sniffer|radio|serial"
+    r"|location|^(rx|mac|id)\b",
+    re.IGNORECASE,
+)
 _NAME_THEM = "Name the columns in order, as in --columns time,channel,rssi,skip"
 
 
@@ -195,8 +199,8 @@ class RssiColumns:
         for k in unused if self.key is None and self.levels else ():
             if not self._is_other(k):
                 self._check_is_no_data(k)
-        for k in unused if self.key is not None and len(self.levels) == 1 else ():
-            if _RECEIVER.search(self._titles[k]) and len(set(table.cells(k))) > 1:
+        for k in unused if len(self.levels) == 1 or self.key is None else ():
+            if _RECEIVER.search(self._titles[k]) and self._repeats(k):
                 raise ValueError(
                     f"{self._path}: {table.name(k)} shows readings from several receivers. Survey "
                     "each one's rows by themselves, or call that column skip in --columns to take "

@@ -59,7 +59,8 @@ class RssiTable:
         self.first_line = table.first_line
         self._tinysa = _TINYSA.search(file.start()[:1000]) if layout in (None, "rows") else None
         first, *others = table.titles
-        has_steps = others and rssi_titles.are_steps(others) and not is_time_title(first)
+        is_label = not (is_time_title(first) or rssi_titles.are_steps([first]))
+        has_steps = is_label and others and rssi_titles.are_steps(others)
         known = layout or ("rows" if self._tinysa or has_steps else None)
         columns = RssiColumns(file.path, table, known)
         self._key, self.warnings, levels = columns.key, columns.warnings, columns.levels
@@ -108,21 +109,23 @@ class RssiTable:
         """Some loggers write dBm without the minus sign."""
         spool, piece = self.spool, 1 + 2**18 // self.spool.channels
         levels = spool.read(0, piece)
-        levels = levels[np.isfinite(levels)]
+        levels = levels[np.isfinite(levels) & (levels != 0)]  # 0 often stands for no reading
+        lowest, usual, highest = np.quantile(levels if levels.size else 0, (0.005, 0.5, 0.995))
         if sign == "minus":
+            if usual < 0:
+                raise ValueError(f"--sign: the levels in {self._file.path} are negative already")
             self.spool = rv._power_spool(spool.channels)
             for first in range(0, spool.steps, piece):
                 self.spool.add(-spool.read(first, first + piece))
-        elif not sign and levels.size and levels.min() > 20:
-            lowest, usual, highest = np.quantile(levels, (0.005, 0.5, 0.995))
+        elif not sign and usual > 20 and lowest > 0:
             if usual - lowest > 2 * (highest - usual) + 3:
                 raise ValueError(
-                    f"{self._file.path}: its levels are all positive, and dip below their usual "
-                    "value, so they may be dBm without the minus sign. Give --sign minus if they "
-                    "are, or --sign plus if higher means stronger"
+                    f"{self._file.path}: its levels are positive, and some fall far below the "
+                    "usual one, so they may be dBm without the minus sign. Give --sign minus if "
+                    "they are, or --sign plus if higher means stronger"
                 )
             self.warnings.append(
-                "the levels are all positive, and the highest count as busy; if they are dBm "
+                "the levels are positive, and the highest count as busy; if they are dBm "
                 "without the minus sign, give --sign minus"
             )
 
@@ -148,7 +151,7 @@ class RssiTable:
             return "columns"
         # A channel keeps a level of its own, unless all of them are busy together.
         by_row, by_column = _persistence(self.spool.read(0, 2 + 2**18 // width))
-        is_numbered = names[0][:1].isdigit() and 2 <= rssi_titles.number(names[0]) < 1e11
+        is_numbered = 2 <= rssi_titles.number(names[0]) < 1e11 and not rssi_titles.are_steps(names)
         # Beside a column of numbers that is no plain count, they may as well be times.
         beside = (columns.values(k) for k in self._table.index if k not in dict(columns.times))
         is_numbered &= rows >= width or all(numbers[:1] in ([], [0], [1]) for numbers in beside)

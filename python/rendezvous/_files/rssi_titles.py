@@ -28,13 +28,12 @@ _KIND = r"((cent(er|re)|carrier|rf|rx|radio|wi.?fi|ble).?)?"
 FREQUENCY = re.compile(rf"({_KIND}freq(uency)?|f){_REST}|[kmg]?hz", re.IGNORECASE)
 CHANNEL = re.compile(rf"{_KIND}(ch|chan|channel){_REST}|variable", re.IGNORECASE)
 BARE_NUMBER = re.compile(r"((f|freq|rssi)[ _]?)?\d+\.?\d*", re.IGNORECASE)
-_NUMBERED_CHANNEL = re.compile(r"(ch|chan|channel|bin)[ _.#-]*\d+.*", re.IGNORECASE)
+_NUMBERED_CHANNEL = re.compile(
+    r"(ch|chan|channel|kanal|canal|bin|band|f|freq|free|busy)[ _.#-]*\d+.*", re.IGNORECASE
+)
 _STEP = re.compile(r"(sweep|scan|trace)[ _#]*\d+|t ?= ?[\d.]+.*|[\d.]+ ?([mµun]?s|sec|min)", re.I)
 # As pandas, R and spreadsheets call a column that has no name, or as a step may be called.
-_NO_NAME = re.compile(
-    r"|([vxts]|var|col|column|unnamed:|time|sample|step|slot|reading)?[ _]?\d+\.?\d*(e\+?\d+)?",
-    re.IGNORECASE,
-)
+_NO_NAME = re.compile(r"|\D*\d+\.?\d*(e\+?\d+)?", re.IGNORECASE)
 # Wi-Fi numbers its channels up to this.
 _HIGHEST_CHANNEL_NUMBER = 233
 
@@ -61,8 +60,8 @@ def are_steps(names: Sequence[str]) -> bool:
 
 
 def say_nothing(names: Sequence[str]) -> bool:
-    """Numbers may as well be times as channels."""
-    return all(map(_NO_NAME.fullmatch, names))
+    """Numbers, and the likes of V1 and run 2, may as well be steps as channels."""
+    return are_steps(names) or (all(map(_NO_NAME.fullmatch, names)) and not are_channels(names))
 
 
 def guessed_unit(names: Sequence[str], title: str) -> str | None:

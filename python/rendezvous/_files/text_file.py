@@ -91,4 +91,5 @@ def read_blocks(path: str, limit_mib: int | None) -> Iterator[str]:
                 left -= len(block) + len(rest)
                 if limit_mib and left < 0:
                     raise _too_large(path, limit_mib)
-                yield block + rest
+                # Files that were joined have a byte-order mark in the middle.
+                yield (block + rest).replace("\ufeff", "")

@@ -9,14 +9,13 @@ import functools
 import hashlib
 import inspect
 import itertools
-import modulefinder
 import numbers
 import os
 import re
 import textwrap
 import traceback
 from types import TracebackType
-from typing import Any, Callable, Iterable, NamedTuple, NoReturn, Sequence, overload
+from typing import Any, Callable, Iterable, Iterator, NamedTuple, NoReturn, Sequence, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -163,13 +162,27 @@ def _defaults(kind: type[algorithm]) -> dict[str, Any]:
     return {name: value for name, value in found.items() if isinstance(value, numbers.Real)}
 
 
+def _imported_files(path: str, folder: str) -> Iterator[str]:
+    """Those that could be meant. modulefinder fails on a package with no __init__.py."""
+    with contextlib.suppress(OSError, SyntaxError, ValueError), open(path, "rb") as file:
+        for node in ast.walk(ast.parse(file.read())):
+            if not isinstance(node, (ast.Import, ast.ImportFrom)):
+                continue
+            level, package = getattr(node, "level", 0), getattr(node, "module", None) or ""
+            for alias in node.names:
+                place = os.path.join(path, *[".."] * level) if level else folder
+                for part in filter(None, f"{package}.{alias.name}".split(".")):
+                    place = os.path.normpath(os.path.join(place, part))
+                    yield from (f"{place}.py", os.path.join(place, "__init__.py"))
+
+
 def modules_beside(path: str) -> list[str]:
-    """Those in a file's folder that it imports, even within a function."""
-    finder = modulefinder.ModuleFinder([os.path.dirname(os.path.abspath(path))])
-    with contextlib.suppress(AttributeError, ImportError, OSError, SyntaxError, ValueError):
-        finder.run_script(path)
-    found = {name: vars(module)["__file__"] for name, module in finder.modules.items()}
-    return [file for name, file in sorted(found.items()) if file and name != "__main__"]
+    """Those in a file's folder that it imports, even within a function or through another."""
+    found = [os.path.abspath(path)]
+    for file in found:
+        named = set(_imported_files(file, os.path.dirname(found[0])))
+        found += sorted(filter(os.path.isfile, named.difference(found)))
+    return found[1:]
 
 
 @functools.lru_cache(maxsize=16)

@@ -52,6 +52,7 @@ class Floor:
         self._band, self.warnings = band, []
         self._before = _count(band, 0.0)
         _check_readings(band, self._before)
+        seldom_read = self._find_seldom_read()
         self._noise = noise = rv._noise_estimate(band.spool)
         self.threshold = noise.threshold_db if given is None else given
         self.other: dict[str, object] | None = None
@@ -62,7 +63,7 @@ class Floor:
         is_another = lowest > -math.inf and lowest != noise.lowest_db and after.readings.any()
         self.floor = (rv._noise_estimate(band.spool) if is_another else noise).floor_db
         self._say_what_is_missing(lowest, after)
-        self.doubted = sorted({*self._find_glitchy(lowest, after), *self._find_seldom_read()})
+        self.doubted = sorted({*self._find_glitchy(lowest, after), *seldom_read})
         if dead := np.flatnonzero(after.readings == 0).tolist():
             self.doubted = [channel for channel in self.doubted if channel not in dead]
             self.warnings.append(f"channels left with no reading count as busy: {figures(dead)}")
@@ -115,12 +116,15 @@ class Floor:
         return doubted
 
     def _find_seldom_read(self) -> list[int]:
-        readings = self._before.readings
-        found: list[int] = np.flatnonzero(2 * readings + 2 < np.median(readings)).tolist()
+        readings, spool = self._before.readings, self._band.spool
+        is_seldom = 2 * readings + 2 < np.median(readings)
+        if spool.steps > 8:
+            late = rv._occupancy(spool, 0.0, spool.steps // 2, spool.steps).readings
+            is_seldom |= (late == 0) & late.any()
+        found: list[int] = np.flatnonzero(is_seldom).tolist()
         if found:
             self.warnings.append(
-                f"{_which(found)} not recommended, for having under half as many readings as the "
-                "others"
+                f"{_which(found)} not recommended, because most of the readings there are missing"
             )
         return found
 
