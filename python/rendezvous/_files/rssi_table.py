@@ -155,7 +155,8 @@ class RssiTable:
         # Beside a column of numbers that is no plain count, they may as well be times.
         beside = (columns.values(k) for k in self._table.index if k not in dict(columns.times))
         is_numbered &= rows >= width or all(numbers[:1] in ([], [0], [1]) for numbers in beside)
-        is_usual, is_thin = is_numbered or rows >= width, rows >= 16 * width
+        is_tall, is_thin = rows >= (2 * width if width > 8 else width), rows >= 16 * width
+        is_usual = is_numbered or is_tall
         fits_rows = by_row > 5 * by_column
         if (is_numbered or is_thin) and not fits_rows:
             return "columns"
