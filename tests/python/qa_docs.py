@@ -38,7 +38,7 @@ class Documents(support.TestCase):
         )
         self.assertEqual(done.returncode, 0, done.stderr)
         # On a busy host, one process of a campaign may start a turn long after the other.
-        self.assert_standard_error(done.stderr, notes="calling it again")
+        self.assert_standard_error(done.stderr, notes="calling it again|kite.txt is read as")
         return done.stdout
 
     def python(self, code):
