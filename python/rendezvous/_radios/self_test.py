@@ -9,6 +9,7 @@ import os
 import platform
 import secrets
 import statistics
+import time
 from typing import Any
 
 import pmt
@@ -23,6 +24,7 @@ from .station import SetUp, Station
 
 _SECONDS = 4.0
 _ANSWER_SECONDS = 30.0
+_REPORT_SECONDS = 2.0
 _PROBES_PER_TRIAL = 8
 _LEAST_BEACONS = 100
 
@@ -136,6 +138,7 @@ class SelfTest:
         self._node, self._settings, self._options = node, radio, options
         self._with_peer, self._is_stopped = with_peer, False
         self._told: advice.Peer | None = None  # by the other host
+        self._began = time.monotonic()
         self._trouble = ""  # in hearing that
         self._logger = rv.ttr_logger(os.devnull)
         self._logger.set_log_level("off")
@@ -169,6 +172,7 @@ class SelfTest:
 
     def run(self) -> None:
         """A radio that has not locked may be anywhere, so then nothing is sent."""
+        self._began = time.monotonic()
         if not any(radio.lock_problem for radio in self._radios):
             self._flowgraph.run()
         if self._with_peer and self.share_done() == 1.0:
@@ -194,6 +198,9 @@ class SelfTest:
             return float(self._logger.trials() / self._own.trials)
         findings = [radio.frontend.findings() for radio in self._radios]
         shares = [found["seconds"] / _SECONDS for found in findings]
+        # A virtual device's seconds may be over before gr-uhd's thread for reports has woken.
+        if not all(found["burst_reports"] for found in findings):
+            shares.append((time.monotonic() - self._began) / _REPORT_SECONDS)
         # A host that is losing its samples might never get round the channels.
         if len(self._radios) == 2 and not any(found["faults"] for found in findings):
             probes = _PROBES_PER_TRIAL * self._logger.trials()
