@@ -136,7 +136,8 @@ class Layouts(SurveyTest):
     def test_titles_that_may_name_steps_or_channels_decide_nothing(self):
         for titles in ("T1,T2,T3,T4", "Trace 1,Trace 2,Trace 3,Trace 4"):
             self.assert_band(table_text(titles, self.powers.T))
-        runs = ",".join(f"run{k}" for k in self.steps)
+        self.assert_band(table_text(",".join(f"sweep {k}" for k in self.steps), self.powers))
+        runs = ",".join(f"run{k + 10}" for k in self.steps)
         self.assert_asks(table_text(runs, self.powers), "--layout rows")
         self.assert_band(table_text("", [[f"s{k}" for k in self.steps], *self.powers.T]))
         titles = ",".join(["", *(f"{10 * k}ms" for k in self.steps)])

@@ -3,6 +3,7 @@
 
 import collections
 import itertools
+import json
 import pathlib
 import re
 import sys
@@ -111,9 +112,9 @@ class Files(support.TestCase):
             self.assert_house(text)
 
     def test_a_comment_is_no_part_of_a_name(self):
-        found = self.links("a,b #first\nb,c\nc,d #2 wall\nb,d # door, open\n")
+        found = self.links("a,b #first\nb,c\nc,d #2nd\nb,d # door, open\n")
         self.assertEqual(found, unordered(["ab", "bc", "cd", "bd"]))
-        found = self.links("Mote #A,Mote #B\nMote #B,Mote #12\n")
+        found = self.links("Mote #A,Mote #B\nMote #B,Mote #12 # wall\n")
         self.assertEqual(found, unordered([("Mote #A", "Mote #B"), ("Mote #B", "Mote #12")]))
 
     def test_testbeds(self):
@@ -135,7 +136,7 @@ class Files(support.TestCase):
         self.assert_house(text, min_weight=-60)
         self.assert_house(lines("{} {} {{'weight': np.float64(0.5)}}") + "1 6 {'weight': 0}")
         self.assert_house(text + "1,6,-95\n", min_weight=-85)
-        self.assert_house(lines("{};{};80 %") + "1;6;5\u00a0%\n", min_weight=0.5)
+        self.assert_house(lines("{};{};80 %") + "1;6;5\u00a0% # poor\n", min_weight=0.5)
         self.assert_house(lines("{},{},80%") + "1,6,5%\n2,6,\n", min_weight=0.5)
         self.assertEqual(len(self.links(lines("{},{},1") + "1,6,0\n", min_weight=0)), 8)
 
@@ -176,6 +177,7 @@ class Files(support.TestCase):
         )
 
     def test_what_would_be_dropped_or_merged_is_refused(self):
+        one_way = [{"source": a, "target": b} for a, b in ("ab", "ba", "bc", "cd", "da")]
         for text, mention in (
             ("01 2\n2 3\n3 1\n", "'01' and '1' may be one node or two"),
             ("1 2 3\n2 3\n3 4\n", "--topology-layout neighbours"),
@@ -185,6 +187,8 @@ class Files(support.TestCase):
             ("0 -1 2\n-1 0 3\n2 3 0\n", "the weight -1 may stand for no link. Give --min-weight 2"),
             ("a,b\nb,c\nsrc,dst\na,c\nb,d\n", "line 1: looks like a link, but stands above"),
             ("source,target\n", "has no edges"),
+            ("A,B\nB,C\nA,C #2 wall\n", "'C' and 'C #2 wall' may be one node or two"),
+            (json.dumps({"directed": True, "links": one_way}), "for 3 pairs of nodes"),
             ("1,2,.9\n2,1,0\n2,3,.9\n3,2,0\n", "for 2 pairs of nodes, the link works in one"),
             ("0 1 0 0\n0 0 1 0\n0 0 0 1\n1 0 0 0\n", "for 4 pairs of nodes"),
             ("src,dst,cost\n1,2,1\n2,3,2\n1,3,-1\n", "may hold weights"),

@@ -21,6 +21,7 @@ _SIGNS = {
     # A K7 file has one line of JSON above its table.
     "JSON": r'\A\s*(?!.*\}\s*\n\w)(\{\s*"|\[\s*[\[{])',
 }
+_DIRECTED = r'(?im)"directed":\s*true|\bdirected\s+1|(default|type)="directed"|^\*arcs'
 Edges = list[tuple[Any, Any, dict[Any, Any]]]
 
 
@@ -101,6 +102,9 @@ def read_format(path: str, name: str, text: str) -> Listing:
     pairs = [(plain(str(first)), plain(str(second))) for first, second, _ in edges]
     form = name + (f", with the weights in {title}" if title else "")
     listing = Listing(form, pairs, weights, [plain(str(node)) for node in nodes])
+    # A file that calls itself directed may still give each link once.
+    is_reciprocal = not set(pairs).isdisjoint((b, a) for a, b in pairs if a != b)
+    listing.is_directed = is_reciprocal and bool(re.search(_DIRECTED, text))
     zeros = {str(key) for *_, data in edges for key in data if data[key] in (0, math.inf)}
     for key in sorted(filter(may_be_weight, zeros - {"source", "target"})) if not title else ():
         listing.warnings.append(

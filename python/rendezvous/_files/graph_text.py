@@ -14,11 +14,10 @@ MAX_MIB = 16
 # NetworkX writes a node of a grid as (0, 1), and ends a line with the edge's attributes.
 _TUPLE = re.compile(r'(?<![^\s,;|])\((?:[^()"]|\([^()"]*\))*\)(?![^\s,;|])|"[^"]*"')
 _ATTRIBUTES = re.compile(r"""(?<=[\s,;|])\{(?:['"].*)?\}(?=\s*$)""")
-# These two are no comments at the end of a cell, as in "Node #1" and "90 %".
-_CELL_END = rf"\s*(?:$|[{DELIMITERS}])"
-_SIGN = rf"(?:#(?!\d+{_CELL_END})|%(?!{_CELL_END}))"
-_MARK = re.compile(rf'("[^"]*")|(?<=\s){_SIGN}')
-_AFTER_NUMBERS = re.compile(rf"\s*[-+\d.e]+(?:[\s,;|]+[-+\d.e]+)+(?=\s*#|\s+{_SIGN})")
+# In "Node #1" it is part of a name, and in "90 %" of a number.
+_MARK = re.compile(r'("[^"]*")|(?<=\s)(?:#(?!\d+\b)|%)')
+_PERCENT = re.compile(rf"(?<=\d)\s%(?=\s*(?:$|[{DELIMITERS}#]|-?\d))")
+_AFTER_NUMBERS = re.compile(r"\s*[-+\d.e]+(?:[\s,;|]+[-+\d.e]+%?)+(?=\s*#|\s+%)")
 _DELIMITER = re.compile(f"[{DELIMITERS}]")
 _RULE = re.compile(r"[-=:+|,;\s\x1a]*")
 
@@ -39,11 +38,15 @@ def _quoted_tuple(found: re.Match[str]) -> str:
 def _without_comment(line: str) -> str:
     if numbers := _AFTER_NUMBERS.match(line):
         return numbers[0]
-    mark = next((found.start() for found in _MARK.finditer(line) if not found[1]), len(line))
-    text, comment = line[:mark].strip(), line[mark + 1 :]
-    # Before the second node, it can only be part of the first one's name.
-    is_apart = comment[:1].isspace() or not _DELIMITER.search(comment)
-    return line[:mark] if _DELIMITER.search(text) or (" " in text and is_apart) else line
+    marks = [found.start() for found in _MARK.finditer(line) if not found[1]]
+    for mark in marks:
+        text, comment = line[:mark].strip(), line[mark + 1 :]
+        is_apart = not comment[:1].strip()
+        # Before the second node it is part of the first one's name, and the second is like that.
+        is_late = _DELIMITER.search(text) or (" " in text and not _DELIMITER.search(comment))
+        if (is_late and mark == marks[0]) or (is_apart and (is_late or " " in text)):
+            return line[:mark]
+    return line
 
 
 class GraphText(Cells):
@@ -59,7 +62,7 @@ class GraphText(Cells):
         if line.lstrip().startswith(("#", "%")):
             return "", line.lstrip()[1:].strip()
         if "#" in line or "%" in line:
-            line = _without_comment(line)
+            line = _without_comment(_PERCENT.sub("%", line))
         if "{" in line:
             line = _ATTRIBUTES.sub(lambda found: '"' + found[0].replace('"', "'") + '"', line)
         if "(" in line:

@@ -59,8 +59,9 @@ class RssiTable:
         self.first_line = table.first_line
         self._tinysa = _TINYSA.search(file.start()[:1000]) if layout in (None, "rows") else None
         first, *others = table.titles
-        is_label = not (is_time_title(first) or rssi_titles.are_steps([first]))
-        has_steps = is_label and others and rssi_titles.are_steps(others)
+        # With no column of frequencies beside them, traces may as well be channels.
+        may_be_rows = not (is_time_title(first) or first.lower().startswith("trace"))
+        has_steps = may_be_rows and others and rssi_titles.are_steps(others)
         known = layout or ("rows" if self._tinysa or has_steps else None)
         columns = RssiColumns(file.path, table, known)
         self._key, self.warnings, levels = columns.key, columns.warnings, columns.levels
@@ -109,7 +110,7 @@ class RssiTable:
         """Some loggers write dBm without the minus sign."""
         spool, piece = self.spool, 1 + 2**18 // self.spool.channels
         levels = spool.read(0, piece)
-        levels = levels[np.isfinite(levels) & (levels != 0)]  # 0 often stands for no reading
+        levels = levels[np.isfinite(levels) & ~np.isin(levels, (0, -1))]  # marks for no reading
         lowest, usual, highest = np.quantile(levels if levels.size else 0, (0.005, 0.5, 0.995))
         if sign == "minus":
             if usual < 0:
@@ -151,7 +152,8 @@ class RssiTable:
             return "columns"
         # A channel keeps a level of its own, unless all of them are busy together.
         by_row, by_column = _persistence(self.spool.read(0, 2 + 2**18 // width))
-        is_numbered = 2 <= rssi_titles.number(names[0]) < 1e11 and not rssi_titles.are_steps(names)
+        is_numbered = bool(rssi_titles.BARE_NUMBER.fullmatch(names[0]))
+        is_numbered &= 2 <= rssi_titles.number(names[0]) < 1e11
         # Beside a column of numbers that is no plain count, they may as well be times.
         beside = (columns.values(k) for k in self._table.index if k not in dict(columns.times))
         is_numbered &= rows >= width or all(numbers[:1] in ([], [0], [1]) for numbers in beside)
