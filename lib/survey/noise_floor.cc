@@ -444,14 +444,45 @@ std::optional<second_reading> other_doubt(const level_sample& sample,
     return std::nullopt;
 }
 
+//! Less of the readings than this at the floor may well be glitches.
+constexpr double scant = 0.05;
+constexpr double ample = 0.15;
+
+//! Most channels are at a floor.
+bool is_common(const level_sample& sample, const floor_reading& reading)
+{
+    const auto count = std::count_if(
+        sample.channels.begin(), sample.channels.end(), [&](const level_list& own) {
+            return own.count(reading.bottom, reading.threshold_db) > ample * own.count();
+        });
+    return 4 * static_cast<std::size_t>(count) >= 3 * sample.channels.size();
+}
+
+/*!
+ * A meter that a strong signal overloads may wrap round to its lowest values. Two of
+ * three signs tell that from a quiet channel in a band that is otherwise busy. \param
+ * share of all readings, that are \p low
+ */
+bool is_wrapped(const level_sample& sample,
+                const floor_reading& low,
+                const floor_reading& usual,
+                double share)
+{
+    const double depth = usual.noise.floor_db - low.noise.floor_db;
+    const bool is_unreal = low.noise.floor_db < least_real_db;
+    const bool is_deep = depth > 3.0 * unevenness_db;
+    const bool comes_and_goes = sample.largest_share(low.bottom, low.threshold_db) < 0.9;
+    const std::array signs{ is_unreal, is_deep, comes_and_goes };
+    const bool is_plain =
+        !is_common(sample, low) || (is_unreal && is_deep && share < 2.0 * ample);
+    return std::count(signs.begin(), signs.end(), true) >= 2 && is_plain &&
+           depth > unevenness_db && is_common(sample, usual);
+}
+
 } // namespace
 
 noise_estimate estimate_noise(const power_spool& spool)
 {
-    // Less of the readings than this at the floor may well be glitches.
-    constexpr double scant = 0.05;
-    constexpr double ample = 0.15;
-
     const level_sample sample(spool);
     noise_estimate result{};
     leave_out_marks(sample, result);
@@ -467,15 +498,7 @@ noise_estimate estimate_noise(const power_spool& spool)
                    : std::nullopt;
     };
 
-    // What a floor is like: most channels are at it, and signals rise over it.
-    const auto is_common = [&](const floor_reading& reading) {
-        const auto count = std::count_if(
-            sample.channels.begin(), sample.channels.end(), [&](const level_list& own) {
-                return own.count(reading.bottom, reading.threshold_db) >
-                       ample * own.count();
-            });
-        return 4 * static_cast<std::size_t>(count) >= 3 * sample.channels.size();
-    };
+    // Signals rise over a floor.
     const auto has_signals = [&](const floor_reading& reading) {
         return sample.largest_share(reading.threshold_db + least_margin_db, ceiling) >
                ample;
@@ -483,20 +506,6 @@ noise_estimate estimate_noise(const power_spool& spool)
     const auto is_one_value = [&](const floor_reading& reading) {
         return !(sample.all.next(sample.all.next(reading.bottom)) <=
                  reading.threshold_db);
-    };
-
-    // A meter that a strong signal overloads may wrap round to its lowest values. Two
-    // of three signs tell that from a quiet channel in a band that is otherwise busy.
-    const auto is_wrapped = [&](const floor_reading& low, const floor_reading& usual) {
-        const double depth = usual.noise.floor_db - low.noise.floor_db;
-        const bool is_unreal = low.noise.floor_db < least_real_db;
-        const bool is_deep = depth > 3.0 * unevenness_db;
-        const bool comes_and_goes = sample.largest_share(marks, low.threshold_db) < 0.9;
-        const std::array signs{ is_unreal, is_deep, comes_and_goes };
-        const bool is_plain =
-            !is_common(low) || (is_unreal && is_deep && share_at(low) < 2.0 * ample);
-        return std::count(signs.begin(), signs.end(), true) >= 2 && is_plain &&
-               depth > unevenness_db && is_common(usual);
     };
 
     floor_reading reading(sample, marks, ceiling);
@@ -521,8 +530,9 @@ noise_estimate estimate_noise(const power_spool& spool)
         const bool is_trifling =
             sample.largest_share(marks, reading.threshold_db) < doubtful_share ||
             sample.all.count(marks, reading.threshold_db) < 3.0;
-        return (is_scant && is_trifling) || is_wrapped(reading, *higher) ||
-               (is_common(*higher) &&
+        return (is_scant && is_trifling) ||
+               is_wrapped(sample, reading, *higher, share_at(reading)) ||
+               (is_common(sample, *higher) &&
                 (has_signals(*higher)
                      ? is_scant || (is_mark && share_at(reading) < 2 * ample)
                      : is_scant && is_mark));
@@ -542,7 +552,7 @@ noise_estimate estimate_noise(const power_spool& spool)
         result.other = { floor_doubt::low_readings, marks + least_margin_db };
     } else if (higher && (share_at(reading) < ample ||
                           (is_one_value(reading) && !is_one_value(*higher) &&
-                           is_common(*higher) && has_signals(*higher)))) {
+                           is_common(sample, *higher) && has_signals(*higher)))) {
         result.other = { floor_doubt::few_at_floor, higher->threshold_db };
     } else {
         result.other = other_doubt(sample, reading);
