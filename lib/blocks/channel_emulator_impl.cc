@@ -97,6 +97,9 @@ public:
     bool stop() override
     {
         unread_input::save(*this);
+        if (d_count > 2) {
+            keep_large_buffers(*this);
+        }
         return true;
     }
 

@@ -112,6 +112,7 @@ public:
 
     bool start() override
     {
+        d_keeper.keep(*this);
         const auto [sending, receiving] = check_wiring(*this);
         const std::lock_guard lock(d_mutex);
         d_bursts_out.start(*this, port::data_out());
@@ -435,6 +436,7 @@ private:
     const std::size_t d_longest;
     const std::chrono::duration<double> d_patience;
     std::atomic<bool> d_thread_has_ended = false;
+    detail_keeper d_keeper;
     mutable std::mutex d_mutex; //!< for all that follows
     packet_link d_link;
     packet_reports d_reports;

@@ -133,6 +133,7 @@ public:
     bool stop() override
     {
         unread_input::save(*this);
+        keep_large_buffers(*this);
         return true;
     }
 

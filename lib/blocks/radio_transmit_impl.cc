@@ -58,6 +58,7 @@ public:
     bool start() override
     {
         d_state->running = true;
+        d_keeper.keep(*this);
         outlive_reporters(*this, shared_from_this());
         d_input.recover(*this, 0);
         if (d_clock && !is_fed_directly(*this, 0) && !d_feed.resume()) {
@@ -76,6 +77,7 @@ public:
     bool stop() override
     {
         unread_input::save(*this);
+        keep_large_buffers(*this);
         d_state->running = false;
         return true;
     }
@@ -314,6 +316,7 @@ private:
     std::deque<std::int64_t> d_waiting_hops;
     burst_ledger d_ledger;
     host_pace d_pace;
+    detail_keeper d_keeper;
     bool d_warned = false;
 };
 

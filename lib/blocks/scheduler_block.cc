@@ -2,7 +2,6 @@
 #include "blocks/scheduler_block.h"
 
 #include "blocks/guarded.h"
-#include "blocks/scheduler_internals.h"
 #include "hopping/catalogue.h"
 #include "hopping/plugin_probes.h"
 #include "messages/symbols.h"
@@ -93,6 +92,7 @@ void scheduler_block::set_policy(const policy& hopping)
 // handled, the others have said what they say on starting.
 bool scheduler_block::start()
 {
+    d_keeper.keep(*this);
     d_plan_out.start(*this, port::plan());
     d_sync_out.start(*this, port::sync_out());
     if (const pmt::pmt_t invited = message_subscribers(port::ready());

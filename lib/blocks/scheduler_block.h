@@ -2,6 +2,7 @@
 #pragma once
 
 #include "blocks/message_outlet.h"
+#include "blocks/scheduler_internals.h"
 #include "messages/messages.h"
 #include "messages/slot_messages.h"
 #include "node/node_controller.h"
@@ -76,6 +77,7 @@ private:
     const std::size_t d_channels;
     node_controller d_node;
     message_outlet d_sync_out;
+    detail_keeper d_keeper;
     pmt::pmt_t d_invited = pmt::PMT_NIL; //!< the subscribers of \c ready
     std::weak_ptr<link_user> d_modem;    //!< if it is one of those
 

@@ -92,6 +92,15 @@ unread_input::contents unread_input::recover(const gr::block& block, int port)
     return std::exchange(d_saved, {});
 }
 
+void keep_large_buffers(gr::block& block)
+{
+    for (int port = 0; port < block.detail()->noutputs(); port++) {
+        if (block.max_output_buffer(port) >= block.min_output_buffer(port)) {
+            block.set_max_output_buffer(port, -1);
+        }
+    }
+}
+
 void stream_watch::look(int kept_items)
 {
     for (auto& [reader, seen] : d_readers) {

@@ -20,6 +20,7 @@
  * - work() cannot say that it waits for a message. So it sleeps on the scheduler's own
  *   condition variable.
  * - A block is not told whether it stops for good, nor that its input has ended.
+ * - A restart replaces a block's detail with no lock, and forgets its least buffer size.
  */
 namespace gr::rendezvous {
 
@@ -54,6 +55,25 @@ private:
     buffer_reader_sptr d_reader;
     contents d_saved;
 };
+
+/*!
+ * For a block that other threads send messages to, such as gr-uhd's or a user's. Posting
+ * a message takes a share of the block's detail. If a restart is destroying that detail
+ * at the time, it is freed twice. So this keeps it until the next one is in place.
+ */
+class detail_keeper
+{
+public:
+    //! Call from start().
+    void keep(const gr::block& block) { d_kept = block.detail(); }
+
+private:
+    block_detail_sptr d_kept;
+};
+
+//! For stop(), in a block that asks for large buffers. GNU Radio would take their sizes
+//! for limits at the next start, and then make them small.
+void keep_large_buffers(gr::block& block);
 
 //! Watches all the buffers on the way to a block, and from it.
 class stream_watch

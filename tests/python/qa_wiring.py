@@ -4,6 +4,7 @@
 import itertools
 import json
 import os
+import threading
 
 import numpy as np
 import pmt
@@ -286,6 +287,36 @@ class Wiring(support.TestCase):
         for trial in (trial for trial in trials if "faults" not in trial):
             self.assertEqual(trial["ttr"], expected[trial["trial"]]["ttr"])
         self.assertNotIn("faults", trials[-1])
+
+    @support.needs_virtual_usrp
+    def test_a_restart_survives_reports_from_other_threads(self):
+        flowgraph, done = Radios(gain), threading.Event()
+        sink, codes = flowgraph.radios[0].sink, pmt.list1(pmt.intern("burst_ack"))
+        items = pmt.dict_add(pmt.make_dict(), pmt.intern("event_code"), codes)
+        report = pmt.cons(pmt.PMT_NIL, items)
+
+        def keep_reporting():
+            while not done.is_set():
+                sink.message_port_pub(pmt.intern("async_msgs"), report)
+
+        reporter = threading.Thread(target=keep_reporting)
+        reporter.start()
+        self.addCleanup(reporter.join)
+        self.addCleanup(done.set)
+        for _ in range(6):
+            flowgraph.start()
+            flowgraph.stop()
+            flowgraph.wait()
+        self.assertEqual(flowgraph.logger.error(), "")
+
+    def test_a_restart_keeps_a_network_s_large_buffers(self):
+        flowgraph = rv.loopback(MODEL, POLICY, rv.node_settings(), rv.emulator_settings(nodes=3))
+        for _ in range(2):
+            flowgraph.start()
+            size = flowgraph.emulator.max_output_buffer(0)
+            flowgraph.stop()
+            flowgraph.wait()
+            self.assertEqual(size, 2**14)
 
     def test_samples_that_a_block_loses_mark_their_trials(self):
         for place, first in (("on_tx", 50 * 804 + 9), ("on_rx", 50 * 3400 + 9)):
