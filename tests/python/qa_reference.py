@@ -15,6 +15,19 @@ import experiments  # noqa: E402
 import manual  # noqa: E402
 
 
+def most_useful(seed, left, density):
+    """Of a few experiments with the first pair that is left, the one with most of the others."""
+
+    def draw(number):
+        return experiments.draw(4 * seed + number, left[0], density)
+
+    def pairs_in(number):
+        given = draw(number)
+        return sum(a in given and b in given for a, b in left)
+
+    return draw(max(range(4), key=pairs_in))  # again, as that writes its files
+
+
 class Reference(support.TestCase):
     def test_every_two_settings_meet_and_are_right_or_refused(self):
         """A pair has met once it is in an experiment that runs, or is refused again and again."""
@@ -23,7 +36,7 @@ class Reference(support.TestCase):
         for seed in itertools.count():
             if not left:
                 break
-            given = experiments.draw(seed, left[0], density=0.4 ** tries[left[0]])
+            given = most_useful(seed, left, density=0.4 ** tries[left[0]])
             refusals = tally["refused"]
             with self.subTest(seed=seed, forced=left[0]):
                 self.assertEqual(checks.disagreement(given, seed, tally), "")
@@ -48,6 +61,19 @@ class Reference(support.TestCase):
             ({"channels": 2, "rho": [0.5], "r": [1e-9, 1]}, (4 / 2e-9 + 2 * 4 + 2) / 4),
         ):
             answer = checks.solve(manual.setup_of({**ideal, **changes}, logged), seed=0)
+            self.assertEqual(answer["trials"], 0)
+            self.assertAlmostEqual(answer["mean"] / mean, 1, places=8)
+
+    def test_the_reference_has_the_known_means_of_networks(self):
+        logged = {"nodes": [{"lead_slots": 2}] * 2, "emulator": {}}
+        one = {"channels": 1, "rho": [1], "r": [0, 1], "duplex": "full", "mini_slots": 1}
+        birthday = {"policy": "birthday", "parameters": {"p": 1 / 3}, "nodes": 3}
+        for changes, mean in (
+            ({**birthday, "until": "mutual"}, (1 + 1 / 2 + 1 / 3) / (1 / 3 * (2 / 3) ** 2)),
+            ({"policy": "uniform", "nodes": 3, "until": "any", "capture": [0.4]}, 1 / 0.4),
+            ({"policy": "uniform", "channels": 4, "jammed": 3, "jammer": "random"}, 16),
+        ):
+            answer = checks.solve(manual.setup_of({**one, **changes}, logged), seed=0)
             self.assertEqual(answer["trials"], 0)
             self.assertAlmostEqual(answer["mean"] / mean, 1, places=8)
 

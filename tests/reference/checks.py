@@ -27,6 +27,7 @@ HORIZON, WORK, TRIALS = 200, 15000, 1500
 LEAST_SAMPLE = 256
 # The manual gives a plug-in's chance of never meeting to 0.1, which is worth so many trials.
 LEAST_STUCK = 16
+ONE_LISTENER = "heard", "any"
 OWN_POLICIES = set(rv.load_plugin(PLUGINS))
 # A first look is quick, and may be wrong by chance. One with this much more work decides.
 CLOSER = 32
@@ -190,14 +191,17 @@ class Check:
         is_blind = all(node["algorithm"] == "blind" for node in setup["nodes"])
         if not (is_blind and setup["jammed_channels"] and 1 in setup["neighbours"][0]):
             return
-        harm = {}
+        # It goes by aligned slots, and by a sample of a network's drawn sets.
+        setup, harm = {**setup, "slot_offset": 0, "drift": 0, "random_offsets": False}, {}
+        error = 0.01 if setup["sets"] and len(setup["nodes"]) > 2 else 0
         for lost in itertools.combinations(range(setup["channels"]), setup["jammed"]):
             answer = solve({**setup, "until": "pair", "jammed_channels": lost}, self.seed)
             if answer["trials"]:
                 return
             harm[lost] = answer["mean"]
         self.tally["jammers"] += 1
-        near(harm[tuple(setup["jammed_channels"])], max(harm.values()), 0, "the jammer's ETTR")
+        ours, most = harm[tuple(setup["jammed_channels"])], max(harm.values())
+        near(ours, most, error and error * most, "the jammer's ETTR")
 
     def optimum(self, _ttr):
         """Whatever the experiment's own policies are, in its model and its network."""
@@ -212,7 +216,8 @@ class Check:
         self.tally["optima"] += 1
         deadline = given.get("deadline")
         has_two_models = any(re.match("peer_(r|omega|state)|correlation", name) for name in given)
-        is_contested = has_two_models and "jammed" in given and given.get("until") == "heard"
+        is_contested = has_two_models and "jammed" in given and given.get("until") in ONE_LISTENER
+        is_contested |= bool(given.keys() & {"sets", "capture"}) or given.get("jammer") == "random"
         p = np.random.default_rng(self.seed).dirichlet([1] * given["channels"])
         for rival in ({"policy": "uniform"}, {"policy": "single"}, {"p": p}):
             other = self.run("exact", **rival)
@@ -232,7 +237,7 @@ class Check:
                     f"optimal has {ours:.6g}, and {rival} {theirs:.6g}",
                 )
         is_proved = ttr.exact() and "jammer" not in given and given.get("until", "pair") == "pair"
-        if is_proved and self.luck.random() < 0.3:
+        if is_proved and not is_contested and self.luck.random() < 0.3:
             flags = as_flags(given, "optimize")
             done = support.run_script(
                 support.COMMAND, "optimize", "--json", "--gap=0.01", "--time-limit=0.001", *flags
@@ -249,12 +254,12 @@ class Check:
         given, channels = self.given, self.given["channels"]
         names = {given.get("policy"), given.get("peer_policy")}
         changes = {}
-        if not given.keys() & {"set_sizes", "available", "peer_available"}:
+        if not given.keys() & {"set_sizes", "available", "peer_available", "sets"}:
             changes["sets of every channel"] = {"set_sizes": [channels] * 2, "overlap": channels}
         if not any(re.match("peer_(r|omega|state)|correlation", name) for name in given):
             changes["a peer's equal states"] = {"correlation": 1}
         is_blind = names <= {"uniform", None} and not any("sequence" in name for name in given)
-        if is_blind and not given.keys() & {"trace", "joint", "jammed"}:
+        if is_blind and not given.keys() & {"trace", "joint", "jammed", "sets"}:
             lists = "rho omega state_probs p11 p00 transitions p"
             lists += " peer_rho peer_omega peer_state_probs peer_p"
             changes["renumbered channels"] = {

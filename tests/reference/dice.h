@@ -25,7 +25,7 @@ public:
     {
         const double sum = std::accumulate(weights.begin(), weights.end(), 0.0);
         if (d_random) {
-            double left = sum * static_cast<double>((*d_random)() >> 11U) * 0x1p-53;
+            double left = sum * unit();
             int picked = 0;
             for (int k = 0; k < static_cast<int>(weights.size()) && left >= 0.0; k++) {
                 picked = weights[k] > 0.0 ? k : picked;
@@ -45,6 +45,8 @@ public:
     }
 
     int below(std::size_t count) { return pick(std::vector<double>(count, 1.0)); }
+    //! From 0 up to 1. Only dice with a seed give these.
+    double unit() { return static_cast<double>(d_random.value()() >> 11U) * 0x1p-53; }
     bool happens(double chance) { return pick({ 1.0 - chance, chance }) == 1; }
 
     std::vector<int> shuffled(int count)

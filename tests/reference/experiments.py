@@ -40,7 +40,7 @@ CHANCES = {
     "sample_rate": 0.1, "lead_slots": 0.15, "false_alarm": 0.2, "missed_busy": 0.2, "receiver": 0.1,
     "nodes": 0.2, "nodes topology": 0.3, "until": 0.5, "jammed": 0.25, "jammed jammer": 0.07,
     "jammed jammer jam_slots": 0.07, "slot_offset": 0.4, "clock_ppm": 0.4, "snr": 0.1, "cfo": 0.1,
-    "trace busy": 0.0,
+    "trace busy": 0.0, "sets": 0.08, "nodes sets": 0.1, "nodes capture": 0.2,
     # As one group they meet every other setting in far fewer experiments.
     "nodes topology min_weight one_way_links topology_layout topology_columns": 0.01,
     "nodes topology min_weight": 0.04, "nodes topology one_way_links": 0.03,
@@ -50,10 +50,13 @@ CHANCES = {
 LEFT_OUT = [
     "nodes until jammed radios mini_slots",
     "nodes until jammed slot_offset clock_ppm",
-    *["nodes slot_offset clock_ppm radios"] * 4,
-    *["slot_offset clock_ppm radios set_sizes peer_rho peer_state_probs peer_r correlation"] * 3,
+    "nodes radios mini_slots",
+    *["nodes slot_offset clock_ppm radios"] * 3,
+    *["slot_offset clock_ppm radios peer_rho peer_state_probs peer_r correlation"] * 3,
+    *["mini_slots radios peer_rho peer_state_probs peer_r correlation"] * 2,
     "",
 ]
+SETS = {"set_sizes", "overlap", "available", "peer_available"}  # other ways to give channels
 DRAWN = [name for name in DECLARED if name not in OUTSIDE]
 
 
@@ -74,7 +77,7 @@ class Values(random.Random):
         self.names = names
         self.states = 3 if names & {"state_probs", "transitions"} and self.random() < 0.5 else 2
         is_large = self.states == 3 or any(name.startswith("peer_r") for name in names)
-        self.count = self.choice([2, 3, 3] if is_large else [2, 3, 3, 4])
+        self.count = self.choice([2, 3, 3] if is_large else [1, *[2, 3, 3, 4] * 4])
         # Where a channel is seldom bad, and is very bad then, rare trials decide the mean.
         self.has_rare_tail = self.random() < 0.35
         self.given = {}
@@ -82,7 +85,7 @@ class Values(random.Random):
     def shares(self, count, zeros=False):
         weights = [self.randint(1, 9) for _ in range(count)]
         if zeros and self.random() < 0.4:
-            weights[self.randrange(count)] = 0
+            weights[self.randrange(count)] = int(count == 1)
         return [weight / sum(weights) for weight in weights]
 
     def per_channel(self, draw):
@@ -152,11 +155,18 @@ class Values(random.Random):
         return sorted(self.sample(range(self.count), self.randint(1, self.count)))
 
     def set_sizes(self):
-        return [self.randint(1, self.count) for _ in range(2)]
+        sizes = [self.randint(1, self.count) for _ in range(2)]
+        return sizes[:1] * 2 if "nodes" in self.names and self.random() < 0.9 else sizes
 
     def overlap(self):
         sizes = self.given["set_sizes"]
-        return self.randint(max(1, sum(sizes) - self.count), min(sizes))
+        least = 1 if "nodes" in self.names else max(1, sum(sizes) - self.count)
+        return self.randint(least, min(sizes))
+
+    def sets(self):
+        common = self.choice([[], [0]])
+        rows = [sorted({*common, *self.available()}) for _ in range(self.given.get("nodes", 2))]
+        return self.file("sets.csv", rows)
 
     def topology(self):
         nodes = self.sample(range(1, self.given["nodes"] + 1), self.given["nodes"])
@@ -206,8 +216,10 @@ class Values(random.Random):
             "duplex": ["half", "full", "full"], "guard_samples": [46, 100], "sample_rate": [5e5],
             "lead_slots": [2, 3, 5], "false_alarm": [0.1], "missed_busy": [0.3],
             "receiver": ["plain", "robust"], "nodes": [3, 3, 4, 6],
-            "until": ["pair", "heard", "heard", "connected", "all"], "jam_slots": [1, 2, 3],
-            "jammer": ["informed", "sweep", "follower"], "slot_offset": [0.003, 0.3, 0.5, 0.9],
+            "until": "pair heard heard connected all mutual mutual any links:0.5 links:0.8".split(),
+            "jam_slots": [1, 2, 3], "jammer": ["informed", "sweep", "follower", "random"],
+            "slot_offset": [0.003, 0.3, 0.5, 0.9, "random", "random"],
+            "capture": [[1], [0.9, 0.7, 0.5], [0, 0.6]],
             "clock_ppm": [0.001, 20, 200, -200], "snr": [25], "cfo": [2000], "max_slots": [20, 60],
             "effort": [0.03], "seed": range(1000),
             "min_weight": [0.3, 0.5], "one_way_links": ["keep", "drop"],
@@ -238,6 +250,10 @@ def _names(luck, forced, density):
     has_sets = "set_sizes overlap" in groups and "set_sizes" not in left_out
     left_out |= {"available", "peer_available"} if has_sets and luck.random() < 0.9 else set()
     groups = [group for group in groups if not left_out & set(group.split()) - forced]
+    if "sets" in forced or (not forced & SETS and "sets" in " ".join(groups).split()):
+        groups = [group for group in groups if not SETS & set(group.split()) - forced]
+    else:
+        groups = [group for group in groups if "sets" not in group.split()]
     for name in sorted(forced - set(" ".join(groups).split())):
         groups.append(next((group for group in CHANCES if name in group.split()), name))
     return set(" ".join(groups).split())

@@ -110,13 +110,23 @@ def _band(given):
     }, np.round(np.array(chances) @ r.max(axis=2), 12)
 
 
-def _node(given, second, logged, mean_r):
+def _sets(given):
+    return [list(map(int, row)) for row in _rows(given["sets"])] if "sets" in given else []
+
+
+def _count(given):
+    return len(_sets(given)) or given.get("nodes", 2)
+
+
+def _node(given, number, logged, mean_r):
+    second = number == 1
     prefix = "peer_" if second else ""
     ways = ("policy", "p", "sequence", "sequence_file")
     chooser = prefix if any(prefix + way in given for way in ways) else ""
     own = {way: given[chooser + way] for way in ways if chooser + way in given}
     name = own.get("policy", "blind" if "p" in own else "sequence")
     available = given.get(prefix + "available", list(range(given["channels"])))
+    available = _sets(given)[number] if "sets" in given else available
     node = {"algorithm": name, "p": own.get("p", []), "ranking": [], "available": available}
     steps = own.get("sequence") or (
         _rows(own["sequence_file"])[0] if "sequence_file" in own else []
@@ -128,7 +138,7 @@ def _node(given, second, logged, mean_r):
         node.update(algorithm="blind", p=logged["p"])
         if (
             name == "single"
-            and "set_sizes" not in given
+            and not given.keys() & {"set_sizes", "sets"}
             and len(available) > given.get("jammed", 0)
         ):
             best = [c for c in available if mean_r[c] == mean_r[available].max()]
@@ -164,7 +174,7 @@ def _links_in_file(given):
 
 
 def _neighbours(given, logged):
-    count, name = given.get("nodes", 2), given.get("topology", "clique")
+    count, name = _count(given), given.get("topology", "clique")
     width = math.ceil(math.sqrt(count))
     links = _links_in_file(given) if name.endswith(".csv") else logged.get("links", [])
     listed = [{int(a) - 1, int(b) - 1} for a, b in links]
@@ -174,16 +184,22 @@ def _neighbours(given, logged):
         "ring": lambda a, b: (a - b) % count in (1, count - 1),
         "grid": lambda a, b: abs(a // width - b // width) + abs(a % width - b % width) == 1,
     }.get(name, lambda a, b: {a, b} in listed)
-    return [[b for b in range(count) if b != a and are_linked(a, b)] for a in range(count)]
+    sets = [set(own) for own in _sets(given)] or [{0}] * count
+    return [
+        [b for b in range(count) if b != a and are_linked(a, b) and sets[a] & sets[b]]
+        for a in range(count)
+    ]
 
 
 def setup_of(given, logged):
     band, mean_r = _band(given)
-    first, second = (_node(given, k, logged["nodes"][k], mean_r) for k in (0, 1))
+    nodes = [*logged["nodes"], *(logged.get("crowd") or logged["nodes"][:1] * (_count(given) - 2))]
+    until, _, share = given.get("until", "pair").partition(":")
+    is_random = given.get("slot_offset") == "random"
     return {
         **band,
         "channels": given["channels"],
-        "nodes": [first, second, *[first] * (given.get("nodes", 2) - 2)],
+        "nodes": [_node(given, k, own, mean_r) for k, own in enumerate(nodes)],
         "sets": [*given["set_sizes"], given["overlap"]] if "set_sizes" in given else [],
         "private_labels": given.get("private_labels", False),
         "lead_slots": given.get("lead_slots", logged["nodes"][0]["lead_slots"]),
@@ -193,10 +209,13 @@ def setup_of(given, logged):
         "mini_slots": given.get("mini_slots", 4),
         "beacon_samples": BEACON_SAMPLES,
         "guard_samples": given.get("guard_samples", 46),
-        "slot_offset": given.get("slot_offset", 0),
+        "slot_offset": 0 if is_random else given.get("slot_offset", 0),
+        "random_offsets": is_random,
         "drift": given.get("clock_ppm", 0) * 1e-6,
         "neighbours": _neighbours(given, logged["emulator"]),
-        "until": given.get("until", "pair"),
+        "capture": given.get("capture", []),
+        "until": until,
+        "link_share": float(share or 1),
         "jammer": given.get("jammer", "informed"),
         "jammed": given.get("jammed", 0),
         "jam_slots": given.get("jam_slots", 1),

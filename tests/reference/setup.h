@@ -47,11 +47,14 @@ struct setup {
     int mini_slots = 0;
     int beacon_samples = 0;
     int guard_samples = 0;
-    double slot_offset = 0.0;
-    double drift = 0.0; //!< how much longer the second node's slots are, as a share
+    double slot_offset = 0.0;    //!< of every other node, from the second
+    double drift = 0.0;          //!< how much longer their slots are, as a share
+    bool random_offsets = false; //!< each node draws its offset, and a drift within that
 
     std::vector<std::vector<int>> neighbours;
+    std::vector<double> capture;
     std::string until;
+    double link_share = 0.0;
     std::string jammer;
     int jammed = 0;
     int jam_slots = 0;

@@ -28,11 +28,15 @@ inline std::vector<chain_row> list_states(const setup& all, int work)
     std::map<trial, int> numbers;
     std::vector<const trial*> states{ nullptr };
     std::vector<chain_row> rows;
+    const bool draws_ranks = all.slot_offset != 0.0 && !all.capture.empty();
+    if (all.drift != 0.0 || all.random_offsets || draws_ranks) {
+        return {};
+    }
     for (dice luck; rows.size() < states.size();) {
         const trial* const from = states[rows.size()];
         chain_row& row = rows.emplace_back();
         do {
-            if (work-- < 0 || all.drift != 0.0) {
+            if (work-- < 0) {
                 return {};
             }
             trial next = from != nullptr ? *from : trial(all, luck);

@@ -21,14 +21,22 @@ public:
         for (int number = 0; number < nodes(); number++) {
             std::vector<int> labels(all.channels);
             std::iota(labels.begin(), labels.end(), 0);
-            d_nodes.emplace_back(
-                all,
-                number,
-                order.empty() ? all.nodes[number].available : drawn_set(order, number),
-                all.private_labels ? luck.shuffled(all.channels) : labels,
-                luck);
+            d_nodes.emplace_back(all,
+                                 number,
+                                 order.empty() ? all.nodes[number].available
+                                               : drawn_set(order, number, luck),
+                                 all.private_labels ? luck.shuffled(all.channels)
+                                                    : labels,
+                                 luck);
+            const double samples =
+                all.mini_slots * (all.beacon_samples + all.guard_samples);
+            d_offsets.push_back(all.random_offsets
+                                    ? std::floor(samples * luck.unit()) / samples
+                                    : number % 2 * all.slot_offset);
+            d_drifts.push_back(all.drift *
+                               (all.random_offsets ? 2 * luck.unit() - 1 : number % 2));
         }
-        d_jammed = all.jammed_channels;
+        d_jammed = all.jammer == "random" ? drawn_jam(luck) : all.jammed_channels;
         for (int k = 0; all.jammer == "sweep" && k < all.jammed; k++) {
             d_jammed.push_back(k == 0 ? luck.below(all.channels)
                                       : (d_jammed.back() + 1) % all.channels);
@@ -43,10 +51,12 @@ public:
             for (hop& own : hops_at(listener, 0, luck)) {
                 for (const int sender : d_all->neighbours[listener]) {
                     if (counts(listener, sender) && hears(listener, own, sender, luck)) {
-                        d_met.insert(std::minmax(listener, sender));
+                        d_met.insert(link_of(listener, sender));
                     }
                 }
             }
+            d_captured.clear();
+            d_ranks.clear();
         }
         if (has_ended()) {
             return true;
@@ -74,18 +84,38 @@ public:
     bool operator<(const trial& other) const { return key() < other.key(); }
 
 private:
-    int nodes() const { return static_cast<int>(d_all->nodes.size()); }
-    bool is_aligned() const { return d_all->slot_offset == 0.0 && d_all->drift == 0.0; }
+    using beacon = std::pair<int, int>; //!< its node and its slot
 
-    //! The common channels come first in \p order, and then each node's own.
-    std::vector<int> drawn_set(const std::vector<int>& order, int number) const
+    int nodes() const { return static_cast<int>(d_all->nodes.size()); }
+    bool is_aligned() const
+    {
+        return d_all->slot_offset == 0.0 && d_all->drift == 0.0 && !d_all->random_offsets;
+    }
+
+    //! The common channels come first in \p order. Two nodes then take their own in turn,
+    //! and in a network each shuffles the rest for itself.
+    std::vector<int>
+    drawn_set(const std::vector<int>& order, int number, dice& luck) const
     {
         const int common = d_all->sets[2];
+        const std::vector<int> rest =
+            nodes() > 2 ? luck.shuffled(d_all->channels - common) : std::vector<int>();
         std::vector<int> own(order.begin(), order.begin() + common);
-        for (int k = common; k < d_all->sets[number]; k++) {
-            own.push_back(order[k + number * (d_all->sets[0] - common)]);
+        for (int k = common; k < d_all->sets[std::min(number, 1)]; k++) {
+            own.push_back(order[nodes() > 2 ? common + rest[k - common]
+                                            : k + number * (d_all->sets[0] - common)]);
         }
         return own;
+    }
+
+    std::vector<int> drawn_jam(dice& luck) const
+    {
+        std::vector<double> free(d_all->channels, 1.0);
+        std::set<int> jammed;
+        while (static_cast<int>(jammed.size()) < d_all->jammed) {
+            free[*jammed.insert(luck.pick(free)).first] = 0.0;
+        }
+        return { jammed.begin(), jammed.end() };
     }
 
     std::vector<hop>& hops_at(int number, int slot, dice& luck)
@@ -119,26 +149,35 @@ private:
         return made.mini_slot;
     }
 
+    //! Only the end `mutual` tells a link's two directions apart.
+    std::pair<int, int> link_of(int listener, int sender) const
+    {
+        return d_all->until == "mutual" || listener < sender
+                   ? std::pair(listener, sender)
+                   : std::pair(sender, listener);
+    }
+
     bool counts(int listener, int sender) const
     {
-        return d_met.count(std::minmax(listener, sender)) == 0 &&
+        return d_met.count(link_of(listener, sender)) == 0 &&
                (d_all->until != "pair" || listener + sender == 1) &&
-               (d_all->until != "heard" || listener == 0);
+               ((d_all->until != "heard" && d_all->until != "any") || listener == 0);
     }
 
-    //! When a node's slot begins, in the first node's slots from the trial's start.
+    //! When a node's slot begins, in slots from the trial's start.
     double start_of(int number, int slot) const
     {
-        const double place = d_elapsed + slot;
-        return number == 1 ? d_all->slot_offset + place * (1.0 + d_all->drift) : place;
+        return d_offsets[number] + (d_elapsed + slot) * (1.0 + d_drifts[number]);
     }
 
-    //! How far from its own a listener may find the peer's slots.
+    //! How far from its own a listener may find another node's slots.
     int reach() const
     {
-        return is_aligned()
-                   ? 0
-                   : 1 + static_cast<int>(std::abs(start_of(1, 0) - start_of(0, 0)));
+        double most = 0.0;
+        for (int k = 0; k < nodes() * nodes(); k++) {
+            most = std::max(most, start_of(k / nodes(), 0) - start_of(k % nodes(), 0));
+        }
+        return is_aligned() ? 0 : 1 + static_cast<int>(most);
     }
 
     bool hears(int listener, hop& own, int sender, dice& luck)
@@ -153,9 +192,12 @@ private:
             for (hop& sent : hops_at(sender, slot, luck)) {
                 if (sent.sends && sent.channel == own.channel &&
                     is_audible(own, sent, late, luck) &&
-                    !collides(listener, sender, sent, luck) &&
-                    passes(
-                        listener, sender, own.channel, listener == 0 ? 0 : slot, luck)) {
+                    is_taken(listener, { sender, slot }, sent, luck) &&
+                    passes(listener,
+                           sender,
+                           own.channel,
+                           listener < sender ? 0 : slot,
+                           luck)) {
                     return true;
                 }
             }
@@ -182,17 +224,60 @@ private:
                first >= length * (mini_slot_of(own, luck) + 1);
     }
 
-    bool collides(int listener, int sender, hop& sent, dice& luck)
+    //! In samples.
+    double time_of(const beacon& which, hop& sent, dice& luck) const
     {
+        const double length = d_all->beacon_samples + d_all->guard_samples;
+        return length * (start_of(which.first, which.second) * d_all->mini_slots +
+                         mini_slot_of(sent, luck));
+    }
+
+    //! The beacon itself, and those of the listener's other neighbours that overlap it.
+    std::vector<beacon>
+    collision(int listener, const beacon& which, hop& sent, dice& luck)
+    {
+        std::vector<beacon> found;
+        const int far = reach();
         for (const int other : d_all->neighbours[listener]) {
-            for (hop& its : hops_at(other, 0, luck)) {
-                if (other != sender && its.sends && its.channel == sent.channel &&
-                    mini_slot_of(its, luck) == mini_slot_of(sent, luck)) {
-                    return true;
+            for (int slot = -far; other != which.first && slot <= far; slot++) {
+                const beacon its{ other, slot };
+                if (std::abs(start_of(other, slot) - start_of(listener, 0)) >= 1.0) {
+                    continue;
+                }
+                for (hop& made : hops_at(other, slot, luck)) {
+                    if (made.sends && made.channel == sent.channel &&
+                        std::abs(time_of(its, made, luck) - time_of(which, sent, luck)) <
+                            d_all->beacon_samples - 1e-6) {
+                        found.push_back(its);
+                    }
                 }
             }
         }
-        return false;
+        found.insert(std::upper_bound(found.begin(), found.end(), which), which);
+        return found;
+    }
+
+    //! Whether the listener takes the beacon for a lone one.
+    bool is_taken(int listener, const beacon& which, hop& sent, dice& luck)
+    {
+        const std::vector<beacon> all = collision(listener, which, sent, luck);
+        if (all.size() == 1 || all.size() > d_all->capture.size() + 1) {
+            return all.size() == 1;
+        }
+        const double chance = d_all->capture[all.size() - 2];
+        if (is_aligned()) {
+            const auto [taken, is_new] = d_captured.try_emplace(all, -1);
+            if (is_new && luck.happens(chance)) {
+                taken->second = all[luck.below(all.size())].first;
+            }
+            return taken->second == which.first;
+        }
+        const auto by_rank = [&](const beacon& a, const beacon& b) {
+            return d_ranks.try_emplace(a, luck.unit()).first->second <
+                   d_ranks.try_emplace(b, luck.unit()).first->second;
+        };
+        return *std::max_element(all.begin(), all.end(), by_rank) == which &&
+               luck.happens(chance);
     }
 
     //! Whether the pair's one draw is below r. Only its range is kept.
@@ -221,10 +306,15 @@ private:
                 }
             }
         }
-        return d_all->until == "pair"    ? !d_met.empty()
-               : d_all->until == "heard" ? d_met.size() == d_all->neighbours[0].size()
-               : d_all->until == "all"   ? 2 * d_met.size() == ends
-                                         : joined.size() == d_nodes.size();
+        const std::string& until = d_all->until;
+        const auto met = static_cast<double>(d_met.size());
+        return until == "pair" || until == "any" ? !d_met.empty()
+               : until == "heard"  ? d_met.size() == d_all->neighbours[0].size()
+               : until == "all"    ? 2 * d_met.size() == ends
+               : until == "mutual" ? d_met.size() == ends
+               : until == "links"
+                   ? 2 * met / static_cast<double>(ends) >= d_all->link_share
+                   : joined.size() == d_nodes.size();
     }
 
     void sense(dice& luck)
@@ -250,6 +340,10 @@ private:
             for (int& channel : d_jammed) {
                 channel = (channel + d_all->jammed) % d_all->channels;
             }
+        }
+        if (d_all->jammer == "random" && ++d_stayed == d_all->jam_slots) {
+            d_stayed = 0;
+            d_jammed = drawn_jam(luck);
         }
         if (d_all->jammer != "follower") {
             return;
@@ -285,22 +379,23 @@ private:
         by_slot = std::move(kept);
     }
 
-    // With no drift, only the second node's slots end after the first one's next begins.
+    // With a fixed offset, only the late nodes' slots end after another's next begins.
     void move_on()
     {
         const bool drifts = d_all->drift != 0.0;
-        const int earliest = drifts ? -reach() - 1 : 0;
+        const bool is_fixed = !drifts && !d_all->random_offsets;
+        const int earliest = is_fixed ? -reach() : -reach() - 1;
         for (int number = 0; number < nodes(); number++) {
-            renumber(d_hops[number], drifts || number == 0 ? earliest : -reach());
+            renumber(d_hops[number], is_fixed && number % 2 == 0 ? 0 : earliest);
         }
-        renumber(d_band, earliest);
-        renumber(d_draws, earliest);
+        renumber(d_band, is_fixed && nodes() == 2 ? 0 : earliest);
+        renumber(d_draws, is_fixed && nodes() == 2 ? 0 : earliest);
         d_elapsed += drifts ? 1 : 0;
     }
 
     const setup* d_all;
     int d_move = 0;
-    std::map<int, int> d_band; //!< by the first node's slot, like the draws
+    std::map<int, int> d_band; //!< by the slot of a link's first node, like the draws
     std::vector<node> d_nodes;
     std::set<std::pair<int, int>> d_met;
     std::vector<std::map<int, std::vector<hop>>> d_hops; //!< by node and slot
@@ -310,6 +405,11 @@ private:
     std::vector<std::vector<int>> d_overheard; //!< by a follower, slot by slot
     shared_orders d_orders;
     int d_elapsed = 0; //!< counted only if the clocks drift
+    std::vector<double> d_offsets;
+    std::vector<double> d_drifts;
+    // These last for one listener's slot.
+    std::map<std::vector<beacon>, int> d_captured;
+    std::map<beacon, double> d_ranks;
 };
 
 } // namespace reference
