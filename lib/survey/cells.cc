@@ -39,9 +39,14 @@ std::string_view trimmed(std::string_view text)
     return text;
 }
 
-//! Not a spreadsheet's error value, or Windows' spelling of infinity.
+//! Not a spreadsheet's error value, Windows' spelling of infinity, or a title's end.
 bool opens_comment(std::string_view line, std::size_t mark)
 {
+    if (mark > 1 && line[mark - 1] != '\t' &&
+        std::isalpha(static_cast<unsigned char>(line[mark - 2])) != 0 &&
+        line.find_first_of(",;\t", mark) == mark + 1) {
+        return false;
+    }
     const auto errors = { "DIV/0", "N/A", "NAME", "NULL", "NUM", "REF", "VALUE" };
     return (mark < 2 || line[mark - 1] != '.' || !is_digit(line[mark - 2])) &&
            std::none_of(errors.begin(), errors.end(), [&](const char* name) {

@@ -145,6 +145,11 @@ class Layouts(SurveyTest):
         titles = ",".join(["", *map(str, 10 * self.steps + 10)])
         self.assert_asks(table_text(titles, [range(11, 15), *self.powers]), "--layout rows")
 
+    def test_a_title_may_end_in_a_number_sign(self):
+        titles = "Sample #,2412 MHz,2437 MHz,2462 MHz,2472 MHz"
+        found = self.of_text(table_text(titles, [self.steps, *self.powers.T]))
+        self.assertIn("2412", str(found))
+
     def test_an_analyser_s_settings_are_no_titles(self):
         trace = [3.3e9 + 1e6 * self.steps, self.powers[:, 0]]
         result = self.of_text(table_text("Trace\nA.24.56,N9000B\nX Axis Units,Hz\nDATA", trace))
@@ -186,6 +191,8 @@ class Layouts(SurveyTest):
         self.assert_asks(table_text("time,canal,rssi", rows), "--layout readings")
         text = table_text("node,time,channel,rssi", [np.arange(160) // 4 % 2, *rows])
         self.assert_asks(text, "(node) shows readings from several receivers")
+        for title in ("rx-id", "mac-address", "ID (hex)"):
+            self.assert_asks(text.replace("node", title), "several receivers")
         wide = table_text("gateway,a,b,c,d", [self.steps % 2, *self.powers.T])
         self.assert_asks(wide, "(gateway) shows readings from several receivers")
         self.assertEqual(self.of_text(text, columns="skip")["steps"], 40)

@@ -117,6 +117,18 @@ class Files(support.TestCase):
         found = self.links("Mote #A,Mote #B\nMote #B,Mote #12 # wall\n")
         self.assertEqual(found, unordered([("Mote #A", "Mote #B"), ("Mote #B", "Mote #12")]))
 
+    def test_other_lines_tell_a_name_from_a_comment(self):
+        triangle = "Mote #A,Mote #B\nMote #B,Mote #C\nMote #C,Mote #A #wall\n"
+        for text, pairs in (
+            ("Base,USRP #30A\nBase,USRP #31B\n", [("Base", "USRP #30A"), ("Base", "USRP #31B")]),
+            (triangle, [(f"Mote #{a}", f"Mote #{b}") for a, b in ("AB", "BC", "CA")]),
+            ("n1,n2\nn2,n3\nn3,n1 % 10 m\n", [("n1", "n2"), ("n2", "n3"), ("n3", "n1")]),
+            ("#,source,target\n0,c,d\n1,a,b\n2,b,c\n", ["ab", "bc", "cd"]),
+            ("a b\nb c #2 wall\nc d % 2 walls\n", ["ab", "bc", "cd"]),
+            ("source,target,Link #,pdr\na,b,1,.9\nb,c,2,.9\na,c,3,0\n", ["ab", "bc"]),
+        ):
+            self.assertEqual(self.links(text), unordered(pairs), text)
+
     def test_testbeds(self):
         both = HOUSE + [pair[::-1] for pair in HOUSE]
         everyone = itertools.product(range(1, 7), repeat=2)
@@ -187,6 +199,7 @@ class Files(support.TestCase):
             ("0 -1 2\n-1 0 3\n2 3 0\n", "the weight -1 may stand for no link. Give --min-weight 2"),
             ("a,b\nb,c\nsrc,dst\na,c\nb,d\n", "line 1: looks like a link, but stands above"),
             ("source,target\n", "has no edges"),
+            ("gw,Node # 1\ngw,Node # 2\n", "may end a name or begin a comment"),
             ("A,B\nB,C\nA,C #2 wall\n", "'C' and 'C #2 wall' may be one node or two"),
             (json.dumps({"directed": True, "links": one_way}), "for 3 pairs of nodes"),
             ("1,2,.9\n2,1,0\n2,3,.9\n3,2,0\n", "for 2 pairs of nodes, the link works in one"),

@@ -21,7 +21,9 @@ _SIGNS = {
     # A K7 file has one line of JSON above its table.
     "JSON": r'\A\s*(?!.*\}\s*\n\w)(\{\s*"|\[\s*[\[{])',
 }
-_DIRECTED = r'(?im)"directed":\s*true|\bdirected\s+1|(default|type)="directed"|^\*arcs'
+_DIRECTED = r'(?im)"directed"\s*:\s*true|\bdirected\s+1|(default|type)\s*=\s*.directed|^\*arcs'
+# Pajek may list links that work both ways beside its arcs.
+_UNDIRECTED = r"(?im)^\*edges.*\s+\d"
 Edges = list[tuple[Any, Any, dict[Any, Any]]]
 
 
@@ -104,7 +106,8 @@ def read_format(path: str, name: str, text: str) -> Listing:
     listing = Listing(form, pairs, weights, [plain(str(node)) for node in nodes])
     # A file that calls itself directed may still give each link once.
     is_reciprocal = not set(pairs).isdisjoint((b, a) for a, b in pairs if a != b)
-    listing.is_directed = is_reciprocal and bool(re.search(_DIRECTED, text))
+    is_directed = re.search(_DIRECTED, text) and not re.search(_UNDIRECTED, text)
+    listing.is_directed = is_reciprocal and bool(is_directed)
     zeros = {str(key) for *_, data in edges for key in data if data[key] in (0, math.inf)}
     for key in sorted(filter(may_be_weight, zeros - {"source", "target"})) if not title else ():
         listing.warnings.append(

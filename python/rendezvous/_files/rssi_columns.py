@@ -13,7 +13,7 @@ from .table import Table, is_time_title
 
 _RECEIVER = re.compile(
     r"node|mote|receiver|sensor|device|station|antenna|site|host|gateway|sniffer|radio|serial"
-    r"|location|^(rx|mac|id)([ _]?(id|addr\w*))?$",
+    r"|location|^(rx|mac|id)([\W_]*(id|addr\w*|no|num\w*|name|hex)\W*)?$",
     re.IGNORECASE,
 )
 _NAME_THEM = "Name the columns in order, as in --columns time,channel,rssi,skip"

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from .. import _bindings as rv
 from .._errors import setting_error
 from . import rssi_titles
-from .cells import BOOLEANS, Cells
+from .cells import BOOLEANS, Cells, is_clock
 from .rssi_columns import RssiColumns
 from .table import Table, is_time_title
 
@@ -61,6 +61,7 @@ class RssiTable:
         first, *others = table.titles
         # With no column of frequencies beside them, traces may as well be channels.
         may_be_rows = not (is_time_title(first) or first.lower().startswith("trace"))
+        may_be_rows |= len(others) > 2 and all(map(is_clock, others))
         has_steps = may_be_rows and others and rssi_titles.are_steps(others)
         known = layout or ("rows" if self._tinysa or has_steps else None)
         columns = RssiColumns(file.path, table, known)
@@ -90,6 +91,11 @@ class RssiTable:
             self.layout = known or self._layout_of(columns)
             if self.layout == "rows":
                 self._transpose()
+            if has_steps and not layout and self.spool.channels >= 16 * self.spool.steps:
+                self.warnings.append(
+                    f"the titles call the columns steps, so each of the {self.spool.channels:,} "
+                    "rows is read as a channel. If the columns are channels, give --layout columns"
+                )
         else:
             self.layout = "readings" if len(levels) == 1 < self.spool.steps else "rows"
         self._check_layout(layout)
@@ -148,6 +154,11 @@ class RssiTable:
         if width == 1 or rows > _MAX_CHANNELS:
             return "columns"
         is_timed = columns.clocks or any(self._table.titles[k] for k, _ in columns.times)
+        if is_timed and width > 2 * rows and all(map(rssi_titles.BARE_NUMBER.fullmatch, names)):
+            self.warnings.append(
+                f"the numbers in the first row are read as {width:,} channels. If they are the "
+                "times, and each row is a channel, give --layout rows"
+            )
         if is_timed or not rssi_titles.say_nothing(names):
             return "columns"
         # A channel keeps a level of its own, unless all of them are busy together.

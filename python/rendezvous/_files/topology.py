@@ -31,6 +31,7 @@ def _edge_list(file: GraphText, rows: list[Row], choices: Choices) -> Listing:
         rows = [(number, [*filter(None, cells)]) for number, cells in rows]
     top = EdgeTitles(file.path, rows, layout, file.delimiter)
     comment = file.opening_comment()  # where NumPy writes titles
+    comment[:1] = [title or "index" for title in comment[:1]]  # a first title that is only #
     is_header = edge_columns.ends(comment) and len(comment) == len(rows[-1][1])
     titles = top.titles or (comment if is_header else [])
     listing = EdgeList(file.path, top.rows, titles, choices).listing()
