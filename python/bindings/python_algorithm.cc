@@ -87,12 +87,15 @@ class python_algorithm final : public algorithm, public batched_algorithm
 public:
     python_algorithm(const py::object& kind, bool learns)
         : d_learns(learns),
-          d_takes_heard(helper("takes_heard")(kind).cast<bool>()),
-          d_takes_radio(helper("takes_radio")(kind).cast<bool>()),
           d_draws(std::make_shared<draws>(draws{ this })),
-          d_python(held_by_any_thread(
-              objects{ kind, helper("begin_trial"), py::cast(d_draws) }))
+          d_python(held_by_any_thread(objects{ kind, py::none(), py::cast(d_draws) }))
     {
+        // Ctrl-C may come during any call of Python.
+        call([&] {
+            d_python->begin_trial = helper("begin_trial");
+            d_takes_heard = helper("takes_heard")(kind).cast<bool>();
+            d_takes_radio = helper("takes_radio")(kind).cast<bool>();
+        });
     }
 
     ~python_algorithm() override { d_draws->owner = nullptr; }
@@ -276,8 +279,8 @@ private:
     }
 
     bool d_learns;
-    bool d_takes_heard;
-    bool d_takes_radio;
+    bool d_takes_heard = false;
+    bool d_takes_radio = false;
     std::shared_ptr<draws> d_draws;
     std::shared_ptr<objects> d_python;
     std::vector<std::int64_t> d_available; //!< as the view has them
