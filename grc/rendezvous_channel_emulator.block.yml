@@ -10,8 +10,10 @@ parameters:
 - {id: settings, label: Settings, dtype: raw, default: None, hide: "${ 'none' if settings else 'part' }"}
 - {id: snr_db, label: SNR (dB), dtype: real, default: '15', hide: "${ 'all' if settings or states else 'none' }"}
 - {id: cfo_hz, label: Carrier offset (Hz), dtype: real, default: '0', hide: &shown "${ 'all' if settings else 'none' }"}
-- {id: slot_offset, label: Offset (slots), dtype: real, default: '0', hide: *shown}
+- {id: slot_offset, label: Offset (slots), dtype: real, default: '0', hide: "${ 'all' if settings or random_offsets else 'none' }"}
 - {id: clock_ppm, label: Clock error (ppm), dtype: real, default: '0', hide: &rare "${ 'all' if settings else 'part' }"}
+- {id: random_offsets, label: Random offsets, dtype: bool, default: 'False',
+   hide: "${ 'all' if settings else 'none' if random_offsets else 'part' }"}
 - {id: seed, label: Seed, dtype: int, default: '1', hide: *rare}
 - {id: retune_samples, label: Retune (samples), dtype: int, default: '0', hide: *rare}
 - {id: states, label: Physical states, dtype: raw, default: '[]',
@@ -20,12 +22,15 @@ parameters:
 - {id: topology, label: Topology, dtype: string, default: clique,
    hide: &crowd "${ 'all' if settings else 'none' if nodes > 2 else 'part' }"}
 - {id: links, label: Own links, dtype: raw, default: '[]', hide: *rare}
-- {id: until, label: Trials end at, dtype: enum, default: pair, options: [pair, heard, connected, all],
-   option_labels: [First pair met, First heard all, Connected, All links met], hide: *crowd}
+- {id: until, label: Trials end at, dtype: enum, default: pair, options: [pair, heard, connected, all, mutual, any, links],
+   option_labels: [First pair met, First heard all, Connected, All links met, All heard all, First heard any, Share of links met], hide: *crowd}
+- {id: link_share, label: Share of links, dtype: real, default: '1', hide: "${ 'none' if not settings and until == 'links' else 'all' }"}
+- {id: sets, label: Nodes' channels, dtype: raw, default: '[]', hide: *rare}
+- {id: capture_chances, label: Capture, dtype: raw, default: '[]', hide: *rare}
 - {id: jammed, label: Channels jammed, dtype: int, default: '0',
    hide: &jam "${ 'all' if settings else 'none' if jammed else 'part' }"}
-- {id: jammer, label: Jammer, dtype: enum, default: informed, options: [informed, sweep, follower],
-   option_labels: [Informed, Sweep, Follower], hide: *jam}
+- {id: jammer, label: Jammer, dtype: enum, default: informed, options: [informed, sweep, follower, random],
+   option_labels: [Informed, Sweep, Follower, Random], hide: *jam}
 - {id: jam_slots, label: Jammer's slots, dtype: int, default: '1', hide: *rare}
 - {id: jammed_channels, label: Informed choice, dtype: raw, default: '[]', hide: *rare}
 - {id: wideband, label: Wideband output, dtype: bool, default: 'False', hide: part}
@@ -36,6 +41,7 @@ asserts:
 - ${ -100 <= snr_db <= 100 }
 - ${ slot_offset >= 0 and -200 <= clock_ppm <= 200 }
 - ${ 2 <= nodes <= 64 and 0 <= jammed < model.channels and jam_slots >= 1 }
+- ${ 0 < link_share <= 1 and len(sets) in (0, nodes) and all(0 <= chance <= 1 for chance in capture_chances) }
 - ${ seed >= 0 and retune_samples >= 0 }
 - ${ len(states) in (0, len(model.r)) }
 - ${ not wideband or model.channels <= 256 }
@@ -57,7 +63,8 @@ templates:
   imports: from gnuradio import rendezvous
   make: >-
     rendezvous.channel_emulator(${model}, ${settings} or rendezvous.emulator_settings(snr_db=${snr_db},
-    cfo_hz=${cfo_hz}, slot_offset=${slot_offset}, clock_ppm=${clock_ppm}, seed=${seed},
+    cfo_hz=${cfo_hz}, slot_offset=${slot_offset} if not ${random_offsets} else 0, random_offsets=${random_offsets},
+    link_share=${link_share}, sets=${sets}, capture=${capture_chances}, clock_ppm=${clock_ppm}, seed=${seed},
     retune_samples=${retune_samples}, states=${states}, nodes=${nodes}, topology=${topology},
     links=${links}, until='${until}', jammed=${jammed}, jammer='${jammer}', jam_slots=${jam_slots},
     jammed_channels=${jammed_channels}))
@@ -67,8 +74,8 @@ templates:
 documentation: |-
   Carries nodes' beacons to each other through channels with hidden states.
 
-  tx0, plan0, rx0 belong to one node, and tx1, plan1, rx1 to the next, which the offsets apply to.
-  sync_in, sync_out: with more than two nodes or an informed jammer, join these to every node's sync ports. The node on plan0 then needs the ID 1, and so on.
+  tx0, plan0, rx0 belong to one node, and tx1, plan1, rx1 to the next. The offsets apply to the second node, the fourth and so on. With Random offsets, each node draws its own for each trial, and a clock error of up to the one given.
+  sync_in, sync_out: with more than two nodes or an informed jammer, join these to every node's sync ports. The node on plan0 then needs the ID 1, and so on. Nodes that discover leave them open.
   links: those that have met, for the Network View.
   events: the model and the settings, for the TTR Logger.
   slots: the first two nodes' channels and the true states in each slot, for the Dashboard.
@@ -79,6 +86,8 @@ documentation: |-
   Settings, such as scenario.emulator_settings, takes the place of the parameters below it.
 
   Topology is clique, line, ring, grid or disk:R. Own links, such as [(1, 2), (2, 3)], take its place.
+
+  Nodes' channels, such as [[0, 1], [1, 2], [0, 2]], removes the links of nodes with no common channel. Give each node a policy on its own channels too. Capture, such as [0.9, 0.7], has the chances of hearing one of 2 and of 3 beacons that collide.
 
   A change of model starts a new segment of the log.
 

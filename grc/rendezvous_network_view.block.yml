@@ -19,7 +19,7 @@ templates:
 documentation: |-
   Draws a network's nodes, and the links that have met in the present trial.
 
-  links: from the Channel Emulator, whose sync ports must be joined to the nodes'.
+  links: from the Channel Emulator, whose sync ports must be joined to the nodes'. For nodes that discover, connect each node's neighbours to it instead. It then shows who hears whom now.
 
   Put a Throttle in one receive path to slow the experiment to a pace that can be watched.
 

@@ -30,7 +30,7 @@ value: >-
   ).restricted_to(list(available or range(channels))).with_private_labels(private_labels)) }
 
 asserts:
-- ${ 2 <= channels <= 4096 }
+- ${ 1 <= channels <= 4096 }
 - ${ all(0 <= channel < channels for channel in available) }
 
 templates:

@@ -18,7 +18,7 @@ value: >-
   else getattr(rendezvous.channel_model, kind)(channels, rho, r)) }
 
 asserts:
-- ${ 2 <= channels <= 4096 }
+- ${ 1 <= channels <= 4096 }
 - ${ len(rho) in (1, channels) and 0 <= min(rho) and max(rho) <= 1 }
 - ${ len(r) == 2 and 0 <= min(r) and max(r) <= 1 }
 - ${ kind != 'markov' or len(omega) in (1, channels) and -1 <= min(omega) and max(omega) <= 1 }

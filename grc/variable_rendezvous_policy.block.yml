@@ -41,7 +41,7 @@ value: >-
 
 asserts:
 - ${ isinstance(model, rendezvous.channel_model) }
-- ${ 2 <= channels <= 4096 }
+- ${ 1 <= channels <= 4096 }
 - ${ deadline >= 0 and 0 <= min_p * model.channels <= 1 }
 - ${ len(p) >= 2 and min(p) >= 0 and abs(sum(p) - 1) <= 0.02 }
 - ${ kind != 'sequence' or -1 <= min(steps) and 0 <= max(steps) < channels }

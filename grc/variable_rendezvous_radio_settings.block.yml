@@ -19,7 +19,7 @@ value: >-
   decimation=decimation, seed=seed, clock_rate=clock_rate)) }
 
 asserts:
-- ${ len(frequencies) >= 2 and min(frequencies) > 0 }
+- ${ len(frequencies) >= 1 and min(frequencies) > 0 }
 - ${ sample_rate >= 1 and decimation >= 0 and seed >= 0 and clock_rate >= 0 }
 
 templates:

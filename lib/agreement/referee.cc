@@ -6,7 +6,7 @@ namespace gr::rendezvous {
 referee::referee(const emulator_settings& network, std::vector<node_description> nodes)
     : d_nodes(std::move(nodes)),
       d_network(network),
-      d_tally(d_network, network.until),
+      d_tally(d_network, network),
       d_trials(d_nodes.front().settings, referee_id),
       d_notes(d_nodes.size())
 {

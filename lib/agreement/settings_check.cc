@@ -39,7 +39,8 @@ settings_check::settings_check(const node_settings& settings,
     set("duplex", static_cast<std::uint64_t>(settings.duplex), false);
     set("the goal (link or meet)", static_cast<std::uint64_t>(settings.goal), false);
     set("set_sizes or overlap",
-        mixed(mixed(sets.sizes[0], sets.sizes[1]), sets.common),
+        mixed(mixed(sets.sizes[0], sets.sizes[1]),
+              sets.independent ? -sets.common : sets.common),
         false);
     set_radio({});
     if (terms.point != 0) {

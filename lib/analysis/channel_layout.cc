@@ -45,6 +45,10 @@ channel_layout::channel_layout(const policy& first, const policy& second)
     const auto& peer_sets = second.sets();
     const std::array nodes{ &first, &second };
     const bool both_private = has_labels(first) && has_labels(second);
+    if ((sets && sets->independent) || (peer_sets && peer_sets->independent)) {
+        reject("set_sizes",
+               "a worst case is for sets that are drawn for two nodes alone");
+    }
     if (sets && peer_sets && sets->sizes == peer_sets->sizes &&
         sets->common == peer_sets->common) {
         auto next = std::fill_n(d_owners.rbegin(), sets->common, both_nodes);

@@ -11,36 +11,99 @@ namespace {
 //! so that its logarithm and its slope stay finite.
 constexpr double least_factor = 0x1p-40;
 
-} // namespace
-
-// A beacon is clear if none of the listener's other neighbours shares its cell. Either
-// direction will do, so the chance that both are clear is taken off.
-channel_weights pair_weights(const topology& network,
-                             const std::vector<std::vector<double>>& p,
-                             const node_settings& settings)
+/*!
+ * The chances of how many other beacons collide with the one that the first node is to
+ * hear, and with the one that the second is. Counts that capture cannot save share a
+ * place.
+ */
+class collision_counts
 {
-    const auto mini_slots = static_cast<double>(settings.mini_slots);
-    channel_weights weights(p[0].size());
-    std::vector<std::array<double, 4>> clear(weights.size(), { 1.0, 1.0, 1.0, 1.0 });
-    for (std::uint32_t node = 2; node < network.nodes(); node++) {
-        const double first = network.link_between(0, node) ? 1.0 : 0.0;
-        const double second = network.link_between(1, node) ? 1.0 : 0.0;
-        for (std::size_t i = 0; i < weights.size(); i++) {
-            const double x = p[node][i] / mini_slots;
-            auto& [at_first, at_second, both_apart, both_together] = clear[i];
-            at_first *= 1.0 - first * x;
-            at_second *= 1.0 - second * x;
-            both_apart *= 1.0 - (first + second) * x;
-            both_together *= 1.0 - std::max(first, second) * x;
+public:
+    explicit collision_counts(const std::vector<double>& capture)
+        : d_size(capture.size() + 2), d_chances(d_size * d_size), d_survival(d_size, 0.0)
+    {
+        d_survival[0] = 1.0;
+        for (std::size_t k = 0; k < capture.size(); k++) {
+            d_survival[k + 1] = capture[k] / static_cast<double>(k + 2);
         }
     }
+
+    void clear()
+    {
+        std::fill(d_chances.begin(), d_chances.end(), 0.0);
+        d_chances[0] = 1.0;
+    }
+
+    //! A node adds to only the \p first count, only the \p second, or \p both.
+    void add(double first, double second, double both)
+    {
+        const std::size_t last = d_size - 1;
+        for (std::size_t a = d_size; a-- > 0;) {
+            for (std::size_t b = d_size; b-- > 0;) {
+                const double chance = d_chances[a * d_size + b];
+                const std::size_t next_a = std::min(a + 1, last) * d_size;
+                const std::size_t next_b = std::min(b + 1, last);
+                d_chances[a * d_size + b] *= std::max(1.0 - first - second - both, 0.0);
+                d_chances[next_a + b] += chance * first;
+                d_chances[a * d_size + next_b] += chance * second;
+                d_chances[next_a + next_b] += chance * both;
+            }
+        }
+    }
+
+    //! That either beacon is heard.
+    double either() const
+    {
+        double sum = 0.0;
+        for (std::size_t k = 0; k < d_chances.size(); k++) {
+            const double first = d_survival[k / d_size];
+            sum += d_chances[k] * (first + (1.0 - first) * d_survival[k % d_size]);
+        }
+        return sum;
+    }
+
+private:
+    std::size_t d_size;
+    std::vector<double> d_chances;
+    std::vector<double> d_survival; //!< of one beacon, by how many others collide with it
+};
+
+} // namespace
+
+// The pair's two beacons are in different mini-slots, or in full duplex perhaps in one.
+channel_weights pair_weights(const topology& network,
+                             const std::vector<std::vector<double>>& p,
+                             const node_settings& settings,
+                             const std::vector<double>& capture)
+{
+    const auto mini_slots = static_cast<double>(settings.mini_slots);
+    std::vector<std::array<double, 2>> is_near(network.nodes());
+    for (const std::uint32_t own : { 0, 1 }) {
+        for (const topology::neighbour& other : network.neighbours(own)) {
+            is_near[other.node].at(own) = 1.0;
+        }
+    }
+    channel_weights weights(p[0].size());
+    collision_counts apart(capture);
+    collision_counts together(capture);
     for (std::size_t i = 0; i < weights.size(); i++) {
-        const auto [at_first, at_second, both_apart, both_together] = clear[i];
-        const double apart = at_first + at_second - both_apart;
-        const double together = at_first + at_second - both_together;
-        const double either = settings.duplex == duplex::full
-                                  ? apart + (together - apart) / mini_slots
-                                  : apart;
+        apart.clear();
+        together.clear();
+        for (std::uint32_t node = 2; node < network.nodes() && p[0][i] * p[1][i] > 0.0;
+             node++) {
+            const auto [first, second] = is_near[node];
+            if (const double x = p[node][i] / mini_slots; x * (first + second) > 0.0) {
+                apart.add(first * x, second * x, 0.0);
+                together.add(first * (1.0 - second) * x,
+                             second * (1.0 - first) * x,
+                             first * second * x);
+            }
+        }
+        const double in_one = settings.duplex == duplex::full ? 1.0 / mini_slots : 0.0;
+        const double either =
+            settings.mini_slots == 1
+                ? together.either()
+                : apart.either() + in_one * (together.either() - apart.either());
         weights[i] = settings.slot_efficiency() * p[0][i] * p[1][i] * either;
     }
     return weights;

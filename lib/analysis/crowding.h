@@ -12,10 +12,11 @@ namespace gr::rendezvous {
  */
 channel_weights pair_weights(const topology& network,
                              const std::vector<std::vector<double>>& p,
-                             const node_settings& settings);
+                             const node_settings& settings,
+                             const std::vector<double>& capture = {});
 
-//! The same where all have one policy, as a function of one channel's p. It leaves out
-//! the slot efficiency, so that with no crowd it is p^2.
+//! The same where all have one policy and there is no capture, as a function of one
+//! channel's p. It leaves out the slot efficiency, so that with no crowd it is p^2.
 class crowding
 {
 public:

@@ -65,8 +65,7 @@ std::optional<imposition> imposition_of(const radio_settings& settings,
     if (network) {
         imposed.network = with_links(network->settings);
         imposed.crowd = network->hopping;
-        if (!network->settings.states.empty() || network->settings.slot_offset != 0.0 ||
-            network->settings.clock_ppm != 0.0) {
+        if (!network->settings.states.empty() || has_offsets(network->settings)) {
             reject("network",
                    "a radio cannot impose physical states, a slot offset or a drift");
         }

@@ -409,6 +409,9 @@ void scheduler_block::tell_user()
     for (const neighbour_news& news : d_node.take_neighbours()) {
         message_port_pub(port::neighbours(), message::encode(news));
     }
+    for (const first_hearing& heard : d_node.take_hearings()) {
+        publish(heard);
+    }
     for (const dropped_burst& burst : d_node.take_dropped()) {
         message_port_pub(port::dropped(), message::encode(burst));
         // A packet modem counts what it loses.

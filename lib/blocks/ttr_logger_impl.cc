@@ -160,6 +160,8 @@ private:
         }
     }
 
+    void handle(const first_hearing& heard) { d_log.add_hearing(heard); }
+
     void handle(const message::stopped_event& event) { d_stopped.insert(event.node_id); }
 
     void end_if_all_have()

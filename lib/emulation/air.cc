@@ -35,7 +35,7 @@ slot_use use_of(const slot_plan& plan)
 
 air::air(const channel_model& model, const emulator_settings& settings)
     : d_settings(settings),
-      d_reception(settings),
+      d_capture(settings),
       d_path(std::make_shared<radio_path>(model, settings)),
       d_noise(settings.seed),
       d_random(settings.seed, purpose::air),
@@ -45,7 +45,7 @@ air::air(const channel_model& model, const emulator_settings& settings)
 {
 }
 
-void air::check(const slot_plan& plan, double delay) const
+void air::check(const slot_plan& plan, std::int64_t elapsed) const
 {
     if (plan.channel >= model().channels()) {
         reject("channels",
@@ -60,11 +60,20 @@ void air::check(const slot_plan& plan, double delay) const
                "and guard_samples must be the same on all nodes, in a network or with a "
                "jammer");
     }
-    const double slots_apart = std::abs(delay) / static_cast<double>(plan.samples);
-    if (plan.lockstep_slots != 0 && slots_apart > plan.lockstep_slots - 1.0) {
+    const double apart = slots_apart(
+        d_settings, static_cast<double>(elapsed) / static_cast<double>(plan.samples));
+    if (plan.lockstep_slots != 0 && apart > plan.lockstep_slots - 1.0) {
         reject("lead_slots",
-               "slot_offset and clock_ppm put the nodes " + show(slots_apart) +
+               "slot_offset and clock_ppm put the nodes " + show(apart) +
                    " slots apart, and nodes that share trials need a lead of one more");
+    }
+    // The jammer takes the nodes' slots together, so they must not part without limit.
+    if (plan.lockstep_slots == 0 && d_settings.jammed > 0 &&
+        (d_settings.clock_ppm != 0.0 || d_settings.slot_offset > 1.0)) {
+        reject(
+            "jammed",
+            "nodes that do not share trials cannot have a jammer together with a clock "
+            "error, or with an offset of over a slot");
     }
 }
 
@@ -74,7 +83,8 @@ bool air::add_plan(int node, const slot_plan& plan)
         plan.lockstep_slots != 0
             ? static_cast<std::int64_t>(plan.trial_slot) * plan.samples
             : plan.start_sample;
-    const double delay = d_reception.delay(node, plan.samples, elapsed);
+    const node_clock clock = clock_of(
+        d_settings, node, plan.lockstep_slots != 0 ? plan.trial : 0, plan.samples);
     const bool begins_trial = plan.in_trial && plan.trial_slot == 0;
     const bool new_model =
         node == 0 && (begins_trial || plan.linked_to != 0) && d_next_model;
@@ -82,11 +92,11 @@ bool air::add_plan(int node, const slot_plan& plan)
         d_path = std::make_shared<radio_path>(*d_next_model, d_settings);
         d_next_model.reset();
     }
-    check(plan, delay);
+    check(plan, elapsed);
 
     timeline& line = d_nodes[node];
     const bool retuned = begins_trial || line.channel != plan.channel;
-    line.slots.push_back({ plan, delay, retuned, d_path, {} });
+    line.slots.push_back({ plan, clock, clock.delay(elapsed), retuned, d_path, {} });
     line.channel = plan.channel;
     claim_bursts(node);
     return new_model;
@@ -150,7 +160,7 @@ void air::give_up_bursts(int node)
 void air::note_loss(const slot_plan& plan)
 {
     const std::int64_t apart =
-        std::llround(std::abs(d_reception.delay(1, plan.samples, 0)));
+        std::llround(slots_apart(d_settings, 0) * static_cast<double>(plan.samples));
     d_lost_before = std::max(d_lost_before, plan.start_sample + plan.samples + apart);
 }
 
@@ -180,6 +190,11 @@ bool air::can_render(int node) const
             return false;
         }
         const slot_entry& latest = other.slots[other.complete - 1];
+        // A clock may step back at a new trial.
+        if (next.plan.lockstep_slots != 0 && latest.plan.slot < next.plan.slot &&
+            latest.plan.trial < next.plan.trial) {
+            return false;
+        }
         return lateness(latest, next) >=
                static_cast<double>(next.plan.samples - latest.plan.samples);
     });
@@ -277,31 +292,53 @@ void air::render_band(band_view& band, std::vector<gr_complex>& samples)
 
 void air::find_arrivals(int node, const slot_entry& listener)
 {
+    // Each trial has offsets of its own, so its first slots may overlap the last one's. A
+    // lone pair's beacons never collide, and release 1.0's samples have those too.
+    const bool keeps_trials_apart =
+        listener.plan.lockstep_slots != 0 && (nodes() > 2 || d_settings.random_offsets);
     d_arrivals.clear();
     for (const topology::neighbour& each : d_network.neighbours(node)) {
         const timeline& other = d_nodes[each.node];
         for (std::size_t i = 0; i < other.complete && !listener.is_jammed; i++) {
             const slot_entry& sender = other.slots[i];
-            if (const auto beacon = d_reception.arrive(node,
-                                                       use_of(listener.plan),
+            const auto beacon = reception_rule::arrive(use_of(listener.plan),
                                                        use_of(sender.plan),
-                                                       lateness(sender, listener))) {
+                                                       lateness(sender, listener),
+                                                       listener.clock,
+                                                       sender.clock);
+            if (beacon &&
+                !(keeps_trials_apart && sender.plan.trial != listener.plan.trial)) {
                 d_arrivals.push_back(
                     { static_cast<int>(each.node), &sender, beacon->start });
             }
         }
     }
-    if (!d_settings.states.empty() || d_arrivals.size() < 2) {
-        return;
+    if (d_settings.states.empty() && d_arrivals.size() > 1) {
+        collide(node, listener);
     }
+}
+
+void air::collide(int node, const slot_entry& listener)
+{
+    const auto id_of = [](const arrival& beacon) {
+        return beacon_id{ static_cast<std::uint32_t>(beacon.sender),
+                          draw_slot(beacon.slot->plan) };
+    };
+    const double pace = 1.0 + listener.clock.error;
     const std::vector<arrival> all = std::exchange(d_arrivals, {});
-    std::copy_if(
-        all.begin(), all.end(), std::back_inserter(d_arrivals), [&](const arrival& own) {
-            return std::none_of(all.begin(), all.end(), [&](const arrival& other) {
-                return other.sender != own.sender &&
-                       reception_rule::collide(own.start, other.start);
-            });
-        });
+    std::vector<beacon_id> others;
+    for (const arrival& own : all) {
+        others.clear();
+        for (const arrival& other : all) {
+            if (other.sender != own.sender &&
+                reception_rule::collide(pace * own.start, pace * other.start)) {
+                others.push_back(id_of(other));
+            }
+        }
+        if (d_capture.takes(listener.plan.trial, node, id_of(own), others)) {
+            d_arrivals.push_back(own);
+        }
+    }
 }
 
 void air::add_burst(int node,
@@ -311,7 +348,7 @@ void air::add_burst(int node,
 {
     const slot_entry& sender = *beacon.slot;
     const double start = beacon.start;
-    const double step = d_reception.step(node);
+    const double step = reception_rule::step(listener.clock, sender.clock);
 
     const auto whole = static_cast<std::int64_t>(std::floor(start));
     const std::int64_t first = std::max<std::int64_t>(whole, 0);
@@ -385,7 +422,7 @@ void air::forget_past()
         hindmost =
             hindmost == nullptr || lateness(heard, *hindmost) < 0.0 ? &heard : hindmost;
     }
-    // Node 1's clock steps back at a new trial, by less than the lockstep.
+    // A node's clock steps back at a new trial, by less than the lockstep.
     const auto horizon =
         static_cast<double>((hindmost->plan.lockstep_slots + 1) * hindmost->plan.samples);
     for (timeline& own : d_nodes) {

@@ -6,6 +6,7 @@
 #include "network/jam_schedule.h"
 #include "network/topology.h"
 #include "slots/burst_feed.h"
+#include "slots/capture_rule.h"
 #include "slots/reception_rule.h"
 #include "slots/slot_stamp.h"
 
@@ -18,8 +19,8 @@ namespace gr::rendezvous {
  * each receives, a slot at a time. A stream holds only the channel that its node is on,
  * so the cost does not depend on the number of channels.
  *
- * Channel states follow node 0's trials and slots. Nodes that share their trials begin
- * each one at the set offset, and drift apart from there.
+ * Channel states follow the trials and slots of a link's first node. Nodes that share
+ * their trials begin each one at their offsets, and drift apart from there.
  */
 class air
 {
@@ -91,7 +92,8 @@ public:
 private:
     struct slot_entry {
         slot_plan plan;
-        double delay; //!< of the slot's start on node 0's clock, in samples
+        node_clock clock;
+        double delay; //!< of the slot's start by a perfect clock, in samples
         bool retuned;
         std::shared_ptr<radio_path> path;
         std::vector<gr_complex> burst;
@@ -116,8 +118,10 @@ private:
     //! How much later \p slot starts than \p origin, in samples.
     static double lateness(const slot_entry& slot, const slot_entry& origin);
 
-    void check(const slot_plan& plan, double delay) const;
+    void check(const slot_plan& plan, std::int64_t elapsed) const;
     void find_arrivals(int node, const slot_entry& listener);
+    //! Leaves out the arrivals that are lost in collisions.
+    void collide(int node, const slot_entry& listener);
     void add_burst(int node,
                    const slot_entry& listener,
                    const arrival& beacon,
@@ -126,7 +130,7 @@ private:
     void forget_past();
 
     emulator_settings d_settings;
-    reception_rule d_reception;
+    capture_rule d_capture;
     std::shared_ptr<radio_path> d_path;
     std::optional<channel_model> d_next_model;
     noise_pool d_noise;

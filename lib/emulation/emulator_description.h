@@ -2,8 +2,7 @@
 #pragma once
 
 #include "model/model_data.h"
-
-#include <gnuradio/rendezvous/emulator_settings.h>
+#include "network/node_clock.h"
 
 namespace gr::rendezvous {
 
@@ -16,7 +15,7 @@ struct emulator_description {
 
     bool ports_differ() const
     {
-        return settings.slot_offset != 0.0 || settings.clock_ppm != 0.0 ||
+        return has_offsets(settings) || !settings.sets.empty() ||
                !data_of(model).nodes.empty();
     }
 };

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "model/combinations.h"
+#include "model/model_data.h"
+#include "network/own_sets.h"
 #include "network/topology.h"
 #include "slots/settings_fields.h"
 
@@ -12,10 +14,30 @@ namespace {
 void check_network(const emulator_settings& settings)
 {
     check_combinations({ nullptr, nullptr, &settings });
-    if ((settings.topology != "clique" || !settings.links.empty()) &&
-        !topology(settings).link_between(0, 1) && settings.until == trial_end::pair) {
+    check_sets(settings, max_channels);
+    if (!is_plain_clique(settings) && !topology(settings).link_between(0, 1) &&
+        settings.until == trial_end::pair) {
+        if (!settings.sets.empty() && !channel_sets(settings).overlap(0, 1)) {
+            reject("sets",
+                   "nodes 1 and 2 have no common channel, and their meeting is to end "
+                   "each trial; choose another end with `until`");
+        }
         reject("topology",
                "does not link nodes 1 and 2, whose meeting is to end each trial");
+    }
+    if (settings.link_share == 0.0) {
+        reject("link_share", "must be above 0");
+    }
+    if (settings.random_offsets && settings.slot_offset != 0.0) {
+        reject("slot_offset", "must be 0 where the offsets are drawn at random");
+    }
+    if (settings.capture.size() > max_capture_chances) {
+        reject("capture",
+               "has more than the limit of " + std::to_string(max_capture_chances) +
+                   " chances");
+    }
+    for (const double chance : settings.capture) {
+        check_range("capture", chance, 0, 1);
     }
     const auto& chosen = settings.jammed_channels;
     if (!chosen.empty() &&

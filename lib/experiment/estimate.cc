@@ -5,6 +5,7 @@
 #include "experiment/never_meet.h"
 #include "experiment/warnings.h"
 #include "model/checks.h"
+#include "network/own_sets.h"
 #include "simulation/hop_walker.h"
 #include "simulation/network_walker.h"
 
@@ -29,7 +30,8 @@ walker_factory walkers_for(const run_description& run, sampling_plan& plan)
 {
     const emulator_description& emulator = run.emulator.value();
     const emulator_settings& network = emulator.settings;
-    if (network.nodes == 2 && !has_moving_jammer(network)) {
+    if (network.nodes == 2 && !has_moving_jammer(network) &&
+        network.until != trial_end::mutual) {
         return [&] {
             return std::make_unique<hop_walker>(
                 run.nodes.at(0), run.nodes.at(1), emulator);
@@ -39,7 +41,10 @@ walker_factory walkers_for(const run_description& run, sampling_plan& plan)
     for (node_description& node : nodes) {
         node.settings.max_slots = INT64_MAX;
     }
-    plan.most_work *= plan.in_threads ? 4 : 1; // its steps are small
+    // Its steps are small. Even a plug-in's estimate must be able to follow whole trials.
+    plan.most_work *= plan.in_threads
+                          ? 4.0
+                          : std::clamp(static_cast<double>(network.nodes) / 5, 1.0, 10.0);
     network_walker pilot(nodes, emulator);
     const std::vector<std::uint64_t> ends = bin_ends(0);
     weighted_trials unused(ends);
@@ -110,6 +115,15 @@ run_description checked_run(const channel_model& model,
                        run.nodes[node].hopping.channels(),
                        model.channels());
         run.nodes[node].settings.node_id = node + 1;
+    }
+    if (!emulator.sets.empty()) {
+        check_emulator_settings(model, emulator);
+        run.crowd.assign(emulator.nodes - 2, run.nodes[0]);
+        for (std::size_t node = 0; node < emulator.sets.size(); node++) {
+            node_description& own = node < 2 ? run.nodes[node] : run.crowd[node - 2];
+            own.settings.node_id = static_cast<std::int64_t>(node) + 1;
+            own.hopping = on_own_set(own.hopping, emulator, node);
+        }
     }
     check_nodes(run);
     known_settings known = known_of(run);

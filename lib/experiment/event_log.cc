@@ -35,6 +35,18 @@ void event_log::announce(std::uint64_t from_trial,
         return;
     }
     const node_settings& first = part.nodes.front().settings;
+    if (d_discoverers.empty() ? first.goal == goal::discover && d_nodes_from
+                              : first.goal != goal::discover) {
+        reject("goal",
+               "a node that discovers cannot share a logger with one that does not");
+    }
+    if (first.goal == goal::discover) {
+        if (from_trial == 0 && d_discoverers.count(first.node_id) != 0) {
+            reject("node_id", "is " + std::to_string(first.node_id) + " on two nodes");
+        }
+        d_discoverers[first.node_id] = part.nodes.front();
+        return;
+    }
     if (first.sync == trial_sync::air) {
         d_independent.insert(first.node_id);
     } else if (d_nodes_from && from_trial <= *d_nodes_from) {
@@ -114,6 +126,24 @@ void event_log::add_trial(std::uint32_t node_id,
         writer.write({ *whole });
         d_next_trial = whole->trial + 1;
     }
+}
+
+void event_log::add_hearing(const first_hearing& heard)
+{
+    const auto own = d_discoverers.find(heard.listener);
+    if (own == d_discoverers.end()) {
+        return;
+    }
+    if (const auto node = std::exchange(own->second, std::nullopt)) {
+        for (const auto& change : std::exchange(d_changes, {})) {
+            d_run.level = change.second.radios.empty() ? "loopback" : "radio";
+            merge_into(d_run, change.second);
+        }
+        d_run.nodes = { *node };
+        d_unwritten = true;
+        flush();
+    }
+    writer.write(heard);
 }
 
 std::optional<int> event_log::place_of(std::int64_t node_id) const

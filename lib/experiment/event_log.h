@@ -46,6 +46,10 @@ public:
     void
     add_trial(std::uint32_t node_id, std::uint32_t peer_id, const trial_record& record);
 
+    //! Any number of nodes that discover may share a log. Each gets a settings line
+    //! before its first.
+    void add_hearing(const first_hearing& heard);
+
     //! Nodes that end by themselves rather than together.
     const std::set<std::int64_t>& independent_nodes() const { return d_independent; }
 
@@ -65,6 +69,8 @@ private:
     std::optional<std::uint64_t> d_nodes_from;
     std::set<std::int64_t> d_announced;
     std::set<std::int64_t> d_independent;
+    //! Those that discover, by id. Each is cleared once it has its line.
+    std::map<std::int64_t, std::optional<node_description>> d_discoverers;
     std::vector<std::uint64_t> d_radio_ids; //!< in the order of the run's radios
     std::map<std::uint64_t, radio_latency> d_latencies;
     trial_merger d_merger;

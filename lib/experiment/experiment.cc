@@ -50,9 +50,7 @@ std::int64_t lead_for(const run_description& run, level at, bool is_given)
     }
     // Nodes that share trials need a lead of one slot more than they can drift apart.
     const emulator_settings path = emulator_settings_of(run);
-    const double apart =
-        std::abs(path.slot_offset +
-                 1e-6 * path.clock_ppm * static_cast<double>(node.max_slots + 1024));
+    const double apart = slots_apart(path, static_cast<double>(node.max_slots + 1024));
     const auto needed = static_cast<std::int64_t>(std::max(2.0, std::ceil(apart) + 1.0));
     if (is_given && node.lead_slots < needed) {
         reject("lead_slots",

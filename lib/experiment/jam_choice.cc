@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "experiment/jam_choice.h"
 
+#include "analysis/crowding.h"
 #include "experiment/pair_formula.h"
 #include "hopping/catalogue.h"
 #include "simulation/network_simulator.h"
@@ -87,7 +88,8 @@ std::vector<std::int64_t> most_visited(run_description run, std::size_t count)
 weight_mixture weights_on_sets(const run_description& run, std::size_t most)
 {
     const policy& first = run.nodes[0].hopping;
-    const auto& [sizes, common] = first.sets().value();
+    const auto& sizes = first.sets().value().sizes;
+    const std::int64_t common = first.sets()->common;
     // For each channel, a bit for each node that has it.
     std::vector<unsigned> owners(first.channels() - sizes[0] - sizes[1] + common, 0);
     owners.insert(owners.end(), sizes[0] - common, 1);
@@ -123,6 +125,34 @@ weight_mixture weights_on_sets(const run_description& run, std::size_t most)
     return found;
 }
 
+//! The same for the first pair of a network whose nodes draw their sets by themselves.
+weight_mixture weights_in_network(const run_description& run, std::size_t most)
+{
+    const emulator_settings& network = run.emulator.value().settings;
+    const topology links(network);
+    std::vector<node_description> nodes = all_nodes(run);
+    std::vector<std::vector<double>> p(nodes.size());
+    weight_mixture found{ {}, true };
+    std::vector<hopper> hoppers;
+    for (node_description& node : nodes) {
+        node.settings.seed = 0;
+        hoppers.push_back(hopper::at_place(node.hopping, node.settings, hoppers.size()));
+    }
+    const std::size_t count = std::clamp<std::size_t>(
+        (1U << 24U) / (nodes.size() * nodes[0].hopping.channels()), 16, most);
+    for (std::size_t k = 0; k < count; k++) {
+        check_stop();
+        for (std::size_t node = 0; node < nodes.size(); node++) {
+            hoppers[node].at(k, 0);
+            const policy& own = nodes[node].hopping;
+            p[node] = own.sets() ? blind_shares(own, hoppers[node].host()->channels())
+                                 : own.p();
+        }
+        found.parts.push_back(pair_weights(links, p, nodes[0].settings, network.capture));
+    }
+    return found;
+}
+
 bool treats_channels_alike(const run_description& run)
 {
     const channel_classes classes = classify(data_of(run.emulator.value().model));
@@ -151,7 +181,11 @@ informed_jam choose_jam(const run_description& run)
         return { visited };
     }
     const std::size_t most_pairs = model.kind() == dynamics::markov ? 256 : 2048;
-    return worst_jam(model, weights_on_sets(run, most_pairs), std::move(visited));
+    const auto& sets = run.nodes[0].hopping.sets();
+    return worst_jam(model,
+                     sets && sets->independent ? weights_in_network(run, most_pairs)
+                                               : weights_on_sets(run, most_pairs),
+                     std::move(visited));
 }
 
 run_description with_jam_chosen(run_description run)

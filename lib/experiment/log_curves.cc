@@ -4,6 +4,7 @@
 #include "analysis/binomial.h"
 #include "experiment/prediction.h"
 #include "experiment/read_segments.h"
+#include "network/topology.h"
 
 #include <utility>
 
@@ -138,41 +139,59 @@ std::array<std::int64_t, trial_columns> as_row(const trial_record& record)
              faults };
 }
 
-} // namespace
+void add_row(const trial_record& record, log_segment& table)
+{
+    const auto row = as_row(record);
+    table.rows.insert(table.rows.end(), row.begin(), row.end());
+    const std::size_t count = table.rows.size() / trial_columns;
+    if (record.snr_db) {
+        table.snr_db.resize(count, NAN);
+        table.snr_db.back() = *record.snr_db;
+    }
+    const std::size_t links = record.links.size();
+    table.has_too_many_links |=
+        links > most_link_columns || count * links > most_link_cells;
+    if (links > 0 && !table.has_too_many_links) {
+        table.link_slots.resize((count - 1) * links);
+        table.link_slots.insert(
+            table.link_slots.end(), record.links.begin(), record.links.end());
+    }
+}
 
-namespace {
+void end_rows(const run_description& run, log_segment& table)
+{
+    const std::size_t count = table.rows.size() / trial_columns;
+    table.snr_db.resize(run.level == "radio" ? count : 0, NAN);
+    if (!table.link_slots.empty() && !table.has_too_many_links) {
+        const topology network(emulator_settings_of(run));
+        for (const auto& [a, b] : network.links()) {
+            table.links.push_back({ a + 1, b + 1 });
+        }
+    }
+    table.link_slots.resize(count * table.links.size());
+}
 
 std::vector<log_segment> gather(const std::function<void(const segment_visitor&)>& read,
                                 bool with_rows)
 {
     std::vector<log_segment> all;
     curve_maker maker;
-    std::vector<std::int64_t> rows;
-    std::vector<double> snr_db;
+    log_segment table;
     segment_visitor visitor;
     visitor.trial = [&](const trial_record& record) {
         maker.add(record);
         if (with_rows) {
-            const auto row = as_row(record);
-            rows.insert(rows.end(), row.begin(), row.end());
-            if (record.snr_db) {
-                snr_db.resize(rows.size() / trial_columns, NAN);
-                snr_db.back() = *record.snr_db;
-            }
+            add_row(record, table);
         }
     };
     visitor.ended = [&](const segment& ended, const log_reader& log) {
-        const summary result = summarize(ended, log);
-        auto curves =
-            [gathered = std::exchange(maker, {}), ended, probes = result.probes] {
+        table.summary = summarize(ended, log);
+        table.curves =
+            [gathered = std::exchange(maker, {}), ended, probes = table.summary.probes] {
                 return curve_maker(gathered).finish(ended, probes);
             };
-        snr_db.resize(ended.run().level == "radio" ? rows.size() / trial_columns : 0,
-                      NAN);
-        all.push_back({ result,
-                        std::move(curves),
-                        std::exchange(rows, {}),
-                        std::exchange(snr_db, {}) });
+        end_rows(ended.run(), table);
+        all.push_back(std::exchange(table, {}));
     };
     read(visitor);
     return all;

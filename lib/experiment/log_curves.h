@@ -31,11 +31,19 @@ struct segment_curves {
 //! fault. An absent value is -1.
 constexpr std::size_t trial_columns = 5;
 
+constexpr std::size_t most_link_columns = 10000;
+constexpr std::size_t most_link_cells = 50000000;
+
 struct log_segment {
     rendezvous::summary summary;
     std::function<segment_curves()> curves; //!< may have to simulate
     std::vector<std::int64_t> rows;
     std::vector<double> snr_db; //!< for each row of a radio's log, or NaN
+    //! The ids at the ends of a network's links, and for each row the slot in which each
+    //! first met, or 0. They are left out past the limits below.
+    std::vector<std::array<std::uint32_t, 2>> links;
+    std::vector<std::uint64_t> link_slots;
+    bool has_too_many_links = false;
 };
 
 //! Two logs that are the ends of a radio experiment are merged.

@@ -38,6 +38,8 @@ void log_writer::write(const std::vector<trial_record>& records)
     d_file.write(d_text);
 }
 
+void log_writer::write(const first_hearing& heard) { d_file.write(hearing_line(heard)); }
+
 std::uint64_t log_writer::trials() const
 {
     const std::lock_guard lock(d_mutex);

@@ -3,6 +3,7 @@
 
 #include "experiment/segment.h"
 #include "log/log_file.h"
+#include "slots/hearing.h"
 
 #include <mutex>
 
@@ -18,6 +19,8 @@ public:
     void begin(run_description run, std::int64_t peer_id = 0);
 
     void write(const std::vector<trial_record>& records);
+
+    void write(const first_hearing& heard);
 
     void sync() { d_file.sync(); }
 

@@ -25,6 +25,9 @@ public:
         d_settings.max_slots = node_settings().max_slots;
         d_settings.goal = goal::meet;
         d_network.states.clear();
+        // As for two nodes, it is the best policy in aligned slots.
+        d_network.slot_offset = d_network.clock_ppm = 0.0;
+        d_network.random_offsets = false;
         d_network.jammed_channels.clear();
     }
 
@@ -33,10 +36,16 @@ public:
     {
         const auto [entry, is_new] = d_scores.emplace(rival.p(), infinity);
         if (is_new) {
-            const ttr_estimate ttr = estimate_roughly(with_jam_chosen(
-                checked_run(d_model, rival, d_settings, d_network, {}, level::exact)));
+            const run_description run = with_jam_chosen(
+                checked_run(d_model, rival, d_settings, d_network, {}, level::exact));
+            const distribution_ptr formula =
+                d_network.until == trial_end::pair ? formula_for(run, d_model) : nullptr;
+            const auto score_of = [this](const auto& ttr) {
+                return d_deadline > 0 ? ttr.survival(d_deadline)
+                                      : ttr.raw_moments().first;
+            };
             const double score =
-                d_deadline > 0 ? ttr.survival(d_deadline) : ttr.raw_moments().first;
+                formula ? score_of(*formula) : score_of(estimate_roughly(run));
             entry->second = std::isnan(score) ? infinity : score;
         }
         if (d_scores.size() == 1 || entry->second < 0.98 * d_scores.at(d_best.p())) {
@@ -65,6 +74,24 @@ policy even_on(const std::vector<std::size_t>& order, std::size_t count)
     return policy(p);
 }
 
+//! By the number of nodes whose sets have each channel, and then in this order.
+std::vector<std::size_t> most_shared_first(std::vector<std::size_t> order,
+                                           const emulator_settings& network)
+{
+    std::vector<std::size_t> owners(order.size(), 0);
+    for (std::size_t node = 0; node < network.sets.size(); node++) {
+        // For their own meeting, the first two count for more than all the others.
+        const bool is_timed = network.until == trial_end::pair && node < 2;
+        for (const std::int64_t channel : network.sets[node]) {
+            owners[channel] += is_timed ? network.sets.size() : 1;
+        }
+    }
+    std::stable_sort(order.begin(), order.end(), [&](auto a, auto b) {
+        return owners[a] > owners[b];
+    });
+    return order;
+}
+
 } // namespace
 
 // Without a formula, it starts from the nearest case that has one, and tries fewer and
@@ -87,8 +114,10 @@ policy policy::optimal_in(const channel_model& model,
     const bool is_pair =
         network.until == trial_end::pair ||
         (network.nodes == 2 &&
-         (network.jammed == 0 || deciding.r().size() == model.r().size()));
-    if (is_pair && !has_moving_jammer(network)) {
+         (network.jammed == 0 || deciding.r().size() == model.r().size()) &&
+         (network.until != trial_end::mutual || data_of(model).nodes.empty()));
+    const bool has_capture = network.nodes > 2 && !network.capture.empty();
+    if (is_pair && !has_moving_jammer(network) && !has_capture && network.sets.empty()) {
         return start;
     }
     contest all(model, settings, network, deadline);
@@ -109,6 +138,11 @@ policy policy::optimal_in(const channel_model& model,
             }
             least = std::min(least, score);
         }
+    }
+    const std::vector<std::size_t> shared = most_shared_first(order, network);
+    for (std::size_t count = 1; !network.sets.empty() && count < shared.size();
+         count += (count + 1) / 2) {
+        all.enter(floored(even_on(shared, count), wanted));
     }
     all.enter(even_on(order, order.size()));
     all.enter(floored(policy::single(deciding), wanted));

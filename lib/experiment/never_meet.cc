@@ -57,6 +57,26 @@ double with_drawn_sets(const channel_model& model,
                : 0.0;
 }
 
+//! The fewest channels whose loss can keep a trial from ending. In a network, some nodes
+//! may draw one set and the others a set that shares little with it.
+std::size_t fewest_needed(const random_sets& sets,
+                          const emulator_settings& network,
+                          std::int64_t channels)
+{
+    if (!sets.independent) {
+        return sets.common;
+    }
+    const topology links(network);
+    const auto splits = [&](auto side_of) {
+        return !can_end(
+            links, network, [&](auto a, auto b) { return side_of(a) == side_of(b); });
+    };
+    return splits([](auto node) { return node == 0; }) ||
+                   splits([](auto node) { return node % 2; })
+               ? std::max(sets.common, 2 * sets.sizes[0] - channels)
+               : sets.sizes[0];
+}
+
 //! A link is dead if all its nodes' common channels are, and the trial may need that
 //! link.
 double with_fixed_sets(const run_description& run, const channel_model& model)
@@ -68,28 +88,48 @@ double with_fixed_sets(const run_description& run, const channel_model& model)
         kinds.push_back(
             numbers.emplace(node.hopping.available(), numbers.size()).first->second);
     }
-    std::vector<std::vector<channel_set>> common(
-        numbers.size(), std::vector<channel_set>(numbers.size()));
+    std::vector<const channel_set*> sets(numbers.size());
+    for (const auto& [own, kind] : numbers) {
+        sets[kind] = &own;
+    }
+    const topology links(network);
     std::set<channel_set> candidates;
-    for (const auto& [own, a] : numbers) {
-        for (const auto& [other, b] : numbers) {
+    std::vector<const channel_set*> common(sets.size() * sets.size(), nullptr);
+    for (const auto& [a, b] : links.links()) {
+        const channel_set*& known = common[kinds[a] * sets.size() + kinds[b]];
+        if (known == nullptr) {
+            const channel_set& own = *sets[kinds[a]];
+            const channel_set& other = *sets[kinds[b]];
+            channel_set both;
             std::set_intersection(own.begin(),
                                   own.end(),
                                   other.begin(),
                                   other.end(),
-                                  std::back_inserter(common[a][b]));
-            candidates.insert(common[a][b]);
+                                  std::back_inserter(both));
+            known = &*candidates.insert(both).first;
+            common[kinds[b] * sets.size() + kinds[a]] = known;
         }
     }
-    const topology links(network);
+    // The smallest sets are the likeliest to be dead, and many nodes make many sets.
+    constexpr std::size_t most_tried = 64;
+    std::vector<channel_set> tried(candidates.begin(), candidates.end());
+    std::stable_sort(tried.begin(), tried.end(), [](const auto& a, const auto& b) {
+        return a.size() < b.size();
+    });
+    tried.resize(std::min(tried.size(), most_tried));
+    // Some ends need only a few of the links.
+    tried.push_back(*sets[kinds[0]]);
+    tried.push_back(
+        policy::uniform(static_cast<std::int64_t>(model.channels())).available());
     double most = 0.0;
-    for (const channel_set& dead : candidates) {
+    for (const channel_set& dead : tried) {
         const auto is_alive = [&](std::uint32_t listener, std::uint32_t sender) {
-            const channel_set& own = common[kinds[listener]][kinds[sender]];
+            const channel_set& own =
+                *common[kinds[listener] * sets.size() + kinds[sender]];
             return !std::includes(dead.begin(), dead.end(), own.begin(), own.end());
         };
         if (const double chance = chance_all_dead(model, network, dead);
-            chance > most && !can_end(links, network.until, is_alive)) {
+            chance > most && !can_end(links, network, is_alive)) {
             most = chance;
         }
     }
@@ -129,11 +169,23 @@ double against_follower(const run_description& run, const channel_model& model)
 double least_never_meet(const run_description& run, const channel_model& model)
 {
     const emulator_settings network = emulator_settings_of(run);
-    const channel_model deciding = deciding_model(model, network);
     const auto& sets = run.nodes.front().hopping.sets();
-    return std::max({ with_fixed_sets(run, deciding),
-                      sets ? with_drawn_sets(deciding, network, sets->common) : 0.0,
-                      against_follower(run, deciding) });
+    const auto channels = static_cast<std::int64_t>(model.channels());
+    std::vector<channel_model> deciding{ deciding_model(model, network) };
+    if (network.until == trial_end::mutual && !data_of(model).nodes.empty()) {
+        deciding = data_of(model).nodes;
+    }
+    double most = 0.0;
+    for (const channel_model& own : deciding) {
+        most = std::max(
+            { most,
+              with_fixed_sets(run, own),
+              sets
+                  ? with_drawn_sets(own, network, fewest_needed(*sets, network, channels))
+                  : 0.0,
+              against_follower(run, own) });
+    }
+    return most;
 }
 
 } // namespace gr::rendezvous

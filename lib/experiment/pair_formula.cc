@@ -33,14 +33,21 @@ channel_weights weights_of(const run_description& run)
     for (const node_description& node : all_nodes(run)) {
         p.push_back(node.hopping.p());
     }
-    return without(pair_weights(topology(network), p, run.nodes.front().settings),
-                   network.jammed_channels);
+    channel_weights weights =
+        pair_weights(topology(network), p, run.nodes.front().settings, network.capture);
+    if (has_memoryless_jammer(network)) {
+        for (double& weight : weights) {
+            weight *= 1.0 - static_cast<double>(network.jammed) /
+                                static_cast<double>(weights.size());
+        }
+    }
+    return without(weights, network.jammed_channels);
 }
 
 channel_model deciding_model(const channel_model& model, const emulator_settings& network)
 {
     const std::vector<channel_model>& nodes = data_of(model).nodes;
-    return network.until == trial_end::heard && !nodes.empty() ? nodes[0] : model;
+    return has_one_listener(network.until) && !nodes.empty() ? nodes[0] : model;
 }
 
 // Of two blind nodes alone, each hears the other in the same slots if its r allows that.
@@ -49,8 +56,10 @@ distribution_ptr formula_for(const run_description& run, const channel_model& mo
     const emulator_settings network = emulator_settings_of(run);
     const node_settings& node = run.nodes.front().settings;
     const std::int64_t aligned = aligned_slots(node, network);
-    if (!is_blind(run) || aligned == 0 || has_moving_jammer(network) ||
-        (network.nodes > 2 && network.until != trial_end::pair)) {
+    if (!is_blind(run) || aligned == 0 ||
+        (has_moving_jammer(network) && !has_memoryless_jammer(network)) ||
+        (network.nodes > 2 && network.until != trial_end::pair) ||
+        (network.until == trial_end::mutual && !data_of(model).nodes.empty())) {
         return nullptr;
     }
     const distribution_ptr ttr =

@@ -79,7 +79,9 @@ distribution_ptr experiment::parts::formula() const
 
 emulator_settings nearest_pair(emulator_settings network)
 {
+    network.jammed = network.jammer == jammer::random ? 0 : network.jammed;
     network.jammer = jammer::informed;
+    network.random_offsets = false;
     network.slot_offset = network.clock_ppm = 0.0;
     network.states.clear();
     if (network.until != trial_end::pair) {
@@ -92,6 +94,7 @@ emulator_settings nearest_pair(emulator_settings network)
         network.until = trial_end::pair;
         network.topology = "clique";
         network.links.clear();
+        network.sets.clear();
     }
     return network;
 }
@@ -136,15 +139,26 @@ std::int64_t default_max_slots(const experiment::parts& plan, level at)
         needed =
             round_up(4 * needed / free + 20 * static_cast<double>(network.jam_slots));
     }
+    for (const channel_model& own : data_of(model).nodes) {
+        if (network.until == trial_end::mutual) {
+            const ttr_distribution ttr = pair_distribution(
+                own, run.nodes[0].hopping, node, network, run.nodes[1].hopping);
+            needed = round_up(std::max(needed, 4 * cut_off_for(ttr)));
+        }
+    }
     if (const distribution_ptr own =
-            network.until == trial_end::heard ? plan.formula() : nullptr;
+            has_one_listener(network.until) ? plan.formula() : nullptr;
         own && own->estimate() == nullptr) {
         needed = std::max(needed, cut_off_for(distribution_base::publish(own)));
     }
-    if (!is_blind(run)) {
-        // Two sequences may coincide on just one channel, once in a period.
-        const double period = std::max(
+    if (!is_blind(run) || !network.sets.empty()) {
+        // Two sequences may coincide on just one channel, once in a period. Two blind
+        // nodes do so as seldom if they have one channel in common.
+        double period = std::max(
             3 * channels, static_cast<double>(run.nodes[0].hopping.steps().size()));
+        for (const auto& own : network.sets) {
+            period = std::max(period, std::pow(static_cast<double>(own.size()), 2) / 16);
+        }
         for (const channel_model& own : { model, deciding_model(model, network) }) {
             const ttr_distribution stay(own, policy::single(own), node.slot_efficiency());
             needed = round_up(std::max(needed, period * cut_off_for(stay)));

@@ -158,9 +158,10 @@ const char* obstacle_to_prediction(const run_description& run)
         return "the nodes learn, so their trials are not independent";
     }
     const emulator_settings network = emulator_settings_of(run);
-    if (network.nodes > 2 && !network.states.empty()) {
+    if (network.nodes > 2 && !network.states.empty() && network.capture.empty()) {
         return "with physical states the receiver may capture one of two beacons that "
-               "collide, which no model describes";
+               "collide; gr_rendezvous calibrate --nodes measures how often, for "
+               "--capture";
     }
     if (must_choose_channels(network)) {
         return "the log does not say which channels were jammed";

@@ -6,21 +6,10 @@
 
 #include <cerrno>
 #include <filesystem>
-#include <fstream>
 #include <utility>
 
 namespace gr::rendezvous {
 namespace {
-
-std::ifstream open_log(const std::string& path)
-{
-    std::ifstream log(path, std::ios::binary);
-    if (const int cause = log ? EISDIR : errno;
-        !log || std::filesystem::is_directory(path)) {
-        throw std::system_error(cause, std::generic_category(), "cannot read " + path);
-    }
-    return log;
-}
 
 bool is_one_end(const run_description& run)
 {
@@ -129,6 +118,16 @@ void read_pair(const log_reader& one,
 
 } // namespace
 
+std::ifstream open_log(const std::string& path)
+{
+    std::ifstream log(path, std::ios::binary);
+    if (const int cause = log ? EISDIR : errno;
+        !log || std::filesystem::is_directory(path)) {
+        throw std::system_error(cause, std::generic_category(), "cannot read " + path);
+    }
+    return log;
+}
+
 void read_segments(log_reader& log, const segment_visitor& visitor)
 {
     std::optional<segment> earlier; // until it is known whether its run went on
@@ -144,6 +143,9 @@ void read_segments(log_reader& log, const segment_visitor& visitor)
             end_earlier(record->trial);
             current->add(*record);
             visitor.trial(*record);
+            return;
+        }
+        if (std::holds_alternative<first_hearing>(entry)) {
             return;
         }
         segment next(std::get<std::string>(entry), visitor.model);

@@ -4,6 +4,8 @@
 #include "experiment/segment.h"
 #include "log/log_reader.h"
 
+#include <fstream>
+
 namespace gr::rendezvous {
 
 struct segment_visitor {
@@ -12,6 +14,9 @@ struct segment_visitor {
     std::function<void(const trial_record&)> trial = [](const trial_record& /*record*/) {
     };
 };
+
+//! \throws std::system_error
+std::ifstream open_log(const std::string& path);
 
 void read_segments(log_reader& log, const segment_visitor& visitor);
 

@@ -5,6 +5,7 @@
 #include "hopping/catalogue.h"
 #include "hopping/plugin_probes.h"
 #include "model/model_data.h"
+#include "network/topology.h"
 
 #include <gnuradio/logger.h>
 #include <set>
@@ -47,11 +48,13 @@ std::string of_channels(const run_description& run)
 {
     const std::vector<std::int64_t> own = run.nodes.front().hopping.available();
     const std::vector<std::int64_t> other = run.nodes.back().hopping.available();
+    const emulator_settings network = emulator_settings_of(run);
     if (std::find_first_of(own.begin(), own.end(), other.begin(), other.end()) !=
-        own.end()) {
+            own.end() ||
+        (network.until != trial_end::pair && !topology(network).link_between(0, 1))) {
         return "";
     }
-    return emulator_settings_of(run).nodes == 2
+    return network.nodes == 2
                ? "no channel is used by both nodes, so they never meet"
                : "node 2 uses none of node 1's channels, so those two never meet";
 }

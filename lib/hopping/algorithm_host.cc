@@ -105,22 +105,26 @@ void algorithm_host::show_channels()
     }
 }
 
-// Both nodes shuffle alike. The common channels come first, and then each node's own.
-std::vector<std::int64_t> algorithm_host::draw_available(const random_sets& sets)
+// All nodes shuffle alike. The common channels come first, and then each of a pair's own.
+// A node of a network shuffles the rest by itself.
+void algorithm_host::draw_available(const random_sets& sets)
 {
-    std::vector<std::int64_t> order(d_view.channels);
+    std::vector<std::int64_t>& order = d_available;
+    order.resize(d_view.channels);
     std::iota(order.begin(), order.end(), 0);
-    const std::int64_t used = sets.sizes[0] + sets.sizes[1] - sets.common;
+    const std::int64_t used =
+        sets.sizes[0] + (sets.independent ? 0 : sets.sizes[1] - sets.common);
     for (std::int64_t k = 0; k < used; k++) {
-        std::swap(order[k],
-                  order[k + d_sets.bits(d_view.trial, 0, k) % (order.size() - k)]);
+        const std::uint64_t bits = sets.independent && k >= sets.common
+                                       ? d_shuffles.bits(d_view.trial, 2, k - sets.common)
+                                       : d_sets.bits(d_view.trial, 0, k);
+        std::swap(order[k], order[k + bits % (order.size() - k)]);
     }
-    if (d_view.role == 1) {
+    if (d_view.role == 1 && !sets.independent) {
         order.erase(order.begin() + sets.common, order.begin() + sets.sizes[0]);
     }
     order.resize(sets.sizes.at(d_view.role));
     std::sort(order.begin(), order.end());
-    return order;
 }
 
 void algorithm_host::start(std::uint64_t trial, std::vector<choice>* script)
@@ -129,7 +133,7 @@ void algorithm_host::start(std::uint64_t trial, std::vector<choice>* script)
     if (const auto& sets = d_policy.sets();
         !d_is_fixed && (sets || d_policy.private_labels())) {
         if (sets) {
-            d_available = draw_available(*sets);
+            draw_available(*sets);
         }
         d_labels.resize(d_policy.private_labels() ? d_view.channels : 0);
         for (std::size_t k = 0; k < d_labels.size(); k++) {

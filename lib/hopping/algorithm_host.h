@@ -116,6 +116,8 @@ public:
     const policy& hopping() const { return d_policy; }
     algorithm& instance() { return *d_algorithm; }
     const node_view& view() const { return d_view; }
+    //! The node's own in this trial, ascending, and with no labels.
+    const std::vector<std::int64_t>& channels() const { return d_available; }
     std::uint64_t period() const { return d_period; }
     std::uint64_t lead_in() const { return d_lead_in; }
 
@@ -166,7 +168,7 @@ private:
 
     std::int64_t translate(std::int64_t code) const;
     void show_channels();
-    std::vector<std::int64_t> draw_available(const random_sets& sets);
+    void draw_available(const random_sets& sets);
     std::uint64_t draw(std::uint64_t count);
     void draw(std::uint64_t count, std::int64_t* values, std::size_t size);
     std::uint64_t draw_at(keyed_random& source, std::uint64_t key, std::uint64_t count);

@@ -137,11 +137,14 @@ policy policy::with_random_sets(const random_sets& sets,
     for (const std::int64_t size : sets.sizes) {
         check_range("set_sizes", static_cast<double>(size), 1, static_cast<double>(n));
     }
-    check_range(
-        "overlap",
-        static_cast<double>(sets.common),
-        static_cast<double>(std::max<std::int64_t>(1, sets.sizes[0] + sets.sizes[1] - n)),
-        static_cast<double>(std::min(sets.sizes[0], sets.sizes[1])));
+    if (sets.independent && sets.sizes[0] != sets.sizes[1]) {
+        reject("set_sizes", "must be one size for all the nodes of a network");
+    }
+    const std::int64_t least = sets.independent ? 1 : sets.sizes[0] + sets.sizes[1] - n;
+    check_range("overlap",
+                static_cast<double>(sets.common),
+                static_cast<double>(std::max<std::int64_t>(1, least)),
+                static_cast<double>(std::min(sets.sizes[0], sets.sizes[1])));
     const bool is_blind = d_kind == policy_kind::blind;
     if (d_sets ||
         (!is_blind && d_kind != policy_kind::sequence && d_steps.size() < channels())) {

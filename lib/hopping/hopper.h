@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "hopping/algorithm_player.h"
+#include "hopping/drawn_set.h"
 #include "model/alias_table.h"
 #include "model/keyed_random.h"
 
@@ -32,6 +32,9 @@ public:
             d_player =
                 std::make_unique<algorithm_player>(hopping, settings, role, earlier);
         }
+        if (drawn_set::suits(hopping)) {
+            d_set.emplace();
+        }
     }
 
     //! For the node with this place in a network. All but the second are ahead.
@@ -44,7 +47,12 @@ public:
     //! \p slot counts from 0 at the start of the trial.
     hop at(std::uint64_t trial, std::uint64_t slot, std::int64_t radio = 0)
     {
-        hop result = from_bits(d_random.bits(trial, radio, slot));
+        const std::uint64_t bits = d_random.bits(trial, radio, slot);
+        if (d_set) {
+            d_set->move_to(trial, *d_player);
+            return { d_set->pick(bits), mini_slot_of(bits) };
+        }
+        hop result = from_bits(bits);
         if (d_player) {
             result.follow(d_player->at(trial, slot, radio));
         }
@@ -54,13 +62,16 @@ public:
     //! The same more cheaply, with no mini-slot.
     hop roughly_at(std::uint64_t trial, std::uint64_t slot)
     {
-        if (!d_player) {
+        if (draws_its_own_hops()) {
             return at(trial, slot);
         }
         hop result{};
         result.follow(d_player->at(trial, slot));
         return result;
     }
+
+    //! Whether the hops are drawn here, and not by an algorithm.
+    bool draws_its_own_hops() const { return !d_player || d_set; }
 
     std::size_t radios() const { return d_radios.size(); }
 
@@ -89,6 +100,16 @@ public:
     //! As batch_from(), for any policy that has random access.
     std::array<hop, batch> algorithm_batch_from(std::uint64_t trial, std::uint64_t first)
     {
+        if (d_set) {
+            d_set->move_to(trial, *d_player);
+            const auto words = d_random.block(trial, 0, first / batch);
+            const auto hop_of = [&set = *d_set, this](std::uint64_t bits) {
+                return hop{ set.pick(bits), mini_slot_of(bits) };
+            };
+            return {
+                hop_of(words[0]), hop_of(words[1]), hop_of(words[2]), hop_of(words[3])
+            };
+        }
         auto hops = batch_from(trial, first);
         if (d_player) {
             const auto channels = d_player->batch_from(trial, first);
@@ -161,19 +182,25 @@ public:
 
     hop from_bits(std::uint64_t bits) const
     {
-        // The low 16 bits pick the mini-slot and the other 48 the channel.
-        constexpr std::uint64_t low = 0xffff;
-        return { d_channels.pick(bits & ~low),
-                 static_cast<std::uint32_t>(((bits & low) * d_mini_slots) >> 16U) };
+        return { d_channels.pick(bits & ~low_bits), mini_slot_of(bits) };
     }
 
 private:
+    //! These pick the mini-slot, and the other 48 the channel.
+    static constexpr std::uint64_t low_bits = 0xffff;
+
+    std::uint32_t mini_slot_of(std::uint64_t bits) const
+    {
+        return static_cast<std::uint32_t>(((bits & low_bits) * d_mini_slots) >> 16U);
+    }
+
     alias_table d_channels;
     keyed_random d_random;
     std::uint32_t d_mini_slots;
     std::vector<double> d_p;
     std::vector<hop> d_radios;
     std::unique_ptr<algorithm_player> d_player;
+    std::optional<drawn_set> d_set;
 };
 
 } // namespace gr::rendezvous

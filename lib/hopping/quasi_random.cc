@@ -15,7 +15,8 @@ public:
     void start() override
     {
         const bool is_random = parameter_within("random", 0, 1) != 0;
-        const auto bits = static_cast<unsigned>(64 - __builtin_clzll(all_channels() - 1));
+        const auto bits =
+            static_cast<unsigned>(64 - __builtin_clzll((all_channels() - 1) | 1U));
         const std::uint64_t radios = node().radios;
         std::uint64_t period = 1;
         d_radios.clear();

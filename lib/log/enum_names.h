@@ -26,11 +26,11 @@ constexpr auto names(goal /*tag*/)
 }
 constexpr auto names(trial_end /*tag*/)
 {
-    return std::array{ "pair", "heard", "connected", "all" };
+    return std::array{ "pair", "heard", "connected", "all", "mutual", "any", "links" };
 }
 constexpr auto names(jammer /*tag*/)
 {
-    return std::array{ "informed", "sweep", "follower" };
+    return std::array{ "informed", "sweep", "follower", "random" };
 }
 constexpr auto names(trial_sync /*tag*/) { return std::array{ "wire", "air" }; }
 constexpr auto names(hop_mode /*tag*/) { return std::array{ "baseband", "dsp", "lo" }; }

@@ -43,6 +43,9 @@ std::optional<log_reader::entry> log_reader::read_entry()
         }
     } else {
         try {
+            if (const auto heard = parse_hearing_line(d_line)) {
+                return *heard;
+            }
             if (auto record = parse_trial_line(d_line)) {
                 return std::move(*record);
             }

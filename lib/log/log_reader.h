@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "slots/hearing.h"
 #include "slots/trial_record.h"
 
 #include <functional>
@@ -14,8 +15,8 @@ namespace gr::rendezvous {
 class log_reader
 {
 public:
-    //! A settings line, or a trial.
-    using entry = std::variant<std::string, trial_record>;
+    //! A settings line, a trial, or what a node that discovers has heard.
+    using entry = std::variant<std::string, trial_record, first_hearing>;
 
     log_reader(std::istream& log, std::string name) : d_log(log), d_name(std::move(name))
     {

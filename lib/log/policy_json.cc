@@ -59,7 +59,9 @@ random_sets sets_from_json(const json& object)
     if (sizes.size() != 2) {
         reject("set_sizes", "must have two entries");
     }
-    return { { sizes[0], sizes[1] }, field<std::int64_t>(object, "overlap") };
+    return { { sizes[0], sizes[1] },
+             field<std::int64_t>(object, "overlap"),
+             is_set(object, "independent_sets") };
 }
 
 } // namespace
@@ -79,6 +81,9 @@ json policy_to_json(const policy& hopping)
     if (const auto& sets = hopping.sets()) {
         object["set_sizes"] = sets->sizes;
         object["overlap"] = sets->common;
+        if (sets->independent) {
+            object["independent_sets"] = true;
+        }
     }
     if (hopping.radios() > 1) {
         object["radios"] = hopping.radios();

@@ -5,6 +5,7 @@
 #include "log/model_json.h"
 #include "log/policy_json.h"
 #include "log/prediction_json.h"
+#include "network/own_sets.h"
 #include "network/topology.h"
 #include "slots/settings_fields.h"
 
@@ -22,13 +23,24 @@ constexpr std::uint64_t latest_format = 3;
 //! The lowest format whose readers all judge the run rightly.
 std::uint64_t format_for(const run_description& run)
 {
-    if (is_reversed(run)) {
+    const emulator_settings network = emulator_settings_of(run);
+    const bool is_new_to_networks =
+        has_offsets(network) || network.until > trial_end::all ||
+        network.jammer == jammer::random ||
+        (network.nodes > 2 && !(network.sets.empty() && network.capture.empty()));
+    const bool discovers =
+        !run.nodes.empty() && run.nodes[0].settings.goal == goal::discover;
+    if (is_reversed(run) || network.random_offsets || discovers ||
+        (has_network(network) && is_new_to_networks) ||
+        any_policy(run, [](const policy& own) {
+            return own.channels() == 1 || (own.sets() && own.sets()->independent);
+        })) {
         return 3;
     }
-    const bool is_plain = !has_network(emulator_settings_of(run)) &&
-                          !any_policy(run, [](const policy& own) {
-                              return own.radios() > 1 || own.private_labels();
-                          });
+    const bool is_plain =
+        !has_network(network) && !any_policy(run, [](const policy& own) {
+            return own.radios() > 1 || own.private_labels();
+        });
     return is_plain ? 1 : 2;
 }
 
@@ -111,6 +123,12 @@ json emulator_to_json(const emulator_description& emulator)
     if (!emulator.settings.jammed_channels.empty()) {
         object["jammed_channels"] = emulator.settings.jammed_channels;
     }
+    if (!emulator.settings.sets.empty()) {
+        object["sets"] = emulator.settings.sets;
+    }
+    if (!emulator.settings.capture.empty()) {
+        object["capture"] = emulator.settings.capture;
+    }
     if (emulator.first_node_id != 0) {
         object["first_node_id"] = emulator.first_node_id;
     }
@@ -133,6 +151,8 @@ emulator_description emulator_from_json(const json& object)
     read_any("first_node_id", emulator.first_node_id);
     read_any("links", emulator.settings.links);
     read_any("jammed_channels", emulator.settings.jammed_channels);
+    read_any("sets", emulator.settings.sets);
+    read_any("capture", emulator.settings.capture);
     emulator.settings.validate();
     return emulator;
 }
@@ -341,6 +361,18 @@ void check_nodes(const run_description& run)
         check_enough_radios(node.hopping);
     }
     check_combinations(known_of(run));
+    if (run.nodes.size() == 2 && run.emulator && !run.emulator->settings.sets.empty()) {
+        const std::vector<node_description> all = all_nodes(run);
+        for (std::size_t node = 0; node < all.size(); node++) {
+            const std::size_t port = is_reversed(run) ? 1 - node : node;
+            if (!stays_on_set(all[node].hopping, run.emulator->settings, port)) {
+                reject("sets",
+                       "node " + std::to_string(all[node].settings.node_id) +
+                           " visits a channel that is not in its set; give it "
+                           "policy.restricted_to() that set");
+            }
+        }
+    }
 }
 
 known_settings known_of(const run_description& run)
@@ -367,8 +399,10 @@ void check_pair(const node_description& first, const node_description& second)
     }
     const auto drawn = [](const node_description& node) {
         const auto& sets = node.hopping.sets();
-        return sets ? std::optional(
-                          std::tuple(sets->sizes, sets->common, node.settings.seed))
+        return sets ? std::optional(std::tuple(sets->sizes,
+                                               sets->common,
+                                               sets->independent,
+                                               node.settings.seed))
                     : std::nullopt;
     };
     if (drawn(first) != drawn(second)) {

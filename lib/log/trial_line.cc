@@ -132,4 +132,39 @@ std::optional<trial_record> parse_trial_line(const std::string& line)
     return record;
 }
 
+std::string hearing_line(const first_hearing& heard)
+{
+    json object{ { "listener", heard.listener }, { "slot", heard.slot } };
+    if (heard.sender != 0) {
+        object["heard"] = heard.sender;
+        object["heard_slot"] =
+            heard.senders_slot != 0 ? json(heard.senders_slot) : json();
+        object["channel"] = heard.channel;
+        object["snr_db"] = std::round(10 * heard.snr_db) / 10 + 0.0;
+    }
+    return object.dump() + '\n';
+}
+
+std::optional<first_hearing> parse_hearing_line(const std::string& line)
+{
+    if (line.find(R"("listener")") == std::string::npos) {
+        return std::nullopt;
+    }
+    const json object = parse_object(line);
+    if (!has(object, "listener")) {
+        return std::nullopt;
+    }
+    first_hearing heard{ field<std::uint32_t>(object, "listener"),
+                         field<std::uint64_t>(object, "slot") };
+    check_range("slot", static_cast<double>(heard.slot), 1, 1e15);
+    if (has(object, "heard")) {
+        heard.sender = field<std::uint32_t>(object, "heard");
+        heard.senders_slot =
+            has(object, "heard_slot") ? field<std::uint64_t>(object, "heard_slot") : 0;
+        heard.channel = field<std::uint32_t>(object, "channel");
+        heard.snr_db = field<double>(object, "snr_db");
+    }
+    return heard;
+}
+
 } // namespace gr::rendezvous

@@ -183,6 +183,7 @@ pmt::pmt_t encode(const neighbour_news& news)
         .add(key::channel(), news.channel)
         .add(key::present(), news.present)
         .add(key::node_id(), news.node_id)
+        .add(key::listener(), news.listener)
         .pmt();
 }
 
@@ -279,6 +280,16 @@ pmt::pmt_t encode(const event& what)
     if (const auto* stopped = std::get_if<stopped_event>(&what)) {
         return dictionary().add(key::stopped(), stopped->node_id).pmt();
     }
+    if (const auto* heard = std::get_if<first_hearing>(&what)) {
+        return dictionary()
+            .add(key::snr_db(), heard->snr_db)
+            .add(key::channel(), heard->channel)
+            .add(key::peer_slot(), heard->senders_slot)
+            .add(key::node_id(), heard->sender)
+            .add(key::slot(), heard->slot)
+            .add(key::listener(), heard->listener)
+            .pmt();
+    }
     return dictionary().add(key::error(), std::get<error_event>(what).reason).pmt();
 }
 
@@ -290,6 +301,14 @@ event parse_event(const pmt::pmt_t& message)
     }
     if (items.has(key::stopped())) {
         return stopped_event{ items.get<std::uint32_t>(key::stopped()) };
+    }
+    if (items.has(key::listener())) {
+        return first_hearing{ items.get<std::uint32_t>(key::listener()),
+                              items.get<std::uint64_t>(key::slot()),
+                              items.get<std::uint32_t>(key::node_id()),
+                              items.get<std::uint64_t>(key::peer_slot()),
+                              items.get<std::uint32_t>(key::channel()),
+                              items.get<double>(key::snr_db()) };
     }
     if (items.has(key::error())) {
         return error_event{ items.get<std::string>(key::error()) };

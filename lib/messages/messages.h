@@ -63,8 +63,12 @@ struct error_event {
 struct stopped_event {
     std::uint32_t node_id = 0;
 };
-using event =
-    std::variant<settings_event, latency_event, trial_event, error_event, stopped_event>;
+using event = std::variant<settings_event,
+                           latency_event,
+                           trial_event,
+                           error_event,
+                           stopped_event,
+                           first_hearing>;
 pmt::pmt_t encode(const event& what);
 event parse_event(const pmt::pmt_t& message);
 

@@ -41,9 +41,9 @@ void check_probabilities(const std::string& name, const std::vector<double>& val
 
 std::size_t checked_channels(const std::string& name, std::int64_t channels)
 {
-    if (channels < 2 || channels > max_channels) {
+    if (channels < 1 || channels > max_channels) {
         reject(name,
-               "needs from 2 to " + std::to_string(max_channels) + " channels, not " +
+               "needs from 1 to " + std::to_string(max_channels) + " channels, not " +
                    std::to_string(channels));
     }
     return static_cast<std::size_t>(channels);

@@ -61,7 +61,7 @@ struct features {
     using all = const known_settings&;
 
     const feature offset = of_emulator("slot_offset", "a slot offset",
-        [](emulator e) { return e.slot_offset != 0.0; });
+        [](emulator e) { return e.slot_offset != 0.0 || e.random_offsets; });
     const feature drift = of_emulator("clock_ppm", "a clock error",
         [](emulator e) { return e.clock_ppm != 0.0; });
     const feature crowd = of_emulator("nodes", "more than two nodes",
@@ -74,6 +74,10 @@ struct features {
         [](emulator e) { return e.jammed > 0; });
     const feature follower = of_emulator("jammer", "a follower",
         [](emulator e) { return e.jammed > 0 && e.jammer == jammer::follower; });
+    const feature own_sets = of_emulator("sets", "a set of channels for each node",
+        [](emulator e) { return !e.sets.empty(); });
+    const feature capture = of_emulator("capture", "capture",
+        [](emulator e) { return !e.capture.empty(); });
     const feature physical = of_emulator("states", "physical states",
         [](emulator e) { return !e.states.empty(); });
 
@@ -100,6 +104,8 @@ struct features {
         [](hopping p) { return p.radios() > 1; });
     const feature sets = of_policy("set_sizes", "channels that are drawn for each trial",
         [](hopping p) { return p.sets().has_value(); });
+    const feature pairs_sets = of_policy("set_sizes", "channels that are drawn for a pair",
+        [](hopping p) { return p.sets() && !p.sets()->independent; });
     const feature labels = of_policy("private_labels", "private labels",
         [](hopping p) { return p.private_labels(); });
     const feature sequence = of_policy("sequence", "your own sequence",
@@ -124,6 +130,9 @@ struct features {
         return a.emulator != nullptr && a.emulator->nodes > 2 && info != nullptr &&
                (info->observes || info->learns); } };
 
+    const feature crowds_sets{ "set_sizes", "drawn channels in a crowd",
+        [sets = sets, crowd = crowd](all a) { return sets.is_in(a) && crowd.is_in(a); } };
+
     const feature slots{ nullptr, "ettr or simulate",
         [](all a) { return a.at == level::exact || a.at == level::simulate; } };
     const feature simulate{ nullptr, "simulate", [](all a) { return a.at == level::simulate; } };
@@ -138,13 +147,14 @@ struct features {
 std::vector<row> features::rows() const
 {
     return {
-        { offset, { crowd, other_end, jam, usrp } },
-        { drift, { crowd, other_end, jam, usrp } },
+        { offset, { usrp } },
+        { drift, { usrp } },
         // With two, most offsets leave both nodes deaf, and an answer may find no room.
         { few_mini_slots, { half, offset, drift, any_link, by_air } },
         { radios, { crowd, other_end, jam, offset, drift, flowgraph } },
         { observers_radios, { observer } },
-        { sets, { crowd, sequence } },
+        { sets, { sequence, own_sets } },
+        { pairs_sets, { crowd }, "in Python, give with_random_sets() independent=True" },
         { labels, { needs_labels }, "take uniform, or an algorithm" },
         { crowd, { two_models } },
         { physical, { two_models }, "use gate emulation" },
@@ -158,6 +168,9 @@ std::vector<row> features::rows() const
         { other_end, { usrp } },
         { follower, { usrp }, "a radio does not know its peer's hops" },
         { lively_crowd, { usrp } },
+        { crowds_sets, { usrp } },
+        { own_sets, { usrp }, "give each radio its channels with `available`" },
+        { capture, { usrp }, "a radio can only silence its beacons" },
         { learner, { campaign }, "it would forget between rounds, so run it with usrp" },
         { full, { usrp }, "a radio cannot hear while it sends" },
     };

@@ -30,6 +30,8 @@ enum class purpose : std::uint32_t {
     jammer = 18,
     labels = 19,
     shared_draws = 20,
+    clocks = 21,
+    capture = 22,
 };
 
 //! The top 53 bits as a number in [0, 1).

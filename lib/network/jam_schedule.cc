@@ -2,6 +2,7 @@
 #include "network/jam_schedule.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace gr::rendezvous {
 
@@ -23,6 +24,8 @@ void jam_schedule::move_to(std::uint64_t trial,
 {
     if (d_kind == jammer::sweep) {
         sweep(trial, slot);
+    } else if (d_kind == jammer::random) {
+        draw(trial, slot / d_slots);
     } else if (d_kind == jammer::follower) {
         follow(trial, slot, sent);
     }
@@ -36,6 +39,21 @@ void jam_schedule::sweep(std::uint64_t trial, std::uint64_t slot)
     block_none();
     for (std::size_t k = 0; k < d_count; k++) {
         block((first + k) % channels);
+    }
+}
+
+// Floyd's way to draw a subset.
+void jam_schedule::draw(std::uint64_t trial, std::uint64_t stay)
+{
+    if (std::exchange(d_drawn_for, { trial, stay }) == std::pair{ trial, stay }) {
+        return;
+    }
+    block_none();
+    for (std::size_t k = 0; k < d_count; k++) {
+        const std::size_t last = d_is_blocked.size() - d_count + k;
+        const std::size_t channel =
+            d_random.bits(trial, 2, stay * d_count + k) % (last + 1);
+        block(blocks(channel) ? last : channel);
     }
 }
 

@@ -20,6 +20,13 @@ inline bool has_moving_jammer(const emulator_settings& settings)
     return settings.jammed > 0 && settings.jammer != jammer::informed;
 }
 
+//! Whether the jammer's channels in one slot say nothing of those in another.
+inline bool has_memoryless_jammer(const emulator_settings& settings)
+{
+    return settings.jammed > 0 && settings.jammer == jammer::random &&
+           settings.jam_slots == 1;
+}
+
 //! The channels that a jammer blocks, slot by slot.
 class jam_schedule
 {
@@ -38,6 +45,7 @@ public:
 
 private:
     void sweep(std::uint64_t trial, std::uint64_t slot);
+    void draw(std::uint64_t trial, std::uint64_t stay);
     void follow(std::uint64_t trial,
                 std::uint64_t slot,
                 const std::vector<std::uint32_t>& sent);
@@ -52,6 +60,7 @@ private:
     std::vector<std::uint8_t> d_is_blocked;
     std::deque<std::uint32_t> d_blocked;   //!< the earliest first
     std::deque<std::uint32_t> d_overheard; //!< what a follower has yet to act on
+    std::pair<std::uint64_t, std::uint64_t> d_drawn_for{ 0, UINT64_MAX };
 };
 
 } // namespace gr::rendezvous

@@ -4,6 +4,7 @@
 #include "model/checks.h"
 #include "model/combinations.h"
 #include "model/keyed_random.h"
+#include "network/own_sets.h"
 
 #include <boost/pending/disjoint_sets.hpp>
 #include <algorithm>
@@ -98,15 +99,37 @@ topology::topology(const emulator_settings& settings) : d_neighbours(settings.no
     d_links = settings.links.empty()
                   ? named_links(settings.topology, nodes(), settings.seed)
                   : listed_links(settings);
+    if (const std::uint32_t node = cut_off_node()) {
+        reject("topology",
+               "is not connected: no path joins nodes 1 and " + std::to_string(node + 1) +
+                   (settings.links.empty() ? "; try a larger R, or another seed" : ""));
+    }
+    if (!settings.sets.empty()) {
+        const channel_sets sets(settings);
+        const auto is_apart = [&](const link& ends) {
+            return !sets.overlap(ends[0], ends[1]);
+        };
+        d_links.erase(std::remove_if(d_links.begin(), d_links.end(), is_apart),
+                      d_links.end());
+        if (const std::uint32_t node = cut_off_node()) {
+            reject("sets",
+                   "leave the network unconnected: no path of neighbours with a common "
+                   "channel joins nodes 1 and " +
+                       std::to_string(node + 1));
+        }
+        const auto overlap = [&](auto a, auto b) { return sets.overlap(a, b); };
+        d_is_one_range = pairs_where(nodes(), overlap).size() == d_links.size();
+    } else {
+        d_is_one_range = is_clique();
+    }
     for (std::uint32_t k = 0; k < d_links.size(); k++) {
         const auto [a, b] = d_links[k];
         d_neighbours[a].push_back({ b, k });
         d_neighbours[b].push_back({ a, k });
     }
-    check_connected(settings.links.empty() ? settings.topology : "");
 }
 
-void topology::check_connected(const std::string& name) const
+std::uint32_t topology::cut_off_node() const
 {
     boost::disjoint_sets_with_storage<> parts(nodes());
     for (const auto& [a, b] : d_links) {
@@ -114,12 +137,10 @@ void topology::check_connected(const std::string& name) const
     }
     for (std::uint32_t node = 1; node < nodes(); node++) {
         if (parts.find_set(node) != parts.find_set(0U)) {
-            reject("topology",
-                   "is not connected: no path joins nodes 1 and " +
-                       std::to_string(node + 1) +
-                       (name.empty() ? "" : "; try a larger R, or another seed"));
+            return node;
         }
     }
+    return 0;
 }
 
 std::optional<std::uint32_t> topology::link_between(std::uint32_t a,
@@ -136,6 +157,7 @@ void check_emulator_settings(const channel_model& model,
                              const emulator_settings& settings)
 {
     settings.validate();
+    check_sets(settings, model.channels());
     const auto channels = static_cast<std::int64_t>(model.channels());
     if (settings.jammed >= channels) {
         reject("jammed",
@@ -158,8 +180,12 @@ void check_emulator_settings(const channel_model& model,
 
 emulator_settings with_links(emulator_settings settings)
 {
-    if (settings.topology != "clique" || !settings.links.empty()) {
+    if (!is_plain_clique(settings)) {
         const topology network(settings);
+        if (network.is_clique() && settings.topology == "clique" &&
+            settings.links.empty()) {
+            return settings;
+        }
         settings.links.clear();
         for (const auto& [a, b] : network.links()) {
             settings.links.push_back({ a + 1, b + 1 });

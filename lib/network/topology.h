@@ -13,6 +13,19 @@ inline bool has_network(const emulator_settings& settings)
     return settings.nodes > 2 || settings.until != trial_end::pair || settings.jammed > 0;
 }
 
+//! Whether only what the first node hears can end a trial.
+inline bool has_one_listener(trial_end until)
+{
+    return until == trial_end::heard || until == trial_end::any;
+}
+
+//! Whether every two nodes are sure to have a link.
+inline bool is_plain_clique(const emulator_settings& settings)
+{
+    return settings.topology == "clique" && settings.links.empty() &&
+           settings.sets.empty();
+}
+
 //! \throws std::invalid_argument unless the settings are valid, and suit the model
 void check_emulator_settings(const channel_model& model,
                              const emulator_settings& settings);
@@ -37,6 +50,9 @@ public:
         return 2 * d_links.size() == std::size_t{ nodes() } * (nodes() - 1);
     }
 
+    //! Whether any two nodes that can be on one channel have a link.
+    bool is_one_range() const { return d_is_one_range; }
+
     //! These two are in ascending order.
     const std::vector<link>& links() const { return d_links; }
     const std::vector<neighbour>& neighbours(std::uint32_t node) const
@@ -46,9 +62,18 @@ public:
 
     std::optional<std::uint32_t> link_between(std::uint32_t a, std::uint32_t b) const;
 
-private:
-    void check_connected(const std::string& name) const;
+    //! For two nodes that have a link.
+    neighbour neighbour_of(std::uint32_t node, std::uint32_t other) const
+    {
+        return is_clique() ? d_neighbours[node][other - (other > node ? 1 : 0)]
+                           : neighbour{ other, link_between(node, other).value() };
+    }
 
+private:
+    //! A node that no path joins to the first, or 0.
+    std::uint32_t cut_off_node() const;
+
+    bool d_is_one_range = true;
     std::vector<link> d_links;
     std::vector<std::vector<neighbour>> d_neighbours;
 };

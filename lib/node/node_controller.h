@@ -76,6 +76,7 @@ public:
     // What the user has yet to be told.
     std::vector<dropped_burst> take_dropped() { return std::exchange(d_dropped, {}); }
     std::vector<neighbour_news> take_neighbours() { return d_neighbours.take_news(); }
+    std::vector<first_hearing> take_hearings() { return d_neighbours.take_hearings(); }
     std::vector<std::string> take_warnings() { return d_warnings.take(); }
 
     const policy& hopping() const { return d_seeker.hopping(); }

@@ -96,6 +96,7 @@ void seeker::fill(slot_plan& plan)
     // release 1.0 gives for the same seed.
     message.version = message.by_air ? protocol_version : 0;
     message.mini_slot = now.mini_slot;
+    message.age = d_settings.goal == goal::discover ? age_code(plan.slot + 1) : 0;
     message.later = announced(plan);
     message.addressee = d_handshake.link().peer_id;
     message.link_channel = d_handshake.link().channel;

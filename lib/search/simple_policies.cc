@@ -20,7 +20,7 @@ policy policy::epsilon(const channel_model& model, double epsilon)
         reject("epsilon", "must be above 0 and at most 3, not " + show(epsilon));
     }
     const auto others = static_cast<double>(model.channels() - 1);
-    const double delta = std::pow(epsilon / (3.0 * others), 2);
+    const double delta = std::pow(epsilon / (3.0 * std::max(others, 1.0)), 2);
     std::vector<double> u(model.channels(), delta);
     u[best_first(model).front()] = 1.0 - others * delta;
     return policy(u_to_p(u), "epsilon");

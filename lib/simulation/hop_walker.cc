@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "simulation/hop_walker.h"
 
+#include "network/topology.h"
+
 #include <algorithm>
 #include <numeric>
 #include <utility>
@@ -12,8 +14,7 @@ hop_walker::hop_walker(const node_description& first,
                        const emulator_description& emulator)
     : slot_simulator(first, second, emulator, true),
       d_model(emulator.model),
-      d_drift(1e-6 * emulator.settings.clock_ppm),
-      d_listeners(emulator.settings.until == trial_end::heard ? 1 : 2),
+      d_listeners(has_one_listener(emulator.settings.until) ? 1 : 2),
       d_is_custom(first.hopping.kind() == policy_kind::custom ||
                   second.hopping.kind() == policy_kind::custom),
       d_observes(d_hoppers[0].observes() || d_hoppers[1].observes()),
@@ -25,6 +26,8 @@ hop_walker::hop_walker(const node_description& first,
 void hop_walker::begin(std::uint64_t trial)
 {
     d_importance = &d_states.begin_biased(trial);
+    set_clocks(trial);
+    d_drift = d_clocks[1].error - d_clocks[0].error;
     d_now = {};
     d_now.trial = trial;
     d_now.keyed_draws = draws(&algorithm_host::keyed_draws);
@@ -192,7 +195,7 @@ void hop_walker::step_offset(const std::array<hop, 2>& hops, weighted_trials& ta
 {
     const std::uint64_t trial = d_now.trial;
     const auto slot = static_cast<std::int64_t>(d_now.slot);
-    for (const int node : { 0, 1 }) {
+    for (int node = 0; node < d_listeners; node++) {
         const auto weigh = [&](std::int64_t deciding) {
             const double r = d_states.own_r(node, trial, hops[node].channel, deciding);
             failed_draw& draw = d_failed[deciding % d_failed.size()];
@@ -206,7 +209,7 @@ void hop_walker::step_offset(const std::array<hop, 2>& hops, weighted_trials& ta
             }
             return false;
         };
-        if (!hops[node].is_idle()) {
+        if (!hops[node].is_idle() && !d_jammer.blocks(hops[node].channel)) {
             hears_offset(node, trial, slot, hops[node], weigh);
             d_now.own.may_meet =
                 d_now.own.may_meet || (d_now.own.end > 0 && could_hear(node, hops[node]));
@@ -229,9 +232,7 @@ bool hop_walker::could_hear(int node, const hop& own)
                  k++) {
                 sent.mini_slot = k % count;
                 listener.mini_slot = k / count;
-                const auto beacon = d_reception.arrive(
-                    node, use_for(listener, d_layout), use_for(sent, d_layout), lateness);
-                if (beacon && beacon->is_audible) {
+                if (is_audible(node, listener, sent, lateness)) {
                     return !d_states.is_dead(node, d_now.trial, own.channel);
                 }
             }
@@ -249,7 +250,8 @@ void hop_walker::begin_stretch()
     const double mini_slot =
         static_cast<double>(length) / static_cast<double>(d_settings.mini_slots);
     const double speed = d_drift * static_cast<double>(length);
-    const double delay = d_reception.delay(1, length, 0) + speed * (slot - margin);
+    const double delay =
+        d_clocks[1].offset - d_clocks[0].offset + speed * (slot - margin);
     double end = latest;
     const std::int64_t before = d_settings.guard_samples / 2;
     for (const std::int64_t guard : { before, d_settings.guard_samples - before }) {
@@ -281,8 +283,8 @@ void hop_walker::look_at_stretch()
     constexpr std::uint64_t margins = 8;
     stretch& own = d_now.own;
     const std::uint64_t walked = d_now.slot - own.slot;
-    const bool repeats = d_hoppers[0].host() != nullptr &&
-                         d_hoppers[1].host() != nullptr && draws() == own.draws;
+    const bool repeats = !d_hoppers[0].draws_its_own_hops() &&
+                         !d_hoppers[1].draws_its_own_hops() && draws() == own.draws;
     const double rate = (d_now.hazard - own.hazard) / static_cast<double>(walked);
     const double to_come =
         std::min(rate * static_cast<double>(own.end - d_now.slot), 1.0);

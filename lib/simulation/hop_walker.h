@@ -116,8 +116,8 @@ private:
     bool is_dead(std::uint32_t channel);
 
     channel_model d_model;
-    double d_drift;  //!< in slots per slot
-    int d_listeners; //!< 1 if only what the first node hears counts, and otherwise 2
+    double d_drift = 0.0; //!< in this trial, in slots per slot
+    int d_listeners;      //!< 1 if only what the first node hears counts, and otherwise 2
     bool d_is_custom;
     bool d_observes;
     double d_efficiency;

@@ -8,10 +8,11 @@
 #include "slots/crowd_reception.h"
 #include "slots/link_tally.h"
 #include "slots/node_description.h"
+#include "slots/offset_reception.h"
 
 namespace gr::rendezvous {
 
-//! What slot_simulator is for two nodes, for any number of aligned ones and a jammer.
+//! What slot_simulator is for two nodes, for any number of them and a jammer.
 class network_simulator
 {
 public:
@@ -42,25 +43,36 @@ protected:
 private:
     //! A channel's r in one slot, as it serves every pair there.
     struct known_r {
-        std::uint64_t step = 0;
+        std::uint64_t key = 0; //!< for the trial and the slot
         double r = 0.0;
     };
 
-    const hop* hops_at(std::uint64_t slot);
-    bool reaches(std::uint32_t listener, std::uint32_t sender, std::uint32_t channel);
+    //! Those of the slots within \p reach of this one.
+    void draw_hops(std::uint64_t slot, std::uint64_t reach);
+    void draw_batch(std::uint64_t first);
+    //! \p slot is the one of the link's first node.
+    void offer(std::uint32_t listener,
+               const topology::neighbour& sender,
+               std::uint32_t channel,
+               std::uint64_t slot);
     void observe(const hop* hops, std::uint64_t slot);
 
     std::uint64_t d_max_slots;
     crowd_reception d_reception;
+    std::optional<offset_reception> d_offset_reception; //!< in its place
     bool d_is_blind = true;
+    bool d_is_batched = true; //!< hops can be drawn ahead, and left out
     bool d_observes = false;
-    std::vector<hop> d_hops;               //!< for each slot of a batch, every node's
+    hop_window d_hops;
+    std::uint64_t d_drawn = 0;             //!< slots of this trial
     std::vector<std::uint32_t> d_sent;     //!< their channels, if a follower needs them
     std::vector<std::uint32_t> d_open;     //!< the links that still matter
-    std::vector<std::uint64_t> d_drawn_at; //!< the step of each node's last batch
+    std::vector<std::uint64_t> d_drawn_at; //!< the number of each node's last batch
+    std::uint64_t d_batches = 0;
     std::vector<std::vector<std::int64_t>> d_heard; //!< by node, in this slot
     std::vector<known_r> d_known;
     std::uint64_t d_steps = 0;
+    std::uint64_t d_first_key = 0; //!< of this trial's slots
     std::uint64_t d_state_work;
 };
 

@@ -47,7 +47,7 @@ bool network_walker::has_dead_links()
     const bool is_fixed_jam = !has_moving_jammer(d_emulator.settings);
     return !can_end(
         d_network,
-        d_emulator.settings.until,
+        d_emulator.settings,
         [&](std::uint32_t listener, std::uint32_t sender) {
             for (std::uint32_t channel = 0; channel < d_emulator.model.channels();
                  channel++) {

@@ -25,6 +25,9 @@ hopper hopper_of(const node_description& node, const node_description& peer, boo
 
 std::int64_t aligned_slots(const node_settings& node, const emulator_settings& emulator)
 {
+    if (emulator.random_offsets) {
+        return 0;
+    }
     const auto length = static_cast<double>(node.slot_samples());
     const double room = 0.5 * static_cast<double>(node.guard_samples) - 1.0;
     const double delay = emulator.slot_offset * length;
@@ -42,7 +45,7 @@ slot_simulator::slot_simulator(const node_description& first,
                                bool endless)
     : d_settings(first.settings),
       d_layout(d_settings),
-      d_reception(emulator.settings),
+      d_path(emulator.settings),
       d_aligned(aligned_slots(d_settings, emulator.settings) >=
                 settings_of(first, endless).max_slots),
       d_blind(first.hopping.kind() == policy_kind::blind &&
@@ -263,6 +266,9 @@ void slot_simulator::run_stretches(trial_record& record)
 void slot_simulator::run_stepwise(trial_record& record)
 {
     const std::uint64_t trial = record.trial;
+    if (!d_aligned) {
+        set_clocks(trial);
+    }
     const bool may_skip =
         d_aligned && d_one_radio && !d_hoppers[0].observes() && !d_hoppers[1].observes();
     for (std::int64_t slot = 0; slot < d_settings.max_slots && !record.ttr; slot++) {

@@ -51,6 +51,23 @@ protected:
                    const emulator_description& emulator,
                    bool endless);
 
+    void set_clocks(std::uint64_t trial)
+    {
+        d_clocks = { clock_of(d_path, 0, trial, d_layout.samples()),
+                     clock_of(d_path, 1, trial, d_layout.samples()) };
+    }
+
+    //! In offset slots.
+    bool is_audible(int node, const hop& own, const hop& sent, double lateness) const
+    {
+        const auto beacon = reception_rule::arrive(use_for(own, d_layout),
+                                                   use_for(sent, d_layout),
+                                                   lateness,
+                                                   d_clocks[node],
+                                                   d_clocks[1 - node]);
+        return beacon && beacon->is_audible;
+    }
+
     //! Whether \p test passes for one of the peer's slots that this one overlaps. It gets
     //! that slot, and how much later it begins.
     template <class Test>
@@ -70,7 +87,8 @@ protected:
 
     node_settings d_settings;
     slot_layout d_layout;
-    reception_rule d_reception;
+    emulator_settings d_path;
+    std::array<node_clock, 2> d_clocks{}; //!< in this trial
     bool d_aligned;
     bool d_blind;
     bool d_one_radio; //!< at each node
@@ -125,8 +143,8 @@ bool slot_simulator::any_overlap(int node, std::int64_t slot, Test test) const
     const std::int64_t length = d_layout.samples();
     const auto lateness = [&](std::int64_t other) {
         return static_cast<double>((other - slot) * length) +
-               (d_reception.delay(1 - node, length, other * length) -
-                d_reception.delay(node, length, slot * length));
+               (d_clocks[1 - node].delay(other * length) -
+                d_clocks[node].delay(slot * length));
     };
     // This slot overlaps two of the other node's.
     const std::int64_t first = slot + static_cast<std::int64_t>(std::floor(
@@ -140,10 +158,8 @@ bool slot_simulator::hears_offset(
     int node, std::uint64_t trial, std::int64_t slot, const hop& own, Reaches reaches)
 {
     return any_overlap(node, slot, [&](std::int64_t other, double lateness) {
-        const hop sent = d_hoppers[1 - node].at(trial, other);
-        const auto beacon = d_reception.arrive(
-            node, use_for(own, d_layout), use_for(sent, d_layout), lateness);
-        return beacon && beacon->is_audible && reaches(node == 0 ? slot : other);
+        return is_audible(node, own, d_hoppers[1 - node].at(trial, other), lateness) &&
+               reaches(node == 0 ? slot : other);
     });
 }
 

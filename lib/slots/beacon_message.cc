@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "slots/beacon_message.h"
 
+#include <algorithm>
+#include <cmath>
+
 namespace gr::rendezvous {
 namespace {
 
@@ -10,6 +13,9 @@ namespace {
 constexpr unsigned last_bits_at = 8 * sizeof(payload) - 2;
 constexpr std::uint32_t last_bits_of_report = 2;
 constexpr std::uint32_t last_bits_of_turn = 3;
+
+constexpr std::uint32_t exact_ages = 2048;
+constexpr double ages_per_doubling = 128;
 
 template <class Message, class Field>
 void for_each_timing_field(Message& message, Field field)
@@ -44,6 +50,7 @@ void for_each_field(Message& message, Field field)
         field(message.later.mini_slot, 5);
         field(message.version, 3);
         field(message.by_air, 1);
+        field(message.age, 12);
         break;
     case beacon_kind::answer:
     case beacon_kind::confirm:
@@ -100,6 +107,22 @@ std::uint32_t get_bits(const payload& bytes, unsigned at, unsigned width)
 }
 
 } // namespace
+
+std::uint32_t age_code(std::uint64_t slots)
+{
+    const double doublings = std::log2(static_cast<double>(slots) / exact_ages);
+    return slots <= exact_ages
+               ? slots
+               : std::min<std::uint32_t>(
+                     exact_ages + std::lround(ages_per_doubling * doublings), 4095);
+}
+
+std::uint64_t slots_of_age(std::uint32_t code)
+{
+    return code <= exact_ages ? code
+                              : std::llround(exact_ages * std::exp2((code - exact_ages) /
+                                                                    ages_per_doubling));
+}
 
 payload pack(const beacon_message& message)
 {

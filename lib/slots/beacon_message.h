@@ -86,8 +86,9 @@ struct beacon_message {
     std::uint32_t mini_slot = 0;
 
     // Search beacons only.
-    hop later{};         //!< the sender's hop lead_slots + 1 slots on
-    bool by_air = false; //!< the sender agrees on its trials over the air
+    hop later{};           //!< the sender's hop lead_slots + 1 slots on
+    bool by_air = false;   //!< the sender agrees on its trials over the air
+    std::uint32_t age = 0; //!< age_code() of the sender's slot if it discovers, or else 0
 
     // Answers and confirmations. A turn has the low bits of the first.
     std::uint32_t addressee = 0;
@@ -103,6 +104,10 @@ struct beacon_message {
                addressee == node_id % turn_fields::addressee_modulus;
     }
 };
+
+//! A count of slots in 12 bits: exact up to 2,048, and then to 0.3% up to 133 million.
+std::uint32_t age_code(std::uint64_t slots);
+std::uint64_t slots_of_age(std::uint32_t code);
 
 payload pack(const beacon_message& message);
 beacon_message unpack(const payload& bytes);

@@ -17,21 +17,22 @@ public:
     crowd_reception(const topology& network, std::size_t channels, duplex kind)
         : d_network(network),
           d_full_duplex(kind == duplex::full),
-          d_channels(network.is_clique() ? channels : 0),
+          d_channels(network.is_one_range() ? channels : 0),
           d_next(network.nodes()),
-          d_together(network.is_clique() ? 0 : network.links().size())
+          d_together(network.is_one_range() ? 0 : network.links().size())
     {
     }
 
     /*!
      * Calls \p visit with each listener, and each neighbour that it could hear, in
      * ascending order. It may leave out all but these \p links, which ascend, and \p hops
-     * then needs only the neighbours of their nodes. In a clique it takes no list.
+     * then needs only the neighbours of their nodes. Where all are in range of
+     * each other it takes no list.
      */
     template <class Visitor>
     void for_each(const hop* hops, const std::vector<std::uint32_t>& links, Visitor visit)
     {
-        if (d_network.is_clique()) {
+        if (d_network.is_one_range()) {
             return in_clique(hops, visit);
         }
         const topology::link* const ends = d_network.links().data();
@@ -118,8 +119,7 @@ private:
                 if (other != node &&
                     ((its == hops[node].mini_slot && hops[node].sends()) ||
                      (use.count.one() >> its & 1U) != 0)) {
-                    visit(node,
-                          d_network.neighbours(node)[other - (other > node ? 1 : 0)]);
+                    visit(node, d_network.neighbour_of(node, other));
                 }
             }
         }

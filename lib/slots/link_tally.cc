@@ -3,29 +3,54 @@
 
 namespace gr::rendezvous {
 
-link_tally::link_tally(const topology& network, trial_end until)
+namespace {
+
+std::size_t steps_to_end(const topology& network, const emulator_settings& settings)
+{
+    const std::size_t links = network.links().size();
+    switch (settings.until) {
+    case trial_end::heard:
+        return network.neighbours(0).size();
+    case trial_end::connected:
+        return network.nodes() - 1;
+    case trial_end::all:
+        return links;
+    case trial_end::mutual:
+        return 2 * links;
+    case trial_end::links:
+        // 0.7 of 10 links is 7, though the product is a trace above that.
+        return static_cast<std::size_t>(
+            std::ceil(settings.link_share * static_cast<double>(links) * (1.0 - 1e-12)));
+    default:
+        return 1;
+    }
+}
+
+} // namespace
+
+link_tally::link_tally(const topology& network, const emulator_settings& settings)
     : d_network(network),
-      d_until(until),
-      d_always_open(until == trial_end::heard ? network.neighbours(0).size() : 0)
+      d_until(settings.until),
+      d_steps(steps_to_end(network, settings))
 {
     begin();
 }
 
 void link_tally::begin()
 {
-    const std::uint32_t nodes = d_network.nodes();
+    const std::size_t links = d_network.links().size();
     d_now = 1;
-    d_first.assign(d_network.links().size(), 0);
+    d_left = d_steps;
+    d_first.assign(links, 0);
+    d_open_until.assign(links, UINT64_MAX);
+    d_awaited.assign(links, d_until == trial_end::mutual ? 3 : 0);
     d_new.clear();
     d_pair_heard = {};
     d_channel = UINT32_MAX;
-    d_left = d_until == trial_end::all ? d_first.size() : 1;
-    if (d_until == trial_end::heard) {
-        d_left = d_always_open;
-        d_heard_by_first.assign(nodes, false);
+    if (has_one_listener(d_until)) {
+        std::fill_n(d_awaited.begin(), d_network.neighbours(0).size(), 1);
     } else if (d_until == trial_end::connected) {
-        d_left = nodes - 1;
-        d_parts = decltype(d_parts)(nodes);
+        d_parts = decltype(d_parts)(d_network.nodes());
     }
 }
 
@@ -38,6 +63,7 @@ void link_tally::hear(std::uint32_t listener,
         first = d_now;
         d_new.push_back(sender.link);
     }
+    std::uint8_t& awaited = d_awaited[sender.link];
     bool counts = first == d_now;
     if (d_until == trial_end::pair) {
         counts = listener + sender.node == 1;
@@ -45,12 +71,17 @@ void link_tally::hear(std::uint32_t listener,
             d_pair_heard.at(listener) = true;
             d_left = 0;
         }
-    } else if (d_until == trial_end::heard) {
-        counts = listener == 0 && !d_heard_by_first[sender.node];
+    } else if (has_one_listener(d_until) || d_until == trial_end::mutual) {
+        const unsigned direction = listener < sender.node ? 1 : 2;
+        counts = (awaited & direction) != 0;
         if (counts) {
-            d_heard_by_first[sender.node] = d_pair_heard[0] = true;
-            d_left--;
+            awaited &= ~direction;
+            d_pair_heard[0] = has_one_listener(d_until);
+            take_step();
         }
+    }
+    if (awaited == 0) {
+        d_open_until[sender.link] = std::min(d_open_until[sender.link], d_now);
     }
     d_channel = counts ? std::min(d_channel, channel) : d_channel;
 }
@@ -59,12 +90,12 @@ bool link_tally::close_slot()
 {
     for (const std::uint32_t link : d_new) {
         const auto [a, b] = d_network.links()[link];
-        if (d_until == trial_end::all) {
-            d_left--;
+        if (d_until == trial_end::all || d_until == trial_end::links) {
+            take_step();
         } else if (d_until == trial_end::connected &&
                    d_parts.find_set(a) != d_parts.find_set(b)) {
             d_parts.union_set(a, b);
-            d_left--;
+            take_step();
         }
     }
     d_new.clear();
@@ -90,10 +121,10 @@ void link_tally::fill_in(trial_record& record) const
 
 bool can_end(
     const topology& network,
-    trial_end until,
+    const emulator_settings& settings,
     const std::function<bool(std::uint32_t listener, std::uint32_t sender)>& can_hear)
 {
-    link_tally tally(network, until);
+    link_tally tally(network, settings);
     for (std::uint32_t listener = 0; listener < network.nodes(); listener++) {
         for (const topology::neighbour& sender : network.neighbours(listener)) {
             if (can_hear(listener, sender.node)) {

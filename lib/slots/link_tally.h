@@ -15,16 +15,12 @@ class link_tally
 {
 public:
     //! \p network must outlive this.
-    link_tally(const topology& network, trial_end until);
+    link_tally(const topology& network, const emulator_settings& settings);
 
     void begin();
 
     //! Whether a beacon on this link could count in the present slot.
-    bool is_open(std::uint32_t link) const
-    {
-        // One that has not met has 0, which wraps round.
-        return link < d_always_open || d_first[link] - 1 >= d_now - 1;
-    }
+    bool is_open(std::uint32_t link) const { return d_open_until[link] >= d_now; }
 
     void hear(std::uint32_t listener,
               const topology::neighbour& sender,
@@ -41,14 +37,18 @@ public:
     void fill_in(trial_record& record) const;
 
 private:
+    void take_step() { d_left -= d_left > 0 ? 1 : 0; }
+
     const topology& d_network;
     trial_end d_until;
+    std::size_t d_steps; //!< from the start to the end
     std::uint64_t d_now = 1;
-    std::size_t d_left = 0;             //!< steps to the end
-    std::vector<std::uint64_t> d_first; //!< by link
-    std::vector<std::uint32_t> d_new;   //!< the links that have met in this slot
-    std::size_t d_always_open; //!< the first node's links, if it must hear on each itself
-    std::vector<bool> d_heard_by_first;
+    std::size_t d_left = 0;                  //!< steps to the end
+    std::vector<std::uint64_t> d_first;      //!< by link
+    std::vector<std::uint32_t> d_new;        //!< the links that have met in this slot
+    std::vector<std::uint64_t> d_open_until; //!< by link
+    //! By link: a bit for each of its nodes that has yet to hear the other, and must.
+    std::vector<std::uint8_t> d_awaited;
     std::array<bool, 2> d_pair_heard{};
     std::uint32_t d_channel = 0; //!< the lowest that has counted in this slot
     boost::disjoint_sets_with_storage<> d_parts;
@@ -57,7 +57,7 @@ private:
 //! Whether a trial would end if each listener heard every sender that passes \p can_hear.
 bool can_end(
     const topology& network,
-    trial_end until,
+    const emulator_settings& settings,
     const std::function<bool(std::uint32_t listener, std::uint32_t sender)>& can_hear);
 
 } // namespace gr::rendezvous

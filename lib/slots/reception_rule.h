@@ -2,9 +2,9 @@
 #pragma once
 
 #include "hopping/hop.h"
+#include "network/node_clock.h"
 #include "slots/slot_layout.h"
 
-#include <gnuradio/rendezvous/emulator_settings.h>
 #include <cmath>
 #include <optional>
 
@@ -39,31 +39,21 @@ inline slot_use use_for(const hop& made, const slot_layout& layout)
  * 2. all of the beacon falls in one of the listener's slots, where it is not deaf;
  * 3. the pair's draw for its first node's slot, which serves both directions, is below r
  *    of the state; and
- * 4. it does not collide with that of another of the listener's neighbours.
+ * 4. it does not collide with that of another of the listener's neighbours, or else
+ *    capture_rule takes it.
  *
  * The emulator delivers the samples of any beacon that passes 1, 3 and 4, and the
  * receiver then fails on those that do not pass 2. In physical emulation the receiver
- * decides 3 and 4 too. crowd_reception applies 2 and 4 to many aligned nodes at once.
+ * decides 3 and 4 too. crowd_reception applies 2 and 4 to many aligned nodes at once,
+ * and offset_reception to any others.
  */
 class reception_rule
 {
 public:
-    explicit reception_rule(const emulator_settings& settings)
-        : d_slot_offset(settings.slot_offset), d_error(settings.clock_ppm * 1e-6)
-    {
-    }
-
-    //! How late the node is, in node 0's samples, after \p elapsed samples of drift.
-    double delay(int node, std::int64_t slot_samples, std::int64_t elapsed) const
-    {
-        return node * (d_slot_offset * static_cast<double>(slot_samples) +
-                       d_error * static_cast<double>(elapsed));
-    }
-
     //! The listener's sample period, in the sender's samples.
-    double step(int listener) const
+    static double step(const node_clock& listener, const node_clock& sender)
     {
-        return listener == 1 ? 1.0 + d_error : 1.0 / (1.0 + d_error);
+        return (1.0 + listener.error) / (1.0 + sender.error);
     }
 
     struct arrival {
@@ -73,18 +63,20 @@ public:
 
     /*!
      * Empty unless there is a beacon that passes rule 1.
-     * \param lateness of the sender's slot after the listener's, in node 0's samples
+     * \param lateness of the sender's slot after the listener's, by a perfect clock
      */
-    std::optional<arrival> arrive(int listener,
-                                  const slot_use& own,
-                                  const slot_use& sender,
-                                  double lateness) const
+    static std::optional<arrival> arrive(const slot_use& own,
+                                         const slot_use& sender,
+                                         double lateness,
+                                         const node_clock& own_clock = {},
+                                         const node_clock& senders_clock = {})
     {
         if (!sender.beacon_start || sender.channel != own.channel) {
             return std::nullopt;
         }
-        const double start = lateness / (listener == 1 ? 1.0 + d_error : 1.0) +
-                             static_cast<double>(*sender.beacon_start) / step(listener);
+        const double start =
+            lateness / (1.0 + own_clock.error) +
+            static_cast<double>(*sender.beacon_start) / step(own_clock, senders_clock);
         const auto inside = [start](std::int64_t first, std::int64_t end) {
             return start >= static_cast<double>(first) - 0.5 &&
                    start < static_cast<double>(end - beacon_samples) + 0.5;
@@ -108,15 +100,12 @@ public:
         return hears(a, b, full_duplex) || hears(b, a, full_duplex);
     }
 
-    //! Rule 4, for two beacons that start at these samples of one channel.
+    //! Rule 4, for two beacons that start at these samples of one channel. Rounding must
+    //! not make two that only touch collide.
     static bool collide(double first, double second)
     {
-        return std::abs(first - second) < beacon_samples;
+        return std::abs(first - second) < beacon_samples - 1e-3;
     }
-
-private:
-    double d_slot_offset;
-    double d_error;
 };
 
 } // namespace gr::rendezvous

@@ -87,9 +87,9 @@ void for_each_field(const emulator_settings& /*tag*/, Visitor visit)
           &self::snr_db);
     visit({ "cfo_hz", "The carrier offset between the nodes.", { -1e9, 1e9 } },
           &self::cfo_hz);
-    visit({ "clock_ppm", "How much longer the second node's samples last.",
+    visit({ "clock_ppm", "How much longer the samples of nodes 2, 4 and so on last.",
             { -200, 200 } }, &self::clock_ppm);
-    visit({ "slot_offset", "How much later the second node starts, in slots.",
+    visit({ "slot_offset", "How much later nodes 2, 4 and so on start, in slots.",
             { 0, 1e6 } }, &self::slot_offset);
     visit({ "retune_samples", "Samples of loud noise after each change of channel.",
             { 0, 50000 } }, &self::retune_samples);
@@ -101,8 +101,13 @@ void for_each_field(const emulator_settings& /*tag*/, Visitor visit)
     visit({ "jammed", "Channels that a jammer blocks in each slot.",
             { 0, 4095 }, later }, &self::jammed);
     visit({ "jammer", "How it chooses them.", any_value, later }, &self::jammer);
-    visit({ "jam_slots", "How long a sweep stays, or how late a follower is.",
-            { 1, 10000 }, later }, &self::jam_slots);
+    visit({ "jam_slots", "How long a sweep or a random jammer stays, or how late a follower "
+                         "is.", { 1, 10000 }, later }, &self::jam_slots);
+    visit({ "link_share", "For until='links', the share of the links that must meet.",
+            { 0, 1 }, later }, &self::link_share);
+    visit({ "random_offsets", "Each node draws its slot offset, and a clock error of up to "
+                              "clock_ppm, for each trial.", any_value, later },
+          &self::random_offsets);
 }
 
 template <class Visitor>

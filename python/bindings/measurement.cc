@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
+#include "experiment/discovery.h"
 #include "experiment/log_curves.h"
 
 #include <gnuradio/rendezvous/simulation.h>
@@ -292,6 +293,14 @@ void bind_segments(py::module_& module)
     py::class_<log_segment>(module, "_segment")
         .def_readonly("summary", &log_segment::summary)
         .def_readonly("snr_db", &log_segment::snr_db)
+        .def_readonly("links", &log_segment::links)
+        .def_readonly("has_too_many_links", &log_segment::has_too_many_links)
+        .def("link_slots",
+             [](const log_segment& segment) {
+                 return py::array_t<std::uint64_t>(
+                     { segment.rows.size() / trial_columns, segment.links.size() },
+                     segment.link_slots.data());
+             })
         .def("curves", &curves_of)
         .def("rows", [](const log_segment& segment) {
             return py::array_t<std::int64_t>(
@@ -300,6 +309,32 @@ void bind_segments(py::module_& module)
         });
     module.def("_read_logs", &read_logs, "paths"_a, "with_rows"_a, without_gil());
     module.def("_read_point", &read_point, without_gil());
+    module.attr("_link_column_limits") =
+        py::make_tuple(most_link_columns, most_link_cells);
+}
+
+void bind_discovery(py::module_& module)
+{
+    py::class_<first_hearing>(module, "_hearing")
+        .def_readonly("listener", &first_hearing::listener)
+        .def_readonly("slot", &first_hearing::slot)
+        .def_readonly("sender", &first_hearing::sender)
+        .def_readonly("senders_slot", &first_hearing::senders_slot)
+        .def_readonly("channel", &first_hearing::channel)
+        .def_readonly("snr_db", &first_hearing::snr_db);
+    py::class_<discovery>(module, "_discovery")
+        .def_readonly("settings", &discovery::settings)
+        .def_readonly("listened", &discovery::listened)
+        .def_readonly("hearings", &discovery::hearings)
+        .def_readonly("cut_logs", &discovery::cut_logs)
+        .def_readonly("slot_seconds", &discovery::slot_seconds)
+        .def_readonly("are_in_step", &discovery::are_in_step)
+        .def_readonly("links", &discovery::links)
+        .def_readonly("predicted", &discovery::predicted)
+        .def_readonly("reason", &discovery::reason)
+        .def_readonly("simulated", &discovery::simulated)
+        .def_readonly("simulated_slots", &discovery::simulated_slots);
+    module.def("_read_discovery", &read_discovery, without_gil());
 }
 
 } // namespace
@@ -309,6 +344,7 @@ void bind_measurement(py::module_& module)
     bind_summary(module);
     bind_simulation(module);
     bind_segments(module);
+    bind_discovery(module);
 }
 
 } // namespace gr::rendezvous

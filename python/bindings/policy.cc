@@ -114,13 +114,18 @@ void bind_algorithms(py::class_<policy>& bound)
             [](const policy& hopping,
                const std::array<std::int64_t, 2>& sizes,
                std::int64_t overlap,
-               const std::vector<std::int64_t>& ranking) {
-                return hopping.with_random_sets({ sizes, overlap }, ranking);
+               const std::vector<std::int64_t>& ranking,
+               bool independent) {
+                return hopping.with_random_sets({ sizes, overlap, independent }, ranking);
             },
             "sizes"_a,
             "overlap"_a,
             "ranking"_a = std::vector<std::int64_t>(),
-            "Draws both nodes' channels for each trial. Give both nodes the same sizes.");
+            py::kw_only(),
+            "independent"_a = false,
+            "Draws the nodes' channels for each trial. Give all nodes the same sizes. A "
+            "network needs `independent`: `overlap` channels are then common to all, and "
+            "each node draws its others by itself.");
 }
 
 py::list catalogue_as_list()

@@ -2,8 +2,11 @@
 #include "agreement/air_agreement.h"
 #include "bindings.h"
 #include "network/jam_schedule.h"
+#include "network/own_sets.h"
 #include "network/topology.h"
 #include "slots/settings_fields.h"
+
+#include <charconv>
 
 namespace gr::rendezvous {
 namespace {
@@ -26,6 +29,28 @@ void assign(Struct& settings,
         }
     } catch (const py::cast_error&) {
         throw setting_error(name, "cannot be " + py::repr(value).cast<std::string>());
+    }
+}
+
+//! Takes the command's links:0.9 too.
+void assign(emulator_settings& settings,
+            trial_end emulator_settings::*member,
+            const std::string& name,
+            py::handle value)
+{
+    const std::string text = py::str(value);
+    const std::string prefix = "links:";
+    if (text.rfind(prefix, 0) != 0) {
+        return assign<emulator_settings, trial_end>(settings, member, name, value);
+    }
+    settings.until = trial_end::links;
+    const char* const end = text.data() + text.size();
+    settings.link_share = 0.0;
+    if (std::from_chars(text.data() + prefix.size(), end, settings.link_share).ptr !=
+            end ||
+        !(settings.link_share > 0.0 && settings.link_share <= 1.0)) {
+        throw setting_error(
+            name, "links:X needs a share X above 0 and at most 1, as in links:0.9");
     }
 }
 
@@ -69,6 +94,12 @@ void for_each_attribute(Visitor visit)
         visit({ "jammed_channels",
                 "The informed jammer's choice; with none, it is worked out." },
               &emulator_settings::jammed_channels);
+        visit({ "sets", "A list of each node's own channels; with none, all have all." },
+              &emulator_settings::sets);
+        visit({ "capture",
+                "The chances that a listener hears one of 2, 3 and more beacons that "
+                "collide." },
+              &emulator_settings::capture);
     } else if constexpr (std::is_same_v<Struct, physical_state>) {
         visit({ "taps",
                 "The complex gains of up to 64 paths, a sample apart; each fades by "
@@ -179,6 +210,7 @@ void bind_settings(py::module_& module)
 {
     module.attr("_declared") = py::dict();
     module.def("_has_network", &has_network);
+    module.def("_on_own_set", &on_own_set);
     module.def("_with_links", &with_links);
     module.def("_slots_between_trials",
                &air_agreement::slots_between_trials,

@@ -41,7 +41,7 @@ from ._bindings import (
 )
 from ._errors import setting_error
 from ._runs.at_exit import report_at_exit
-from ._runs.calibration import calibrate
+from ._runs.calibration import calibrate, calibrate_capture
 from ._runs.loopback import loopback
 from ._scenario import (
     load_scenario,
@@ -72,6 +72,7 @@ __all__ = [
     "beacon_source",
     "bounds",
     "calibrate",
+    "calibrate_capture",
     "channel_emulator",
     "channel_model",
     "emulator_settings",

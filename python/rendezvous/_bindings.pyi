@@ -124,7 +124,9 @@ class policy:
     def with_shared_clock(self, shared: bool = ...) -> policy: ...
     def with_radios(self, radios: int) -> policy: ...
     def with_private_labels(self, is_private: bool = ...) -> policy: ...
-    def with_random_sets(self, sizes: _Wholes, overlap: int, ranking: _Wholes = ...) -> policy: ...
+    def with_random_sets(
+        self, sizes: _Wholes, overlap: int, ranking: _Wholes = ..., *, independent: bool = ...
+    ) -> policy: ...
     kind: Final[str]
     is_blind: Final[bool]
     steps: Final[list[int]]
@@ -301,9 +303,13 @@ class emulator_settings:
         jammed: int = ...,
         jammer: str = ...,
         jam_slots: int = ...,
+        link_share: float = ...,
+        random_offsets: bool = ...,
         states: Sequence[physical_state] = ...,
         links: Sequence[Sequence[int]] = ...,
         jammed_channels: Sequence[int] = ...,
+        sets: Sequence[Sequence[int]] = ...,
+        capture: Sequence[float] = ...,
     ) -> None: ...
     def replace(self, **changes: Any) -> emulator_settings: ...
     seed: Final[int]
@@ -318,9 +324,13 @@ class emulator_settings:
     jammed: Final[int]
     jammer: Final[str]
     jam_slots: Final[int]
+    link_share: Final[float]
+    random_offsets: Final[bool]
     states: Final[list[physical_state]]
     links: Final[list[list[int]]]
     jammed_channels: Final[list[int]]
+    sets: Final[list[list[int]]]
+    capture: Final[list[float]]
 
 class ttr_distribution:
     def __init__(
@@ -677,7 +687,35 @@ class _segment:
     snr_db: Final[list[float]]
     def curves(self) -> dict[str, list[float]]: ...
     def rows(self) -> NDArray[np.int64]: ...
+    links: Final[list[list[int]]]
+    has_too_many_links: Final[bool]
+    def link_slots(self) -> NDArray[np.uint64]: ...
 
+class _hearing:
+    listener: Final[int]
+    slot: Final[int]
+    sender: Final[int]
+    senders_slot: Final[int]
+    channel: Final[int]
+    snr_db: Final[float]
+
+class _discovery:
+    settings: Final[dict[int, str]]
+    listened: Final[dict[int, int]]
+    hearings: Final[list[_hearing]]
+    cut_logs: Final[list[str]]
+    slot_seconds: Final[float]
+    are_in_step: Final[bool]
+    links: Final[list[list[int]]]
+    predicted: Final[ttr_distribution | None]
+    reason: Final[str]
+    simulated: Final[list[list[int]]]
+    simulated_slots: Final[int]
+
+_link_column_limits: tuple[int, int]
+
+def _read_discovery(__paths: Sequence[bytes]) -> _discovery: ...
+def _on_own_set(__policy: _Policy, __emulator: emulator_settings, __node: int) -> _Policy: ...
 def _read_logs(paths: Sequence[bytes], with_rows: bool) -> list[_segment]: ...
 def _read_point(
     __parts: Sequence[Sequence[bytes]], __trials: int, __with_rows: bool

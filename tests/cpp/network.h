@@ -99,12 +99,10 @@ private:
                 (other.time_of(sent.start_sample + sent.beacon_start) - own.now()) /
                     own.pace +
                 own.delay - static_cast<double>(plan.delay);
-            const auto beacon =
-                reception_rule(emulator_settings())
-                    .arrive(0,
-                            { plan.channel, settings.slot_samples(), {}, plan.deaf },
-                            { sent.channel, 0, 0, {} },
-                            at);
+            const auto beacon = reception_rule::arrive(
+                { plan.channel, settings.slot_samples(), {}, plan.deaf },
+                { sent.channel, 0, 0, {} },
+                at);
             if (!sent.beacon || !beacon || !beacon->is_audible ||
                 !gets_through(index, sent)) {
                 continue;

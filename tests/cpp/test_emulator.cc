@@ -109,7 +109,6 @@ BOOST_AUTO_TEST_CASE(interferers_have_their_power)
 
 BOOST_AUTO_TEST_CASE(in_aligned_slots_the_reception_rule_comes_to_its_shortcut)
 {
-    const reception_rule rule({});
     node_settings settings;
     for (const duplex kind : { duplex::half, duplex::full }) {
         settings.duplex = kind;
@@ -118,7 +117,7 @@ BOOST_AUTO_TEST_CASE(in_aligned_slots_the_reception_rule_comes_to_its_shortcut)
             const hop own{ k % 2, k / 2 % 4, static_cast<slot_mode>(k / 64 % 3) };
             const hop sent{ k / 8 % 2, k / 16 % 4, static_cast<slot_mode>(k / 192) };
             const auto beacon =
-                rule.arrive(0, use_for(own, layout), use_for(sent, layout), 0.0);
+                reception_rule::arrive(use_for(own, layout), use_for(sent, layout), 0.0);
             BOOST_CHECK_EQUAL(beacon && beacon->is_audible,
                               reception_rule::hears(own, sent, kind == duplex::full));
         }

@@ -69,7 +69,7 @@ BOOST_AUTO_TEST_CASE(a_32_bit_processor_gets_the_same_products)
 BOOST_AUTO_TEST_CASE(bad_models_name_the_parameter)
 {
     using m = channel_model;
-    BOOST_TEST(rejected([] { m::slow(1, { 0.5 }, { 0.1, 1 }); }) == "channels");
+    BOOST_TEST(rejected([] { m::slow(0, { 0.5 }, { 0.1, 1 }); }) == "channels");
     BOOST_TEST(rejected([] { m::slow(1000000000, { 0.5 }, { 0.1, 1 }); }) == "channels");
     BOOST_TEST(rejected([] { m::slow(3, { -0.1 }, { 0.1, 1 }); }) == "rho");
     BOOST_TEST(rejected([] { m::fast(3, { NAN }, { 0.1, 1 }); }) == "rho");
@@ -88,7 +88,7 @@ BOOST_AUTO_TEST_CASE(bad_models_name_the_parameter)
 BOOST_AUTO_TEST_CASE(bad_policies_name_the_parameter)
 {
     for (const std::vector<double>& p : std::vector<std::vector<double>>{
-             {}, { 1.0 }, { 1.5, -0.5 }, { NAN, 1.0 }, { 0.5, 0.4 }, { 0.0, 0.0 } }) {
+             {}, { 0.5 }, { 1.5, -0.5 }, { NAN, 1.0 }, { 0.5, 0.4 }, { 0.0, 0.0 } }) {
         BOOST_TEST(rejected([&] { policy{ p }.channels(); }) == "p");
     }
     const auto model = channel_model::slow(3, { 0.5 }, { 0.1, 1 });

@@ -139,7 +139,7 @@ class Arguments(support.TestCase):
         for name, make in [
             ("rho", lambda: rv.channel_model.slow(3, float("nan"), [0.1, 1])),
             ("omega", lambda: rv.channel_model.markov(3, 0.9, -0.5, [0.1, 1])),
-            ("channels", lambda: rv.policy.uniform(1)),
+            ("channels", lambda: rv.policy.uniform(0)),
             ("p", lambda: rv.policy([0.5, 0.6])),
             ("p", lambda: rv.loopback(MODEL, rv.policy.uniform(3), rv.node_settings())),
             ("duplex", lambda: rv.node_settings(duplex="both")),

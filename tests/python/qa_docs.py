@@ -20,6 +20,7 @@ def with_flags(**flags):
 
 
 ROUGH = dict.fromkeys(("ettr", "simulate", "loopback", "usrp", "sweep"), "--effort 0.02")
+CROWDS = {**ROUGH, "usrp": SHORT_LEAD, "sweep": "--nodes 4 --effort 0.001"}
 PATIENT = dict.fromkeys(("send", "receive"), "--hop dsp --wait 1e5")
 BRIEFLY = f"{SHORT_LEAD} --trials 2 --hop dsp --effort 0.02 --wait 1e5"
 
@@ -38,7 +39,8 @@ class Documents(support.TestCase):
         )
         self.assertEqual(done.returncode, 0, done.stderr)
         # On a busy host, one process of a campaign may start a turn long after the other.
-        self.assert_standard_error(done.stderr, notes="calling it again|kite.txt is read as")
+        notes = "calling it again|kite.txt is read as|at overlap .* too few long trials"
+        self.assert_standard_error(done.stderr, notes=notes)
         return done.stdout
 
     def python(self, code):
@@ -82,7 +84,7 @@ class Documents(support.TestCase):
             ("ci", {"loopback": "--precision 0.3"}, "Log +none"),
             ("flowgraph", {}, "Verdict +agrees"),
             ("bytes", PATIENT, "(?s)^File .* both ends.*b'Hello'\n100000 bytes, intact: True\n$"),
-            ("crowds", {**ROUGH, "usrp": SHORT_LEAD}, "Jammer +1 channel; informed"),
+            ("crowds", CROWDS, "Jammer +1 channel; informed"),
         ):
             page = f"docs/guides/{guide}.md"
             output = self.shell(with_flags(**flags) + "".join(blocks(page, "sh")))

@@ -52,6 +52,10 @@ top.set_rho(1.0)
 run_until(lambda: "ETTR 1.33" in title())
 print(*(text.get_text() for text in top.view.widget.figure.axes[0].get_legend().get_texts()))
 """
+DISCOVERY = """
+top.start()
+run_until(lambda: top.view.widget.figure.axes[0].get_title() == "5 nodes, 10 links")
+"""
 CROWD = """
 top.set_speed(1000)
 top.start()
@@ -319,6 +323,11 @@ class Companion(support.TestCase):
         settings, trial, *_ = support.read_lines(self.logs()[0])
         self.assertEqual((len(settings["crowd"]), len(trial["links"])), (4, 7))
         self.assertGreater(sum(share > 0 for share in settings["nodes"][0]["p"]), 1)
+
+    @support.needs_virtual_usrp
+    def test_the_view_draws_five_radios_that_discover(self):
+        self.run_qt("discovery", DISCOVERY, "--air", f"qa{os.getpid()}")
+        self.assertEqual(self.json(f"report {self.logs()[0]}")["links_found"], 10)
 
     def test_the_waterfall_gets_the_whole_band(self):
         samples = int(re.search(r"samples (\d+)", self.run_qt("waterfall", WATERFALL))[1])

@@ -87,6 +87,8 @@ CASES = {
     "one_way_links": ("drop", {"topology": "one_way.csv", "one_way_links": "keep"}),
     "topology_layout": ("titled", {"topology": "line.csv", "policy": "single", "mini_slots": 3}),
     "topology_columns": (["from", "to"], {"topology": "zeros.csv"}),
+    "sets": ([[0, 1], [1, 2, 3]], {"policy": "uniform"}),
+    "capture": ([1, 1], {"nodes": 9}),
     "until": ("heard", {"nodes": 3}),
     "jammed": (1, {}),
     "jammer": ("sweep", {"jammed": 1}),
@@ -106,7 +108,7 @@ WITHOUT_EFFECT = {
     "missed_busy link states emulate effort",
     "simulate": "states emulate",
 }
-REFUSED = {"loopback": "radios", "usrp": "radios duplex until"}
+REFUSED = {"loopback": "radios", "usrp": "radios duplex until sets capture"}
 LEVELS = "ettr optimize simulate loopback usrp".split()
 ANSWER = "ettr p mean_ttr censored mean_link_time policies".split()
 
@@ -262,16 +264,17 @@ class Declarations(support.TestCase):
             code = block["templates"].get("var_make") or block["templates"]["make"]
             for field, (default, _, _, _, choices) in rv._bindings._declared[struct].items():
                 if field not in elsewhere:
-                    written = parameters[field]["default"]
+                    own = field.replace("capture", "capture_chances")  # Mako reserves the name
+                    written = parameters[own]["default"]
                     is_text = isinstance(default, str)
                     self.assertEqual(written if is_text else eval(written or "[]"), default, field)
-                    self.assertEqual(sorted(parameters[field].get("options", [])), sorted(choices))
-                    self.assertRegex(code, rf"{field}='?\$\{{{field}\}}")
+                    self.assertEqual(sorted(parameters[own].get("options", [])), sorted(choices))
+                    self.assertRegex(code, rf"{field}='?\$\{{{own}\}}")
                     self.assertIn(f"{field}={field}", block.get("value", f"{field}={field}"))
 
     def test_a_log_has_each_setting(self):
         scenario = rv.load_scenario(trials=1, no_log=True, nodes=3, topology="line", jammed=1)
-        run = rv.run(scenario, "simulate").settings
+        run = rv.run(scenario.replace(sets=[[0, 1]] * 3, capture=[1]), "simulate").settings
         for struct, logged in (("node", run["nodes"][0]), ("emulator", run["emulator"])):
             self.assertLessEqual(set(rv._bindings._declared[f"{struct}_settings"]), set(logged))
 

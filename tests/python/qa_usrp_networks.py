@@ -41,6 +41,9 @@ class Discovery(UsrpTest):
         top.connect(node, radio, node)
         top.msg_connect(node, "plan", radio, "plan")
         top.msg_connect(radio, "status", node, "status")
+        top.logger = rv.ttr_logger(f"node{number}.jsonl")
+        for block in top.parts:
+            top.msg_connect(block, "events", top.logger, "events")
         return top, self.listen(top, node, "neighbours")
 
     def test_five_radios_find_each_other_and_miss_one_that_leaves(self):
@@ -61,6 +64,19 @@ class Discovery(UsrpTest):
         leaving.wait()
         for number, (_, inbox) in radios.items():
             inbox.wait_for(lambda news: present(news) == radios.keys() - {number})
+        for top, _ in radios.values():
+            top.stop()
+            top.wait()
+        result = self.json("report .")
+        self.assertEqual((result["nodes"], result["links_found"], result["unheard"]), (5, 10, []))
+        self.assertTrue(0 < result["ettr"] < 200, result)
+        heard = rv.read_log(".")
+        # Each direction of a link gives the same difference between the two nodes' starts.
+        ways = zip(heard["listener"], heard["heard"])
+        ahead = dict(zip(ways, heard["listener_slot"] - heard["heard_slot"]))
+        self.assertLessEqual(max(abs(ahead[a, b] + ahead[b, a]) for a, b in ahead), 2)
+        os.remove("node5.jsonl")
+        self.assertIn("node 5 was heard", self.json("report .")["reason"])
 
 
 if __name__ == "__main__":

@@ -48,18 +48,23 @@ enum class trial_end {
     heard,     //!< the first node has heard each of its neighbours
     connected, //!< the links that have met join all the nodes
     all,       //!< every link has met
+    mutual,    //!< every node has heard each of its neighbours
+    any,       //!< the first node has heard some neighbour
+    links,     //!< emulator_settings::link_share of the links have met
 };
 
 enum class jammer {
     informed, //!< knows the policy, and stays on the channels whose loss costs most
     sweep,    //!< moves on to the next channels, from a random start
     follower, //!< takes the channels on which it has most lately heard a node
+    random,   //!< draws its channels afresh
 };
 
 constexpr std::int64_t max_nodes = 1024;
+constexpr std::size_t max_capture_chances = 16;
 
 //! What lies between emulated nodes: the radio path, the network and any jammer. The
-//! offsets are those of the second node from the first.
+//! offsets are those of the second node from the first, and of every other node after it.
 struct RENDEZVOUS_API emulator_settings {
     std::uint64_t seed = 1;
     double snr_db = 15.0; //!< per sample, while the beacon is on
@@ -87,10 +92,21 @@ struct RENDEZVOUS_API emulator_settings {
 
     std::int64_t jammed = 0; //!< channels that are blocked in each slot
     rendezvous::jammer jammer = jammer::informed;
-    //! How long a sweep stays, or how late a follower is.
+    //! How long a sweep or a random jammer stays, or how late a follower is.
     std::int64_t jam_slots = 1;
     //! The informed jammer's choice. If it is empty, it is worked out from the policies.
     std::vector<std::int64_t> jammed_channels = {};
+
+    double link_share = 1.0; //!< for trial_end::links
+    //! Empty, or each node's own channels. Two neighbours with none in common have no
+    //! link.
+    std::vector<std::vector<std::int64_t>> sets = {};
+    //! The chances that a listener takes one of 2, 3 and more colliding beacons for a
+    //! lone one. Past the end of the list they are 0.
+    std::vector<double> capture = {};
+    //! In place of \c slot_offset, each node draws one below a slot for each trial. It
+    //! also draws a clock error, of up to \c clock_ppm either way.
+    bool random_offsets = false;
 
     //! \throws std::invalid_argument naming the first setting that is out of range
     void validate() const;

@@ -27,6 +27,9 @@ struct probe_results;
 struct random_sets {
     std::array<std::int64_t, 2> sizes; //!< at the node with the lower id, and the other
     std::int64_t common;
+    //! For a network: the common channels are common to all, and each node draws its
+    //! others by itself. Two nodes may then share more. The sizes must be equal.
+    bool independent = false;
 };
 
 /*!
@@ -43,7 +46,7 @@ public:
      * \param p one probability per channel. A sum within 0.02 of 1, as rounding in a
      *        printed table leaves, is normalised.
      * \param name a label for logs and reports
-     * \throws std::invalid_argument if \p p is not a distribution over 2 or more channels
+     * \throws std::invalid_argument if \p p is not a distribution over 1 or more channels
      */
     explicit policy(std::vector<double> p, std::string name = "explicit");
 

@@ -29,6 +29,8 @@ from .output import Result
 from .worst_case import describe_worst_case, find_worst_case
 
 _QUANTILES = (0.5, 0.9, 0.99, 0.999)
+# The library gives a chance below this where it only knows that the chance is above 0.
+_TOO_RARE = 1e-300
 
 
 def _chance(value: float | None, digits: int) -> str:
@@ -74,7 +76,7 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
         quantiles={str(q): int(n) if math.isfinite(n) else known(n) for q, n in quantiles.items()},
         **worst,
     )
-    is_papers_case = experiment.is_blind() and not has_network(network)
+    is_papers_case = experiment.is_blind() and not has_network(network) and not network.sets
     has_limits = is_papers_case and (ttr.exact() or not experiment.has_offset())
     if has_limits:
         data["ettr_limits"] = limits = rv.ettr_limits(
@@ -84,7 +86,10 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
     digits = 8 if ttr.exact() else 3
     if node.slot_efficiency != 1:
         rows.append(("Slot efficiency", figure(node.slot_efficiency)))
-    if math.isinf(ttr.mean()) and data["never_meet"] is None:
+    if math.isinf(ttr.mean()) and ttr.never_meet() < _TOO_RARE:
+        data["never_meet"] = data["never_meet"] if ttr.exact() else None
+        rows.append(("ETTR", "infinite: a few trials never meet; simulate measures the others"))
+    elif math.isinf(ttr.mean()) and data["never_meet"] is None:
         rows.append(("ETTR", "infinite: some trials never meet"))
     elif math.isinf(ttr.mean()):
         is_rough = any(own.kind == "custom" for own in experiment.policies)

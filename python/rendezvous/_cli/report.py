@@ -8,6 +8,7 @@ import os
 
 from .. import _bindings as rv
 from .._files.campaign_logs import LATEST_SWEEP, CampaignLogs
+from .._files.discovery_logs import read_discovery
 from .._files.log_heads import logs_in
 from .._files.logs import Logs, check_segment, read_logs, trials_as_csv
 from .._files.output_file import OutputFile
@@ -21,8 +22,9 @@ from .._plots.sweep import plot_sweep
 from .._settings import values
 from .._settings.settings import Settings
 from .._sweeps.point import campaign_table
-from .._text.formats import note, printable
+from .._text.formats import note, printable, warn
 from .command import Command, add_check, as_argument, opening_files
+from .discovery import report_discovery
 from .measurement import measurement_result, summary_data
 from .output import Result
 from .sweep_output import add_plot_arguments, sweep_result
@@ -67,7 +69,7 @@ def _write_segments(
             figure = drawn.figure(arguments.panel, x_scale=arguments.x_scale)
             outputs["plot"].write(render(figure, image_format(arguments.plot)))
     if "csv" in outputs:
-        outputs["csv"].write(trials_as_csv(segments, arguments.segment or 1))
+        outputs["csv"].write(trials_as_csv(segments, arguments.segment or 1, warn))
 
 
 def _name(logs: list[str]) -> str:
@@ -82,7 +84,7 @@ def _report_sweep(
 ) -> Result:
     results = campaign_table(campaign)
     written = [(_TITLES[kind], output.path) for kind, output in outputs.items()]
-    table, plot = outputs.pop("csv", None), None if arguments.panel else outputs.pop("plot", None)
+    csv, plot = outputs.pop("csv", None), None if arguments.panel else outputs.pop("plot", None)
     if plot:
         if arguments.labels:
             raise ValueError("--labels: goes with --panel, for the logs of a sweep")
@@ -92,8 +94,8 @@ def _report_sweep(
         figure = plot_sweep(results, metric=arguments.metric or "mean", **options)
         plot.write(render(figure, image_format(plot.path)))
     _write_segments(logs.segments, outputs, arguments)
-    if table:
-        table.write(as_csv(results))
+    if csv:
+        csv.write(as_csv(results))
     if any(len(segment.summary.settings["nodes"]) == 1 for segment in logs.segments):
         written.append(("Next", "for the verdicts, add the other host's logs"))
     result = sweep_result(results, [], written)
@@ -108,6 +110,10 @@ def _report_sweep(
 def _run(_settings: Settings, arguments: argparse.Namespace) -> Result:
     outputs = _outputs(arguments)
     with opening_files():
+        found = read_discovery(arguments.logs)
+    if found:
+        return report_discovery(found, outputs, arguments, _name(arguments.logs))
+    with opening_files():
         logs = read_logs(arguments.logs, with_trials="csv" in outputs)
     for text in logs.notes:
         note(printable(text))
@@ -117,8 +123,8 @@ def _run(_settings: Settings, arguments: argparse.Namespace) -> Result:
     if not (is_sweep and arguments.plot and not arguments.panel):
         for flag in (flag for flag in ("x", "metric") if getattr(arguments, flag)):
             raise ValueError(f"--{flag}: goes with --plot, for the logs of a sweep")
-        if arguments.x_scale and arguments.panel != "cdf":
-            raise ValueError("--x-scale: goes with --panel cdf")
+        if arguments.x_scale and arguments.panel not in ("cdf", "links"):
+            raise ValueError("--x-scale: goes with --panel cdf or links")
     if logs.campaign and is_sweep:
         return _report_sweep(logs, logs.campaign, outputs, arguments)
     segments = logs.segments
@@ -133,7 +139,7 @@ def _add_arguments(parser: argparse.ArgumentParser) -> None:
         "logs",
         metavar="LOG",
         nargs="+",
-        help="or a folder of them; two hosts' logs of a run are merged",
+        help="or a folder of them; the hosts' logs of a run are merged",
     )
     parser.add_argument("--html", metavar="FILE", help="write one self-contained page")
     parser.add_argument("--plot", metavar="FILE", help="write the plots as PNG, SVG or PDF")
@@ -141,14 +147,14 @@ def _add_arguments(parser: argparse.ArgumentParser) -> None:
         "--panel",
         metavar="PANEL",
         type=as_argument(values.choice(*PANEL_NAMES)),
-        help=f"only one of {', '.join(PANEL_NAMES)}; it fits a journal's column, and cdf has "
-        "all the logs on one plot",
+        help=f"only one of {', '.join(PANEL_NAMES)}; it fits a journal's column, and cdf and "
+        "links have all the logs on one plot",
     )
     parser.add_argument(
         "--x-scale",
         metavar="|".join(SCALES),
         type=as_argument(values.choice(*SCALES)),
-        help="of the panel cdf, or of a sweep's plot (default: to suit)",
+        help="of the panel cdf or links, or of a sweep's plot (default: to suit)",
     )
     parser.add_argument(
         "--labels",

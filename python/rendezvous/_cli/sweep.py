@@ -248,7 +248,9 @@ def _add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME=A,B,C",
         action="append",
         help="sweep this setting; repeat it for more. Put a value that has commas in brackets, as "
-        "in r=[0.1,1],[0.5,1]. Settings change together as in channels:set-sizes=10:5,20:10",
+        "in r=[0.1,1],[0.5,1]. A range is as in overlap=1..8, rho=0.5..0.9/0.1 or "
+        "channels=4..64x2, and one element as in 'r(0)=0,0.1'. Settings change together as in "
+        "channels:set-sizes=10:5,20:10",
     )
     add_plot_arguments(parser)
     parser.add_argument(

@@ -10,7 +10,8 @@ from collections import defaultdict
 from typing import Any, Iterator, NamedTuple, Sequence, Union
 
 from .. import _bindings as rv
-from .._settings.settings import DECLARED, Entry
+from .._settings.elements import parser_of
+from .._settings.settings import Entry
 from .log_heads import Head, runs_of
 from .sweep_grid import Axis, checked, grid, labels_of
 
@@ -60,7 +61,7 @@ def _sweep_of(head: Head) -> tuple[list[Axis], list[Listed]]:
     with _reading(head) as entry:
         axes = []
         for axis in entry["axes"]:
-            names = tuple(DECLARED[name].name for name in axis["names"])
+            names = tuple(filter(parser_of, axis["names"]))  # which raises for an unknown one
             texts = ([str(step[k]) for k in range(len(names))] for step in axis["steps"])
             axes.append(
                 Axis(names, [{n: Entry(t, text=t) for n, t in zip(names, row)} for row in texts])

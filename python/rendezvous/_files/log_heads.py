@@ -17,6 +17,7 @@ class Head(NamedTuple):
     node_ids: tuple[int, ...] = ()
     campaign: Any = None
     devices: tuple[str, ...] = ()  # of a campaign's radios, as JSON
+    discovers: bool = False  # and logs what it hears, as nodes do from format 3
 
 
 def read_head(path: str) -> Head:
@@ -28,7 +29,8 @@ def read_head(path: str) -> Head:
             ids = tuple(int(node["node_id"]) for node in line["nodes"])
             campaign = line.get("campaign")
             devices = tuple(str(radio["device"]) for radio in (line["radios"] if campaign else ()))
-            return Head(path, str(line.get("run_id") or ""), ids, campaign, devices)
+            discovers = line["nodes"][0]["goal"] == "discover" and line["format_version"] >= 3
+            return Head(path, str(line.get("run_id") or ""), ids, campaign, devices, discovers)
     return Head(path)
 
 

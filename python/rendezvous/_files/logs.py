@@ -6,13 +6,14 @@ from __future__ import annotations
 import os
 import re
 import warnings
-from typing import Any, NamedTuple, Sequence, Union
+from typing import Any, Callable, NamedTuple, Sequence, Union
 
 import numpy as np
 
 from .. import _bindings as rv
 from .._errors import setting_error
 from .campaign_logs import CampaignLogs, read_campaign
+from .discovery_logs import read_discovery
 from .log_heads import read_heads, runs_of
 
 Path = Union[str, "os.PathLike[str]"]
@@ -78,6 +79,24 @@ def _whole_columns(segments: Sequence[rv._segment], first: int) -> dict[str, Any
     return named
 
 
+def _link_columns(segments: Sequence[rv._segment], tell: Callable[[str], None]) -> dict[str, Any]:
+    """The slot in which each link first met. It is 0 where it had not, or is no link."""
+    names = {(a, b): f"met_{a}_{b}" for each in segments for a, b in each.links}
+    counts = [len(each.rows()) for each in segments]
+    most_links, most_cells = rv._link_column_limits
+    if any(each.has_too_many_links for each in segments) or len(names) * sum(counts) > most_cells:
+        tell(
+            f"the links' times are left out, as the limit is {most_links:,} links and "
+            f"{most_cells:,} times; each trial's line in the log has them"
+        )
+        return {}
+    places = {link: place for place, link in enumerate(sorted(names))}
+    slots = np.zeros((sum(counts), len(places)), np.int64)
+    for each, end, count in zip(segments, np.cumsum(counts), counts):
+        slots[end - count : end, [places[a, b] for a, b in each.links]] = each.link_slots()
+    return {names[link]: slots[:, place] for link, place in places.items()}
+
+
 def read_log(path: Path, *more: Path) -> dict[str, Any]:
     """The trials of one log or several, as NumPy columns that pandas.DataFrame accepts.
 
@@ -86,7 +105,12 @@ def read_log(path: Path, *more: Path) -> dict[str, Any]:
     faults are spoiled, and summaries leave them out. Logs of radios add snr_db. The two hosts'
     logs of a run are merged. A folder stands for its logs, and a campaign has a segment for each
     point.
+
+    A network adds a column for each link, such as met_1_2, with the slot in which it first met.
+    The logs of nodes that discover give a row for each first hearing instead.
     """
+    if found := read_discovery([path, *more]):
+        return found.columns()
     segments = read_segments([path, *more], with_trials=True)
     for summary in (segment.summary for segment in segments if not segment.summary.complete):
         warnings.warn(
@@ -96,24 +120,30 @@ def read_log(path: Path, *more: Path) -> dict[str, Any]:
     columns = _whole_columns(segments, 1)
     for name in ("ttr", "link_time"):
         columns[name] = np.where(columns[name] < 0, np.nan, columns[name])
-    return columns
+    links = _link_columns(segments, lambda text: warnings.warn(text, stacklevel=4))
+    return {**columns, **{name: np.where(own > 0, own, np.nan) for name, own in links.items()}}
 
 
-def trials_as_csv(segments: Sequence[rv._segment], first: int) -> str:
+def trials_as_csv(segments: Sequence[rv._segment], first: int, warn: Callable[[str], None]) -> str:
     """`first` is the number of the first segment."""
     columns = _whole_columns(segments, first)
     columns["censored"] = columns["censored"].astype(int)
-    parts = [",".join(columns) + "\n"]
+    links = _link_columns(segments, warn)
+    parts = [",".join([*columns, *links]) + "\n"]
     has_snr = "snr_db" in columns
     if has_snr:
         columns["snr_db"] = np.array([f"{db:g}".replace("nan", "") for db in columns["snr_db"]])
-    step = 100_000
+    step = 100_000 // (1 + len(links) // 10)
     for start in range(0, len(columns["trial"]), step):
         cells = [column[start : start + step].tolist() for column in columns.values()]
         lines = "".join("%d,%d,%d,%d,%d,%d,%s\n" % row for row in zip(*cells[:7]))
         lines = lines.replace(",-1", ",")
         if has_snr:
             lines = "".join(f"{line},{db}\n" for line, db in zip(lines.splitlines(), cells[7]))
+        if links:
+            rows = np.column_stack([own[start : start + step] for own in links.values()]).tolist()
+            texts = (",".join([str(slot or "") for slot in row]) for row in rows)
+            lines = "".join(f"{line},{text}\n" for line, text in zip(lines.splitlines(), texts))
         parts.append(lines)
     return "".join(parts)
 

@@ -8,18 +8,21 @@ import itertools
 import math
 import re
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Any, Callable, Iterable, Mapping, Optional, Sequence, TypeVar
 
 import yaml
 
 from .._errors import setting_error
 from .._settings import values
-from .._settings.keywords import parse_entry, parse_keyword
+from .._settings.elements import element_name, parser_of, split_element
+from .._settings.keywords import as_flag_text, parse_entry, parse_keyword
 from .._settings.settings import DECLARED, Entry
 from .scenario import flag_text, read_entries, read_entry, setting_name
 
 MAX_POINTS = 100_000
 UNSWEPT = ("sweep", "log", "no_log")
+_NUMBER = r"-?\d{1,12}(?:\.\d{1,12})?(?:e[-+]?\d)?"
 
 T = TypeVar("T")
 # One place on an axis. An entry's text is as the user wrote it, and None is the default.
@@ -32,6 +35,23 @@ class Axis:
 
     names: tuple[str, ...]
     steps: list[Step]
+
+
+def _axis_name(written: str, place: str) -> str:
+    whole, part = split_element(written)
+    name = setting_name(whole, place)
+    try:
+        return element_name(name, part) if part and name in DECLARED else name
+    except ValueError as error:
+        raise ValueError(f"{place}: {error}") from None
+
+
+def _element(name: str, item: Any, place: str) -> Entry:
+    text = f"{item:.12g}" if isinstance(item, float) else as_flag_text(item)
+    try:
+        return Entry(parser_of(name)(text), text=text)
+    except ValueError as error:
+        raise ValueError(f"{place}: {error}") from None
 
 
 def _axis(
@@ -48,7 +68,11 @@ def _axis(
     for row in rows:
         if len(row) > len(names):
             raise ValueError(f"{place}: has {len(row)} values in one step, for {len(names)} names")
-        given = {name: parse(name, item) for name, item in zip(names, row) if item is not None}
+        given = {
+            name: parse(name, item) if name in DECLARED else _element(name, item, place)
+            for name, item in zip(names, row)
+            if item is not None
+        }
         # How a message names a setting, and quotes it, is the sweep's affair.
         steps.append({n: given[n]._replace(label="") if n in given else None for n in names})
     if not steps:
@@ -87,7 +111,7 @@ def _yaml_rows(node: yaml.Node, is_joint: bool) -> list[list[str | None]]:
 def _yaml_axis(path: str, key: yaml.Node, node: yaml.Node) -> Axis:
     line = f"{path}, line {key.start_mark.line + 1}"
     written = key.value if isinstance(key, yaml.ScalarNode) else "?"
-    names, place = [setting_name(n, line) for n in re.split("[,:]", written)], f"{line}: {written}"
+    names, place = [_axis_name(n, line) for n in re.split("[,:]", written)], f"{line}: {written}"
     try:
         rows = _yaml_rows(node, len(names) > 1)
     except (ValueError, RecursionError) as error:
@@ -111,16 +135,36 @@ def _split(text: str, mark: str, most: int = 0) -> list[str]:
     return [part.strip() for part in re.split(rf"{mark}(?![^\[]*\])", text, maxsplit=most)]
 
 
+def _spelt_out(step: str, place: str) -> list[str]:
+    """The values of a range such as 1..8, 0..1/0.25 or 4..64x2. Any other step is itself."""
+    found = re.fullmatch(rf"({_NUMBER})\s*\.\.\s*({_NUMBER})\s*(?:([/x*])\s*({_NUMBER}))?", step)
+    if not found:
+        return [step]
+    first, last, by = Decimal(found[1]), Decimal(found[2]), Decimal(found[4] or 1)
+    is_factor = found[3] in ("x", "*")
+    if not found[3] and (first % 1 or last % 1):
+        raise ValueError(f"{place}: a range of fractions needs a step, as in 0.5..0.9/0.1")
+    if last < first or by <= is_factor or (is_factor and first <= 0):
+        raise ValueError(f"{place}: a range must rise, as in 1..8, 0..1/0.25 or 4..64x2")
+    points = [first]
+    while (points[-1] * by if is_factor else points[-1] + by) <= last:
+        points.append(points[-1] * by if is_factor else points[-1] + by)
+        if len(points) > MAX_POINTS:
+            raise ValueError(f"{place}: the range has more than the limit of {MAX_POINTS:,} points")
+    return [f"{float(point):.12g}" for point in points]
+
+
 def parse_vary(text: str) -> Axis:
     """From the likes of channels=5,10 or r=[0.1,1],[0.5,1] or channels:set-sizes=10:5,20:10."""
     written, equals, listed = text.partition("=")
     if not equals:
         raise ValueError(f"--vary: must be of the form channels=5,10,20, not {text[:40]!r}")
     try:
-        names = [setting_name(name, "--vary") for name in re.split("[,:]", written)]
+        names = [_axis_name(name, "--vary") for name in re.split("[,:]", written)]
     except ValueError as error:
-        hint = "; vary an algorithm's own as in parameters=p=0.1,p=0.2"
-        raise ValueError(str(error) + ("" if str(error).endswith("?") else hint)) from None
+        hint = "; vary an algorithm's own as in parameters(p)=0.1,0.2"
+        is_unknown = "unknown setting" in str(error) and not str(error).endswith("?")
+        raise ValueError(str(error) + (hint if is_unknown else "")) from None
     place = f"--vary {written}"
     if "," in written:
         raise ValueError(f"{place}: separate the names by colons, as in rho:omega=0.5:0,0.8:0.9")
@@ -130,8 +174,9 @@ def parse_vary(text: str) -> Axis:
     for step in _split(listed, ","):
         if not step:
             raise ValueError(f"{place}: has an empty value")
-        cells = _split(step, ":", len(names) - 1) if len(names) > 1 else [step]
-        rows.append([re.sub(r"^\[(.*)\]$", r"\1", cell) or None for cell in cells])
+        joint = [_split(step, ":", len(names) - 1)] if len(names) > 1 else None
+        for cells in joint or ([value] for value in _spelt_out(step, place)):
+            rows.append([re.sub(r"^\[(.*)\]$", r"\1", cell) or None for cell in cells])
     return _axis(names, rows, lambda name, cell: parse_entry(name, cell, place), place)
 
 
@@ -157,7 +202,8 @@ def axes_from(choices: Mapping[Any, Iterable[Any]]) -> list[Axis]:
             else [item]
             for item in itertools.islice(given, MAX_POINTS + 1)
         ]
-        for name in set(names) - DECLARED.keys() - set(UNSWEPT):
+        names = tuple(_axis_name(n, place) if split_element(str(n))[1] else n for n in names)
+        for name in {n for n in names if not split_element(str(n))[1]} - {*DECLARED, *UNSWEPT}:
             parse_keyword(name, None)  # raises, with a suggestion
         axes.append(_axis(names, rows, parse, place))
     return checked(axes, "axes")

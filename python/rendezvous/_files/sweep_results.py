@@ -12,6 +12,7 @@ import re
 from typing import Any, Iterable, Mapping, NamedTuple, Sequence
 
 from .._settings import values
+from .._settings.elements import parser_of, split_element
 from .._settings.keywords import as_flag_text
 from .._settings.settings import DECLARED
 from .sweep_table import COLUMNS, QUANTILES, SweepTable, plain
@@ -42,11 +43,11 @@ def _label(name: str, cell: str, decimal_commas: bool) -> str:
     is_list = name.removeprefix("peer_") in ("r", "p")
     if decimal_commas and _DECIMAL_COMMA.fullmatch(text) and not is_list:
         with contextlib.suppress(ValueError):
-            DECLARED[name].parse(text.replace(",", "."))
+            parser_of(name)(text.replace(",", "."))
             text = text.replace(",", ".")
     # A plug-in need not be loaded for its results to be drawn.
     if text and not name.endswith("policy"):
-        DECLARED[name].parse(text)
+        parser_of(name)(text)
     number = plain(text)
     return f"{number:.12g}" if isinstance(number, float) else text
 
@@ -58,6 +59,8 @@ def _figure(name: str, cell: str, decimal_commas: bool) -> Any:
         return bool(plain(cell)) if plain(cell) in (0, 1) else values.switch(cell)
     if name == "prediction":
         return values.choice("formula", "simulation")(cell)
+    if name == "until":
+        return values.trial_end(cell)
     if name not in _NUMBERS:
         return cell
     if cell.lower() in ("inf", "infinity", "\N{INFINITY}"):
@@ -100,7 +103,11 @@ def _results(
     if first is None:
         raise ValueError(f"{source}: is not a sweep's table; it has no column such as ettr")
     # Some results have the names of settings. Those that were swept come first.
-    swept = [t for k, t in enumerate(titles) if t in DECLARED and (k < first or t not in COLUMNS)]
+    swept = [
+        title
+        for k, title in enumerate(titles)
+        if split_element(title)[0] in DECLARED and (k < first or title not in COLUMNS)
+    ]
     if twice := [t for t in titles if titles.count(t) > 1 and t in (*swept, *COLUMNS)]:
         raise ValueError(f"{source}: has two columns named {twice[0]}")
     points: dict[tuple[str, ...], dict[str, Any]] = {}

@@ -19,6 +19,7 @@ ON_RADIOS = tuple(
     "mean_snr_db rx_gain tx_gain peer_rx_gain peer_tx_gain faulty abandoned air_seconds "
     "trials_asked complete virtual reason".split()
 )
+OF_NETWORKS = ("until", "links")
 COLUMNS = (
     "ettr",
     "prediction",
@@ -42,8 +43,9 @@ COLUMNS = (
     *ON_RADIOS,
     "skipped",
     "note",
+    *OF_NETWORKS,
 )
-_IF_ASKED_FOR = ("miss_probability", *WORST_CASES, *ON_RADIOS)
+_IF_ASKED_FOR = ("miss_probability", *WORST_CASES, *ON_RADIOS, *OF_NETWORKS)
 
 
 def plain(label: str) -> float | str | None:

@@ -17,7 +17,7 @@ Entry = tuple[str, dict[str, Any]]  # its text, and its line's style
 
 
 def _width(text: str) -> int:
-    return len(re.sub(r"\\[a-z]+", "x", text).replace("$", ""))
+    return max(map(len, re.sub(r"\\[a-z]+", "x", text).replace("$", "").split("\n")))
 
 
 def wrapped(text: str, width: int) -> str:

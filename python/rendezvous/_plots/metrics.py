@@ -37,6 +37,7 @@ KINDS: dict[str, dict[str, Any]] = {
     _SAMPLED: _HOLLOW,
     INFINITE: {"linestyle": "", "marker": r"$\infty$", "markersize": 7, "markeredgewidth": 0.3},
 }
+NO_VALUE: dict[str, Any] = {"linestyle": "", "marker": "x", "markersize": 4}
 
 Row = dict[str, Any]
 Values = dict[str, float]  # by kind

@@ -4,9 +4,12 @@
 from __future__ import annotations
 
 import re
-from typing import Mapping
+import textwrap
+from typing import Iterable, Mapping
 
 from .. import _bindings as rv
+from .._settings.elements import split_element
+from .._text.formats import describe_end
 from .style import literal
 
 _MOST_CHARACTERS = 48
@@ -23,6 +26,8 @@ _NAMES = {
     "epsilon": (r"$\epsilon$", r"$\epsilon$"),
     "overlap": ("$G$", "Common channels $G$"),
     "set_sizes": ("set size", "Available channels of each node"),
+    "until": ("until", "End of a trial"),
+    "jammed": ("jammed", "Channels jammed"),
     "snr": ("SNR (dB)", "SNR (dB)"),
     "mean_snr_db": ("measured SNR (dB)", "Measured SNR (dB)"),
     "rx_gain": ("RX gain (dB)", "RX gain (dB)"),
@@ -38,11 +43,28 @@ _BARE = ("policy", "parameters", "model", "level", "log")
 
 
 def symbol(name: str) -> str:
+    whole, part = split_element(name)
+    if part:
+        return literal(part) if whole.endswith("parameters") else f"{symbol(whole)}({part})"
     return _NAMES[name][0] if name in _NAMES else literal(name.replace("_", " "))
 
 
 def axis_title(name: str) -> str:
+    whole, part = split_element(name)
+    if part:
+        title = axis_title(whole).replace("probabilities", "probability")
+        is_named = whole.endswith("parameters")
+        return f"{title[:-1]} {literal(part)}" if is_named else f"{title}({part})"
     return _NAMES[name][1] if name in _NAMES else symbol(name).capitalize()
+
+
+def timed(title: str, ends: Iterable[str]) -> str:
+    """The label of an axis of times. It says what ends a trial, unless that is a pair's meeting."""
+    until, *others = dict.fromkeys(ends)
+    if others or until == "pair":
+        return f"{title.replace('TTR', 'time') if others else title} (slots)"
+    text = f"{title.replace(' TTR', ' time')} (slots) until {describe_end(until)}"
+    return textwrap.fill(text, 31)
 
 
 def shortened(text: str) -> str:

@@ -6,11 +6,13 @@ from __future__ import annotations
 import base64
 import json
 from html import escape
-from typing import Sequence
+from typing import Any, Sequence
 
 from .. import _bindings as rv
+from .._files.discovery_logs import Discovery
 from .._text.formats import printable
 from .._text.summaries import describe_folded, radio_rows, result_rows, setting_rows
+from .links import plot_discovery
 from .names import early_end
 from .report import PANELS, Drawn
 from .style import render
@@ -44,14 +46,20 @@ def _table(rows: Sequence[tuple[str, str]]) -> str:
     return f"<table>{cells}</table>"
 
 
+def _image(title: str, figure: Any) -> str:
+    return (
+        f"<figure><figcaption>{title}</figcaption>"
+        f'<img alt="{title}" src="data:image/svg+xml;base64,'
+        f'{base64.b64encode(render(figure, "svg")).decode()}"></figure>'
+    )
+
+
 def _segment(drawn: Drawn, place: int) -> str:
     summary = drawn.summaries[place]
     *results, (_, verdict) = result_rows(summary)
     faults = radio_rows(summary)
     images = "".join(
-        f"<figure><figcaption>{title}</figcaption>"
-        f'<img alt="{title}" src="data:image/svg+xml;base64,'
-        f'{base64.b64encode(render(drawn.figure(panel, place), "svg")).decode()}"></figure>'
+        _image(title, drawn.figure(panel, place))
         for panel, (title, _) in PANELS.items()
         if panel in drawn.panels(place)
     )
@@ -90,6 +98,16 @@ def page(drawn: Drawn, source: str) -> str:
         sections.insert(
             0, f"<p>Not shown: {describe_folded(drawn.summaries, list(drawn.curves))}.</p>"
         )
+    return _whole(sections, source)
+
+
+def discovery_page(found: Discovery, rows: Sequence[tuple[str, str]], source: str) -> str:
+    image = _image("Links found", plot_discovery(found, None)) if found.links else ""
+    plots = f'<div class="plots" style="max-width: 34rem">{image}</div>'
+    return _whole([_table(rows), plots], source)
+
+
+def _whole(sections: Sequence[str], source: str) -> str:
     return (
         '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'

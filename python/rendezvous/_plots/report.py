@@ -8,12 +8,15 @@ from typing import TYPE_CHECKING, Any, Callable, Sequence
 
 from .. import _bindings as rv
 from .._errors import setting_error
+from .._files.discovery_logs import read_discovery
 from .._files.logs import Path, check_segment, read_segments
 from .._text.differences import differences
+from .._text.formats import end_of
 from .._text.summaries import worth_showing
 from .cdf import plot_cdf
 from .key import wrapped
-from .names import describe, early_end, shortened
+from .links import plot_discovery, plot_links
+from .names import describe, early_end, shortened, timed
 from .scales import SCALES
 from .style import (
     COLUMN_INCHES,
@@ -31,6 +34,10 @@ if TYPE_CHECKING:
 _MOST_SEGMENTS = 100
 Curves = dict[str, list[float]]
 Plot = Callable[[Any, rv.summary, Curves], None]
+
+
+def _timed(title: str, summary: rv.summary) -> str:
+    return timed(title, [end_of(summary.settings["emulator"] or {})])
 
 
 def survival(axes: Any, summary: rv.summary, curves: Curves) -> None:
@@ -54,7 +61,7 @@ def survival(axes: Any, summary: rv.summary, curves: Curves) -> None:
         slots, curves["measured"], where="post", color=MEASURED, linewidth=1.2, label="Measured"
     )
     axes.set(
-        xlabel="Time $t$ (slots)",
+        xlabel=_timed("Time $t$", summary),
         ylabel=r"$P(\mathrm{TTR} > t)$",
         ylim=(0.5 / max(summary.trials, 1), 1.3),
     )
@@ -93,7 +100,7 @@ def running_mean(axes: Any, summary: rv.summary, curves: Curves) -> None:
             linewidth=1.2,
             label="ETTR" if whole else "Predicted, to the cut-off",
         )
-    axes.set(xlabel="Trials", ylabel="Mean TTR (slots)", xlim=(1, max(summary.trials, 10)))
+    axes.set(xlabel="Trials", ylabel=_timed("Mean TTR", summary), xlim=(1, max(summary.trials, 10)))
     axes.set_xscale("log")
     label_log_axis(axes.xaxis)
     axes.set_ylim(0, 1.3 * axes.get_ylim()[1])
@@ -125,7 +132,7 @@ def meetings(axes: Any, _summary: rv.summary, curves: Curves) -> None:
 def links(axes: Any, summary: rv.summary, curves: Curves) -> None:
     found = [100 * share for share in curves["links_found"]]
     slots = curves["slots"][: len(found)]
-    is_whole = (summary.settings["emulator"] or {}).get("until") == "all"
+    is_whole = (summary.settings["emulator"] or {}).get("until") in ("all", "mutual")
     label = "Mean over trials" if is_whole else "Mean; a trial adds none after its end"
     axes.step(slots, found, where="post", color=MEASURED, linewidth=1.2, label=label)
     axes.set(xlabel="Time $t$ (slots)", ylabel="Links found (%)", ylim=(0, 118))
@@ -181,8 +188,11 @@ class Drawn:
     ) -> Figure:
         """A row for each segment, or for the one at `place`, and a column for each panel."""
         names = self._names() if place is None else {}
+        runs = [(names[k], self.summaries[k], self.curves[k]) for k in names]
         if panel == "cdf":
-            return plot_cdf([(names[k], self.summaries[k], self.curves[k]) for k in names], x_scale)
+            return plot_cdf(runs, x_scale)
+        if panel == "links" and panel in self.panels() and (len(runs) > 1 or x_scale):
+            return plot_links(runs, x_scale)
         plots = [PANELS[name][1] for name in self.panels(place) if panel in (None, name)]
         if not plots:
             raise setting_error(
@@ -217,14 +227,18 @@ def plot_log(
     `panel` picks one of "survival", "mean", "channels" and "links", which is then a journal's
     column wide. `segment` picks one segment, from 1; otherwise each that is not tiny gets a row.
 
-    The panel "cdf" has the distributions of all the segments on one plot, named by the settings
-    that differ. Its time axis is chosen to suit, unless `x_scale` is "linear" or "log".
-    `labels` replace those names.
+    The panels "cdf" and "links" have all the segments on one plot, named by the settings that
+    differ. The time axis is chosen to suit, unless `x_scale` is "linear" or "log". `labels`
+    replace those names. The logs of nodes that discover have only the panel "links".
     """
     check_choice("panel", panel, PANEL_NAMES, is_optional=True)
     check_choice("x_scale", x_scale, SCALES, is_optional=True)
-    if x_scale and panel != "cdf":
-        raise setting_error("x_scale", "is for the panel cdf")
+    if found := read_discovery([path, *more]):
+        if panel not in (None, "links") or segment or labels:
+            raise setting_error("panel", "nodes that discover have only links, with no segments")
+        return plot_discovery(found, x_scale)
+    if x_scale and panel not in ("cdf", "links"):
+        raise setting_error("x_scale", "is for the panels cdf and links")
     segments = read_segments([path, *more])
     if segment is not None:
         segments = [segments[check_segment(segment, segments)]]

@@ -4,17 +4,19 @@
 from __future__ import annotations
 
 import math
+import textwrap
 from collections import defaultdict
 from typing import TYPE_CHECKING, Any, Iterable, NamedTuple
 
 from .._errors import setting_error
 from .._files.sweep_results import read_results
 from .._files.sweep_table import FOR_TWO_IDS, NO_PERIOD
+from .._text.formats import TOO_LONG
 from .key import Entry, KeyedFigure, wrapped
-from .metrics import INFINITE, JOINED, KINDS, METRICS, Row, Values
-from .names import SHARED_CLOCK, describe
+from .metrics import INFINITE, JOINED, KINDS, METRICS, NO_VALUE, Row, Values
+from .names import SHARED_CLOCK, describe, timed
 from .scales import SCALES, X_SCALES, choose_scales, set_y_scale
-from .style import SERIES, check_choice, finish_axes
+from .style import SERIES, check_choice, finish_axes, literal
 from .sweep_layout import SNR, Labels, Layout, Shared, SnrLayout, is_snr
 
 if TYPE_CHECKING:
@@ -22,6 +24,7 @@ if TYPE_CHECKING:
 
 _MOST_LABELS = 48
 _MOST_MARKED = 20
+_MOST_REASONS = 3
 _LEAST_TRUE_SNR_DB = -4  # weaker beacons begin to be lost there
 _MARKERS = "osD^v<>p"
 # Of a panel's height: that of a row of infinities, and of all such rows.
@@ -73,15 +76,34 @@ def _draw_series(
     return used
 
 
-def _mark_infinities(panel: Any, series: list[tuple[list[_Point], str]]) -> float:
-    """In a row for each series along the top. Returns the share of the height that they take."""
-    rows = [([p.x for p in points if INFINITE in p.values], color) for points, color in series]
-    rows = [(x, color) for x, color in rows if x]
+def _mark_off_scale(panel: Any, series: list[tuple[list[_Point], str]]) -> float:
+    """Infinite and missing values, in a row for each series along the top. Returns the share of
+    the height that they take."""
+    from matplotlib.patches import Rectangle
+
+    rows = [
+        ([p for p in points if INFINITE in p.values or not p.values], color)
+        for points, color in series
+    ]
+    rows = [(points, color) for points, color in rows if points]
     height = min(_INFINITY_ROW, _INFINITY_ROWS / max(len(rows), 1))
-    for k, (x, color) in enumerate(rows):
-        y = [1 - _INFINITY_ROW / 2 - k * height] * len(x)
-        panel.plot(x, y, color=color, transform=panel.get_xaxis_transform(), **KINDS[INFINITE])
+    for k, (points, color) in enumerate(rows):
+        for has_value, style in ((True, KINDS[INFINITE]), (False, NO_VALUE)):
+            if x := [point.x for point in points if bool(point.values) == has_value]:
+                y = [1 - _INFINITY_ROW / 2 - k * height] * len(x)
+                panel.plot(x, y, color=color, transform=panel.get_xaxis_transform(), **style)
+    if any(not point.values for points, _ in rows for point in points):
+        band = (0, 1 - len(rows) * height), 1, len(rows) * height
+        panel.add_artist(Rectangle(*band, transform=panel.transAxes, color="0.92", zorder=0))
     return len(rows) * height
+
+
+def _why_no_value(row: Row) -> str:
+    if reason := row.get("skipped"):
+        return "Skipped: " + literal(textwrap.shorten(str(reason), 110, placeholder="..."))
+    if TOO_LONG in (row.get("note") or "") or "too few long" in (row.get("note") or ""):
+        return "Not known: some trials are too long to follow"
+    return "No trials yet" if row.get("trials") == 0 else "No value; see the table's notes"
 
 
 def _name(shared: Shared) -> str:
@@ -177,8 +199,8 @@ def plot_sweep(
         point = _Point(layout.x(own, x_scale), values, row)
         panels[layout.panel(own)][layout.line(own)].append(point)
 
-    ends = [row.get(end) for *_, row in shown for end in ("ci95_low", "ci95_high")]
-    reach = finite + [y for y in ends if y and y > 0 and metric == "mean"]
+    limits = [row.get(end) for *_, row in shown for end in ("ci95_low", "ci95_high")]
+    reach = finite + [y for y in limits if y and y > 0 and metric == "mean"]
 
     drawing = KeyedFigure(len(panels))
     used: set[str] = set()
@@ -187,19 +209,25 @@ def plot_sweep(
         for line, points in series.items():
             kinds |= _draw_series(drawn, points, metric == "mean", layout.has_order, **styles[line])
         layout.label(drawn, x_scale)
-        headroom = _mark_infinities(drawn, [(p, styles[n]["color"]) for n, p in series.items()])
+        headroom = _mark_off_scale(drawn, [(p, styles[n]["color"]) for n, p in series.items()])
+        has_infinity = any(INFINITE in p.values for points in series.values() for p in points)
         if kinds:
             # All panels have one scale, so that gaps can be compared.
             drawn.update_datalim([(0, y) for y in reach], updatex=False)
             set_y_scale(drawn, y_scale, headroom)
         else:
             drawn.set_yticks([])
-            blank = "No finite value" if headroom else "No value is known"
+            blank = "No finite value" if has_infinity else "No value is known"
             drawn.text(0.5, 0.5, blank, ha="center", transform=drawn.transAxes)
-        drawn.set(title=wrapped(_name(heading), 44), ylabel=f"{METRICS[metric].title} (slots)")
+        ran = [p.row for points in series.values() for p in points if not p.row.get("skipped")]
+        ends = [row.get("until") or "pair" for row in ran] or ["pair"]
+        label = timed(METRICS[metric].title, ["pair"] if metric.endswith("ttr") else ends)
+        drawn.set(title=wrapped(_name(heading), 44), ylabel=label)
+        if "\n" in label:
+            drawn.yaxis.label.set_fontsize(7.5)
         drawn.grid(alpha=0.3)
         finish_axes(drawn)
-        used |= kinds | ({INFINITE} if headroom else set())
+        used |= kinds | ({INFINITE} if has_infinity else set())
 
     key: list[Entry] = []
     if len(styles) > _MOST_LABELS:
@@ -219,5 +247,10 @@ def plot_sweep(
         key.append((f"Points that lack trials: {lacking:,}", {"linestyle": ""}))
     if unheard := points_in_all - len(rows):
         key.append((f"Points with no SNR, not shown: {unheard:,}", {"linestyle": ""}))
-    drawing.add_key(key + [(k, {"color": "0.3", **KINDS[k]}) for k in KINDS if k and k in used])
+    key += [(kind, {"color": "0.3", **KINDS[kind]}) for kind in KINDS if kind and kind in used]
+    reasons = list(dict.fromkeys(_why_no_value(row) for _, values, row in shown if not values))
+    if len(reasons) > _MOST_REASONS:
+        reasons[_MOST_REASONS - 1 :] = ["Other reasons; see the table"]
+    key += [("\n".join(textwrap.wrap(text, 54)), {"color": "0.3", **NO_VALUE}) for text in reasons]
+    drawing.add_key(key)
     return drawing.figure

@@ -64,7 +64,6 @@ class Layout:
         self._of_panels = [name for axis in others[:-1] for name in axis if fit]
         self._of_lines = [n for axis in others for n in axis if n not in self._of_panels]
         self._places = {step: k for k, step in enumerate(_steps(self._across, labels))}
-        self.has_order = "policy" not in self._across
         # Of several settings, the first with a number of its own at each step gives the scale.
         self.name, self.numbers, self._parameter = self._across[0], None, ""
         columns = zip(self._across, zip(*self._places))
@@ -72,11 +71,13 @@ class Layout:
             keys = {text.rpartition("=")[0] for text in texts}
             found = (plain(text.rpartition("=")[2]) for text in texts)
             numbers = [number for number in found if isinstance(number, (int, float))]
-            if self.has_order and len(keys) == 1 and len(set(numbers)) == len(texts):
+            if "policy" not in self._across and len(keys) == 1 and len(set(numbers)) == len(texts):
                 self.name, self.numbers = name, numbers
                 # An algorithm's parameter, as in p=0.1. Any that stay the same come before it.
                 self._parameter = keys.pop().rpartition(",")[2]
                 break
+        # Lines join numbers, and not categories.
+        self.has_order = self.numbers is not None
         check_x_scale(None if is_snr(x) else x_scale, self.name, self.numbers)
 
     def panel(self, labels: Labels) -> Shared:
@@ -121,7 +122,7 @@ class SnrLayout(Layout):
         scale: str | None,
     ) -> None:
         super().__init__(axes, labels, scale, SNR)
-        self.name, self.numbers = SNR, snrs
+        self.name, self.numbers, self.has_order = SNR, snrs, True
         self._snrs = {tuple(own.values()): snr for own, snr in zip(labels, snrs)}
 
     def x(self, labels: Labels, scale: str) -> float:

@@ -4,7 +4,7 @@
 from __future__ import annotations
 
 import re
-from typing import Any
+from typing import Any, Callable
 
 from .. import _bindings as rv
 from .._errors import setting_error
@@ -13,9 +13,10 @@ from .._settings.declaring import library_keywords
 from .._settings.settings import Settings
 from .._settings.values import RECORDING_KEYS, STATE_FIELDS, gain
 from .._text.formats import warn
-from .calibration import calibrate, calibration
+from .calibration import calibrate, calibrate_capture, calibration, capture_calibration
 from .interferer import interferer_samples
 from .library_settings import clock_settings, node_settings
+from .loopback import loopback
 from .running import Runner, flowgraph_run
 
 # A deep fade for the bad state; the good one is clean, at --snr.
@@ -71,10 +72,18 @@ def with_placeholder_r(settings: Settings) -> Settings:
     return settings.replace(r=[0.5] * len(emulator_settings(settings).states))
 
 
+def _by(runner: Runner, trials: int) -> Callable[[loopback], object]:
+    return lambda flowgraph: runner(flowgraph_run(flowgraph, flowgraph.logger, trials))
+
+
 def measure_r(settings: Settings, trials: int, runner: Runner) -> calibration:
-    return calibrate(
-        emulator_settings(settings),
-        trials,
-        node_settings("full", settings.node),
-        lambda flowgraph: runner(flowgraph_run(flowgraph, flowgraph.logger, trials)),
-    )
+    emulator = emulator_settings(settings).replace(until=settings.network.until)
+    return calibrate(emulator, trials, node_settings("full", settings.node), _by(runner, trials))
+
+
+def measure_capture(
+    settings: Settings, model: rv.channel_model, nodes: int, trials: int, runner: Runner
+) -> capture_calibration:
+    emulator, node = emulator_settings(settings), node_settings("full", settings.node)
+    crowd = emulator.replace(nodes=nodes)
+    return calibrate_capture(crowd, model, trials, node, _by(runner, trials))

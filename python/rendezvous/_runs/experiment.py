@@ -34,10 +34,19 @@ class Experiment:
         self.policy = make_policy(settings, settings.first, self.model, pair)
         self.peer_policy = None
         pairing = settings.pairing
-        differ = settings.first.available or pairing.set_sizes or len(set(pairing.radios)) > 1
+        has_own_set = settings.first.available or (pairing.set_sizes and self._network.nodes == 2)
+        differ = has_own_set or len(set(pairing.radios)) > 1
         if differ or settings.second.given():
             self.peer_policy = make_policy(settings, settings.second, self.model, pair)
         self.policies = self.policy, self.peer_policy or self.policy
+
+    def as_followed(self) -> tuple[rv.policy, rv.policy]:
+        """The first two nodes' policies, on any sets of their own."""
+        first, second = (
+            rv._on_own_set(policy, self.checked.emulator, node)
+            for node, policy in enumerate(self.policies)
+        )
+        return first, second
 
     def __getstate__(self) -> dict[str, Any]:
         """The library's experiment cannot be pickled, and is made again."""
@@ -79,7 +88,8 @@ class Experiment:
         return all(policy.kind == "blind" for policy in self.policies)
 
     def has_offset(self) -> bool:
-        return bool(self._network.slot_offset or self._network.clock_ppm)
+        path = self._network
+        return bool(path.slot_offset or path.clock_ppm or path.random_offsets)
 
     def learns(self) -> bool:
         nodes = (json.loads(policy.to_json()) for policy in self.policies)

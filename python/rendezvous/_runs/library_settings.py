@@ -17,6 +17,11 @@ def node_settings(duplex: str, *parts: Part) -> rv.node_settings:
 
 
 def clock_settings(timing: Timing, seed: int, **more: Any) -> rv.emulator_settings:
-    if timing.slot_offset >= 1:
-        raise setting_error("slot_offset", f"must be below 1, not {timing.slot_offset:g}")
+    offset = timing.slot_offset
+    if isinstance(offset, str):
+        more["random_offsets"] = True
+    elif offset >= 1:
+        raise setting_error("slot_offset", f"must be below 1, not {offset:g}")
+    else:
+        more["slot_offset"] = offset
     return rv.emulator_settings(seed=seed, **library_keywords("emulator_settings", timing), **more)

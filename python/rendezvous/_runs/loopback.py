@@ -15,8 +15,8 @@ class loopback(gr.top_block):
     """The nodes, a channel emulator and a logger, ready to run().
 
     There are `emulator.nodes` nodes. They share `settings`, and get the ids from 1 up. All but the
-    second have `policy`. The blocks are the attributes `nodes`, `emulator` and `logger`;
-    `logger.summary()` gives the result.
+    second have `policy`, each on its own channels if there are `emulator.sets`. The blocks are the
+    attributes `nodes`, `emulator` and `logger`; `logger.summary()` gives the result.
     """
 
     def __init__(
@@ -41,7 +41,7 @@ class loopback(gr.top_block):
         emulator = emulator.replace(jammed_channels=jam)
         self.emulator = rv.channel_emulator(model, emulator)
         self.nodes = [
-            rv.node(hopping, settings.replace(node_id=index + 1))
+            rv.node(rv._on_own_set(hopping, emulator, index), settings.replace(node_id=index + 1))
             for index, hopping in enumerate(policies + [policy] * (emulator.nodes - 2))
         ]
         self.logger = rv.ttr_logger(log, overwrite)
@@ -50,9 +50,11 @@ class loopback(gr.top_block):
         for index, node in enumerate(self.nodes):
             self.connect(node, (self.emulator, index), node)
             self.msg_connect(node, "plan", self.emulator, f"plan{index}")
+            self.msg_connect(node, "events", self.logger, "events")
+            if settings.goal == "discover":
+                continue
             if emulator.nodes > 2 or emulator.until != "pair":
                 self.msg_connect(node, "sync_out", self.emulator, "sync_in")
                 self.msg_connect(self.emulator, "sync_out", node, "sync_in")
             else:
                 self.msg_connect(node, "sync_out", self.nodes[1 - index], "sync_in")
-            self.msg_connect(node, "events", self.logger, "events")

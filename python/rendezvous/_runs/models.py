@@ -18,7 +18,7 @@ from .._text.formats import warn
 _MARKOV = ("omega", "p11", "p00", "transitions")
 
 
-def _count_channels(settings: Settings) -> int:
+def count_channels(settings: Settings) -> int:
     model = settings.model
     if model.channels or settings.first.p:
         return model.channels or rv.policy(settings.first.p or []).channels
@@ -108,7 +108,7 @@ def _states(model: Model, channels: int) -> rv.channel_model:
 
 def node_models(settings: Settings) -> list[rv.channel_model]:
     """One for both nodes, or one for each."""
-    channels, given = _count_channels(settings), settings.model.given()
+    channels, given = count_channels(settings), settings.model.given()
     own = {name[5:]: value for name, value in given.items() if name.startswith("peer_")}
     first = _states(settings.model, channels)
     if not own and "correlation" not in given:

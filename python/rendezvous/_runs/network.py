@@ -9,6 +9,7 @@ from typing import Any, Sequence
 
 from .. import _bindings as rv
 from .._errors import setting_error
+from .._files.channel_sets import read_sets
 from .._files.graph import Choices
 from .._files.topology import read_topology
 from .._settings import values
@@ -21,6 +22,21 @@ has_network = rv._has_network
 
 def network_keywords(given: Network) -> dict[str, Any]:
     """For emulator_settings."""
+    keywords: dict[str, Any] = {**_graph_keywords(given), "capture": given.capture or []}
+    if sets := given.sets:
+        if isinstance(sets, str):
+            sets, reading, warnings = read_sets(sets)
+            note_once(reading)
+            warn(*warnings)
+        if "nodes" not in given and "links" not in keywords:
+            keywords["nodes"] = len(sets)
+        keywords["sets"] = sets
+    if given.capture and keywords["nodes"] == 2:
+        warn("two nodes alone have no collisions, so --capture has no effect")
+    return keywords
+
+
+def _graph_keywords(given: Network) -> dict[str, Any]:
     keywords = library_keywords("emulator_settings", given)
     if given.given(("jammer", "jam_slots")) and "jammed" not in given:
         raise setting_error(
@@ -32,7 +48,7 @@ def network_keywords(given: Network) -> dict[str, Any]:
     if values.is_named_topology(given.topology):
         for name in choices:
             raise setting_error(name, "is for a --topology that is read from a file")
-        if "topology" in given and "nodes" not in given:
+        if "topology" in given and not given.given(("nodes", "sets")):
             raise setting_error("topology", "goes with --nodes")
         return keywords
     if not os.path.exists(given.topology):
@@ -79,7 +95,7 @@ class Pair:
     """
 
     def __init__(self, node: rv.node_settings, network: rv.emulator_settings) -> None:
-        self.node, self._whole = node, network
+        self.node, self.whole = node, network
         self.network = rv._nearest_pair(network)
 
     def with_jammed(self, count: int) -> Pair:
@@ -94,4 +110,4 @@ class Pair:
     def optimal(
         self, model: rv.channel_model, rivals: Sequence[rv.policy] = (), **objective: Any
     ) -> rv.policy:
-        return rv.policy.optimal_in(model, self.node, self._whole, rivals, **objective)
+        return rv.policy.optimal_in(model, self.node, self.whole, rivals, **objective)

@@ -54,14 +54,15 @@ def all_blind_policies(search: Search, model: rv.channel_model, pair: Pair) -> l
     return rivals + [pair.optimal(model, rivals, **objective(search))]
 
 
-def _random_sets(pairing: Pairing, channels: int) -> tuple[list[int], int] | None:
-    """The two sizes and the overlap."""
+def _random_sets(pairing: Pairing, channels: int, nodes: int) -> dict[str, Any] | None:
+    """As keywords of policy.with_random_sets."""
     if not pairing.set_sizes and not pairing.overlap:
         return None
     if not pairing.set_sizes or not pairing.overlap:
         raise setting_error("set_sizes", "goes with --overlap; give both")
-    sets = (pairing.set_sizes * 2)[:2], pairing.overlap
-    rv.policy.uniform(channels).with_random_sets(*sets)  # checks them
+    sets: dict[str, Any] = {"sizes": (pairing.set_sizes * 2)[:2], "overlap": pairing.overlap}
+    sets["independent"] = nodes > 2
+    rv.policy.uniform(channels).with_random_sets(**sets)  # checks them
     return sets
 
 
@@ -72,9 +73,13 @@ class _Node:
         self._search, self._pairing, self._own = settings.search, settings.pairing, own
         self._model, self._pair = model, pair
         self._is_second = own is settings.second
-        self._sets = _random_sets(settings.pairing, model.channels)
-        if self._sets and (settings.first.available or settings.second.available):
-            raise setting_error("set_sizes", "cannot go with --available")
+        self._sets = _random_sets(settings.pairing, model.channels, pair.whole.nodes)
+        if settings.first.available or settings.second.available:
+            if self._sets or pair.whole.sets:
+                name = "set_sizes" if self._sets else "sets"
+                raise setting_error(name, "cannot go with --available")
+        if self._sets and pair.whole.sets:
+            raise setting_error("set_sizes", "cannot go with --sets")
         # The second node follows the first unless it has a choice of its own.
         self._choice = choice = own if own.given(CHOICES) else settings.first
         self._name = "" if choice.given(CHOICES[1:]) else choice.policy
@@ -84,7 +89,7 @@ class _Node:
         """The blind policy that is chosen for these channels as if there were no others."""
         p = np.zeros(self._model.channels)
         p[channels] = 1.0
-        if len(channels) <= self._pair.network.jammed:
+        if len(channels) <= self._pair.whole.jammed:
             p /= len(channels)
         elif len(channels) > 1:
             model = self._model.restricted_to(channels)
@@ -95,8 +100,13 @@ class _Node:
         model = self._model
         if self._sets:
             ranking = np.argsort(-np.array(model.mean_r), kind="stable").tolist()
-            best = sorted(ranking[: self._sets[0][self._is_second]])
-            return self._on(best).with_random_sets(*self._sets, ranking)
+            best = sorted(ranking[: self._sets["sizes"][self._is_second]])
+            if self._sets["independent"] and self._sets["overlap"] < len(best):
+                warn(
+                    f"{self._name} is chosen as if all nodes had the same channels, so some may "
+                    "meet late or never; --policy uniform may do far better"
+                )
+            return self._on(best).with_random_sets(**self._sets, ranking=ranking)
         if available := self._own.available:
             return self._on(rv.policy.drseq(model.channels).restricted_to(available).steps)
         return blind_policy(self._name, self._search, model, self._pair)
@@ -142,7 +152,7 @@ class _Node:
             policy = policy.restricted_to(self._own.available)
         if self._pairing.shared_clock is not None:
             policy = policy.with_shared_clock(self._pairing.shared_clock)
-        return policy.with_random_sets(*self._sets) if self._sets else policy
+        return policy.with_random_sets(**self._sets) if self._sets else policy
 
 
 def make_policy(settings: Settings, own: Hopping, model: rv.channel_model, pair: Pair) -> rv.policy:

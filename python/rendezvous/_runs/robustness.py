@@ -22,7 +22,7 @@ def robust_alternative(
     """For the JSON; None unless the policy fails when one channel is lost."""
     meetings = np.square(policy.p) * model.mean_r
     is_spread = pair.network.nodes == 2 and not meetings.max() > 0.9 * meetings.sum()
-    if pair.network.jammed or is_spread:
+    if pair.network.jammed or is_spread or model.channels == 1:
         return None
     jammed = pair.with_jammed(1)
     after = jammed.ttr(model, policy).mean()

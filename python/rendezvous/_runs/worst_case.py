@@ -13,7 +13,9 @@ from .network import has_network
 
 class WorstCase:
     def __init__(self, experiment: Experiment) -> None:
-        self.times = rv.worst_case(experiment.policy, experiment.peer_policy)
+        policies = experiment.as_followed()
+        differ = experiment.peer_policy or experiment.checked.emulator.sets
+        self.times = rv.worst_case(policies[0], policies[1] if differ else None)
         self.caveats = []
         if experiment.has_offset():
             self.caveats.append(
@@ -34,10 +36,10 @@ class WorstCase:
         is_read = any(b"node_id" in plugin.source for plugin in plugins_run())
         self.depends_on_ids = any(
             is_read if policy.kind == "custom" else policy.name in using_ids
-            for policy in experiment.policies
+            for policy in policies
         )
         sizes = experiment.settings.pairing.set_sizes or [
-            sum(share > 0 for share in policy.p) for policy in experiment.policies
+            sum(share > 0 for share in policy.p) for policy in policies
         ]
         if 1 in sizes and self.times.mttr > 1 and not experiment.is_blind():
             self.caveats.append(

@@ -22,8 +22,10 @@ def as_flag_text(value: Any) -> str:
     def render(part: Any) -> tuple[str, int]:
         if isinstance(part, Mapping):
             return ",".join(f"{key}={render(item)[0]}" for key, item in part.items()), 1
-        if isinstance(part, np.ndarray):
+        if isinstance(part, np.ndarray) or hasattr(part, "to_list"):  # or a pandas Series
             return render(part.tolist())
+        if isinstance(part, (set, frozenset)):
+            return render(sorted(part))
         if not isinstance(part, (list, tuple, range)):
             return os.fsdecode(part) if isinstance(part, os.PathLike) else str(part), 0
         return join_nested([render(item) for item in part])

@@ -26,7 +26,7 @@ def _policy_name(text: str) -> str:
 # fmt: off
 class Model(Part):
     title, levels, ignored_by = "channel model", MODELLED, "survey"
-    channels = setting("N", whole(2, 4096), "number of channels (default: from a list, or 4)",
+    channels = setting("N", whole(1, 4096), "number of channels (default: from a list, or 4)",
                        levels=ALL)
     model = setting("fast|slow|markov", choice("fast", "slow", "markov"),
                     "how states change (default: slow, unless another setting says)")
@@ -91,7 +91,7 @@ class Pairing(Part):
     title, levels = "policy", HOPPING
     set_sizes = setting("N[,N]", values.count_per_node,
                         "draw each node's available channels for each trial, this many")
-    overlap = setting("G", whole(1, 4096), "of which this many are common")
+    overlap = setting("G", whole(1, 4096), "of which this many are common to all nodes")
     shared_clock = setting("", values.switch, "both nodes begin each trial at slot 0 of their "
                            "algorithms (default: only where the algorithm needs it)",
                            ignored_by=CHOOSING)
@@ -119,9 +119,9 @@ class Node(Part):
 
 
 class Network(Part):
-    title, levels = "network and jammer", f"ettr optimize {RUNS}"
+    title, levels = "network and jammer", MODELLED
     nodes = library("K", int, "emulator.nodes", "number of nodes; up to 1,024, or 64 in loopback "
-                    "(default: 2, or those of the topology's file)")
+                    "(default: 2, or as many as the topology's file or the sets' has)")
     topology = setting("NAME|FILE", values.topology, "who hears whom: clique, line, ring, grid, "
                        "disk:R, or a file with a list of edges, an adjacency matrix, GraphML or "
                        "GML", "clique", field="topology")
@@ -135,13 +135,19 @@ class Network(Part):
                               "neighbours, with a node and its neighbours on each line")
     topology_columns = setting("NAMES", values.edge_columns, "what the columns of a list of edges "
                                "hold, in order: from, to, weight or skip")
-    until = library("", str, "emulator.until", "what ends a trial: the first two nodes meet, the "
-                    "first has heard its neighbours, the links that have met join all nodes, or "
-                    "all links have met", levels=f"ettr {RUNS}")
+    sets = setting("FILE", values.channel_sets, "each node's own channels, with a line for each "
+                   "node; or the sets themselves, as in 0,1;1,2;0,2", levels=HOPPING)
+    until = setting("END", values.trial_end, "what ends a trial: pair (nodes 1 and 2 meet), any "
+                    "(node 1 has heard a neighbour), heard (it has heard each), connected (the "
+                    "links that have met join all nodes), links:X (a share X of the links have "
+                    "met), all (all have), or mutual (every node has heard each neighbour)",
+                    "pair", field="until", levels=HOPPING)
+    capture = setting("C2,C3,...", numbers, "the chances that a listener hears one of 2, 3 and "
+                      "more beacons that collide (default: 0)", levels=f"ettr {RUNS}",
+                      ignored_by="calibrate")
     jammed = library("B", int, "emulator.jammed")
-    jammer = library("", str, "emulator.jammer", "how the jammer chooses them",
-                     levels=f"ettr {RUNS}")
-    jam_slots = library("D", int, "emulator.jam_slots", levels=f"ettr {RUNS}")
+    jammer = library("", str, "emulator.jammer", "how the jammer chooses them", levels=HOPPING)
+    jam_slots = library("D", int, "emulator.jam_slots", levels=HOPPING)
 
 
 class Measurement(Part):
@@ -164,7 +170,10 @@ class Measurement(Part):
 
 class Timing(Part):
     title, levels = "timing", "ettr simulate loopback calibrate"
-    slot_offset = library("FRACTION", float, "emulator.slot_offset")
+    slot_offset = setting("FRACTION", values.slot_offset, "how much later nodes 2, 4 and so on "
+                          "start, in slots; or random, for each node to draw its offset, and a "
+                          "clock error of up to --clock-ppm, in each trial",
+                          values.slot_offset("0"))
     clock_ppm = library("PPM", float, "emulator.clock_ppm")
 
 

@@ -42,6 +42,7 @@ DECLARED = {name: item for group in GROUPS.values() for name, item in group.item
 _TRANSFERS = ("send", "receive")
 _OF_TRIALS = {*parts.Measurement.declared(), *parts.Samples.declared()} - {"seed"}
 _OF_TRIALS.update("link duplex nodes topology until radios set_sizes overlap correlation".split())
+_OF_TRIALS.update(("sets", "capture"))
 _OF_GRAPH_FILES = "min_weight one_way_links topology_layout topology_columns".split()
 _OF_TRIALS.update(_OF_GRAPH_FILES)
 
@@ -58,7 +59,8 @@ def is_honoured(name: str, level: str) -> bool:
 
 def names_file(name: str, value: Any) -> bool:
     is_edges = name == "topology" and not values.is_named_topology(value)
-    return is_edges or DECLARED[name].parse is values.path
+    is_sets = name == "sets" and isinstance(value, str)
+    return is_edges or is_sets or DECLARED[name].parse is values.path
 
 
 def _chosen(entries: Mapping[str, Entry]) -> set[str]:

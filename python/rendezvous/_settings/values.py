@@ -162,6 +162,28 @@ def choice(*names: str) -> Callable[[str], str]:
     return parse
 
 
+def trial_end(text: str) -> str:
+    name, colon, share = text.partition(":")
+    if name.strip().lower() != "links":
+        return choice("pair", "any", "heard", "connected", "all", "mutual", "links:x")(text)
+    if not colon or not 0 < number(share) <= 1:
+        raise ValueError("links:X needs a share X above 0 and at most 1, as in links:0.9")
+    return f"links:{number(share)!r}"
+
+
+def slot_offset(text: str) -> float | str:
+    """A share of a slot, or the word random."""
+    if text.strip().lower() == "random":
+        return "random"
+    try:
+        share = number(text)
+    except ValueError:
+        raise ValueError(f"must be a share of a slot or random, not {_shown(text)}") from None
+    if share < 0:
+        raise ValueError(f"must be at least 0, not {_shown(text)}")
+    return share
+
+
 def is_named_topology(text: str) -> bool:
     return text in ("clique", "line", "ring", "grid") or text.startswith("disk:")
 
@@ -170,6 +192,13 @@ def topology(text: str) -> str:
     """A name, or else a file."""
     name = text.strip().lower()
     return name if is_named_topology(name) else path(text)
+
+
+def channel_sets(text: str) -> list[list[int]] | str:
+    """Lists of channels, separated by semicolons, or else a file."""
+    if not re.fullmatch(r"(?:[-\d., ]|True|False)+(;(?:[-\d., ]|True|False)*)+", text):
+        return path(text)
+    return [[*map(whole(0, 4095), re.findall(r"[^\s,]+", own))] for own in text.split(";")]
 
 
 def titles(text: str) -> list[str]:

@@ -21,7 +21,7 @@ from .._files.sweep_table import (
 from .._settings.naming import with_flags
 from .._settings.settings import Settings
 from .._settings.plugins import Plugin, plugins_run, run_plugin
-from .._text.formats import TOO_LONG, doubts_of, known
+from .._text.formats import TOO_LONG, count_links, doubts_of, end_of, known
 from .._text.summaries import describe_level, radio_gains
 from .._runs.experiment import Experiment
 from .._runs.levels import (
@@ -35,9 +35,15 @@ from .._runs.running import complete
 from .._runs.worst_case import WorstCase
 
 
+def _network_row(network: Any) -> dict[str, Any]:
+    """Empty for two nodes that are to meet."""
+    row = {"until": end_of(network), "links": count_links(network)}
+    return {} if row == {"until": "pair", "links": 1} else row
+
+
 def _predicted(settings: Settings) -> dict[str, Any]:
     experiment = Experiment(settings, "exact")
-    row: dict[str, Any] = {"p": experiment.policy.p}
+    row: dict[str, Any] = {"p": experiment.policy.p, **_network_row(experiment.checked.emulator)}
     row["slot_efficiency"] = experiment.checked.settings.slot_efficiency
     if experiment.learns():
         reason = "a node that learns has no ETTR; it needs the level simulate"
@@ -66,8 +72,11 @@ def measured_row(summary: rv.summary) -> dict[str, Any]:
     low, high = summary.ci95 or (None, None)
     factor_low, factor_high = summary.r_factor_ci95 or (None, None)
     row = {name: getattr(summary, name) for name in COLUMNS if hasattr(summary, name)}
-    if summary.settings.get("no_period"):
-        row["note"] = NO_PERIOD
+    notes = [NO_PERIOD] if summary.settings.get("no_period") else []
+    if summary.prediction == "simulation" and summary.ettr is None:
+        notes.append(f"the ETTR is {TOO_LONG}")
+    if notes:
+        row["note"] = "; ".join(notes)
     if summary.settings["level"] != "radio":
         row = {name: value for name, value in row.items() if name not in ON_RADIOS}
     else:
@@ -77,6 +86,7 @@ def measured_row(summary: rv.summary) -> dict[str, Any]:
         row.update((prefix + name, gain) for name, gain in gains.items())
     return {
         **row,
+        **_network_row(summary.settings["emulator"] or {}),
         "ettr_standard_error": summary.ettr and summary.ettr_standard_error,
         "ci95_low": low,
         "ci95_high": high,

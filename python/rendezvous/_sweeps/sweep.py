@@ -11,10 +11,11 @@ from .. import _bindings as rv
 from .._errors import setting_error
 from .._files.sweep_grid import UNSWEPT, Axis, Step, grid, labels_of
 from .._files.sweep_table import SweepTable
-from .._settings.settings import Settings, is_honoured
+from .._settings.elements import split_element, with_element
+from .._settings.settings import DECLARED, Entry, Settings, is_honoured
 from .._settings.plugins import plugins_run
 from .._runs.levels import COMMAND_OF_LEVEL, needs_calibration, warn_of_left_out
-from .._runs.models import make_model
+from .._runs.models import count_channels, make_model
 from .._text.formats import describe_model, warn
 from .keys import Contents, digest
 from .notes import describe_point, note_gaps
@@ -33,7 +34,13 @@ def _is_dealt_with(name: str, point: Settings, level: str) -> bool:
 
 def _at_step(settings: Settings, step: Step) -> Settings:
     kept = {name: entry for name, entry in settings.entries.items() if step.get(name, entry)}
-    return Settings(kept).replace(**{name: entry.value for name, entry in step.items() if entry})
+    given = {name: entry.value for name, entry in step.items() if entry}
+    own = Settings(kept).replace(**{name: given[name] for name in given if name in DECLARED})
+    for name in (name for name in given if name not in DECLARED):
+        whole, channels = split_element(name)[0], count_channels(own)
+        changed = with_element(name, own.given().get(whole), given[name], channels)
+        own = Settings({**own.entries, whole: Entry(changed)})
+    return own
 
 
 def _quick_model(settings: Settings) -> rv.channel_model | None:
@@ -60,7 +67,7 @@ class Sweep:
         self.points: list[dict[str, Any]] = []
         self.first_model = ""  # in words; it is easy to forget that the default is not ideal
         # A file may hold settings for other commands, but these were meant for this sweep.
-        unused = {name: name for axis in axes for name in axis.names}
+        unused = {split_element(name)[0]: name for axis in axes for name in axis.names}
         unused.update((n, e.label) for n, e in settings.entries.items() if e.label.startswith("--"))
         for index, step in enumerate(self._steps):
             own = _at_step(settings, step)
@@ -89,7 +96,7 @@ class Sweep:
             return (ValueError if isinstance(error, ValueError) else RuntimeError)(
                 f"{error}{place}"
             )
-        if error.setting in step:  # the user gave it in the sweep, and not as a flag
+        if any(error.setting == split_element(name)[0] for name in step):  # and is no flag
             return ValueError(f"sweep: {error}{place}")
         return setting_error(error.setting, error.problem + place)
 

@@ -7,7 +7,7 @@ from typing import Any, Sequence
 
 from .. import _bindings as rv
 from .._settings.naming import setting_of
-from .formats import exactly_enough, figures
+from .formats import end_of, exactly_enough, figures
 from .summaries import describe_band, describe_level, radio_gains
 
 # These follow from other settings, or do not change what is measured. They name only runs that
@@ -32,7 +32,7 @@ def _node(logged: Named) -> Named:
     name, p, algorithm = logged["policy"], logged["p"], logged.get("algorithm", {})
     usual = {"radios": 1, "private_labels": False, "shared_clock": False}
     node = {"policy": name, **usual, **_with_defaults("node_settings", logged)}
-    for field in ("node_id", "algorithm"):
+    for field in ("node_id", "algorithm", "independent_sets"):
         node.pop(field, None)
     node[_OWN + "shared_clock"] = node.pop("shared_clock")
     defaults = {entry["name"]: entry["parameters"] for entry in rv._catalogue}
@@ -74,6 +74,13 @@ def _settings(summary: rv.summary, number: int) -> Named:
     model = _model(emulator.pop("model", None) or logged["reference"] or {})
     if not emulator["jammed"]:
         emulator.update(jammed=None, jammer=None)
+    emulator["until"] = end_of(logged["emulator"] or {})
+    del emulator["link_share"]
+    if emulator.pop("random_offsets"):
+        emulator["slot_offset"] = "random"
+    if sets := emulator.get("sets"):
+        emulator["sets"] = f"mean size {sum(map(len, sets)) / len(sets):.3g}"
+        first["available"] = peer["peer_available"] = None
     emulator["states"] = " / ".join(map(_state, emulator.get("states", []))) or None
     rest: Named = {"level": describe_level(summary), "log": summary.log, "segment": number}
     for radio in logged.get("radios", [])[:1]:

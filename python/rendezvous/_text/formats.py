@@ -19,6 +19,8 @@ _ENDS = {
     "heard": "node 1 has heard each neighbour",
     "connected": "the links that have met join all nodes",
     "all": "every link has met",
+    "mutual": "every node has heard each neighbour",
+    "any": "node 1 has heard a neighbour",
 }
 
 
@@ -91,7 +93,7 @@ def describe_model(model: dict[str, Any]) -> str:
         model = {name: value for name, value in model.items() if name != "transitions"}
         model["rho"] = [up / (up + down) for up, down in leaving]
         model["omega"] = [1 - up - down for up, down in leaving]
-    parts = [model["model"], f"{model['channels']} channels"]
+    parts = [model["model"], counted(model["channels"], "channel").replace(",", "")]
     given = [name for name in ("rho", "omega", "r") if name in model]
     parts += [f"{name} {figures(model[name], show=exactly_enough)}" for name in given]
     for name, text in (("state_probs", "state probabilities"), ("transitions", "transitions")):
@@ -128,7 +130,10 @@ def describe_hopping(node: dict[str, Any]) -> str:
             parts.append(f"channels {figures(node['steps'], 16)}")
         if "file" in algorithm:
             parts.append(f"from {algorithm['file']} (SHA-256 {algorithm['sha256'][:12]})")
-    if "set_sizes" in node:
+    if node.get("independent_sets"):
+        size, common = node["set_sizes"][0], node["overlap"]
+        parts.append(f"random sets of {counted(size, 'channel')}, {common} common to all")
+    elif "set_sizes" in node:
         parts.append(
             "random sets of {} and {} channels, {} common".format(
                 *node["set_sizes"], node["overlap"]
@@ -148,6 +153,7 @@ def _as_network(network: Any) -> rv.emulator_settings:
     if isinstance(network, rv.emulator_settings):
         return network
     names = "nodes topology links until jammed jammer jam_slots jammed_channels".split()
+    names += ["link_share", "sets", "capture"]
     return rv.emulator_settings(**{name: network[name] for name in names if name in network})
 
 
@@ -156,18 +162,35 @@ def count_links(network: Any) -> int:
     return len(rv._with_links(own).links) or own.nodes * (own.nodes - 1) // 2
 
 
+def end_of(network: Any) -> str:
+    """As --until has it."""
+    own = _as_network(network)
+    return f"links:{own.link_share:g}" if own.until == "links" else own.until
+
+
+def describe_end(until: str) -> str:
+    share = until.partition(":")[2]
+    return f"{100 * float(share):g}% of the links have met" if share else _ENDS[until]
+
+
 def network_rows(network: Any) -> list[tuple[str, str]]:
     network = _as_network(network)
     rows, nodes = [], network.nodes
     if nodes > 2 or network.until != "pair":
         shape = f"{nodes:,} nodes; {network.topology}, {counted(count_links(network), 'link')}"
-        rows.append(("Network", f"{shape}; until {_ENDS[network.until]}"))
+        rows.append(("Network", f"{shape}; until {describe_end(end_of(network))}"))
+    if sizes := sorted(map(len, network.sets)):
+        span = f"{sizes[0]:,} to " if sizes[0] < sizes[-1] else ""
+        rows.append(("Sets", f"each node has {span}{counted(sizes[-1], 'channel')} of its own"))
+    if nodes > 2 and network.capture:
+        rows.append(("Capture", f"{figures(network.capture, 16)}, from 2 colliding beacons up"))
     if network.jammed:
         slots = counted(network.jam_slots, "slot")
         chosen = f", on {figures(network.jammed_channels, 16)}" if network.jammed_channels else ""
         how = {
             "informed": chosen,
             "sweep": f", moving every {slots}",
+            "random": f", drawn afresh every {slots.removeprefix('1 ')}",
             "follower": f", {slots} late",
         }
         jammed = counted(network.jammed, "channel")

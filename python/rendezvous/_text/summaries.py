@@ -105,11 +105,16 @@ def radio_rows(summary: rv.summary) -> list[tuple[str, str]]:
     return rows
 
 
-def describe_level(summary: rv.summary) -> str:
-    for radio in summary.settings.get("radios", [])[:1]:
+def level_of(settings: dict[str, Any]) -> str:
+    """`settings` is a log's settings line."""
+    for radio in settings.get("radios", [])[:1]:
         args = _device(radio).get("args", radio["device"])
         return "virtual USRP" if is_virtual(args) else "radio"
-    return str(summary.settings["level"])
+    return str(settings["level"])
+
+
+def describe_level(summary: rv.summary) -> str:
+    return level_of(summary.settings)
 
 
 def describe_band(radio: dict[str, Any]) -> str:
@@ -137,6 +142,9 @@ def _radio(summary: rv.summary) -> str:
             "slot_offset": "slot offset {:g}",
             "clock_ppm": "clocks {:g} ppm apart",
         }
+        if emulator.get("random_offsets"):
+            parts.append("random slot offsets")
+            labels["clock_ppm"] = "clock errors of up to {:g} ppm"
         parts += [text.format(emulator[key]) for key, text in labels.items() if emulator[key]]
     return "; ".join(parts + [f"seed {node['seed']}"])
 
@@ -169,6 +177,19 @@ def log_row(path: str) -> tuple[str, str]:
     return "Log", "none" if path == os.devnull else path
 
 
+def _policy_rows(settings: dict[str, Any]) -> list[tuple[str, str]]:
+    first, last, crowd = settings["nodes"][0], settings["nodes"][-1], settings.get("crowd", [])
+    rows = [("Policy", describe_hopping(first))]
+    if "sets" in (settings["emulator"] or {}):
+        if all(node["policy"] == first["policy"] for node in (last, *crowd)):
+            name = f"{first['policy']}, on each node's own channels"
+            return [("Policy", name), ("At node 1", rows[0][1])]
+    if describe_hopping(last) != describe_hopping(first) or last["p"] != first["p"]:
+        rows.append(("Peer policy", describe_hopping(last)))
+    others = dict.fromkeys(map(describe_hopping, crowd))
+    return rows + [("Crowd's policy", text) for text in others if text != rows[0][1]][:8]
+
+
 def setting_rows(summary: rv.summary) -> list[tuple[str, str]]:
     settings = summary.settings
     first, last = settings["nodes"][0], settings["nodes"][-1]
@@ -178,11 +199,7 @@ def setting_rows(summary: rv.summary) -> list[tuple[str, str]]:
         rows += network_rows(settings["emulator"])
     if settings["reference"]:
         rows.append(("Compared with", describe_model(settings["reference"])))
-    rows.append(("Policy", describe_hopping(first)))
-    if describe_hopping(last) != describe_hopping(first) or last["p"] != first["p"]:
-        rows.append(("Peer policy", describe_hopping(last)))
-    crowd = dict.fromkeys(map(describe_hopping, settings.get("crowd", [])))
-    rows += [("Crowd's policy", text) for text in crowd if text != describe_hopping(first)][:8]
+    rows += _policy_rows(settings)
     if settings.get("no_period"):
         rows.append(("Clock", f"shared, as {first['policy']} sets no period: both begin at slot 0"))
     elif "algorithm" in last and "algorithm" in first:
@@ -284,6 +301,8 @@ def result_rows(summary: rv.summary) -> list[tuple[str, str]]:
 def describe(summary: rv.summary) -> str:
     if not summary.settings:
         return f"Nothing was written to {summary.log}: no node's events reached the logger."
+    if summary.settings["nodes"][0]["goal"] == "discover":
+        return f"The first hearings are in {summary.log}; gr_rendezvous report draws them."
     return table(setting_rows(summary) + result_rows(summary) + [log_row(summary.log)])
 
 
