@@ -104,11 +104,19 @@ def numpy_slots(p: np.ndarray, rho: float, r: np.ndarray, trials: int) -> int:
     return slots
 
 
-def numpy_network(near: np.ndarray, channels: int, rho: float, r: np.ndarray, trials: int) -> int:
+def numpy_network(
+    near: np.ndarray,
+    channels: int,
+    rho: float,
+    r: np.ndarray,
+    trials: int,
+    sets: np.ndarray | None = None,
+) -> int:
     """Runs all trials of a network at once, until every link has met. Returns the slots run.
 
     The nodes hop uniformly in half duplex on slow channels. `near` has a row of neighbours for
     each node of a ring, in which column k and the kth from the end are the same distance away.
+    `sets` has each node's own channels, by trial and node.
     """
     rng = np.random.default_rng(1)
     nodes, degree = near.shape
@@ -117,7 +125,10 @@ def numpy_network(near: np.ndarray, channels: int, rho: float, r: np.ndarray, tr
     slots = 0
     while len(chance):
         slots += len(chance)
-        cell = rng.integers(0, 4 * channels, met.shape[1:], np.uint8)
+        own = channels if sets is None else sets.shape[2]
+        cell = rng.integers(0, 4 * own, met.shape[1:], np.uint8)
+        if sets is not None:
+            cell[:] = np.take_along_axis(sets, cell[..., None] >> 2, 2)[..., 0] << 2 | cell & 3
         channel = cell >> 2
         sent = [cell[:, near[:, k]] for k in range(degree)]
         clear = [(own >> 2 == channel) & (own != cell) for own in sent]
@@ -130,4 +141,5 @@ def numpy_network(near: np.ndarray, channels: int, rho: float, r: np.ndarray, tr
             links[trial, node] = rng.random(len(trial)) < chance[trial, channel[trial, node]]
         if (going := ~met.all(axis=(0, 2))).sum() < len(chance):
             met, chance = met[:, going], chance[going]
+            sets = None if sets is None else sets[going]
     return slots
