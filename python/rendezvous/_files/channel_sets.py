@@ -60,12 +60,13 @@ def _are_titles(row: list[str]) -> bool:
 
 def _check_titles(titles: list[str], place: str) -> None:
     """Any other column would be taken for channels."""
-    for title in titles if len(titles) > 1 else []:
-        if title and not _CHANNEL_TITLE.fullmatch(title):
-            raise ValueError(
-                f"{place}: the column {title[:20]!r} may hold channels, or something else; leave "
-                "only the node and its channels"
-            )
+    others = [title for title in titles if title and not _CHANNEL_TITLE.fullmatch(title)]
+    if others and len(titles) > 1:
+        title = min(others, key=lambda own: "channel" in own.lower())
+        raise ValueError(
+            f"{place}: the column {title[:20]!r} may hold channels, or something else; leave "
+            "only the node and its channels"
+        )
 
 
 def _rows(cells: Cells) -> tuple[list[tuple[str, list[int]]], bool, list[str]]:
