@@ -145,6 +145,16 @@ void medium::expect_sending()
     self().expected_until = d_air.clock.now + 1.0;
 }
 
+void medium::await_sending()
+{
+    const std::lock_guard lock(d_region);
+    const double end = wall_seconds() + std::min(self().patience_seconds / 2, 2.0);
+    while (self().expected_until > d_air.clock.now && !self().sending &&
+           !d_air.clock.any(&air_clock::member::realtime) && wall_seconds() < end) {
+        d_region.wait(0.001);
+    }
+}
+
 void medium::transmit(emission what,
                       const gr_complex* samples,
                       std::size_t count,

@@ -68,6 +68,9 @@ public:
     //! Keeps the clock to real time until this device first sends, for up to a second.
     void expect_sending();
 
+    //! Gives a busy host some time for that first burst. A real-time clock does not.
+    void await_sending();
+
     //! The clock may then run to \p horizon.
     void
     transmit(emission what, const gr_complex* samples, std::size_t count, double horizon);

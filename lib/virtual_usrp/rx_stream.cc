@@ -41,6 +41,7 @@ public:
         if (starts) {
             d_radio->air.mark_unread();
         }
+        d_awaits_burst = starts;
         if (starts && d_radio->streamers[transmit] > 0) {
             d_radio->air.expect_sending();
         }
@@ -63,6 +64,11 @@ public:
             std::this_thread::sleep_for(std::chrono::duration<double>(timeout));
             metadata.error_code = uhd::rx_metadata_t::ERROR_CODE_TIMEOUT;
             return 0;
+        }
+        // The host times its first burst by the first samples. While this receiver waits,
+        // so does the clock.
+        if (position() > d_started + 0.04 && std::exchange(d_awaits_burst, false)) {
+            d_radio->air.await_sending();
         }
         if (overflows()) {
             metadata.error_code = uhd::rx_metadata_t::ERROR_CODE_OVERFLOW;
@@ -204,6 +210,7 @@ private:
     double d_rate = 1.0;
     double d_started = 0.0;
     bool d_resumed = false;
+    bool d_awaits_burst = false;
     bool d_behind = false; //!< the host has yet to catch up with the stream's start
     std::size_t d_glitch = 0;
     double d_next_overflow = 0.0;

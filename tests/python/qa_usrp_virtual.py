@@ -17,13 +17,13 @@ AIRS = itertools.count()
 STREAM = uhd.stream_args("fc32", channels=[0])
 
 
-def address(more, air=None):
+def address(more, air=None, patience=0.3):
     air = next(AIRS) if air is None else air
-    return f"type=virtual,air=v{os.getpid()}-{air},ppm=0,snr=60,patience=0.3,{more}"
+    return f"type=virtual,air=v{os.getpid()}-{air},ppm=0,snr=60,patience={patience},{more}"
 
 
-def open_both(more, rate):
-    text = address(more)
+def open_both(more, rate, patience=0.3):
+    text = address(more, patience=patience)
     source, sink = uhd.usrp_source(text, STREAM), uhd.usrp_sink(text, STREAM, "packet_len")
     for block in (source, sink):
         block.set_samp_rate(rate)
@@ -36,9 +36,9 @@ def time_tags(sink):
     return [(tag.offset, sum(tag.value)) for tag in tags if tag.key == "rx_time"]
 
 
-def echo(source, sink, burst, seconds=0.002):
+def echo(source, sink, burst, seconds=0.002, after=0.6, stumbles=False):
     """What the source hears from a burst's time on, less its DC spike."""
-    when = round(sink.get_time_now().get_real_secs() + 0.6, 1)
+    when = round(sink.get_time_now().get_real_secs() + after, 1)
     tags = [
         gr.tag_utils.python_to_tag((0, pmt.intern(key), value, pmt.PMT_F))
         for key, value in (
@@ -47,7 +47,8 @@ def echo(source, sink, burst, seconds=0.002):
         )
     ]
     flowgraph, heard = gr.top_block(), blocks.vector_sink_c()
-    flowgraph.connect(blocks.vector_source_c(burst, tags=tags), sink)
+    host = Stumble()
+    flowgraph.connect(blocks.vector_source_c(burst, tags=tags), *[host] * stumbles, sink)
     rate = source.get_samp_rate()
     flowgraph.connect(source, blocks.head(8, round(rate * (0.8 + seconds))), heard)
     flowgraph.run()
@@ -172,21 +173,21 @@ class Profiles(support.TestCase):
 
 
 class Stumble(gr.sync_block):
-    """A host that is busy elsewhere once, for a quarter of a second."""
+    """A host that is busy elsewhere once, for half a second."""
 
     def __init__(self):
         super().__init__("stumble", [np.complex64], [np.complex64])
 
     def work(self, inputs, outputs):
         if self.nitems_read(0) == 0:
-            time.sleep(0.25)
+            time.sleep(0.5)
         outputs[0][:] = inputs[0]
         return len(inputs[0])
 
 
 class Time(support.TestCase):
     def gaps(self, more, stumbles=False):
-        source = uhd.usrp_source(address(more).replace("patience=0.3", "patience=200"), STREAM)
+        source = uhd.usrp_source(address(more, patience=200), STREAM)
         flowgraph, heard, host = gr.top_block(), blocks.vector_sink_c(), Stumble()
         flowgraph.connect(source, *[host] * stumbles, blocks.head(8, 300_000), heard)
         flowgraph.run()
@@ -196,6 +197,11 @@ class Time(support.TestCase):
     def test_an_rfnoc_device_takes_50_ms_to_recover(self):
         for family, gap in (("x3x0", 0.05), ("n2x0", 0.01)):
             np.testing.assert_allclose(self.gaps(f"profile={family},overflow_every=0.2"), [gap])
+
+    def test_a_slow_host_s_first_burst_is_not_late(self):
+        source, sink = open_both("", 1e6, patience=200)
+        heard = echo(source, sink, tone(0.1), after=0.3, stumbles=True)
+        self.assertGreater(abs(heard).max(), 0.01)
 
     def test_only_in_real_time_does_a_slow_host_overflow(self):
         self.assertEqual(self.gaps("profile=b2xx", stumbles=True), [])
