@@ -74,7 +74,9 @@ slot_plan node_controller::plan()
     if (plan.in_trial) {
         d_seeker.fill(plan);
     }
-    if (d_seeker.is_searching() && d_choice.shuns(plan.channel)) {
+    // A turn may run on into the next slot, even if its link has ended by then.
+    if ((d_seeker.is_searching() && d_choice.shuns(plan.channel)) ||
+        plan.start_sample + plan.beacon_start < d_turn_ends) {
         plan.beacon.reset();
     }
     if (d_turns) {
@@ -82,6 +84,9 @@ slot_plan node_controller::plan()
         if (!plan.beacon && d_seeker.link()) {
             d_turns->fill(plan);
             check_answers(plan);
+            if (plan.beacon) {
+                d_turn_ends = plan.start_sample + plan.beacon_start + plan.burst_samples();
+            }
         }
     }
     auto data = std::exchange(plan.data, {});

@@ -104,6 +104,7 @@ private:
     std::uint64_t d_planned = 0;
     std::deque<slot_plan> d_open;
     std::deque<std::pair<slot_result, slot_report>> d_heard; //!< the first of those
+    std::int64_t d_turn_ends = INT64_MIN; //!< the sample after its own last turn
     bool d_heard_turn = false;
     std::int64_t d_unanswered = 0; //!< turns sent before any was heard
     bool d_restart = false;

@@ -177,6 +177,29 @@ BOOST_AUTO_TEST_CASE(invited_bursts_fill_every_turn_and_outlast_their_link)
     }
 }
 
+BOOST_AUTO_TEST_CASE(a_search_does_not_begin_before_the_last_turn_is_over)
+{
+    for (int seed = 0; seed < 120; seed++) {
+        network air = holders({ 0.0, seed / 120.0 }, 4, seed, 4, 4, 9);
+        node_controller& node = air.radios[seed % 2].node;
+        air.on_slot = [&](int /*index*/, const slot_plan& /*plan*/) {
+            while (node.invite()) {
+                node.send({ std::vector<gr_complex>(air.settings.max_data_samples()), {} });
+            }
+        };
+        BOOST_REQUIRE(air.run_until_paired(2000));
+        air.run(30 + seed % 3);
+        node.restart();
+        air.run(30);
+        std::int64_t free = 0;
+        for (const slot_plan& plan : air.radios[seed % 2].plans) {
+            const std::int64_t start = plan.start_sample + plan.beacon_start;
+            BOOST_REQUIRE_MESSAGE(!plan.beacon || start >= free, "seed " << seed);
+            free = plan.beacon ? start + plan.burst_samples() : free;
+        }
+    }
+}
+
 BOOST_AUTO_TEST_CASE(a_jammed_link_is_lost_in_the_stated_time_and_made_elsewhere)
 {
     for (int seed = 0; seed < 90; seed++) {
