@@ -126,6 +126,7 @@ bool scheduler_block::stop()
     }
     if (has_run_out(*this)) {
         message_port_pub(port::ready(), pmt::PMT_EOF);
+        d_plan_out.send(pmt::PMT_EOF); // if its input ended, its radio would wait for ever
     }
     if (by_air()) {
         publish(message::stopped_event{ static_cast<std::uint32_t>(node_id()) });

@@ -5,6 +5,7 @@ import itertools
 import json
 import os
 import threading
+import threading
 
 import numpy as np
 import pmt
@@ -186,6 +187,18 @@ class Wiring(support.TestCase):
             flowgraph = Radios(**wires)
             flowgraph.run()
             self.assertIn(words, flowgraph.logger.error())
+
+    @support.needs_virtual_usrp
+    def test_a_radio_stops_when_its_node_s_input_ends(self):
+        band = rv.radio_settings(frequencies=[1e9, 1.001e9, 1.002e9])
+        radio = rv.usrp_radio(f"type=virtual,air=qa{os.getpid()}-ends,patience=1", band)
+        node, flowgraph = rv.node(POLICY, rv.node_settings(lead_slots=15)), gr.top_block()
+        flowgraph.connect(blocks.vector_source_c([0] * 10), node, radio, blocks.null_sink(8))
+        flowgraph.msg_connect(node, "plan", radio, "plan")
+        waiting = threading.Thread(target=flowgraph.run, daemon=True)
+        waiting.start()
+        waiting.join(support.PATIENCE)
+        self.assertFalse(waiting.is_alive())
 
     def test_nodes_that_cannot_be_judged_get_no_prediction(self):
         offset = rv.emulator_settings(slot_offset=0.5)
