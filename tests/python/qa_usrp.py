@@ -160,13 +160,14 @@ class Faults(UsrpTest):
         self.assertIn("delivered no samples", done.stderr)
 
     def test_a_device_that_ignores_tunes_fails_visibly(self):
-        for hop, first, cause in (
-            ("lo", "ignore_tunes=1", "not following its tunes"),
-            ("lo", "", "not following its tunes"),
-            ("dsp", "", "no other node was heard"),
+        # One radio that is stuck on the only channel of its policy does no harm.
+        for hop, first, policy, cause in (
+            ("lo", "ignore_tunes=1", "single", "not following its tunes"),
+            ("lo", "", "uniform", "not following its tunes"),
+            ("dsp", "", "single", "no other node was heard"),
         ):
             done = self.command(
-                f"{pair(first, 'ignore_tunes=1')} --hop {hop} {MODEL} --policy single --wait 3",
+                f"{pair(first, 'ignore_tunes=1')} --hop {hop} {MODEL} --policy {policy} --wait 3",
                 status=1,
                 notes="still hears itself when tuned away",
             )
