@@ -2,10 +2,10 @@
 """A node joins an IEEE 802.15.4 TSCH network, with the defaults of Contiki-NG.
 
     gr_rendezvous simulate --plugin tsch.py --policy tsch --channels 4 --rho 1 \\
-        --sample-rate 340e3 --max-slots 1000000
+        --slot-seconds 10ms --max-slots 1000000
 
-That sample rate makes a slot last 10 ms, as it does in TSCH. Joining takes about 49 s on 4
-channels, and 217 s on 16.
+Joining takes about 49 s on 4 channels, and 217 s on 16. This plug-in replaces the built-in tsch,
+which is quicker and has more parameters.
 """
 
 from __future__ import annotations

@@ -11,7 +11,8 @@ parameters:
   default: crseq
   options: [modular-clock, jump-stay, drseq, gos, crseq, enhanced-jump-stay, drds, frch, ideal-ch,
             ortho-ch, modified-modular-clock, wait-for-mommy, two-prime, qch, arch, cbh,
-            quasi-random, min-hash, lsh4, birthday, anderson-weber, exp3, avoid-busy, plug-in]
+            quasi-random, min-hash, lsh4, birthday, anderson-weber, exp3, avoid-busy, ble, tsch,
+            expresslrs, disco, u-connect, searchlight, plug-in]
 - {id: plugin, label: Python file, dtype: file_open, default: '',
    hide: "${ 'none' if kind == 'plug-in' else 'all' }"}
 - {id: plugin_name, label: Its algorithm, dtype: string, default: '',
@@ -23,11 +24,14 @@ parameters:
    hide: "${ 'none' if available else 'part' }"}
 - {id: private_labels, label: Private labels, dtype: bool, default: 'False',
    hide: "${ 'none' if private_labels else 'part' }"}
+- {id: random_start, label: Random start, dtype: enum, default: usual,
+   options: [usual, 'True', 'False'], option_labels: [Only for a protocol, 'Yes', 'No'],
+   hide: "${ 'part' if random_start == 'usual' else 'none' }"}
 
 value: >-
-  ${ rendezvous._canvas.shown_as(id, (rendezvous.policy.custom(rendezvous.load_plugin(plugin)[plugin_name], channels, **parameters)
+  ${ rendezvous._canvas.shown_as(id, (lambda own, start: own if start == 'usual' else own.with_random_start(start == 'True'))((rendezvous.policy.custom(rendezvous.load_plugin(plugin)[plugin_name], channels, **parameters)
   if kind == 'plug-in' else rendezvous.policy.named(kind, channels, **parameters)
-  ).restricted_to(list(available or range(channels))).with_private_labels(private_labels)) }
+  ).restricted_to(list(available or range(channels))).with_private_labels(private_labels), str(random_start))) }
 
 asserts:
 - ${ 1 <= channels <= 4096 }
@@ -38,7 +42,8 @@ templates:
   var_make: >-
     self.${id} = ${id} = rendezvous.policy.${
     'custom(rendezvous.load_plugin(%s)[%s]' % (plugin, plugin_name) if kind == 'plug-in'
-    else 'named(%r' % str(kind) }, ${channels}, **${parameters}).restricted_to(list(${available} or range(${channels}))).with_private_labels(${private_labels})
+    else 'named(%r' % str(kind) }, ${channels}, **${parameters}).restricted_to(list(${available} or range(${channels}))).with_private_labels(${private_labels})${
+    '' if random_start == 'usual' else '.with_random_start(%s)' % random_start }
 
 documentation: |-
   A hopping algorithm from the catalogue, or your own. Give its ID to the nodes, as you would a Policy's.
@@ -47,6 +52,8 @@ documentation: |-
 
   Parameters is a dictionary, such as {"gamma": 0.05}. gr_rendezvous simulate --help lists each algorithm's, with its assumptions and its worst case. A node has one radio, so rps is not offered.
 
-  With Private labels each node numbers the channels in an order of its own, drawn for each trial.
+  With Private labels each node numbers the channels in an order of its own, drawn for each trial. With Random start every node is at a random slot of its period as a trial begins.
+
+  The protocols, from ble to searchlight, run in loopback only, with their timing and not their waveform. Set Channels to 3 for ble, 16 for tsch, 80 for expresslrs and 1 for the others. In the Node Settings choose full duplex and 1 mini-slot, and raise Max slots to the longest wait.
 
 file_format: 1

@@ -19,7 +19,9 @@ struct cycle_visits {
     std::vector<std::vector<channel_visit>> channels;
 };
 
-std::vector<cycle_visits> visits_of(const sequence_table& table, std::size_t channels)
+//! If the channels are \p pooled, all visits are listed under channel 0.
+std::vector<cycle_visits>
+visits_of(const sequence_table& table, std::size_t channels, bool pooled)
 {
     std::vector<cycle_visits> cycles;
     for (const sequence_variant& variant : table) {
@@ -31,7 +33,7 @@ std::vector<cycle_visits> visits_of(const sequence_table& table, std::size_t cha
             for (const hop_list& hops : variant.radios) {
                 const packed_hop hop = hops[variant.lead_in + t];
                 if (static_cast<std::size_t>(channel_in(hop)) < channels) {
-                    cycles.back().channels[channel_in(hop)].push_back(
+                    cycles.back().channels[pooled ? 0 : channel_in(hop)].push_back(
                         { static_cast<std::int32_t>(t), hop });
                 }
             }
@@ -88,7 +90,7 @@ widest_gap(const cycle_visits& first, const cycle_visits& second, std::int64_t c
                                                    });
                      t->slot < from + count;
                      ++t) {
-                    if (can_talk(hop, t->hop)) {
+                    if (can_talk(hop, t->hop) && (hop | 3) == (t->hop | 3)) {
                         auto& [earliest, latest] = meetings[t->slot - from];
                         note(latest, now, least + t->slot - from);
                         earliest = std::min(earliest, now);
@@ -124,12 +126,16 @@ work_of_gap(const cycle_visits& first, const cycle_visits& second, std::int64_t 
 
 void gaps_at_any_offset(const std::array<const sequence_table*, 2>& tables,
                         const meeting_case& layout,
+                        bool pooled,
                         work_meter& work,
                         longest_time& longest)
 {
-    const std::vector<std::int64_t> common = common_channels(layout);
-    const auto firsts = visits_of(*tables[0], common.back() + 1);
-    const auto seconds = visits_of(*tables[1], common.back() + 1);
+    std::vector<std::int64_t> common = common_channels(layout);
+    const auto firsts = visits_of(*tables[0], common.back() + 1, pooled);
+    const auto seconds = visits_of(*tables[1], common.back() + 1, pooled);
+    if (pooled) {
+        common = { 0 };
+    }
     const bool alike = are_alike(*tables[0], *tables[1]);
     const auto ours = static_cast<double>(firsts.size());
     const auto theirs = static_cast<double>(seconds.size());
@@ -153,7 +159,7 @@ void gaps_at_any_offset(const std::array<const sequence_table*, 2>& tables,
                                 { a.draws, b.draws },
                                 { a.place_of(a.lead_in + gap.from),
                                   b.place_of(b.lead_in + gap.from + gap.ahead) },
-                                channel);
+                                pooled ? std::nullopt : std::optional(channel));
                 }
                 if (longest.is_infinite()) {
                     return;
@@ -217,8 +223,19 @@ void longest_gap(const std::array<const sequence_table*, 2>& tables,
                  work_meter& work,
                  longest_time& longest)
 {
-    (shared_clock ? gaps_from_the_start
-                  : gaps_at_any_offset)(tables, layout, work, longest);
+    if (shared_clock) {
+        gaps_from_the_start(tables, layout, work, longest);
+    } else {
+        gaps_at_any_offset(tables, layout, false, work, longest);
+    }
+}
+
+void longest_gap_on_all(const std::array<const sequence_table*, 2>& tables,
+                        const meeting_case& layout,
+                        work_meter& work,
+                        longest_time& longest)
+{
+    gaps_at_any_offset(tables, layout, true, work, longest);
 }
 
 } // namespace gr::rendezvous

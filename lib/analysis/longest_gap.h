@@ -17,4 +17,11 @@ void longest_gap(const std::array<const sequence_table*, 2>& tables,
                  work_meter& work,
                  longest_time& longest);
 
+//! The same from a meeting on any channel to the next on any. That is the MTTR of nodes
+//! with a random start.
+void longest_gap_on_all(const std::array<const sequence_table*, 2>& tables,
+                        const meeting_case& layout,
+                        work_meter& work,
+                        longest_time& longest);
+
 } // namespace gr::rendezvous

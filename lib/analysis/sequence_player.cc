@@ -2,6 +2,7 @@
 #include "analysis/sequence_player.h"
 
 #include "hopping/plugin_probes.h"
+#include "hopping/protocol.h"
 #include "model/checks.h"
 
 namespace gr::rendezvous {
@@ -85,6 +86,13 @@ void sequence_player::start(std::vector<choice>& script)
     d_host->start(0, &script);
     d_script = script;
     d_played = 0;
+    if (d_host->protocol() != nullptr && !d_host->protocol()->is_periodic()) {
+        reject("policy",
+               d_policy.name() +
+                   " draws its times as it runs, so its worst case cannot be listed; go "
+                   "by the quantiles" +
+                   (d_policy.name() == "ble" ? ", or set delay_ms=0" : ""));
+    }
     if (d_policy.info()->observes || d_policy.info()->learns) {
         if (!is_custom()) {
             play(0, 1); // it is unbounded if it draws as it runs

@@ -44,8 +44,16 @@ double ttr_estimate::survival(std::uint64_t slots) const
         return never_meet();
     }
     const bin before = found == bins.begin() ? bin{ 0, 1.0, 0.0, 0.0 } : found[-1];
-    const double to_come = static_cast<double>(found->end - slots) /
-                           static_cast<double>(found->end - before.end);
+    // The longest time that there can be may lie within the last bin, whose mean shows
+    // it.
+    const auto from = static_cast<double>(before.end);
+    const auto whole = static_cast<double>(found->end);
+    const double end = found->survival == 0.0
+                           ? std::clamp(std::round(2.0 * found->mean_ttr - from - 1.0),
+                                        from + 1.0,
+                                        whole)
+                           : whole;
+    const double to_come = std::max(end - static_cast<double>(slots), 0.0) / (end - from);
     return found->survival + to_come * (before.survival - found->survival);
 }
 

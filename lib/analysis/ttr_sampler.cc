@@ -12,7 +12,7 @@ namespace gr::rendezvous {
 namespace {
 
 constexpr std::size_t lane_count = 4;
-constexpr std::size_t groups_per_lane = 16;
+constexpr std::size_t groups_per_lane = sampling_groups / lane_count;
 //! In a pass, every group has a trial of each of the importance sampler's turns.
 constexpr std::uint64_t trials_per_pass =
     lane_count * groups_per_lane * importance_sampler::cycle;
@@ -87,6 +87,10 @@ private:
         for (std::size_t stage = 0;; stage++) {
             if (stage > 0 || trial % 64 == 0) {
                 check_stop();
+            }
+            const std::uint64_t quiet = d_walker->quiet_until();
+            while (stage + 1 < d_stages.size() && d_ends[d_stages[stage]] <= quiet) {
+                stage++;
             }
             const std::uint64_t end = d_ends[d_stages[stage]];
             d_walker->walk(end, tally);
@@ -192,7 +196,8 @@ double sum_over(const std::vector<sampling_lane>& lanes, double sampling_lane::*
 
 ttr_estimate estimate_from(const std::vector<sampling_lane>& lanes,
                            const std::vector<std::uint64_t>& ends,
-                           std::uint64_t trials)
+                           std::uint64_t trials,
+                           bool with_errors)
 {
     std::vector<const weighted_trials*> groups;
     std::size_t known_bins = SIZE_MAX;
@@ -202,13 +207,13 @@ ttr_estimate estimate_from(const std::vector<sampling_lane>& lanes,
             groups.push_back(&group);
         }
     }
-    ttr_estimate found = kaplan_meier(groups, ends, std::nullopt);
+    ttr_estimate found = kaplan_meier(groups, ends, std::nullopt, with_errors);
     const double missing =
         sum_over(lanes, &sampling_lane::unfollowed) / static_cast<double>(trials);
     // A small part of the mean may rest on a guess, half of which counts as an error.
     found.mean_error = std::hypot(found.mean_error, missing / 2.0);
     if (!(missing <= 0.03 * found.moments_of_meetings().first)) {
-        found = kaplan_meier(groups, ends, known_bins);
+        found = kaplan_meier(groups, ends, known_bins, with_errors);
     }
     found.mean_error = std::isfinite(found.raw_moments().first) ? found.mean_error : 0.0;
     found.trials = trials;
@@ -259,11 +264,13 @@ ttr_estimate sample_ttr(const walker_factory& make_walker, const sampling_plan& 
         wait_for(running, [&] { is_stopped = true; });
 
         const std::uint64_t trials = passes * trials_per_pass;
-        ttr_estimate found = estimate_from(lanes, ends, trials);
-        const double mean = found.raw_moments().first;
         const double room = plan.most_work / sum_over(lanes, &sampling_lane::work);
         const bool has_looked =
             trials >= plan.least_trials && (trials >= plan.wanted_trials || room < 4.0);
+        // The errors take most of an estimate's time, and only the last needs them.
+        const bool with_errors = has_looked || room < 1.05;
+        ttr_estimate found = estimate_from(lanes, ends, trials, with_errors);
+        const double mean = found.raw_moments().first;
         const bool is_precise =
             std::isfinite(mean)
                 ? has_looked && found.mean_error <= plan.relative_error * mean
@@ -274,6 +281,7 @@ ttr_estimate sample_ttr(const walker_factory& make_walker, const sampling_plan& 
         const bool needs_offsets =
             trials < for_offsets && for_offsets <= 8 * plan.wanted_trials;
         if ((is_precise && !needs_offsets) || room < (needs_offsets ? 0.25 : 1.05)) {
+            found = with_errors ? found : estimate_from(lanes, ends, trials, true);
             found.offsets_tried =
                 trials < for_offsets
                     ? static_cast<double>(trials) / static_cast<double>(for_offsets)

@@ -19,6 +19,9 @@ public:
     //! Goes on until the trial has had \p end slots, or a meeting is sure.
     virtual void walk(std::uint64_t end, weighted_trials& tally) = 0;
 
+    //! The trial is known to have no chance of meeting in its first so many slots.
+    virtual std::uint64_t quiet_until() { return 0; }
+
     //! That of the trial's states; see importance_sampler.
     virtual double weight() const = 0;
 
@@ -41,6 +44,10 @@ public:
     //! For a trial that has taken too much work. Returns whether the rest will be cheap.
     virtual bool settle() { return false; }
 };
+
+//! The groups of trials, whose scatter gives the errors. They take turns, each with
+//! importance_sampler::cycle trials.
+constexpr std::size_t sampling_groups = 64;
 
 struct sampling_plan {
     std::uint64_t seed = 0;

@@ -93,8 +93,11 @@ void weighted_trials::add(double chance,
                           double ttr,
                           double likelihood)
 {
-    while ((*d_ends)[d_bin] < slot) {
-        d_bin++;
+    const std::vector<std::uint64_t>& ends = *d_ends;
+    for (const std::size_t stride : { 64, 8, 1 }) {
+        while (d_bin + stride <= ends.size() && ends[d_bin + stride - 1] < slot) {
+            d_bin += stride;
+        }
     }
     if (d_bins.size() < d_bin + 2) {
         d_bins.resize(d_bin + 2);
@@ -163,7 +166,8 @@ std::vector<weighted_trials::bin_sums> weighted_trials::sums() const
 
 ttr_estimate kaplan_meier(const std::vector<const weighted_trials*>& groups,
                           const std::vector<std::uint64_t>& ends,
-                          std::optional<std::size_t> known_bins)
+                          std::optional<std::size_t> known_bins,
+                          bool with_errors)
 {
     std::vector<weight_sums> parts;
     weight_sums all;
@@ -173,6 +177,9 @@ ttr_estimate kaplan_meier(const std::vector<const weighted_trials*>& groups,
         add_sums(all, parts.back(), 1.0);
     }
     ttr_estimate found = product_limit(all, {}, ends, !known_bins);
+    if (!with_errors) {
+        return found;
+    }
     const double scale = 1.0 - 1.0 / static_cast<double>(groups.size());
     const double mean = found.raw_moments().first;
     for (const weight_sums& part : parts) {

@@ -72,6 +72,7 @@ private:
  */
 ttr_estimate kaplan_meier(const std::vector<const weighted_trials*>& groups,
                           const std::vector<std::uint64_t>& ends,
-                          std::optional<std::size_t> known_bins);
+                          std::optional<std::size_t> known_bins,
+                          bool with_errors = true);
 
 } // namespace gr::rendezvous

@@ -33,6 +33,7 @@ public:
           d_players{ { { first, 0, d_work }, { second, 1, d_work } } },
           d_listers{ { { d_players[0], d_work }, { d_players[1], d_work } } },
           d_shared_clock(first.shared_clock()),
+          d_random_start(second.random_start() && !d_shared_clock),
           d_may_sieve(!d_shared_clock && run_alike(first, second))
     {
     }
@@ -49,7 +50,8 @@ public:
             d_players[role].play(0, 1);
         }
         try {
-            times.mean_ttr = enumerate_waits(wait);
+            times.mean_ttr =
+                d_random_start ? enumerate_any_starts(wait) : enumerate_waits(wait);
         } catch (const too_much_work&) {
             search(worst_goal::mttr, nullptr, wait);
             times.mttr_is_exact = wait.is_infinite();
@@ -131,6 +133,22 @@ private:
                                  : std::optional(sum / d_layout.count());
     }
 
+    //! The mean is known only if it is infinite.
+    std::optional<double> enumerate_any_starts(longest_time& wait)
+    {
+        for_each_layout(d_effort.mttr, [&](const meeting_case& layout) {
+            if (common_channels(layout).empty()) {
+                mean_on(layout, wait);
+            } else {
+                longest_gap_on_all(tables(layout, true), layout, d_work, wait);
+            }
+            return wait.is_infinite();
+        });
+        return wait.is_infinite() && has_infinite_mean(wait.example)
+                   ? std::optional(infinity)
+                   : std::nullopt;
+    }
+
     //! Whether these channels and draws alone are found to make the mean infinite.
     bool has_infinite_mean(const meeting_case& found)
     try {
@@ -186,6 +204,7 @@ private:
     std::array<sequence_player, 2> d_players;
     std::array<sequence_lister, 2> d_listers;
     bool d_shared_clock; //!< as in a trial, where only the first node is ever ahead
+    bool d_random_start;
     bool d_may_sieve;
 };
 

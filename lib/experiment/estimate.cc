@@ -57,6 +57,7 @@ walker_factory walkers_for(const run_description& run, sampling_plan& plan)
              static_cast<double>(pilot.work()) < plan.most_work / 100;
              end++) {
             check_stop();
+            end = std::max(end, pilot.quiet_until() + 1);
             pilot.walk(end, unused);
         }
         work.at(k) = unused.unmet() > 0.0 ? 0.0 : static_cast<double>(pilot.work());
@@ -81,6 +82,7 @@ estimate_with(sampling_plan plan, const run_description& run, const channel_mode
         plan.least_r = std::min(plan.least_r, least_positive(own.r()));
     }
     plan.usual_work = 64.0 + 16.0 * static_cast<double>(model.channels());
+    plan.usual_work += has_protocol(run) ? 1024.0 : 0.0;
     ttr_estimate found = sample_ttr(walkers_for(other, plan), plan);
     const double never = least_never_meet(run, model);
     for (ttr_estimate::bin& each : found.bins) {

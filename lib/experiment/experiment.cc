@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "analysis/binomial.h"
 #include "analysis/rate_family.h"
+#include "experiment/duty_cycle.h"
 #include "experiment/estimate.h"
 #include "experiment/planning.h"
 #include "experiment/prediction.h"
@@ -70,8 +71,15 @@ experiment::experiment(const channel_model& model,
                        const experiment_options& options)
 {
     node_settings settings = given.value_or(node_settings());
-    if (!given && (at == level::exact || at == level::simulate)) {
+    const node_settings usual;
+    const bool is_protocol = hopping.is_protocol() && at != level::usrp;
+    if (!given && (at == level::exact || at == level::simulate || is_protocol)) {
         settings.duplex = duplex::full;
+    }
+    if (is_protocol && settings.duplex == duplex::full && !options.keep_mini_slots &&
+        settings.mini_slots == usual.mini_slots && !has_offsets(emulator) &&
+        settings.goal == goal::meet) {
+        settings.mini_slots = 1;
     }
     const auto plan = std::make_shared<parts>();
     run_description& run = plan->run;
@@ -83,7 +91,6 @@ experiment::experiment(const channel_model& model,
     plan->warnings.insert(plan->warnings.begin(), doubt.empty() ? 0 : 1, doubt);
 
     node_settings& node = run.nodes[0].settings;
-    const node_settings usual;
     if (!options.keep_max_slots && node.max_slots == usual.max_slots &&
         runs_trials(node)) {
         node.max_slots = default_max_slots(*plan, at);
@@ -147,6 +154,8 @@ ttr_distribution experiment::predict() const
     }
     return prediction_for(run, d_parts->formula());
 }
+
+std::vector<double> experiment::duty_cycle() const { return duty_cycles(d_parts->run); }
 
 std::optional<double> experiment::r_factor_width() const
 {

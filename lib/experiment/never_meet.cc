@@ -4,6 +4,8 @@
 #include "analysis/make_distribution.h"
 #include "analysis/worst_jam.h"
 #include "experiment/pair_formula.h"
+#include "hopping/algorithm_host.h"
+#include "hopping/catalogue.h"
 #include "network/jam_schedule.h"
 #include "slots/link_tally.h"
 
@@ -77,6 +79,19 @@ std::size_t fewest_needed(const random_sets& sets,
                : sets.sizes[0];
 }
 
+//! A protocol may leave some of its channels out.
+channel_set channels_used(const node_description& node, std::size_t place)
+{
+    channel_set own = node.hopping.available();
+    if (node.hopping.is_protocol()) {
+        algorithm_host host(node.hopping, node.settings, static_cast<int>(place));
+        host.start(first_extra_trial);
+        const auto is_unused = [&](auto channel) { return !host.may_visit(channel); };
+        own.erase(std::remove_if(own.begin(), own.end(), is_unused), own.end());
+    }
+    return own;
+}
+
 //! A link is dead if all its nodes' common channels are, and the trial may need that
 //! link.
 double with_fixed_sets(const run_description& run, const channel_model& model)
@@ -85,8 +100,8 @@ double with_fixed_sets(const run_description& run, const channel_model& model)
     std::map<channel_set, std::size_t> numbers;
     std::vector<std::size_t> kinds; // of each node
     for (const node_description& node : all_nodes(run)) {
-        kinds.push_back(
-            numbers.emplace(node.hopping.available(), numbers.size()).first->second);
+        kinds.push_back(numbers.emplace(channels_used(node, kinds.size()), numbers.size())
+                            .first->second);
     }
     std::vector<const channel_set*> sets(numbers.size());
     for (const auto& [own, kind] : numbers) {
@@ -166,12 +181,39 @@ double against_follower(const run_description& run, const channel_model& model)
 
 } // namespace
 
+bool roles_allow_end(const run_description& run)
+{
+    if (!has_protocol(run) || run.nodes.size() < 2) {
+        return true;
+    }
+    std::vector<slot_mode> modes;
+    for (const node_description& node : all_nodes(run)) {
+        modes.push_back(mode_at(node.hopping, modes.size()));
+    }
+    if (is_reversed(run)) {
+        std::swap(modes[0], modes[1]);
+    }
+    const emulator_settings network = emulator_settings_of(run);
+    return can_end(topology(network), network, [&](auto listener, auto sender) {
+        return modes[listener] != slot_mode::send && modes[sender] != slot_mode::listen;
+    });
+}
+
 double least_never_meet(const run_description& run, const channel_model& model)
 {
+    if (!roles_allow_end(run)) {
+        return 1.0;
+    }
     const emulator_settings network = emulator_settings_of(run);
     const auto& sets = run.nodes.front().hopping.sets();
     const auto channels = static_cast<std::int64_t>(model.channels());
     std::vector<channel_model> deciding{ deciding_model(model, network) };
+    if (const auto& own = data_of(model).nodes; !own.empty() && run.nodes.size() == 2) {
+        // Where only one node can hear, only its states count.
+        const bool first_hears = mode_at(run.nodes[0].hopping, 0) == slot_mode::listen ||
+                                 mode_at(run.nodes[1].hopping, 1) == slot_mode::send;
+        deciding.resize(first_hears ? 2 : 1, own.at(is_reversed(run) ? 1 : 0));
+    }
     if (network.until == trial_end::mutual && !data_of(model).nodes.empty()) {
         deciding = data_of(model).nodes;
     }

@@ -9,4 +9,7 @@ namespace gr::rendezvous {
 //! for any sample to show, and still makes the mean infinite.
 double least_never_meet(const run_description& run, const channel_model& model);
 
+//! False if the trials' end needs a protocol's node to listen that only sends.
+bool roles_allow_end(const run_description& run);
+
 } // namespace gr::rendezvous

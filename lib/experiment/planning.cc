@@ -14,9 +14,9 @@ namespace {
 constexpr double longest_default = 1e6;
 
 //! To 1, 2 or 5 times a power of ten.
-double round_up(double needed)
+double round_up(double needed, double most = longest_default)
 {
-    needed = std::min(needed, longest_default);
+    needed = std::min(needed, most);
     for (std::int64_t decade = 1;; decade *= 10) {
         for (const std::int64_t step : { 1, 2, 5 }) {
             if (static_cast<double>(step * decade) >= needed) {
@@ -40,6 +40,23 @@ double cut_off_for(const ttr_distribution& ttr)
                                          : std::max(quantile, are_stuck ? 20.0 : 1000.0));
 }
 
+//! A protocol's times follow from its parameters, and no formula comes near them.
+bool needs_rough_estimate(const run_description& run)
+{
+    return has_protocol(run) && !is_custom(run) && !learns(run);
+}
+
+double cut_off_for(const ttr_estimate& ttr)
+{
+    const double stuck = ttr.complete ? ttr.never_meet() : 0.0;
+    const double left = stuck + (1.0 - stuck) * (stuck > 1e-3 ? 1e-3 : 1e-6);
+    const auto enough =
+        std::find_if(ttr.bins.begin(), ttr.bins.end() - 1, [=](const auto& bin) {
+            return bin.survival <= left;
+        });
+    return round_up(std::max(2.0 * static_cast<double>(enough->end), 1000.0), 1e10);
+}
+
 ttr_distribution distribution_of_pair(const run_description& run,
                                       const emulator_settings& network)
 {
@@ -53,6 +70,9 @@ ttr_distribution distribution_of_pair(const run_description& run,
 // The effort must not change the cut-off, which changes the trials.
 ttr_distribution rough_distribution(const experiment::parts& plan)
 {
+    if (needs_rough_estimate(plan.run)) {
+        return ttr_estimate::published(estimate_roughly(plan.run));
+    }
     emulator_settings network = emulator_settings_of(plan.run);
     if (network.until == trial_end::pair) {
         if (const distribution_ptr ttr = plan.formula();
@@ -128,6 +148,11 @@ std::int64_t default_max_slots(const experiment::parts& plan, level at)
     const node_settings& node = run.nodes[0].settings;
     if (at == level::loopback && network.states.empty() && network.snr_db < deaf_snr_db) {
         return 20;
+    }
+    if (has_protocol(run)) {
+        return static_cast<std::int64_t>(needs_rough_estimate(run)
+                                             ? cut_off_for(estimate_roughly(run))
+                                             : longest_default);
     }
     double needed =
         std::max(cut_off_for(rough_distribution(plan)), seeks_link(node) ? 1000.0 : 1.0);

@@ -2,6 +2,7 @@
 #include "experiment/prediction.h"
 
 #include "analysis/binomial.h"
+#include "experiment/duty_cycle.h"
 #include "experiment/estimate.h"
 #include "hopping/plugin_probes.h"
 
@@ -254,11 +255,18 @@ std::optional<forecast> predict(const run_description& run,
 void keep_prediction(run_description& run, std::int64_t peer_id)
 {
     run.prediction.reset();
+    run.duty_cycle.clear();
     if (!is_custom(run)) {
         return;
     }
+    constexpr std::int64_t least_trials = 10;
+    const std::int64_t trials = run.nodes[0].settings.trials;
+    const bool is_brief = trials > 0 && trials < least_trials;
     try {
         run.no_period = lacks_period(run.nodes.front().hopping);
+        if (run.nodes.size() == 2 && !is_brief) {
+            run.duty_cycle = duty_cycles(run);
+        }
     } catch (const stopped&) {
         return;
     }
@@ -282,9 +290,7 @@ void keep_prediction(run_description& run, std::int64_t peer_id)
             "it needs a channel model, since the probes are known only afterwards";
         return;
     }
-    constexpr std::int64_t least_trials = 10;
-    if (const std::int64_t trials = run.nodes[0].settings.trials;
-        trials > 0 && trials < least_trials) {
+    if (is_brief) {
         kept.failure =
             "none is made for fewer than " + std::to_string(least_trials) + " trials";
         return;

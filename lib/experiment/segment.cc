@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "experiment/segment.h"
 
+#include "experiment/duty_cycle.h"
 #include "experiment/prediction.h"
 #include "model/checks.h"
 #include "model/interruption.h"
@@ -34,6 +35,7 @@ segment::segment(std::string settings_line, const std::optional<channel_model>& 
         d_run.reference = model;
     }
     check_nodes(d_run);
+    d_duty_cycle = duty_cycles(d_run);
     if (const emulator_settings network = emulator_settings_of(d_run);
         network.nodes > 2) {
         d_link_count = topology(network).links().size();
@@ -171,8 +173,11 @@ summary segment::summarize() const
     result.probes = d_probes;
     result.slot_efficiency = settings.slot_efficiency();
     result.settings = d_settings_line;
-    result.slot_seconds =
-        static_cast<double>(settings.slot_samples()) / settings.sample_rate;
+    const double stated = stated_slot_seconds(d_run);
+    result.slot_seconds = stated > 0.0 ? stated
+                                       : static_cast<double>(settings.slot_samples()) /
+                                             settings.sample_rate;
+    result.duty_cycle = d_duty_cycle;
     if (d_air_slots || d_earlier_air_slots > 0) {
         const auto [first, end] = d_air_slots.value_or(std::array<std::uint64_t, 2>{});
         result.air_seconds =

@@ -52,6 +52,7 @@ private:
     std::string d_settings_line;
     run_description d_run;
     std::size_t d_link_count = 0;
+    std::vector<double> d_duty_cycle;
     ttr_tally d_tally;
     std::optional<learning_tally> d_learning;
     std::optional<std::uint64_t> d_last_trial;

@@ -77,6 +77,7 @@ private:
         const std::uint64_t slots_per_run =
             (is_custom(d_run) ? 10000 : 400000) / d_run.emulator->settings.nodes;
         constexpr std::uint64_t most_per_run = 4096;
+        const std::uint64_t sleep = are_all_protocols(d_run) ? 1000 : 1;
 
         const node_settings& settings = d_run.nodes.front().settings;
         const std::uint64_t total = settings.trials > 0 ? settings.trials : 1ULL << 62U;
@@ -108,7 +109,7 @@ private:
                     }
                     throw;
                 }
-                slots += records[done].ttr.value_or(settings.max_slots);
+                slots += records[done].ttr.value_or(settings.max_slots) / sleep + 1;
             }
             records.resize(done);
             if (!write_in_turn(first, records)) {

@@ -2,8 +2,8 @@
 #include "experiment/warnings.h"
 
 #include "experiment/never_meet.h"
-#include "hopping/catalogue.h"
 #include "hopping/plugin_probes.h"
+#include "hopping/protocol.h"
 #include "model/model_data.h"
 #include "network/topology.h"
 
@@ -85,6 +85,33 @@ std::string of_one_listener(const run_description& run)
     return "";
 }
 
+std::vector<std::string> of_protocols(const run_description& run)
+{
+    std::vector<std::string> found;
+    for (const node_description& node : run.nodes) {
+        if (node.hopping.is_protocol()) {
+            algorithm_host host(node.hopping, node.settings, 0);
+            host.start(first_extra_trial);
+            const std::vector<std::string>& own = host.protocol()->roundings();
+            found.insert(found.end(), own.begin(), own.end());
+        }
+    }
+    const node_description& first = run.nodes.front();
+    if (!roles_allow_end(run)) {
+        found.emplace_back(
+            "no trial can end, as in this protocol only node 1 listens and only the "
+            "others send; set `until` to pair, any or heard");
+    }
+    if (mode_at(first.hopping, 0) != slot_mode::both && first.settings.mini_slots > 1 &&
+        emulator_settings_of(run).nodes > 2) {
+        found.push_back("packets in one slot collide only if they draw the same of its " +
+                        std::to_string(first.settings.mini_slots) +
+                        " mini-slots, where real ones always would; for that, set "
+                        "`mini_slots` to 1 and `duplex` to full");
+    }
+    return found;
+}
+
 } // namespace
 
 std::vector<std::string> warnings_for(const run_description& run)
@@ -100,6 +127,7 @@ std::vector<std::string> warnings_for(const run_description& run)
     if (runs_trials(run.nodes.front().settings)) {
         add(of_mixed_clocks(first, second));
         add(of_period(first));
+        add(second.random_start() ? of_period(second) : "");
         add(of_one_listener(run));
         std::set<std::string> seen;
         for (const node_description& node : run.crowd) {
@@ -115,6 +143,9 @@ std::vector<std::string> warnings_for(const run_description& run)
     add(caveat_of(first, second));
     add(caveat_of(run.nodes.back().hopping, run.nodes.front().hopping));
     add(of_channels(run));
+    for (const std::string& text : of_protocols(run)) {
+        add(text);
+    }
     return found;
 }
 

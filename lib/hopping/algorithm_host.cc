@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "hopping/algorithm_host.h"
 
-#include "hopping/catalogue.h"
+#include "hopping/protocol.h"
 
 #include <algorithm>
 #include <numeric>
@@ -51,13 +51,14 @@ void algorithm::set_period(std::uint64_t period, std::uint64_t lead_in)
     d_host->d_lead_in = lead_in;
 }
 
-algorithm_host::algorithm_host(policy hopping, const node_settings& settings, int role)
+algorithm_host::algorithm_host(policy hopping, const node_settings& settings, int place)
     : d_policy(std::move(hopping)),
+      d_place(place),
       d_available(d_policy.available()),
       d_view{ static_cast<std::int64_t>(d_policy.channels()),
               {},
               settings.node_id,
-              role,
+              place % 2,
               settings.lead_slots,
               0,
               d_policy.radios() },
@@ -151,6 +152,10 @@ void algorithm_host::start(std::uint64_t trial, std::vector<choice>* script)
         d_algorithm->d_host = this;
         d_algorithm->d_node = &d_view;
         d_algorithm->d_is_available = d_is_available.data();
+        if (d_policy.is_protocol()) {
+            d_protocol = static_cast<protocol_algorithm*>(d_algorithm.get());
+            d_protocol->join(*this);
+        }
     }
     d_draws = d_period = d_lead_in = 0;
     d_drawn_freely = false;
@@ -244,7 +249,7 @@ std::optional<double> algorithm_host::chance_of(std::int64_t channel) const
 }
 
 // Each sweep through the period begins at a random slot, so any one phase is uniform.
-std::uint64_t algorithm_host::listed_phase(std::uint64_t number)
+std::uint64_t algorithm_host::listed_phase(std::uint64_t number, std::uint64_t shift)
 {
     if (d_period == 0 || d_period >> 31U != 0) {
         return random_phase();
@@ -257,7 +262,7 @@ std::uint64_t algorithm_host::listed_phase(std::uint64_t number)
         }
     }
     const std::uint64_t first = d_shuffles.bits(number / period, 1, 0) % period;
-    return d_lead_in + (first + number % period * step) % period;
+    return d_lead_in + (first + shift + number % period * step) % period;
 }
 
 std::int64_t algorithm_host::translate(std::int64_t code) const

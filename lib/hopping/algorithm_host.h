@@ -54,12 +54,21 @@ public:
     std::uint64_t batches = 0; //!< made so far
 };
 
+class protocol_algorithm;
+
+//! Whether a node is at a random slot of its period as a trial begins. A node that is
+//! \p earlier began before its peer.
+inline bool begins_at_random(const policy& hopping, bool earlier)
+{
+    return hopping.random_start() || (earlier && !hopping.shared_clock());
+}
+
 //! Runs one node's algorithm: gives it its channels and its draws, and checks its hops.
 class algorithm_host
 {
 public:
-    //! \p hopping must not be blind.
-    algorithm_host(policy hopping, const node_settings& settings, int role);
+    //! \p hopping must not be blind. \p place counts the nodes from 0, by their ids.
+    algorithm_host(policy hopping, const node_settings& settings, int place);
     algorithm_host(const algorithm_host&) = delete;
     algorithm_host& operator=(const algorithm_host&) = delete;
 
@@ -106,8 +115,8 @@ public:
     }
 
     //! For an estimate. As \p number rises, this takes each slot of the period in turn,
-    //! in a scattered order.
-    std::uint64_t listed_phase(std::uint64_t number);
+    //! in a scattered order, counted from \p shift.
+    std::uint64_t listed_phase(std::uint64_t number, std::uint64_t shift);
 
     //! How many numbers draw() has given in this trial.
     std::uint64_t stream_position() const { return d_draws; }
@@ -115,6 +124,9 @@ public:
 
     const policy& hopping() const { return d_policy; }
     algorithm& instance() { return *d_algorithm; }
+    //! Null unless the algorithm is one, and has been started.
+    protocol_algorithm* protocol() const { return d_protocol; }
+    int place() const { return d_place; }
     const node_view& view() const { return d_view; }
     //! The node's own in this trial, ascending, and with no labels.
     const std::vector<std::int64_t>& channels() const { return d_available; }
@@ -159,6 +171,7 @@ public:
 
 private:
     friend class algorithm;
+    friend class protocol_algorithm;
 
     bool has_label(std::int64_t label) const
     {
@@ -174,6 +187,7 @@ private:
     std::uint64_t draw_at(keyed_random& source, std::uint64_t key, std::uint64_t count);
 
     policy d_policy;
+    int d_place;
     std::vector<std::int64_t> d_available;
     std::vector<std::int64_t> d_labels;   //!< by channel; empty unless they are private
     std::vector<std::int64_t> d_channels; //!< by label
@@ -198,6 +212,7 @@ private:
         d_stride{}; //!< a period, and the step of listed_phase() in it
     std::unique_ptr<algorithm> d_algorithm;
     batched_algorithm* d_batched = nullptr;
+    protocol_algorithm* d_protocol = nullptr;
 };
 
 } // namespace gr::rendezvous

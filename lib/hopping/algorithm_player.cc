@@ -14,15 +14,15 @@ constexpr std::size_t recent_slots = 4096;
 
 algorithm_player::algorithm_player(const policy& hopping,
                                    const node_settings& settings,
-                                   int role,
+                                   int place,
                                    bool earlier)
-    : d_host(hopping, settings, role),
+    : d_host(hopping, settings, place),
       d_settings(settings),
       d_name(hopping.name()),
       d_observes(hopping.info()->observes),
       d_learns(hopping.info()->learns),
       d_random_access(hopping.kind() != policy_kind::custom && !d_observes),
-      d_ahead(earlier && !hopping.shared_clock()),
+      d_ahead(begins_at_random(hopping, earlier)),
       d_sensing(settings.seed, purpose::sensing, settings.node_id),
       d_recent(d_random_access ? 0 : recent_slots * hopping.radios())
 {
@@ -40,7 +40,7 @@ void algorithm_player::begin(std::uint64_t trial)
     d_host.start(trial);
     d_trial = trial;
     d_phase = !d_ahead         ? 0
-              : d_phase_number ? d_host.listed_phase(*d_phase_number)
+              : d_phase_number ? d_host.listed_phase(*d_phase_number, d_phase_shift)
                                : d_host.random_phase();
     d_hopped = d_delivered = d_earlier_work = 0;
     d_undelivered.clear();
@@ -51,6 +51,15 @@ void algorithm_player::begin(std::uint64_t trial)
     if (d_phase > 0 && d_keeps_state.value_or(false)) {
         live_earlier_slots();
     }
+}
+
+void algorithm_player::start(std::uint64_t trial)
+try {
+    if (d_trial != trial) {
+        begin(trial);
+    }
+} catch (const std::exception& error) {
+    fail(error);
 }
 
 // Their draws come from a far part of the stream, and so do not change the trial's own.

@@ -26,7 +26,7 @@ class algorithm_player
 public:
     algorithm_player(const policy& hopping,
                      const node_settings& settings,
-                     int role,
+                     int place,
                      bool earlier);
 
     //! As algorithm_host::hop(), with any random channel drawn.
@@ -48,8 +48,16 @@ public:
 
     void finish(const trial_outcome& outcome);
 
-    //! If the node is ahead, its next trial has algorithm_host::listed_phase() of this.
-    void list_phase(std::uint64_t number) { d_phase_number = number; }
+    //! Begins \p trial, unless that is the present one.
+    void start(std::uint64_t trial);
+
+    //! If the node is ahead, its next trial has algorithm_host::listed_phase() of this
+    //! \p number, counted from \p shift.
+    void list_phase(std::uint64_t number, std::uint64_t shift)
+    {
+        d_phase_number = number;
+        d_phase_shift = shift;
+    }
     bool is_ahead() const { return d_ahead; }
 
     //! What the earlier slots of the last trial took, in calls of the algorithm.
@@ -83,6 +91,7 @@ private:
     std::optional<std::uint64_t> d_trial;
     std::uint64_t d_phase = 0;
     std::optional<std::uint64_t> d_phase_number;
+    std::uint64_t d_phase_shift = 0;
     std::optional<bool> d_keeps_state;
     std::uint64_t d_earlier_work = 0;
     std::deque<observation>

@@ -30,6 +30,21 @@ std::vector<std::int64_t> every_channel(std::size_t channels)
     return all;
 }
 
+//! An algorithm checks its parameters as it starts.
+void check_by_starting(const policy& hopping)
+{
+    node_settings settings;
+    settings.node_id = 1;
+    try {
+        algorithm_host(hopping, settings, 0).start(0);
+    } catch (const setting_error& error) {
+        if (hopping.info()->parameters.count(error.setting()) == 0) {
+            throw;
+        }
+        reject("parameters", error.setting() + " " + error.problem());
+    }
+}
+
 policy checked(const policy& hopping)
 {
     check_combinations({ nullptr, nullptr, nullptr, { &hopping } });
@@ -59,7 +74,11 @@ policy policy::named(const std::string& name,
         if (info.parameters.count(key) == 0) {
             std::string known;
             for (const auto& parameter : info.parameters) {
-                known += (known.empty() ? "" : " and ") + parameter.first;
+                const bool is_last = parameter.first == info.parameters.rbegin()->first;
+                known += (known.empty() ? ""
+                          : is_last     ? " and "
+                                        : ", ") +
+                         parameter.first;
             }
             known += known.empty() ? "none" : ", not " + key;
             reject("parameters", known.insert(0, name + " has "));
@@ -76,16 +95,32 @@ policy policy::named(const std::string& name,
     policy result = custom(std::move(info), channels);
     result.d_kind = policy_kind::catalogue;
     result.d_shared_clock = entry.needs_shared_clock;
-    // An algorithm checks its parameters as it starts.
-    node_settings settings;
-    settings.node_id = 1;
-    try {
-        algorithm_host(result.with_radios(entry.least_radios), settings, 0).start(0);
-    } catch (const setting_error& error) {
-        if (entry.info.parameters.count(error.setting()) == 0) {
-            throw;
-        }
-        reject("parameters", error.setting() + " " + error.problem());
+    if (const auto& protocol = entry.protocol) {
+        result.d_is_protocol = result.d_random_start = true;
+        result.d_slot_seconds =
+            protocol->slot_seconds > 0.0
+                ? protocol->slot_seconds
+                : 1.0 / std::max(result.info()->parameters.at("rate_hz"), 1.0);
+    }
+    check_by_starting(result.with_radios(entry.least_radios));
+    return result;
+}
+
+policy policy::with_random_start(bool is_random) const
+{
+    policy result = *this;
+    result.d_random_start = is_random && d_kind != policy_kind::blind;
+    result.d_shared_clock = d_shared_clock && !is_random;
+    return result;
+}
+
+policy policy::with_slot_seconds(double seconds) const
+{
+    check_range("slot_seconds", seconds, 1e-9, 1e6);
+    policy result = *this;
+    result.d_slot_seconds = seconds;
+    if (d_is_protocol) {
+        check_by_starting(result);
     }
     return result;
 }
@@ -94,6 +129,7 @@ policy policy::with_shared_clock(bool shared) const
 {
     policy result = *this;
     result.d_shared_clock = shared && d_kind != policy_kind::blind;
+    result.d_random_start = d_random_start && !shared;
     return result;
 }
 

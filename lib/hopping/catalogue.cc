@@ -32,6 +32,12 @@ const std::vector<catalogue_entry>& catalogue()
         anderson_weber_entry(),
         exp3_entry(),
         avoid_busy_entry(),
+        ble_entry(),
+        tsch_entry(),
+        expresslrs_entry(),
+        disco_entry(),
+        u_connect_entry(),
+        searchlight_entry(),
     };
     return entries;
 }
@@ -76,6 +82,15 @@ std::string caveat_of(const policy& own, const policy& peer)
     }
     const auto caveat = find_in_catalogue(own.info()->name).caveat;
     return caveat != nullptr ? caveat(own, peer) : "";
+}
+
+slot_mode mode_at(const policy& hopping, std::size_t place)
+{
+    if (!hopping.is_protocol() ||
+        !find_in_catalogue(hopping.name()).protocol.value().is_one_way) {
+        return slot_mode::both;
+    }
+    return place == 0 ? slot_mode::listen : slot_mode::send;
 }
 
 bool sets_differ(const policy& own, const policy& peer)

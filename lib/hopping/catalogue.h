@@ -1,12 +1,20 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "hopping/hop.h"
 #include "hopping/primes.h"
 #include "model/checks.h"
 
 #include <gnuradio/rendezvous/policy.h>
 
 namespace gr::rendezvous {
+
+//! What a real protocol brings with it.
+struct protocol_facts {
+    double slot_seconds; //!< 0 if a slot is a packet, at the parameter \c rate_hz
+    bool is_one_way;     //!< the first node only listens, and the others only send
+    std::vector<double> frequencies = {}; //!< by channel; empty for one on any frequency
+};
 
 /*!
  * A built-in algorithm. Unless it observes, its hop() may be called for any slot in any
@@ -23,6 +31,8 @@ struct catalogue_entry {
     std::int64_t least_radios = 1;
     //! A warning for a node that runs it against this peer, or nothing.
     const char* (*caveat)(const policy& own, const policy& peer) = nullptr;
+    //! With these, the algorithm is a protocol_algorithm.
+    std::optional<protocol_facts> protocol = std::nullopt;
 };
 
 RENDEZVOUS_API const std::vector<catalogue_entry>& catalogue();
@@ -38,6 +48,9 @@ void check_one_radio(const policy& hopping);
 
 //! That of the policy's entry; empty if there is none.
 std::string caveat_of(const policy& own, const policy& peer);
+
+//! What a node with this place in a network does in every slot in which it is awake.
+slot_mode mode_at(const policy& hopping, std::size_t place);
 
 //! Whether the two nodes may have different channels.
 bool sets_differ(const policy& own, const policy& peer);
@@ -107,6 +120,12 @@ catalogue_entry birthday_entry();
 catalogue_entry anderson_weber_entry();
 catalogue_entry exp3_entry();
 catalogue_entry avoid_busy_entry();
+catalogue_entry ble_entry();
+catalogue_entry tsch_entry();
+catalogue_entry expresslrs_entry();
+catalogue_entry disco_entry();
+catalogue_entry u_connect_entry();
+catalogue_entry searchlight_entry();
 
 //! A user's list of channels, repeated.
 algorithm_info own_sequence_info(std::vector<std::int64_t> steps);

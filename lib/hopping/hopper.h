@@ -17,10 +17,10 @@ class hopper
 public:
     static constexpr std::uint64_t batch = keyed_random::block_words;
 
-    //! \p role and \p earlier matter only to an algorithm.
+    //! \p place and \p earlier matter only to an algorithm.
     hopper(const policy& hopping,
            const node_settings& settings,
-           int role = 1,
+           int place = 1,
            bool earlier = false)
         : d_channels(hopping.p()),
           d_random(settings.seed, purpose::hop, settings.node_id),
@@ -30,7 +30,7 @@ public:
     {
         if (hopping.kind() != policy_kind::blind) {
             d_player =
-                std::make_unique<algorithm_player>(hopping, settings, role, earlier);
+                std::make_unique<algorithm_player>(hopping, settings, place, earlier);
         }
         if (drawn_set::suits(hopping)) {
             d_set.emplace();
@@ -41,7 +41,7 @@ public:
     static hopper
     at_place(const policy& hopping, const node_settings& settings, std::uint32_t place)
     {
-        return { hopping, settings, static_cast<int>(place % 2), place != 1 };
+        return { hopping, settings, static_cast<int>(place), place != 1 };
     }
 
     //! \p slot counts from 0 at the start of the trial.
@@ -136,12 +136,13 @@ public:
     }
 
     // See algorithm_player.
-    void list_phase(std::uint64_t number)
+    void list_phase(std::uint64_t number, std::uint64_t shift = 0)
     {
         if (d_player) {
-            d_player->list_phase(number);
+            d_player->list_phase(number, shift);
         }
     }
+    void start(std::uint64_t trial) { d_player->start(trial); }
     std::int64_t undrawn_at(std::uint64_t slot) { return d_player->undrawn_at(slot); }
     std::uint64_t phase() const { return d_player->phase(); }
     bool is_ahead() const { return d_player && d_player->is_ahead(); }

@@ -148,9 +148,10 @@ policy policy::restricted_to(std::vector<std::int64_t> available) const
             return *this;
         }
     } else if (d_kind != policy_kind::blind) {
-        return classic(d_kind, static_cast<std::int64_t>(channels()), available)
-            .with_shared_clock(d_shared_clock)
-            .with_private_labels(d_private_labels);
+        const policy own =
+            classic(d_kind, static_cast<std::int64_t>(channels()), available);
+        result.d_p = own.d_p;
+        result.d_steps = own.d_steps;
     }
     return result;
 }

@@ -78,6 +78,12 @@ json policy_to_json(const policy& hopping)
     if (hopping.shared_clock()) {
         object["shared_clock"] = true;
     }
+    if (hopping.random_start()) {
+        object["random_start"] = true;
+    }
+    if (hopping.slot_seconds() > 0.0) {
+        object["slot_seconds"] = hopping.slot_seconds();
+    }
     if (const auto& sets = hopping.sets()) {
         object["set_sizes"] = sets->sizes;
         object["overlap"] = sets->common;
@@ -117,6 +123,9 @@ policy policy_from_json(const json& object)
     if (has(object, "set_sizes")) {
         hopping = hopping.with_random_sets(sets_from_json(object), ranking);
     }
+    if (has(object, "slot_seconds")) {
+        hopping = hopping.with_slot_seconds(field<double>(object, "slot_seconds"));
+    }
     // Release 1.2 took any p that was named uniform. Labels did not change its hops.
     const bool has_labels =
         is_set(object, "private_labels") &&
@@ -124,7 +133,8 @@ policy policy_from_json(const json& object)
     return hopping
         .with_radios(has(object, "radios") ? field<std::int64_t>(object, "radios") : 1)
         .with_private_labels(has_labels)
-        .with_shared_clock(is_set(object, "shared_clock"));
+        .with_shared_clock(is_set(object, "shared_clock"))
+        .with_random_start(is_set(object, "random_start"));
 }
 
 std::string policy::to_json() const

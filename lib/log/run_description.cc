@@ -33,7 +33,8 @@ std::uint64_t format_for(const run_description& run)
     if (is_reversed(run) || network.random_offsets || discovers ||
         (has_network(network) && is_new_to_networks) ||
         any_policy(run, [](const policy& own) {
-            return own.channels() == 1 || (own.sets() && own.sets()->independent);
+            return own.channels() == 1 || (own.sets() && own.sets()->independent) ||
+                   own.random_start() || own.slot_seconds() > 0.0;
         })) {
         return 3;
     }
@@ -232,6 +233,26 @@ bool is_blind(const run_description& run)
         run, [](const policy& own) { return own.kind() != policy_kind::blind; });
 }
 
+bool has_protocol(const run_description& run)
+{
+    return any_policy(run, [](const policy& own) { return own.is_protocol(); });
+}
+
+bool are_all_protocols(const run_description& run)
+{
+    return !any_policy(run, [](const policy& own) { return !own.is_protocol(); });
+}
+
+double stated_slot_seconds(const run_description& run)
+{
+    double seconds = 0.0;
+    any_policy(run, [&](const policy& own) {
+        seconds = own.slot_seconds();
+        return seconds > 0.0;
+    });
+    return seconds;
+}
+
 bool observes(const run_description& run)
 {
     return any_policy(run, [](const policy& own) {
@@ -288,6 +309,9 @@ std::string to_text(const run_description& run)
     if (run.no_period) {
         line["no_period"] = true;
     }
+    if (!run.duty_cycle.empty()) {
+        line["duty_cycle"] = run.duty_cycle;
+    }
     if (run.prediction) {
         line["prediction"] = prediction_to_json(*run.prediction);
     }
@@ -328,6 +352,10 @@ run_description parse_run(const std::string& text)
     }
     run.run_id = has(line, "run_id") ? field<std::string>(line, "run_id") : "";
     run.no_period = has(line, "no_period") && field<bool>(line, "no_period");
+    if (has(line, "duty_cycle")) {
+        run.duty_cycle = field<std::vector<double>>(line, "duty_cycle");
+        check_probabilities("duty_cycle", run.duty_cycle);
+    }
     if (has(line, "prediction")) {
         run.prediction = prediction_from_json(line["prediction"]);
     }
@@ -349,6 +377,13 @@ void check_nodes(const run_description& run)
         reject("channels",
                "the nodes hop over " + std::to_string(channels) +
                    ", and the model or the crowd has another number");
+    }
+    const double slot = stated_slot_seconds(run);
+    if (any_policy(run, [=](const policy& own) {
+            return own.slot_seconds() > 0.0 && own.slot_seconds() != slot;
+        })) {
+        reject("slot_seconds",
+               "is required, as the nodes' protocols have slots of different lengths");
     }
     if (run.emulator) {
         check_emulator_settings(run.emulator->model, run.emulator->settings);

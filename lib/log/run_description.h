@@ -52,6 +52,8 @@ struct run_description {
     std::string run_id = {};
     //! A JSON object that places the run in a campaign. Only the Python package reads it.
     std::string campaign = {};
+    //! By node, where custom algorithms' code was needed to find it.
+    std::vector<double> duty_cycle = {};
 };
 
 //! The two nodes and any crowd, in order.
@@ -74,6 +76,12 @@ bool is_reversed(const run_description& run);
 
 //! With one radio, on channels that do not change.
 bool is_blind(const run_description& run);
+bool has_protocol(const run_description& run);
+bool are_all_protocols(const run_description& run);
+
+//! That of the nodes' policies, or 0 if they have none.
+double stated_slot_seconds(const run_description& run);
+
 bool observes(const run_description& run);
 
 //! Whether a node's trials depend on earlier ones.

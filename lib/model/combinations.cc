@@ -110,6 +110,12 @@ struct features {
         [](hopping p) { return p.private_labels(); });
     const feature sequence = of_policy("sequence", "your own sequence",
         [](hopping p) { return p.kind() == policy_kind::sequence; });
+    const feature protocol = of_policy("policy", "a protocol",
+        [](hopping p) { return p.is_protocol(); });
+    const feature random_start = of_policy("random_start", "a random start",
+        [](hopping p) { return p.random_start(); });
+    const feature slot_length = of_policy("slot_seconds", "a stated slot length",
+        [](hopping p) { return p.slot_seconds() > 0.0; });
     const feature observer = of_policy(nullptr, "an algorithm that observes its slots",
         [](hopping p) { return p.info() != nullptr && p.info()->observes; });
     const feature learner = of_policy("policy", "an algorithm that learns",
@@ -147,6 +153,12 @@ struct features {
 std::vector<row> features::rows() const
 {
     return {
+        { protocol, { usrp, by_air, other_goal },
+          "only its timing is modelled, for trials in ettr, simulate and loopback" },
+        { protocol, { offset, drift }, "its slots are only a unit of time; shorten them with `slot_seconds`" },
+        { protocol, { sets, labels, radios } },
+        { random_start, { no_trials } },
+        { slot_length, { usrp, by_air, no_trials }, "the samples decide how long a slot lasts" },
         { offset, { usrp } },
         { drift, { usrp } },
         // With two, most offsets leave both nodes deaf, and an answer may find no room.

@@ -21,6 +21,20 @@ hop_walker::hop_walker(const node_description& first,
       d_efficiency(first.settings.slot_efficiency()),
       d_failed(d_aligned ? 0 : 4096)
 {
+    if (!d_skipper) {
+        return;
+    }
+    for (hopper& node : d_hoppers) {
+        node.start(first_extra_trial - 1);
+    }
+    find_period();
+    d_protocols_period = d_now.period;
+    d_offsets = d_now.period > 0 ? std::gcd(d_hoppers[0].host()->period(),
+                                            d_hoppers[1].host()->period())
+                                 : 0;
+    if (d_model.kind() == dynamics::fast && !d_states.is_paired()) {
+        d_mean_r = d_model.mean_r();
+    }
 }
 
 void hop_walker::begin(std::uint64_t trial)
@@ -32,10 +46,52 @@ void hop_walker::begin(std::uint64_t trial)
     d_now.trial = trial;
     d_now.keyed_draws = draws(&algorithm_host::keyed_draws);
     d_now.work = 8 + d_model.channels() / 4;
-    for (hopper& node : d_hoppers) {
-        node.list_phase(d_importance->number() - first_extra_trial / 2);
-    }
     d_listed.clear();
+    list_phase(trial);
+    if (d_skipper) {
+        d_skipper->begin(trial);
+        d_now.period = d_protocols_period;
+    }
+}
+
+// If both nodes begin at random, what is listed is how far they are apart.
+void hop_walker::list_phase(std::uint64_t trial)
+{
+    std::uint64_t number = d_importance->number() - first_extra_trial / 2;
+    hopper& first = d_hoppers[0];
+    hopper& second = d_hoppers[1];
+    if (!d_skipper && !(first.is_ahead() && second.is_ahead())) {
+        (first.is_ahead() ? first : second).list_phase(number);
+        return;
+    }
+    second.start(trial);
+    std::uint64_t shift = second.phase();
+    // A protocol's time is mostly decided by where the listener is at the first packet.
+    // If each group spreads that evenly, the error is far smaller, and still shows.
+    if (const std::uint64_t period = first.host()->period();
+        d_skipper && period > 0 && offsets() <= 2048) {
+        constexpr std::uint64_t cycle = importance_sampler::cycle;
+        const std::uint64_t turn = (trial - first_extra_trial) / cycle;
+        number = (turn % sampling_groups << 24U) * period +
+                 turn / sampling_groups * cycle + trial % cycle;
+        protocol_algorithm& sender = *second.host()->protocol();
+        if (!sender.is_periodic()) {
+            shift = period - sender.next_sending({ 0, 0, 0 }) % period;
+        }
+    }
+    first.list_phase(number, shift);
+}
+
+std::uint64_t hop_walker::quiet_until()
+{
+    return d_skipper && !d_now.replaying
+               ? d_skipper->quiet_until(d_now.slot, last_to_skip_to(no_slot / 4))
+               : 0;
+}
+
+inline std::uint64_t hop_walker::last_to_skip_to(std::uint64_t end) const
+{
+    return (d_now.period > 0 ? std::min(end, d_now.lead_in + d_now.period) : end) - 1;
 }
 
 void hop_walker::walk(std::uint64_t end, weighted_trials& tally)
@@ -58,12 +114,13 @@ void hop_walker::walk(std::uint64_t end, weighted_trials& tally)
     }
 }
 
-//! It leaves the last slot before \p end, and that of the period, to step().
 inline void hop_walker::skip_slots_apart(std::uint64_t end)
 {
-    if (d_now.has_tables && d_now.period > 0) {
-        const std::uint64_t slot = d_tables[0].next_together(
-            d_tables[1], d_now.slot, std::min(end, d_now.lead_in + d_now.period) - 1);
+    if (d_skipper) {
+        d_now.slot = d_skipper->next(d_now.slot, last_to_skip_to(end));
+    } else if (d_now.has_tables && d_now.period > 0) {
+        const std::uint64_t slot =
+            d_tables[0].next_together(d_tables[1], d_now.slot, last_to_skip_to(end));
         d_now.work += slot / 16 - d_now.slot / 16;
         d_now.slot = slot;
     }
@@ -85,6 +142,9 @@ std::uint64_t hop_walker::other_work() const
 
 std::uint64_t hop_walker::offsets() const
 {
+    if (d_skipper) {
+        return d_hoppers[0].is_ahead() ? d_offsets : 0;
+    }
     const hopper& ahead = d_hoppers[d_hoppers[0].is_ahead() ? 0 : 1];
     return ahead.is_ahead() ? ahead.host()->period() : 0;
 }
@@ -104,7 +164,7 @@ void hop_walker::step(weighted_trials& tally)
                          : node.at(d_now.trial, slot);
     };
     const std::array hops{ hop_of(d_hoppers[0]), hop_of(d_hoppers[1]) };
-    if (slot == 0) {
+    if (slot == 0 && !d_skipper) {
         find_period();
     }
     if (!d_aligned) {
@@ -167,15 +227,19 @@ double hop_walker::chance(const coincidence& both, std::uint64_t slot)
         return both.fixed_chance;
     }
     const auto [first, second] = both.modes;
+    const int listener =
+        d_listeners == 1 || first == slot_mode::listen || second == slot_mode::send ? 0
+                                                                                    : 1;
+    const double efficiency =
+        both.modes[listener] == slot_mode::both ? d_efficiency : 1.0;
+    if (!d_mean_r.empty()) {
+        return efficiency * d_mean_r[both.channel];
+    }
     if (first == second && d_listeners == 2) {
         return d_efficiency *
                d_model.r()[d_states.state(d_now.trial, both.channel, slot)];
     }
-    const int listener =
-        d_listeners == 1 || first == slot_mode::listen || second == slot_mode::send ? 0
-                                                                                    : 1;
-    return (both.modes[listener] == slot_mode::both ? d_efficiency : 1.0) *
-           d_states.own_r(listener, d_now.trial, both.channel, slot);
+    return efficiency * d_states.own_r(listener, d_now.trial, both.channel, slot);
 }
 
 void hop_walker::offer(double chance, std::uint64_t slot, weighted_trials& tally)
@@ -351,7 +415,7 @@ void hop_walker::find_blind_rate(weighted_trials& tally)
 
 void hop_walker::find_period()
 {
-    constexpr std::uint64_t longest = 1U << 22U;
+    const std::uint64_t longest = 1U << (d_skipper ? 30U : 22U);
     std::uint64_t period = 1;
     bool has_periods = true;
     for (const hopper& node : d_hoppers) {
@@ -376,8 +440,8 @@ void hop_walker::find_period()
     // A user's algorithm may have a wrong period, or random numbers of its own.
     const std::uint64_t watched = d_is_custom ? 2048 : 16;
     d_now.period = period * ((watched + period - 1) / period);
-    d_now.has_tables = !d_is_custom && d_one_radio && d_tables[0].begin(d_hoppers[0]) &&
-                       d_tables[1].begin(d_hoppers[1]);
+    d_now.has_tables = !d_is_custom && !d_skipper && d_one_radio &&
+                       d_tables[0].begin(d_hoppers[0]) && d_tables[1].begin(d_hoppers[1]);
     d_now.draws = draws();
     d_now.own_draws = draws(&algorithm_host::own_draws);
 }
@@ -506,6 +570,9 @@ bool hop_walker::is_stuck()
 {
     if (d_now.steady_until == UINT64_MAX) {
         return d_now.steady_rate == 0.0;
+    }
+    if (d_skipper && d_skipper->is_exhausted()) {
+        return true;
     }
     // Drift takes the nodes through every offset in a lap.
     if (d_now.barren_since && d_now.laps[0].slot > 0 &&

@@ -26,7 +26,11 @@ public:
     void begin(std::uint64_t trial) override;
     void walk(std::uint64_t end, weighted_trials& tally) override;
     double weight() const override { return d_importance->weight(); }
-    std::uint64_t work() const override { return d_now.work; }
+    std::uint64_t quiet_until() override;
+    std::uint64_t work() const override
+    {
+        return d_now.work + (d_skipper ? d_skipper->work() : 0);
+    }
     std::uint64_t other_work() const override;
     std::uint64_t offsets() const override;
     bool tries_new_offset() const override;
@@ -92,6 +96,9 @@ private:
         double r = 0.0;
     };
 
+    void list_phase(std::uint64_t trial);
+    //! The last slot before \p end, or that of the period if it is earlier.
+    std::uint64_t last_to_skip_to(std::uint64_t end) const;
     void skip_slots_apart(std::uint64_t end);
     void step(weighted_trials& tally);
     void step_offset(const std::array<hop, 2>& hops, weighted_trials& tally);
@@ -123,6 +130,10 @@ private:
     double d_efficiency;
     const importance_sampler* d_importance = nullptr;
     std::uint64_t d_batches = 0; //!< that the nodes' algorithms had made by the last slot
+    // For protocols, whose periods are the same in every trial.
+    std::uint64_t d_protocols_period = 0;
+    std::uint64_t d_offsets = 0;
+    std::vector<double> d_mean_r; //!< in place of draws, if the states are fast
     progress d_now;
     std::array<sequence_cache, 2> d_tables;
     std::vector<coincidence> d_listed; //!< by their slots from the lead-in's end

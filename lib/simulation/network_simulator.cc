@@ -30,6 +30,13 @@ network_simulator::network_simulator(const std::vector<node_description>& nodes,
                         (hopping.info() == nullptr || !hopping.info()->learns);
         d_observes |= d_hoppers.back().observes();
     }
+    // A follower must hear every slot, and in a dense network most slots have a chance.
+    if (sleep_skipper::suits(d_hoppers.data(), d_hoppers.size()) && d_sent.empty() &&
+        (d_network.links().size() <= 32 * nodes.size() ||
+         mode_at(nodes.back().hopping, 1) == slot_mode::send)) {
+        d_skipper.emplace(d_hoppers.data(), d_network.links(), &d_tally);
+        d_is_batched = false;
+    }
     if (has_offsets(emulator.settings) || !emulator.settings.capture.empty()) {
         d_offset_reception.emplace(d_network,
                                    emulator.settings,
@@ -42,6 +49,9 @@ void network_simulator::run(trial_record& record, std::vector<std::uint64_t>* vi
 {
     begin_trial(record.trial);
     for (bool has_ended = false; !has_ended && d_tally.slots() < d_max_slots;) {
+        if (visits == nullptr) {
+            skip_sleep(d_max_slots);
+        }
         has_ended = step();
         const hop* const hops = d_hops.at(d_tally.slots() - 1);
         for (std::size_t node = 0; visits != nullptr && node < 2; node++) {
@@ -67,6 +77,17 @@ void network_simulator::begin_trial(std::uint64_t trial)
     std::iota(d_open.begin(), d_open.end(), 0);
     if (d_offset_reception) {
         d_offset_reception->begin(trial);
+    }
+    if (d_skipper) {
+        d_skipper->begin(trial);
+    }
+}
+
+void network_simulator::skip_sleep(std::uint64_t end)
+{
+    if (d_skipper) {
+        d_drawn = d_skipper->next(d_tally.slots(), end - 1);
+        d_tally.pass_to(d_drawn);
     }
 }
 

@@ -5,6 +5,7 @@
 #include "model/interruption.h"
 #include "model/state_process.h"
 #include "network/jam_schedule.h"
+#include "simulation/sleep_skipper.h"
 #include "slots/crowd_reception.h"
 #include "slots/link_tally.h"
 #include "slots/node_description.h"
@@ -29,6 +30,9 @@ public:
 protected:
     void begin_trial(std::uint64_t trial);
 
+    //! Passes the slots in which nothing can happen, but not the last before \p end.
+    void skip_sleep(std::uint64_t end);
+
     //! Runs a slot, and returns whether that ends the trial.
     bool step();
 
@@ -37,6 +41,7 @@ protected:
     state_process d_states;
     jam_schedule d_jammer;
     link_tally d_tally;
+    std::optional<sleep_skipper> d_skipper; //!< for protocols
     std::uint64_t d_trial = 0;
     std::uint64_t d_work = 0; //!< in this trial, in steps that cost about a draw
 

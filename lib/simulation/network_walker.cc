@@ -20,6 +20,7 @@ void network_walker::begin(std::uint64_t trial)
 void network_walker::walk(std::uint64_t end, weighted_trials& tally)
 {
     while (d_tally.slots() < end && tally.unmet() > 0.0) {
+        skip_sleep(end);
         const double chance = step() ? 1.0 : 0.0;
         tally.add(chance, d_tally.slots(), weight());
     }
@@ -37,7 +38,7 @@ std::uint64_t network_walker::other_work() const
 // Looking at every link costs about as much as a slot does for each.
 bool network_walker::is_stuck()
 {
-    return is_followed_for_good() ||
+    return is_followed_for_good() || (d_skipper && d_skipper->is_exhausted()) ||
            (d_work > 256 + 64 * d_network.links().size() &&
             !std::exchange(d_has_checked_links, true) && has_dead_links());
 }

@@ -18,7 +18,14 @@ public:
     void begin(std::uint64_t trial) override;
     void walk(std::uint64_t end, weighted_trials& tally) override;
     double weight() const override { return d_importance->weight(); }
-    std::uint64_t work() const override { return d_work; }
+    std::uint64_t quiet_until() override
+    {
+        return d_skipper ? d_skipper->quiet_until(d_tally.slots(), no_slot / 4) : 0;
+    }
+    std::uint64_t work() const override
+    {
+        return d_work + (d_skipper ? d_skipper->work() : 0);
+    }
     std::uint64_t other_work() const override;
     bool is_stuck() override;
 

@@ -60,6 +60,10 @@ slot_simulator::slot_simulator(const node_description& first,
                     emulator.model.channels() <= prepared_slots &&
                     d_settings.max_slots >= std::int64_t{ prepared_slots })
 {
+    if (sleep_skipper::suits(d_hoppers.data(), 2)) {
+        d_skipper = std::make_unique<sleep_skipper>(
+            d_hoppers.data(), std::vector<topology::link>{ { 0, 1 } });
+    }
 }
 
 // A chain's states are quickest drawn in order, one trial at a time. With many channels
@@ -201,6 +205,8 @@ void slot_simulator::run(trial_record& record)
         };
         run_aligned(record, is_prepared ? prepared_slots : 0, stretch, hops_from);
         run_stretches(record);
+    } else if (d_skipper) {
+        run_protocols(record);
     } else if (d_aligned && d_one_radio && d_hoppers[0].has_random_access() &&
                d_hoppers[1].has_random_access()) {
         run_aligned(record, 0, UINT64_MAX, [&](int node, std::uint64_t first) {
@@ -260,6 +266,22 @@ void slot_simulator::run_stretches(trial_record& record)
             }
             return hops;
         });
+    }
+}
+
+void slot_simulator::run_protocols(trial_record& record)
+{
+    const auto end = static_cast<std::uint64_t>(d_settings.max_slots);
+    d_skipper->begin(record.trial);
+    for (std::uint64_t slot = d_skipper->next(0, end); slot < end;
+         slot = d_skipper->next(slot + 1, end)) {
+        const hop first = d_hoppers[0].at(record.trial, slot);
+        const hop second = d_hoppers[1].at(record.trial, slot);
+        if (reception_rule::coincide(first, second, d_settings.duplex == duplex::full) &&
+            d_states.passes(record.trial, first.channel, slot) &&
+            meet(record, slot, first, second)) {
+            return;
+        }
     }
 }
 

@@ -6,6 +6,7 @@
 #include "model/interruption.h"
 #include "model/state_process.h"
 #include "network/jam_schedule.h"
+#include "simulation/sleep_skipper.h"
 #include "slots/node_description.h"
 #include "slots/reception_rule.h"
 #include "slots/slot_layout.h"
@@ -34,6 +35,9 @@ public:
         : slot_simulator(first, second, emulator, false)
     {
     }
+
+    slot_simulator(const slot_simulator&) = delete;
+    slot_simulator& operator=(const slot_simulator&) = delete;
 
     //! Sets \p record to the outcome of its trial.
     void run(trial_record& record);
@@ -96,6 +100,7 @@ protected:
     std::array<hopper, 2> d_hoppers;
     state_process d_states;
     jam_schedule d_jammer; //!< only a walker may have one, which must not move
+    std::unique_ptr<sleep_skipper> d_skipper; //!< for protocols
 
 private:
     static constexpr std::uint64_t prepared_slots = 128;
@@ -126,6 +131,8 @@ private:
     //! For hops that coincide, in a slot whose draw passes. Returns whether a node heard.
     bool
     meet(trial_record& record, std::uint64_t slot, const hop& first, const hop& second);
+    void run_protocols(trial_record& record);
+
     //! For offset slots, several radios, and algorithms that must not be asked ahead.
     void run_stepwise(trial_record& record);
 

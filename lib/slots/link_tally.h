@@ -29,6 +29,9 @@ public:
     //! Returns whether the trial has reached its end.
     bool close_slot();
 
+    //! Closes slots in which nothing is heard, until there are so many.
+    void pass_to(std::uint64_t slots) { d_now = slots + 1; }
+
     //! The slots that have been closed.
     std::uint64_t slots() const { return d_now - 1; }
     const std::vector<std::uint64_t>& first_meetings() const { return d_first; }

@@ -215,8 +215,9 @@ void offset_reception::list_beacons(const hop_window& hops, std::uint64_t slot)
 // listener.
 void offset_reception::in_one_range(const hop_window& hops)
 {
-    for (const std::uint64_t end = d_slot + reach(d_slot) + 1; d_listed < end;
-         d_listed++) {
+    const std::uint64_t far = reach(d_slot);
+    d_listed = far == 0 ? d_slot : d_listed;
+    for (const std::uint64_t end = d_slot + far + 1; d_listed < end; d_listed++) {
         list_beacons(hops, d_listed);
     }
     const std::int64_t length = d_layout.samples();

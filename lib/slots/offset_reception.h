@@ -31,8 +31,8 @@ public:
 
     /*!
      * The beacons that each node could hear in this slot of its own, in no order. Slots
-     * must come in turn, and \p hops must have those within reach(). \p links are as for
-     * crowd_reception.
+     * must come in turn, though aligned nodes may skip some, and \p hops must have those
+     * within reach(). \p links are as for crowd_reception.
      */
     const std::vector<hearing>& find(const hop_window& hops,
                                      std::uint64_t slot,

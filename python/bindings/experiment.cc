@@ -30,7 +30,8 @@ void bind_experiment(py::module_& module)
                          const std::optional<policy>& peer_policy,
                          double precision,
                          bool keep_max_slots,
-                         bool keep_lead_slots) {
+                         bool keep_lead_slots,
+                         bool keep_mini_slots) {
                  const py::gil_scoped_release released;
                  return experiment(
                      model,
@@ -38,7 +39,11 @@ void bind_experiment(py::module_& module)
                      settings,
                      or_seeded(emulator, settings.value_or(node_settings())),
                      from_name<level>("level", at),
-                     { peer_policy, precision, keep_max_slots, keep_lead_slots });
+                     { peer_policy,
+                       precision,
+                       keep_max_slots,
+                       keep_lead_slots,
+                       keep_mini_slots });
              }),
              "model"_a,
              "policy"_a,
@@ -49,7 +54,8 @@ void bind_experiment(py::module_& module)
              "peer_policy"_a = py::none(),
              "precision"_a = 0.0,
              "keep_max_slots"_a = false,
-             "keep_lead_slots"_a = false)
+             "keep_lead_slots"_a = false,
+             "keep_mini_slots"_a = false)
         .def("__repr__",
              [](const experiment& self) {
                  const node_settings& node = self.settings();
@@ -72,6 +78,11 @@ void bind_experiment(py::module_& module)
              &experiment::predict,
              without_gil(),
              "The ttr_distribution that the trials are compared with.")
+        .def("duty_cycle",
+             &experiment::duty_cycle,
+             without_gil(),
+             "By node, the share of its slots in which it is not idle; empty if not "
+             "known.")
         .def("r_factor_width",
              &experiment::r_factor_width,
              without_gil(),

@@ -68,7 +68,8 @@ py::tuple save_summary(const summary& s)
                           s.ci95_reason,
                           std::tie(s.max_ttr, s.q50, s.q90, s.q99),
                           std::tie(s.trials_asked, s.complete),
-                          s.mean_snr_db);
+                          s.mean_snr_db,
+                          s.duty_cycle);
 }
 
 summary restore_summary(const py::tuple& state)
@@ -97,6 +98,7 @@ summary restore_summary(const py::tuple& state)
     if (state.size() > 9) {
         assign_all(std::tie(s.trials_asked, s.complete), state[9]);
         s.mean_snr_db = state[10].cast<std::optional<double>>();
+        s.duty_cycle = state[11].cast<std::vector<double>>();
     }
     return s;
 }
@@ -133,6 +135,7 @@ void bind_summary(py::module_& module)
         .def_readonly("trials", &summary::trials)
         .def_readonly("trials_asked", &summary::trials_asked)
         .def_readonly("mean_snr_db", &summary::mean_snr_db)
+        .def_readonly("duty_cycle", &summary::duty_cycle)
         .def_readonly("complete", &summary::complete)
         .def_readonly("censored", &summary::censored)
         .def_readonly("faulty", &summary::faulty)

@@ -38,12 +38,15 @@ policy restore_policy(const py::tuple& state)
     }
     algorithm_info info = *described.info();
     info.make = python_factory(state[1], info.learns);
-    const policy whole =
-        policy::custom(info, static_cast<std::int64_t>(described.channels()))
-            .restricted_to(described.available())
-            .with_shared_clock(described.shared_clock())
-            .with_radios(described.radios())
-            .with_private_labels(described.private_labels());
+    policy whole = policy::custom(info, static_cast<std::int64_t>(described.channels()))
+                       .restricted_to(described.available())
+                       .with_shared_clock(described.shared_clock())
+                       .with_random_start(described.random_start())
+                       .with_radios(described.radios())
+                       .with_private_labels(described.private_labels());
+    if (described.slot_seconds() > 0.0) {
+        whole = whole.with_slot_seconds(described.slot_seconds());
+    }
     return described.sets() ? whole.with_random_sets(*described.sets()) : whole;
 }
 
@@ -101,6 +104,19 @@ void bind_algorithms(py::class_<policy>& bound)
              &policy::with_shared_clock,
              "shared"_a = true,
              "Whether both nodes begin each trial at slot 0 of their algorithms.")
+        .def("with_random_start",
+             &policy::with_random_start,
+             "is_random"_a = true,
+             "Whether every node begins each trial at a random slot of its period.")
+        .def("with_slot_seconds",
+             &policy::with_slot_seconds,
+             "seconds"_a,
+             "In slots of this length. A protocol keeps its times.")
+        .def_property_readonly("random_start", &policy::random_start)
+        .def_property_readonly("slot_seconds",
+                               &policy::slot_seconds,
+                               "0 unless it is given, or a protocol's.")
+        .def_property_readonly("is_protocol", &policy::is_protocol)
         .def("with_radios",
              &policy::with_radios,
              "radios"_a,
@@ -132,11 +148,14 @@ py::list catalogue_as_list()
 {
     py::list entries;
     for (const catalogue_entry& entry : catalogue()) {
+        const auto frequencies =
+            entry.protocol ? std::optional(entry.protocol->frequencies) : std::nullopt;
         entries.append(py::dict("name"_a = entry.info.name,
                                 "parameters"_a = entry.info.parameters,
                                 "assumes"_a = entry.assumes,
                                 "worst_case"_a = entry.worst_case,
                                 "source"_a = entry.source,
+                                "frequencies"_a = frequencies,
                                 "is_reconstruction"_a = entry.is_reconstruction));
     }
     return entries;

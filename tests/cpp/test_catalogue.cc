@@ -459,6 +459,10 @@ BOOST_AUTO_TEST_CASE(every_algorithm_runs_on_one_channel_and_on_drawn_sets)
              simulated(whole.restricted_to({ 4 }), ideal, 20)) {
             BOOST_REQUIRE(record.ttr && record.channel == 4);
         }
+        if (entry.protocol) {
+            BOOST_CHECK_THROW(whole.with_random_sets({ { 3, 3 }, 3 }), setting_error);
+            continue;
+        }
         const policy drawn = whole.with_random_sets({ { 3, 3 }, 3 });
         BOOST_TEST(policy::from_json(drawn.to_json()).to_json() == drawn.to_json());
         std::set<std::uint32_t> channels;

@@ -94,6 +94,13 @@ class Documents(support.TestCase):
         for shown in blocks(page, "text"):  # the last guide's figures are exact
             self.assertIn(shown, output)
 
+    def test_the_pages_on_protocols_and_the_figures_that_they_quote(self):
+        (self.directory / "examples").symlink_to(support.SOURCE / "examples")
+        for page in ("docs/protocols.md", "docs/guides/ble.md"):
+            output = self.shell("".join(blocks(page, "sh")))
+            for shown in blocks(page, "text"):
+                self.assertIn(shown, output)
+
     def test_the_guide_from_a_plug_in_to_four_figures(self):
         page = "docs/guides/comparison.md"
         (self.directory / "patient.py").write_text(blocks(page, "python")[0])

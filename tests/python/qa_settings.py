@@ -66,6 +66,9 @@ CASES = {
     "set_sizes": (2, SETS),
     "overlap": (3, SETS),
     "shared_clock": (True, {"policy": "crseq"}),
+    "random_start": (True, {"sequence": [0, 1, 1, 2, 3, 3, 3], "peer_sequence": [0, 0, 0, 0, 1]}),
+    "slot_seconds": (0.005, {"omega": 0.5, "model_step": 0.01, "slot_seconds": 0.02}),
+    "model_step": (0.5, {"omega": 0.5, "slot_seconds": 0.02}),
     "private_labels": (True, {"policy": "qch"}),
     "radios": (2, {"policy": "uniform"}),
     "duplex": ("full", {}),
@@ -105,7 +108,7 @@ clock_source time_source iq_format iq_rate iq_freq""".split()
 WITHOUT_EFFECT = {
     "ettr": "link states emulate",
     "optimize": "policy parameters p sequence sequence_file shared_clock lead_slots false_alarm "
-    "missed_busy link states emulate effort",
+    "random_start missed_busy link states emulate effort",
     "simulate": "states emulate",
 }
 REFUSED = {"loopback": "radios", "usrp": "radios duplex until sets capture"}
@@ -191,7 +194,7 @@ class Levels(InProcess):
                     if (key := repr(context)) not in known:
                         known[key] = self.answer(level, {**BASE, **context})[0]
                     changed, notes = self.answer(level, {**BASE, **context, name: value})
-                    cause = "snr" if name == "receiver" else name
+                    cause = {"receiver": "snr", "model_step": "slot_seconds"}.get(name, name)
                     is_said = f": {cause} is left out here" in notes
                     self.assertTrue(is_said or changed != known[key], notes)
 

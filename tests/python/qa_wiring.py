@@ -5,7 +5,6 @@ import itertools
 import json
 import os
 import threading
-import threading
 
 import numpy as np
 import pmt

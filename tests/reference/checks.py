@@ -76,10 +76,11 @@ def same_share(ours, right, counts, what):
 
 
 def as_flags(given, level):
-    flags = [f"--plugin={PLUGINS}"] if is_honoured("policy", level) else []
+    flags = [f"--plugin={PLUGINS}"] if is_honoured("sequence", level) else []
     for name, value in given.items():
         if value is False:  # which no flag can say
-            pathlib.Path("off.yaml").write_text(f"{name}: no\n")
+            off = (f"{key}: no\n" for key in given if given[key] is False)
+            pathlib.Path("off.yaml").write_text("".join(off))
             flags.append("--scenario=off.yaml")
         elif is_honoured(name, level):
             flags.append(DECLARED[name].flag + ("" if value is True else f"={as_flag_text(value)}"))
@@ -288,8 +289,10 @@ class Check:
                 near(other.mean(), ttr.mean(), error, f"with {what} the ETTR")
 
     def loopback(self, _ttr):
-        lead = {"lead_slots": self.given.get("lead_slots", 3)}
-        first, second = (self.trials(level, 6, **lead)[1] for level in ("loopback", "simulate"))
+        same = {"lead_slots": self.given.get("lead_slots", 3)}
+        if "slot_seconds" in self.given:  # which loopback leaves out
+            same["slot_seconds"] = None
+        first, second = (self.trials(level, 6, **same)[1] for level in ("loopback", "simulate"))
         self.tally["loopbacks"] += 1
         require(np.array_equal(first, second), f"loopback has {first}, and simulate {second}")
 

@@ -21,14 +21,35 @@ PARAMETERS = {
     "anderson-weber": {"theta": [0.3, 0.6]},
     "avoid-busy": {"focus": [0.6, 0.9], "memory": [1, 3]},
 }
+# With these values, the protocols' periods are a few slots.
+PROTOCOLS = {
+    "ble": {
+        "adv_ms": [2.5, 3.75, 5],
+        "delay_ms": [0, 0.625, 1.9],
+        "scan_ms": [1.9, 2.5, 3.75],
+        "window_ms": [0.625, 1.25, 1.9],
+    },
+    "tsch": {
+        "slotframe": [1, 2, 3, 5],
+        "dwell_ms": [10, 30],
+        "beacon_s": [0.02, 0.04, 0.08],
+        "send": [0, 0, 0.4],
+    },
+    "expresslrs": {"rate_hz": [50, 100], "h": [1, 3]},
+    "disco": {"p": [2, 3], "q": [4, 5]},
+    "u-connect": {"p": [3, 4]},
+    "searchlight": {"T": [4, 5, 6]},
+}
+SLOT_SECONDS = {**dict.fromkeys(PROTOCOLS, 0.01), "ble": 625e-6}
 PLUGINS = ["counter", "rounds", "skipper", "one-way"]
 ALGORITHMS = ["drseq", "modular-clock", "ortho-ch", "wait-for-mommy", "min-hash", *PARAMETERS]
+PARAMETERS.update(PROTOCOLS)
 POLICIES = [*["uniform", "optimal"] * 4, "single", *SEARCHED, *ALGORITHMS, *PLUGINS, "one-way"]
 
 # Settings that come together. Each takes the value of the method with its name.
 MODELS = ["rho"] * 5 + ["rho omega"] * 2
 MODELS += ["state_probs", "p11 p00", "transitions", "mixture", "joint", "trace"]
-HOPPING = ["policy"] * 6 + ["policy parameters", "p", "sequence", "sequence_file"]
+HOPPING = ["policy"] * 6 + ["policy parameters"] * 2 + ["p", "sequence", "sequence_file"]
 PEER_HOPPING = [" ".join(f"peer_{name}" for name in way.split()) for way in HOPPING]
 PEER_MODELS = ["peer_rho", "peer_rho", "peer_state_probs"]
 ALWAYS = "channels r duplex seed max_slots effort"
@@ -36,6 +57,7 @@ CHANCES = {
     "model": 0.3, "r_trials": 0.03, "rho_trials": 0.05, "peer_r": 0.05, "peer_omega": 0.02,
     "correlation": 0.05, "epsilon": 0.1, "step": 0.1, "deadline": 0.05, "min_p": 0.05,
     "available": 0.2, "peer_available": 0.25, "set_sizes overlap": 0.3, "shared_clock": 0.2,
+    "random_start": 0.2, "slot_seconds": 0.1, "slot_seconds model_step": 0.15,
     "private_labels": 0.08, "radios": 0.25, "mini_slots": 0.5, "guard_samples": 0.1,
     "sample_rate": 0.1, "lead_slots": 0.15, "false_alarm": 0.2, "missed_busy": 0.2, "receiver": 0.1,
     "nodes": 0.2, "nodes topology": 0.3, "until": 0.5, "jammed": 0.25, "jammed jammer": 0.07,
@@ -57,6 +79,7 @@ LEFT_OUT = [
     "",
 ]
 SETS = {"set_sizes", "overlap", "available", "peer_available"}  # other ways to give channels
+NOT_FOR_PROTOCOLS = {"slot_offset", "clock_ppm", "set_sizes", "private_labels", "radios"}
 DRAWN = [name for name in DECLARED if name not in OUTSIDE]
 
 
@@ -138,7 +161,14 @@ class Values(random.Random):
         return self.file("trace.csv", [[1] * self.count, *self.state_rows(self.randint(2, 5))])
 
     def policy(self, prefix=""):
-        return self.choice([*PARAMETERS] if f"{prefix}parameters" in self.names else POLICIES)
+        if f"{prefix}parameters" not in self.names:
+            return self.choice(POLICIES)
+        allows = not self.names & NOT_FOR_PROTOCOLS or self.random() < 0.1
+        return self.choice([name for name in PARAMETERS if allows or name not in PROTOCOLS])
+
+    def slot_seconds(self):
+        usual = [SLOT_SECONDS.get(self.given.get(f"{n}policy"), 0.01) for n in ("", "peer_")]
+        return min(usual) / self.choice([1, 2])
 
     def parameters(self, prefix=""):
         known = PARAMETERS.get(self.given.get(f"{prefix}policy"), {"p": [0.5]})
@@ -211,7 +241,8 @@ class Values(random.Random):
         fixed = {
             "r_trials": [5000], "rho_trials": [[500]], "busy": [0, 1], "correlation": [0, 0.5, 1],
             "epsilon": [0.1, 1], "step": [0.05, 0.1], "deadline": [3, 20], "min_p": [0.01, 0.2],
-            "shared_clock": [True, False], "private_labels": [True],
+            "shared_clock": [True, False], "random_start": [True, True, False],
+            "model_step": [0.004, 0.025], "private_labels": [True],
             "radios": [[2], [1, 2], [3, 2]], "jammed": [1, 1, self.count - 1],
             "duplex": ["half", "full", "full"], "guard_samples": [46, 100], "sample_rate": [5e5],
             "lead_slots": [2, 3, 5], "false_alarm": [0.1], "missed_busy": [0.3],
@@ -250,6 +281,9 @@ def _names(luck, forced, density):
     has_sets = "set_sizes overlap" in groups and "set_sizes" not in left_out
     left_out |= {"available", "peer_available"} if has_sets and luck.random() < 0.9 else set()
     groups = [group for group in groups if not left_out & set(group.split()) - forced]
+    if {"shared_clock", "random_start"} <= {*groups, *forced}:
+        dropped = "shared_clock" if "random_start" in forced else "random_start"
+        groups = [group for group in groups if group != dropped]
     if "sets" in forced or (not forced & SETS and "sets" in " ".join(groups).split()):
         groups = [group for group in groups if not SETS & set(group.split()) - forced]
     else:

@@ -7,8 +7,16 @@
 
 namespace reference {
 
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(
-    node_setup, algorithm, parameters, p, ranking, steps, available, radios, shared_clock)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(node_setup,
+                                   algorithm,
+                                   parameters,
+                                   p,
+                                   ranking,
+                                   steps,
+                                   available,
+                                   radios,
+                                   shared_clock,
+                                   random_start)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(band_move, to, chances)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(band_state, r, move)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(setup,

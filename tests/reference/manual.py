@@ -12,7 +12,7 @@ import pathlib
 
 import numpy as np
 
-from experiments import PARAMETERS, SEARCHED
+from experiments import PARAMETERS, PROTOCOLS, SEARCHED, SLOT_SECONDS
 
 BEACON_SAMPLES = 804
 DEFAULTS = {"birthday": [0.5], "avoid-busy": [0.6, 50]}
@@ -30,8 +30,37 @@ def _stationary(chain):
     return np.linalg.matrix_power(np.array(chain), 2**16)[0]
 
 
+def _slot_seconds(given):
+    for prefix in ("", "peer_"):
+        if (name := given.get(f"{prefix}policy")) in PROTOCOLS and "slot_seconds" not in given:
+            rate = given[f"{prefix}parameters"].get("rate_hz")
+            return 1 / rate if rate else SLOT_SECONDS[name]
+    return given.get("slot_seconds")
+
+
+def _steps_in_slot(given):
+    slot = _slot_seconds(given)
+    return slot / given["model_step"] if slot and "model_step" in given else 1
+
+
+def _in_slots(given, name, value):
+    """A protocol's parameter."""
+    seconds = {"ms": value / 1e3, "s": value, "hz": 1 / (value or 1)}.get(name.partition("_")[2])
+    return value if seconds is None else math.floor(seconds / _slot_seconds(given) + 0.5)
+
+
 def _channel_laws(given):
     """For each channel, the chances of its states and its transitions, which may be None."""
+    laws, (whole, part) = _laws_of_steps(given), divmod(_steps_in_slot(given), 1)
+
+    def in_a_slot(chain):
+        fewer, more = (np.linalg.matrix_power(chain, int(whole) + k) for k in (0, 1))
+        return (1 - part) * fewer + part * more
+
+    return [(probs, chain if chain is None else in_a_slot(chain)) for probs, chain in laws]
+
+
+def _laws_of_steps(given):
     channels = given["channels"]
     if "transitions" in given:
         chains = _each(given["transitions"], channels)
@@ -66,6 +95,9 @@ def _joint_states(given):
     if path := given.get("trace") or given.get("joint"):
         rows = _rows(path)
         flip = given.get("busy", 0)
+        if "trace" in given and "model" not in given:
+            steps = _steps_in_slot(given)
+            rows = [rows[int(k * steps + 1e-9)] for k in range(max(round(len(rows) / steps), 1))]
         states = [[(r[int(cell) ^ flip],) * 2 for cell in row[:channels]] for row in rows]
         chances = [float(row[-1]) if "joint" in given else 1 / len(rows) for row in rows]
         is_replayed = "trace" in given and "model" not in given
@@ -150,11 +182,15 @@ def _node(given, number, logged, mean_r):
     node["parameters"] = (
         [values[key] for key in PARAMETERS[name]] if values else DEFAULTS.get(name, [])
     )
+    if name in PROTOCOLS:
+        node["parameters"] = [_in_slots(given, key, values[key]) for key in PROTOCOLS[name]]
     if name == "anderson-weber" and not values:
         size = given["set_sizes"][second] if "set_sizes" in given else len(available)
         node["parameters"] = [{1: 1, 2: 1 / 2, 3: 1 / 3, 4: 0.322}[size]]
     node["radios"] = (given.get("radios", [1]) * 2)[second]
     node["shared_clock"] = given.get("shared_clock", name in ("min-hash", "anderson-weber"))
+    node["random_start"] = given.get("random_start", name in PROTOCOLS and not node["shared_clock"])
+    node["shared_clock"] &= not node["random_start"]
     return node
 
 
@@ -196,6 +232,7 @@ def setup_of(given, logged):
     nodes = [*logged["nodes"], *(logged.get("crowd") or logged["nodes"][:1] * (_count(given) - 2))]
     until, _, share = given.get("until", "pair").partition(":")
     is_random = given.get("slot_offset") == "random"
+    usual_mini_slots = 1 if given.get("policy") in PROTOCOLS and given["duplex"] == "full" else 4
     return {
         **band,
         "channels": given["channels"],
@@ -206,7 +243,7 @@ def setup_of(given, logged):
         "false_alarm": given.get("false_alarm", 0),
         "missed_busy": given.get("missed_busy", 0),
         "half_duplex": given["duplex"] == "half",
-        "mini_slots": given.get("mini_slots", 4),
+        "mini_slots": given.get("mini_slots", usual_mini_slots),
         "beacon_samples": BEACON_SAMPLES,
         "guard_samples": given.get("guard_samples", 46),
         "slot_offset": 0 if is_random else given.get("slot_offset", 0),

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "hopping.h"
+#include "protocols.h"
 
 namespace reference {
 
@@ -9,18 +10,25 @@ namespace reference {
 class node
 {
 public:
-    //! \p labels are by channel.
+    //! \p labels are by channel. \p slot_number is that of a TSCH network.
     node(const setup& all,
          int number,
          const std::vector<int>& channels,
          std::vector<int> labels,
+         int slot_number,
          dice& luck)
         : d_all(&all),
           d_radios(all.nodes[number].radios),
           d_labels(std::move(labels)),
           d_hopper(all, number, labelled(channels), luck)
     {
-        if (number == 1 || all.nodes[number].shared_clock) {
+        const node_setup& own = all.nodes[number];
+        const bool has_run = own.random_start || (number != 1 && !own.shared_clock);
+        if (protocol::knows(own.algorithm)) {
+            d_protocol.emplace(
+                own, number == 0, has_run, own.random_start ? slot_number : 0, luck);
+        }
+        if (d_protocol || !has_run) {
             return;
         }
         d_hopper.begin_long_ago(number);
@@ -68,7 +76,10 @@ public:
                                                 : d_all->false_alarm));
     }
 
-    auto key() const { return std::tie(d_labels, d_hopper, d_seen, d_unobserved); }
+    auto key() const
+    {
+        return std::tie(d_labels, d_hopper, d_protocol, d_seen, d_unobserved);
+    }
     bool operator<(const node& other) const { return key() < other.key(); }
 
 private:
@@ -90,6 +101,10 @@ private:
 
     std::vector<hop> ask(shared_orders& orders, dice& luck)
     {
+        if (d_protocol) {
+            const auto [place, sends, listens] = d_protocol->next(luck);
+            return { { place < 0 ? idle : d_hopper.own()[place], sends, listens } };
+        }
         for (; d_unobserved >= d_all->lead_slots && !d_seen.empty(); d_unobserved--) {
             d_hopper.observe(d_seen.front().first, d_seen.front().second);
             d_seen.erase(d_seen.begin());
@@ -109,6 +124,7 @@ private:
     int d_radios;
     std::vector<int> d_labels;
     hopper d_hopper;
+    std::optional<protocol> d_protocol;       //!< in its place
     std::vector<std::pair<int, bool>> d_seen; //!< and not yet told to the algorithm
     int d_unobserved = 0;                     //!< hops of which it has not been told
 };

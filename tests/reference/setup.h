@@ -17,6 +17,7 @@ struct node_setup {
     std::vector<int> available;
     int radios = 1;
     bool shared_clock = false;
+    bool random_start = false;
 };
 
 //! The chances of the band's next state. A state is that of all the channels together.

@@ -18,6 +18,14 @@ public:
     {
         const std::vector<int> order =
             all.sets.empty() ? std::vector<int>() : luck.shuffled(all.channels);
+        int numbers = 1;
+        for (const node_setup& own : all.nodes) {
+            if (own.algorithm == "tsch") {
+                const auto count = static_cast<int>(own.available.size());
+                numbers = std::lcm(numbers, static_cast<int>(own.parameters[0]) * count);
+            }
+        }
+        const int slot_number = numbers > 1 ? luck.below(numbers) : 0;
         for (int number = 0; number < nodes(); number++) {
             std::vector<int> labels(all.channels);
             std::iota(labels.begin(), labels.end(), 0);
@@ -27,6 +35,7 @@ public:
                                                : drawn_set(order, number, luck),
                                  all.private_labels ? luck.shuffled(all.channels)
                                                     : labels,
+                                 slot_number,
                                  luck);
             const double samples =
                 all.mini_slots * (all.beacon_samples + all.guard_samples);

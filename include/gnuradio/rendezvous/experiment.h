@@ -19,6 +19,7 @@ struct experiment_options {
     // These keep a setting even if it has its default value.
     bool keep_max_slots = false;
     bool keep_lead_slots = false;
+    bool keep_mini_slots = false;
 };
 
 /*!
@@ -31,6 +32,9 @@ struct experiment_options {
  *
  * With no settings, the nodes are full duplex at the levels exact and simulate, as the
  * command's are. Settings that are given keep their \c duplex, which is half by default.
+ *
+ * A protocol is full duplex in loopback too. In full duplex it has one mini-slot in place
+ * of the default number, so that packets in one slot collide.
  */
 class RENDEZVOUS_API experiment
 {
@@ -69,6 +73,9 @@ public:
     //! The width that the 95% interval of summary::r_factor will have, if the model is
     //! right. Empty unless there is a formula.
     std::optional<double> r_factor_width() const;
+
+    //! As summary::duty_cycle.
+    std::vector<double> duty_cycle() const;
 
     struct parts; //!< not part of the API
 

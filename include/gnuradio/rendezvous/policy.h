@@ -132,6 +132,15 @@ public:
     //! With a shared clock, both nodes begin each trial at slot 0 of their algorithms.
     policy with_shared_clock(bool shared = true) const;
 
+    //! With a random start, every node is at a random slot of its period as a trial
+    //! begins. A protocol has that by default. It replaces a shared clock, as a shared
+    //! clock replaces it.
+    policy with_random_start(bool is_random = true) const;
+
+    //! The same policy in slots of this length, in which summaries then give their times.
+    //! A protocol keeps its times, and so has other numbers of slots.
+    policy with_slot_seconds(double seconds) const;
+
     /*!
      * The same policy on channels that are drawn for each trial. Both nodes need the same
      * \p sets and the same seed.
@@ -162,6 +171,11 @@ public:
     //! Null for a blind policy.
     const algorithm_info* info() const { return d_info.get(); }
     bool shared_clock() const { return d_shared_clock; }
+    bool random_start() const { return d_random_start; }
+    //! 0 if it was not given, unless the policy is a protocol.
+    double slot_seconds() const { return d_slot_seconds; }
+    //! Whether it is one of the catalogue's real protocols, such as \c ble.
+    bool is_protocol() const { return d_is_protocol; }
     const std::optional<random_sets>& sets() const { return d_sets; }
     std::int64_t radios() const { return d_radios; }
     bool private_labels() const { return d_private_labels; }
@@ -196,6 +210,9 @@ private:
     std::shared_ptr<const algorithm_info> d_info;
     std::shared_ptr<probe_results> d_probed; //!< of a custom algorithm
     bool d_shared_clock = false;
+    bool d_random_start = false;
+    bool d_is_protocol = false;
+    double d_slot_seconds = 0.0;
     std::optional<random_sets> d_sets;
     std::int64_t d_radios = 1;
     bool d_private_labels = false;

@@ -82,7 +82,7 @@ struct summary {
     std::string settings;       //!< the log's settings line, a JSON object
     bool cut_last_line = false; //!< the log ended in mid-line, which was left out
 
-    double slot_seconds = 0.0;
+    double slot_seconds = 0.0; //!< the policy's if it has one, or else the samples'
     //! On radios, the device's time from the first trial's start to the last one's end.
     std::optional<double> air_seconds;
 
@@ -118,6 +118,9 @@ struct summary {
 
     //! On radios, the mean of the meetings' SNRs in dB.
     std::optional<double> mean_snr_db;
+
+    //! By node, the share of its slots in which it is not idle. Empty if it is not known.
+    std::vector<double> duty_cycle;
 };
 
 /*!

@@ -64,8 +64,9 @@ def summary_data(summary: rv.summary) -> dict[str, Any]:
     emulator = summary.settings["emulator"] or {}
     data = {"p": node["p"], "policy": node["policy"]}
     data.update((name, getattr(summary, name)) for name in _FIELDS)
-    for name in ("mean_ttr", "ettr", "mean_link_time"):
+    for name in ("mean_ttr", "ettr", "mean_link_time", "max_ttr", "q50", "q90", "q99"):
         data[f"{name}_ms"] = _in_ms(summary, data[name])
+    data["duty_cycle"] = summary.duty_cycle or None
     return {
         **data,
         "verdict_level": rv.verdict_level,

@@ -12,9 +12,11 @@ from .. import _bindings as rv
 from .._runs.network import has_network
 from .._runs.optimizing import Comparison
 from .._runs.robustness import robust_alternative
+from .._runs.timing import stated_slot_seconds, with_deadline_in_slots
 from .._settings import values
 from .._settings.settings import Settings
 from .._text.optima import BOUNDS, describe_optimum
+from .._text.times import Clock
 from .command import Command, as_argument
 from .output import Result
 from .progress import interruptible, progress_bar
@@ -47,6 +49,7 @@ def _entry(comparison: Comparison, policy: rv.policy, deadline: int | None) -> d
 def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
     if arguments.time_limit and not arguments.gap:
         raise ValueError("--time-limit: goes with --gap")
+    settings, clock = with_deadline_in_slots(settings), Clock.stated(stated_slot_seconds(settings))
     comparison, deadline = Comparison(settings), settings.search.deadline
     if arguments.gap:
         stopped = _prove(comparison, arguments.gap, arguments.time_limit or _DEFAULT_SECONDS)
@@ -70,6 +73,8 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
         },
         "model": json.loads(model.to_json()) if model.kind == "markov" else None,
         "deadline": deadline,
+        "slot_seconds": clock.slot_seconds or None,
+        "ettr_ms": clock.ms(comparison.ttr(best).mean()),
         "min_p": settings.search.min_p,
         "nodes": network.nodes,
         "jammed_channels": network.jammed_channels,

@@ -63,7 +63,7 @@ def _add_command(commands: Any, command: Command) -> argparse.ArgumentParser:
     if command is not report.COMMAND:
         text = "YAML with the names of the flags; flags override it"
         parser.add_argument("--scenario", metavar="FILE", help=text)
-    if is_honoured("policy", command.name):
+    if is_honoured("sequence", command.name):
         parser.epilog = policy_help()
         text = "run this Python file, so that its algorithms can be named as policies"
         parser.add_argument("--plugin", metavar="FILE.py", action="append", help=text)

@@ -21,6 +21,9 @@ _HELP = {
     "freq": "centre of the band, or of each channel (default: the middle of the file's band)",
     "channels": "number of channels (default: 4 on a radio; from a file, those that fit)",
     "spacing": "between channels (default: the sample rate, or spread over a file's band)",
+    "policy": "a protocol, such as ble, tsch or expresslrs, whose channels and slots to survey "
+    "for (default: the survey finds the best blind policy)",
+    "parameters": "of that protocol",
     "r": "meeting probability on a busy channel and on a free one",
     "hop": "what usrp will hop with; unless it is baseband, wide bands are watched in turns",
 }

@@ -24,6 +24,7 @@ from .._settings import values
 from .._settings.naming import in_words
 from .._settings.settings import DECLARED, Settings
 from .._text.formats import note
+from .best_point import rank_points
 from .command import (
     Command,
     add_check,
@@ -212,6 +213,7 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
         except (ValueError, RuntimeError, OSError) as error:
             raise _stopped(error, sweep, progress, journal, output) from None
         results = sweep.table(progress.rows())
+        best, best_rows = rank_points(results, metric, arguments.x, arguments.max_duty_cycle)
     except BaseException:
         journal.close(keep=not all(row.get("skipped") for row in journal.rows.values()))
         with contextlib.suppress(OSError):
@@ -220,18 +222,19 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
 
     journal.write(output, as_csv(results))
     scales = {"x": arguments.x, "x_scale": arguments.x_scale, "y_scale": arguments.y_scale}
+    scales["max_duty_cycle"] = arguments.max_duty_cycle
     journal.write(plot, render(plot_sweep(results, metric=metric, **scales), kind))
     journal.close(keep=bool(campaign))
 
     is_modelled = not campaign or settings.model.given().keys() - {"channels"}
     before = [("First model", sweep.first_model)] if sweep.first_model and is_modelled else []
-    after = [("Table", output.path), ("Plot", plot.path)]
+    after = [*best_rows, ("Table", output.path), ("Plot", plot.path)]
     if campaign:
         after.append(("Logs", folder))
         if campaign.is_one_end:
             after.append(("Next", "for the verdicts, run gr_rendezvous report on both hosts' logs"))
     result = sweep_result(results, before, after)
-    result.data.update(resumed=resumed, csv=output.path, plot=plot.path)
+    result.data.update(resumed=resumed, csv=output.path, plot=plot.path, **best)
     if campaign:
         result.data.update(logs=folder, air_seconds=campaign.air_seconds)
     if not result.data["complete"]:
@@ -253,6 +256,13 @@ def _add_arguments(parser: argparse.ArgumentParser) -> None:
         "channels:set-sizes=10:5,20:10",
     )
     add_plot_arguments(parser)
+    parser.add_argument(
+        "--max-duty-cycle",
+        metavar="A[,B]",
+        type=as_argument(values.duty_cycles),
+        help="name the point with the lowest metric at which no node is awake for more than this "
+        "share of the time, such as 0.05 or 5%%; with two, A is for node 1 and B for the others",
+    )
     parser.add_argument(
         "--worst-case",
         action="store_true",

@@ -9,13 +9,11 @@ from typing import Any
 from .. import _bindings as rv
 from .._runs.experiment import Experiment
 from .._runs.worst_case import WorstCase
-from .._text.formats import figure, warn
+from .._settings.naming import counted
+from .._text.formats import warn
+from .._text.times import Clock
 
 _Rows = list[tuple[str, str]]
-
-
-def _slots(count: float) -> str:
-    return "unbounded" if count == float("inf") else f"{count:,.0f} slot{'s' if count != 1 else ''}"
 
 
 def _case_rows(case: dict[str, Any], sets_are_drawn: bool) -> _Rows:
@@ -33,9 +31,9 @@ def _case_rows(case: dict[str, Any], sets_are_drawn: bool) -> _Rows:
     return rows
 
 
-def _mean(times: rv.worst_times) -> str:
+def _mean(times: rv.worst_times, clock: Clock) -> str:
     if times.mean_ttr is not None:
-        return figure(times.mean_ttr, 10)
+        return clock.brief(times.mean_ttr, 10).removesuffix(" slots")
     return "not known exactly" if times.mttr_case else "none: the hops are drawn as it runs"
 
 
@@ -45,18 +43,22 @@ def find_worst_case(experiment: Experiment) -> WorstCase:
     return found
 
 
-def describe_worst_case(found: WorstCase, sets_are_drawn: bool) -> tuple[dict[str, Any], _Rows]:
+def describe_worst_case(
+    found: WorstCase, sets_are_drawn: bool, clock: Clock
+) -> tuple[dict[str, Any], _Rows]:
     """For the JSON, and for the table."""
     times = found.times
     offset = times.never_meet_offset
     data: dict[str, Any] = {"ideal_mean_ttr": times.mean_ttr, "never_meet_offset": offset}
     rows = []
+    start = "any moment" if found.has_random_start else "the later node's start"
     for key, meaning in (
-        ("mttr", "on ideal channels from the later node's start"),
+        ("mttr", f"on ideal channels from {start}"),
         ("mcttr", "if only one common channel works"),
     ):
         data.update({key + end: getattr(times, key + end) for end in ("", "_is_exact", "_case")})
-        time = f"{_slots(data[key])}, {meaning}"
+        data[f"{key}_ms"] = clock.ms(data[key])
+        time = f"{clock.whole(data[key]) if data[key] < math.inf else 'unbounded'}, {meaning}"
         if not data[f"{key}_is_exact"]:
             time = f"at least {time}; a lower bound from a search"
         rows.append((key.upper(), time))
@@ -65,8 +67,9 @@ def describe_worst_case(found: WorstCase, sets_are_drawn: bool) -> tuple[dict[st
             rows += _case_rows(data[f"{key}_case"], sets_are_drawn)
     if found.depends_on_ids:
         rows.append(("Node ids", "1 and 2; others may take longer"))
-    rows.append(("Ideal mean", _mean(times)))
+    if times.mean_ttr is not None or not found.has_random_start:
+        rows.append(("Ideal mean", _mean(times, clock)))
     if offset is not None:
-        ahead = f"{'first' if offset > 0 else 'second'} node {_slots(abs(offset))} ahead"
+        ahead = f"{'first' if offset > 0 else 'second'} node {counted(abs(offset), 'slot')} ahead"
         rows.append(("No sure meeting", f"with the {ahead if offset else 'nodes in step'}"))
     return data, rows

@@ -8,6 +8,7 @@ from typing import Any, Callable
 
 import yaml
 
+from .. import _bindings as rv
 from .._settings import values
 from .._settings.keywords import parse_entry
 from .._settings.settings import DECLARED, Entry, names_file
@@ -15,6 +16,7 @@ from .text_file import read_text
 
 FORMAT_VERSION = 1
 _MAX_MIB = 2
+_OF_SLOTS = ("sample_rate", "mini_slots", "guard_samples")
 # Libyaml's composer recurses in C, and would crash on a deeply nested file.
 _LOADER = yaml.BaseLoader
 
@@ -108,6 +110,11 @@ def read_scenario(path: str, warn: Callable[[str], None] | None = None) -> dict[
     # Only release 1.0's calibrate leaves out the receiver with which it measured r.
     if "r_trials" in given and given.get("emulate", Entry("")).value == "physical":
         given.setdefault("receiver", Entry("plain"))
+    # A survey's model is in the slots of its node, unless it says otherwise.
+    if "rho_trials" in given:
+        node = {name: given[name].value for name in _OF_SLOTS if name in given}
+        own = rv.node_settings(duplex="full", **node)
+        given.setdefault("model_step", Entry(own.slot_samples / own.sample_rate))
     return given
 
 

@@ -15,12 +15,13 @@ from .._settings import values
 from .._settings.elements import parser_of, split_element
 from .._settings.keywords import as_flag_text
 from .._settings.settings import DECLARED
-from .sweep_table import COLUMNS, QUANTILES, SweepTable, plain
+from .sweep_table import COLUMNS, DUTY_CYCLES, IN_MS, QUANTILES, SweepTable, plain
 from .text_file import read_text
 
 _MAX_MIB = 256
 _FIGURES = ("ettr", "mean_ttr", "max_ttr", *QUANTILES, "mttr", "mcttr")
-_NUMBERS = (*_FIGURES, "ci95_low", "ci95_high", "censored", "max_slots", "mean_snr_db")
+_NUMBERS: tuple[str, ...] = (*_FIGURES, "ci95_low", "ci95_high", "censored", "max_slots")
+_NUMBERS += ("mean_snr_db", *DUTY_CYCLES, *IN_MS)
 _EMPTY = ("", "nan", "na", "<na>", "n/a", "#n/a", "none", "null")
 _DECIMAL_COMMA = re.compile(r"-?\d+,\d+(e[-+]?\d+)?", re.IGNORECASE)
 

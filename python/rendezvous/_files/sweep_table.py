@@ -20,6 +20,11 @@ ON_RADIOS = tuple(
     "trials_asked complete virtual reason".split()
 )
 OF_NETWORKS = ("until", "links")
+DUTY_CYCLES = ("duty_cycle", "peer_duty_cycle")
+# Where a slot's length is known, each of these has a column in milliseconds too.
+TIMES = ("ettr", "mean_ttr", "ci95_low", "ci95_high", "max_ttr", *QUANTILES, "mttr", "mcttr")
+IN_MS = tuple(f"{name}_ms" for name in TIMES)
+_OF_TRADEOFFS = ("pareto", "best")
 COLUMNS = (
     "ettr",
     "prediction",
@@ -44,8 +49,13 @@ COLUMNS = (
     "skipped",
     "note",
     *OF_NETWORKS,
+    *DUTY_CYCLES,
+    "slot_seconds",
+    *IN_MS,
+    *_OF_TRADEOFFS,
 )
-_IF_ASKED_FOR = ("miss_probability", *WORST_CASES, *ON_RADIOS, *OF_NETWORKS)
+_IF_ASKED_FOR = {"miss_probability", *WORST_CASES, *ON_RADIOS, *OF_NETWORKS, "slot_seconds", *IN_MS}
+_IF_ASKED_FOR.update(_OF_TRADEOFFS)
 
 
 def plain(label: str) -> float | str | None:
@@ -55,6 +65,14 @@ def plain(label: str) -> float | str | None:
     except ValueError:
         return label or None
     return value if isinstance(value, int) or math.isfinite(value) else label
+
+
+def slot_seconds_of(row: Mapping[str, Any]) -> float:
+    """By the times that the row has in both units; otherwise 0."""
+    for slots, ms in ((row.get(name), row.get(f"{name}_ms")) for name in TIMES):
+        if slots and ms and math.isfinite(slots):
+            return float(f"{ms / slots / 1e3:.6g}")
+    return 0.0
 
 
 class SweepTable(Dict[str, List[Any]]):

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any, Sequence
 
 import numpy as np
 
-from .. import _bindings as rv
 from .._files.discovery_logs import Discovery
 from .._text.formats import describe_end, end_of
-from .._text.summaries import level_of
-from .cdf import curve_style, finish_curves
+from .._text.summaries import clock_of, level_of
+from .._text.times import Clock
+from .cdf import Run, curve_style, finish_curves, time_span
 from .key import Entry, KeyedFigure
 from .names import early_end
 from .style import MEASURED, PREDICTED
@@ -20,26 +20,20 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _NOTE: dict[str, Any] = {"linestyle": ""}
+_SHARES = {"ylabel": "Links found (%)", "ylim": (-2, 102)}
 
 
-def _finish(drawing: KeyedFigure, key: list[Entry], last: float, is_log: bool) -> Figure:
-    drawing.panels[0].set(ylabel="Links found (%)", ylim=(-2, 102))
-    return finish_curves(drawing, key, max(last, 2), is_log)
-
-
-def plot_links(
-    runs: Sequence[tuple[str, rv.summary, dict[str, list[float]]]], x_scale: str | None
-) -> Figure:
-    """Each run has its name, its summary and its curves, as for plot_cdf()."""
+def plot_links(runs: Sequence[Run], x_scale: str | None) -> Figure:
     drawing = KeyedFigure(1)
     (axes,) = drawing.panels
-    last = max([2.0] + [slots for _, _, curves in runs for slots in curves["slots"][-1:]])
-    is_log = x_scale == "log" if x_scale else last > 100
+    units, last = time_span(runs)
+    slot = min(unit.scale for unit in units)
+    is_log = x_scale == "log" if x_scale else last > 100 * slot
     key: list[Entry] = []
     early = []
     for k, (name, summary, curves) in enumerate(runs):
         style, found = curve_style(k, len(runs)), 100 * np.array(curves["links_found"])
-        slots = curves["slots"][: len(found)]
+        slots = units[k].scale * np.array(curves["slots"][: len(found)])
         axes.step(slots[is_log:], found[is_log:], where="post", linewidth=1.2, **style)
         name += early_end(summary, "; ") + ("" if len(found) else "; has no links' times")
         key.append((name, style))
@@ -47,8 +41,8 @@ def plot_links(
             early.append(end)
     for end in dict.fromkeys(early):
         key.append((f"Note: a trial stops once {describe_end(end)}", _NOTE))
-    axes.set_xlabel("Time $t$ (slots)")
-    return _finish(drawing, key, last, is_log)
+    axes.set(xlabel=f"Time $t$ ({units[0].name})", **_SHARES)
+    return finish_curves(drawing, key, (slot, last), is_log, [clock_of(run[1]) for run in runs])
 
 
 def plot_discovery(found: Discovery, x_scale: str | None) -> Figure:
@@ -78,5 +72,6 @@ def plot_discovery(found: Discovery, x_scale: str | None) -> Figure:
     axes.step([int(is_log), *times, end], steps, where="post", color=MEASURED, linewidth=1.2)
     level = level_of(next(iter(found.settings.values())))
     key.insert(0, (f"Measured: {len(found.settings):,} nodes, {level}", {"color": MEASURED}))
-    axes.set_xlabel("Slots since both nodes of a link had started")
-    return _finish(drawing, key, last, is_log)
+    axes.set(xlabel="Slots since both nodes of a link had started", **_SHARES)
+    clocks = [Clock(found.logged.slot_seconds)]
+    return finish_curves(drawing, key, (1, max(last, 2)), is_log, clocks)

@@ -30,6 +30,9 @@ _NAMES = {
     "jammed": ("jammed", "Channels jammed"),
     "snr": ("SNR (dB)", "SNR (dB)"),
     "mean_snr_db": ("measured SNR (dB)", "Measured SNR (dB)"),
+    "duty_cycle": ("duty cycle", "Duty cycle of node 1 (%)"),
+    "peer_duty_cycle": ("peer's duty cycle", "Duty cycle of node 2 (%)"),
+    "slot_seconds": ("slot (s)", "Length of a slot (s)"),
     "rx_gain": ("RX gain (dB)", "RX gain (dB)"),
     "tx_gain": ("TX gain (dB)", "TX gain (dB)"),
     "peer_rx_gain": ("peer's RX gain (dB)", "Peer's RX gain (dB)"),
@@ -58,12 +61,12 @@ def axis_title(name: str) -> str:
     return _NAMES[name][1] if name in _NAMES else symbol(name).capitalize()
 
 
-def timed(title: str, ends: Iterable[str]) -> str:
+def timed(title: str, ends: Iterable[str], unit: str = "slots") -> str:
     """The label of an axis of times. It says what ends a trial, unless that is a pair's meeting."""
     until, *others = dict.fromkeys(ends)
     if others or until == "pair":
-        return f"{title.replace('TTR', 'time') if others else title} (slots)"
-    text = f"{title.replace(' TTR', ' time')} (slots) until {describe_end(until)}"
+        return f"{title.replace('TTR', 'time') if others else title} ({unit})"
+    text = f"{title.replace(' TTR', ' time')} ({unit}) until {describe_end(until)}"
     return textwrap.fill(text, 31)
 
 

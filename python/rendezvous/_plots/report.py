@@ -12,7 +12,7 @@ from .._files.discovery_logs import read_discovery
 from .._files.logs import Path, check_segment, read_segments
 from .._text.differences import differences
 from .._text.formats import end_of
-from .._text.summaries import worth_showing
+from .._text.summaries import clock_of, worth_showing
 from .cdf import plot_cdf
 from .key import wrapped
 from .links import plot_discovery, plot_links
@@ -27,6 +27,7 @@ from .style import (
     label_log_axis,
     new_figure,
 )
+from .time_axis import Unit, add_time_scale
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -36,12 +37,13 @@ Curves = dict[str, list[float]]
 Plot = Callable[[Any, rv.summary, Curves], None]
 
 
-def _timed(title: str, summary: rv.summary) -> str:
-    return timed(title, [end_of(summary.settings["emulator"] or {})])
+def _timed(title: str, summary: rv.summary, unit: Unit) -> str:
+    return timed(title, [end_of(summary.settings["emulator"] or {})], unit.name)
 
 
 def survival(axes: Any, summary: rv.summary, curves: Curves) -> None:
-    slots = curves["slots"]
+    unit = Unit.of(clock_of(summary), curves["slots"])
+    slots = [unit.scale * t for t in curves["slots"]]
     if curves["predicted"]:
         label = "Analytic" if summary.prediction == "formula" else "Estimated"
         axes.fill_between(
@@ -61,32 +63,35 @@ def survival(axes: Any, summary: rv.summary, curves: Curves) -> None:
         slots, curves["measured"], where="post", color=MEASURED, linewidth=1.2, label="Measured"
     )
     axes.set(
-        xlabel=_timed("Time $t$", summary),
+        xlabel=_timed("Time $t$", summary, unit),
         ylabel=r"$P(\mathrm{TTR} > t)$",
         ylim=(0.5 / max(summary.trials, 1), 1.3),
     )
     axes.set_yscale("log")
     label_log_axis(axes.yaxis)
-    _time_axis(axes, slots)
+    _time_axis(axes, slots, summary)
 
 
-def _time_axis(axes: Any, slots: list[float]) -> None:
-    if slots and slots[-1] > 100:
+def _time_axis(axes: Any, slots: list[float], summary: rv.summary) -> None:
+    if clock_of(summary).is_stated:
+        axes.locator_params(axis="x", nbins=6)
+    elif slots and slots[-1] > 100:
         axes.set_xscale("symlog", linthresh=1, linscale=0.3)
         if slots[-1] < 1e5:
             axes.xaxis.set_major_formatter("{x:,.0f}")
     else:
         axes.locator_params(axis="x", integer=True)
     axes.set_xlim(left=0)
+    add_time_scale(axes, "x", [clock_of(summary)])
 
 
 def running_mean(axes: Any, summary: rv.summary, curves: Curves) -> None:
-    axes.plot(
-        curves["trials"], curves["running_mean"], color=MEASURED, linewidth=1.2, label="Measured"
-    )
+    unit = Unit.of(clock_of(summary), curves["running_mean"][-1:])
+    means = [unit.scale * mean for mean in curves["running_mean"]]
+    axes.plot(curves["trials"], means, color=MEASURED, linewidth=1.2, label="Measured")
     if points := summary.learning_curve:
         edges = [1] + [point["first_trial"] + point["trials"] for point in points]
-        means = [point["mean_ttr"] for point in points]
+        means = [unit.scale * point["mean_ttr"] for point in points]
         axes.stairs(
             means, edges, baseline=None, color=PREDICTED, linewidth=1.2, label="Learning curve"
         )
@@ -95,15 +100,17 @@ def running_mean(axes: Any, summary: rv.summary, curves: Curves) -> None:
             summary.restricted_ettr, summary.ettr, rel_tol=1e-3
         )
         axes.axhline(
-            summary.restricted_ettr,
+            unit.scale * summary.restricted_ettr,
             color=PREDICTED,
             linewidth=1.2,
             label="ETTR" if whole else "Predicted, to the cut-off",
         )
-    axes.set(xlabel="Trials", ylabel=_timed("Mean TTR", summary), xlim=(1, max(summary.trials, 10)))
+    axes.set(xlabel="Trials", xlim=(1, max(summary.trials, 10)))
+    axes.set_ylabel(_timed("Mean TTR", summary, unit))
     axes.set_xscale("log")
     label_log_axis(axes.xaxis)
     axes.set_ylim(0, 1.3 * axes.get_ylim()[1])
+    add_time_scale(axes, "y", [clock_of(summary)])
 
 
 def meetings(axes: Any, _summary: rv.summary, curves: Curves) -> None:
@@ -131,12 +138,13 @@ def meetings(axes: Any, _summary: rv.summary, curves: Curves) -> None:
 
 def links(axes: Any, summary: rv.summary, curves: Curves) -> None:
     found = [100 * share for share in curves["links_found"]]
-    slots = curves["slots"][: len(found)]
+    unit = Unit.of(clock_of(summary), curves["slots"])
+    slots = [unit.scale * t for t in curves["slots"][: len(found)]]
     is_whole = (summary.settings["emulator"] or {}).get("until") in ("all", "mutual")
     label = "Mean over trials" if is_whole else "Mean; a trial adds none after its end"
     axes.step(slots, found, where="post", color=MEASURED, linewidth=1.2, label=label)
-    axes.set(xlabel="Time $t$ (slots)", ylabel="Links found (%)", ylim=(0, 118))
-    _time_axis(axes, slots)
+    axes.set(xlabel=f"Time $t$ ({unit.name})", ylabel="Links found (%)", ylim=(0, 118))
+    _time_axis(axes, slots, summary)
 
 
 PANELS: dict[str, tuple[str, Plot]] = {

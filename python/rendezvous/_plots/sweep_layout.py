@@ -10,7 +10,8 @@ from .._errors import setting_error
 from .._files.sweep_table import plain
 from .._settings.naming import in_words
 from .names import axis_title, shortened, symbol
-from .scales import check_x_scale, set_x_scale
+from .scales import SCALES, check_x_scale, set_x_scale
+from .tradeoff import duty_column
 
 _MOST_PANELS = 9
 SNR = "mean_snr_db"
@@ -25,12 +26,16 @@ def is_snr(x: str | None) -> bool:
 
 def _chosen_axes(axes: list[tuple[str, ...]], x: str | None) -> list[tuple[str, ...]]:
     """Those that may run across. A measured SNR takes the place of a gain."""
-    if not x or is_snr(x):
-        return [axis for axis in axes if x and {"rx_gain", "tx_gain"} & set(axis)] or axes
+    if not x or is_snr(x) or duty_column(x):
+        return [axis for axis in axes if is_snr(x) and {"rx_gain", "tx_gain"} & set(axis)] or axes
     if chosen := [axis for axis in axes if x.replace("-", "_") in axis]:
         return chosen
     names = in_words([name for axis in axes for name in axis])
-    raise setting_error("x", f"{x[:40]} is not swept; the sweep has {names}, and radios add {SNR}")
+    raise setting_error(
+        "x",
+        f"{x[:40]} is not swept; the sweep has {names}. It may also be duty_cycle or "
+        f"peer_duty_cycle, or {SNR} on radios",
+    )
 
 
 def _steps(axis: Sequence[str], labels: Iterable[Labels]) -> list[tuple[str, ...]]:
@@ -54,6 +59,8 @@ class Layout:
     ) -> None:
         if is_snr(x) and x_scale not in (None, "linear"):
             raise setting_error("x_scale", "must be linear for an SNR in dB")
+        if duty_column(x) and x_scale not in (None, *SCALES):
+            raise setting_error("x_scale", "must be linear or log for a duty cycle")
         sizes = {axis: len(_steps(axis, labels)) for axis in axes}
         self._across = max(
             _chosen_axes(axes, x),
@@ -78,7 +85,7 @@ class Layout:
                 break
         # Lines join numbers, and not categories.
         self.has_order = self.numbers is not None
-        check_x_scale(None if is_snr(x) else x_scale, self.name, self.numbers)
+        check_x_scale(None if is_snr(x) or duty_column(x) else x_scale, self.name, self.numbers)
 
     def panel(self, labels: Labels) -> Shared:
         return tuple((name, labels[name]) for name in self._of_panels)
@@ -111,23 +118,28 @@ class Layout:
         panel.set_xlabel(title)
 
 
-class SnrLayout(Layout):
-    """Each point is at the SNR that was measured there. `labels` are of those that have one."""
+class ResultLayout(Layout):
+    """Each point is at one of its results, which is an SNR or a duty cycle. `labels` are of those
+    that have one."""
 
     def __init__(
         self,
         axes: list[tuple[str, ...]],
         labels: list[Labels],
-        snrs: list[float],
+        name: str,
+        results: list[float],
         scale: str | None,
     ) -> None:
-        super().__init__(axes, labels, scale, SNR)
-        self.name, self.numbers, self.has_order = SNR, snrs, True
-        self._snrs = {tuple(own.values()): snr for own, snr in zip(labels, snrs)}
+        super().__init__(axes, labels, scale, name)
+        # Categories would otherwise be nameless points of one line.
+        if name != SNR and not self.has_order:
+            self._of_lines += ["policy"] if "policy" in self._across else self._across
+        self.name, self.numbers, self.has_order = name, results, True
+        self._results = {tuple(own.values()): x for own, x in zip(labels, results)}
 
     def x(self, labels: Labels, scale: str) -> float:
-        return self._snrs[tuple(labels.values())]
+        return self._results[tuple(labels.values())]
 
     def label(self, panel: Any, scale: str) -> None:
-        set_x_scale(panel, scale, list(self._snrs.values()), [])
-        panel.set_xlabel(axis_title(SNR))
+        set_x_scale(panel, scale, list(self._results.values()), [])
+        panel.set_xlabel(axis_title(self.name))

@@ -14,9 +14,11 @@ from .._settings.declaring import library_keywords
 from .._settings.parts import CHOICES, DEFAULT_CHANNELS, Band
 from .._settings.settings import Settings
 from .._usrp.limits import least_guard_samples
+from .._runs.band_fitting import recorded_states
 from .._runs.experiment import Experiment
-from .._runs.models import recorded_states
+from .._runs.library_settings import node_settings
 from .._runs.network import has_network, network_keywords
+from .._runs.timing import with_deadline_in_slots
 
 _NEED_A_MODEL = ("better", "improved", "grid", "optimal")
 # The pause between trials is about two leads, which lets a real band forget the last meeting.
@@ -54,6 +56,16 @@ def radio_settings(settings: Settings, channels: int | None) -> rv.radio_setting
     frequencies = channel_frequencies(band, node.sample_rate, channels)
     plan["frequencies"] = tunable(frequencies, band, node.sample_rate)
     return rv.radio_settings(**plan)
+
+
+def radio_node(settings: Settings) -> rv.node_settings:
+    """With the guard that its hops need."""
+    node = node_settings("half", settings.node)
+    if settings.band.hop == "lo" and "guard_samples" not in settings.node:
+        rate = node.sample_rate
+        plan = rv.radio_settings(frequencies=[rate, 2 * rate], sample_rate=rate, hop="lo")
+        return node.replace(guard_samples=least_guard_samples(plan))
+    return node
 
 
 def _mean_up_to(ttr: rv.ttr_distribution, cut_off: int) -> float:
@@ -114,6 +126,8 @@ class RadioPlan:
             # Stands for a real band in choosing max_slots.
             settings = settings.replace(model="fast", rho=[0.5], r=[0.0, 1.0])
 
+        if isinstance(settings.search.deadline, str):
+            settings = with_deadline_in_slots(settings, radio_node(settings))
         experiment = Experiment(settings, "usrp")
         self.model = experiment.model if imposed else None
         self.reference = experiment.model if modelled and not imposed else None

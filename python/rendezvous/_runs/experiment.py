@@ -16,6 +16,7 @@ from .library_settings import clock_settings, node_settings
 from .models import make_model
 from .network import Pair, network_keywords
 from .policies import make_policy
+from .timing import protocol_of, with_deadline_in_slots
 
 
 class Experiment:
@@ -23,9 +24,13 @@ class Experiment:
     chooses the rest, when `checked` is first used."""
 
     def __init__(self, settings: Settings, level: str) -> None:
+        is_half = level == "usrp" or (level == "loopback" and not protocol_of(settings))
+        self._node = node_settings(
+            "half" if is_half else "full", settings.node, settings.measurement, settings.band
+        )
+        has_samples = level in ("loopback", "usrp")
+        settings = with_deadline_in_slots(settings, self._node if has_samples else None)
         self.settings, self._level = settings, level
-        duplex = "half" if level in ("loopback", "usrp") else "full"
-        self._node = node_settings(duplex, settings.node, settings.measurement, settings.band)
         self.model = make_model(settings)
         self._network = clock_settings(
             settings.timing, self._node.seed, **network_keywords(settings.network)
@@ -39,6 +44,7 @@ class Experiment:
         if differ or settings.second.given():
             self.peer_policy = make_policy(settings, settings.second, self.model, pair)
         self.policies = self.policy, self.peer_policy or self.policy
+        self.slot_seconds = max(policy.slot_seconds for policy in self.policies)  # or 0
 
     def as_followed(self) -> tuple[rv.policy, rv.policy]:
         """The first two nodes' policies, on any sets of their own."""
@@ -67,6 +73,7 @@ class Experiment:
             precision=settings.measurement.precision or 0.0,
             keep_max_slots="max_slots" in settings.measurement,
             keep_lead_slots="lead_slots" in settings.node,
+            keep_mini_slots="mini_slots" in settings.node,
         )
 
     @functools.cached_property

@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 
 from .. import _bindings as rv
@@ -58,7 +59,10 @@ def _warn(experiment: Experiment, many: float, advice: str) -> None:
     """Of the experiment, and of its size. `many` is a number of slots of two nodes."""
     experiment.warn()
     node, network = experiment.checked.settings, experiment.checked.emulator
-    slots = node.trials * min(rv._rough_distribution(experiment.checked).mean(), node.max_slots)
+    slots = 0.0
+    if many < math.inf:
+        mean = rv._rough_distribution(experiment.checked).mean()
+        slots = node.trials * min(mean, node.max_slots)
     if slots * network.nodes / 2 > many:
         crowd = f" of {network.nodes:,} nodes" if network.nodes > 2 else ""
         note_once(f"this will take some {slots:.1g} slots{crowd}; {advice}")
@@ -71,7 +75,9 @@ def _warn(experiment: Experiment, many: float, advice: str) -> None:
 
 def prepare_simulation(settings: Settings, overwrite: bool, threads: int) -> Run:
     experiment = Experiment(settings, "simulate")
-    _warn(experiment, _MANY_SIMULATED_SLOTS, "--trials and --max-slots shorten it")
+    sleeps = all(policy.is_protocol for policy in experiment.policies)  # which costs nothing
+    many = math.inf if sleeps else _MANY_SIMULATED_SLOTS
+    _warn(experiment, many, "--trials and --max-slots shorten it")
     simulation = rv.simulation(experiment.checked, log=log_path(settings), overwrite=overwrite)
     return Run(
         lambda: simulation.run(threads),

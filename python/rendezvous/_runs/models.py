@@ -3,17 +3,15 @@
 
 from __future__ import annotations
 
-import json
-
-import numpy as np
-from numpy.typing import NDArray
-
 from .. import _bindings as rv
 from .._errors import setting_error
 from .._files.state_tables import StateTable
+from .._settings import plugins
 from .._settings.parts import DEFAULT_CHANNELS, Model
 from .._settings.settings import Settings
 from .._text.formats import warn
+from .band_fitting import in_slots, on_protocol_channels
+from .timing import protocol_of
 
 _MARKOV = ("omega", "p11", "p00", "transitions")
 
@@ -26,7 +24,9 @@ def count_channels(settings: Settings) -> int:
         ("rho", "state_probs", *_MARKOV, "peer_rho", "peer_state_probs", "peer_omega")
     )
     lengths = map(len, [settings.second.p or [], *own.values(), settings.band.freq or []])
-    return next((length for length in lengths if length > 1), DEFAULT_CHANNELS)
+    name = protocol_of(settings)
+    usual = (len(plugins.PROTOCOLS[name]) or 1) if name else DEFAULT_CHANNELS
+    return next((length for length in lengths if length > 1), usual)
 
 
 def _markov(model: Model, channels: int) -> rv.channel_model:
@@ -66,13 +66,6 @@ def _state_table(model: Model, path: str) -> StateTable:
     return table
 
 
-def recorded_states(model: rv.channel_model) -> NDArray[np.uint8]:
-    """The rows of a trace, or of joint states."""
-    digits = np.frombuffer(json.loads(model.to_json())["states"].encode(), np.uint8)
-    states = np.where(digits < ord("a"), digits - ord("0"), digits - (ord("a") - 10))
-    return states.reshape(-1, model.channels)
-
-
 def _trace(model: Model, path: str) -> list[list[int]]:
     table = _state_table(model, path)
     states = table.trace()
@@ -110,11 +103,11 @@ def node_models(settings: Settings) -> list[rv.channel_model]:
     """One for both nodes, or one for each."""
     channels, given = count_channels(settings), settings.model.given()
     own = {name[5:]: value for name, value in given.items() if name.startswith("peer_")}
-    first = _states(settings.model, channels)
+    first = in_slots(_states(settings.model, channels), settings)
     if not own and "correlation" not in given:
         return [first]
     try:
-        return [first, _states(settings.replace(**own).model, channels)]
+        return [first, in_slots(_states(settings.replace(**own).model, channels), settings)]
     except setting_error as error:
         if f"peer_{error.setting}" in Model.declared():
             raise setting_error(f"peer_{error.setting}", error.problem) from None
@@ -132,4 +125,5 @@ def make_model(settings: Settings) -> rv.channel_model:
         raise setting_error("channels", f"is {given.channels}, but the file has {model.channels}")
     if given.rho_trials:
         model = model.with_measured_rho(given.rho_trials)
+    model = on_protocol_channels(model, settings)
     return model.with_measured_r(model.r, given.r_trials) if given.r_trials else model

@@ -136,6 +136,8 @@ class _Node:
         is_chosen = is_blind and self._name != "uniform"
         policy = (self._for_the_model() if is_chosen else self._as_given()).with_radios(radios)
         policy = policy.with_private_labels(self._pairing.private_labels)
+        if self._pairing.slot_seconds:
+            policy = policy.with_slot_seconds(self._pairing.slot_seconds)
         if is_chosen and radios > 1:
             warn(f"{self._name} is chosen for one radio, and uniform may do better with several")
         if radios > 1 and self._name in plugins.loaded:
@@ -152,6 +154,8 @@ class _Node:
             policy = policy.restricted_to(self._own.available)
         if self._pairing.shared_clock is not None:
             policy = policy.with_shared_clock(self._pairing.shared_clock)
+        if self._pairing.random_start is not None:
+            policy = policy.with_random_start(self._pairing.random_start)
         return policy.with_random_sets(**self._sets) if self._sets else policy
 
 

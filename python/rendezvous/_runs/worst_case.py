@@ -16,6 +16,7 @@ class WorstCase:
         policies = experiment.as_followed()
         differ = experiment.peer_policy or experiment.checked.emulator.sets
         self.times = rv.worst_case(policies[0], policies[1] if differ else None)
+        self.has_random_start = policies[1].random_start
         self.caveats = []
         if experiment.has_offset():
             self.caveats.append(
@@ -41,7 +42,8 @@ class WorstCase:
         sizes = experiment.settings.pairing.set_sizes or [
             sum(share > 0 for share in policy.p) for policy in policies
         ]
-        if 1 in sizes and self.times.mttr > 1 and not experiment.is_blind():
+        is_protocol = all(policy.is_protocol for policy in policies)
+        if 1 in sizes and self.times.mttr > 1 and not experiment.is_blind() and not is_protocol:
             self.caveats.append(
                 "a random channel never counts as a meeting, even at a node that has only one, so "
                 "trials may never take as long as this worst case"

@@ -26,8 +26,8 @@ def _policy_name(text: str) -> str:
 # fmt: off
 class Model(Part):
     title, levels, ignored_by = "channel model", MODELLED, "survey"
-    channels = setting("N", whole(1, 4096), "number of channels (default: from a list, or 4)",
-                       levels=ALL)
+    channels = setting("N", whole(1, 4096), "number of channels (default: from a list, or the "
+                       "protocol's, or 4)", levels=ALL)
     model = setting("fast|slow|markov", choice("fast", "slow", "markov"),
                     "how states change (default: slow, unless another setting says)")
     rho = setting("X[,X...]", numbers, "probability of the good state; one for all channels or one "
@@ -52,6 +52,9 @@ class Model(Part):
     trace = setting("FILE", values.path,
                     "CSV of states, slots by channels; replayed, or fitted with --model")
     busy = setting("0|1", whole(0, 1), "the value that means occupied in a trace or joint table", 0)
+    model_step = setting("S", values.seconds, "the seconds that one step of a Markov model or a "
+                         "trace lasts; it is converted to the slots of a protocol or of "
+                         "--slot-seconds (default: a step is a slot)")
     peer_rho = setting("X[,X...]", numbers, "of the second node, if its states differ",
                        ignored_by="")
     peer_state_probs = setting("A,B,C[;...]", values.rows, "of the second node", ignored_by="")
@@ -67,8 +70,9 @@ class Search(Part):
     epsilon = setting("E", values.number, "of the epsilon policy", 0.2)
     step = setting("D", values.number,
                    "of the improved policy (default: 0.001) and the grid (default: by its size)")
-    deadline = setting("SLOTS", whole(1, 10**12), "the slots to meet within; optimal then "
-                       "minimises the chance of missing that, not the mean", ignored_by="")
+    deadline = setting("SLOTS|TIME", values.slots_or_time, "the slots to meet within; or a time, "
+                       "such as 50ms. The policy optimal then minimises the chance of missing "
+                       "that, not the mean", ignored_by="")
     min_p = setting("X", values.between(0, 1), "optimal gives every channel at least this",
                     levels=ALL)
 
@@ -78,8 +82,9 @@ class Hopping(Part):
 
     title, levels, ignored_by = "policy", HOPPING, CHOOSING
     policy = setting("NAME", _policy_name, "a policy that --help lists, or a plug-in's",
-                     "optimal")
-    parameters = setting("NAME=X,...", values.named_numbers, "of the algorithm")
+                     "optimal", levels=f"{HOPPING} survey")
+    parameters = setting("NAME=X,...", values.named_numbers, "of the algorithm",
+                         levels=f"{HOPPING} survey")
     p = setting("P1,P2,...", numbers, "hop probabilities")
     sequence = setting("C1,C2,...", values.channel_list, "own sequence: channels from 0, or idle")
     sequence_file = setting("FILE", values.path, "own sequence, from a file")
@@ -95,6 +100,12 @@ class Pairing(Part):
     shared_clock = setting("", values.switch, "both nodes begin each trial at slot 0 of their "
                            "algorithms (default: only where the algorithm needs it)",
                            ignored_by=CHOOSING)
+    random_start = setting("", values.switch, "every node is at a random slot of its period as a "
+                           "trial begins, which gives the usual discovery latency (default: only "
+                           "for protocols)", ignored_by=CHOOSING)
+    slot_seconds = setting("S", values.seconds, "a slot's length, such as 0.01 or 625us, so that "
+                           "times are given in seconds (default: the protocol's)",
+                           levels="ettr simulate optimize survey")
     private_labels = setting("", values.switch, "each node numbers the channels in its own order, "
                              "drawn for each trial", False)
     radios = setting("M[,M]", values.count_per_node, "of both nodes, or of each; only ettr and "
@@ -104,8 +115,10 @@ class Pairing(Part):
 class Node(Part):
     title, levels, ignored_by = "node", ALL, ALL
     duplex = setting("half|full", choice("half", "full"), "whether a node is deaf while it sends "
-                     "(default: half with samples or radios, otherwise full)", field="duplex")
-    mini_slots = library("K", int, "node.mini_slots")
+                     "(default: half with samples or radios, but full for a protocol; otherwise "
+                     "full)", field="duplex")
+    mini_slots = library("K", int, "node.mini_slots", "parts of a slot, of which a node sends in "
+                         "one (default: 4, or 1 for a protocol in full duplex)")
     guard_samples = library("N", int, "node.guard_samples")
     sample_rate = library("HZ", float, "node.sample_rate")
     lead_slots = library("N", int, "node.lead_slots", "slots that a node plans ahead (default: "
@@ -234,6 +247,7 @@ CHOICES = ["policy", "p", "sequence", "sequence_file"]
 ALTERNATIVES = [
     CHOICES,
     [f"peer_{name}" for name in CHOICES],
+    ["shared_clock", "random_start"],
     ["trials", "precision"],
     ["log", "no_log"],
     ["peer_rho", "peer_state_probs"],
@@ -244,6 +258,7 @@ QUALIFIERS = {
     "omega": "model",
     "r_trials": "r",
     "rho_trials": "rho state_probs p11 transitions mixture joint trace",
+    "model_step": "omega p11 transitions trace",
     "states": "emulate",
     "topology_layout": "topology",
     "topology_columns": "topology",

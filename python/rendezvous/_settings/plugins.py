@@ -17,8 +17,14 @@ from .algorithms import algorithm, code_hash, last_line_in, name_of
 
 BLIND_POLICIES = ("single", "uniform", "better", "epsilon", "improved", "grid", "optimal")
 CATALOGUE = tuple(entry["name"] for entry in rv._catalogue)
-# Release 1.1 left these names to plug-ins, so one may still take them.
-_SHARED_NAMES = {"arch", "cbh", "rps", "quasi-random", "min-hash", "lsh4", "birthday"}
+# Each with its channels' frequencies, if it has any.
+PROTOCOLS: dict[str, list[float]] = {
+    entry["name"]: entry["frequencies"]
+    for entry in rv._catalogue
+    if entry["frequencies"] is not None
+}
+# Earlier releases left these names to plug-ins, so one may still take them.
+_SHARED_NAMES = {"arch", "cbh", "rps", "quasi-random", "min-hash", "lsh4", "birthday", *PROTOCOLS}
 _RESERVED = {*BLIND_POLICIES, *CATALOGUE, "explicit", "sequence", "blind"} - _SHARED_NAMES
 _MAX_BYTES = 2**24
 

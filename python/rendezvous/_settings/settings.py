@@ -30,6 +30,7 @@ def _all_declared() -> dict[str, dict[str, Setting[Any]]]:
         for item in own[:] if part is parts.Hopping else []:
             name, text = f"peer_{item.name}", f"as {item.flag}, for the second node"
             own.append(dataclasses.replace(item, name=name, help=text, default=None, ignored_by=""))
+            own[-1].levels = part.levels
         groups.setdefault(part.title, {}).update((item.name, item) for item in own)
     return groups
 
@@ -42,7 +43,7 @@ DECLARED = {name: item for group in GROUPS.values() for name, item in group.item
 _TRANSFERS = ("send", "receive")
 _OF_TRIALS = {*parts.Measurement.declared(), *parts.Samples.declared()} - {"seed"}
 _OF_TRIALS.update("link duplex nodes topology until radios set_sizes overlap correlation".split())
-_OF_TRIALS.update(("sets", "capture"))
+_OF_TRIALS.update(("sets", "capture", "random_start", "model_step"))
 _OF_GRAPH_FILES = "min_weight one_way_links topology_layout topology_columns".split()
 _OF_TRIALS.update(_OF_GRAPH_FILES)
 
@@ -51,7 +52,7 @@ def is_honoured(name: str, level: str) -> bool:
     """`level` is the name of a command. A sweep takes whatever any of its points may."""
     levels = DECLARED[name].levels.split()
     if level == "sweep" and name not in parts.Samples.declared():
-        return bool({"sweep", "loopback", "usrp"}.intersection(levels))
+        return bool({"sweep", "simulate", "loopback", "usrp"}.intersection(levels))
     if level in _TRANSFERS:
         return "usrp" in levels and name not in _OF_TRIALS and not name.startswith("peer_")
     return level in levels

@@ -19,6 +19,7 @@ STATE_FIELDS = {
 }
 # Those that say where an interferer's samples come from.
 RECORDING_KEYS = ("recording", "offset", "format", "rate")
+SECONDS = {"ns": 1e-9, "us": 1e-6, "\N{MICRO SIGN}s": 1e-6, "ms": 1e-3, "s": 1.0, "min": 60.0}
 
 
 def _shown(text: str) -> str:
@@ -52,6 +53,37 @@ def between(least: float, most: float) -> Callable[[str], float]:
         return number(text)
 
     return parse
+
+
+def seconds(text: str) -> float:
+    """A time such as 625us or 0.5 s. A bare number is in seconds."""
+    unit = next((unit for unit in SECONDS if text.strip().endswith(unit)), "")
+    try:
+        value = float(f"{number(text.strip().removesuffix(unit)) * SECONDS[unit or 's']:.12g}")
+    except ValueError:
+        raise ValueError(f"{_shown(text)} is not a time, such as 10ms or 2.5s") from None
+    if not 1e-9 <= value <= 1e6:
+        raise ValueError(f"must be from 1e-09 to 1e+06 seconds, not {_shown(text)}")
+    return value
+
+
+def slots_or_time(text: str) -> Any:
+    """A whole number of slots, or a time with its unit, which stays text."""
+    if text.strip().endswith(tuple(SECONDS)):
+        return f"{seconds(text):.12g}s"
+    try:
+        return whole(1, 10**12)(text)
+    except ValueError as error:
+        raise ValueError(f"{error}; give slots, or a time with its unit, as in 2.5s") from None
+
+
+def duty_cycles(text: str) -> list[float]:
+    """For all nodes, or for the first and the others."""
+    parts = [part.strip() for part in text.split(",")]
+    shares = [number(p[:-1]) / 100 if p.endswith("%") else number(p) for p in parts]
+    if len(shares) > 2 or not all(0 < share <= 1 for share in shares):
+        raise ValueError(f"needs one share or two, such as 0.05 or 5%, not {_shown(text)}")
+    return shares
 
 
 def numbers(text: str) -> list[float]:

@@ -18,6 +18,7 @@ from .._files.rssi_table import LAYOUTS, RssiTable, TableHints
 from .._radios.plan import tunable
 from .._settings.settings import Settings
 from .band import Band, check_covered, fit_rate, plan_channels
+from .for_protocols import with_protocol_channels
 
 
 def _with_reader_s_notes(band: Band, reader: rv._row_reader) -> Band:
@@ -103,7 +104,9 @@ def _from_sweep(file: Cells, reader: rv._sweep_reader, settings: Settings) -> Ba
 
 def _from_table(table: RssiTable, path: str, settings: Settings) -> Band:
     columns = len(table.names)
-    count = columns if columns > 1 else settings.model.channels or len(settings.band.freq or [0])
+    count = columns
+    if columns == 1:
+        count = settings.model.channels or len(with_protocol_channels(settings).band.freq or [0])
     if settings.model.channels not in (None, count):
         raise setting_error("channels", f"is {settings.model.channels}, but the file has {columns}")
     frequencies: list[float] | None
@@ -128,5 +131,5 @@ def band_in_text(path: str, settings: Settings, hints: TableHints) -> Band:
     if not hints.columns and (reader := sweep_reader(file)):
         for name in itertools.compress(hints._fields, hints):
             raise ValueError(f"--{name}: is for a table of RSSI, and {path} is a power sweep")
-        return _from_sweep(file, reader, settings)
+        return _from_sweep(file, reader, with_protocol_channels(settings))
     return _from_table(RssiTable(file, hints), path, settings)

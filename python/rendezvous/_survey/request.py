@@ -25,6 +25,7 @@ from .._settings.settings import DECLARED, Settings, is_honoured
 from .._text.formats import note, printable
 from .._usrp.errors import releasing_devices
 from .band import Band
+from .for_protocols import check_policy, with_protocol_channels
 from .from_iq import band_in_recording
 from .from_soapy import SoapyListener
 from .from_text import band_in_text
@@ -48,7 +49,7 @@ def _band_in_file(path: str, settings: Settings, table: TableHints) -> Band:
     if hints.format or hints.rate or is_iq_file(path):
         for name in itertools.compress(table._fields, table):
             raise ValueError(f"--{name}: is for a table of RSSI, and {path} holds samples")
-        band = band_in_recording(path, settings)
+        band = band_in_recording(path, with_protocol_channels(settings))
     else:
         try:
             band = band_in_text(path, settings, table)
@@ -84,6 +85,7 @@ class Request:
     sign: str | None
 
     def _check(self, settings: Settings) -> None:
+        check_policy(settings)
         if [self.source, self.args, self.soapy].count(None) != 2:
             raise ValueError(
                 "survey needs either --from FILE, --args with a USRP's arguments, or --soapy"
@@ -118,6 +120,8 @@ class Request:
 
     def _band(self, settings: Settings, listen: Callable[[Listener], Band]) -> Band:
         seconds = self.seconds or DEFAULT_SECONDS
+        if self.source is None and (placed := with_protocol_channels(settings)) is not settings:
+            settings = placed if "hop" in settings.band else placed.replace(hop="lo")
         if self.args is not None:
             return listen(UsrpListener(self.args, settings, seconds))
         if self.soapy is not None:

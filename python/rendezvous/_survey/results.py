@@ -11,20 +11,23 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _bindings as rv
-from .._runs.library_settings import node_settings
-from .._runs.models import recorded_states
+from .._radios.plan import radio_node
+from .._runs.band_fitting import recorded_states
 from .._runs.network import Pair
 from .._runs.robustness import robust_alternative
+from .._runs.timing import protocol_of, stated_slot_seconds
 from .._settings.settings import Settings
 from .._text.formats import figure
-from .._usrp.limits import least_guard_samples
+from .._text.times import Clock, duration
 from .band import Band
 from .floor import Floor
+from .for_protocols import predict_protocol
 
 Floats = NDArray[np.float64]
 
 _LEAST_STEPS, _LEAST_SLOTS, _MOST_ERROR = 100, 300, 0.05
 _BIN_DB = 0.25
+_LONG_STEP_SECONDS = 0.02  # the shortest interval between BLE's advertisements
 # What a scenario keeps of the survey's own settings.
 _KEPT = "sample_rate mini_slots guard_samples hop decimation".split()
 _KEPT_FOR_USRP = "rx_gain rx_antenna clock_source time_source".split()
@@ -34,30 +37,24 @@ def _listed(values: Any) -> list[float | None]:
     return [None if math.isnan(value) else float(value) for value in values]
 
 
-def _node(settings: Settings) -> rv.node_settings:
-    """As `usrp` will have it."""
-    node = node_settings("half", settings.node)
-    if settings.band.hop == "lo" and "guard_samples" not in settings.node:
-        rate = node.sample_rate
-        plan = rv.radio_settings(frequencies=[rate, 2 * rate], sample_rate=rate, hop="lo")
-        return node.replace(guard_samples=least_guard_samples(plan))
-    return node
-
-
 class Survey:
     def __init__(self, band: Band, threshold: float | None, step_seconds: float | None) -> None:
         self._band, self._spool, settings = band, band.spool, band.settings
         self._floor = Floor(band, threshold)
         self.warnings = self._floor.warnings + band.warnings
-        self._node = node = _node(settings)
-        self._slot = node.slot_samples / node.sample_rate
+        self._node = node = radio_node(settings)
+        self._protocol = protocol_of(settings)
+        self._clock = Clock.stated(stated_slot_seconds(settings))
+        self._slot = self._clock.slot_seconds or node.slot_samples / node.sample_rate
         self._step = step_seconds or band.step_seconds
         if not self._step and not band.is_sweep:
             self._step = self._slot
             self.warnings.append(
                 "no column gives the times, so each step is taken for a slot; give --time-step"
             )
-        self._step_slots = self._step / self._slot if self._step else math.inf
+        # A protocol waits for many steps, so what happens within one matters little to it.
+        self._model_step = max(self._slot, self._step or 0) if self._protocol else self._slot
+        self._step_slots = self._step / self._model_step if self._step else math.inf
         self._copies = (settings.model.channels or self._spool.channels) // self._spool.channels
         with self._floor.avoiding_doubted():
             self._fit = rv._band_fit(
@@ -100,6 +97,11 @@ class Survey:
         )
         settings["r"] = model.r
         settings["rho_trials"] = [round(count) for count in self._fit.rho_trials]
+        if self._clock.is_stated or self._band.settings.band.hop == "lo":
+            settings["model_step"] = float(f"{self._model_step:.7g}")
+        settings.update(self._band.settings.pairing.given(["slot_seconds"]))
+        if self._protocol:
+            return {**settings, **self._band.settings.first.given(["policy", "parameters"])}
         if not self.advice.is_plain_optimum:
             settings["p"] = self.advice.best.p
         kept = (
@@ -163,9 +165,18 @@ class Survey:
             "slot_efficiency": efficiency,
             "robust": robust,
             "held_back": self._held_back(ttr.mean()),
-            "model": model.kind,
-            "fit": advice.family,
             "validation": advice.trials,
+        }
+
+    def _model(self, advice: rv._band_advice) -> dict[str, Any]:
+        if self._protocol:
+            found = predict_protocol(advice.model, Settings.of(self.scenario("-", False)))
+        else:
+            found = self._prediction(advice)
+        return {
+            **found,
+            "model": advice.model.kind,
+            "fit": advice.family,
             "rho": self._fit.rho,
             "omega": self._fit.omega or None,
             "r": self._band.settings.model.r,
@@ -197,6 +208,11 @@ class Survey:
                 f"readings {apart} apart are too slow to show memory from slot to slot; the ETTR "
                 "lies between the fast and the slow model's"
             )
+        if self._protocol and self._model_step > _LONG_STEP_SECONDS:
+            self.warnings.append(
+                f"readings are {duration(self._model_step)} apart, so a channel is taken to keep "
+                "its state for about that long or longer; if it changes faster, times are shorter"
+            )
         reach = rv._beacon_bandwidth / 2 * band.settings.node.sample_rate
         for k, hz in enumerate(band.frequencies or []):
             if band.centre is not None and abs(hz - band.centre) < 1.2 * reach and free[k] < 0.05:
@@ -214,8 +230,10 @@ class Survey:
         too_short, band, copies = self._is_too_short(), self._band, self._copies
         nothing = dict.fromkeys(("p", "ettr", "model", "rho", "omega", "r"))
         seconds = np.array(self._fit.correlation_steps) * (self._step or math.nan)
+        model = self._model(self.advice) if self.advice else nothing
         return {
-            **(self._prediction(self.advice) if self.advice else nothing),
+            **model,
+            **({"ettr_ms": self._clock.ms(model["ettr"])} if self._clock.is_stated else {}),
             "source": f"{band.name}; {band.kind}",
             "read_as": band.reading(),
             "frequencies": band.frequencies,

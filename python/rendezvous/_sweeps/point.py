@@ -11,18 +11,22 @@ from .._errors import setting_error
 from .._files.campaign_logs import CampaignLogs
 from .._files.sweep_table import (
     COLUMNS,
+    DUTY_CYCLES,
     FOR_TWO_IDS,
     NO_PERIOD,
     ON_RADIOS,
     QUANTILES,
+    TIMES,
     WORST_CASES,
     SweepTable,
+    slot_seconds_of,
 )
 from .._settings.naming import with_flags
 from .._settings.settings import Settings
 from .._settings.plugins import Plugin, plugins_run, run_plugin
 from .._text.formats import TOO_LONG, count_links, doubts_of, end_of, known
-from .._text.summaries import describe_level, radio_gains
+from .._text.summaries import clock_of, describe_level, radio_gains
+from .._text.times import Clock
 from .._runs.experiment import Experiment
 from .._runs.levels import (
     COMMAND_OF_LEVEL,
@@ -41,6 +45,19 @@ def _network_row(network: Any) -> dict[str, Any]:
     return {} if row == {"until": "pair", "links": 1} else row
 
 
+def _with_times(row: dict[str, Any], clock: Clock) -> dict[str, Any]:
+    if not clock.slot_seconds:
+        return row
+    stated = {"slot_seconds": clock.slot_seconds} if clock.is_stated else {}
+    return {**row, **stated, **{f"{name}_ms": clock.ms(row[name]) for name in TIMES if name in row}}
+
+
+def _duty_cycles(shares: list[float]) -> dict[str, float | None]:
+    """The peer's is the highest of the other nodes'."""
+    both = (shares[0], max(shares[1:], default=None)) if shares else (None, None)
+    return dict(zip(DUTY_CYCLES, both))
+
+
 def _predicted(settings: Settings) -> dict[str, Any]:
     experiment = Experiment(settings, "exact")
     row: dict[str, Any] = {"p": experiment.policy.p, **_network_row(experiment.checked.emulator)}
@@ -49,7 +66,8 @@ def _predicted(settings: Settings) -> dict[str, Any]:
         reason = "a node that learns has no ETTR; it needs the level simulate"
         return {**row, "prediction": "none", "skipped": reason}
     ttr = experiment.predicted()
-    if deadline := settings.search.deadline:
+    row.update(_duty_cycles(experiment.checked.duty_cycle()))
+    if deadline := experiment.settings.search.deadline:
         row["miss_probability"] = known(float(ttr.survival(deadline)))
     if known(ttr.mean()) is None:
         row["note"] = f"the ETTR is {TOO_LONG}"
@@ -65,13 +83,15 @@ def _predicted(settings: Settings) -> dict[str, Any]:
         row["note"] = row.get("note", "the ETTR is an estimate") + doubts
     if rv._lacks_period(experiment.policy):
         row["note"] = "; ".join(filter(None, [NO_PERIOD, row.get("note")]))
-    return {**row, "prediction": "formula" if ttr.exact() else "simulation"}
+    row["prediction"] = "formula" if ttr.exact() else "simulation"
+    return _with_times(row, Clock.stated(experiment.slot_seconds))
 
 
 def measured_row(summary: rv.summary) -> dict[str, Any]:
     low, high = summary.ci95 or (None, None)
     factor_low, factor_high = summary.r_factor_ci95 or (None, None)
     row = {name: getattr(summary, name) for name in COLUMNS if hasattr(summary, name)}
+    del row["slot_seconds"]
     notes = [NO_PERIOD] if summary.settings.get("no_period") else []
     if summary.prediction == "simulation" and summary.ettr is None:
         notes.append(f"the ETTR is {TOO_LONG}")
@@ -84,8 +104,9 @@ def measured_row(summary: rv.summary) -> dict[str, Any]:
         row["reason"] = summary.reason if summary.verdict == "inconclusive" else None
     for prefix, gains in zip(("", "peer_"), radio_gains(summary)):
         row.update((prefix + name, gain) for name, gain in gains.items())
-    return {
+    row = {
         **row,
+        **_duty_cycles(summary.duty_cycle),
         **_network_row(summary.settings["emulator"] or {}),
         "ettr_standard_error": summary.ettr and summary.ettr_standard_error,
         "ci95_low": low,
@@ -94,6 +115,7 @@ def measured_row(summary: rv.summary) -> dict[str, Any]:
         "r_factor_high": factor_high,
         "p": summary.settings["nodes"][0]["p"],
     }
+    return _with_times(row, clock_of(summary))
 
 
 def unmeasured_row(asked: int) -> dict[str, Any]:
@@ -125,7 +147,8 @@ def _with_worst_case(row: dict[str, Any], experiment: Experiment) -> dict[str, A
         row.update(ettr=math.inf, ettr_standard_error=None)
     found = {name: getattr(times, name) for name in WORST_CASES}
     whole = {name: int(found[name]) for name in ("mttr", "mcttr") if math.isfinite(found[name])}
-    return {**row, **found, **whole}
+    clock = Clock(slot_seconds_of(row) or experiment.slot_seconds, experiment.slot_seconds > 0)
+    return _with_times({**row, **found, **whole}, clock)
 
 
 def _with_hint(row: dict[str, Any], settings: Settings) -> dict[str, Any]:

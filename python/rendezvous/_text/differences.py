@@ -30,11 +30,12 @@ def _with_defaults(struct: str, logged: Named | None) -> Named:
 
 def _node(logged: Named) -> Named:
     name, p, algorithm = logged["policy"], logged["p"], logged.get("algorithm", {})
-    usual = {"radios": 1, "private_labels": False, "shared_clock": False}
+    usual = {"radios": 1, "private_labels": False, "shared_clock": False, "random_start": False}
     node = {"policy": name, **usual, **_with_defaults("node_settings", logged)}
     for field in ("node_id", "algorithm", "independent_sets"):
         node.pop(field, None)
-    node[_OWN + "shared_clock"] = node.pop("shared_clock")
+    for field in ("shared_clock", "random_start", "slot_seconds"):
+        node[_OWN + field] = node.pop(field, None)
     defaults = {entry["name"]: entry["parameters"] for entry in rv._catalogue}
     parameters = {**defaults.get(name, {}), **algorithm.get("parameters", {})}
     node.update((_OWN + key, value) for key, value in parameters.items())

@@ -141,6 +141,7 @@ def describe_hopping(node: dict[str, Any]) -> str:
         )
     parts += [f"{node.get('radios')} radios"] if "radios" in node else []
     parts += ["private labels"] if node.get("private_labels") else []
+    parts += ["random start"] if node.get("random_start") else []
     return "; ".join(parts + (["shared clock"] if node.get("shared_clock") else []))
 
 

@@ -9,6 +9,7 @@ from typing import Any
 
 from .. import _bindings as rv
 from .formats import describe_ettr, describe_model, figure, figures, network_rows, table
+from .times import duration
 
 BOUNDS = {
     "lower": "No blind policy's ETTR is below",
@@ -60,6 +61,11 @@ def _policies(data: dict[str, Any], distributions: dict[str, rv.ttr_distribution
         within = figure(ttr.quantile(0.99), 8)
         within = "over 4e+18" if within == "infinite" and math.isfinite(ttr.mean()) else within
         rows.append([name, describe_ettr(ttr, ""), within, miss, figures(entry["p"])])
+        if slot := data["slot_seconds"]:
+            for column, slots in ((1, ttr.mean()), (2, ttr.quantile(0.99))):
+                rows[-1][column] += f"; {duration(slots * slot, 4)}" if math.isfinite(slots) else ""
+    if data["slot_seconds"]:
+        rows[0][1:3] = [f"{title} (slots; time)" for title in rows[0][1:3]]
     return table([row if data["deadline"] else row[:3] + row[4:] for row in rows])
 
 

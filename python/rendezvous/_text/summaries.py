@@ -6,7 +6,7 @@ from __future__ import annotations
 import json
 import math
 import os
-from typing import Any, Sequence
+from typing import Any, Callable, Sequence
 
 from .. import _bindings as rv
 from .._usrp.limits import fault_advice
@@ -22,9 +22,14 @@ from .formats import (
     network_rows,
     table,
 )
+from .times import Clock, duration, duty_cycle_rows
 
 # A verdict needs as many meetings.
 _LEAST_TRIALS = 50
+
+
+def clock_of(summary: rv.summary) -> Clock:
+    return Clock.of_log(summary.settings, summary.slot_seconds)
 
 
 def radio_delays(summary: rv.summary) -> list[dict[str, Any]]:
@@ -168,7 +173,7 @@ def _learning_rows(summary: rv.summary) -> list[tuple[str, str]]:
     rows: list[tuple[str, str]] = []
     for point in summary.learning_curve:
         first, last = point["first_trial"] + 1, point["first_trial"] + point["trials"]
-        text = f"trials {first:,} to {last:,}: mean {figure(point['mean_ttr'])} slots"
+        text = f"trials {first:,} to {last:,}: mean {clock_of(summary).brief(point['mean_ttr'])}"
         rows.append(("" if rows else "Learning curve", text))
     return rows
 
@@ -190,6 +195,13 @@ def _policy_rows(settings: dict[str, Any]) -> list[tuple[str, str]]:
     return rows + [("Crowd's policy", text) for text in others if text != rows[0][1]][:8]
 
 
+def _describe_slot(summary: rv.summary) -> str:
+    text = duration(summary.slot_seconds, 6)
+    if summary.settings["level"] == "simulate":
+        return text
+    return f"{text}; each runs as one slot of the node, so this tests the timing, not the waveform"
+
+
 def setting_rows(summary: rv.summary) -> list[tuple[str, str]]:
     settings = summary.settings
     first, last = settings["nodes"][0], settings["nodes"][-1]
@@ -209,37 +221,44 @@ def setting_rows(summary: rv.summary) -> list[tuple[str, str]]:
             rows.append(("Clock", f"{use}: the nodes differ in this, and the first decides"))
     observers = [node for node in (first, last) if node.get("algorithm", {}).get("observes")]
     rows += dict.fromkeys(("Sensing", _sensing(summary, node)) for node in observers)
-    return rows + [("Run", _radio(summary))]
+    if clock_of(summary).is_stated:
+        rows.append(("Slot", _describe_slot(summary)))
+    return rows + duty_cycle_rows(summary.duty_cycle) + [("Run", _radio(summary))]
 
 
 def _duration(summary: rv.summary, slots: float) -> str:
     if math.isinf(slots):
         return figure(slots)
     seconds = slots * summary.slot_seconds
+    if clock_of(summary).is_stated:
+        return f"{duration(seconds, 4)}, {figure(slots)} slots"
     time = f"{figure(1e3 * seconds)} ms" if seconds < 10 else f"{figure(seconds)} s"
     return f"{figure(slots)} slots, {time}"
 
 
-def _slots(count: int) -> str:
-    return f"{count:,} slot{'s' if count != 1 else ''}"
+def _bare(clock: Clock, slots: float) -> str:
+    return clock.brief(slots).removesuffix(" slots")
 
 
 def _tail_rows(summary: rv.summary) -> list[tuple[str, str]]:
     if not summary.trials:
         return []
+    clock = clock_of(summary)
+    within: Callable[[float], str] = clock.brief if clock.is_stated else clock.whole
     quantiles = ", ".join(
-        f"{share}% " + (f"within {_slots(slots)}" if slots else "past the cut-off")
+        f"{share}% " + (f"within {within(slots)}" if slots else "past the cut-off")
         for share, slots in ((50, summary.q50), (90, summary.q90), (99, summary.q99))
     )
-    longest = _slots(summary.max_ttr or 0)
+    longest = clock.whole(summary.max_ttr or 0)
     if summary.censored:
         met = f"the longest trial that met took {longest}" if summary.max_ttr else "no trial met"
-        longest = f"over {_slots(summary.max_slots)}; {met}"
+        longest = f"over {clock.whole(summary.max_slots)}; {met}"
     return [("Quantiles", quantiles), ("Longest TTR", longest)]
 
 
 def result_rows(summary: rv.summary) -> list[tuple[str, str]]:
-    cut_off = f"{summary.max_slots:,} slots"
+    clock = clock_of(summary)
+    cut_off = clock.whole(summary.max_slots) if clock.is_stated else f"{summary.max_slots:,} slots"
     censored = f"{summary.censored:,} censored at {cut_off}" if summary.censored else ""
     abandoned = f"; {summary.abandoned:,} more abandoned" if summary.abandoned else ""
     rows = [("Trials", f"{summary.trials:,}; {censored or 'none censored'}{abandoned}")]
@@ -247,9 +266,8 @@ def result_rows(summary: rv.summary) -> list[tuple[str, str]]:
         asked = f"{summary.trials_asked:,} trials"
         rows.append(("Incomplete", f"the run ended early; it was to have {asked}"))
     if summary.mean_ttr is not None and summary.ci95:
-        low, high = (figure(end) for end in summary.ci95)
         mean = _duration(summary, summary.mean_ttr)
-        interval = f"95% interval {low} to {high} slots"
+        interval = f"95% interval {clock.span(summary.ci95[0], summary.ci95[1])}"
         if summary.verdict == "disagrees":
             interval += ", if long trials are as rare as predicted"
         rows.append(
@@ -267,7 +285,7 @@ def result_rows(summary: rv.summary) -> list[tuple[str, str]]:
     if summary.ettr is not None and summary.restricted_ettr is not None:
         text = _duration(summary, summary.ettr)
         if summary.restricted_ettr < 0.999 * summary.ettr:
-            text += f" ({figure(summary.restricted_ettr)} up to the cut-off at {cut_off})"
+            text += f" ({_bare(clock, summary.restricted_ettr)} up to the cut-off at {cut_off})"
         if summary.prediction == "formula":
             measured = not (summary.settings["emulator"] or summary.settings["reference"])
             rows.append(("ETTR from probes" if measured else "Analytic ETTR", text))
@@ -275,10 +293,10 @@ def result_rows(summary: rv.summary) -> list[tuple[str, str]]:
             if math.isfinite(summary.ettr):
                 effort = summary.settings["nodes"][0].get("effort", 1)
                 rough = doubt_of_estimate(summary.ettr_standard_error / summary.ettr, effort)
-                text += f" (standard error {figure(summary.ettr_standard_error, 2)} slots{rough})"
+                text += f" (standard error {clock.brief(summary.ettr_standard_error, 2)}{rough})"
             rows.append(("Estimated ETTR", text))
     elif summary.prediction != "none":
-        mean = "" if summary.restricted_ettr is None else figure(summary.restricted_ettr)
+        mean = "" if summary.restricted_ettr is None else _bare(clock, summary.restricted_ettr)
         rows.append(("Estimated ETTR", TOO_LONG + (f" ({mean} up to the cut-off)" if mean else "")))
     rows += _tail_rows(summary)
     if summary.r_factor is not None and summary.r_factor_ci95:

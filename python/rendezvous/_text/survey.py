@@ -8,15 +8,10 @@ from typing import Any, Iterable
 
 from .formats import figure, printable, table
 from .optima import describe_robust
+from .times import duration
 
 STRIP_COLUMNS = 40
 _SHADES = " .:+#"
-
-
-def duration(seconds: float) -> str:
-    if seconds >= 7200:
-        return f"{figure(seconds / 3600, 3)} h"
-    return f"{figure(seconds, 3)} s" if seconds >= 1 else f"{figure(1e3 * seconds, 3)} ms"
 
 
 def _slots(count: float) -> str:
@@ -46,7 +41,10 @@ def _channels(data: dict[str, Any], busy: Any) -> str:
             memory = f"{duration(seconds)}, {_slots(seconds / data['slot_seconds'])}"
         p = figure(data["p"][k], 3) if data["p"] else "-"
         p += ", in doubt" if k in data["doubted"] else ""
+        memory += ", in doubt" if k in data["doubted"] and "policy" in data else ""
         rows.append([str(k), labels[k], f"{free:.3f}", memory, p, _strip(busy[k % len(busy)])])
+    if "policy" in data:
+        rows = [row[:4] + row[5:] for row in rows]
     return table([row if any(labels) else row[:1] + row[2:] for row in rows])
 
 
@@ -58,7 +56,7 @@ def _recording_rows(data: dict[str, Any], threshold_is_given: bool) -> list[tupl
             f"{data['steps']:,} of {duration(step)}, or {_slots(step / slot)}; "
             f"{duration(step * data['steps'])} in all"
         )
-    threshold, floor = data["threshold_db"], data["noise_floor_db"]
+    threshold, floor, rate = data["threshold_db"], data["noise_floor_db"], data["sample_rate"] / 1e6
     margin = "as given, with" if threshold_is_given else f"{threshold - floor:.3g} dB over"
     remark = "; in doubt, see the warning" if data["other_reading"] else ""
     remark = remark or ("; nothing rose above it" if min(data["free"]) == 1 else "")
@@ -66,7 +64,7 @@ def _recording_rows(data: dict[str, Any], threshold_is_given: bool) -> list[tupl
         ("Source", data["source"]),
         *([("Read as", printable(data["read_as"]))] if data["read_as"] else []),
         ("Steps", length),
-        ("Slot", f"{duration(slot)}, at {data['sample_rate'] / 1e6:g} MS/s"),
+        ("Slot", duration(slot) + ("" if "ettr_ms" in data else f", at {rate:g} MS/s")),
         ("Threshold", f"{threshold:g} {unit}: {margin} a noise floor of {floor:g}{remark}"),
     ]
 
@@ -83,14 +81,31 @@ def _describe_fit(data: dict[str, Any]) -> str:
     return f"a Markov chain on each channel{kinds}{scaled}"
 
 
+def _fit_rows(data: dict[str, Any]) -> list[tuple[str, str]]:
+    share = data["fitted_steps"] / data["steps"]
+    part = f"the first {share:.0%}" if share < 1 else "all"
+    return [
+        ("Model", f"{_describe_fit(data)}; fitted to {part}"),
+        ("Assumed r", "{:g} when busy and {:g} when free; --r sets them".format(*data["r"])),
+    ]
+
+
+def _protocol_rows(data: dict[str, Any]) -> list[tuple[str, str]]:
+    def time(slots: float | None) -> str:
+        return "not known" if slots is None else duration(slots * data["slot_seconds"])
+
+    parameters = [f"{name} {value:g}" for name, value in data["parameters"].items()]
+    return _fit_rows(data) + [
+        ("Policy", "; ".join([data["policy"], *parameters])),
+        ("ETTR", f"{time(data['ettr'])}; {time(data['clear_ettr'])} on a clear band (estimates)"),
+    ]
+
+
 def _model_rows(data: dict[str, Any]) -> list[tuple[str, str]]:
     low, high = (figure(end, 3) for end in data["ettr_ci95"])
     share = data["fitted_steps"] / data["steps"]
-    part = f"the first {share:.0%}" if share < 1 else "all"
     estimate = "" if data["exact"] else " (estimated)"
-    rows = [
-        ("Model", f"{_describe_fit(data)}; fitted to {part}"),
-        ("Assumed r", "{:g} when busy and {:g} when free; --r sets them".format(*data["r"])),
+    rows = _fit_rows(data) + [
         (
             "ETTR",
             f"{figure(data['ettr'])} slots with this p (95% interval {low} to {high}); "
@@ -102,6 +117,8 @@ def _model_rows(data: dict[str, Any]) -> list[tuple[str, str]]:
             f"{figure(data['slow_ettr'])} if they are slow",
         ),
     ]
+    if "ettr_ms" in data:
+        rows.insert(3, ("ETTR in time", duration(data["ettr_ms"] / 1e3, 4)))
     if data["robust"]:
         fault, robust = describe_robust(data)
         rows += [("Caution", f"this p {fault}"), ("Best to survive", robust)]
@@ -123,7 +140,7 @@ def _model_rows(data: dict[str, Any]) -> list[tuple[str, str]]:
 
 def describe_survey(data: dict[str, Any], busy: Any, threshold_is_given: bool) -> str:
     """`busy` is each channel's busy share in up to STRIP_COLUMNS stretches of time."""
-    closing = _model_rows(data) if data["p"] else []
+    closing = _model_rows(data) if data["p"] else _protocol_rows(data) if "policy" in data else []
     closing += [(name.title(), data[name]) for name in ("scenario", "plot") if data[name]]
     parts = [table(_recording_rows(data, threshold_is_given)), _channels(data, busy)]
     return "\n\n".join(parts + [table(closing)] if closing else parts)
