@@ -247,6 +247,10 @@ worst_times worst_case(const policy& first,
                        const std::function<void()>& poll)
 {
     check_channels("peer_p", second.channels(), first.channels());
+    if (first.slot_seconds() != second.slot_seconds() && first.slot_seconds() > 0.0 &&
+        second.slot_seconds() > 0.0) {
+        reject("slot_seconds", "must be the same for both nodes");
+    }
     worst_times times;
     try {
         times = sequence_pair(first, second, effort, poll).find();

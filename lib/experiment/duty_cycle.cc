@@ -24,6 +24,7 @@ std::optional<double> played(algorithm_host& host, double work, double most_work
     double slots = 0.0;
     double sum = 0.0;
     double trials = 0.0;
+    double early = 0.0; // as sum, for the first half of each trial
     const auto spent = [&] {
         const auto calls = host.batches();
         return slots / 64 + (calls ? static_cast<double>(*calls) : 0.0) +
@@ -35,10 +36,14 @@ std::optional<double> played(algorithm_host& host, double work, double most_work
         const std::uint64_t first = host.lead_in();
         std::uint64_t slot = 0;
         double awake = 0.0;
+        double share_by_half = 0.0;
         for (; host.period() > 0 ? slot < first + host.period()
                                  : slot <= first || spent() < end;
              slot++, slots++) {
             awake += is_awake(host, slot) && slot >= first ? 1.0 : 0.0;
+            if (slot >= first && (slot == first || spent() < end - work / 8)) {
+                share_by_half = awake / static_cast<double>(slot + 1 - first);
+            }
             if (slot % 1024 == 1023) {
                 check_stop();
             }
@@ -47,12 +52,15 @@ std::optional<double> played(algorithm_host& host, double work, double most_work
             }
         }
         sum += awake / static_cast<double>(slot - first);
+        early += share_by_half;
         trials++;
         if (!is_custom || (host.period() > 0 && host.stream_position() == 0)) {
             break;
         }
     }
-    return sum / trials;
+    // With no period, it may sleep in cycles that are longer than what was played.
+    const bool is_steady = sum > 0.0 && std::abs(early - sum) <= 0.1 * sum;
+    return host.period() > 0 || is_steady ? std::optional(sum / trials) : std::nullopt;
 }
 
 std::optional<double>

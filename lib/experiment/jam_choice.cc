@@ -2,6 +2,7 @@
 #include "experiment/jam_choice.h"
 
 #include "analysis/crowding.h"
+#include "experiment/never_meet.h"
 #include "experiment/pair_formula.h"
 #include "hopping/catalogue.h"
 #include "simulation/network_simulator.h"
@@ -58,6 +59,20 @@ visit_counts visits_in_trials(const run_description& run)
     return visits;
 }
 
+//! A protocol's nodes coincide equally often on all the channels that both use.
+visit_counts worth_to_protocol(const run_description& run)
+{
+    const std::vector<double> r = run.emulator.value().model.mean_r();
+    const auto second = channels_used(run.nodes.at(1), 1);
+    visit_counts worth(r.size(), 0);
+    for (const std::int64_t channel : channels_used(run.nodes[0], 0)) {
+        if (std::binary_search(second.begin(), second.end(), channel)) {
+            worth[channel] = 1 + static_cast<std::uint64_t>(1e12 * r[channel]);
+        }
+    }
+    return worth;
+}
+
 std::vector<std::int64_t> most_visited(run_description run, std::size_t count)
 {
     // Sets that hold every channel change a blind policy's draws, and must not change
@@ -72,8 +87,11 @@ std::vector<std::int64_t> most_visited(run_description run, std::size_t count)
             node.hopping = policy(blind_shares(own, all));
         }
     }
-    const visit_counts visits =
-        observes(run) || learns(run) ? visits_in_trials(run) : visits_of_hops(run);
+    const bool are_protocols =
+        !any_policy(run, [](const policy& own) { return !own.is_protocol(); });
+    const visit_counts visits = are_protocols                  ? worth_to_protocol(run)
+                                : observes(run) || learns(run) ? visits_in_trials(run)
+                                                               : visits_of_hops(run);
     std::vector<std::int64_t> order(visits.size());
     std::iota(order.begin(), order.end(), 0);
     std::stable_sort(order.begin(), order.end(), [&](auto a, auto b) {

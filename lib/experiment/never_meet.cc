@@ -79,19 +79,6 @@ std::size_t fewest_needed(const random_sets& sets,
                : sets.sizes[0];
 }
 
-//! A protocol may leave some of its channels out.
-channel_set channels_used(const node_description& node, std::size_t place)
-{
-    channel_set own = node.hopping.available();
-    if (node.hopping.is_protocol()) {
-        algorithm_host host(node.hopping, node.settings, static_cast<int>(place));
-        host.start(first_extra_trial);
-        const auto is_unused = [&](auto channel) { return !host.may_visit(channel); };
-        own.erase(std::remove_if(own.begin(), own.end(), is_unused), own.end());
-    }
-    return own;
-}
-
 //! A link is dead if all its nodes' common channels are, and the trial may need that
 //! link.
 double with_fixed_sets(const run_description& run, const channel_model& model)
@@ -180,6 +167,18 @@ double against_follower(const run_description& run, const channel_model& model)
 }
 
 } // namespace
+
+channel_set channels_used(const node_description& node, std::size_t place)
+{
+    channel_set own = node.hopping.available();
+    if (node.hopping.is_protocol()) {
+        algorithm_host host(node.hopping, node.settings, static_cast<int>(place));
+        host.start(first_extra_trial);
+        const auto is_unused = [&](auto channel) { return !host.may_visit(channel); };
+        own.erase(std::remove_if(own.begin(), own.end(), is_unused), own.end());
+    }
+    return own;
+}
 
 bool roles_allow_end(const run_description& run)
 {

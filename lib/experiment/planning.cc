@@ -48,13 +48,19 @@ bool needs_rough_estimate(const run_description& run)
 
 double cut_off_for(const ttr_estimate& ttr)
 {
-    const double stuck = ttr.complete ? ttr.never_meet() : 0.0;
+    const double stuck = ttr.bins.back().survival;
     const double left = stuck + (1.0 - stuck) * (stuck > 1e-3 ? 1e-3 : 1e-6);
     const auto enough =
         std::find_if(ttr.bins.begin(), ttr.bins.end() - 1, [=](const auto& bin) {
             return bin.survival <= left;
         });
-    return round_up(std::max(2.0 * static_cast<double>(enough->end), 1000.0), 1e10);
+    // Trials that were too long to follow are stuck only if the others ended far sooner.
+    const auto followed = static_cast<double>(ttr.bins.back().end);
+    const auto needed = static_cast<double>(enough->end);
+    const bool is_known =
+        ttr.complete || stuck < 1e-4 || (stuck < 1.0 && 16 * needed < followed);
+    return round_up(
+        is_known ? std::max(2 * needed, 1000.0) : std::max(100 * followed, 1e7), 1e10);
 }
 
 ttr_distribution distribution_of_pair(const run_description& run,

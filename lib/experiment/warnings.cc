@@ -102,6 +102,11 @@ std::vector<std::string> of_protocols(const run_description& run)
             "no trial can end, as in this protocol only node 1 listens and only the "
             "others send; set `until` to pair, any or heard");
     }
+    if (first.hopping.is_protocol() && mode_at(first.hopping, 0) == slot_mode::both &&
+        first.settings.duplex == duplex::half) {
+        found.emplace_back("in half duplex two nodes that are awake may miss each other; "
+                           "for the protocol's published times, set `duplex` to full");
+    }
     if (mode_at(first.hopping, 0) != slot_mode::both && first.settings.mini_slots > 1 &&
         emulator_settings_of(run).nodes > 2) {
         found.push_back("packets in one slot collide only if they draw the same of its " +

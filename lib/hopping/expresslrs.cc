@@ -26,7 +26,7 @@ public:
     {
         const std::uint64_t count = own_channels();
         const std::uint64_t place = place_of(heard.channel);
-        const std::uint64_t packet = (heard.first + d_packet - 1) / d_packet * d_packet;
+        const std::uint64_t packet = multiple_from(heard.first, d_packet);
         const std::uint64_t visit = packet / d_dwell;
         const std::uint64_t wanted = visit + (place + count - visit % count) % count;
         return place == count ? heard.end

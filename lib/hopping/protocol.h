@@ -8,6 +8,12 @@
 
 namespace gr::rendezvous {
 
+//! The first multiple of \p factor from \p slot on.
+inline std::uint64_t multiple_from(std::uint64_t slot, std::uint64_t factor)
+{
+    return (slot + factor - 1) / factor * factor;
+}
+
 //! Later than any slot of a trial.
 constexpr std::uint64_t no_slot = 1ULL << 62U;
 

@@ -44,8 +44,7 @@ public:
     std::uint64_t first_from(std::uint64_t time)
     {
         if (d_spread == 0) {
-            return d_time +
-                   (time - std::min(time, d_time) + d_least - 1) / d_least * d_least;
+            return d_time + multiple_from(time - std::min(time, d_time), d_least);
         }
         while (time < d_since) {
             d_time = d_since - 1;

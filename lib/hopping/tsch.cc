@@ -87,8 +87,7 @@ private:
     //! The first slot from this one on that begins a slotframe.
     std::uint64_t frame_from(std::uint64_t slot) const
     {
-        return slot + d_slotframe - 1 -
-               (d_elapsed + slot + d_slotframe - 1) % d_slotframe;
+        return multiple_from(d_elapsed + slot, d_slotframe) - d_elapsed;
     }
 
     //! The same, past any that are sure to have no beacon.

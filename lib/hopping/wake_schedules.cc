@@ -40,11 +40,6 @@ public:
 protected:
     virtual std::uint64_t next_awake(std::uint64_t slot) const = 0;
 
-    static std::uint64_t multiple_from(std::uint64_t slot, std::uint64_t factor)
-    {
-        return (slot + factor - 1) / factor * factor;
-    }
-
     std::uint64_t d_period = 1;
     std::uint64_t d_awake = 1; //!< slots of that
 };

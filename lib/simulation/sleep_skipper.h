@@ -36,7 +36,8 @@ public:
     //! A slot before which there is none, from \p slot on. It takes little work.
     std::uint64_t quiet_until(std::uint64_t slot, std::uint64_t end)
     {
-        return d_heap.empty() ? slot : search(slot, end, d_work + 256);
+        const std::uint64_t found = search(slot, end, d_work + 256);
+        return is_exhausted() ? slot : found; // such a trial need not be followed
     }
 
     //! Whether no node is left to hear another.

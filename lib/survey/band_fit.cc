@@ -85,7 +85,7 @@ band_fit fit_band(const power_spool& spool, const fit_settings& settings)
                     independent_readings(blocks, lag),
                     as_vector(whole.shows_memory().select(
                         lag / whole.correlation().log().abs(), NAN)) };
-    if (spool.channels() * settings.copies == 1) {
+    if (spool.channels() * settings.copies == 1 && !settings.one_is_enough) {
         return found;
     }
 

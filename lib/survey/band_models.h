@@ -15,6 +15,7 @@ struct fit_settings {
     std::vector<double> r; //!< busy and free
     double slot_efficiency;
     double min_p;
+    bool one_is_enough = false; //!< to make a model of a single channel
 
     //! To show the memory from one slot to the next.
     bool is_too_slow() const { return step_slots > 1.5; }

@@ -183,11 +183,17 @@ void bind_fit(py::module_& module)
                          std::size_t copies,
                          const std::vector<double>& r,
                          double slot_efficiency,
-                         double min_p) {
+                         double min_p,
+                         bool one_is_enough) {
                  const py::gil_scoped_release others_run;
-                 return fit_band(
-                     spool,
-                     { threshold_db, step_slots, copies, r, slot_efficiency, min_p });
+                 return fit_band(spool,
+                                 { threshold_db,
+                                   step_slots,
+                                   copies,
+                                   r,
+                                   slot_efficiency,
+                                   min_p,
+                                   one_is_enough });
              }),
              "spool"_a,
              "threshold_db"_a,
@@ -195,7 +201,8 @@ void bind_fit(py::module_& module)
              "copies"_a,
              "r"_a,
              "slot_efficiency"_a,
-             "min_p"_a)
+             "min_p"_a,
+             "one_is_enough"_a = false)
         .def_readonly("fitted_steps", &band_fit::fitted_steps)
         .def_readonly("too_slow", &band_fit::is_too_slow)
         .def_readonly("fitted", &band_fit::fitted)

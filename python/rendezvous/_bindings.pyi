@@ -688,6 +688,7 @@ class _band_fit:
         r: Sequence[float],
         slot_efficiency: float,
         min_p: float,
+        one_is_enough: bool = ...,
     ) -> None: ...
 
 class _segment:

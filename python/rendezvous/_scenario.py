@@ -20,7 +20,7 @@ from ._files.sweep_journal import Journal, journal_in
 from ._files.sweep_table import SweepTable
 from ._settings.keywords import parse_keywords
 from ._settings.naming import as_keywords
-from ._settings.settings import Entry, Settings
+from ._settings.settings import Entry, Settings, lost_parameters
 from ._text.formats import warn
 from ._usrp.errors import releasing_devices
 from ._runs.emulation import emulator_settings
@@ -45,6 +45,7 @@ _MAX_STATES = 16
 
 def _merged(keywords: dict[str, Any], earlier: dict[str, Entry]) -> Settings:
     entries = parse_keywords(keywords)
+    warn(*lost_parameters(entries, earlier))
     with as_keywords({**earlier, **entries}):
         return Settings(entries, earlier)
 

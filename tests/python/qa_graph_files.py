@@ -200,6 +200,8 @@ class Files(support.TestCase):
             ("a,b\nb,c\nsrc,dst\na,c\nb,d\n", "line 1: looks like a link, but stands above"),
             ("source,target\n", "has no edges"),
             ("gw,Node # 1\ngw,Node # 2\n", "may end a name or begin a comment"),
+            ("gw,Node # 1\ngw,Hall\nHall,Node # 2\n", "may end a name or begin a comment"),
+            ("from,to\ngw,#1\ngw,#2\n#2,#3\n", "#2 is a node's name, but"),
             ("A,B\nB,C\nA,C #2 wall\n", "'C' and 'C #2 wall' may be one node or two"),
             (json.dumps({"directed": True, "links": one_way}), "for 3 pairs of nodes"),
             ("1,2,.9\n2,1,0\n2,3,.9\n3,2,0\n", "for 2 pairs of nodes, the link works in one"),

@@ -25,6 +25,16 @@ def _describe(table: SweepTable, place: int, metric: str) -> list[tuple[str, str
     ]
 
 
+def _why_none(table: SweepTable, budget: list[float]) -> str:
+    for name, node, most in zip(DUTY_CYCLES, ("node 1", "the peer"), (budget[0], budget[-1])):
+        least = min((row[name] for row in table.rows if row.get(name) is not None), default=0)
+        if least > most:
+            is_listener = least == 1 and node == "node 1"
+            hint = f"; to limit only the others, give 100%,{percent(budget[-1])}" * is_listener
+            return f"the lowest duty cycle at {node} is {percent(least)}{hint}"
+    return f"no point with a known time is within {' and '.join(map(percent, budget))}"
+
+
 def rank_points(
     table: SweepTable, metric: str, x: str | None, budget: list[float] | None
 ) -> tuple[dict[str, Any], list[tuple[str, str]]]:
@@ -39,8 +49,7 @@ def rank_points(
     if not budget:
         return {}, []
     if not found.best:
-        within = " and ".join(map(percent, budget))
-        return {"best": None}, [("Best", f"none: no point with a known time is within {within}")]
+        return {"best": None}, [("Best", f"none: {_why_none(table, budget)}")]
     first = found.best[0]
     best = {name: table[name][first] for name in table if name not in ("pareto", "best")}
     rows = [row for k in sorted(found.best[:_MOST_LISTED]) for row in _describe(table, k, metric)]

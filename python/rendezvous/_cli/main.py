@@ -16,7 +16,7 @@ from .._settings.keywords import parse_entry
 from .._settings.naming import explained, in_words
 from .._settings.parts import Model
 from .._settings.plugins import load_plugin
-from .._settings.settings import DECLARED, Entry, Settings, is_honoured
+from .._settings.settings import DECLARED, Entry, Settings, is_honoured, lost_parameters
 from .._settings.values import suggestion
 from .._text.formats import describe_file_states, note, printable, warn
 from .command import warn_of_unused_plugins
@@ -123,6 +123,7 @@ def _run(words: Sequence[str]) -> int:
             scenario = read_scenario(arguments.scenario, None if level == "sweep" else warn)
         entries = {**scenario, **flags}
         settings = Settings(flags, scenario)
+        warn(*lost_parameters(flags, scenario))
         with _claim_stdout() as stdout:
             if level != "sweep":
                 warn_of_unused_plugins(settings.given())

@@ -37,6 +37,12 @@ def add_measured_arguments(parser: argparse.ArgumentParser) -> None:
         help="the column of those times (default: the only one that can be)",
     )
     parser.add_argument(
+        "--measured-timeout",
+        metavar="TIME",
+        help="the time after which a trial was cut off, such as 30s; it applies to the rows that "
+        "have no time, or one that is this long",
+    )
+    parser.add_argument(
         "--plot",
         metavar="FILE",
         help="draw the predicted distribution, and any measured one, as PNG, SVG or PDF",
@@ -58,16 +64,17 @@ class Measured:
         self._path, self._clock = arguments.measured, Clock.stated(experiment.slot_seconds)
         self._until = end_of(experiment.checked.emulator)
         self.is_asked_for = bool(self._path or arguments.plot)
-        if arguments.measured_column and not self._path:
-            raise ValueError("--measured-column: goes with --measured")
+        column, timeout = arguments.measured_column, arguments.measured_timeout
+        if (column or timeout) and not self._path:
+            flag = "--measured-column" if column else "--measured-timeout"
+            raise ValueError(f"{flag}: goes with --measured")
         self._plot = arguments.plot and OutputFile("--plot", arguments.plot, arguments.overwrite)
         if self._plot:
             image_format(arguments.plot)
             if os.path.realpath(arguments.plot) == os.path.realpath(self._path or os.devnull):
                 raise ValueError(f"--plot: {arguments.plot} is the file of --measured")
         if self._path:
-            conditions = _conditions(experiment)
-            self._times = read_measured_times(self._path, arguments.measured_column, conditions)
+            self._times = read_measured_times(self._path, column, _conditions(experiment), timeout)
             if self._times.unit_seconds and not self._clock.is_stated:
                 raise setting_error(
                     "slot_seconds", f"is required, as the times in {self._path} are not in slots"
@@ -85,8 +92,8 @@ class Measured:
             rows.append(
                 (
                     "Cut off",
-                    f"{found.cut_off:,} of them, so both means count a longer trial as "
-                    f"{self._time(found.limit)}",
+                    f"{found.cut_off:,} trials did not end, so in both means every time is capped "
+                    f"at {self._time(found.limit)}",
                 )
             )
         if found.ratio and found.ci95:

@@ -94,7 +94,8 @@ def _add_arguments(parser: argparse.ArgumentParser) -> None:
         "--time-step",
         metavar="S",
         type=as_argument(PARSERS["time_step"]),
-        help="seconds between a file's rows or sweeps (default: from its timestamps)",
+        help="the time between a file's rows or sweeps, such as 0.02 or 20ms (default: from its "
+        "timestamps)",
     )
     parser.add_argument(
         "--threshold",

@@ -16,6 +16,8 @@ _MOST_NODES, _LAST_CHANNEL = 1024, 4095
 _NODE_TITLE = re.compile(r"((node|user|su|radio|device)s?[ _-]?(id)?|id|index|unnamed: 0)?", re.I)
 _CHANNEL_TITLE = re.compile(r"(c|ch|chan|channels?|v|x|radio)?[ _.#-]*\d+( ?\(.*\))?", re.I)
 _NO_CHANNEL = {"nan", "na", "<na>"}
+_MARKS = {"1", "1.0", "true"}
+_MARKS_AND_BLANKS = {"", *_MARKS, *_NO_CHANNEL}
 _LABEL = re.compile(r"[^:,;]{1,40}:")
 _NAME_THE_NODES = "write each line as in `1: 0 2 5`, with the node before a colon"
 
@@ -58,14 +60,21 @@ def _are_titles(row: list[str]) -> bool:
     return is_named or (not row[0] and len(row) > 1)
 
 
+def _is_from_pandas(cells: Cells) -> bool:
+    """It numbers the columns, and writes 5 as 5.0 in those that have empty cells."""
+    top, *rows = (row for _, row in cells.preview)
+    has_floats = any(cell.endswith(".0") for row in rows for cell in row)
+    return has_floats and top == [*map(str, range(len(top)))]
+
+
 def _check_titles(titles: list[str], place: str) -> None:
     """Any other column would be taken for channels."""
     others = [title for title in titles if title and not _CHANNEL_TITLE.fullmatch(title)]
     if others and len(titles) > 1:
-        title = min(others, key=lambda own: "channel" in own.lower())
+        title = min(reversed(others), key=lambda own: "channel" in own.lower())
         raise ValueError(
             f"{place}: the column {title[:20]!r} may hold channels, or something else; leave "
-            "only the node and its channels"
+            "only the node and its channels, titled as in node,ch1,ch2"
         )
 
 
@@ -74,10 +83,11 @@ def _rows(cells: Cells) -> tuple[list[tuple[str, list[int]]], bool, list[str]]:
     of the other columns."""
     rows, labels, node_columns = [], [], 0
     titles: list[str] = []
+    blanked: list[list[str]] = []
     for count, (number, row) in enumerate(cells.rows()):
         if count > _MOST_NODES:
             raise ValueError(f"{cells.path}: has more than the limit of {_MOST_NODES:,} nodes")
-        if not count and _are_titles(row):
+        if not count and (_are_titles(row) or _is_from_pandas(cells)):
             node_columns = len([*itertools.takewhile(_NODE_TITLE.fullmatch, row[:-1])])
             titles = row[node_columns:]
             _check_titles(titles, cells.place(number))
@@ -88,6 +98,8 @@ def _rows(cells: Cells) -> tuple[list[tuple[str, list[int]]], bool, list[str]]:
         elif _LABEL.match(line := " ".join(row)):
             labels.append(line.partition(":")[0])
             row = [line.partition(":")[2]]
+        if len(titles) > 1 and {cell.lower() for cell in row} <= _MARKS_AND_BLANKS:
+            blanked.append([*row, *[""] * (len(titles) - len(row))])
         try:
             rows.append((cells.place(number), _channels(row)))
         except ValueError as error:
@@ -95,6 +107,9 @@ def _rows(cells: Cells) -> tuple[list[tuple[str, list[int]]], bool, list[str]]:
     if len(labels) not in (0, len(rows)):
         raise ValueError(f"{cells.path}: some lines name their node, and others do not")
     _in_order(labels, cells.path)
+    if len(blanked) == len(rows):  # a spreadsheet's, with an empty cell for a 0
+        marks = ([int(cell.lower() in _MARKS) for cell in row[: len(titles)]] for row in blanked)
+        rows = [(place, own) for (place, _), own in zip(rows, marks)]
     return rows, bool(labels), titles
 
 

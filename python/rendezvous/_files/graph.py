@@ -81,7 +81,8 @@ class Graph:
         if not linked:
             raise setting_error(
                 "topology" if choices.min_weight is None else "min_weight",
-                f"no link in {path} has a weight that is high enough",
+                f"no link in {path} has a weight that is high enough; the highest is "
+                f"{max((weight or 0 for weight in weights.values()), default=0):g}",
             )
         if changed := [f"{_short(name)} is {k}" for name, k in ids.items() if name != str(k)]:
             self.warnings.append(
@@ -107,7 +108,12 @@ class Graph:
                     f"{self._path}: {_short(stems[stem])!r} and {_short(name)!r} may be one node "
                     "or two; write each node in one way"
                 )
-        if 0 < len(words) < len(names):
+        if marked := [name for name in words if re.search(r"\w\s*[#%]\s*[a-zA-Z]{2}", name)]:
+            self.warnings.append(
+                f"in {self._path}, {_short(marked[0])!r} is taken for a name; if it ends in a "
+                "comment, put a space before and after the # or %"
+            )
+        elif 0 < len(words) < len(names):
             self.warnings.append(
                 f"among the numbers of {self._path}, {_short(words[0])!r} is taken for a name"
             )

@@ -84,10 +84,17 @@ class GraphText(Cells):
         self._start = list(self.text())
         text = "".join(self._start)
         numbered = re.findall(r"(?m)^([^#%\n]*[a-zA-Z]) # (\d+)\s*$", text)
-        if len(dict(numbered)) < len(set(numbered)):
+        endings = {(_DELIMITER.split(start)[-1].strip(), number) for start, number in numbered}
+        if len(dict(endings)) < len(endings):
             raise ValueError(
-                f"{path}: some lines differ only in a number after #, which may end a name or "
+                f"{path}: some names differ only in a number after #, which may end a name or "
                 "begin a comment. Put such names in double quotes"
+            )
+        later = set(re.findall(rf"(?m)[{DELIMITERS}] *(#\w+) *(?=$|[{DELIMITERS}])", text))
+        if names := later & set(re.findall(rf"(?m)^ *(#\w+) *[{DELIMITERS}]", text)):
+            raise ValueError(
+                f"{path}: {min(names)[:24]} is a node's name, but a line that begins with it is a "
+                "comment. Put such names in double quotes"
             )
         if re.search(r"\S[^\S\n]+[#%]\S", text):
             self._names = _Names([line for _, line in self._lines(self._start)])

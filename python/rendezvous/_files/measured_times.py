@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from typing import Mapping, NamedTuple
 
@@ -28,12 +29,22 @@ _UNITS = {
 _SECONDS = {**values.SECONDS, "h": 3600.0}
 _OTHER_UNITS = "ticks?|cycles?|samples?|symbols?|packets?|(slot)?frames?|days?|jiffies|rounds?"
 # Words of titles.
-_TIME = "latency|delay|ttr|join.*|discovery|duration|elapsed|time|sync.*|wait.*|acqui.*"
+_SURE_TIME = "latency|ttr|join.*|discovery"
+_TIME = f"{_SURE_TIME}|delay|duration|elapsed|time|sync.*|wait.*|acqui.*"
 _STAMP = "timestamp|stamp|date|datetime|epoch|utc|unix|start|started|end|ended"
 _COUNTER = "index|idx|trial|run|n|no|nr|num|number|id|sample|unnamed|seed|iteration|attempt"
-_CUT = "censored|cut|cutoff|timeout|timed|timedout|failed|missed|truncated"
-_MET = "met|joined|found|discovered|success|succeeded|ok|event|observed|synced|connected"
+_CUT = "censored|cut|cutoff|timeout|timed|timedout|fail|failed|lost|missed|truncated"
+_MET = "met|joined|found|discovered|detected|heard|seen|success|succeeded|ok|event|observed|synced"
+_MET += "|connected|done|completed?"
+_FILLERS = "is|was|has|not|no|out|off|right|flag|trial|peer|device|node"
+_LIMIT = "timeout|cutoff|limit|deadline"
 _YES_NO = {**BOOLEANS, "yes": 1, "no": 0, "y": 1, "n": 0, "1": 1, "0": 0, "1.0": 1, "0.0": 0}
+_YES_NO.update(wahr=1, falsch=0, vrai=1, faux=0)
+_SUMMARY = re.compile(
+    r"(average|avg|mean|median|sum|total|min(imum)?|max(imum)?|std(ev)?|count|mittelwert|summe)\W*",
+    re.IGNORECASE,
+)
+_GIVE_TIMEOUT = "give --measured-timeout with the time after which a trial was cut off"
 _MARKED = re.compile(r"(?:>=?|\N{GREATER-THAN OR EQUAL TO}) *(.+)|(.+?) *\+")
 _OWN_TITLES = ["segment", "trial", "ttr", "censored"]
 
@@ -77,6 +88,14 @@ def _units_in(title: str) -> list[str]:
     return [unit for word in words for known, unit in _UNITS.items() if re.fullmatch(known, word)]
 
 
+def _says_cut_off(text: str) -> bool | None:
+    """Of a title or a cell, such as `timed out` or `not found`. None if it says neither."""
+    words = [word for word in _words(text) if not re.fullmatch(_FILLERS, word)]
+    if len(words) != 1 or not re.fullmatch(f"{_CUT}|{_MET}", words[0]):
+        return None
+    return _has(text, _CUT) != _has(text, "not|no")
+
+
 class _Reader:
     def __init__(self, path: str, conditions: Mapping[str, float]) -> None:
         self.cells = _Cells(path, _MAX_MIB)
@@ -84,13 +103,19 @@ class _Reader:
         self.path, self.titles = path, table.titles
         names = [re.sub(r"[- ]", "_", title.lower()) for title in self.titles]
         self.wanted = {k: conditions[name] for k, name in enumerate(names) if name in conditions}
-        # A flag's column, and the value of it that means cut off.
-        self.flags = {
-            k: int(_has(title, _CUT) != _has(title, "not|no"))
-            for k, title in enumerate(self.titles)
-            if _has(title, f"{_CUT}|{_MET}")
-            if {cell.lower() for cell in table.cells(k)} <= _YES_NO.keys()
-        }
+        self.warnings: list[str] = []
+        top = [row for n, row in self.cells.preview if n >= table.first_line]
+        top = [row for row in top if row != self.titles and not any(map(_SUMMARY.fullmatch, row))]
+        self.flags = [
+            k
+            for k in range(len(self.titles))
+            if all(self._mark(cell, k) is not None for cell in {"".join(r[k : k + 1]) for r in top})
+        ]
+
+    def _mark(self, cell: str, k: int) -> bool | None:
+        """Whether the cell says that its trial was cut off. None if it does not say."""
+        is_yes, title = _YES_NO.get(cell.lower()), _says_cut_off(self.titles[k])
+        return _says_cut_off(cell) if is_yes is None or title is None else is_yes == title
 
     def _is_counter(self, k: int) -> bool:
         title, cells = self.titles[k], self.table.cells(k)
@@ -115,7 +140,9 @@ class _Reader:
             if k not in self.wanted and k not in self.flags and self.table.sample(k)
             if not self._is_counter(k)
         ]
+        found = [k for k in found if not _has(self.titles[k], _LIMIT)]
         titled = [k for k in found if _units_in(self.titles[k]) or _has(self.titles[k], _TIME)]
+        titled = [k for k in titled if _has(self.titles[k], _SURE_TIME)] or titled
         if len(titled or found) != 1:
             raise ValueError(
                 f"{self.path}: has {listed}, and does not show which holds the times; give "
@@ -142,43 +169,74 @@ class _Reader:
         try:
             return values.between(0, 1e12)(cell)
         except ValueError as error:
-            hint = "" if k in self.wanted else "; write a trial that was cut off after 30 as >30"
-            raise ValueError(f"{self.cells.place(line, k)}: {error}{hint}") from None
+            raise ValueError(f"{self.cells.place(line, k)}: {error}") from None
 
     def _flag(self, cell: str, line: int, k: int) -> bool:
-        if cell.lower() not in _YES_NO:
-            raise ValueError(f"{self.cells.place(line, k)}: {cell[:40]!r} is not 0 or 1")
-        return _YES_NO[cell.lower()] == self.flags[k]
+        if (mark := self._mark(cell, k)) is None:
+            place = self.cells.place(line, k)
+            raise ValueError(f"{place}: {cell[:40]!r} does not say whether the nodes met")
+        return mark
 
-    def read(self, column: int) -> tuple[list[float], list[bool], list[str]]:
-        """Also returns the titles of the other columns that seem to tell conditions apart."""
-        times, cut_off = [], []
+    def _trial(self, line: int, row: list[str], k: int, timeout: float) -> tuple[float, bool]:
+        """Its time, and whether it was cut off there."""
+        cell = row[k]
+        is_cut_off = cell[:1] == "+" or any(self._flag(row[own], line, own) for own in self.flags)
+        has_no_time = not re.search(r"\d", cell) or cell[0] == "-" and is_number(cell)
+        if has_no_time or (is_cut_off and self._number(cell, line, k) == 0):
+            if timeout == math.inf:
+                raise ValueError(
+                    f"{self.cells.place(line, k)}: {cell[:40]!r} is no time; if that trial did not "
+                    f"end, {_GIVE_TIMEOUT}"
+                )
+            return timeout, True
+        time = self._number(cell, line, k)
+        if self.flags and not is_cut_off:
+            return time, False
+        return min(time, timeout), is_cut_off or time >= timeout * (1 - 1e-9)
+
+    def read(self, column: int, timeout: float) -> list[tuple[float, bool]]:
+        trials: list[tuple[float, bool]] = []
+        gaps, last = 0, self.table.first_line
         others: dict[int, set[str]] = {
             k: set()
-            for k in range(len(self.titles))
+            for k in range(1 if self.titles[:4] == _OWN_TITLES else len(self.titles))
             if k != column and k not in self.wanted and k not in self.flags
         }
         for line, row in self.table.rows():
-            if row[column] == self.titles[column] != "":
+            gaps, last = gaps + (line > last + 1), line
+            if row[column] == self.titles[column] != "" or (len(row) > 1 and not any(row)):
                 continue
-            if all(self._number(row[k], line, k) == own for k, own in self.wanted.items()):
-                times.append(self._number(row[column], line, column))
-                marks = (self._flag(row[k], line, k) for k in self.flags)
-                cut_off.append(row[column][0] == "+" or any(marks))
+            if _SUMMARY.fullmatch(next(filter(None, row), "")) and trials:
+                self.warnings.append(f"line {line} sums up the other rows, and is left out")
+            elif all(self._number(row[k], line, k) == own for k, own in self.wanted.items()):
+                trials.append(self._trial(line, row, column, timeout))
                 for k, seen in others.items():
                     seen.update(row[k : k + (len(seen) <= 64)])
-        most = min(len(times) // 5, 64)
-        return times, cut_off, [self.table.name(k) for k in others if 1 < len(others[k]) <= most]
+        del self.warnings[8:]
+        if len(self.titles) == 1 and 0 < gaps < len(trials) - 1:
+            self.warnings.append(
+                "blank lines and comments among the times are left out; if they stand for trials "
+                "that did not end, write each as the time at which it was cut off, as in >30"
+            )
+        for k, seen in others.items():
+            if 1 < len(seen) <= min(len(trials) // 5, 64):
+                self.warnings.append(
+                    f"rows that differ in {self.table.name(k)} are taken together"
+                    + "; it is not read as saying which trials were cut off" * (len(seen) == 2)
+                )
+        return trials
 
 
 def _doubts(times: NDArray[np.float64], is_cut_off: NDArray[np.bool_]) -> list[str]:
     found, longest = [], np.sort(times[~is_cut_off])[::-1]
     # A measurement's own timeout is often written as if it were a time, a trace over it.
-    if len(longest) > 4 and (count := int(np.sum(longest >= 0.999 * longest[0]))) > 2:
-        if count > np.sum(longest >= 0.7 * longest[0]) / 2:
+    is_unmarked = len(longest) == len(times) > 4
+    if is_unmarked and (count := int(np.sum(longest >= 0.999 * longest[0]))) > 2:
+        near = longest[count:] >= min([0.95 * longest[0], *longest[count : count + 1]])
+        if count > 2 * np.sum(near) + 2 or count > np.sum(longest >= 0.7 * longest[0]) / 2:
             found.append(
-                f"{count:,} times are about {longest[0]:g}, the longest; if those trials were cut "
-                f"off, write them as >{longest[0]:g}"
+                f"{count:,} times are about {longest[0]:g}, the longest; if those trials did not "
+                f"end, {_GIVE_TIMEOUT}"
             )
     if times[0] == 0:
         found.append("the first time is 0; if that is pandas's title for the column, remove it")
@@ -187,25 +245,39 @@ def _doubts(times: NDArray[np.float64], is_cut_off: NDArray[np.bool_]) -> list[s
     return found
 
 
+def _in_unit(timeout: str, unit: str) -> float:
+    try:
+        if is_number(timeout):
+            return values.between(1e-9, 1e12)(timeout)
+        if unit == _SLOTS:
+            raise ValueError("must be a number of slots, as the file's times are")
+        return values.seconds(timeout) / _SECONDS[unit]
+    except ValueError as error:
+        raise ValueError(f"--measured-timeout: {error}") from None
+
+
 def read_measured_times(
-    path: str, chosen: str | None, conditions: Mapping[str, float]
+    path: str, chosen: str | None, conditions: Mapping[str, float], timeout: str | None
 ) -> MeasuredTimes:
-    """Where a column's title is among the `conditions`, only the rows with that value are read."""
+    """Where a column's title is among the `conditions`, only the rows with that value are read.
+    A `timeout` with no unit is in the file's."""
     reader = _Reader(path, conditions)
     column = reader.column(chosen)
     reader.wanted.pop(column, None)
-    reader.flags.pop(column, None)
+    reader.flags = [k for k in reader.flags if k != column]
     unit = reader.unit(column)
-    times, cut_off, pooled = reader.read(column)
+    trials = reader.read(column, _in_unit(timeout, unit) if timeout else math.inf)
+    times, cut_off = [time for time, _ in trials], [mark for _, mark in trials]
     where = in_words([f"{reader.titles[k]} is {own:g}" for k, own in reader.wanted.items()] or [""])
     where = f", in the rows where {where}" if where else ""
     if len(times) < 2:
         raise ValueError(f"{path}: has {counted(len(times), 'time')}{where}, and needs at least 2")
     name = "seconds" if unit == "s" else unit
     reading = f"{counted(len(times), 'time')} in {name} from {reader.table.name(column)}{where}"
+    if reader.flags:
+        reading += f"; {in_words([*map(reader.table.name, reader.flags)])} marks those cut off"
     arrays = np.array(times), np.array(cut_off)
-    warnings = _doubts(*arrays)
-    warnings += [f"rows that differ in {own} are taken together" for own in pooled]
+    warnings = _doubts(*arrays) + reader.warnings
     return MeasuredTimes(
         *arrays, _SECONDS.get(unit, 0.0), reading, [f"{path}: {text}" for text in warnings]
     )

@@ -86,7 +86,9 @@ def _listing(file: GraphText, choices: Choices) -> Listing:
         return read_format(file.path, name, "".join(file.text()))
     rows = [row for row in file.rows() if any(row[1])]
     if not rows or (edge_columns.ends(rows[0][1]) and not rows[1:] and layout != "edges"):
-        raise ValueError(f"{file.path}: has no edges; give two nodes on each line")
+        has_comments = re.search("(?m)^[#%]", file.start())
+        hint = ". Lines that begin with # or % are comments" if has_comments else ""
+        raise ValueError(f"{file.path}: has no edges; give two nodes on each line{hint}")
     if layout == "neighbours":
         return neighbours(file.path, rows)
     if not is_told and (listing := _of_known_program(file, rows, choices)):

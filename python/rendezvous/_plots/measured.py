@@ -36,7 +36,7 @@ def plot_measured(
     unit = Unit.of(clock, [last])
     slots = np.unique(np.linspace(0, last, _MOST_STEPS).astype(np.uint64))
     curves = [(slots, np.asarray(ttr.survival(slots), float), PREDICTED)]
-    key: list[Entry] = [("Analytic" if ttr.exact() else "Estimated", {"color": PREDICTED})]
+    key: list[Entry] = [("Predicted", {"color": PREDICTED})]
     if measured:
         # Every one of the longest is kept, as each shows on a log axis.
         kept = np.unique(len(times) - np.geomspace(1, len(times) or 1, _MOST_STEPS).astype(int))

@@ -36,7 +36,7 @@ _MARKERS = "osD^v<>p"
 _INFINITY_ROW, _INFINITY_ROWS = 0.05, 0.4
 _NOTE: dict[str, Any] = {"linestyle": ""}
 _PARETO = {**_NOTE, "color": "black", "marker": "o", "markersize": 8, "fillstyle": "none"}
-_BEST = {**_NOTE, "color": "black", "marker": "*", "markersize": 10}
+_BEST = {**_NOTE, "color": "black", "marker": "*", "markersize": 18, "fillstyle": "none"}
 _BUDGET = {"color": "0.3", "linestyle": ":", "linewidth": 1}
 
 
@@ -195,7 +195,7 @@ def _tradeoff_key(points: list[tuple[Labels, Row]], budget: list[float] | None) 
         best = [labels for labels, row in points if row.get("best")]
         within = " and ".join(map(percent, budget))
         text = f"Best within {within}" + (f": {describe(best[0])}" if len(best) == 1 else "")
-        key.append((text, _BEST) if best else (f"No point is within {within}", _NOTE))
+        key.append((text, _BEST) if best else (f"No point has every node within {within}", _NOTE))
     return key
 
 

@@ -142,4 +142,6 @@ class ResultLayout(Layout):
 
     def label(self, panel: Any, scale: str) -> None:
         set_x_scale(panel, scale, list(self._results.values()), [])
+        if scale == "log":  # its ticks may be at the points, which are not round numbers
+            panel.xaxis.set_major_formatter("{x:.3g}")
         panel.set_xlabel(axis_title(self.name))

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from .. import _bindings as rv
 from .._errors import setting_error
 from .._settings import plugins
-from .._settings.settings import Settings
+from .._settings.settings import Settings, is_surveyed_link
 from .._text.formats import figures, note_once, warn
 from .timing import protocol_of, stated_slot_seconds
 
@@ -40,9 +40,12 @@ def _after(chain: Any, steps: float) -> NDArray[np.float64]:
 def in_slots(model: rv.channel_model, settings: Settings) -> rv.channel_model:
     """`model` is one node's, in steps of --model-step."""
     slot, step = stated_slot_seconds(settings), settings.model.model_step
-    if step and not slot and settings.entries["model_step"].label.startswith("--"):
-        warn("--model-step has no effect without a protocol or --slot-seconds")
     has_steps = model.kind not in ("fast", "slow")
+    if step and not slot and has_steps and not is_surveyed_link(settings.entries):
+        warn(
+            f"each step of the model lasts {1e3 * step:g} ms, and is taken for one slot; give "
+            "--slot-seconds to convert it"
+        )
     if not slot or not step or not has_steps or math.isclose(slot, step, rel_tol=1e-6):
         return model
     steps, channels = float(f"{slot / step:.12g}"), model.channels
@@ -55,6 +58,8 @@ def in_slots(model: rv.channel_model, settings: Settings) -> rv.channel_model:
                 f"lasts {count:,} slots of {1e3 * slot:g} ms, and the limit is "
                 f"{_MOST_TRACE_ENTRIES // channels:,}; shorten it, or fit it with --model markov",
             )
+        if steps > 1.5:
+            warn(f"a slot lasts {steps:g} rows of the trace, and only the first of those is used")
         rows = np.minimum(np.arange(count) * steps + 1e-9, len(states) - 1).astype(int)
         return rv.channel_model.trace(states[rows], model.r)
     form = json.loads(model.to_json())

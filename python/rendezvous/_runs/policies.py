@@ -17,6 +17,7 @@ from .._settings.plugins import BLIND_POLICIES
 from .._settings.settings import Settings
 from .._text.formats import warn
 from .network import Pair, has_network
+from .timing import protocol_of
 
 
 def objective(search: Search) -> dict[str, Any]:
@@ -84,6 +85,8 @@ class _Node:
         self._choice = choice = own if own.given(CHOICES) else settings.first
         self._name = "" if choice.given(CHOICES[1:]) else choice.policy
         self._parameters = own.parameters or choice.parameters or {}
+        if protocol_of(settings) == self._name != "":  # each of its roles reads only some of them
+            self._parameters = {**(choice.parameters or {}), **self._parameters}
 
     def _on(self, channels: list[int]) -> rv.policy:
         """The blind policy that is chosen for these channels as if there were no others."""

@@ -258,7 +258,6 @@ QUALIFIERS = {
     "omega": "model",
     "r_trials": "r",
     "rho_trials": "rho state_probs p11 transitions mixture joint trace",
-    "model_step": "omega p11 transitions trace",
     "states": "emulate",
     "topology_layout": "topology",
     "topology_columns": "topology",

@@ -9,6 +9,7 @@ from typing import Any, Mapping, NamedTuple
 from .._errors import setting_error
 from . import parts, values
 from .declaring import Setting
+from .plugins import PROTOCOLS
 
 
 class Entry(NamedTuple):
@@ -68,6 +69,11 @@ def _chosen(entries: Mapping[str, Entry]) -> set[str]:
     return {name for name, entry in entries.items() if entry.value is not False}
 
 
+def is_surveyed_link(entries: Mapping[str, Entry]) -> bool:
+    """Whether a survey wrote them for this module's own radios, and not for a protocol."""
+    return all(name in entries and entries[name].is_from_file for name in ("rho_trials", "duplex"))
+
+
 def _overridden(entries: Mapping[str, Entry], flags: Mapping[str, Entry]) -> dict[str, Entry]:
     gone = {
         name
@@ -77,6 +83,8 @@ def _overridden(entries: Mapping[str, Entry], flags: Mapping[str, Entry]) -> dic
     }
     if "topology" in flags and values.is_named_topology(flags["topology"].value):
         gone.update(_OF_GRAPH_FILES)
+    if "policy" in flags and flags["policy"].value in PROTOCOLS and is_surveyed_link(entries):
+        gone.add("duplex")
     for ways in ([set(way.split()) for way in ways] for ways in parts.ALTERNATIVES):
         if any(way & _chosen(flags) for way in ways):
             gone.update(*(way for way in ways if not way & flags.keys()))
@@ -84,6 +92,23 @@ def _overridden(entries: Mapping[str, Entry], flags: Mapping[str, Entry]) -> dic
     if "busy" not in flags and not {"trace", "joint"} & merged.keys():
         merged.pop("busy", None)
     return merged
+
+
+def lost_parameters(flags: Mapping[str, Entry], scenario: Mapping[str, Entry]) -> list[str]:
+    """Warnings of a file's parameters that flags for the same algorithm do not repeat."""
+    found = []
+    for name, policy in (("parameters", "policy"), ("peer_parameters", "peer_policy")):
+        if name not in flags or name not in scenario or not scenario[name].is_from_file:
+            continue
+        if len({str(own[policy].value) for own in (flags, scenario) if policy in own}) > 1:
+            continue
+        before = scenario[name].value.items()
+        if lost := [f"{key}={value:g}" for key, value in before if key not in flags[name].value]:
+            found.append(
+                f"{flags[name].label} replaces all of the scenario's parameters; add "
+                f"{','.join(lost)} to keep {'that' if len(lost) == 1 else 'those'}"
+            )
+    return found
 
 
 class Settings:

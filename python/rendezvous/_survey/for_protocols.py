@@ -31,6 +31,8 @@ def with_protocol_channels(settings: Settings) -> Settings:
     """For a source in which the survey places the channels."""
     name = protocol_of(settings)
     frequencies = plugins.PROTOCOLS.get(name)
+    if frequencies == [] and len(settings.band.freq or []) == 1 and not settings.model.channels:
+        return settings.replace(channels=1)
     if not frequencies or "freq" in settings.band:
         return settings
     if settings.model.channels not in (None, len(frequencies)) or "spacing" in settings.band:
@@ -40,13 +42,23 @@ def with_protocol_channels(settings: Settings) -> Settings:
     return settings.replace(freq=frequencies)
 
 
+def check_channels(settings: Settings, channels: int) -> None:
+    name = protocol_of(settings)
+    if plugins.PROTOCOLS.get(name) == [] and channels > 1:
+        raise setting_error(
+            "policy",
+            f"{name} uses one channel, and this survey has {channels:,}; give its frequency with "
+            "--freq, or skip a table's other columns with --columns",
+        )
+
+
 def predict_protocol(fitted: rv.channel_model, scenario: Settings) -> dict[str, Any]:
     """With the keys of the command's JSON."""
     model = on_protocol_channels(in_slots(fitted, scenario), scenario)
     parameters = scenario.first.parameters or {}
     policy = rv.policy.named(protocol_of(scenario), model.channels, **parameters)
     policy = policy.with_slot_seconds(stated_slot_seconds(scenario))
-    clear = rv.channel_model.fast(model.channels, 1, model.r)
+    clear = rv.channel_model.fast(model.channels, 1, [min(model.r), max(model.r)])
     ttr, best = (rv.experiment(own, policy).predict() for own in (model, clear))
     return {
         "p": None,

@@ -36,7 +36,7 @@ from .results import Survey
 DEFAULT_SECONDS = 10.0
 PARSERS: dict[str, Callable[[str], Any]] = {
     "seconds": values.between(0.01, 86400),
-    "time_step": values.between(1e-9, 1e6),
+    "time_step": values.seconds,
     "threshold": values.between(-300, 300),
     "layout": values.choice(*LAYOUTS),
     "columns": values.titles,

@@ -21,7 +21,7 @@ from .._text.formats import figure
 from .._text.times import Clock, duration
 from .band import Band
 from .floor import Floor
-from .for_protocols import predict_protocol
+from .for_protocols import check_channels, predict_protocol
 
 Floats = NDArray[np.float64]
 
@@ -56,6 +56,7 @@ class Survey:
         self._model_step = max(self._slot, self._step or 0) if self._protocol else self._slot
         self._step_slots = self._step / self._model_step if self._step else math.inf
         self._copies = (settings.model.channels or self._spool.channels) // self._spool.channels
+        check_channels(settings, self._spool.channels * self._copies)
         with self._floor.avoiding_doubted():
             self._fit = rv._band_fit(
                 self._spool,
@@ -65,6 +66,7 @@ class Survey:
                 settings.model.r,
                 node.slot_efficiency,
                 settings.search.min_p or 0.0,
+                one_is_enough=bool(self._protocol),
             )
         self._free = self._fit.whole.free
         if self._floor.doubted:
@@ -210,8 +212,8 @@ class Survey:
             )
         if self._protocol and self._model_step > _LONG_STEP_SECONDS:
             self.warnings.append(
-                f"readings are {duration(self._model_step)} apart, so a channel is taken to keep "
-                "its state for about that long or longer; if it changes faster, times are shorter"
+                f"readings are {duration(self._model_step)} apart, so the survey cannot see "
+                "shorter bursts; if the band has them, the predicted times are too long"
             )
         reach = rv._beacon_bandwidth / 2 * band.settings.node.sample_rate
         for k, hz in enumerate(band.frequencies or []):

@@ -6,7 +6,7 @@ from __future__ import annotations
 import json
 import math
 import os
-from typing import Any, Callable, Sequence
+from typing import Any, Sequence
 
 from .. import _bindings as rv
 from .._usrp.limits import fault_advice
@@ -244,7 +244,10 @@ def _tail_rows(summary: rv.summary) -> list[tuple[str, str]]:
     if not summary.trials:
         return []
     clock = clock_of(summary)
-    within: Callable[[float], str] = clock.brief if clock.is_stated else clock.whole
+
+    def within(slots: int) -> str:
+        return clock.brief(slots) if clock.is_stated else clock.whole(slots)
+
     quantiles = ", ".join(
         f"{share}% " + (f"within {within(slots)}" if slots else "past the cut-off")
         for share, slots in ((50, summary.q50), (90, summary.q90), (99, summary.q99))
