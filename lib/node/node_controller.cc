@@ -85,7 +85,8 @@ slot_plan node_controller::plan()
             d_turns->fill(plan);
             check_answers(plan);
             if (plan.beacon) {
-                d_turn_ends = plan.start_sample + plan.beacon_start + plan.burst_samples();
+                d_turn_ends =
+                    plan.start_sample + plan.beacon_start + plan.burst_samples();
             }
         }
     }
@@ -281,10 +282,11 @@ void node_controller::check_protocol(const beacon_message& message)
     }
 }
 
-// A node of release 1.0 links like any other, and then says nothing.
+// A node of release 1.0 links like any other, and then says nothing. So does any other
+// for as long as the channel is bad.
 void node_controller::check_answers(const slot_plan& plan)
 {
-    const std::int64_t most_unanswered = 50 + 2 * d_settings.lead_slots;
+    const std::int64_t most_unanswered = 500 + 2 * d_settings.lead_slots;
     if (!d_heard_turn && plan.beacon && ++d_unanswered == most_unanswered) {
         d_warnings.add("silence",
                        "the other node has never answered on the link; it may not hear "

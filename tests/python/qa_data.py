@@ -71,8 +71,9 @@ class Loopback(LinkTest):
             [pmt.cons(pmt.PMT_NIL, pmt.to_pmt(x)) for x in (too_long, too_long[:9] + np.nan)]
         )
         self.exchange(range(3))
+        dropped = first.dropped.wait_for(lambda messages: len(messages) >= 3)
         self.assertEqual(
-            [(m["reason"], m["samples"], m["meta"]) for m in first.dropped.messages],
+            [(m["reason"], m["samples"], m["meta"]) for m in dropped],
             [("no_link", 2408, {"number": 7}), ("too_long", 2551, None), ("not_finite", 9, None)],
         )
 

@@ -34,6 +34,8 @@ def blocks(page, language):
 class Documents(support.TestCase):
     def shell(self, script):
         environment = {**os.environ, "PATH": f"{support.BUILD / 'apps'}:{os.environ['PATH']}"}
+        # As in the other suites, the virtual clock waits for a host that is very busy.
+        script = script.replace("type=virtual,", "type=virtual,patience=200,")
         done = subprocess.run(
             ["bash", "-euc", script], env=environment, capture_output=True, text=True
         )
