@@ -37,9 +37,15 @@ std::optional<double> played(algorithm_host& host, double work, double most_work
         std::uint64_t slot = 0;
         double awake = 0.0;
         double share_by_half = 0.0;
-        for (; host.period() > 0 ? slot < first + host.period()
-                                 : slot <= first || spent() < end;
-             slot++, slots++) {
+        const auto goes_on = [&] {
+            // One short period is too small a sample of hops that are drawn.
+            const bool draws = is_custom && host.stream_position() > 0;
+            return slot <= first ||
+                   (host.period() > 0 ? (slot - first) % host.period() != 0 ||
+                                            (draws && spent() < end - work / 5)
+                                      : spent() < end);
+        };
+        for (; goes_on(); slot++, slots++) {
             awake += is_awake(host, slot) && slot >= first ? 1.0 : 0.0;
             if (slot >= first && (slot == first || spent() < end - work / 8)) {
                 share_by_half = awake / static_cast<double>(slot + 1 - first);

@@ -4,6 +4,7 @@
 #include "analysis/make_distribution.h"
 #include "experiment/estimate.h"
 #include "experiment/jam_choice.h"
+#include "experiment/never_meet.h"
 #include "experiment/pair_formula.h"
 
 #include <atomic>
@@ -46,8 +47,12 @@ bool needs_rough_estimate(const run_description& run)
     return has_protocol(run) && !is_custom(run) && !learns(run);
 }
 
-double cut_off_for(const ttr_estimate& ttr)
+double protocol_cut_off(const run_description& run, std::vector<std::string>& warnings)
 {
+    if (!roles_allow_end(run) || !needs_rough_estimate(run)) {
+        return roles_allow_end(run) ? longest_default : 1000.0;
+    }
+    const ttr_estimate ttr = estimate_roughly(run);
     const double stuck = ttr.bins.back().survival;
     const double left = stuck + (1.0 - stuck) * (stuck > 1e-3 ? 1e-3 : 1e-6);
     const auto enough =
@@ -57,10 +62,15 @@ double cut_off_for(const ttr_estimate& ttr)
     // Trials that were too long to follow are stuck only if the others ended far sooner.
     const auto followed = static_cast<double>(ttr.bins.back().end);
     const auto needed = static_cast<double>(enough->end);
-    const bool is_known =
-        ttr.complete || stuck < 1e-4 || (stuck < 1.0 && 16 * needed < followed);
-    return round_up(
-        is_known ? std::max(2 * needed, 1000.0) : std::max(100 * followed, 1e7), 1e10);
+    if (ttr.complete || stuck < 1e-4 || (stuck < 1.0 && 16 * needed < followed)) {
+        return round_up(std::max(2 * needed, 1000.0), 1e10);
+    }
+    const double guess = round_up(std::max(30 * followed, longest_default), 1e10);
+    warnings.push_back(
+        "these trials are very long or never end, so the run may be slow; each "
+        "is cut off after " +
+        std::to_string(std::llround(guess)) + " slots, unless you set `max_slots`");
+    return guess;
 }
 
 ttr_distribution distribution_of_pair(const run_description& run,
@@ -145,7 +155,7 @@ ttr_distribution rough_distribution(const experiment& checked)
     return rough_distribution(parts_of(checked));
 }
 
-std::int64_t default_max_slots(const experiment::parts& plan, level at)
+std::int64_t default_max_slots(experiment::parts& plan, level at)
 {
     constexpr double deaf_snr_db = -10.0;
     const run_description& run = plan.run;
@@ -156,9 +166,9 @@ std::int64_t default_max_slots(const experiment::parts& plan, level at)
         return 20;
     }
     if (has_protocol(run)) {
-        return static_cast<std::int64_t>(needs_rough_estimate(run)
-                                             ? cut_off_for(estimate_roughly(run))
-                                             : longest_default);
+        std::vector<std::string> unsaid;
+        return std::llround(
+            protocol_cut_off(run, at == level::exact ? unsaid : plan.warnings));
     }
     double needed =
         std::max(cut_off_for(rough_distribution(plan)), seeks_link(node) ? 1000.0 : 1.0);

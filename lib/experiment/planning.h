@@ -41,7 +41,8 @@ RENDEZVOUS_API ttr_distribution pair_distribution(const channel_model& model,
 RENDEZVOUS_API ttr_distribution rough_distribution(const experiment& checked);
 
 //! A round cut-off that almost no trial reaches, of those that can end.
-std::int64_t default_max_slots(const experiment::parts& plan, level at);
+//! It may add a warning to the plan.
+std::int64_t default_max_slots(experiment::parts& plan, level at);
 
 //! The default on a radio, which is about 50 ms.
 RENDEZVOUS_API std::int64_t radio_lead_slots(const node_settings& node);

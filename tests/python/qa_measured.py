@@ -43,6 +43,7 @@ class Reading(support.TestCase):
             "1\n>2\n3\n4+\n",
             "latency,censored\n1,0\n2,1\n3,0\n4,1\n",
             "status,latency\nOK,1\nTIMEOUT,2\nfound,3\nnot found,4\n",
+            "latency,timeout\n1,\n2,x\n3,\n4,1\n",
             "latency,joined\n1,True\n2,False\n3,True\n4,False\n",
         ):
             result = self.compare(text)
@@ -79,8 +80,8 @@ class Reading(support.TestCase):
             pathlib.Path("times.csv").write_text(text)
             self.assert_refused(ETTR, "times.csv", mention)
         self.assertAlmostEqual(self.compare("a,b\n1,5\n7,1\n", "--measured-column b")["ratio"], 1.5)
-        footer = "trial,latency\n1,5\n2,1\nAverage,3\nSum,6\n"
-        self.assertEqual(self.compare(footer, notes="sums up")["measured_trials"], 2)
+        footer = "trial,latency\n1,5\n2,1\nAverage,3\nStd. Dev.,2\n,6\n"
+        self.assertEqual(self.compare(footer, notes="sum up")["measured_trials"], 2)
         capped = "\n".join(map(str, np.minimum(np.random.default_rng(1).exponential(2, 600), 7)))
         for text, mention in ((capped, "--measured-timeout"), ("1\n\n4\n2\n3\n", "blank lines")):
             pathlib.Path("times.csv").write_text(text)

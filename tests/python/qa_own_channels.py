@@ -149,6 +149,7 @@ class Sets(support.TestCase):
             "0,1,2,3\nTrue,True,False,False\n0,1,1,0\n0,0,1,1\n1,0,0,1\n",
             "node,ch0,ch1,ch2,ch3\n1,1,1,,\n2,,1,1,\n3,,,1,1\n4,1,,,1\n",
             "0,1,2\n0,1.0,\n1,2.0,\n2,3.0,\n0,3.0,\n",
+            "1,1,,\n,1,1,\n,,1,1\n1,,,1\n",
             "1;1;0;0\n0;1;1;0\n0;0;1;1\n1;0;0;1\n",
         ):
             self.assertEqual(read_sets(write("sets.txt", text)).sets, SETS, text)

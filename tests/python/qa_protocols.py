@@ -108,7 +108,9 @@ class Timing(Case):
         self.assertGreater(result["censored"], 0)
         self.assertLess(result["max_slots"], 100 * result["max_ttr"])
         line = "simulate --policy ble --rho 1 --nodes 300 --until heard --trials 2 --effort 0"
-        self.assertEqual(self.json(line)["censored"], 0)
+        self.assertEqual(self.json(line, notes="very long")["censored"], 0)
+        line = "simulate --policy tsch --rho 1 --until mutual --trials 5 --effort 0"
+        self.assertEqual(self.json(line, notes="no trial can end")["max_slots"], 1000)
 
     def test_an_end_that_needs_two_senders_to_meet_never_comes(self):
         for level, name in itertools.product(("ettr", "simulate --trials 5"), ("ble", "tsch")):
@@ -203,6 +205,17 @@ class DutyCycles(Case):
         run = self.json(f"simulate --plugin nap.py --policy nap --rho 1 --trials 20 {QUICKLY}")
         self.assertEqual(run["duty_cycle"], [0.6, 0.8])
         self.assertEqual(self.json(f"report {run['log']}")["duty_cycle"], [0.6, 0.8])
+
+    def test_a_plug_in_that_sleeps_at_random_is_played_for_many_periods(self):
+        class Doze(rv.algorithm):
+            period = 1
+
+            def hop(self, slot):
+                return 0 if self.uniform() < 0.05 else self.IDLE
+
+        model = rv.channel_model.fast(1, 1, [0, 1])
+        for share in rv.experiment(model, rv.policy.custom(Doze, 1)).duty_cycle():
+            self.assert_binomial(share * 10000, 10000, 0.05)
 
     def test_a_plug_in_that_sleeps_for_long_and_has_no_period_gets_none(self):
         for awake in ("< 1000", ">= 10000"):

@@ -17,7 +17,6 @@ _NODE_TITLE = re.compile(r"((node|user|su|radio|device)s?[ _-]?(id)?|id|index|un
 _CHANNEL_TITLE = re.compile(r"(c|ch|chan|channels?|v|x|radio)?[ _.#-]*\d+( ?\(.*\))?", re.I)
 _NO_CHANNEL = {"nan", "na", "<na>"}
 _MARKS = {"1", "1.0", "true"}
-_MARKS_AND_BLANKS = {"", *_MARKS, *_NO_CHANNEL}
 _LABEL = re.compile(r"[^:,;]{1,40}:")
 _NAME_THE_NODES = "write each line as in `1: 0 2 5`, with the node before a colon"
 
@@ -53,11 +52,15 @@ def _in_order(labels: list[str], path: str) -> None:
         raise ValueError(f"{path}: needs one line for each node, in the order of their ids")
 
 
+def _has_only_marks(row: list[str]) -> bool:
+    return {cell.lower() for cell in row} <= {"", *_MARKS, *_NO_CHANNEL}
+
+
 def _are_titles(row: list[str]) -> bool:
     """pandas leaves the title of its index empty."""
     words = re.findall(r"[^\W\d_]+", line := " ".join(row).lower())
     is_named = bool(set(words) - _NO_CHANNEL - {"e", "true", "false"}) and not _LABEL.match(line)
-    return is_named or (not row[0] and len(row) > 1)
+    return is_named or (not row[0] and len(row) > 1 and not _has_only_marks(row))
 
 
 def _is_from_pandas(cells: Cells) -> bool:
@@ -98,8 +101,8 @@ def _rows(cells: Cells) -> tuple[list[tuple[str, list[int]]], bool, list[str]]:
         elif _LABEL.match(line := " ".join(row)):
             labels.append(line.partition(":")[0])
             row = [line.partition(":")[2]]
-        if len(titles) > 1 and {cell.lower() for cell in row} <= _MARKS_AND_BLANKS:
-            blanked.append([*row, *[""] * (len(titles) - len(row))])
+        if _has_only_marks(row):
+            blanked.append(row)
         try:
             rows.append((cells.place(number), _channels(row)))
         except ValueError as error:
@@ -107,8 +110,12 @@ def _rows(cells: Cells) -> tuple[list[tuple[str, list[int]]], bool, list[str]]:
     if len(labels) not in (0, len(rows)):
         raise ValueError(f"{cells.path}: some lines name their node, and others do not")
     _in_order(labels, cells.path)
-    if len(blanked) == len(rows):  # a spreadsheet's, with an empty cell for a 0
-        marks = ([int(cell.lower() in _MARKS) for cell in row[: len(titles)]] for row in blanked)
+    width = len(titles) or max(map(len, blanked), default=0)
+    if len(blanked) == len(rows) and width > 1:  # a spreadsheet's, with an empty cell for a 0
+        if min(map(len, blanked)) < width and not labels:
+            raise ValueError(f"{cells.path}: some rows lack cells; write a 0 in each empty one")
+        padded = ([*row, *[""] * width][:width] for row in blanked)
+        marks = ([int(cell.lower() in _MARKS) for cell in row] for row in padded)
         rows = [(place, own) for (place, _), own in zip(rows, marks)]
     return rows, bool(labels), titles
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from .._settings import values
 from .._settings.naming import counted, in_words
-from .cells import BOOLEANS, Cells, is_number
+from .cells import BOOLEANS, Cells, is_datum, is_number
 from .table import Table
 
 _MAX_MIB = 64
@@ -39,7 +39,7 @@ _MET += "|connected|done|completed?"
 _FILLERS = "is|was|has|not|no|out|off|right|flag|trial|peer|device|node"
 _LIMIT = "timeout|cutoff|limit|deadline"
 _YES_NO = {**BOOLEANS, "yes": 1, "no": 0, "y": 1, "n": 0, "1": 1, "0": 0, "1.0": 1, "0.0": 0}
-_YES_NO.update(wahr=1, falsch=0, vrai=1, faux=0)
+_YES_NO.update(x=1, wahr=1, falsch=0, vrai=1, faux=0)
 _SUMMARY = re.compile(
     r"(average|avg|mean|median|sum|total|min(imum)?|max(imum)?|std(ev)?|count|mittelwert|summe)\W*",
     re.IGNORECASE,
@@ -105,16 +105,28 @@ class _Reader:
         self.wanted = {k: conditions[name] for k, name in enumerate(names) if name in conditions}
         self.warnings: list[str] = []
         top = [row for n, row in self.cells.preview if n >= table.first_line]
-        top = [row for row in top if row != self.titles and not any(map(_SUMMARY.fullmatch, row))]
+        self._begins_with_datum = 0 in table.index or self._is_counter(0)
+        self._begins_with_datum &= is_datum(top[0][0])
+        top = [row for row in top if row != self.titles and not self._is_footer(row)]
+        columns = range(len(self.titles))
+        filled = ({cell for r in top for cell in r[k : k + 1] if cell} for k in columns)
         self.flags = [
             k
-            for k in range(len(self.titles))
-            if all(self._mark(cell, k) is not None for cell in {"".join(r[k : k + 1]) for r in top})
+            for k, cells in enumerate(filled)
+            if cells and all(self._mark(cell, k) is not None for cell in cells)
         ]
+
+    def _is_footer(self, row: list[str], column: int = -1) -> bool:
+        """It has a label, or nothing, where the trials have their numbers or their dates."""
+        if column != 0 and self._begins_with_datum and not is_datum(row[0]):
+            return True
+        return bool(_SUMMARY.fullmatch(next(filter(None, row), "")))
 
     def _mark(self, cell: str, k: int) -> bool | None:
         """Whether the cell says that its trial was cut off. None if it does not say."""
         is_yes, title = _YES_NO.get(cell.lower()), _says_cut_off(self.titles[k])
+        if not cell:
+            return title is False
         return _says_cut_off(cell) if is_yes is None or title is None else is_yes == title
 
     def _is_counter(self, k: int) -> bool:
@@ -206,8 +218,8 @@ class _Reader:
             gaps, last = gaps + (line > last + 1), line
             if row[column] == self.titles[column] != "" or (len(row) > 1 and not any(row)):
                 continue
-            if _SUMMARY.fullmatch(next(filter(None, row), "")) and trials:
-                self.warnings.append(f"line {line} sums up the other rows, and is left out")
+            if trials and self._is_footer(row, column):
+                self.warnings.append(f"line {line} seems to sum up the other rows, and is left out")
             elif all(self._number(row[k], line, k) == own for k, own in self.wanted.items()):
                 trials.append(self._trial(line, row, column, timeout))
                 for k, seen in others.items():

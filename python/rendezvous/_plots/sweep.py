@@ -36,7 +36,7 @@ _MARKERS = "osD^v<>p"
 _INFINITY_ROW, _INFINITY_ROWS = 0.05, 0.4
 _NOTE: dict[str, Any] = {"linestyle": ""}
 _PARETO = {**_NOTE, "color": "black", "marker": "o", "markersize": 8, "fillstyle": "none"}
-_BEST = {**_NOTE, "color": "black", "marker": "*", "markersize": 18, "fillstyle": "none"}
+_BEST = {**_NOTE, "color": "black", "marker": "*", "markersize": 14, "fillstyle": "none"}
 _BUDGET = {"color": "0.3", "linestyle": ":", "linewidth": 1}
 
 

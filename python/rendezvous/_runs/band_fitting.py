@@ -41,6 +41,8 @@ def in_slots(model: rv.channel_model, settings: Settings) -> rv.channel_model:
     """`model` is one node's, in steps of --model-step."""
     slot, step = stated_slot_seconds(settings), settings.model.model_step
     has_steps = model.kind not in ("fast", "slow")
+    if step and not has_steps and not settings.entries["model_step"].is_from_file:
+        warn(f"--model-step has no effect on a {model.kind} model; give --omega or --trace")
     if step and not slot and has_steps and not is_surveyed_link(settings.entries):
         warn(
             f"each step of the model lasts {1e3 * step:g} ms, and is taken for one slot; give "
@@ -81,6 +83,11 @@ def on_protocol_channels(model: rv.channel_model, settings: Settings) -> rv.chan
             f"that suits {name}, run the survey again with --policy {name}"
         )
     wanted, band = np.array(plugins.PROTOCOLS[name]), np.array(settings.band.freq or [])
+    if len(wanted) not in (0, model.channels) and len(band) != model.channels:
+        warn(
+            f"{name} has {len(wanted)} channels, but is run on the survey's {model.channels}, as "
+            "their frequencies are not known; give the survey --freq"
+        )
     if not len(wanted) or len(band) != model.channels:
         return model
     apart = abs(wanted[:, None] - band)
@@ -90,7 +97,7 @@ def on_protocol_channels(model: rv.channel_model, settings: Settings) -> rv.chan
         raise setting_error(
             "freq",
             f"the surveyed band has no channel at {missing[0] / 1e6:g} MHz, which {name} uses; "
-            f"run the survey again with --policy {name}",
+            f"survey a recording that covers its channels, with --policy {name}",
         )
     chosen = apart.argmin(axis=1).tolist()
     if len(set(chosen)) < len(chosen):

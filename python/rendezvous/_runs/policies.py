@@ -85,8 +85,9 @@ class _Node:
         self._choice = choice = own if own.given(CHOICES) else settings.first
         self._name = "" if choice.given(CHOICES[1:]) else choice.policy
         self._parameters = own.parameters or choice.parameters or {}
-        if protocol_of(settings) == self._name != "":  # each of its roles reads only some of them
-            self._parameters = {**(choice.parameters or {}), **self._parameters}
+        # Each of a protocol's roles reads only some of them.
+        if protocol_of(settings) == self._name == settings.first.policy:
+            self._parameters = {**(settings.first.parameters or {}), **self._parameters}
 
     def _on(self, channels: list[int]) -> rv.policy:
         """The blind policy that is chosen for these channels as if there were no others."""
