@@ -99,7 +99,10 @@ def neighbours(path: str, rows: Sequence[Row]) -> Listing:
         names = re.split(r":? +|:$|,", " ".join(cells)) if has_colon(cells) else cells
         node, *others = map(plain, filter(None, names))
         if node in others:
-            raise ValueError(f"{path}, line {number}: links {node[:20]} to itself")
+            raise ValueError(
+                f"{path}, line {number}: joins {node[:20]} to itself; a node cannot be its own "
+                "neighbour"
+            )
         listing.nodes.append(node)
         listing.pairs += [(node, other) for other in others]
     listing.is_directed = not set(listing.pairs).isdisjoint(pair[::-1] for pair in listing.pairs)

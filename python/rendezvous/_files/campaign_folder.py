@@ -55,7 +55,9 @@ class CampaignFolder:
         self.peer_keys = dict.fromkeys(keys, 0)  # as far as they are known
         for head in self._heads():
             if self.node_ids not in ((), head.node_ids):
-                raise ValueError(f"{path}: has the logs of two hosts; each needs its own --logs")
+                raise ValueError(
+                    f"{path}: has the logs of two hosts; each needs its own --logs folder"
+                )
             self.node_ids, self.devices = head.node_ids, head.devices
             own, _, peer = place_of(head).key.partition("-")
             if own in self.peer_keys and peer.isdecimal():
@@ -92,8 +94,8 @@ class CampaignFolder:
             if place.first_trial != self.count(key):
                 raise ValueError(
                     f"{path}: begins at trial {place.first_trial:,}, and the earlier logs of its "
-                    f"point end at {self.count(key):,}; put back those that are missing, or "
-                    "begin again with another --logs"
+                    f"point end at {self.count(key):,}; put back the missing logs, or begin again "
+                    "with another --logs folder"
                 )
             self._logs[key].append(_Log(path, place, len(lines) - 1, read_head(path).run_id))
 

@@ -86,7 +86,7 @@ def _latest_sweep(heads: Sequence[Head]) -> Head:
                 found[text] = Head(path, campaign=json.loads(text))
     if len(found) > 1:
         names = " and ".join(sorted(os.path.dirname(head.path) for head in found.values())[:2])
-        raise ValueError(f"{names} are of two sweeps; report each apart")
+        raise ValueError(f"{names} are of two sweeps; run report on each sweep separately")
     return next(iter(found.values()), max(heads, key=place_of))
 
 
@@ -110,7 +110,10 @@ def read_campaign(heads: Sequence[Head], with_trials: bool) -> CampaignLogs:
     heads = list(filter(_has_trials, heads))
     for head in (head for head in heads if not head.campaign):
         rv._read_logs([os.fsencode(head.path)], False)  # says so if it is no log at all
-        raise ValueError(f"{head.path}: is not from a sweep, and the others are; report it apart")
+        raise ValueError(
+            f"{head.path}: is not from a sweep, and the other logs are; run report on this log "
+            "separately"
+        )
     if not heads:
         raise ValueError("the campaign's logs have no trials yet")
     heads = list({(head.run_id, head.node_ids): head for head in heads}.values())
@@ -119,7 +122,7 @@ def read_campaign(heads: Sequence[Head], with_trials: bool) -> CampaignLogs:
     if len({head.node_ids for head in heads}) > 1:
         alone = [run[0] for run in runs if len(run) == 1]
         if len(alone) == len(runs) or any(len(head.node_ids) > 1 for head in heads):
-            raise ValueError("these logs are of two sweeps; report each apart")
+            raise ValueError("these logs are of two sweeps; run report on each sweep separately")
         notes += _left_out(alone, "the other host's log of that run is not among those given")
         runs = [run for run in runs if len(run) == 2]
 
@@ -129,8 +132,8 @@ def read_campaign(heads: Sequence[Head], with_trials: bool) -> CampaignLogs:
         place = place_of(run[0])
         if (twin := by_key[place.key].setdefault(place.first_trial, run)) is not run:
             raise ValueError(
-                f"{twin[0].path} and {run[0].path} have the same trials of one point, so they "
-                "are of two sweeps; report each apart"
+                f"{twin[0].path} and {run[0].path} have the same trials of one point, so they are "
+                "of two sweeps; run report on each sweep separately"
             )
     points: list[rv._segment | int | str] = []
     for point in listed:
@@ -143,5 +146,5 @@ def read_campaign(heads: Sequence[Head], with_trials: bool) -> CampaignLogs:
             points.append(point[1])
     keys = {point[0] for point in listed if not isinstance(point, str)}
     stale = [run[0] for key in by_key if key not in keys for run in by_key[key].values()]
-    notes += _left_out(stale, "it has settings that the sweep no longer has")
+    notes += _left_out(stale, "its point is no longer in the sweep")
     return CampaignLogs(axes, points, notes)

@@ -76,8 +76,8 @@ def _check_titles(titles: list[str], place: str) -> None:
     if others and len(titles) > 1:
         title = min(reversed(others), key=lambda own: "channel" in own.lower())
         raise ValueError(
-            f"{place}: the column {title[:20]!r} may hold channels, or something else; leave "
-            "only the node and its channels, titled as in node,ch1,ch2"
+            f"{place}: the column {title[:20]!r} may hold channels, or something else; keep only "
+            "the columns for the node and its channels, with titles such as node,ch1,ch2"
         )
 
 
@@ -108,7 +108,10 @@ def _rows(cells: Cells) -> tuple[list[tuple[str, list[int]]], bool, list[str]]:
         except ValueError as error:
             raise ValueError(f"{cells.place(number)}: {error}") from None
     if len(labels) not in (0, len(rows)):
-        raise ValueError(f"{cells.path}: some lines name their node, and others do not")
+        raise ValueError(
+            f"{cells.path}: some lines name their node, and others do not; name the node on every "
+            "line, or on none"
+        )
     _in_order(labels, cells.path)
     width = len(titles) or max(map(len, blanked), default=0)
     if len(blanked) == len(rows) and width > 1:  # a spreadsheet's, with an empty cell for a 0
@@ -154,11 +157,14 @@ def read_sets(path: str) -> ChannelSets:
         if firsts in (list(range(len(sets))), list(range(1, len(sets) + 1))):
             doubt = f"{path}: the first number of each line counts up, as the nodes' ids would"
             if any(own != sorted(set(own)) for own in sets):
-                raise ValueError(f"{doubt}, and may be an id or a channel; {_NAME_THE_NODES}")
-            warnings.append(f"{doubt}. It is read as a channel; if it is not, {_NAME_THE_NODES}")
+                raise ValueError(f"{doubt}, so it may be an id or a channel; {_NAME_THE_NODES}")
+            warnings.append(
+                f"{doubt}. It is read as a channel; if it is a node's id, {_NAME_THE_NODES}"
+            )
         elif sets[0] == list(range(max(map(len, sets)))) and cells.delimiter != " ":
             warnings.append(
-                f"{path}: its first line is read as node 1's channels; if it has titles, delete it"
+                f"{path}: its first line is read as node 1's channels; if that line holds column "
+                "titles, delete it"
             )
     for (place, _), own in zip(rows, sets):
         if not own or len(set(own)) < len(own):

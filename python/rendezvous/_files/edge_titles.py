@@ -47,8 +47,8 @@ class EdgeTitles:
         for k, cells in enumerate(top[: max(first - 1, 0)]):
             if filled(cells) == self._width and all(self._recurs(k, [c]) for c in cells[:2]):
                 raise ValueError(
-                    f"{path}, line {rows[k][0]}: looks like a link, but stands above the titles on "
-                    f"line {rows[first - 1][0]}; move them to the top"
+                    f"{path}, line {rows[k][0]}: looks like an edge, but stands above the titles "
+                    f"on line {rows[first - 1][0]}; move the titles to the top"
                 )
         if first and filled(top[first - 1]) >= max(2, self._width - 1):
             self._take_titles(*rows[first - 1])
@@ -103,7 +103,9 @@ class EdgeTitles:
         self.titles[0] = self.titles[0] if cells[0] else "index"
         could_be_a_link = cells[0] and all(self.titles[:2]) and not edge_columns.ends(cells)
         if could_be_a_link and not self._has_numbers:
-            self.warnings.append(f"line {number} of {self._path} is taken for titles")
+            self.warnings.append(
+                f"line {number} of {self._path} is read as column titles, not as an edge"
+            )
 
     def _question(self, rows: list[Row], delimiter: str) -> None:
         """Refuses a first row of numbers that may as well be a header as a link."""
@@ -111,7 +113,7 @@ class EdgeTitles:
         other = ""
         pairs = [(plain(row[0]), plain(row[1])) for _, row in rest if len(row) > 1]
         if len(cells) == 2 and self._counts_the_rest(cells, rest) and is_connected(pairs):
-            other = "count the nodes and the links"
+            other = "count the nodes and the edges"
         elif delimiter != " " and cells in (["0", "1"], ["0", "1", "2"]):
             if {("0", "1"), ("1", "0")} & set(pairs) or not is_connected(pairs):
                 return
@@ -121,12 +123,12 @@ class EdgeTitles:
                 other = "number the columns, as pandas does"
             else:
                 self.warnings.append(
-                    f"line {number} of {self._path} is read as a link between 0 and 1; if it only "
+                    f"line {number} of {self._path} is read as an edge between 0 and 1; if it only "
                     "numbers the columns, as pandas does, give --topology-layout titled"
                 )
         if other:
             raise ValueError(
-                f"{self._path}, line {number}: may link {cells[0]} and {cells[1]}, or may {other}. "
-                "Give --topology-layout edges if it is a link, or --topology-layout titled if it "
-                "is not"
+                f"{self._path}, line {number}: may be an edge between {cells[0]} and {cells[1]}, "
+                f"or may {other}. Give --topology-layout edges if it is an edge, or "
+                "--topology-layout titled if it is not"
             )

@@ -83,10 +83,10 @@ class EdgeList:
         if len(used) > 3 and not all(self._titles[k] for k in used[3:]):
             self._refuse(
                 0,
-                f"has {len(used)} columns, and no titles say which hold the two nodes; nor is the "
-                "file a square of numbers. Name the columns in order, as in --topology-columns "
-                "skip,from,to,weight. If each line is a node and its neighbours, give "
-                "--topology-layout neighbours",
+                f"has {len(used)} columns, and no titles say which hold the two nodes. The file is "
+                "not an adjacency matrix either. Name the columns in order, as in "
+                "--topology-columns skip,from,to,weight. If each line is a node and its "
+                "neighbours, give --topology-layout neighbours",
             )
         if len(used) > 2 and not (self._has_attributes and self._titles[used[2]]):
             self._question_ends(*used[:3])
@@ -104,8 +104,9 @@ class EdgeList:
             self._could_number(first) and all(pair[::-1] in both for pair in both)
         ):
             raise ValueError(
-                f"{self._path}: each line may be a link and its weight, or a node and its two "
-                f"neighbours. Give {usual} for the first, or --topology-layout neighbours"
+                f"{self._path}: each line may be an edge and its weight, or a node and its two "
+                f"neighbours. Give {usual} for edges, or --topology-layout neighbours for lists of "
+                "neighbours"
             )
         if len(values[third]) == 1 and is_connected(self._pairs(first, second)):
             return
@@ -116,8 +117,8 @@ class EdgeList:
             if is_possible and is_connected(self._pairs(other, third)):
                 raise ValueError(
                     f"{self._path}: the nodes may be in columns {first + 1} and {second + 1}, or "
-                    f"in columns {other + 1} and {third + 1}. Give {usual} for the first, or "
-                    f"{_flag({other: 'from', third: 'to'})}"
+                    f"in columns {other + 1} and {third + 1}. Give {usual} for the first pair of "
+                    f"columns, or {_flag({other: 'from', third: 'to'})} for the second pair"
                 )
 
     def _weight_among(self, others: list[int], ends: dict[int, str]) -> int | None:
@@ -136,8 +137,8 @@ class EdgeList:
             if is_asked_for or 0 in numbers[k] or -1 in numbers[k]:
                 raise ValueError(
                     f"{self._path}: {self._name(k)} may hold weights, which are higher for a "
-                    f"better link and 0 for none. Give {_flag({**ends, k: 'weight'})} if it does, "
-                    f"or {_flag(ends)} if every line is a link"
+                    f"better edge and 0 for no edge. Give {_flag({**ends, k: 'weight'})} if it "
+                    f"does, or {_flag(ends)} if every line is an edge"
                 )
         return None
 
@@ -160,7 +161,7 @@ class EdgeList:
             if is_word or (is_missing and self._choices.min_weight is None):
                 self._refuse(
                     row,
-                    f"{cell[:20]!r} in {self._name(k)} is not a weight. If every line is a link, "
+                    f"{cell[:20]!r} in {self._name(k)} is not a weight. If every line is an edge, "
                     f"give {_flag(ends)}"
                     + ("; --min-weight leaves out lines with no weight" if is_missing else ""),
                 )
@@ -175,7 +176,9 @@ class EdgeList:
             if not all(pair):
                 self._refuse(row, "needs two nodes")
             if pair[0] == pair[1] and not (weights and weights[row] == 0):
-                self._refuse(row, f"links {pair[0][:20]} to itself")
+                self._refuse(
+                    row, f"joins {pair[0][:20]} to itself; a node cannot be its own neighbour"
+                )
         form = "a list of edges"
         form += f" from line {self._lines[0]}" if self._lines[0] > 1 else ""
         if len(self._columns) > 2:

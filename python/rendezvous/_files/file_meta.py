@@ -95,8 +95,8 @@ def _part_type(path: str, fields: dict[str, Any]) -> np.dtype[Any]:
     part = np.dtype(_PART_TYPES.get(fields["type"], "V1"))
     if not fields["cplx"] or part.kind == "V" or fields["size"] != 2 * part.itemsize:
         raise ValueError(
-            f"{path}: its header says that it holds real numbers or vectors, and only single "
-            "complex samples can be used. If they are I and Q in turn, give --iq-format"
+            f"{path}: its header says that it holds real numbers or vectors, and only a stream of "
+            "complex samples can be used. If the numbers are interleaved I and Q, give --iq-format"
         )
     return part
 
@@ -138,15 +138,17 @@ def read_file_meta(path: str, hints: IqHints) -> IqRecording:
     first = segments[0].fields
     for key in ("type", "size", *["rx_rate"] * (not hints.rate)):
         if any(segment.fields[key] != first[key] for segment in segments):
-            raise ValueError(f"{path}: its {key} changes on the way; record each part by itself")
+            raise ValueError(
+                f"{path}: its {key} changes partway through; record each part in a separate file"
+            )
     part = np.dtype(FORMATS[hints.format]) if hints.format else _part_type(path, first)
     rate, frame = hints.rate or first["rx_rate"], 2 * part.itemsize
     if not 1e3 <= rate <= 1e10:
         raise ValueError(f"{path}: its header gives a sample rate of {rate:g}; give --iq-rate")
     if not hints.rate and (implied := _other_rate(segments, frame, rate)):
         raise ValueError(
-            f"{path}: its header gives a sample rate of {rate:g}, but its times give {implied:g}, "
-            "as after a decimating filter. Give --iq-rate with the rate that is right"
+            f"{path}: its header gives a sample rate of {rate:g}, but its timestamps give "
+            f"{implied:g}, as happens after a decimating filter. Give the true rate with --iq-rate"
         )
     # The first tag may come a little after the first sample.
     tunings = (segment.fields["rx_freq"] for segment in segments)

@@ -81,17 +81,18 @@ class Graph:
         if not linked:
             raise setting_error(
                 "topology" if choices.min_weight is None else "min_weight",
-                f"no link in {path} has a weight that is high enough; the highest is "
+                f"no edge in {path} has a weight that is high enough; the highest is "
                 f"{max((weight or 0 for weight in weights.values()), default=0):g}",
             )
         if changed := [f"{_short(name)} is {k}" for name, k in ids.items() if name != str(k)]:
+            more = ", and so on" if len(changed) > 2 else ""
             self.warnings.append(
-                f"the nodes of {path} get the ids from 1 up: {', '.join(changed[:2])}"
+                f"the nodes of {path} get the ids from 1 up: {', '.join(changed[:2])}{more}"
             )
         self.reading = (
             f"{path} is read as {listing.form}: {counted(len(self.names), 'node')}, from "
             f"{_short(self.names[0])} to {_short(self.names[-1])}, and "
-            f"{counted(len(self.links), 'link')}"
+            f"{counted(len(self.links), 'edge')}"
         )
         if choices.min_weight is not None:
             self.reading += f" with a weight of {choices.min_weight:g} or more"
@@ -106,7 +107,7 @@ class Graph:
             if stems.setdefault(stem, name) != name and stem in names:
                 raise ValueError(
                     f"{self._path}: {_short(stems[stem])!r} and {_short(name)!r} may be one node "
-                    "or two; write each node in one way"
+                    "or two; spell each node's name the same way throughout"
                 )
         if marked := [name for name in words if re.search(r"\w\s*[#%]\s*[a-zA-Z]{2}", name)]:
             self.warnings.append(
@@ -115,7 +116,8 @@ class Graph:
             )
         elif 0 < len(words) < len(names):
             self.warnings.append(
-                f"among the numbers of {self._path}, {_short(words[0])!r} is taken for a name"
+                f"{self._path} has numbered nodes, but {_short(words[0])!r} is taken for a name, "
+                "and so is a node too"
             )
         return names if words else sorted(names, key=int)
 
@@ -123,7 +125,7 @@ class Graph:
         """Of each pair in each direction. A testbed lists it again for each channel or hour."""
         if self._choices.min_weight is not None and None in (listing.weights or [None]):
             raise setting_error(
-                "min_weight", f"needs a weight for every link, which {self._path} does not give"
+                "min_weight", f"needs a weight for every edge, which {self._path} does not give"
             )
         means = dict(zip(listing.pairs, listing.weights or itertools.repeat(None)))
         if not listing.weights or len(means) == len(listing.pairs):
@@ -138,7 +140,7 @@ class Graph:
             means[pair] = statistics.fmean(filter(None, own) if min(own) < 0 else own)
         if varied:
             self.warnings.append(
-                f"{self._path} gives several weights for {counted(len(varied), 'link')}, and their "
+                f"{self._path} gives several weights for {counted(len(varied), 'edge')}, and their "
                 "mean is used"
             )
         return means
@@ -147,15 +149,16 @@ class Graph:
         """Some files mark the absence of a link with -1, or with a great distance."""
         if len(values) > 1 and min(values) < 0 < (least := sorted(values)[1]):
             raise ValueError(
-                f"{self._path}: the weight {min(values):g} may stand for no link. Give "
+                f"{self._path}: the weight {min(values):g} may stand for no edge. Give "
                 f"--min-weight {least:g} if it does, or --min-weight {min(values):g} if not"
             )
         count = len(self.names)
         if len(values) > 1 and count > 3 and 2 * len(linked) == count * (count - 1):
             self.warnings.append(
                 f"every pair in {self._path} has a weight, from {min(values):g} to "
-                f"{max(values):g}, so all nodes are neighbours; --min-weight leaves out low "
-                "weights, and among distances or costs only a 0 is no link"
+                f"{max(values):g}, so all nodes are neighbours; give --min-weight to leave out the "
+                "pairs with low weights. If the weights are distances or costs, write 0 for each "
+                "pair that is not an edge"
             )
 
     def _is_link(self, weight: float | None) -> bool:
@@ -175,14 +178,16 @@ class Graph:
         if self._choices.one_way_links == "drop":
             if len(one_way) == len(passed) > 0:
                 raise setting_error(
-                    "one_way_links", f"would drop every link: none in {self._path} works both ways"
+                    "one_way_links",
+                    f"would drop every edge, as none in {self._path} works both ways; give keep "
+                    "instead of drop",
                 )
             for pair in one_way:
                 del passed[pair]
         elif one_way and is_directed and not self._choices.one_way_links:
             first, second = map(_short, one_way[0])
             raise ValueError(
-                f"{self._path}: for {counted(len(one_way), 'pair')} of nodes, the link works in "
+                f"{self._path}: for {counted(len(one_way), 'pair')} of nodes, the edge works in "
                 f"one direction only, as from {first} to {second}. Give --one-way-links keep to "
                 "count those pairs as neighbours, or --one-way-links drop to leave them out"
             )

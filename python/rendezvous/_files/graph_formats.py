@@ -45,8 +45,8 @@ def _parse(path: str, name: str, text: str) -> Any:
         import networkx
     except ImportError:
         raise ValueError(
-            f"{path}: is {name}, which is read with NetworkX; install that (python3-networkx in "
-            "Debian, networkx in conda), or save the graph as a list of edges"
+            f"{path}: is {name}, which is read with NetworkX; install NetworkX (python3-networkx "
+            "in Debian, networkx in conda), or save the graph as a list of edges"
         ) from None
     # The text is decoded already, whatever its first line says.
     xml = io.StringIO(re.sub(r"^\s*<\?xml.*?\?>", "", text))
@@ -59,7 +59,9 @@ def _parse(path: str, name: str, text: str) -> Any:
     if name == "GraphML" and len(re.findall(r"<graph[\s>]", text)) > 1:
         raise ValueError(f"{path}: holds several graphs; save the one that you want by itself")
     if name == "Pajek" and re.search(r"(?im)^\*(arcs|edges)list", text):
-        raise ValueError(f"{path}: has Pajek's lists of neighbours; save it with *Edges")
+        raise ValueError(
+            f"{path}: has Pajek's lists of neighbours, which cannot be read; save it with *Edges"
+        )
     try:
         graph = parsers[name]()
     except Exception as error:  # NetworkX lets through whatever a damaged file causes
@@ -111,7 +113,7 @@ def read_format(path: str, name: str, text: str) -> Listing:
     zeros = {str(key) for *_, data in edges for key in data if data[key] in (0, math.inf)}
     for key in sorted(filter(may_be_weight, zeros - {"source", "target"})) if not title else ():
         listing.warnings.append(
-            f"edges in {path} whose {key[:20]} is 0 or infinite count as links, since "
-            f"{key[:20]} is not taken for their weight"
+            f"edges in {path} whose {key[:20]} is 0 or infinite still count as edges, since "
+            f"{key[:20]} is not read as their weight"
         )
     return listing

@@ -87,8 +87,8 @@ class GraphText(Cells):
         endings = {(_DELIMITER.split(start)[-1].strip(), number) for start, number in numbered}
         if len(dict(endings)) < len(endings):
             raise ValueError(
-                f"{path}: some names differ only in a number after #, which may end a name or "
-                "begin a comment. Put such names in double quotes"
+                f"{path}: some names differ only in a number after #, and that number may end a "
+                "name or begin a comment. Put such names in double quotes"
             )
         later = set(re.findall(rf"(?m)[{DELIMITERS}] *(#\w+) *(?=$|[{DELIMITERS}])", text))
         if names := later & set(re.findall(rf"(?m)^ *(#\w+) *[{DELIMITERS}]", text)):

@@ -48,7 +48,10 @@ def _plain_file(path: str, hints: IqHints, flags: tuple[str, str]) -> IqRecordin
         frequency = frequency if frequency and (named or 0) < 2**32 else named
         kind, source, problems = "WAV", "its header", [problem] if problem else []
         if named and frequency and abs(named - frequency) > 1e3 and hints.frequency is None:
-            problems.append(f"{path} has {frequency / 1e6:.9g} MHz in its header, which is used")
+            problems.append(
+                f"{path} has {frequency / 1e6:.9g} MHz in its header, which is used instead of the "
+                "frequency in its name"
+            )
         rate = hints.rate or rate
     else:
         in_name, is_unclear = read_name(path, hints.rate)
@@ -58,7 +61,8 @@ def _plain_file(path: str, hints: IqHints, flags: tuple[str, str]) -> IqRecordin
                 [f"{flags[1]} HZ"] if not rate else []
             )
             raise ValueError(
-                f"{path}: has no header or SigMF metadata, and its name does not say enough; give "
+                f"{path}: has no header or SigMF metadata, and its name does not say how to read "
+                "it; give "
                 + " and ".join(wanted)
             )
         part_type, frequency = np.dtype(FORMATS[name]), in_name.frequency

@@ -100,8 +100,8 @@ class IqRecording:
             self.clipped += 7 * np.count_nonzero(abs(parts[::7]) > 0.97)
         elif _is_garbled(raw):
             raise ValueError(
-                f"{self.path}: its samples leap in size as no signal does; is {self.type_source} "
-                "right?"
+                f"{self.path}: its samples leap in size as no real signal does, so they may be "
+                f"misread; is {self.type_source} right?"
             )
         return parts.view(np.complex64).reshape(-1, self.channels)
 

@@ -86,8 +86,8 @@ def _link_columns(segments: Sequence[rv._segment], tell: Callable[[str], None]) 
     most_links, most_cells = rv._link_column_limits
     if any(each.has_too_many_links for each in segments) or len(names) * sum(counts) > most_cells:
         tell(
-            f"the links' times are left out, as the limit is {most_links:,} links and "
-            f"{most_cells:,} times; each trial's line in the log has them"
+            f"the edges' meeting times are left out, as the limit is {most_links:,} edges and "
+            f"{most_cells:,} times; they are still in each trial's line of the log"
         )
         return {}
     places = {link: place for place, link in enumerate(sorted(names))}

@@ -197,8 +197,8 @@ class _Reader:
         if has_no_time or (is_cut_off and self._number(cell, line, k) == 0):
             if timeout == math.inf:
                 raise ValueError(
-                    f"{self.cells.place(line, k)}: {cell[:40]!r} is no time; if that trial did not "
-                    f"end, {_GIVE_TIMEOUT}"
+                    f"{self.cells.place(line, k)}: {cell[:40]!r} is not a time; if that trial did "
+                    f"not end, {_GIVE_TIMEOUT}"
                 )
             return timeout, True
         time = self._number(cell, line, k)
@@ -230,11 +230,12 @@ class _Reader:
                 "blank lines and comments among the times are left out; if they stand for trials "
                 "that did not end, write each as the time at which it was cut off, as in >30"
             )
+        unused = "; that column is not read as saying which trials were cut off"
         for k, seen in others.items():
             if 1 < len(seen) <= min(len(trials) // 5, 64):
                 self.warnings.append(
                     f"rows that differ in {self.table.name(k)} are taken together"
-                    + "; it is not read as saying which trials were cut off" * (len(seen) == 2)
+                    + (unused if len(seen) == 2 else "")
                 )
         return trials
 

@@ -57,7 +57,9 @@ class PartialFile:
     def give_name(self, overwrite: bool) -> None:
         os.fsync(self._file.fileno())
         if not overwrite and os.path.lexists(self._output):
-            raise OSError(errno.EEXIST, f"{self._output} has been made meanwhile")
+            raise OSError(
+                errno.EEXIST, f"{self._output} was created by something else during the transfer"
+            )
         os.replace(self.path, self._output)
         self._file.close()
 

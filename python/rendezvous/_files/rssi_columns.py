@@ -89,7 +89,8 @@ class RssiColumns:
             if titles[first]:
                 raise ValueError(
                     f"{self._path}: {table.name(first)} may hold frequencies or times. Give "
-                    "--layout rows if each row is a frequency, or --layout columns if it is a time"
+                    "--layout rows if each row is a frequency, or --layout columns if each row is "
+                    "a time"
                 )
             self.warnings.append(
                 f"column {first + 1} has no title, and is read as frequencies, with a row for "
@@ -147,7 +148,7 @@ class RssiColumns:
         if not levels and len(columns) > 1 and self.key is not None and not self._layout:
             raise ValueError(
                 f"{self._path}: has several figures for each channel, and no readings over time. "
-                "Choose one figure, as in --columns frequency,skip,rssi,skip"
+                "Choose one column as the RSSI, as in --columns frequency,skip,rssi,skip"
             )
         levels = levels or columns
         if 2 * len(numbered) > len(columns) > 2:
@@ -203,20 +204,23 @@ class RssiColumns:
             if _RECEIVER.search(self._titles[k]) and self._repeats(k):
                 raise ValueError(
                     f"{self._path}: {table.name(k)} shows readings from several receivers. Survey "
-                    "each one's rows by themselves, or call that column skip in --columns to take "
-                    "them all for one receiver's"
+                    "each receiver's rows separately. To treat all rows as from one receiver, name "
+                    "that column skip in --columns"
                 )
         if unused:
-            names = ", ".join(map(table.name, unused[:8])) + " and others" * (len(unused) > 8)
-            self.warnings.append(f"not read as a power or as the time, and so left out: {names}")
+            names = ", ".join(map(table.name, unused[:8]))
+            names += " and others" if len(unused) > 8 else ""
+            self.warnings.append(
+                f"these columns are not read as a power or as the time, and so left out: {names}"
+            )
 
     def _check_is_no_data(self, k: int) -> None:
         name, own = self._table.name(k), self.values(k)
         may_be_key = len(self.levels) == 1 and not self._layout and self._repeats(k)
         if may_be_key and (self._takes_turns(k) or re.search("(?i)[ck]h?an|freq|band", name)):
             raise ValueError(
-                f"{self._path}: {name} may say which channel each reading is of. Give --layout "
-                "readings if it does, or --layout columns if all readings are of one channel"
+                f"{self._path}: {name} may say which channel each reading is from. Give --layout "
+                "readings if it does, or --layout columns if all readings are from one channel"
             )
         levels = [value for column in self.levels[:64] for value in self.values(column)]
         if own and levels and min(levels) - 10 <= statistics.median(own) < min(max(levels), -20):

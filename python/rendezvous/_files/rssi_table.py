@@ -93,8 +93,9 @@ class RssiTable:
                 self._transpose()
             if has_steps and not layout and self.spool.channels >= 16 * self.spool.steps:
                 self.warnings.append(
-                    f"the titles call the columns steps, so each of the {self.spool.channels:,} "
-                    "rows is read as a channel. If the columns are channels, give --layout columns"
+                    "the titles say that the columns are time steps, so each of the "
+                    f"{self.spool.channels:,} rows is read as a channel. If the columns are "
+                    "channels, give --layout columns"
                 )
         else:
             self.layout = "readings" if len(levels) == 1 < self.spool.steps else "rows"
@@ -120,7 +121,10 @@ class RssiTable:
         lowest, usual, highest = np.quantile(levels if levels.size else 0, (0.005, 0.5, 0.995))
         if sign == "minus":
             if usual < 0:
-                raise ValueError(f"--sign: the levels in {self._file.path} are negative already")
+                raise ValueError(
+                    f"--sign: the levels in {self._file.path} are negative already; leave this "
+                    "option out"
+                )
             self.spool = rv._power_spool(spool.channels)
             for first in range(0, spool.steps, piece):
                 self.spool.add(-spool.read(first, first + piece))
@@ -213,8 +217,8 @@ class RssiTable:
             other = "milliseconds or microseconds"
         if other:
             self.warnings.append(
-                f"the times are read as seconds; if they are {other}, --time-step must give the "
-                "step"
+                f"the times are read as seconds; if they are {other}, give the time between "
+                "readings with --time-step"
             )
 
     def frequencies(self) -> list[float] | None:
@@ -224,10 +228,12 @@ class RssiTable:
         if not found and (unit := rssi_titles.guessed_unit(self.names, title)):
             found = [hz for name in self.names if (hz := rssi_titles.frequency(name, unit))]
             self.warnings.append(
-                f"the channels' numbers have no unit, and are read as {unit}; --freq replaces them"
+                f"the channels' numbers have no unit, and are read as {unit}; if that is wrong, "
+                "give the frequencies with --freq"
             )
         elif found and max(found) < 1e7 and "hz" not in f"{title}{self.names[0]}".lower():
             self.warnings.append(
-                "the channels' numbers have no unit, and are read as Hz; --freq replaces them"
+                "the channels' numbers have no unit, and are read as Hz; if that is wrong, give "
+                "the frequencies with --freq"
             )
         return [round(hz, 3) for hz in found] if len(set(found)) == len(self.names) else None

@@ -34,7 +34,7 @@ def flag_text(node: yaml.Node) -> str:
             return part.value, 0
         # Aliases of aliases could multiply a small file without bound.
         if id(part) in seen and any(not isinstance(x, yaml.ScalarNode) for x in part.value):
-            raise ValueError("may not repeat a nested list by an alias")
+            raise ValueError("may not repeat a nested list by an alias; write the list out in full")
         seen.add(id(part))
         if isinstance(part, yaml.MappingNode):
             pairs = [f"{render(key)[0]}={render(value)[0]}" for key, value in part.value]
@@ -105,7 +105,7 @@ def read_scenario(path: str, warn: Callable[[str], None] | None = None) -> dict[
     """The settings outside any `sweep` section, of which `warn` is told."""
     entries = read_entries(path)
     if (section := entries.pop("sweep", None)) and warn:
-        warn(f"{section[1]} is left out here; the command sweep runs it")
+        warn(f"{section[1]} is left out here; to run the sweep, use gr_rendezvous sweep")
     given = {name: read_entry(path, name, *entry) for name, entry in entries.items()}
     # Only release 1.0's calibrate leaves out the receiver with which it measured r.
     if "r_trials" in given and given.get("emulate", Entry("")).value == "physical":

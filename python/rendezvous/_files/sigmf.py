@@ -170,7 +170,10 @@ class _Metadata:
             place += samples * frame
             if samples < end - start:
                 if end < math.inf:
-                    self.problems.append(f"{self._data} ends before its captures do")
+                    self.problems.append(
+                        f"{self._data} ends before its captures do, so it is shorter than its "
+                        "metadata says"
+                    )
                 elif place < size:
                     self.problems.append(
                         f"{self._data} ends in part of a sample: it is cut short, or its "

@@ -83,7 +83,7 @@ def _axis(
 def _range(node: yaml.MappingNode) -> list[str]:
     given = {flag_text(key): flag_text(value) for key, value in node.value}
     if not {"from", "to", "points"} <= given.keys() <= {"from", "to", "points", "scale"}:
-        raise ValueError("a range has from, to, points, and perhaps scale: log")
+        raise ValueError("a range needs the keys from, to and points, and may also have scale: log")
     first, last = values.number(given["from"]), values.number(given["to"])
     count = values.whole(2, MAX_POINTS)(given["points"])
     scale = values.choice("linear", "log")(given.get("scale", "linear"))
@@ -162,7 +162,7 @@ def parse_vary(text: str) -> Axis:
     try:
         names = [_axis_name(name, "--vary") for name in re.split("[,:]", written)]
     except ValueError as error:
-        hint = "; vary an algorithm's own as in parameters(p)=0.1,0.2"
+        hint = "; to vary an algorithm's parameter, write it as in parameters(p)=0.1,0.2"
         is_unknown = "unknown setting" in str(error) and not str(error).endswith("?")
         raise ValueError(str(error) + (hint if is_unknown else "")) from None
     place = f"--vary {written}"

@@ -49,7 +49,7 @@ class Journal:
             fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
             raise ValueError(
-                f"{path}: another sweep is writing to it; give this one another --csv"
+                f"{path}: another sweep is writing to it; give this sweep another --csv file"
             ) from None
         self._file.seek(0)
         # What follows the last newline was cut short.

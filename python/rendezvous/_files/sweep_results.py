@@ -124,8 +124,8 @@ def _results(
                 raise ValueError(f"{place}: {name}: {error}") from None
         if points.setdefault(tuple(labels.values()), row) != row:
             raise ValueError(
-                f"{place}: has the settings of an earlier row, and other results; "
-                "each setting that differs needs a column, named as its flag is"
+                f"{place}: has the settings of an earlier row, but different results; each setting "
+                "that differs needs a column, with the setting's name as its title"
             )
     if not swept or not points:
         raise ValueError(f"{source}: has no {'rows' if swept else 'column of a swept setting'}")

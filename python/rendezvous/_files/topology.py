@@ -77,12 +77,18 @@ def _matrix_unless_a_list(path: str, rows: list[Row], matrix: Matrix) -> Listing
 def _listing(file: GraphText, choices: Choices) -> Listing:
     layout = choices.topology_layout
     if choices.topology_columns and layout in ("matrix", "neighbours"):
-        raise setting_error("topology_columns", "is for a list of edges")
+        raise setting_error(
+            "topology_columns",
+            "is for a list of edges, so it cannot be used with --topology-layout matrix or "
+            "neighbours",
+        )
     is_told = bool(layout or choices.topology_columns)
     if name := format_of(file.start()):
         if is_told:
             which = "topology_layout" if layout else "topology_columns"
-            raise setting_error(which, f"is for a table, and {file.path} is {name}")
+            raise setting_error(
+                which, f"is for a table, and {file.path} is {name}; leave this setting out"
+            )
         return read_format(file.path, name, "".join(file.text()))
     rows = [row for row in file.rows() if any(row[1])]
     if not rows or (edge_columns.ends(rows[0][1]) and not rows[1:] and layout != "edges"):
@@ -97,7 +103,10 @@ def _listing(file: GraphText, choices: Choices) -> Listing:
     matrix = find_matrix([cells for _, cells in rows]) if may_be_matrix else None
     if layout == "matrix":
         if not matrix:
-            raise setting_error("topology_layout", f"{file.path} is not a square of numbers")
+            raise setting_error(
+                "topology_layout",
+                f"{file.path} is not a square of numbers, so it cannot be read as a matrix",
+            )
         return matrix.listing()
     if matrix and matrix.may_have_titles:
         raise ValueError(

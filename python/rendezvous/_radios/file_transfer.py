@@ -21,7 +21,10 @@ from .conversation import Conversation
 _VERSION = b"RVF1"
 _OFFER, _PART, _START = struct.Struct("<4sQ32s"), struct.Struct("<?Q32s"), struct.Struct("<Q")
 _CHUNK = 2**14
-_DAMAGED = "the copy had another SHA-256 and was deleted; the file may have changed meanwhile"
+_DAMAGED = (
+    "the received copy had another SHA-256 checksum and was deleted; the file may have changed "
+    "during the transfer"
+)
 
 
 class End:
@@ -78,7 +81,7 @@ class Sender(End):
             link.write(_START.pack(place))
             while place < self.size:
                 if not (data := self._file.read(min(_CHUNK, self.size - place))):
-                    raise RuntimeError(f"{self._path} has become shorter")
+                    raise RuntimeError(f"{self._path} has become shorter since the transfer began")
                 link.write(data)
                 place += len(data)
             self.is_whole = link.read(1) == b"\1"
@@ -106,7 +109,10 @@ class Receiver(End):
     def run(self, link: Conversation) -> None:
         version, size, self.sha256 = _OFFER.unpack(link.read(_OFFER.size))
         if version != _VERSION:
-            raise RuntimeError("the sender runs another release; run the same one on both")
+            raise RuntimeError(
+                "the sender runs another release; run the same release of gr-rendezvous on both "
+                "hosts"
+            )
         self.size = size
         with contextlib.closing(PartialFile(self._output, self.sha256)) as part:
             self._kept_in, self._good = part.path, part.size()

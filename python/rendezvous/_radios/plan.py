@@ -31,7 +31,11 @@ def channel_frequencies(band: Band, rate: float, channels: int | None) -> list[f
         raise setting_error("freq", "is required; name a frequency that you may use")
     if len(band.freq) > 1:
         if band.spacing is not None:
-            raise setting_error("spacing", "cannot go with a list of frequencies")
+            raise setting_error(
+                "spacing",
+                "cannot go with a list of frequencies in --freq; give one frequency, or leave the "
+                "spacing out",
+            )
         if channels not in (None, len(band.freq)):
             raise setting_error("freq", f"has {len(band.freq)} entries for {channels} channels")
         return band.freq
@@ -102,7 +106,9 @@ def _imposes_network(settings: Settings) -> bool:
     )
     if has_network(network) and not settings.band.impose:
         raise setting_error(
-            "impose", "must be yes for a crowd or a jammer, which the radios act out"
+            "impose",
+            "must be yes for a crowd or a jammer; the two real radios have to emulate the other "
+            "nodes or the jammer",
         )
     return has_network(network)
 
@@ -118,11 +124,17 @@ class RadioPlan:
         imposed = modelled and settings.band.impose
         if not modelled:
             for name in settings.search.given(("deadline", "min_p")):
-                raise setting_error(name, "needs a channel model to optimise for")
+                raise setting_error(
+                    name, "needs a channel model to optimise for; give one, for example with --rho"
+                )
             if not settings.first.given(CHOICES):
                 settings = settings.replace(policy="uniform")
             elif "policy" in settings.first and settings.first.policy in _NEED_A_MODEL:
-                raise setting_error("policy", "this one needs a channel model; give one, or --p")
+                raise setting_error(
+                    "policy",
+                    "this policy needs a channel model; give a model, for example with --rho, or "
+                    "give the probabilities with --p",
+                )
             # Stands for a real band in choosing max_slots.
             settings = settings.replace(model="fast", rho=[0.5], r=[0.0, 1.0])
 
@@ -155,9 +167,9 @@ class RadioPlan:
         self.caveat = ""
         if memory > self.slots_between_trials:
             self.caveat = (
-                "the prediction takes each trial to start on fresh states, but this model "
-                f"remembers them for longer than the {self.slots_between_trials} slots between "
-                "trials; the measured TTR may well be shorter"
+                "the prediction assumes that each trial starts with fresh states, but in this "
+                f"model a channel's state persists for longer than the {self.slots_between_trials} "
+                "slots between trials; the measured TTR may well be shorter"
             )
 
     @property

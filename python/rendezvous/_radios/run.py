@@ -54,7 +54,7 @@ class RadioExperiment:
                 f"peer_{name}", "is for two radios on one host; set it on the other host"
             )
         if len(devices) == 1 and settings.measurement.no_log:
-            warn("with no log there will be no verdict, which takes both hosts' logs")
+            warn("with no log there will be no verdict, because a verdict needs both hosts' logs")
         self.plan = RadioPlan(settings)
         self._log = log_path(settings)
         self.recordings: list[Recording] = []
@@ -62,7 +62,11 @@ class RadioExperiment:
 
     def self_test(self, with_peer: bool = False) -> SelfTest:
         if with_peer and len(self.devices) == 2:
-            raise setting_error("with_peer", "is for one radio on each of two hosts")
+            raise setting_error(
+                "with_peer",
+                "is for one radio on each of two hosts; leave it out when both radios are on this "
+                "host",
+            )
         return SelfTest(self.devices, self.plan.radio, self.plan.node, self.options, with_peer)
 
     def record(self, name: str, overwrite: bool) -> None:
@@ -78,7 +82,7 @@ class RadioExperiment:
         if offset > rv._max_carrier_offset * plan.radio.sample_rate:
             note_once(
                 f"at this frequency, clocks {1e6 * _CLOCK_ERROR:g} ppm apart are outside the "
-                "detector's range; share a reference or raise --sample-rate"
+                "detector's range; share a reference clock or raise --sample-rate"
             )
         if plan.caveat:
             note_once(plan.caveat)

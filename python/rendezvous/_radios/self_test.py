@@ -233,7 +233,9 @@ class SelfTest:
         if self._told:
             problems += self._told.problems()
         if not has_peer:
-            notes.append("the link was not tested; for that, add --with-peer on each of two hosts")
+            notes.append(
+                "the radio link was not tested; to test it, add --with-peer on each of two hosts"
+            )
         # The two must have the same.
         guard = max(found["guard_samples"] for found in radios)
         guard = max(guard, self._told.guard_samples if self._told else 0)

@@ -54,7 +54,10 @@ class Peer(NamedTuple):
     def problems(self) -> list[str]:
         """Those of the other host that make the link fail for both."""
         if self.has_faults:
-            return ["the other host had faults, so the link could not be judged; see its result"]
+            return [
+                "the other host had faults, so the radio link could not be judged; see that host's "
+                "result"
+            ]
         if self.deaf_channels:
             return [f"the other host did not hear this one on {self.deaf_channels} of the channels"]
         if (snr := self.weakest_snr_db) is not None and snr < _LEAST_SNR_DB:
@@ -105,7 +108,7 @@ class Review:
     def problems(self) -> Iterator[str]:
         found, channels = self.found, self.found["channels"]
         if found["tunes_obeyed"] is False:
-            yield "it is not following its tunes; hop in baseband instead"
+            yield "the device is not following its tunes; hop in baseband instead"
         if self._clips():
             yield "the receiver clips; use the gains recommended, and test again"
         for fault, count in found["faults"].items():
@@ -117,7 +120,10 @@ class Review:
         if not self.ran:
             return
         if not found["burst_reports"]:
-            yield "the device gives no burst reports, so a lost beacon would mark no trial"
+            yield (
+                "the device gives no burst reports, so a lost beacon would not mark its trial as "
+                "faulty"
+            )
         if self._heard_all_it_could():
             if deaf := [k for k, c in enumerate(channels) if c["peer_snr_db"] is None]:
                 yield f"the other radio was not heard on {_named(deaf)}"
@@ -126,7 +132,7 @@ class Review:
             elif not deaf and (found["peer_heard"] or 1.0) < _LEAST_HEARD:
                 cause = "look for interference"
                 if self.radio.hop == "lo":
-                    cause = f"raise --guard-samples for the LOs to settle in, or {cause}"
+                    cause = f"raise --guard-samples to give the LOs time to settle, or {cause}"
                 heard = found["peer_heard"]
                 yield f"the other radio was heard in only {heard:.0%} of slots; {cause}"
 
@@ -137,9 +143,12 @@ class Review:
         if found["latency_us"] is None:
             yield "it does not hear itself, so its delay can be found only with a second radio"
         if self.radio.hop != "baseband" and found["tunes_obeyed"] is None and not self.peer:
-            yield "it does not hear itself well enough to check its tunes"
+            yield "it does not hear itself well enough to check that it follows its tunes"
         if abs(found["peer_cfo_hz"] or 0) > 0.02 * self.radio.sample_rate:
-            yield "the carrier offset is near the detector's limit; share a reference"
+            yield (
+                "the carrier offset is near the detector's limit; share a reference clock between "
+                "the radios"
+            )
         if not self._keeps_real_time():
             yield (
                 "its clock did not keep real time, so the host was not tested; "

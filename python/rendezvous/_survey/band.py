@@ -80,8 +80,8 @@ def within_resolution(band: Band, step: float, ratio: float) -> None:
         for first in pieces:
             band.spool.add(np.maximum(spool.read(first, first + piece), least))
         band.warnings.append(
-            "the noise is under one step of the samples, so the floor is that of rounding, "
-            f"{least:.0f} dBFS, and weaker signals are not seen; more gain would show them"
+            "the noise is under one step of the samples' quantisation, so rounding sets the noise "
+            f"floor at {least:.0f} dBFS and weaker signals are not seen; more gain would show them"
         )
 
 
@@ -98,7 +98,10 @@ def image_warnings(band: Band, centre: float, channels: Sequence[int]) -> list[s
             follows = is_up & (strong > own + _IMAGE_DB)
             if follows.sum() > max(4, 0.05 * len(own)):
                 if np.mean(is_up[strong >= np.median(strong[follows])]) > 0.97:
-                    found.append(f"channel {k} may look busy because of channel {other}'s image")
+                    found.append(
+                        f"channel {k} may look busy because of channel {other}'s image, mirrored "
+                        "about the centre frequency"
+                    )
     return found
 
 
@@ -114,7 +117,7 @@ def fit_rate(settings: Settings, frequencies: Sequence[float]) -> Settings:
     if "sample_rate" in settings.node or closest < 1:
         raise setting_error(
             "freq",
-            f"channels are {closest:g} Hz apart, and must be at least the --sample-rate"
+            f"channels are {closest:g} Hz apart, and must be at least the --sample-rate apart"
         )
     return settings.replace(sample_rate=closest)
 

@@ -18,10 +18,16 @@ Floats = NDArray[np.float64]
 
 _TRIFLE = 0.02
 _DOUBTS = {
-    "few_at_floor": "few readings are at this floor, and they may be glitches",
+    "few_at_floor": "few readings are at the estimated floor, and they may be glitches",
     "low_readings": "the readings that were left out may be the true floor",
-    "raised_channel": "a channel that is never at this floor has a steady signal or a higher floor",
-    "raised_stretch": "for a time all channels have a signal, or the gain or the floor was higher",
+    "raised_channel": (
+        "a channel never falls to the estimated floor, so it has either a steady signal or a "
+        "higher floor"
+    ),
+    "raised_stretch": (
+        "for a time all channels read high, so either all had a signal, or the gain or the floor "
+        "was higher"
+    ),
     "uneven_floor": "the floor is uneven, or channels that count as free have a steady signal",
     "near_threshold": "some signals are too weak to be told from the noise",
 }
@@ -136,9 +142,9 @@ class Floor:
         more = f" {count - len(shown)} more channels differ too." if count > len(shown) else ""
         unit = self._band.unit
         self.warnings.append(
-            f"the noise floor is in doubt: {doubt}. With a threshold of {self.threshold:g} {unit}, "
-            f"which is used, {_which(shown)} free {first} of the time. With {other:g} {unit} that "
-            f"becomes {second}.{more} Look at --plot, and choose with --threshold"
+            f"the noise floor is in doubt: {doubt}. With the threshold in use, {self.threshold:g} "
+            f"{unit}, {_which(shown)} free {first} of the time. With {other:g} {unit} that becomes "
+            f"{second}.{more} Look at --plot, and choose with --threshold"
         )
 
     def _say_what_is_missing(self, lowest: float, after: rv._occupancy) -> None:
@@ -158,8 +164,8 @@ class Floor:
             )
         if noise.high_mark_db is not None and noise.highest_db > noise.high_mark_db:
             self.warnings.append(
-                f"readings of exactly {noise.high_mark_db:g} {unit} count as busy; if that stands "
-                "for no reading, leave those cells empty"
+                f"readings of exactly {noise.high_mark_db:g} {unit} count as busy; if that value "
+                "marks a missing reading, leave those cells empty"
             )
         # A file may begin and end in the middle of a sweep.
         if (fewest := int(before.readings.min())) < min(steps - 2, 0.99 * steps):

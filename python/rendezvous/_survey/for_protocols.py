@@ -37,7 +37,9 @@ def with_protocol_channels(settings: Settings) -> Settings:
         return settings
     if settings.model.channels not in (None, len(frequencies)) or "spacing" in settings.band:
         raise setting_error(
-            "freq", f"is required, for channels other than the {len(frequencies)} of {name}"
+            "freq",
+            f"is required when --channels or --spacing changes the {len(frequencies)} channels of "
+            f"{name}",
         )
     return settings.replace(freq=frequencies)
 

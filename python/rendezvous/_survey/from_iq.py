@@ -55,7 +55,7 @@ def band_in_recording(name: str, settings: Settings) -> Band:
     if not spool.steps:
         raise ValueError(
             f"{recording.path}: lasts {1e3 * recording.samples / rate:.3g} ms, and one reading "
-            f"takes {1e3 * step / settings.node.sample_rate:.3g} ms"
+            f"takes {1e3 * step / settings.node.sample_rate:.3g} ms; use a longer recording"
         )
     kind = f"{recording.kind} at {rate / 1e6:g} MS/s"
     step /= settings.node.sample_rate
@@ -72,8 +72,8 @@ def band_in_recording(name: str, settings: Settings) -> Band:
         band.warnings.append(f"the centre is taken to be {band.centre:g} Hz, not MHz")
     if recording.gaps:
         band.warnings.append(
-            f"gaps in time between the captures are not counted as time: {recording.gaps:,}; if a "
-            "signal triggered the captures, the band is freer than it looks"
+            f"gaps between the captures ({recording.gaps:,}) are not counted as time; if a signal "
+            "triggered the captures, the band is freer than it looks"
         )
     if recording.channels > 1:
         band.warnings.append(f"only the first of its {recording.channels} channels is surveyed")

@@ -29,8 +29,8 @@ def choose_rate(ranges: Sequence[tuple[float, float]], least: float, wanted: flo
     if not enough and highest < least:
         raise setting_error(
             "sample_rate",
-            f"needs a receiver of {least / 1e6:g} MS/s, and this one has at most "
-            f"{highest / 1e6:g}",
+            f"needs a receiver of {least / 1e6:g} MS/s, and this one has at most {highest / 1e6:g} "
+            "MS/s",
         )
     return min(enough, default=highest)
 
@@ -104,8 +104,8 @@ class SoapyListener(Listener):
         if width < needed * (1 - 1e-9):
             raise setting_error(
                 "sample_rate",
-                f"needs a receiver that passes {needed / 1e6:g} MHz, and this one's filter "
-                f"passes {width / 1e6:g}",
+                f"needs a receiver that passes {needed / 1e6:g} MHz, and this one's filter passes "
+                f"{width / 1e6:g} MHz",
             )
         return min(width, _USABLE * self._rate)
 
@@ -161,7 +161,8 @@ class SoapyListener(Listener):
         tuned = float(self._source.get_frequency(0))
         if abs(tuned - centre) > 0.05 * self.settings.node.sample_rate:
             raise setting_error(
-                "freq", f"the receiver tuned to {tuned / 1e6:g} MHz for {centre / 1e6:g}"
+                "freq",
+                f"the receiver tuned to {tuned / 1e6:g} MHz when asked for {centre / 1e6:g} MHz",
             )
         # An exception in a block's start() hangs GNU Radio, so the stream is tried here first.
         try:
@@ -191,7 +192,7 @@ class SoapyListener(Listener):
             )
         if (self.settings.samples.iq_rate or least) < least:
             found.append(
-                f"--iq-rate is raised to {least / 1e6:g} MS/s, as below that this receiver lets in "
-                "signals from outside its band"
+                f"--iq-rate is raised to {least / 1e6:g} MS/s, because at lower rates this "
+                "receiver lets in signals from outside its band"
             )
         return found

@@ -28,7 +28,7 @@ def _with_reader_s_notes(band: Band, reader: rv._row_reader) -> Band:
         band.warnings.append(f"cells that hold no number are left out: {reader.missing_cells:,}")
     if reader.time_jumps:
         band.warnings.append(
-            f"jumps in the timestamps are not counted as time: {reader.time_jumps:,}"
+            f"jumps in the timestamps ({reader.time_jumps:,}) are not counted as time"
         )
     return band
 
@@ -89,8 +89,9 @@ def _from_sweep(file: Cells, reader: rv._sweep_reader, settings: Settings) -> Ba
     used = np.diff(np.searchsorted(bins, edges)).sum() / len(bins)
     if used < 0.6 and not is_chosen:
         band.warnings.append(
-            f"the channels take in {used:.0%} of the file's bins, from {span[0] / 1e6:g} to "
-            f"{span[1] / 1e6:g} MHz; --freq, --channels and --spacing choose others"
+            f"the channels cover only {used:.0%} of the file's bins, which run from "
+            f"{span[0] / 1e6:g} to {span[1] / 1e6:g} MHz; choose other channels with --freq, "
+            "--channels and --spacing"
         )
     if isinstance(reader, rv._csv_sweep_reader) and reader.cropped:
         band.warnings.append("bins beyond a row's frequencies, from rtl_power -c, are left out")

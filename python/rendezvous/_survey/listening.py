@@ -154,8 +154,8 @@ class Listener(abc.ABC):
         within_resolution(band, self.sample_step, self._ratio)
         if len(turns) > 1:
             band.warnings.append(
-                f"the channels were watched in {len(turns)} turns, so what they do together is "
-                "not known"
+                f"the channels were watched in {len(turns)} turns, not all at once, so the "
+                "correlation between channels is not known"
             )
         band.warnings += self.warnings()
         for centre, channels in zip(centres, turns):

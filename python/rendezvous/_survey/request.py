@@ -62,7 +62,7 @@ def _band_in_file(path: str, settings: Settings, table: TableHints) -> Band:
             raise setting_error("iq_freq", f"is for samples, and {path} holds powers; give --freq")
     if (rate := band.settings.node.sample_rate) != settings.node.sample_rate:
         band.warnings.append(
-            f"the link's sample rate is lowered to the channels' spacing, {rate:g}"
+            f"the radio link's sample rate is lowered to the channels' spacing, {rate:g} Hz"
         )
     return band
 
@@ -91,15 +91,17 @@ class Request:
                 "survey needs either --from FILE, --args with a USRP's arguments, or --soapy"
             )
         if self.source is not None and self.seconds:
-            raise ValueError("--seconds: is for a radio")
+            raise ValueError("--seconds: is for a radio, and cannot be used with --from")
         for name in ("time_step", *TableHints._fields) if self.source is None else ():
             if getattr(self, name):
-                raise ValueError(f"--{name.replace('_', '-')}: is for files")
+                raise ValueError(f"--{name.replace('_', '-')}: is for files, so it needs --from")
         for name in settings.samples.given() if self.source is None else ():
             if name != "iq_rate" or self.soapy is None:
-                raise setting_error(name, "is for a recording")
+                raise setting_error(name, "is for a recording, so it needs --from")
         if len(settings.model.r) != 2 or not 0 <= settings.model.r[0] <= settings.model.r[1] <= 1:
-            raise setting_error("r", "needs two probabilities, for busy and then for free")
+            raise setting_error(
+                "r", "needs two probabilities, for busy and then for free channels, in rising order"
+            )
         if settings.model.r[1] == 0:
             raise setting_error("r", "must be above 0 on a free channel")
 
@@ -131,11 +133,17 @@ class Request:
 
     def _write_scenario(self, survey: Survey, outputs: dict[str, OutputFile]) -> None:
         if not survey.advice:
-            raise ValueError("--output: the file has one channel; give --channels N for N like it")
+            raise ValueError(
+                "--output: the file has one channel; give --channels N to model a band of N such "
+                "channels"
+            )
         beside = stem = os.path.splitext(outputs["output"].path)[0] + ".states"
         if trace := survey.trace():
             if outputs["output"].is_stream:
-                raise ValueError("--output: must be a regular file, as the states go beside it")
+                raise ValueError(
+                    "--output: must be a regular file, as a file of the recorded states is written "
+                    "beside it"
+                )
             taken = os.path.realpath(self.source or os.devnull)
             for attempt in itertools.count(2):
                 path = os.path.realpath(beside + ".csv")

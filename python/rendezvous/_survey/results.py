@@ -50,7 +50,8 @@ class Survey:
         if not self._step and not band.is_sweep:
             self._step = self._slot
             self.warnings.append(
-                "no column gives the times, so each step is taken for a slot; give --time-step"
+                "no column gives the times, so each step is taken for a slot; give --time-step "
+                "with the time between readings"
             )
         # A protocol waits for many steps, so what happens within one matters little to it.
         self._model_step = max(self._slot, self._step or 0) if self._protocol else self._slot
@@ -118,8 +119,8 @@ class Survey:
         held, uniform, two_state = self._fit.held_back
         if held > min(1.5 * ettr, 1.1 * uniform):
             self.warnings.append(
-                "the policy does worse than it should on the part held back: the band changes, "
-                "or the recording is too short to show its long busy periods"
+                "the policy does worse than it should on the part held back from the fit: either "
+                "the band changes, or the recording is too short to show its long busy periods"
             )
         return {
             "ettr": held,
@@ -195,7 +196,8 @@ class Survey:
         longer = max(longer, (error / _MOST_ERROR) ** 2)
         if longer > 1:
             size = f"{2 * error:.2f}" if error < 0.25 else "over 0.5"
-            doubt = f"; a free share may be out by {size}" if error > _MOST_ERROR else ""
+            doubt = f"; a channel's share of free time may be out by {size}"
+            doubt = doubt if error > _MOST_ERROR else ""
             self.warnings.append(
                 f"the recording is too short to trust{doubt}; make it at least "
                 f"{math.ceil(longer):,} times as long"
@@ -207,8 +209,8 @@ class Survey:
         if self._fit.too_slow:
             apart = f"{figure(self._step_slots, 3)} slots" if self._step else "an unknown time"
             self.warnings.append(
-                f"readings {apart} apart are too slow to show memory from slot to slot; the ETTR "
-                "lies between the fast and the slow model's"
+                f"readings {apart} apart are too slow to show memory (whether a channel's state "
+                "persists) from slot to slot; the ETTR lies between the fast and the slow model's"
             )
         if self._protocol and self._model_step > _LONG_STEP_SECONDS:
             self.warnings.append(
@@ -224,7 +226,10 @@ class Survey:
                 "all channels are taken to be like the one recorded, and independent"
             )
         elif not self.advice:
-            self.warnings.append("one channel is no band; give --channels N for N channels like it")
+            self.warnings.append(
+                "one channel is not enough to choose a policy; give --channels N to model a band "
+                "of N such channels"
+            )
 
     def results(self) -> dict[str, Any]:
         """With the keys of the command's JSON."""

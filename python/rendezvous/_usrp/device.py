@@ -81,7 +81,7 @@ def _open_with_frames(args: str, open_source: Callable[[str], Any]) -> tuple[Any
     if frames < limits.MOST_USB_FRAMES and not is_given:
         gr.logger("usrp").warn(
             f"USB memory is short, so {args} gets {frames} receive frames and not "
-            f"{limits.MOST_USB_FRAMES}, and overflows sooner; {MORE_USB_MEMORY}"
+            f"{limits.MOST_USB_FRAMES}, and will overflow sooner; {MORE_USB_MEMORY}"
         )
     return source, sized
 
@@ -254,9 +254,9 @@ class Device:
         if abs(block.get_samp_rate() / settings.device_rate - 1) > 1e-7:
             raise setting_error(
                 "sample_rate",
-                f"the device makes {block.get_samp_rate() / 1e6:g} MS/s when asked "
-                f"for {settings.device_rate / 1e6:g}; give a sample rate and a decimation whose "
-                "product it can make"
+                f"the device makes {block.get_samp_rate() / 1e6:g} MS/s when asked for "
+                f"{settings.device_rate / 1e6:g} MS/s; give a sample rate and a decimation whose "
+                "product is a rate that the device supports"
             )
         # An N310 re-initialises for a new bandwidth, and the others have only one.
         if limits.has_ad9361(self.description["motherboard"]):

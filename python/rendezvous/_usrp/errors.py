@@ -40,8 +40,8 @@ def blaming_args(args: str) -> Iterator[None]:
         if "No devices found" in str(error):
             raise setting_error(
                 "args",
-                f"no device found for {args}. A new B2xx needs firmware and udev rules, "
-                f"and an N2x0 an address on its network; {_GUIDE}"
+                f"no device found for {args}. A new B2xx needs firmware and udev rules, and an "
+                f"N2x0 needs an address on its network; {_GUIDE}"
             ) from None
         raise setting_error("args", cause_of(error)) from None
 

@@ -113,11 +113,12 @@ def fault_advice(fault: str, hop: str, devices: Sequence[Mapping[str, Any]]) -> 
         remedies = ["lower --sample-rate"]
         if hop == "baseband":
             remedies.append("use fewer channels")
-            remedies += ["--hop dsp"] * all(times_dsp(d.get("motherboard", "")) for d in devices)
+            if all(times_dsp(d.get("motherboard", "")) for d in devices):
+                remedies.append("--hop dsp")
         return f"the host fell behind{_or_the_link(devices)}; {', or '.join(remedies)}"
     more = "raise --lead-slots"
     if any(queues_few_hops(hop, device) for device in devices):
-        more = "it queues only a hop or two, so lengthen the slot with --guard-samples"
+        more = "the device queues only a hop or two, so lengthen the slot with --guard-samples"
     return {
         "late_burst": f"beacons reached the device late; {more}",
         "underflow": f"the host fell behind in sending to the device; {more}",
@@ -207,8 +208,8 @@ class Limits:
         if settings.span > (widest := min(self.bandwidth, _USABLE_BAND * reach)):
             return (
                 f"hop: the channels span {_mhz(settings.span)} MHz, too wide for the "
-                f"{_mhz(widest)} that the {self.motherboard} passes"
-                f"{over if widest == _USABLE_BAND * fastest else ''}"
+                f"{_mhz(widest)} MHz that the {self.motherboard} "
+                f"passes{over if widest == _USABLE_BAND * fastest else ''}"
             )
         try:
             if settings.replace(clock_rate=clock).device_rate <= fastest:
@@ -224,7 +225,7 @@ class Limits:
         if self.link and self.link.faster and not replace(self, link=None)._obstacle(settings):
             remedies.append(f"connect it by {self.link.faster}")
         if settings.decimation and not self._obstacle(settings.replace(decimation=0)):
-            remedies.append("leave the decimation to be chosen")
+            remedies.append("leave the decimation to be chosen automatically")
         if self.clock_is_given and not replace(self, clock_is_given=False)._obstacle(settings):
             remedies.append("leave master_clock_rate out of the device arguments")
         ascending = sorted(settings.frequencies)
