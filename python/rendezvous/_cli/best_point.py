@@ -30,8 +30,9 @@ def _why_none(table: SweepTable, budget: list[float]) -> str:
         least = min((row[name] for row in table.rows if row.get(name) is not None), default=0)
         if least > most:
             is_listener = least == 1 and node == "node 1"
-            hint = f"; to limit only the others, give 100%,{percent(budget[-1])}" * is_listener
-            return f"the lowest duty cycle at {node} is {percent(least)}{hint}"
+            hint = f"; to limit only the others, give 100%,{percent(budget[-1])}"
+            text = f"the lowest duty cycle at {node} is {percent(least)}"
+            return text + hint if is_listener else text
     return f"no point with a known time is within {' and '.join(map(percent, budget))}"
 
 

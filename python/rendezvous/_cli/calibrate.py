@@ -68,7 +68,9 @@ def _prediction(settings: Settings) -> tuple[list[float], float | None, list[tup
 def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
     if "emulate" in settings.emulation and settings.emulation.emulate == "gate":
         raise setting_error(
-            "emulate", "a gate has the r that it is given; calibrate physical states"
+            "emulate",
+            "a gate has the r that it is given, so there is nothing to measure; calibrate physical "
+            "states instead, with --states",
         )
     settings = settings.replace(emulate="physical")
     states = emulator_settings(settings).states
@@ -127,7 +129,7 @@ def _add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         type=as_argument(values.whole(1, MOST_TRIALS)),
         default=_DEFAULT_TRIALS,
-        help="tries per state (default: %(default)s)",
+        help="number of tries in each state (default: %(default)s)",
     )
     parser.add_argument("--output", metavar="FILE", help="write the settings and r as a scenario")
     add_overwrite(parser)
@@ -135,7 +137,7 @@ def _add_arguments(parser: argparse.ArgumentParser) -> None:
 
 COMMAND = Command(
     "calibrate",
-    "measure r in each physical state, and a network's capture",
+    "measure r in each physical state, and the effect of collisions",
     ('--states "snr=-8,fading=rayleigh;snr=10"', "--scenario band.yaml --output measured.yaml"),
     "states snr cfo nodes trials output scenario json",
     _run,

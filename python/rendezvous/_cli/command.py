@@ -79,7 +79,8 @@ def add_devices(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         type=as_argument(values.whole(1, MOST_NODE_ID)),
         default=0,
-        help="of a single radio; the two hosts' must differ (default: drawn at random)",
+        help="node id of this host's single radio; the two hosts must have different ids (default: "
+        "drawn at random)",
     )
 
 

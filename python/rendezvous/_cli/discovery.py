@@ -53,7 +53,7 @@ def _time(found: Discovery, slots: int) -> str:
 
 def _result_rows(found: Discovery) -> list[tuple[str, str]]:
     data, ttr = _data(found), found.logged.predicted
-    rows = [("Links found", f"{data['links_found']:,} of {data['links']:,}")] * bool(found.links)
+    rows = [("Edges found", f"{data['links_found']:,} of {data['links']:,}")] * bool(found.links)
     if slots := found.until_mutual():
         rows.append(("All heard after", _time(found, slots)))
     elif found.unheard:
@@ -99,7 +99,10 @@ def report_discovery(
 ) -> Result:
     unused = [flag for flag in "check segment labels x metric".split() if vars(arguments)[flag]]
     for flag in unused + ["panel"] * (arguments.panel not in (None, "links")):
-        raise ValueError(f"--{flag}: is for logs of trials, and these nodes discover")
+        raise ValueError(
+            f"--{flag}: is for logs of trials, but these nodes discover neighbours and run no "
+            "trials"
+        )
     for log in found.logged.cut_logs:
         note(f"the last line of {log} is cut short, and is left out")
     rows = _rows(found)

@@ -172,8 +172,9 @@ def _add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--worst-case",
         action="store_true",
-        help="find the longest TTR of a sequence; that is with all channels good (the MTTR), and "
-        "with only one (the MCTTR). With too many cases to try, it gives a lower bound",
+        help="find the longest TTR of a sequence; the MTTR is for all channels good, and the MCTTR "
+        "for only one good channel. If there are too many cases to try, the result is a lower "
+        "bound",
     )
     add_measured_arguments(parser)
 

@@ -28,19 +28,20 @@ def add_measured_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--measured",
         metavar="FILE",
-        help="compare with the times in this table; they are in seconds unless their title names "
-        "a unit, and one that was cut off is written as >30",
+        help="compare with the times in this table; the times are in seconds unless the column's "
+        "title names a unit. Write a trial that was cut off at 30 as >30",
     )
     parser.add_argument(
         "--measured-column",
         metavar="TITLE|N",
-        help="the column of those times (default: the only one that can be)",
+        help="the column of --measured that holds the times (default: the only column that could "
+        "hold them)",
     )
     parser.add_argument(
         "--measured-timeout",
         metavar="TIME",
-        help="the time after which a trial was cut off, such as 30s; it applies to the rows that "
-        "have no time, or one that is this long",
+        help="the time after which a trial was cut off, such as 30s; a row counts as cut off if it "
+        "has no time, or a time this long",
     )
     parser.add_argument(
         "--plot",
@@ -72,7 +73,9 @@ class Measured:
         if self._plot:
             image_format(arguments.plot)
             if os.path.realpath(arguments.plot) == os.path.realpath(self._path or os.devnull):
-                raise ValueError(f"--plot: {arguments.plot} is the file of --measured")
+                raise ValueError(
+                    f"--plot: {arguments.plot} is the file of --measured; choose another name"
+                )
         if self._path:
             self._times = read_measured_times(self._path, column, _conditions(experiment), timeout)
             if self._times.unit_seconds and not self._clock.is_stated:

@@ -103,7 +103,8 @@ def _add_arguments(parser: argparse.ArgumentParser) -> None:
         "--time-limit",
         metavar="SECONDS",
         type=as_argument(values.between(1e-3, 1e9)),
-        help=f"after which --gap gives the bound reached (default: {_DEFAULT_SECONDS:g})",
+        help="stop the proof of --gap after this time, and give the bound reached so far (default: "
+        f"{_DEFAULT_SECONDS:g})",
     )
 
 

@@ -61,7 +61,10 @@ def _add_command(commands: Any, command: Command) -> argparse.ArgumentParser:
     parser.add_argument("--help", action="help", help="list every flag")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     if command is not report.COMMAND:
-        text = "YAML with the names of the flags; flags override it"
+        text = (
+            "read settings from this YAML file; its keys are the names of the flags, and a flag "
+            "overrides the file"
+        )
         parser.add_argument("--scenario", metavar="FILE", help=text)
     if is_honoured("sequence", command.name):
         parser.epilog = policy_help()
@@ -90,7 +93,10 @@ def make_parsers(
         prog=_NAME,
         usage="%(prog)s [--version | COMMAND [FLAG...]]",
         description=_ABOUT + "".join(f"\n  {c.name:<11}{c.help}" for c in COMMANDS),
-        epilog=f"{_NAME} COMMAND -h has more. With no arguments it runs loopback.",
+        epilog=(
+            f"{_NAME} COMMAND -h lists a command's main flags.\nWith no arguments, {_NAME} runs "
+            "loopback."
+        ),
         add_help=False,
     )
     parser.add_argument("-h", "--help", action="help", help=argparse.SUPPRESS)

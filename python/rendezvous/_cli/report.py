@@ -43,9 +43,13 @@ def _outputs(arguments: argparse.Namespace) -> dict[str, OutputFile]:
     for kind, path in paths.items():
         in_campaign = os.path.exists(os.path.join(os.path.dirname(path), LATEST_SWEEP))
         if in_campaign and path.endswith((".jsonl", LATEST_SWEEP, CAMPAIGN_JOURNAL)):
-            raise ValueError(f"--{kind}: {path} is a name that a campaign's folder needs")
+            raise ValueError(
+                f"--{kind}: {path} is a name that a campaign's folder needs; choose another name"
+            )
         if os.path.realpath(path) in taken:
-            raise ValueError(f"--{kind}: {path} is already one of this report's files")
+            raise ValueError(
+                f"--{kind}: {path} is already one of this report's files; choose another name"
+            )
         taken.add(os.path.realpath(path))
     if arguments.plot:
         image_format(arguments.plot)
@@ -139,28 +143,32 @@ def _add_arguments(parser: argparse.ArgumentParser) -> None:
         "logs",
         metavar="LOG",
         nargs="+",
-        help="or a folder of them; the hosts' logs of a run are merged",
+        help="a log, or a folder of logs; the logs that two hosts wrote of one run are merged",
     )
-    parser.add_argument("--html", metavar="FILE", help="write one self-contained page")
+    parser.add_argument(
+        "--html", metavar="FILE", help="write the report as one self-contained page"
+    )
     parser.add_argument("--plot", metavar="FILE", help="write the plots as PNG, SVG or PDF")
     parser.add_argument(
         "--panel",
         metavar="PANEL",
         type=as_argument(values.choice(*PANEL_NAMES)),
-        help=f"only one of {', '.join(PANEL_NAMES)}; it fits a journal's column, and cdf and "
-        "links have all the logs on one plot",
+        help=f"draw one of {', '.join(PANEL_NAMES)}; the panel fits a journal's column. The panels "
+        "cdf and links (the edges found) draw all the logs on one plot",
     )
     parser.add_argument(
         "--x-scale",
         metavar="|".join(SCALES),
         type=as_argument(values.choice(*SCALES)),
-        help="of the panel cdf or links, or of a sweep's plot (default: to suit)",
+        help="scale of the x axis, in the panel cdf or links or in a sweep's plot (default: chosen "
+        "to suit the data)",
     )
     parser.add_argument(
         "--labels",
         metavar="A;B",
         type=lambda text: [label.strip() for label in text.split(";")],
-        help="names of the logs in the plot, separated by semicolons (default: what differs)",
+        help="names of the logs in the plot, separated by semicolons (default: the settings that "
+        "differ between them)",
     )
     parser.add_argument(
         "--segment",

@@ -20,12 +20,13 @@ from .progress import interruptible, progress_bar
 _HELP = {
     "freq": "centre of the band, or of each channel (default: the middle of the file's band)",
     "channels": "number of channels (default: 4 on a radio; from a file, those that fit)",
-    "spacing": "between channels (default: the sample rate, or spread over a file's band)",
-    "policy": "a protocol, such as ble, tsch or expresslrs, whose channels and slots to survey "
-    "for (default: the survey finds the best blind policy)",
-    "parameters": "of that protocol",
+    "spacing": "spacing between channels (default: the sample rate, or spread over a file's band)",
+    "policy": "a protocol, such as ble, tsch or expresslrs, whose channels and slot length the "
+    "survey should use (default: the survey finds the best blind policy)",
+    "parameters": "parameters of the protocol that --policy names",
     "r": "meeting probability on a busy channel and on a free one",
-    "hop": "what usrp will hop with; unless it is baseband, wide bands are watched in turns",
+    "hop": "the hop mode that the usrp command will use; unless it is baseband, a wide band is "
+    "surveyed one part at a time",
 }
 
 
@@ -69,16 +70,18 @@ def _add_arguments(parser: argparse.ArgumentParser) -> None:
         "--columns",
         metavar="TITLES",
         type=as_argument(PARSERS["columns"]),
-        help="titles for a table's first columns, in place of its own: time, channel, frequency, "
-        "rssi, a frequency such as 868MHz, or skip",
+        help="titles for a table's first columns, in place of those in the file; each is time, "
+        "channel, frequency, rssi, a frequency such as 868MHz, or skip",
     )
     parser.add_argument(
         "--sign",
         metavar="plus|minus",
         type=as_argument(PARSERS["sign"]),
-        help="minus for a table whose levels are dBm without the minus sign",
+        help="give minus for a table whose levels are dBm without the minus sign",
     )
-    parser.add_argument("--args", metavar="STR", help="UHD device arguments; it only receives")
+    parser.add_argument(
+        "--args", metavar="STR", help="UHD device arguments; the survey only receives"
+    )
     parser.add_argument(
         "--soapy",
         metavar="ARGS",
@@ -88,7 +91,7 @@ def _add_arguments(parser: argparse.ArgumentParser) -> None:
         "--seconds",
         metavar="S",
         type=as_argument(PARSERS["seconds"]),
-        help=f"to listen to each channel for (default: {DEFAULT_SECONDS:g})",
+        help=f"how long to listen to each channel (default: {DEFAULT_SECONDS:g})",
     )
     parser.add_argument(
         "--time-step",

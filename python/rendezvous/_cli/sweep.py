@@ -123,8 +123,8 @@ def _fixed(axis: Axis, settings: Settings, flags: list[str]) -> Axis:
     if not steps:
         raise setting_error(
             flags[0],
-            f"the scenario sweeps {in_words(list(axis.names))} together, and never "
-            "with this value"
+            f"the scenario sweeps {in_words(list(axis.names))} together, and never with this "
+            "value; give a value that the scenario has"
         )
     return Axis(axis.names, steps)
 
@@ -149,7 +149,10 @@ def _axes(settings: Settings, arguments: argparse.Namespace) -> list[Axis]:
                 raise ValueError(f"--vary: the scenario sweeps {together} together; add {left[0]}")
             axes.append(_fixed(axis, settings, [name for name in axis.names if name in flags]))
     if not axes + varied:
-        raise ValueError("--scenario: the flags leave nothing to sweep")
+        raise ValueError(
+            "--scenario: the flags leave nothing to sweep, as they fix every setting that the "
+            "scenario varies"
+        )
     return checked(axes + varied, "--vary")
 
 
@@ -166,7 +169,7 @@ def _outputs(arguments: argparse.Namespace, on_radios: bool) -> tuple[OutputFile
         for flag, path in (("--csv", csv), ("--plot", arguments.plot or stem + ".png"))
     )
     if os.path.realpath(output.path) == os.path.realpath(plot.path):
-        raise ValueError(f"--csv: {output.path} is also the plot's name")
+        raise ValueError(f"--csv: {output.path} is also the plot's name; choose another name")
     return output, plot, folder
 
 
@@ -176,8 +179,8 @@ def _check_flags(sweep: Sweep, arguments: argparse.Namespace) -> None:
             raise ValueError("--check: needs trials to judge; give --level simulate or loopback")
         if arguments.metric == "max":
             raise ValueError(
-                "--metric: max is the longest of some trials; give --level simulate, or "
-                "--metric mttr for the worst case"
+                "--metric: max is the longest TTR measured, so it needs trials; give --level "
+                "simulate, or --metric mttr for the worst case"
             )
     for name in () if sweep.on_radios else ("args", "node_id", "logs"):
         if getattr(arguments, name):
@@ -251,17 +254,18 @@ def _add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME=A,B,C",
         action="append",
         help="sweep this setting; repeat it for more. Put a value that has commas in brackets, as "
-        "in r=[0.1,1],[0.5,1]. A range is as in overlap=1..8, rho=0.5..0.9/0.1 or "
-        "channels=4..64x2, and one element as in 'r(0)=0,0.1'. Settings change together as in "
-        "channels:set-sizes=10:5,20:10",
+        "in r=[0.1,1],[0.5,1]. Write a range as overlap=1..8, rho=0.5..0.9/0.1 (steps of 0.1) or "
+        "channels=4..64x2 (doubling). Sweep one element of a list as in 'r(0)=0,0.1'. To change "
+        "settings together, join them with colons, as in channels:set-sizes=10:5,20:10",
     )
     add_plot_arguments(parser)
     parser.add_argument(
         "--max-duty-cycle",
         metavar="A[,B]",
         type=as_argument(values.duty_cycles),
-        help="name the point with the lowest metric at which no node is awake for more than this "
-        "share of the time, such as 0.05 or 5%%; with two, A is for node 1 and B for the others",
+        help="a limit on the share of the time for which a node is awake, such as 0.05 or 5%%; the "
+        "sweep names the point with the lowest metric within this limit. With two values, A is for "
+        "node 1 and B for the others",
     )
     parser.add_argument(
         "--worst-case",
@@ -276,26 +280,35 @@ def _add_arguments(parser: argparse.ArgumentParser) -> None:
             flag,
             metavar="SCALE",
             type=as_argument(values.choice(*scales)),
-            help=f"one of {', '.join(scales)}{more} (default: to suit)",
+            help=f"scale of this axis: one of {', '.join(scales)}{more} (default: chosen to suit "
+            "the data)",
         )
     parser.add_argument(
         "--csv",
         metavar="FILE",
-        help="the table (default: with --vary the plot's name; or the scenario's, or sweep.csv)",
+        help="where to write the table (default: named after --plot if --vary is given, or else "
+        "after the scenario, or else sweep.csv)",
     )
     parser.add_argument(
-        "--plot", metavar="FILE", help="PNG, SVG or PDF (default: the table's name)"
+        "--plot",
+        metavar="FILE",
+        help="write the plot as PNG, SVG or PDF (default: named after the table)",
     )
     parser.add_argument(
         "--jobs",
         metavar="N",
         type=as_argument(values.whole(1, 1024)),
         default=usable_cores(),
-        help="local processes (default: one per core)",
+        help="number of local processes (default: one per core)",
     )
-    parser.add_argument("--scheduler", metavar="ADDRESS", help="use this Dask cluster instead")
+    parser.add_argument(
+        "--scheduler", metavar="ADDRESS", help="run the points on this Dask cluster"
+    )
     add_devices(parser)
-    text = "for a sweep on radios, which goes on from them (default: the table's name and -logs)"
+    text = (
+        "of a sweep on radios; an interrupted sweep resumes from them (default: the table's name "
+        "with -logs added)"
+    )
     parser.add_argument("--logs", metavar="FOLDER", help=f"where to keep the trials {text}")
     add_check(parser)
 

@@ -25,8 +25,8 @@ def add_plot_arguments(parser: argparse.ArgumentParser, of: str = "") -> None:
     parser.add_argument(
         "--x",
         metavar="NAME",
-        help=f"the swept setting that runs across the plot{of}; or duty-cycle, for that of node "
-        "1; peer-duty-cycle; or mean-snr-db, for the SNR that radios measured (default: the "
+        help=f"what to put on the x axis{of}: a swept setting, duty-cycle (of node 1), "
+        "peer-duty-cycle, or mean-snr-db (the SNR that the radios measured) (default: the sweep's "
         "longest axis)",
     )
 

@@ -74,8 +74,9 @@ class _Transfer:
         other = "receiver" if isinstance(self._end, Sender) else "sender"
         other += f" with the node id {self.node.peer_id}" if self.node.peer_id else ""
         return (
-            f"no {other} was found in {self.node.wait_seconds:g} s; check that it runs, with the "
-            "same frequencies and network id and another node id, and check the cabling and gains"
+            f"no {other} was found in {self.node.wait_seconds:g} s; check that it is running, with "
+            "the same frequencies, the same network id and a different node id. Also check the "
+            "cabling and gains"
         )
 
     def run(self) -> None:
@@ -139,7 +140,7 @@ def _run(end: End, name: str, settings: Settings, arguments: argparse.Namespace)
 def _add_link_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--args", action="append", metavar="STR", help="UHD device arguments")
     for flag, text in (
-        ("--node-id", "of this end (default: from the host's name and --args)"),
+        ("--node-id", "node id of this end (default: from the host's name and --args)"),
         ("--peer-id", "link only with the node that has this --node-id"),
     ):
         kind = as_argument(values.whole(1, MOST_NODE_ID))
@@ -149,7 +150,7 @@ def _add_link_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         type=as_argument(values.choice(*_MODULATIONS)),
         default=_MODULATIONS[0],
-        help=f"to send with: {', '.join(_MODULATIONS)} (default: automatic)",
+        help=f"modulation to send with: {', '.join(_MODULATIONS)} (default: automatic)",
     )
 
 
@@ -159,15 +160,19 @@ def _add_send_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _add_receive_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--output", metavar="FILE", required=True, help="the name of the copy")
+    parser.add_argument(
+        "--output", metavar="FILE", required=True, help="where to write the received file"
+    )
     add_overwrite(parser)
     _add_link_arguments(parser)
 
 
 _RADIO, _FLAGS = "--freq 2.45e9 --args serial=31A2B3C", "args freq channels rx-gain tx-gain"
 _HELP = {
-    "wait": "to wait for the other end, or for it to come back (default: 120)",
-    "rho": "to rehearse on bad channels: the probability of the good state (default: no model)",
+    "wait": "how long to wait for the other end; this also applies if it disappears during the "
+    "transfer (default: 120)",
+    "rho": "probability of the good state; give it to rehearse a transfer on bad channels "
+    "(default: no model)",
 }
 SEND = Command(
     "send",
@@ -181,7 +186,7 @@ SEND = Command(
 )
 RECEIVE = Command(
     "receive",
-    "receive a file from send",
+    "receive a file from another host's send command",
     (f"--output a.bin {_RADIO}", "--output a.bin --scenario band.yaml --args serial=31"),
     f"output {_FLAGS} wait node-id peer-id json",
     lambda settings, given: _run(

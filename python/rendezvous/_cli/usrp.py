@@ -81,7 +81,8 @@ def _add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--with-peer",
         action="store_true",
-        help="with --self-test on each of two hosts: wait for the other, and test the link",
+        help="with --self-test on each of two hosts: wait for the other host, and test the radio "
+        "link",
     )
     parser.add_argument("--record", metavar="NAME", help="record the receive stream as SigMF")
     parser.add_argument("--replay", metavar="FILE", help="list the beacons in SigMF, WAV or raw IQ")

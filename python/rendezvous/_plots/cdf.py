@@ -28,7 +28,9 @@ Run = tuple[str, rv.summary, dict[str, list[float]]]  # with its name and its cu
 def curve_style(place: int, count: int) -> dict[str, Any]:
     if count > _MOST_CURVES:
         raise setting_error(
-            "panel", f"one plot can tell {_MOST_CURVES} runs apart, and there are {count}"
+            "panel",
+            f"one plot can tell {_MOST_CURVES} runs apart, and there are {count}; plot fewer at "
+            "once",
         )
     return {"color": SERIES[place % len(SERIES)], "linestyle": _DASHES[place % len(_DASHES)]}
 

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _NOTE: dict[str, Any] = {"linestyle": ""}
-_SHARES = {"ylabel": "Links found (%)", "ylim": (-2, 102)}
+_SHARES = {"ylabel": "Edges found (%)", "ylim": (-2, 102)}
 
 
 def plot_links(runs: Sequence[Run], x_scale: str | None) -> Figure:
@@ -35,7 +35,7 @@ def plot_links(runs: Sequence[Run], x_scale: str | None) -> Figure:
         style, found = curve_style(k, len(runs)), 100 * np.array(curves["links_found"])
         slots = units[k].scale * np.array(curves["slots"][: len(found)])
         axes.step(slots[is_log:], found[is_log:], where="post", linewidth=1.2, **style)
-        name += early_end(summary, "; ") + ("" if len(found) else "; has no links' times")
+        name += early_end(summary, "; ") + ("" if len(found) else "; has no times for edges")
         key.append((name, style))
         if len(found) and (end := end_of(summary.settings["emulator"])) not in ("all", "mutual"):
             early.append(end)
@@ -48,7 +48,7 @@ def plot_links(runs: Sequence[Run], x_scale: str | None) -> Figure:
 def plot_discovery(found: Discovery, x_scale: str | None) -> Figure:
     """One run of nodes that discover, with the mean and the spread of the predicted runs."""
     if not found.links:
-        raise ValueError("a plot of the links found needs the logs of at least two nodes")
+        raise ValueError("a plot of the edges found needs the logs of at least two nodes")
     drawing = KeyedFigure(1)
     (axes,) = drawing.panels
     times, count = found.first_meetings(), len(found.links)
@@ -72,6 +72,6 @@ def plot_discovery(found: Discovery, x_scale: str | None) -> Figure:
     axes.step([int(is_log), *times, end], steps, where="post", color=MEASURED, linewidth=1.2)
     level = level_of(next(iter(found.settings.values())))
     key.insert(0, (f"Measured: {len(found.settings):,} nodes, {level}", {"color": MEASURED}))
-    axes.set(xlabel="Slots since both nodes of a link had started", **_SHARES)
+    axes.set(xlabel="Slots since both nodes of an edge had started", **_SHARES)
     clocks = [Clock(found.logged.slot_seconds)]
     return finish_curves(drawing, key, (1, max(last, 2)), is_log, clocks)

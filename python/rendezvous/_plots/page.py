@@ -102,7 +102,7 @@ def page(drawn: Drawn, source: str) -> str:
 
 
 def discovery_page(found: Discovery, rows: Sequence[tuple[str, str]], source: str) -> str:
-    image = _image("Links found", plot_discovery(found, None)) if found.links else ""
+    image = _image("Edges found", plot_discovery(found, None)) if found.links else ""
     plots = f'<div class="plots" style="max-width: 34rem">{image}</div>'
     return _whole([_table(rows), plots], source)
 

@@ -141,9 +141,9 @@ def links(axes: Any, summary: rv.summary, curves: Curves) -> None:
     unit = Unit.of(clock_of(summary), curves["slots"])
     slots = [unit.scale * t for t in curves["slots"][: len(found)]]
     is_whole = (summary.settings["emulator"] or {}).get("until") in ("all", "mutual")
-    label = "Mean over trials" if is_whole else "Mean; a trial adds none after its end"
+    label = "Mean over trials" if is_whole else "Mean; ended trials find no more edges"
     axes.step(slots, found, where="post", color=MEASURED, linewidth=1.2, label=label)
-    axes.set(xlabel=f"Time $t$ ({unit.name})", ylabel="Links found (%)", ylim=(0, 118))
+    axes.set(xlabel=f"Time $t$ ({unit.name})", ylabel="Edges found (%)", ylim=(0, 118))
     _time_axis(axes, slots, summary)
 
 
@@ -151,7 +151,7 @@ PANELS: dict[str, tuple[str, Plot]] = {
     "survival": ("Survival", survival),
     "mean": ("Running mean", running_mean),
     "channels": ("Meetings per channel", meetings),
-    "links": ("Links found", links),
+    "links": ("Edges found", links),
 }
 # The last has all the segments on one plot, and is drawn only when it is asked for.
 PANEL_NAMES = (*PANELS, "cdf")
@@ -169,7 +169,10 @@ class Drawn:
         self.summaries = [segment.summary for segment in segments]
         shown = worth_showing(self.summaries)
         if len(shown) > _MOST_SEGMENTS:
-            raise ValueError(f"a page or a plot takes at most {_MOST_SEGMENTS} segments")
+            raise ValueError(
+                f"a page or a plot takes at most {_MOST_SEGMENTS} segments; give fewer logs, or "
+                "choose one segment"
+            )
         self.curves = {place: segments[place].curves() for place in shown}
         if labels is not None and (isinstance(labels, str) or len(labels) != len(shown)):
             raise setting_error(
@@ -205,7 +208,7 @@ class Drawn:
         if not plots:
             raise setting_error(
                 "panel",
-                "links needs the trials of over two nodes, from simulate or loopback"
+                "links needs the trials of a network of over two nodes, from simulate or loopback"
             )
         places = list(self.curves) if place is None else [place]
         figure = new_figure(COLUMN_INCHES * len(plots), 2.6 * len(places))
@@ -243,7 +246,11 @@ def plot_log(
     check_choice("x_scale", x_scale, SCALES, is_optional=True)
     if found := read_discovery([path, *more]):
         if panel not in (None, "links") or segment or labels:
-            raise setting_error("panel", "nodes that discover have only links, with no segments")
+            raise setting_error(
+                "panel",
+                "the logs of nodes that discover have only the panel links, and take no segment or "
+                "labels",
+            )
         return plot_discovery(found, x_scale)
     if x_scale and panel not in ("cdf", "links"):
         raise setting_error("x_scale", "is for the panels cdf and links")

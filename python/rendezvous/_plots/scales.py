@@ -23,7 +23,10 @@ def check_x_scale(scale: str | None, name: str, numbers: Sequence[float] | None)
     if scale in (None, "even"):
         return
     if numbers is None:
-        raise setting_error("x_scale", f"{scale} needs numbers, and {name} runs across")
+        raise setting_error(
+            "x_scale",
+            f"{scale} needs numbers, but the x axis is {name}, whose values are not all numbers",
+        )
     if scale == "log" and min(numbers) <= 0:
         raise setting_error("x_scale", f"log needs values above 0, and {name} has {min(numbers):g}")
     if scale == "near-one" and max(numbers) > 1:

@@ -61,7 +61,7 @@ def draw_survey(data: dict[str, Any], overview: Any, levels: Any, counts: Any) -
     if data["fitted_steps"] < data["steps"]:
         for axes in (power, busy):
             axes.axvline(step * data["fitted_steps"], color=PREDICTED, linestyle=":")
-        time_label += "; what is right of the dotted line was held back"
+        time_label += "; the part right of the dotted line was held back"
     if np.isnan(overview[0]).any():
         time_label += "; grey is missing"
     if any(" turns, " in text for text in data["warnings"]):

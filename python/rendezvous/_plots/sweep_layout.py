@@ -33,7 +33,7 @@ def _chosen_axes(axes: list[tuple[str, ...]], x: str | None) -> list[tuple[str, 
     names = in_words([name for axis in axes for name in axis])
     raise setting_error(
         "x",
-        f"{x[:40]} is not swept; the sweep has {names}. It may also be duty_cycle or "
+        f"{x[:40]} is not swept; the sweep has {names}. The x axis may also be duty_cycle or "
         f"peer_duty_cycle, or {SNR} on radios",
     )
 

@@ -52,7 +52,8 @@ class Tradeoff:
         lengths = {k: slot_seconds_of(rows[k]) for k in found if found[k] is not None}
         if any(lengths.values()) and not all(lengths.values()):
             raise setting_error(
-                "slot_seconds", "is required to rank the points, as only some have a slot's length"
+                "slot_seconds",
+                "is required to rank the points, as only some of them have a known slot length",
             )
         times = {k: (found[k] or 0) * (length or 1) for k, length in lengths.items()}
         groups = defaultdict(list)

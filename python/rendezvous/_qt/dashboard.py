@@ -157,7 +157,7 @@ class dashboard(LiveFigure):
         against = "" if math.isnan(ettr) else f" against ETTR {ettr:.2f}"
         low, high = summary.get("r_factor_low"), summary.get("r_factor_high")
         is_known = isinstance(low, float) and isinstance(high, float)
-        factor = f"; r is {low:.2f} to {high:.2f} of the model's" if is_known else ""
+        factor = f"; success rate {low:.2f} to {high:.2f} times the model's" if is_known else ""
         self._trend.set_title(
             f"Mean TTR {summary['mean_ttr']:.2f}{against} after {summary['trials']:,} trials: "
             f"{summary['verdict']}{factor}",

@@ -48,7 +48,7 @@ class network_view(LiveFigure):
         self._hearing: dict[tuple[int, int], bool] = {}  # whether a listener still hears a sender
         self._has_news = False
         self._axes = self.widget.figure.subplots()
-        self._axes.set_title("Waiting for links or neighbours", fontsize=10)
+        self._axes.set_title("Waiting for edges or neighbours", fontsize=10)
         self._axes.set_axis_off()
         self.widget.figure.subplots_adjust(0.02, 0.08, 0.98, 0.92)
 
@@ -97,7 +97,7 @@ class network_view(LiveFigure):
         colors = [(_UNMET, PREDICTED, MEASURED)[count] for count in ways.values()]
         lines = [(at[a], at[b]) for a, b in ways]
         self._axes.add_collection(LineCollection(lines, linewidths=2.5, colors=colors))
-        found = counted(sum(map(bool, ways.values())), "link")
+        found = counted(sum(map(bool, ways.values())), "edge")
         self._axes.set_title(f"{counted(len(ids), 'node')}, {found}", fontsize=10)
         self.widget.draw_idle()
 
@@ -117,6 +117,6 @@ class network_view(LiveFigure):
         self._lines.set_color(
             [PREDICTED if at == slot else MEASURED if at else _UNMET for at in found]
         )
-        share = f"{np.count_nonzero(found)} of {len(found)} links by slot {slot:,}"
+        share = f"{np.count_nonzero(found)} of {len(found)} edges by slot {slot:,}"
         self._axes.set_title(f"Trial {news['trial'] + 1:,}: {share}", fontsize=10)
         self.widget.draw_idle()

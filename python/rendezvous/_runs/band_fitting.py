@@ -46,7 +46,7 @@ def in_slots(model: rv.channel_model, settings: Settings) -> rv.channel_model:
     if step and not slot and has_steps and not is_surveyed_link(settings.entries):
         warn(
             f"each step of the model lasts {1e3 * step:g} ms, and is taken for one slot; give "
-            "--slot-seconds to convert it"
+            "--slot-seconds to convert the steps to slots"
         )
     if not slot or not step or not has_steps or math.isclose(slot, step, rel_tol=1e-6):
         return model
@@ -61,7 +61,10 @@ def in_slots(model: rv.channel_model, settings: Settings) -> rv.channel_model:
                 f"{_MOST_TRACE_ENTRIES // channels:,}; shorten it, or fit it with --model markov",
             )
         if steps > 1.5:
-            warn(f"a slot lasts {steps:g} rows of the trace, and only the first of those is used")
+            warn(
+                f"a slot lasts {steps:g} rows of the trace, and only the first row in each slot is "
+                "used"
+            )
         rows = np.minimum(np.arange(count) * steps + 1e-9, len(states) - 1).astype(int)
         return rv.channel_model.trace(states[rows], model.r)
     form = json.loads(model.to_json())
@@ -79,7 +82,7 @@ def on_protocol_channels(model: rv.channel_model, settings: Settings) -> rv.chan
         return model
     if model.kind == "slow":
         warn(
-            "the survey's model is slow, so no channel changes while the nodes wait; for one "
+            "the survey's model is slow, so no channel changes while the nodes wait; for a model "
             f"that suits {name}, run the survey again with --policy {name}"
         )
     wanted, band = np.array(plugins.PROTOCOLS[name]), np.array(settings.band.freq or [])

@@ -53,7 +53,9 @@ def _share_heard(
 def _alone(emulator: rv.emulator_settings, **network: Any) -> rv.emulator_settings:
     """The same signals between aligned nodes, in no network but this."""
     if not emulator.states:
-        raise setting_error("states", "there are none to calibrate")
+        raise setting_error(
+            "states", "there are none to calibrate; give at least one physical state"
+        )
     kept = "snr_db cfo_hz retune_samples states".split()
     drift = 0 if emulator.random_offsets else emulator.clock_ppm
     signals = {name: getattr(emulator, name) for name in kept}
@@ -109,7 +111,9 @@ def calibrate_capture(
 
     lone, (least, most) = share_heard(1)
     if not least:
-        raise setting_error("states", "no beacon is heard in them, even alone")
+        raise setting_error(
+            "states", "no beacon is heard in any state, even without a collision; raise their SNR"
+        )
     found = capture_calibration([], [])
     for beacons in range(2, min(emulator.nodes - 1, _MOST_COLLIDING) + 1):
         share, (low, high) = share_heard(beacons)

@@ -51,7 +51,7 @@ def emulator_settings(
     if not settings.emulation.is_physical:
         return emulator
     if "snr" in settings.emulation and all("snr" in s for s in settings.emulation.states or [{}]):
-        warn("the setting snr is left out, as each state has its own")
+        warn("the setting snr is left out, as each state has its own SNR")
     try:
         return emulator.replace(
             retune_samples=min(_RETUNE_SAMPLES, settings.node.guard_samples // 2),

@@ -84,7 +84,9 @@ class Experiment:
         warn(*map(with_flags, self.checked.warnings))
         is_optimal = any(policy.name == "optimal" for policy in self.policies)
         if self.settings.search.deadline and not is_optimal and self._level != "exact":
-            warn("--deadline applies only to the policy optimal; see --max-slots")
+            warn(
+                "--deadline applies only to the policy optimal; to cut trials off, use --max-slots"
+            )
 
     def predicted(self) -> rv.ttr_distribution:
         self.warn()

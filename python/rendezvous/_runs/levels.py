@@ -43,14 +43,17 @@ def warn_of_left_out(settings: Settings, level: str) -> None:
     for name in settings.left_out(level):
         others = in_words(DECLARED[name].levels.replace(" calibrate", "").split())
         label = settings.entries[name].label or name
-        warn(f"{label} is left out here, which may change the answer; it is for {others}")
+        warn(f"{label} is left out here, which may change the answer; it applies only to {others}")
 
 
 def at_level(settings: Settings, level: str, runner: Runner) -> Settings:
     """What the command of this name runs. `runner` runs any calibration that has to come first."""
     if level in WITHOUT_SAMPLES and settings.emulation.is_physical:
         if settings.timing.slot_offset and level != "optimize":
-            warn("a calibrated r does not hold with a slot_offset; only loopback can measure that")
+            warn(
+                "a calibrated r does not hold with a slot_offset; only loopback can measure the "
+                "effect of the offset"
+            )
         settings = calibrated(settings, runner)
     return settings.at(level)
 
@@ -69,7 +72,8 @@ def _warn(experiment: Experiment, many: float, advice: str) -> None:
     size = 2 * node.trials * count_links(network)
     if network.nodes > 2 and size > 1e9 and not experiment.settings.measurement.no_log:
         note_once(
-            f"the log will take over {size / 1e9:.2g} GB, as it lists every link; see --no-log"
+            f"the log will take over {size / 1e9:.2g} GB, as it lists every edge; --no-log turns "
+            "it off"
         )
 
 
@@ -127,7 +131,7 @@ def warn_of_modem_limits(settings: Settings) -> None:
         settings.emulation.snr < _CLEAN_SNR_DB[settings.node.receiver]
         and not settings.emulation.is_physical
     ):
-        note("at this SNR the modem loses beacons that the prediction counts on")
+        note("at this SNR the modem loses beacons, which the prediction does not allow for")
     if abs(settings.emulation.cfo) > rv._max_carrier_offset * settings.node.sample_rate:
         share = f"{rv._max_carrier_offset:.1%}"
         note(f"the detector searches carrier offsets of only {share} of the sample rate")

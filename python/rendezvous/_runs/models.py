@@ -55,7 +55,7 @@ def _mixture(rows: list[list[float]], kind: str, channels: int, r: list[float]) 
 
 def _state_table(model: Model, path: str) -> StateTable:
     if model.busy and len(model.r) != 2:
-        raise setting_error("busy", "is for files of two states")
+        raise setting_error("busy", "is for files of two states, but --r does not have two values")
     table = StateTable(path, len(model.r), model.busy)
     warn(*table.warnings)
     if table.says_busy and "busy" not in model and model.r[0] < model.r[-1]:

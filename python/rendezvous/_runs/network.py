@@ -40,7 +40,9 @@ def _graph_keywords(given: Network) -> dict[str, Any]:
     keywords = library_keywords("emulator_settings", given)
     if given.given(("jammer", "jam_slots")) and "jammed" not in given:
         raise setting_error(
-            "jammed", "is required for a jammer; give the channels that it blocks, as in 1"
+            "jammed",
+            "is required for a jammer; give the number of channels that the jammer blocks, such as "
+            "1",
         )
     if given.jam_slots != 1 and given.jammer == "informed":
         warn("the informed jammer does not move, so --jam-slots has no effect")
@@ -49,11 +51,13 @@ def _graph_keywords(given: Network) -> dict[str, Any]:
         for name in choices:
             raise setting_error(name, "is for a --topology that is read from a file")
         if "topology" in given and not given.given(("nodes", "sets")):
-            raise setting_error("topology", "goes with --nodes")
+            raise setting_error("topology", "goes with --nodes; give the number of nodes too")
         return keywords
     if not os.path.exists(given.topology):
         raise setting_error(
-            "topology", f"{given.topology!r} is no file, nor clique, line, ring, grid or disk:R"
+            "topology",
+            f"{given.topology!r} is not an existing file, and is not one of clique, line, ring, "
+            "grid or disk:R",
         )
     graph = read_topology(given.topology, Choices(**choices))
     if len(graph.names) > (most := rv._declared["emulator_settings"]["nodes"][3]):

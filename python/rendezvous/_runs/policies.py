@@ -131,11 +131,17 @@ class _Node:
     def policy(self) -> rv.policy:
         is_blind = self._name in BLIND_POLICIES
         if self._parameters and (is_blind or not self._name):
-            raise setting_error("parameters", "are for an algorithm, and this policy has none")
+            raise setting_error(
+                "parameters",
+                "are for an algorithm, and this policy has none; name an algorithm with --policy",
+            )
         if self._search.min_p and self._name not in ("optimal", "uniform"):
             warn("--min-p applies only to the policy optimal")
         if self._name in ("improved", "grid") and has_network(self._pair.network):
-            warn(f"{self._name} is chosen as if the two nodes were alone; optimal is not")
+            warn(
+                f"{self._name} is chosen as if the two nodes were alone; the policy optimal allows "
+                "for other nodes and the jammer"
+            )
         radios = (self._pairing.radios * 2)[self._is_second]
         is_chosen = is_blind and self._name != "uniform"
         policy = (self._for_the_model() if is_chosen else self._as_given()).with_radios(radios)

@@ -20,7 +20,7 @@ def rate_ratio(recording: IqRecording, link_rate: float, least: float) -> float:
         relation = "below" if ratio < 1 else f"over {rv._max_rate_ratio:,.0f} times"
         raise ValueError(
             f"{recording.path}: its sample rate, {recording.sample_rate:g}, is {relation} the "
-            f"link's, {link_rate:g}; give the link's with --sample-rate"
+            f"radio link's, {link_rate:g}; set the radio link's sample rate with --sample-rate"
         )
     return 1.0 if math.isclose(ratio, 1) else ratio
 

@@ -45,6 +45,7 @@ class WorstCase:
         is_protocol = all(policy.is_protocol for policy in policies)
         if 1 in sizes and self.times.mttr > 1 and not experiment.is_blind() and not is_protocol:
             self.caveats.append(
-                "a random channel never counts as a meeting, even at a node that has only one, so "
-                "trials may never take as long as this worst case"
+                "in a worst case, a hop to a random channel never counts as a meeting, even at a "
+                "node that has only one channel, so trials may never take as long as this worst "
+                "case"
             )

@@ -122,7 +122,7 @@ class algorithm:
 
 def _check_draw(count: int, size: int | None) -> None:
     if not 1 <= count <= 2**63 or not 0 <= (size or 0) <= _MAX_BATCH:
-        raise ValueError(f"draw() needs a count from 1, and a size up to {_MAX_BATCH:,}")
+        raise ValueError(f"draw() needs a count of at least 1, and a size up to {_MAX_BATCH:,}")
 
 
 def _marked(channel: Any, mark: int) -> Any:

@@ -120,7 +120,9 @@ class Settings:
         for ways in parts.ALTERNATIVES:
             names = [min(found) for way in ways if (found := chosen.intersection(way.split()))]
             if len(names) > 1:
-                raise setting_error(names[0], f"cannot go with {DECLARED[names[1]].flag}")
+                raise setting_error(
+                    names[0], f"cannot go with {DECLARED[names[1]].flag}; give only one of them"
+                )
         self.model, self.search = parts.Model(given), parts.Search(given)
         self.first, self.second = parts.Hopping(given), parts.Hopping(given, "peer_")
         self.pairing, self.node = parts.Pairing(given), parts.Node(given)

@@ -82,7 +82,10 @@ def duty_cycles(text: str) -> list[float]:
     parts = [part.strip() for part in text.split(",")]
     shares = [number(p[:-1]) / 100 if p.endswith("%") else number(p) for p in parts]
     if len(shares) > 2 or not all(0 < share <= 1 for share in shares):
-        raise ValueError(f"needs one share or two, such as 0.05 or 5%, not {_shown(text)}")
+        raise ValueError(
+            "needs one share or two, each above 0 and at most 1, such as 0.05 or 5%, not "
+            f"{_shown(text)}"
+        )
     return shares
 
 
@@ -151,7 +154,7 @@ def physical_states(text: str) -> list[dict[str, Any]]:
             name, _, value = (part.strip() for part in item.partition("="))
             if name not in (*STATE_FIELDS, *RECORDING_KEYS):
                 keys = ", ".join((*STATE_FIELDS, *RECORDING_KEYS))
-                raise ValueError(f"a state has {keys}, not {_shown(name)}")
+                raise ValueError(f"a state has the keys {keys}, not {_shown(name)}")
             if name == "taps":
                 gain(value)  # kept as text, as YAML has no complex numbers
                 state.setdefault(name, []).append(value)

@@ -129,10 +129,16 @@ class Campaign:
     def use_folder(self, path: str) -> None:
         self._folder = folder = CampaignFolder(path, self._points)
         if len(folder.node_ids) not in (0, len(self._args)):
-            raise ValueError(f"{path}: was begun with {len(folder.node_ids)} of --args")
+            raise ValueError(
+                f"{path}: was begun with {len(folder.node_ids)} of this host's radios; give --args "
+                "once for each, or start again with another --logs"
+            )
         if self.is_one_end and folder.node_ids:
             if self._node_id not in (0, *folder.node_ids):
-                raise ValueError(f"--node-id: was {folder.node_ids[0]} for the logs in {path}")
+                raise ValueError(
+                    f"--node-id: was {folder.node_ids[0]} for the logs in {path}; give the same "
+                    "id, or leave the flag out"
+                )
             self._node_id = folder.node_ids[0]
         self._check_devices([{"args": args} for args in self._args])
         if folder.stale:
@@ -204,7 +210,10 @@ class Campaign:
             return
         peer_id, *numbers = answer.numbers
         if peer_id == self._node_id != 0:
-            raise RuntimeError(f"both hosts have the node id {peer_id}, by --node-id or their logs")
+            raise RuntimeError(
+                f"both hosts have the node id {peer_id}, from --node-id or from their logs; the "
+                "ids must differ"
+            )
         if not self._node_id:
             self._node_id = 1 if peer_id > 1 or (not peer_id and answer.is_first) else 2
         if not rounds.knows_keys(numbers):

@@ -23,7 +23,10 @@ def note_gaps(table: SweepTable) -> None:
             if reason:
                 points[verb, reason].append(labels)
     for (verb, reason), (first, *more) in list(points.items())[:_MOST_NOTES]:
-        others = f" and {len(more):,} more" if more else ""
+        others = f" and {len(more):,} more of the points" if more else ""
         note(printable(f"{verb} {describe_point(first)}{others}: {reason}"))
     if len(points) > _MOST_NOTES:
-        note(f"the columns skipped and note have {len(points) - _MOST_NOTES:,} more such reasons")
+        note(
+            f"the table's columns skipped and note have {len(points) - _MOST_NOTES:,} more such "
+            "reasons"
+        )

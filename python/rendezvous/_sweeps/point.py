@@ -77,7 +77,7 @@ def _predicted(settings: Settings) -> dict[str, Any]:
         slots = ttr.quantile(share)
         row[name] = int(slots) if math.isfinite(slots) else known(slots)
     if "note" not in row and any(row[name] is None for name in QUANTILES):
-        row["note"] = "the estimate has too few long trials for some quantiles"
+        row["note"] = "the estimate has too few long trials for some quantiles; raise --effort"
     effort = experiment.checked.settings.effort
     if effort >= 1 and (doubts := doubts_of(ttr, effort)):  # with less, rough ones were asked for
         row["note"] = row.get("note", "the ETTR is an estimate") + doubts
@@ -156,7 +156,10 @@ def _with_hint(row: dict[str, Any], settings: Settings) -> dict[str, Any]:
     own = settings.first
     is_own_form = own.policy == "jump-stay" and not (own.parameters or {}).get("all_channels")
     if is_own_form and settings.pairing.set_sizes and row.get("ettr") == math.inf:
-        row["note"] = "jump-stay hops over a node's own channels; as published it is all_channels=1"
+        row["note"] = (
+            "jump-stay hops over a node's own channels; for the published form, set the parameter "
+            "all_channels=1"
+        )
     return row
 
 

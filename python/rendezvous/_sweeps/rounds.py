@@ -145,8 +145,8 @@ class Rounds:
             total = self._folder.total()
             raise RuntimeError(
                 f"the hosts have kept different trials: {total:,} here, in {self._folder.path}, "
-                f"and {total - ahead:,} there. Give each the folder that it began with, or begin "
-                "again with another --logs on both"
+                f"and {total - ahead:,} there. Give each host the folder that it began with, or "
+                "begin again with another --logs on both hosts"
             )
         if ahead > 0:
             self._folder.take_back(ahead)

@@ -8,13 +8,15 @@ import textwrap
 from .. import _bindings as rv
 
 KEY = (
-    "N counts all channels, n a node's own and G the common ones, and m its radios. P and p are "
-    "the least primes allowed. A reconstruction meets its published bound, but may differ from "
-    "its authors' in detail."
+    "N is the number of channels, n the number that a node may use, and G the number that both "
+    "nodes may use. m is a node's number of radios. P and p are the smallest primes allowed. A "
+    "reconstruction meets the published bound, but may differ in detail from the authors' "
+    "algorithm."
 )
 _BLIND = (
-    "Blind, and chosen for the model: single, uniform, better, epsilon, improved, grid and "
-    "optimal. They assume equal sets, and have no worst case. Source: Chang, Lee, Lin and Wang."
+    "The blind policies are chosen for the channel model: single, uniform, better, epsilon, "
+    "improved, grid and optimal. They assume that the nodes have the same channels, and they have "
+    "no worst case. Source: Chang, Lee, Lin and Wang."
 )
 
 

@@ -17,8 +17,8 @@ TOO_LONG = "not known: some trials are too long to follow; a higher --effort fol
 _ENDS = {
     "pair": "nodes 1 and 2 have met",
     "heard": "node 1 has heard each neighbour",
-    "connected": "the links that have met join all nodes",
-    "all": "every link has met",
+    "connected": "the edges that have met join all nodes",
+    "all": "every edge has met",
     "mutual": "every node has heard each neighbour",
     "any": "node 1 has heard a neighbour",
 }
@@ -171,14 +171,14 @@ def end_of(network: Any) -> str:
 
 def describe_end(until: str) -> str:
     share = until.partition(":")[2]
-    return f"{100 * float(share):g}% of the links have met" if share else _ENDS[until]
+    return f"{100 * float(share):g}% of the edges have met" if share else _ENDS[until]
 
 
 def network_rows(network: Any) -> list[tuple[str, str]]:
     network = _as_network(network)
     rows, nodes = [], network.nodes
     if nodes > 2 or network.until != "pair":
-        shape = f"{nodes:,} nodes; {network.topology}, {counted(count_links(network), 'link')}"
+        shape = f"{nodes:,} nodes; {network.topology}, {counted(count_links(network), 'edge')}"
         rows.append(("Network", f"{shape}; until {describe_end(end_of(network))}"))
     if sizes := sorted(map(len, network.sets)):
         span = f"{sizes[0]:,} to " if sizes[0] < sizes[-1] else ""
@@ -215,7 +215,8 @@ def doubt_of_estimate(relative_error: float, effort: float) -> str:
     if effort < 1:
         return f"; at effort {effort:g} it may miss rare long trials"
     is_rough = relative_error > 0.05
-    return "; so rough an estimate may be too low by more, so raise --effort" if is_rough else ""
+    doubt = "; an estimate this rough may be too low by more than that, so raise --effort"
+    return doubt if is_rough else ""
 
 
 def doubts_of(ttr: rv.ttr_distribution, effort: float) -> str:

@@ -40,7 +40,7 @@ def describe_robust(data: dict[str, Any]) -> tuple[str, str]:
     if sum(share > 0 for share in data["p"]) == 1:
         fault = f"uses only channel {channel}, and never meets if that is lost"
     among = f", of those on the {robust['channels_searched']} best channels"
-    among *= robust["channels_searched"] < len(data["p"])
+    among = among if robust["channels_searched"] < len(data["p"]) else ""
     if math.isinf(robust["jammed_ettr"]):
         return fault, f"none is sure to meet once a channel is lost{among}"
     shares = ", ".join(f"{figure(x, 3)} on {k}" for k, x in enumerate(robust["p"]) if x > 0)
@@ -128,11 +128,15 @@ def describe_optimum(
         closing += [_cost_of_min_p(data), "A policy marked * does not keep to --min-p."]
     if data["robust"]:
         closing.append(
-            "It {}.\nThe best that survives (see --jammed 1): {}.".format(*describe_robust(data))
+            "`optimal` {}.\nThe best policy that survives the loss of a channel (see --jammed 1): "
+            "{}.".format(*describe_robust(data))
         )
     if network.jammed:
         free = figure(data["unjammed_ettr"], 8)
-        closing.append(f"Each ETTR is that after the worst jam. With none, `optimal` takes {free}.")
+        closing.append(
+            "Each ETTR is for the worst choice of jammed channels. With no jammer, `optimal` takes "
+            f"{free}."
+        )
     if "own_models" in data:
         closing.append(
             "Both nodes should use this p. Were each to choose by its own model alone, the ETTR "

@@ -75,7 +75,8 @@ def _advice(summary: rv.summary, fault: str) -> str:
     radios = summary.settings.get("radios", [])
     if summary.settings["level"] == "loopback":
         return {
-            "overflow": "samples were lost in a block on tx or rx, as they are in a restart",
+            "overflow": "samples were lost in a block on tx or rx; check for a block that drops "
+            "samples, unless the flowgraph was restarted",
             "timing": "a block on tx or rx moved the beacons too far; raise guard_samples",
         }.get(fault, "")
     return fault_advice(fault, radios[0]["hop"] if radios else "", [_device(r) for r in radios])
@@ -104,9 +105,8 @@ def radio_rows(summary: rv.summary) -> list[tuple[str, str]]:
             ("Channel success", f"{figures(rates, 16)} (from {sent:,} probes between trials)")
         )
         if summary.settings["emulator"] and sum(p["heard"] for p in summary.probes) < 0.98 * sent:
-            rows.append(
-                ("Advice", "the link loses beacons that the model counts on; check the gains")
-            )
+            loss = "the radio link loses beacons that the model assumes are heard"
+            rows.append(("Advice", f"{loss}; check the gains"))
     return rows
 
 
