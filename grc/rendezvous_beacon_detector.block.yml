@@ -21,7 +21,7 @@ documentation: |-
   Decodes the beacons in each slot of a node's receive stream. It has no threshold to tune.
 
   plan: from the node's own Hop Scheduler.
-  result: one per slot, back to that scheduler.
+  result: one message per slot. Connect it back to the same Hop Scheduler.
   beacon: node_id, network_id, channel, time (s), snr_db and cfo_hz of each beacon heard.
   data_out: the peer's bursts on a held link, as PDUs.
 

@@ -21,8 +21,8 @@ templates:
   make: rendezvous.beacon_monitor(${sample_rate})
 
 documentation: |-
-  Decodes every beacon in one channel's stream, live or recorded, without taking part.
+  Decodes every beacon in one channel's stream, live or recorded, and sends nothing.
 
-  beacon: node_id, network_id, channel, time (s), snr_db and cfo_hz of each.
+  beacon: node_id, network_id, channel, time (s), snr_db and cfo_hz of each beacon heard.
 
 file_format: 1

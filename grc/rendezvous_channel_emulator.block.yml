@@ -21,10 +21,10 @@ parameters:
 - {id: nodes, label: Nodes, dtype: int, default: '2', hide: *shown}
 - {id: topology, label: Topology, dtype: string, default: clique,
    hide: &crowd "${ 'all' if settings else 'none' if nodes > 2 else 'part' }"}
-- {id: links, label: Own links, dtype: raw, default: '[]', hide: *rare}
+- {id: links, label: Own edges, dtype: raw, default: '[]', hide: *rare}
 - {id: until, label: Trials end at, dtype: enum, default: pair, options: [pair, heard, connected, all, mutual, any, links],
-   option_labels: [First pair met, First heard all, Connected, All links met, All heard all, First heard any, Share of links met], hide: *crowd}
-- {id: link_share, label: Share of links, dtype: real, default: '1', hide: "${ 'none' if not settings and until == 'links' else 'all' }"}
+   option_labels: [Nodes 1 and 2 met, Node 1 heard all, Connected, All edges met, All heard all, Node 1 heard any, Share of edges met], hide: *crowd}
+- {id: link_share, label: Share of edges, dtype: real, default: '1', hide: "${ 'none' if not settings and until == 'links' else 'all' }"}
 - {id: sets, label: Nodes' channels, dtype: raw, default: '[]', hide: *rare}
 - {id: capture_chances, label: Capture, dtype: raw, default: '[]', hide: *rare}
 - {id: jammed, label: Channels jammed, dtype: int, default: '0',
@@ -32,7 +32,7 @@ parameters:
 - {id: jammer, label: Jammer, dtype: enum, default: informed, options: [informed, sweep, follower, random],
    option_labels: [Informed, Sweep, Follower, Random], hide: *jam}
 - {id: jam_slots, label: Jammer's slots, dtype: int, default: '1', hide: *rare}
-- {id: jammed_channels, label: Informed choice, dtype: raw, default: '[]', hide: *rare}
+- {id: jammed_channels, label: Informed jammer's channels, dtype: raw, default: '[]', hide: *rare}
 - {id: wideband, label: Wideband output, dtype: bool, default: 'False', hide: part}
 
 asserts:
@@ -74,21 +74,25 @@ templates:
 documentation: |-
   Carries nodes' beacons to each other through channels with hidden states.
 
-  tx0, plan0, rx0 belong to one node, and tx1, plan1, rx1 to the next. The offsets apply to the second node, the fourth and so on. With Random offsets, each node draws its own for each trial, and a clock error of up to the one given.
-  sync_in, sync_out: with more than two nodes or an informed jammer, join these to every node's sync ports. The node on plan0 then needs the ID 1, and so on. Nodes that discover leave them open.
-  links: those that have met, for the Network View.
+  tx0, plan0, rx0: connect these to node 1. Connect tx1, plan1 and rx1 to node 2, and so on.
+  sync_in, sync_out: with more than two nodes, or with an informed jammer, connect these to every node's sync ports. The node on plan0 must then have the ID 1, the node on plan1 the ID 2, and so on. Leave them unconnected if the nodes' goal is Keep discovering.
+  links: the edges that have met, for the Network View. An edge is a pair of neighbours.
   events: the model and the settings, for the TTR Logger.
-  slots: the first two nodes' channels and the true states in each slot, for the Dashboard.
-  wideband: what the nodes send, with the channels side by side, at the sample rate times their number.
+  slots: the channels of nodes 1 and 2, and the true channel states, in each slot. It is for the Dashboard.
+  wideband: what the nodes send, with the channels side by side. Its rate is the sample rate times the number of channels.
 
-  With no physical states, a state passes or blocks beacons with probability r. Otherwise give one per state, such as [rendezvous.physical_state(snr_db=-8, fading="rayleigh"), rendezvous.physical_state()], each with its own SNR, and take r from gr_rendezvous calibrate.
+  Settings takes a rendezvous.emulator_settings, such as scenario.emulator_settings. It replaces the parameters below it.
 
-  Settings, such as scenario.emulator_settings, takes the place of the parameters below it.
+  Offset and Clock error apply to nodes 2, 4 and so on. With Random offsets, every node draws a new offset for each trial, and a clock error of up to Clock error.
 
-  Topology is clique, line, ring, grid or disk:R. Own links, such as [(1, 2), (2, 3)], take its place.
+  If Physical states is empty, a channel passes a beacon with the probability r of its present state. Otherwise give one physical state, with its own SNR, for each state of the model. An example is [rendezvous.physical_state(snr_db=-8, fading="rayleigh"), rendezvous.physical_state()]. Then measure the model's r with gr_rendezvous calibrate.
 
-  Nodes' channels, such as [[0, 1], [1, 2], [0, 2]], removes the links of nodes with no common channel. Give each node a policy on its own channels too. Capture, such as [0.9, 0.7], has the chances of hearing one of 2 and of 3 beacons that collide.
+  Topology is clique, line, ring, grid or disk:R. For any other graph, list its edges in Own edges, such as [(1, 2), (2, 3)].
 
-  A change of model starts a new segment of the log.
+  Nodes' channels lists the channels that each node may use, such as [[0, 1], [1, 2], [0, 2]]. Two nodes with no common channel then have no edge. Also give each node a policy that uses only its own channels.
+
+  Capture lists the chances of decoding one beacon when several collide. With [0.9, 0.7], the chance is 0.9 for two beacons and 0.7 for three.
+
+  Changing the model during a run starts a new segment of the log.
 
 file_format: 1

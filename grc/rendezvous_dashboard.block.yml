@@ -25,7 +25,7 @@ templates:
     ${gui_hint() % ('self.%s.widget' % id)}
 
 documentation: |-
-  Shows both nodes' hops over the channel states, with meetings ringed, and the running mean TTR against the ETTR. It shows the first 64 channels.
+  Draws both nodes' hops on top of the channel states, with a ring around each meeting. It shows the first 64 channels. It also plots the running mean of the time to rendezvous (TTR) against the expected value (ETTR).
 
   slots: from the Channel Emulator.
   events: from either node.

@@ -38,11 +38,11 @@ templates:
   - set_policy(${policy})
 
 documentation: |-
-  Plans a node's slots, runs its handshake and marks out its trials.
+  Plans a node's slots, runs its handshake and starts and ends its trials.
 
-  result: from the Beacon Detector. Each one releases the next plan.
+  result: from the Beacon Detector. The scheduler sends one more plan for each result.
   plan: to the Beacon Source, the Beacon Detector, and the Channel Emulator or the radio.
 
-  The other ports are the Rendezvous Node's.
+  The other ports are the same as those of the Rendezvous Node block.
 
 file_format: 1

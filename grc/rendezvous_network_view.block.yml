@@ -17,9 +17,9 @@ templates:
     ${gui_hint() % ('self.%s.widget' % id)}
 
 documentation: |-
-  Draws a network's nodes, and the links that have met in the present trial.
+  Draws a network's nodes, and the edges (pairs of neighbours) that have met in the present trial.
 
-  links: from the Channel Emulator, whose sync ports must be joined to the nodes'. For nodes that discover, connect each node's neighbours to it instead. It then shows who hears whom now.
+  links: from the Channel Emulator, whose sync ports must be connected to those of the nodes. If the nodes' goal is Keep discovering, connect each node's neighbours port here instead. The view then shows which nodes hear each other now.
 
   Put a Throttle in one receive path to slow the experiment to a pace that can be watched.
 

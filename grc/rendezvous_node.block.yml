@@ -44,20 +44,20 @@ documentation: |-
   One radio's logic: a Hop Scheduler, a Beacon Source and a Beacon Detector.
 
   rx, tx: the receive stream of one channel, and the bursts to send.
-  plan: one per slot, for the Channel Emulator or the radio.
+  plan: one message per slot, for the Channel Emulator or the radio.
   events: settings and trials, for the TTR Logger.
-  sync_out, sync_in: cross them between two nodes in loopback, so that they share trials. Join more nodes to the emulator's.
-  status: faults, from the radio.
-  command: restart, or (p . probabilities).
+  sync_out, sync_in: these make nodes in loopback start and end their trials together. With two nodes, connect each node's sync_out to the other's sync_in. With more nodes, connect them to the Channel Emulator's sync ports.
+  status: reports of lost or late samples, from the radio.
+  command: takes the message restart, or the pair (p . probabilities) to change the policy.
   beacon: node_id, network_id, channel, time, snr_db and cfo_hz of each beacon heard.
-  link: linked, peer_id, channel and time when a link is made or lost.
-  channel: (channel . number) at the same moments, with -1 for none; for Message Pair to Var.
-  data_in: PDUs of complex samples, to send on a held link; up to the settings' .max_data_samples each.
+  link: linked, peer_id, channel and time, whenever a link is made or lost.
+  channel: the pair (channel . number), whenever a link is made or lost. The number is -1 if there is no link. It suits the Message Pair to Var block.
+  data_in: PDUs of complex samples, to send on a held link. A PDU may have up to .max_data_samples samples, which is a property of the node settings.
   data_out: the peer's bursts, as PDUs for a Packet Modem or your own receiver.
   ready: one message whenever there is room for another burst.
   dropped: reason, samples and meta of each burst that was not sent.
-  neighbours: node_id, present, channel, snr_db and time, as a node that discovers finds or loses one.
+  neighbours: node_id, present, channel, snr_db and time, whenever a neighbour is found or lost. It is for the goal Keep discovering.
 
-  A port that the settings do not use is hidden, unless it has a wire. A change of policy starts a new segment of the log.
+  A port that the node settings do not use is hidden, unless it is connected. Changing the policy during a run starts a new segment of the log.
 
 file_format: 1

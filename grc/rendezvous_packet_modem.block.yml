@@ -44,16 +44,18 @@ templates:
     rendezvous.report_at_exit(self.${id}, __name__ == "__main__")
 
 documentation: |-
-  Carries bytes over a held link. What is reliable arrives whole, or the program says how much is good and its exit status is 1. Anything else is sent once.
+  Carries bytes over a held link. In the Node Settings, set On meeting to Link and hold.
 
   data_out: to the node's data_in.
   data_in, ready: from the node's data_out and ready.
   send: PDUs of up to 65,535 bytes. They wait in the queue while there is no link.
   received: the peer's packets, as PDUs.
-  bytes_in: a stream to send, which is read only as fast as the link takes it. Its end ends the flowgraph.
+  bytes_in: a stream to send, which is read only as fast as the link can carry it. When the stream ends, so does the flowgraph.
   bytes_out: the bytes received, as a stream.
   lost: reason and packets, for each loss.
 
-  The node's goal must be to link and hold. Automatic takes the fastest modulation that the peer can receive.
+  Reliable chooses which data is sent again until it arrives: only a stream, everything, or nothing. Reliable data arrives whole, or else the program says how many bytes are good and exits with status 1. Other data is sent once.
+
+  The modulation Automatic uses the fastest modulation that the peer can receive.
 
 file_format: 1

@@ -30,11 +30,11 @@ templates:
   make: rendezvous.radio_frontend(${settings}, ${model}, ${network})
 
 documentation: |-
-  Carries out a node's hops on a source and a sink of your own. Set both to the Radio Settings' .device_rate and .device_frequency. It measures their delay with a few test bursts before the first slot, and removes it.
+  Carries out a node's hops on a source and a sink of your own. Set the rate and the frequency of both to .device_rate and .device_frequency of the Radio Settings variable. Before the first slot, this block measures the delay from sink to source with a few test bursts, and then removes that delay.
 
   source: the device's samples, with rx_time tags.
   sink: timed bursts, for a sink whose length tag is packet_len.
-  async_msgs: from that sink.
-  tx, plan: from the node. rx, status: back to it. events: for the TTR Logger.
+  async_msgs: from the sink.
+  tx, plan: from the node. rx, status: back to the node. events: for the TTR Logger.
 
 file_format: 1

@@ -35,6 +35,8 @@ documentation: |-
   events: from both nodes, and from the Channel Emulator or the radios.
   summary: trials, mean_ttr, ettr and verdict of the current segment, as trials end.
 
-  With no file name, each run makes a new file named by the time; No log file keeps only the summary. The console shows the name, and the summary at the end. After a run that failed, the program's exit status is 1. Trials are compared with the model that was emulated or imposed, unless Compare with names a Rendezvous Model.
+  If Log file is empty, each run writes a new file, named after the date and time. With No log file, only the summary is kept. The console shows the file's name at the start, and the summary at the end. If the run fails, the program exits with status 1.
+
+  Trials are compared with the model that was emulated or imposed. To compare them with another model, give the ID of a Rendezvous Model in Compare with.
 
 file_format: 1

@@ -72,13 +72,17 @@ templates:
 documentation: |-
   One end of a link: a Rendezvous Node, a Packet Modem and a USRP Radio. Tested on the virtual USRP only.
 
-  Device takes UHD's arguments, or type=virtual,serial=A to rehearse. Radio settings takes the ID of a Radio Settings block. The policy and the node settings may be left at None.
+  Device takes UHD's device arguments. To try the block without hardware, give type=virtual,serial=A. Radio settings takes the ID of a Radio Settings block. Policy and Node settings may be left at None.
 
-  bytes_in, bytes_out: a stream. It arrives whole, or the program says how much is good and its exit status is 1. Its end ends the flowgraph.
-  send, received: PDUs of up to 65,535 bytes. Each is sent once, unless Reliable says otherwise.
+  bytes_in, bytes_out: a stream of bytes. When the stream ends, so does the flowgraph.
+  send, received: PDUs of up to 65,535 bytes.
   lost: reason and packets, for each loss.
-  link, channel: the node's, as a link is made or lost.
+  link, channel: a message whenever a link is made or lost, as on the Rendezvous Node.
 
-  Give up after is 120 s if it is None. Give each end a Node ID, so that the other notices if it is started again.
+  Reliable chooses which data is sent again until it arrives: only a stream, everything, or nothing. Reliable data arrives whole, or else the program says how many bytes are good and exits with status 1. Other data is sent once.
+
+  Give up after is how long to wait for the other end. None means 120 s.
+
+  Give each end a Node ID, so that one end notices if the other is restarted.
 
 file_format: 1

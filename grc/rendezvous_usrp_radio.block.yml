@@ -40,13 +40,15 @@ templates:
     clock_source=${clock_source}, time_source=${time_source}, wideband=${wideband})
 
 documentation: |-
-  A node's USRP: the stock source and sink, behind a Radio Frontend. Tested on the virtual USRP only.
+  A node's USRP: GNU Radio's USRP Source and USRP Sink, behind a Radio Frontend. Tested on the virtual USRP only.
 
-  Device has no default. Use UHD's arguments, or type=virtual,serial=A to rehearse. A gain of None is the middle of its range. A plan that the device cannot carry out is refused before anything is sent.
+  Device takes UHD's device arguments, and has no default. To try the block without hardware, give type=virtual,serial=A. A gain of None is the middle of the device's range. Settings that the device cannot carry out are refused before anything is sent.
 
-  Impose network takes rendezvous.imposed_network(emulator_settings, policy): a crowd and a jammer to act out.
+  Impose states takes a Rendezvous Model. The radio then silences beacons as the model's states say, so that a clean band acts as the modelled one.
 
-  tx, plan: from the node. rx, status: back to it. events: for the TTR Logger.
+  Impose network takes rendezvous.imposed_network(emulator_settings, policy). The radio then also emulates a crowd of other nodes, and a jammer.
+
+  tx, plan: from the node. rx, status: back to the node. events: for the TTR Logger.
   wideband: the device's own stream, which has all the channels if the hops are in baseband.
 
 file_format: 1

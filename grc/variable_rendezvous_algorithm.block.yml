@@ -15,7 +15,7 @@ parameters:
             expresslrs, disco, u-connect, searchlight, plug-in]
 - {id: plugin, label: Python file, dtype: file_open, default: '',
    hide: "${ 'none' if kind == 'plug-in' else 'all' }"}
-- {id: plugin_name, label: Its algorithm, dtype: string, default: '',
+- {id: plugin_name, label: Algorithm in the file, dtype: string, default: '',
    hide: "${ 'none' if kind == 'plug-in' else 'all' }"}
 - {id: channels, label: Channels, dtype: int, default: '4'}
 - {id: parameters, label: Parameters, dtype: raw, default: '{}',
@@ -46,14 +46,14 @@ templates:
     '' if random_start == 'usual' else '.with_random_start(%s)' % random_start }
 
 documentation: |-
-  A hopping algorithm from the catalogue, or your own. Give its ID to the nodes, as you would a Policy's.
+  A hopping algorithm from the catalogue, or your own. Give this block's ID to the nodes as their Policy.
 
-  For a plug-in, name a Python file with a subclass of rendezvous.algorithm, and that algorithm: MyHopper is my-hopper. Companion runs the file to check it.
+  For a plug-in, name a Python file that has a subclass of rendezvous.algorithm. Then give the algorithm's name: the class MyHopper has the name my-hopper. Companion runs the file to check it.
 
-  Parameters is a dictionary, such as {"gamma": 0.05}. gr_rendezvous simulate --help lists each algorithm's, with its assumptions and its worst case. A node has one radio, so rps is not offered.
+  Parameters is a dictionary, such as {"gamma": 0.05}. gr_rendezvous simulate --help lists each algorithm's parameters, assumptions and worst case. The algorithm rps is not offered, as it needs several radios and a node has one.
 
-  With Private labels each node numbers the channels in an order of its own, drawn for each trial. With Random start every node is at a random slot of its period as a trial begins.
+  With Private labels, each node numbers the channels in its own random order, which is drawn for each trial. With Random start, every node begins a trial at a random slot of its period.
 
-  The protocols, from ble to searchlight, run in loopback only, with their timing and not their waveform. Set Channels to 3 for ble, 16 for tsch, 80 for expresslrs and 1 for the others. In the Node Settings choose full duplex and 1 mini-slot, and raise Max slots to the longest wait.
+  The protocols (ble, tsch, expresslrs, disco, u-connect and searchlight) run in loopback only. Their timing is modelled, but not their waveform. Set Channels to 3 for ble, 16 for tsch, 80 for expresslrs and 1 for the others. In the Node Settings, choose full duplex and 1 mini-slot, and raise Cut-off to the longest wait.
 
 file_format: 1

@@ -34,9 +34,13 @@ templates:
     ${ '%s, ' % omega if kind == 'markov' else '' }${r}))
 
 documentation: |-
-  The hidden states of the channels. Give its ID to the Policy, the Channel Emulator or a radio.
+  The hidden states of the channels. Give this block's ID to the Policy, the Channel Emulator or a radio.
 
-  Two nodes on one channel meet with probability r of its state. Fast states are drawn afresh in every slot, slow ones once per trial, and Markov ones keep the given correlation from slot to slot. P(good state) and Correlation are one number, or a list with one per channel.
+  Each channel is in a bad or a good state. Two nodes on the same channel meet with the probability r of that channel's state.
+
+  Dynamics says how the states change. Fast states are drawn afresh in every slot, and slow states once per trial. Markov states have the given Correlation from one slot to the next.
+
+  P(good state) and Correlation each take one number, or a list with one number per channel.
 
   For more states, correlated channels or a trace, put another rendezvous.channel_model in a plain Variable.
 

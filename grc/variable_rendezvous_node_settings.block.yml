@@ -7,8 +7,9 @@ flags: [show_id, python]
 parameters:
 - {id: goal, label: On meeting, dtype: enum, default: meet, options: [meet, link, hold, discover],
    option_labels: [Next trial, 'Link, then next trial', Link and hold, Keep discovering]}
-- {id: sync, label: Share trials by, dtype: enum, default: wire, options: [wire, air],
-   option_labels: [Sync ports, Air]}
+- {id: sync, label: Trial timing, dtype: enum, default: wire, options: [wire, air],
+   option_labels: ['Wired, or none', Over the air],
+   hide: "${ 'all' if goal in ('hold', 'discover') and sync == 'wire' else 'none' }"}
 - {id: trials, label: Trials (0 is endless), dtype: int, default: '0'}
 - {id: max_slots, label: Cut-off (slots), dtype: int, default: '10000'}
 - {id: duplex, label: Duplex, dtype: enum, default: half, options: [half, full],
@@ -63,12 +64,14 @@ templates:
     peer_id=${peer_id})
 
 documentation: |-
-  What two nodes must have in common. Give its ID to both.
+  The settings that two nodes must have in common. Give this block's ID to both nodes.
 
-  In loopback, share trials by the sync ports. On radios, share them by air, and set the lead to about 15 slots.
+  On meeting is the nodes' goal. Next trial and "Link, then next trial" run trials, to measure the time to rendezvous. Link and hold and Keep discovering run no trials.
 
-  For a link rather than a measurement, choose Link and hold, and leave the sync ports open. With a keepalive, the link is lost after six of them and two leads pass in silence, and the node searches again.
+  Trial timing says how the nodes agree when each trial starts and ends. In loopback, choose "Wired, or none" and connect the nodes' sync ports. On radios, choose "Over the air" and set Lead to about 15 slots. For the goals that run no trials, Trial timing is hidden: leave the sync ports unconnected. If it still shows, set it back to "Wired, or none".
 
-  Keep discovering reports neighbours as they come and go, also with the sync ports open. One is lost when it is not heard for the cut-off.
+  Link and hold makes a link and keeps it. If Keepalive is above 0, a node gives the link up when it has not heard its peer for 6 * Keepalive + 2 * Lead slots. It then searches again.
+
+  Keep discovering reports neighbours as they come and go. A neighbour counts as lost when it has not been heard for Cut-off slots.
 
 file_format: 1

@@ -63,8 +63,16 @@ templates:
     else '.%s(%s)' % (kind, model if kind in ('optimal', 'single', 'improved', 'epsilon') else channels) })
 
 documentation: |-
-  How a node hops. Give its ID to the nodes.
+  How a node hops. Give this block's ID to the nodes. Channels are numbered from 0.
 
-  The first four are chosen for a Rendezvous Model, and follow it when it changes. Optimal is the best that a gradient search finds: the least mean, or with a deadline the least chance of not meeting by then. Least p keeps every channel in use. In network takes an emulator_settings, whose crowd and jammer Optimal then allows for. Channels are numbered from 0. The Algorithm block has the rest of the catalogue, and your own.
+  Optimal, Single, Algorithm 1 and 1 + epsilon are computed for a Rendezvous Model, and are computed again when that model changes.
+
+  Optimal is the best policy that a gradient search finds. It minimises the mean time to rendezvous. With a Deadline, it minimises the chance of not meeting by the deadline instead.
+
+  Least p is the smallest probability that Optimal may give a channel. Set it above 0 to keep every channel in use.
+
+  In network takes a rendezvous.emulator_settings. Optimal then allows for the other nodes and the jammer in those settings.
+
+  For the rest of the catalogue, or an algorithm of your own, use the Algorithm block.
 
 file_format: 1

@@ -32,8 +32,10 @@ templates:
 documentation: |-
   Where the channels are, and how a radio hops between them.
 
-  The frequencies have no default: name ones that you may transmit on, at least one channel rate apart. Baseband hops work on every USRP. LO hops need a guard of 1 ms in the Node Settings.
+  Channels has no default. List centre frequencies on which you may transmit, at least one Channel rate apart.
 
-  For a source and sink of your own, the device's rate and frequency are this variable's .device_rate and .device_frequency. Give the device's master clock to get a rate that it makes well. The USRP Radio finds the clock itself.
+  Baseband hops work on every USRP. LO hops, which retune the local oscillator, need a guard of 1 ms in the Node Settings.
+
+  If you use a source and a sink of your own, set their rate and frequency to this variable's .device_rate and .device_frequency. Also give the device's Master clock, so that .device_rate is a rate that the device makes well. The USRP Radio block finds the master clock itself.
 
 file_format: 1

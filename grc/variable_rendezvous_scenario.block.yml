@@ -17,9 +17,9 @@ templates:
   var_make: self.${id} = ${id} = rendezvous.load_scenario(${path})
 
 documentation: |-
-  Loads a scenario file, such as gr_rendezvous calibrate writes. It can describe any model: many states, correlated channels, or a measured trace.
+  Loads a scenario file, such as one that gr_rendezvous calibrate writes. It can describe any model: many states, correlated channels, or a measured trace.
 
-  With the ID scenario, give the other blocks scenario.model, scenario.policy, scenario.peer_policy and scenario.node_settings. Give the Channel Emulator scenario.emulator_settings, or it will not have the SNR, the offsets, the seed and the physical states. These are what loopback would use; the log and the radios are set in their own blocks.
+  If this block's ID is scenario, give the other blocks scenario.model, scenario.policy, scenario.peer_policy and scenario.node_settings. Give the Channel Emulator scenario.emulator_settings, or it will not have the scenario's SNR, offsets, seed and physical states. These values are the ones that gr_rendezvous loopback would use. Set the log and the radios in their own blocks.
 
   Give the file's whole path, as Companion and the flowgraph run in different folders.
 

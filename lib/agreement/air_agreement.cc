@@ -340,11 +340,11 @@ void air_agreement::check_progress(std::int64_t now)
             "the other node has fallen silent; " +
             d_faults.cause_or("the trial in progress is left out of the log", now));
     } else if (++d_stuck_slots > 10 * patience) {
-        d_terms.lose_peer(
-            "the other node is heard, but no trial has advanced in " +
-            std::to_string(d_stuck_slots) + " slots; " +
-            d_faults.cause_or(
-                "either it cannot hear this one, or faults spoil every slot", now));
+        d_terms.lose_peer("the other node is heard, but no trial has advanced in " +
+                          std::to_string(d_stuck_slots) + " slots; " +
+                          d_faults.cause_or("either it cannot hear this one, or lost or "
+                                            "late samples spoil every slot",
+                                            now));
     }
 }
 

@@ -10,8 +10,8 @@
 
 namespace gr::rendezvous {
 
-constexpr const char* unheard_advice = "check the cabling, the gains, and that both have "
-                                       "the same frequencies and network id";
+constexpr const char* unheard_advice = "check the cabling, the gains, and that both "
+                                       "nodes have the same frequencies and network id";
 
 //! Says whether a node's own faults are why it is getting nowhere.
 class recent_faults

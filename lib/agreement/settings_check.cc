@@ -158,7 +158,8 @@ void settings_check::check()
     }
     throw std::runtime_error("the other node has different settings" +
                              (differences.empty()
-                                  ? ", and was not heard well enough to tell which"
+                                  ? ", and was not heard well enough to tell which; "
+                                    "compare the settings on both hosts"
                                   : differences));
 }
 

@@ -233,8 +233,8 @@ void shared_slots::check(const slot_plan& plan, const recent_faults& faults)
     }
     if (d_peer_id == 0 && d_heard_wired_node) {
         throw std::runtime_error(
-            "the other node speaks an incompatible protocol: it does "
-            "not share trials by air; set sync to air on both");
+            "the other node speaks an incompatible protocol: it does not share trials by "
+            "air; set sync to air on both nodes");
     }
     d_terms.lose_peer(
         (d_peer_id == 0 ? "no other node was heard in "

@@ -47,7 +47,8 @@ channel_layout::channel_layout(const policy& first, const policy& second)
     const bool both_private = has_labels(first) && has_labels(second);
     if ((sets && sets->independent) || (peer_sets && peer_sets->independent)) {
         reject("set_sizes",
-               "a worst case is for sets that are drawn for two nodes alone");
+               "a worst case needs channel sets that are drawn for a pair of nodes, and "
+               "these are drawn for each node independently");
     }
     if (sets && peer_sets && sets->sizes == peer_sets->sizes &&
         sets->common == peer_sets->common) {

@@ -148,8 +148,9 @@ summary judge::assess(const ttr_tally& tally, std::uint64_t cut_short) const
         result.ettr_standard_error = d_ettr_error;
     }
     if (tally.trials() == 0) {
-        result.reason =
-            cut_short == 0 ? "no trial has ended" : "every trial was abandoned or marked";
+        result.reason = cut_short == 0
+                            ? "no trial has ended"
+                            : "every trial was abandoned or marked as spoilt by a fault";
         return result;
     }
 
@@ -166,11 +167,11 @@ summary judge::assess(const ttr_tally& tally, std::uint64_t cut_short) const
                         std::min(static_cast<double>(d_max_slots),
                                  sample.first + margin) };
     } else {
-        result.ci95_reason =
-            d_source == prediction::none
-                ? "it needs a prediction, as a sample may miss the rare long trials"
-                : "the prediction could not follow its longest trials "
-                  "as far as the cut-off";
+        result.ci95_reason = d_source == prediction::none
+                                 ? "the interval needs a prediction, as a sample may "
+                                   "miss the rare long trials"
+                                 : "the prediction could not follow its longest trials "
+                                   "as far as the cut-off";
     }
 
     result.met_ci95 = binomial_interval(
@@ -183,8 +184,8 @@ summary judge::assess(const ttr_tally& tally, std::uint64_t cut_short) const
             sample.first - d_restricted.first >
                 4.0 * std::hypot(margin / z_95, d_ettr_error)) {
             result.verdict = verdict::inconclusive;
-            result.reason = "the mean is well above the estimated one, whose sample may "
-                            "have missed rare long trials";
+            result.reason = "the measured mean is well above the estimated ETTR, but the "
+                            "estimate may have missed rare long trials";
         }
     } else {
         result.reason = "there is no prediction to compare the trials with";
@@ -280,8 +281,8 @@ void judge::give_verdict(const ttr_tally& tally,
     }
     if (is_biased) {
         reason << cut_short << " of " << tally.trials() + cut_short
-               << " trials were abandoned or marked; long ones are the likeliest to be, "
-                  "so the mean may be too low";
+               << " trials were abandoned or marked as spoilt; this happens most to long "
+                  "trials, so the mean may be too low";
     } else if (*result.p_value <= verdict_level && is_by_rate && result.r_factor) {
         result.verdict = verdict::disagrees;
         reason.precision(3);

@@ -47,7 +47,9 @@ try {
     }
     return radios;
 } catch (const draws_as_it_runs&) {
-    reject("policy", hopping.name() + " draws as it runs, and so has no cases");
+    reject("policy",
+           hopping.name() + " draws as it runs, so its cases cannot be listed; draw "
+                            "random numbers only in start()");
 }
 
 } // namespace gr::rendezvous

@@ -97,8 +97,8 @@ distribution_ptr estimate_distribution(const channel_model& model,
     auto distribution = std::make_shared<ttr_estimate>(sample_ttr(walker, plan));
     if (!distribution->complete) {
         reject("model",
-               "is too large to solve exactly, and its TTR too long to estimate; a "
-               "higher `effort` follows longer trials");
+               "is too large to solve exactly, and its TTR is too long to estimate; "
+               "raise `effort`, so that the estimate follows longer trials");
     }
     return distribution;
 }

@@ -89,8 +89,8 @@ void sequence_player::start(std::vector<choice>& script)
     if (d_host->protocol() != nullptr && !d_host->protocol()->is_periodic()) {
         reject("policy",
                d_policy.name() +
-                   " draws its times as it runs, so its worst case cannot be listed; go "
-                   "by the quantiles" +
+                   " draws its times as it runs, so its worst case cannot be listed; use "
+                   "the quantiles instead" +
                    (d_policy.name() == "ble" ? ", or set delay_ms=0" : ""));
     }
     if (d_policy.info()->observes || d_policy.info()->learns) {
@@ -98,12 +98,16 @@ void sequence_player::start(std::vector<choice>& script)
             play(0, 1); // it is unbounded if it draws as it runs
         }
         reject("policy",
-               d_policy.name() + " observes or learns, so it is no fixed sequence");
+               d_policy.name() + " observes or learns, so it has no fixed sequence, "
+                                 "which a worst case needs");
     }
     d_work.spend(work_of(hops_per_start + 2 * static_cast<double>(script.size())));
     if (period() == 0) {
         play(0, 1); // drawing as it runs is the better reason
-        reject("policy", d_policy.name() + " sets no period, which a worst case needs");
+        reject(
+            "policy",
+            d_policy.name() +
+                " sets no period, which a worst case needs; set self.period in start()");
     }
 }
 
@@ -234,7 +238,7 @@ void sequence_player::check_period(const hop_table& table)
         for (std::size_t radio = 0; radio < d_radios; radio++) {
             if (hop(t, radio) != table.radios[radio][first]) {
                 reject("policy",
-                       d_policy.name() + " has another channel in slot " +
+                       d_policy.name() + " has a different channel in slot " +
                            std::to_string(t) + " than in slot " + std::to_string(first) +
                            ", so its period is wrong");
             }

@@ -40,7 +40,7 @@ public:
         if (const std::int64_t count = d_feed.take_foreign();
             count > 0 && !std::exchange(d_warned, true)) {
             logger.warn(
-                "dropped {:d} foreign samples on tx, and will drop any more; it takes "
+                "dropped {:d} foreign samples on tx, and will drop any more; tx takes "
                 "only a node's own bursts, so send data to the node's data_in",
                 count);
         }

@@ -47,7 +47,7 @@ wiring_faults check_wiring(gr::basic_block& modem)
             faults.sending = "the goal of " + name + " must be hold";
         } else if (node->settings().trials == 1) {
             faults.sending =
-                name + " ends as it makes its first link; set its trials to 0";
+                name + " stops as soon as it makes its first link; set its trials to 0";
         } else if (!may_reach(*node, port::ready(), modem, port::ready())) {
             faults.sending = "connect ready of " + name + " to this modem's ready";
         }

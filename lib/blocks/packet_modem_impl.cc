@@ -121,10 +121,10 @@ public:
         d_thread_has_ended = false;
         d_can_send = sending.empty();
         if (!sending.empty()) {
-            d_logger->warn("it can send nothing: {:s}", sending);
+            d_logger->warn("this modem can send nothing: {:s}", sending);
         }
         if (!receiving.empty()) {
-            d_logger->warn("it can receive nothing: {:s}", receiving);
+            d_logger->warn("this modem can receive nothing: {:s}", receiving);
         }
         link_purpose& purpose = d_link.reliable().purpose;
         purpose.sends_stream = d_has_input;
@@ -152,8 +152,8 @@ public:
             d_input_has_ended = true;
             if (d_packets_out.is_connected()) {
                 d_logger->warn(
-                    "bytes_in ran out as the flowgraph started, so GNU Radio has "
-                    "ended what listens to received; take bytes_out instead");
+                    "bytes_in ran out as the flowgraph started, so GNU Radio has stopped "
+                    "the blocks on the port received; use the port bytes_out instead");
             }
             advance();
         }
@@ -281,8 +281,9 @@ private:
         } else if (!d_link.outgoing().add(pmt::u8vector_elements(pmt::cdr(received)))) {
             d_reports.add_dropped(
                 "queue_full",
-                "the queue is full, as there is no link or packets come faster than it "
-                "takes them; raise queue_bytes, or use bytes_in, which waits");
+                "the queue is full, as there is no link or packets come faster than the "
+                "link can send them; raise queue_bytes, or use the port bytes_in, which "
+                "waits for room");
         }
     }
 
@@ -325,11 +326,12 @@ private:
             d_reports.add_missed(
                 news.missed,
                 "missed",
-                "packets of the peer's did not arrive, and are not sent again");
+                "some of the peer's packets did not arrive, and are not sent again");
         }
         if (news.has_restarted && d_has_output) {
-            d_logger->warn("the peer was started again in mid-stream, or is another "
-                           "node, and its new bytes follow the old ones");
+            d_logger->warn(
+                "the peer was started again in mid-stream, or another node has taken its "
+                "place; the new bytes follow the old ones in the stream");
         }
         if (news.peer_has_missed && d_has_input) {
             d_reports.warn_once("the peer has missed some of the stream");

@@ -44,7 +44,7 @@ std::string packet_reports::cause() const
                       : "the peer did not hear this end";
     case transfer_fault::stall:
         return "the link was up, but no data got through" + (is_own ? time : "") +
-               "; raise the gain, or take a slower modulation";
+               "; raise the gain, or choose a slower modulation";
     case transfer_fault::left:
         return "the peer left before the end";
     case transfer_fault::unread:
@@ -153,16 +153,14 @@ void packet_reports::add_damaged(const heard_frame& frame)
         return;
     }
     if (frame.sent_as) {
-        d_logger->warn(
-            "a frame was damaged at {:.1f} dB SNR, where {:s} needs {:.1f}; any "
-            "more are not reported",
-            frame.snr_db,
-            name_of(*frame.sent_as),
-            frame::mode_of(*frame.sent_as).need_snr_db);
+        d_logger->warn("a frame was damaged at {:.1f} dB SNR, where {:s} needs {:.1f}; "
+                       "further damaged frames are not reported",
+                       frame.snr_db,
+                       name_of(*frame.sent_as),
+                       frame::mode_of(*frame.sent_as).need_snr_db);
     } else {
-        d_logger->warn(
-            "a frame was drowned, or was not from a packet modem; any more are "
-            "not reported");
+        d_logger->warn("a frame was drowned by noise or interference, or was not from a "
+                       "packet modem; further damaged frames are not reported");
     }
 }
 
@@ -188,8 +186,8 @@ void packet_reports::watch_wait(bool had_room)
         d_logger->warn(
             "data has waited for 5 s, and will go on waiting: {:s}",
             had_room
-                ? "the node has a link, but no modem at the other end takes bytes_out or "
-                  "received"
+                ? "the node has a link, but no modem at the other end has its port "
+                  "bytes_out or received connected"
                 : "the node has no link, or its port ready is not wired to this modem");
     }
 }
@@ -214,7 +212,7 @@ void packet_reports::sum_up(bool writes_stream, bool has_unread)
     const packet_counts now = counts();
     if (now.dropped + now.waiting > 0) {
         d_logger->warn("so far {:d} packets were sent and {:d} dropped, and {:d} bytes "
-                       "here have not been sent",
+                       "are still waiting to be sent",
                        now.sent,
                        now.dropped,
                        d_link.outgoing().bytes());

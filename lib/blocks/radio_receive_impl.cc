@@ -313,9 +313,10 @@ private:
     {
         if (d_idle.seconds_idle() > stall_watch::limit_seconds &&
             !std::exchange(d_idle_reported, true)) {
-            d_logger->warn("no plan has come for {:g} s; check that the node's plan "
-                           "comes to this radio, and that rx goes back to the node",
-                           stall_watch::limit_seconds);
+            d_logger->warn(
+                "no plan has come for {:g} s; check that the node's plan port is "
+                "connected to this radio, and that the radio's rx goes back to the node",
+                stall_watch::limit_seconds);
         }
         wait_for_news(*this);
     }

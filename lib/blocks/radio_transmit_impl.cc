@@ -262,8 +262,9 @@ private:
         // wall's.
         if (reports == 0 && seconds > 2.0 && d_pace.wall_seconds() > 0.3 &&
             !d_state->thorough && !std::exchange(d_warned, true)) {
-            d_logger->warn("no burst reports have come from the device, so a lost beacon "
-                           "will mark no trial; is the sink's async_msgs connected?");
+            d_logger->warn("no burst reports have come from the device, so a trial in "
+                           "which a beacon is lost will not be marked as spoilt; is the "
+                           "sink's async_msgs connected?");
         }
     }
 

@@ -47,11 +47,15 @@ void referee_ports::check(int port, const slot_plan& plan)
     if (!d_sync_out.is_connected()) {
         if (plan.lockstep_slots != 0 &&
             (d_settings.nodes > 2 || d_settings.until != trial_end::pair)) {
-            reject("sync", "for these trials " + advice);
+            reject("sync",
+                   "with more than two nodes, or trials that do not end at 'pair', " +
+                       advice);
         }
         if (must_choose_channels(d_settings)) {
             reject("jammer",
-                   "must know the policies; give its jammed_channels, or " + advice);
+                   "the informed jammer must know the policies of the nodes; give "
+                   "jammed_channels, or " +
+                       advice);
         }
         return;
     }
@@ -63,7 +67,8 @@ void referee_ports::check(int port, const slot_plan& plan)
     }
     if (plan.lockstep_slots == 0 || d_introduced.count(plan.node_id) == 0) {
         reject("sync",
-               "node " + std::to_string(plan.node_id) + " lacks a wire; " + advice);
+               "node " + std::to_string(plan.node_id) + " lacks a wire on a sync port; " +
+                   advice);
     }
 }
 

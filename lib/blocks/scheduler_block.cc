@@ -69,7 +69,8 @@ void scheduler_block::refuse_changes_by_air() const
 {
     if (by_air()) {
         reject("sync",
-               "trials agreed over the air keep their timetable and their policy");
+               "trials agreed over the air cannot be restarted or given a new policy "
+               "while they run");
     }
 }
 
@@ -82,7 +83,9 @@ void scheduler_block::set_policy(const policy& hopping)
     }
     if (hopping.info() != nullptr && !hopping.info()->make) {
         reject("policy",
-               "only describes " + hopping.name() + ", and does not have its code");
+               "only describes " + hopping.name() +
+                   ", and does not have its code; load the plug-in, and make the policy "
+                   "from it");
     }
     const std::lock_guard lock(d_command_mutex);
     d_next_policy = hopping;
@@ -126,7 +129,8 @@ bool scheduler_block::stop()
     }
     if (has_run_out(*this)) {
         message_port_pub(port::ready(), pmt::PMT_EOF);
-        d_plan_out.send(pmt::PMT_EOF); // if its input ended, its radio would wait for ever
+        d_plan_out.send(
+            pmt::PMT_EOF); // if its input ended, its radio would wait for ever
     }
     if (by_air()) {
         publish(message::stopped_event{ static_cast<std::uint32_t>(node_id()) });
@@ -212,7 +216,8 @@ void scheduler_block::begin()
         }
         if (d_settings.goal == goal::discover && !d_introductions.empty()) {
             reject("sync",
-                   "the goal discover has no trials to share; leave the sync ports open");
+                   "the goal discover has no trials to share; leave the sync ports "
+                   "unconnected");
         }
         if (d_has_referee) {
             d_node.set_peer(referee_id);

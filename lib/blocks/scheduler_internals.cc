@@ -245,7 +245,7 @@ void idle_logger::warn()
 void idle_logger::print() const
 {
     d_logger->warn("nothing is written to {:s}: connect a node's events to this logger, "
-                   "or in a network the emulator's",
+                   "or, in a network, the emulator's events",
                    d_path);
 }
 

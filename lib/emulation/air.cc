@@ -65,7 +65,8 @@ void air::check(const slot_plan& plan, std::int64_t elapsed) const
     if (plan.lockstep_slots != 0 && apart > plan.lockstep_slots - 1.0) {
         reject("lead_slots",
                "slot_offset and clock_ppm put the nodes " + show(apart) +
-                   " slots apart, and nodes that share trials need a lead of one more");
+                   " slots apart; nodes that share trials need a lead of at least that "
+                   "plus one slot");
     }
     // The jammer takes the nodes' slots together, so they must not part without limit.
     if (plan.lockstep_slots == 0 && d_settings.jammed > 0 &&

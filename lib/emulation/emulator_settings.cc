@@ -19,11 +19,12 @@ void check_network(const emulator_settings& settings)
         settings.until == trial_end::pair) {
         if (!settings.sets.empty() && !channel_sets(settings).overlap(0, 1)) {
             reject("sets",
-                   "nodes 1 and 2 have no common channel, and their meeting is to end "
-                   "each trial; choose another end with `until`");
+                   "nodes 1 and 2 have no common channel, but a trial ends only when "
+                   "they meet; give them one, or choose another end with `until`");
         }
         reject("topology",
-               "does not link nodes 1 and 2, whose meeting is to end each trial");
+               "has no edge between nodes 1 and 2, but a trial ends only when they meet; "
+               "add that edge, or choose another end with `until`");
     }
     if (settings.link_share == 0.0) {
         reject("link_share", "must be above 0");
@@ -45,7 +46,8 @@ void check_network(const emulator_settings& settings)
          chosen.size() != static_cast<std::size_t>(settings.jammed) ||
          std::set(chosen.begin(), chosen.end()).size() != chosen.size())) {
         reject("jammed_channels",
-               "must be as many different ones as are jammed, for the informed jammer");
+               "is only for the informed jammer, and must list as many different "
+               "channels as `jammed` says");
     }
 }
 

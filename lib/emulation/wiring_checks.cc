@@ -9,7 +9,8 @@ std::string compare_nodes(const slot_plan& first, const slot_plan& second)
 {
     if (first.node_id == second.node_id) {
         return "two of the plans come from a node with the id " +
-               std::to_string(first.node_id) + ", and a node ignores its own beacons";
+               std::to_string(first.node_id) +
+               ", and a node ignores its own beacons; give each node a different id";
     }
     if ((first.lockstep_slots == 0) != (second.lockstep_slots == 0)) {
         reject("sync",

@@ -27,8 +27,8 @@ public:
             } else if (const auto* line = std::get_if<std::string>(&entry)) {
                 add(*line, path);
             } else {
-                throw std::invalid_argument(
-                    "is a trial, in the log of a node that discovers");
+                throw std::invalid_argument("is a trial, but this is the log of a node "
+                                            "that discovers, which runs no trials");
             }
         })) {
         }
@@ -56,14 +56,14 @@ private:
         }
         if (const auto [other, is_new] = d_paths.emplace(id, path); !is_new) {
             throw std::invalid_argument(
-                "has node " + std::to_string(id) + ", and so has " + other->second +
+                "has node " + std::to_string(id) + ", which is also in " + other->second +
                 "; give the logs of one run, in which each node has its own id");
         }
         const double seconds =
             static_cast<double>(node.slot_samples()) / node.sample_rate;
         if (!runs.empty() && seconds != found.slot_seconds) {
             throw std::invalid_argument(
-                "has slots of another length than the other logs have");
+                "has a different slot length from the other logs");
         }
         found.slot_seconds = seconds;
         found.settings[id] = line;
@@ -78,7 +78,7 @@ private:
         }
         if (heard.sender != 0 &&
             !d_heard.insert({ heard.listener, heard.sender }).second) {
-            reject("heard", "is repeated; a log has the hearings of one run");
+            reject("heard", "is repeated; a log must hold only one run");
         }
         found.listened[heard.listener] =
             std::max(found.listened[heard.listener], heard.slot);
@@ -168,18 +168,19 @@ std::string obstacle_to(const discovery_reader& logs)
     const bool is_emulated = first.level == "loopback";
     if (runs.size() < 2 ||
         (is_emulated && static_cast<std::int64_t>(runs.size()) != own.nodes)) {
-        return "it needs the logs of all the nodes";
+        return "a prediction needs the logs of all the nodes";
     }
     if (!is_emulated && (first.radios.empty() || own.nodes > 2)) {
-        return first.radios.empty() ? "the log does not describe the radio or the "
-                                      "emulator; connect its events to the logger"
-                                    : "the radios act out a crowd besides the real nodes";
+        return first.radios.empty()
+                   ? "the log does not describe the radio or the "
+                     "emulator; connect its events to the logger"
+                   : "the radios emulate a crowd in addition to the real nodes";
     }
     if (const auto r = first.emulator && !is_emulated ? first.emulator->model.mean_r()
                                                       : std::vector{ 1.0 };
         *std::min_element(r.begin(), r.end()) < 1.0) {
-        return "the radios impose channel states, which is faithful only for a pair: a "
-               "beacon is silenced for all its listeners at once";
+        return "the radios impose channel states, which matches the model only for two "
+               "nodes, because a beacon is silenced for all its listeners at once";
     }
     if (logs.has_changed) {
         return "a node's policy was changed during the run";

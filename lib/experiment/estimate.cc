@@ -175,7 +175,8 @@ ttr_distribution prediction_for(const run_description& run,
 {
     if (learns(run)) {
         reject("policy",
-               "it learns, so its trials have no one distribution; simulate it");
+               "it learns, so the distribution of its TTR changes from trial to trial; "
+               "simulate it instead");
     }
     if (!formula && run.nodes.front().settings.effort == 0.0) {
         reject("effort", "must be above 0 for an ETTR that has no formula");

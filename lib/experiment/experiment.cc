@@ -31,7 +31,9 @@ std::int64_t trials_for(const experiment::parts& plan, double precision)
     check_range("precision", precision, 1e-4, 10);
     const std::optional<double> width = first_factor_width(plan);
     if (!width) {
-        reject("precision", "needs a formula for this policy and model; give `trials`");
+        reject("precision",
+               "needs a formula for the ETTR, and this policy and model have none; give "
+               "`trials` instead");
     }
     const double trials = std::pow(*width / precision, 2);
     if (!(trials <= 1e11)) {
@@ -100,10 +102,10 @@ experiment::experiment(const channel_model& model,
     if (observes(run) && emulator.clock_ppm != 0.0 &&
         node.lead_slots > settings.lead_slots) {
         plan->warnings.push_back(
-            "the algorithm is told of each slot " + std::to_string(node.lead_slots) +
-            " slots later, as the clocks may drift that far apart before the cut-off; so "
-            "the "
-            "times depend on the cut-off, unless you give `lead_slots`");
+            "the algorithm is told of each slot's result " +
+            std::to_string(node.lead_slots) +
+            " slots later, as the clocks may drift that far apart before the cut-off. "
+            "The times therefore depend on the cut-off, unless you give `lead_slots`");
     }
     if (options.precision != 0.0) {
         node.trials = trials_for(*plan, options.precision);

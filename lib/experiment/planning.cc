@@ -230,9 +230,8 @@ informed_choice(const channel_model& model,
     return { std::move(jam.channels),
              jam.is_sure ? ""
                          : "there are too many ways to jam these channels to try them "
-                           "all; the jammer takes "
-                           "the worst of those nearest to the most used, and the true "
-                           "worst case may be longer" };
+                           "all; only the choices closest to jamming the most used "
+                           "channels were tried, so the true worst case may be longer" };
 }
 
 } // namespace gr::rendezvous

@@ -161,23 +161,24 @@ const char* obstacle_to_prediction(const run_description& run)
     const emulator_settings network = emulator_settings_of(run);
     if (network.nodes > 2 && !network.states.empty() && network.capture.empty()) {
         return "with physical states the receiver may capture one of two beacons that "
-               "collide; gr_rendezvous calibrate --nodes measures how often, for "
-               "--capture";
+               "collide; measure how often with gr_rendezvous calibrate --nodes, and "
+               "give the result as --capture";
     }
     if (must_choose_channels(network)) {
         return "the log does not say which channels were jammed";
     }
     if (observes(run) && (!run.emulator || !run.emulator->settings.states.empty())) {
-        return "the nodes sense their samples, which no model describes";
+        return "the nodes sense their samples to tell whether a channel is busy, and no "
+               "model describes that";
     }
     // A calibrated r is the chance that either direction gets through.
     if (!is_aligned(run) && !run.emulator->settings.states.empty()) {
-        return "a calibrated r does not hold when the two directions fall in different "
-               "slots";
+        return "a calibrated r does not hold when the beacons in the two directions fall "
+               "in different slots";
     }
     if (run.nodes.size() == 1) {
-        return "one host knows neither the other's policy nor what that heard; give both "
-               "hosts' logs to gr_rendezvous report";
+        return "one host does not know the other node's policy, or what the other node "
+               "heard; give both hosts' logs to gr_rendezvous report";
     }
     return nullptr;
 }
@@ -197,13 +198,14 @@ std::string why_no_prediction(const run_description& run)
                "radios to the logger";
     }
     if (run.nodes.front().settings.effort == 0.0) {
-        return "there is no formula, and an effort of 0 makes no estimate";
+        return "there is no formula for the ETTR, and an effort of 0 turns the estimate "
+               "off";
     }
     if (is_custom(run)) {
         return "the custom algorithm has no prediction: " +
-               (run.prediction
-                    ? run.prediction->failure
-                    : "a log holds no code, and this one has none for this model");
+               (run.prediction ? run.prediction->failure
+                               : "a log holds no code, and this log has no stored "
+                                 "prediction for this model");
     }
     return "there is no prediction to compare the trials with";
 }

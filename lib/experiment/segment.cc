@@ -71,7 +71,8 @@ void segment::add(const trial_record& record)
          *std::max_element(record.links.begin(), record.links.end()) >
              record.ttr.value_or(max_slots))) {
         reject("links",
-               "must have a slot of the trial, or 0, for each link of the network");
+               "must have one entry for each edge of the network, which is a slot of the "
+               "trial or 0");
     }
     if (const auto& slots = record.air_slots) {
         const std::uint64_t first = d_air_slots.value_or(*slots).front();
@@ -150,8 +151,8 @@ summary segment::summarize() const
             throw;
         }
         result = judge(std::nullopt, settings.max_slots).assess(d_tally, cut_short);
-        result.reason = "the run was interrupted, and its prediction takes long; "
-                        "gr_rendezvous report makes it from the log";
+        result.reason = "the run was interrupted, and its prediction takes a long time "
+                        "to compute; run gr_rendezvous report on the log to get it";
     }
     if (settings.trials > 0 && runs_trials(settings)) {
         result.trials_asked = settings.trials;

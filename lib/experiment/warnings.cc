@@ -17,12 +17,12 @@ std::string of_mixed_clocks(const policy& first, const policy& second)
 {
     if (!second.is_blind() && first.shared_clock() && !second.shared_clock()) {
         return first.name() + " has a shared clock, so " + second.name() +
-               " also begins each trial at slot 0; set `shared_clock` to say that this "
-               "is meant";
+               " also begins each trial at slot 0; if you intend this, set "
+               "`shared_clock`";
     }
     if (!first.is_blind() && !first.shared_clock() && second.shared_clock()) {
         return second.name() + " assumes a shared clock, and " + first.name() +
-               " has none; `shared_clock` gives both one";
+               " has none; set `shared_clock` to give both nodes a shared clock";
     }
     return "";
 }
@@ -30,11 +30,10 @@ std::string of_mixed_clocks(const policy& first, const policy& second)
 std::string of_period(const policy& ahead)
 {
     if (lacks_period(ahead)) {
-        return ahead.name() + " sets no period, so both nodes begin each trial at slot "
-                              "0, as if they shared a "
-                              "clock. Set self.period in start(); or, if that is meant, "
-                              "set shared_clock = True "
-                              "on the class or give `shared_clock`";
+        return ahead.name() +
+               " sets no period, so both nodes begin each trial at slot 0, as if they "
+               "shared a clock. Set self.period in start(); or, if you intend a shared "
+               "clock, set shared_clock = True on the class or give `shared_clock`";
     }
     if (has_wrong_period(ahead)) {
         return ahead.name() + "'s hops do not repeat with the period that it sets. "
@@ -78,8 +77,8 @@ std::string of_one_listener(const run_description& run)
             least_never_meet(run, data_of(model).nodes.at(port)) > 0.0) {
             return hopping.name() + " seems never to " + (is_deaf ? "listen" : "send") +
                    " as the " + (cause == 0 ? "first" : "second") +
-                   " node. If so the ETTR is infinite, whatever the estimate says, as "
-                   "every channel may be dead for the one node that can hear";
+                   " node. If so the ETTR is infinite, whatever the estimate says, "
+                   "because every channel may be dead for the one node that can hear";
         }
     }
     return "";
@@ -109,10 +108,11 @@ std::vector<std::string> of_protocols(const run_description& run)
     }
     if (mode_at(first.hopping, 0) != slot_mode::both && first.settings.mini_slots > 1 &&
         emulator_settings_of(run).nodes > 2) {
-        found.push_back("packets in one slot collide only if they draw the same of its " +
-                        std::to_string(first.settings.mini_slots) +
-                        " mini-slots, where real ones always would; for that, set "
-                        "`mini_slots` to 1 and `duplex` to full");
+        found.push_back(
+            "packets in one slot collide only if they draw the same one of the slot's " +
+            std::to_string(first.settings.mini_slots) +
+            " mini-slots, whereas real packets would always collide; to model that, set "
+            "`mini_slots` to 1 and `duplex` to full");
     }
     return found;
 }
@@ -142,8 +142,8 @@ std::vector<std::string> warnings_for(const run_description& run)
     }
     if (any_policy(run, [](const policy& own) { return own.private_labels(); }) &&
         any_policy(run, shares_draws)) {
-        add("shared random numbers need common labels, and the nodes may never meet "
-            "without");
+        add("shared random numbers need common labels for the channels; with private "
+            "labels the nodes may never meet");
     }
     add(caveat_of(first, second));
     add(caveat_of(run.nodes.back().hopping, run.nodes.front().hopping));

@@ -72,7 +72,9 @@ algorithm_host::algorithm_host(policy hopping, const node_settings& settings, in
 {
     if (!d_policy.info()->make) {
         reject("policy",
-               "only describes " + d_policy.name() + ", and does not have its code");
+               "only describes " + d_policy.name() +
+                   ", and does not have its code; load the plug-in, and make the policy "
+                   "from it");
     }
     check_enough_radios(d_policy);
     show_channels();

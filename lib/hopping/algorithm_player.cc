@@ -68,11 +68,10 @@ void algorithm_player::live_earlier_slots()
     constexpr std::uint64_t longest = 1U << 20U;
     constexpr std::uint64_t far = 1ULL << 61U;
     if (d_host.lead_in() + d_host.period() > longest) {
-        throw std::runtime_error("it keeps a state, so it must be run through the slots "
-                                 "before a trial, and its "
-                                 "period is above the limit of 1,048,576 slots for that; "
-                                 "shorten the period, or "
-                                 "make hop() depend only on the slot");
+        throw std::runtime_error(
+            "it keeps a state, so it must be run through all the slots before a trial's "
+            "start, but its period is above the limit of 1,048,576 slots for doing so; "
+            "shorten the period, or make hop() depend only on the slot");
     }
     const std::uint64_t position = d_host.stream_position();
     const std::uint64_t batches = d_host.batches().value_or(0);

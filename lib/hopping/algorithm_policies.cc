@@ -184,7 +184,8 @@ policy policy::with_random_sets(const random_sets& sets,
     const bool is_blind = d_kind == policy_kind::blind;
     if (d_sets ||
         (!is_blind && d_kind != policy_kind::sequence && d_steps.size() < channels())) {
-        reject("set_sizes", "cannot go with channels that are fixed already");
+        reject("set_sizes",
+               "cannot be used with a policy whose channels are fixed already");
     }
     const auto all = every_channel(channels());
     if (!ranking.empty() &&

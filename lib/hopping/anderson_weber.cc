@@ -61,7 +61,8 @@ const char* anderson_weber_caveat(const policy& own, const policy& peer)
 {
     return own.private_labels() || sets_differ(own, peer)
                ? "with private labels or unequal sets, anderson-weber's nodes may have "
-                 "the same home. Its published ETTR is for different homes"
+                 "the same home channel. Its published ETTR is for different home "
+                 "channels"
                : "";
 }
 
@@ -70,7 +71,7 @@ const char* anderson_weber_caveat(const policy& own, const policy& peer)
 catalogue_entry anderson_weber_entry()
 {
     return { info_of<anderson_weber_algorithm>("anderson-weber", { { "theta", -1 } }),
-             "a shared clock; equal sets; different homes",
+             "a shared clock; equal sets; different home channels",
              "none",
              "Anderson and Weber, 1990",
              /*is_reconstruction=*/false,

@@ -45,7 +45,8 @@ catalogue_entry cbh_entry()
 {
     return { info_of<cbh_algorithm>("cbh"),
              "ids that differ; any sets and labels",
-             "MTTR the larger 2lp^2, with p >= n and l the coded id's length",
+             "MTTR 2lp^2 for the node where that is larger, with p >= n and l the length "
+             "of the coded id",
              "Gu, Hua and Dai, 2014",
              /*is_reconstruction=*/true };
 }

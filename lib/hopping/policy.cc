@@ -138,7 +138,7 @@ policy policy::restricted_to(std::vector<std::int64_t> available) const
         return *this;
     }
     if (d_sets) {
-        reject("available", "cannot go with channels that are drawn for each trial");
+        reject("available", "cannot be used with channels that are drawn for each trial");
     }
     policy result = *this;
     result.d_p = policy(as_shares("available", kept)).p();

@@ -44,13 +44,12 @@ private:
 
 catalogue_entry rps_entry()
 {
-    catalogue_entry entry{
-        info_of<rps_algorithm>("rps"),
-        "2 radios or more; all channels at both nodes",
-        "MTTR L = ceil(P / (m - 1)), P > N; for unequal m, 2L - 1 with the larger",
-        "Yu, Liu, Leung, Chu and Lin",
-        /*is_reconstruction=*/true
-    };
+    catalogue_entry entry{ info_of<rps_algorithm>("rps"),
+                           "2 radios or more; all channels at both nodes",
+                           "MTTR L = ceil(P / (m - 1)), P > N; if the nodes differ in m, "
+                           "2L - 1 with the larger m",
+                           "Yu, Liu, Leung, Chu and Lin",
+                           /*is_reconstruction=*/true };
     entry.least_radios = 2;
     return entry;
 }

@@ -43,7 +43,8 @@ void merge_hosts(run_description& run, const run_description& other)
 {
     if (run.reference && other.reference &&
         run.reference->to_json() != other.reference->to_json()) {
-        reject("model", "the two logs are to be compared with different ones");
+        reject("model",
+               "the two logs name different models to compare their trials with");
     }
     // Each host made its prediction as if its peer were like it.
     const bool are_alike =
@@ -82,7 +83,7 @@ void merge_into(run_description& run, const run_description& other)
         };
         if (imposed(run) != imposed(other)) {
             reject("model",
-                   "the two radios must impose the same one, with the same seed, crowd "
+                   "the two radios must impose the same model, with the same seed, crowd "
                    "and jammer");
         }
     }

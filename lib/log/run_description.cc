@@ -376,7 +376,7 @@ void check_nodes(const run_description& run)
         any_policy(run, [=](const policy& own) { return own.channels() != channels; })) {
         reject("channels",
                "the nodes hop over " + std::to_string(channels) +
-                   ", and the model or the crowd has another number");
+                   " channels, but the model or the crowd has a different number");
     }
     const double slot = stated_slot_seconds(run);
     if (any_policy(run, [=](const policy& own) {
@@ -403,8 +403,8 @@ void check_nodes(const run_description& run)
             if (!stays_on_set(all[node].hopping, run.emulator->settings, port)) {
                 reject("sets",
                        "node " + std::to_string(all[node].settings.node_id) +
-                           " visits a channel that is not in its set; give it "
-                           "policy.restricted_to() that set");
+                           " visits a channel that is not in its set; restrict its "
+                           "policy to that set with policy.restricted_to()");
             }
         }
     }

@@ -218,7 +218,7 @@ std::string explain(drop_reason reason, const node_settings& settings)
         return settings.goal == goal::hold ? "there is no link"
                                            : "the node's goal is not hold";
     case drop_reason::queue_full:
-        return "the queue is full, as one goes out in every three slots";
+        return "the queue is full, as only one burst goes out in every three slots";
     default:
         return "the radio could not send it in time";
     }

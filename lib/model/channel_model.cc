@@ -207,7 +207,7 @@ channel_model channel_model::with_measured_r(const std::vector<double>& r,
     check_probabilities("r", r);
     check_range("r_trials", static_cast<double>(trials), 1, 1e11);
     if (!d_data->nodes.empty()) {
-        reject("r_trials", "cannot go with a model for each node");
+        reject("r_trials", "cannot be used with a model for each node");
     }
     if (r.size() != d_data->r.size()) {
         reject("r",

@@ -154,11 +154,15 @@ std::vector<row> features::rows() const
 {
     return {
         { protocol, { usrp, by_air, other_goal },
-          "only its timing is modelled, for trials in ettr, simulate and loopback" },
-        { protocol, { offset, drift }, "its slots are only a unit of time; shorten them with `slot_seconds`" },
+          "only a protocol's timing is modelled, and only for trials in ettr, "
+          "simulate and loopback" },
+        { protocol, { offset, drift },
+          "a protocol's slots are only a unit of time; shorten them with "
+          "`slot_seconds`" },
         { protocol, { sets, labels, radios } },
         { random_start, { no_trials } },
-        { slot_length, { usrp, by_air, no_trials }, "the samples decide how long a slot lasts" },
+        { slot_length, { usrp, by_air, no_trials },
+          "the length of a slot then follows from its samples and the sample rate" },
         { offset, { usrp } },
         { drift, { usrp } },
         // With two, most offsets leave both nodes deaf, and an answer may find no room.
@@ -166,14 +170,16 @@ std::vector<row> features::rows() const
         { radios, { crowd, other_end, jam, offset, drift, flowgraph } },
         { observers_radios, { observer } },
         { sets, { sequence, own_sets } },
-        { pairs_sets, { crowd }, "in Python, give with_random_sets() independent=True" },
-        { labels, { needs_labels }, "take uniform, or an algorithm" },
+        { pairs_sets, { crowd }, "in Python, pass independent=True to with_random_sets()" },
+        { labels, { needs_labels }, "use the uniform policy, or an algorithm" },
         { crowd, { two_models } },
         { physical, { two_models }, "use gate emulation" },
         { physical, { slots }, "calibrate the states, and give the r that is measured" },
-        { deadline, { jam }, "the policy against a jammer is chosen for its mean" },
+        { deadline, { jam }, "against a jammer, the policy is chosen for its mean TTR" },
         { timed_link, { crowd, other_end } },
-        { by_air, { no_trials }, "leave it at wire (Sync ports in Companion), with those ports open" },
+        { by_air, { no_trials },
+          "these goals run no trials, so leave it at wire ('Wired, or none' in "
+          "Companion) and do not connect the sync ports" },
         { one_peer, { not_held }, "give the two nodes a network id of their own" },
         { other_goal, { simulate } },
         { large_crowd, { loopback }, "simulate takes up to 1,024" },

@@ -83,15 +83,14 @@ channel_model channel_model::paired(const channel_model& first,
     check_range("correlation", correlation, 0.0, 1.0);
     if (!a.independent() || !b.independent() || !a.nodes.empty() || !b.nodes.empty() ||
         a.kind != b.kind || a.r_trials + b.r_trials > 0) {
-        reject(
-            "model",
-            "each node's must have independent channels and a given r, and both must be "
-            "fast, slow or markov alike");
+        reject("model",
+               "each node's model must have independent channels and a given r, and both "
+               "models must be of the same kind (fast, slow or markov)");
     }
     check_channels("second", b.channels(), a.channels());
     if (a.r.size() * b.r.size() > max_states) {
         reject("r",
-               "the two nodes may have " + std::to_string(max_states) +
+               "the two nodes' models may have at most " + std::to_string(max_states) +
                    " pairs of states");
     }
     std::vector<double> either;

@@ -82,7 +82,7 @@ link_list listed_links(const emulator_settings& settings)
                    "must each join two of the ids from 1 to " +
                        std::to_string(settings.nodes) + ", which " + std::to_string(a) +
                        " and " + std::to_string(b) +
-                       " are not; nodes says how many there are");
+                       " are not; set `nodes` to the number of nodes");
         }
         links.push_back({ static_cast<std::uint32_t>(std::min(a, b) - 1),
                           static_cast<std::uint32_t>(std::max(a, b) - 1) });

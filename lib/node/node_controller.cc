@@ -275,10 +275,9 @@ void node_controller::check_protocol(const beacon_message& message)
                            (by_air ? "shares trials by air, and this one does not"
                                    : "does not share trials by air, and this one does"));
     } else if (message.version > protocol_version && !by_air) {
-        d_warnings.add(
-            "version",
-            "heard a node with a later protocol, which may be incompatible; run the "
-            "same release on both");
+        d_warnings.add("version",
+                       "heard a node with a later protocol, which may be incompatible; "
+                       "run the same release on both nodes");
     }
 }
 

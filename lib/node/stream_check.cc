@@ -16,12 +16,12 @@ bool stream_check::add(const slot_stamp& stamp,
     const std::int64_t missing = stamp.sample - position;
     if (d_stamped && !d_adrift && std::abs(missing) > plan.guard_samples / 2) {
         d_lost_before = std::max({ d_lost_before, stamp.sample, position });
-        d_warnings.add(
-            "miscounted",
-            std::string("a block on rx ") + (missing > 0 ? "dropped " : "added ") +
-                std::to_string(std::abs(missing)) +
-                " samples in one slot; the trials that this touches are marked and "
-                "left out");
+        d_warnings.add("miscounted",
+                       std::string("a block on rx ") +
+                           (missing > 0 ? "dropped " : "added ") +
+                           std::to_string(std::abs(missing)) +
+                           " samples in one slot; the trials that this affects are "
+                           "marked and left out of the statistics");
     }
     d_lost_before = std::max(d_lost_before, stamp.lost_before);
     d_stamped = true;
@@ -49,11 +49,10 @@ void stream_check::mark(const slot_plan& plan, slot_result& result)
     if (is_lost(plan)) {
         result.spoiled = fault::overflow;
     } else if (d_adrift) {
-        d_warnings.add(
-            "unstamped",
-            "the flowgraph was restarted, and rx has no tags to find the slots by; "
-            "later trials "
-            "are marked and left out, so let the blocks on rx pass tags on");
+        d_warnings.add("unstamped",
+                       "the flowgraph was restarted, and rx has no tags to find the "
+                       "slots by; later trials are marked and left out of the "
+                       "statistics. Make the blocks on rx pass tags on");
         result.spoiled = fault::timing;
     } else if (d_misplaced) {
         result.spoiled = fault::timing;
@@ -84,15 +83,15 @@ void stream_check::check_arrivals(const slot_plan& plan,
         }
         if (moved > plan.guard_samples / 2) {
             d_misplaced = true;
-            d_warnings.add(
-                "misplaced",
-                "the blocks on the other node's tx and on this node's rx move "
-                "beacons by " +
-                    (moved < plan.samples ? std::to_string(moved) + " samples"
-                                          : "a slot") +
-                    ", and half the guard is " + std::to_string(plan.guard_samples / 2) +
-                    "; trials are marked and left out, so shorten the delay or "
-                    "raise guard_samples");
+            d_warnings.add("misplaced",
+                           "the blocks on the other node's tx and on this node's rx move "
+                           "beacons by " +
+                               (moved < plan.samples ? std::to_string(moved) + " samples"
+                                                     : "a slot") +
+                               ", and half the guard is " +
+                               std::to_string(plan.guard_samples / 2) +
+                               "; trials are marked and left out of the statistics. "
+                               "Shorten the delay, or raise guard_samples");
         }
     }
     constexpr std::uint64_t most_unheard = 10000;

@@ -32,7 +32,9 @@ public:
         value = score(model, wanted, start);
         if (*std::min_element(start.p().begin(), start.p().end()) <
             wanted.min_p * (1.0 - 1e-9)) {
-            reject("min_p", "is above an entry of the policy to start from");
+            reject("min_p",
+                   "is above one of the probabilities of the starting policy; lower it, "
+                   "or start from another policy");
         }
         d_closed = merit(simple_bound());
         const bool is_known = has_known_optimum(model, wanted);

@@ -24,7 +24,9 @@ void node_settings::validate() const
         reject("peer_id", "is the node's own id");
     }
     if (static_cast<double>(trials) * static_cast<double>(max_slots) > 1e18) {
-        reject("trials", "are too many for this max_slots");
+        reject("trials",
+               "are too many for this `max_slots`; the product of the two may be at most "
+               "1e18");
     }
 }
 

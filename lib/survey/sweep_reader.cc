@@ -19,7 +19,7 @@ constexpr std::size_t most_extra_bins = 3;
 void sweep_reader::check_size(std::size_t more_bins) const
 {
     if (more_bins > max_sweep_bins || d_ranges.size() > max_sweep_rows) {
-        refuse("a sweep may have 100,000 rows and 4,000,000 bins");
+        refuse("a sweep may have at most 100,000 rows and 4,000,000 bins");
     }
 }
 

@@ -26,7 +26,7 @@ std::size_t table_reader::number_of_key(const cell_list& cells, std::size_t colu
         return found->second;
     }
     if (key.empty()) {
-        refuse("does not say which channel it is of", column);
+        refuse("does not say which channel it belongs to", column);
     }
     if (d_keys.size() == max_channels) {
         refuse("is past the limit of 4,096 channels", column);
