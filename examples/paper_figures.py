@@ -1,13 +1,14 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Redraws the figures of Chang, Lee, Lin and Wang, recomputes their two tables, and proves how
-far their two approximations are from the optimum.
+"""Redraws the figures in the paper by Chang, Lee, Lin and Wang, and recomputes its two tables.
 
-Usage: paper_figures.py [IMAGE]    (default: paper_figures.png)
+It also proves how far the paper's two approximate policies are from the optimum. The tables are
+printed, and the figures are written to one image file.
 """
 
 from __future__ import annotations
 
+import argparse
 import csv
 import pathlib
 import sys
@@ -29,7 +30,7 @@ def ettr(model: rv.channel_model, policy: rv.policy) -> float:
 
 
 def lower_bound(model: rv.channel_model) -> float:
-    """No blind policy has a lower ETTR."""
+    """A proved lower bound on the ETTR of every blind policy."""
     proof = rv.optimum_proof(model, rv.policy.optimal(model), gap=1e-6)
     proof.refine(seconds=10)
     return proof.lower_bound
@@ -108,7 +109,16 @@ def print_gaps() -> None:
 
 
 def main() -> None:
-    image = pathlib.Path(sys.argv[1] if len(sys.argv) > 1 else "paper_figures.png")
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "image",
+        nargs="?",
+        type=pathlib.Path,
+        default="paper_figures.png",
+        metavar="IMAGE",
+        help="the image file to write, which must not exist yet (default: %(default)s)",
+    )
+    image: pathlib.Path = parser.parse_args().image
     if image.exists():
         sys.exit(f"{image} exists; name another file")
     print_table_1()

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Two algorithms to start from.
+"""Two example hopping algorithms, to copy as a start for your own.
 
     gr_rendezvous loopback --plugin examples/plugin.py --policy dodge
     gr_rendezvous ettr --plugin examples/plugin.py --policy stride --channels 5 --worst-case
@@ -9,10 +9,10 @@ from gnuradio import rendezvous as rv
 
 
 class Dodge(rv.algorithm):
-    """Mostly stays at home, and moves home to the next channel when it is busy."""
+    """Mostly stays on a home channel. When that channel is busy, the next one becomes home."""
 
     wander = 0.3
-    shared_clock = True  # it has no period, and both nodes begin at home
+    shared_clock = True  # the hops do not repeat, and both nodes start on their home channel
 
     def start(self) -> None:
         self.home = 0
@@ -26,7 +26,7 @@ class Dodge(rv.algorithm):
 
 
 class Stride(rv.algorithm):
-    """Goes round its channels, one at a time at one node and two at a time at the other."""
+    """Cycles through the channels. One node moves by one channel a slot, and the other by two."""
 
     def start(self) -> None:
         self.period = len(self.available)

@@ -4,8 +4,8 @@
     gr_rendezvous simulate --plugin tsch.py --policy tsch --channels 4 --rho 1 \\
         --slot-seconds 10ms --max-slots 1000000
 
-Joining takes about 49 s on 4 channels, and 217 s on 16. This plug-in replaces the built-in tsch,
-which is quicker and has more parameters.
+Joining takes about 49 s on 4 channels, and 217 s on 16. Loading this plug-in replaces the built-in
+algorithm tsch. The built-in one runs faster and has more parameters.
 """
 
 from __future__ import annotations
@@ -18,7 +18,7 @@ from gnuradio import rendezvous as rv
 
 
 class Tsch(rv.algorithm):
-    """The first node is the coordinator, and the second is joining."""
+    """The node with role 0 is the coordinator, and the node with role 1 is joining."""
 
     least_gap = 1200  # slots between beacons
     most_gap = 1600
@@ -27,7 +27,8 @@ class Tsch(rv.algorithm):
     shared_clock = True  # start() draws the coordinator's head start itself
 
     def start(self) -> None:
-        # The network has run for a while. A long gap is likelier to be the one under way.
+        # The trial starts at a random moment in a running network. That moment is more likely to
+        # fall in a long gap between beacons than in a short one.
         self.first_number = self.draw(self.slotframe * len(self.available))
         self.due = self.draw(self.most_gap)
         while self.due >= self.gap():

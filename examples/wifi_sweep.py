@@ -1,9 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Prints a made-up recording of 2.4 GHz, in the form that hackrf_sweep has.
+"""Prints a synthetic recording of the 2.4 GHz band, in hackrf_sweep's CSV format.
 
     python3 wifi_sweep.py > sweep.csv
 
-It has three minutes of Wi-Fi on the channels 1, 5, 9 and 13.
+The recording has three minutes of traffic on Wi-Fi channels 1, 5, 9 and 13.
 """
 
 from __future__ import annotations
