@@ -90,7 +90,7 @@ BOOST_AUTO_TEST_CASE(a_peer_that_has_no_turns_is_named)
         air.gets_through = [=](int /*listener*/, const slot_plan& sent) {
             return has_turns || unpack(*sent.beacon).kind != beacon_kind::turn;
         };
-        air.run(3000);
+        air.run(30000);
         const auto warnings = air.radios[0].node.take_warnings();
         BOOST_REQUIRE_EQUAL(warnings.size(), has_turns ? 0 : 1);
         BOOST_CHECK(has_turns || warnings[0].find("same release") != std::string::npos);

@@ -222,6 +222,7 @@ class Discovery(support.TestCase):
         self.start(top)
         for inbox in inboxes:
             inbox.wait_for(lambda events: sum(bool(e.get("node_id")) for e in events) == 2)
+        news.wait_for(len)
         top.stop()
         top.wait()
         self.assertEqual({message["listener"] for message in news.messages}, {3})
