@@ -311,6 +311,7 @@ class Flowgraphs(support.TestCase):
             return last.trials > 30 and all(node["p"][2] == 0.6 for node in nodes)
 
         summaries.wait_for(has_changed)
+        links.wait_for(lambda messages: any(all(news["found"]) for news in messages))
         top.stop()
         top.wait()
         segments = rv.summarize_log("run.jsonl")
