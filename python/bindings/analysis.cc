@@ -57,17 +57,27 @@ void bind_distribution(py::module_& module)
              "policy"_a,
              "slot_efficiency"_a = 1.0,
              "peer_policy"_a = py::none())
-        .def("mean", &ttr_distribution::mean, without_gil(), "The ETTR; may be inf.")
+        .def("mean",
+             &ttr_distribution::mean,
+             without_gil(),
+             "The ETTR, in slots. It may be inf.")
         .def("exact", &ttr_distribution::exact, "False if the results are estimates.")
-        .def("standard_error", &ttr_distribution::standard_error, "Of an estimated mean.")
-        .def("variance", &ttr_distribution::variance, without_gil())
-        .def(
-            "survival", &survivals, "slots"_a, "P(TTR > slots), of a number or an array.")
+        .def("standard_error",
+             &ttr_distribution::standard_error,
+             "The standard error of mean(); 0 if the mean is exact.")
+        .def("variance",
+             &ttr_distribution::variance,
+             without_gil(),
+             "The variance of the TTR, in slots squared.")
+        .def("survival",
+             &survivals,
+             "slots"_a,
+             "P(TTR > slots). `slots` is a number or an array.")
         .def("quantile",
              &quantiles,
              "q"_a,
-             "The fewest slots within which the nodes meet with probability q, of a "
-             "number or an array.")
+             "The fewest slots within which the nodes meet with probability `q`, which "
+             "is a number or an array.")
         .def("_offsets_tried",
              [](const ttr_distribution& self) {
                  const ttr_estimate* estimate = distribution_base::of(self).estimate();
@@ -85,14 +95,36 @@ void bind_bounds(py::module_& module)
 {
     py::class_<ettr_bounds>(
         module, "ettr_bounds", "What can be proved about a model; None where it cannot.")
-        .def_readonly("lower", &ettr_bounds::lower)
-        .def_readonly("majorization_lower", &ettr_bounds::majorization_lower)
-        .def_readonly("majorization_upper", &ettr_bounds::majorization_upper)
-        .def_readonly("single_ratio", &ettr_bounds::single_ratio)
-        .def_readonly("better_ratio", &ettr_bounds::better_ratio)
-        .def_readonly("near_equal_asymptote", &ettr_bounds::near_equal_asymptote)
-        .def_readonly("rare_meeting_asymptote", &ettr_bounds::rare_meeting_asymptote)
-        .def_readonly("uniform_limit", &ettr_bounds::uniform_limit)
+        .def_readonly("lower",
+                      &ettr_bounds::lower,
+                      "No blind policy has a smaller ETTR. This is the tightest of the "
+                      "bounds that hold.")
+        .def_readonly("majorization_lower",
+                      &ettr_bounds::majorization_lower,
+                      "E[N / sum of r]: a lower bound for slow, exchangeable states.")
+        .def_readonly("majorization_upper",
+                      &ettr_bounds::majorization_upper,
+                      "N E[1 / r]: an upper bound for exchangeable states.")
+        .def_readonly(
+            "single_ratio",
+            &ettr_bounds::single_ratio,
+            "M = E[r] E[1 / r]. Single selection is within this factor of the optimum.")
+        .def_readonly("better_ratio",
+                      &ettr_bounds::better_ratio,
+                      "min(M, N). The better of single and uniform selection is within "
+                      "this factor of the optimum.")
+        .def_readonly("near_equal_asymptote",
+                      &ettr_bounds::near_equal_asymptote,
+                      "1 / r(0): what the optimum approaches as r(0) nears r(1), for "
+                      "equal, independent, two-state slow channels.")
+        .def_readonly("rare_meeting_asymptote",
+                      &ettr_bounds::rare_meeting_asymptote,
+                      "(1 - rho)^N / r(0): what the optimum approaches as r(0) nears 0, "
+                      "for equal, independent, two-state slow channels.")
+        .def_readonly("uniform_limit",
+                      &ettr_bounds::uniform_limit,
+                      "N / E[r]. The ratio of uniform selection's ETTR to this value "
+                      "tends to 1 as N grows.")
         .def("__repr__", [](const ettr_bounds& self) {
             return py::str("<ettr_bounds: no ETTR is below {:.6g}>").format(self.lower);
         });

@@ -31,11 +31,14 @@ void bind_hopping_block(py::module_& module, const char* name, const char* doc)
 {
     block_class<Block, Base>(module, name, doc)
         .def(py::init(&Block::make), "policy"_a, "settings"_a = node_settings())
-        .def("node_id", &Block::node_id, "The id given, or the one drawn in its place.")
+        .def("node_id",
+             &Block::node_id,
+             "The node's id: the one in the settings, or a random one if that was 0.")
         .def("set_policy",
              &Block::set_policy,
              "policy"_a,
-             "Abandons the trial and starts a new segment of the log.");
+             "Changes the policy. This abandons the current trial, and starts a new "
+             "segment of the log.");
 }
 
 //! Gives a hierarchical block made in Python some message ports of a block within it.
@@ -110,6 +113,33 @@ void bind_packet_modem(py::module_& module)
         });
 }
 
+void bind_ttr_logger(py::module_& module)
+{
+    block_class<ttr_logger, gr::block>(
+        module,
+        "ttr_logger",
+        "Writes each trial to a log as it ends, and judges the run.")
+        .def(py::init([](const std::filesystem::path& path,
+                         bool overwrite,
+                         const std::optional<channel_model>& model) {
+                 return ttr_logger::make(path, overwrite, model);
+             }),
+             "path"_a = "",
+             "overwrite"_a = false,
+             "model"_a = py::none())
+        .def(
+            "path",
+            [](const ttr_logger& logger) { return file_name(logger.path()); },
+            "The path of the log.")
+        .def("trials", &ttr_logger::trials, "Trials written so far.")
+        .def("error", &ttr_logger::error, "Why the run has failed; empty if it has not.")
+        .def(
+            "summary",
+            &ttr_logger::summary,
+            without_gil(),
+            "The current segment of the log. Raises RuntimeError if the run has failed.");
+}
+
 } // namespace
 
 void bind_blocks(py::module_& module)
@@ -142,13 +172,19 @@ void bind_blocks(py::module_& module)
         .def("set_model",
              &channel_emulator::set_model,
              "model"_a,
-             "Takes effect with the next trial, which starts a new segment of the log.");
+             "Changes the model from the next trial on, and starts a new segment of the "
+             "log.");
 
     py::class_<imposed_network>(
-        module, "imposed_network", "A crowd and a jammer for two radios to act out.")
+        module,
+        "imposed_network",
+        "Other nodes and a jammer, whose effects two real radios emulate.")
         .def(py::init<emulator_settings, policy>(), "settings"_a, "policy"_a)
-        .def_readonly("settings", &imposed_network::settings)
-        .def_readonly("policy", &imposed_network::hopping);
+        .def_readonly("settings",
+                      &imposed_network::settings,
+                      "The emulator_settings of the network and the jammer.")
+        .def_readonly(
+            "policy", &imposed_network::hopping, "The policy of the emulated nodes.");
     block_class<radio_frontend, gr::hier_block2>(
         module,
         "radio_frontend",
@@ -176,27 +212,7 @@ void bind_blocks(py::module_& module)
         .def_readonly("lost_peer", &air_terms::lost_peer);
     module.def("_air_node", &make_air_node);
     module.def("_campaign_logger", &make_campaign_logger);
-
-    block_class<ttr_logger, gr::block>(
-        module,
-        "ttr_logger",
-        "Writes each trial to a log as it ends, and judges the run.")
-        .def(py::init([](const std::filesystem::path& path,
-                         bool overwrite,
-                         const std::optional<channel_model>& model) {
-                 return ttr_logger::make(path, overwrite, model);
-             }),
-             "path"_a = "",
-             "overwrite"_a = false,
-             "model"_a = py::none())
-        .def("path", [](const ttr_logger& logger) { return file_name(logger.path()); })
-        .def("trials", &ttr_logger::trials, "Trials written so far.")
-        .def("error", &ttr_logger::error, "Why the run has failed; empty if it has not.")
-        .def(
-            "summary",
-            &ttr_logger::summary,
-            without_gil(),
-            "The current segment of the log. Raises RuntimeError if the run has failed.");
+    bind_ttr_logger(module);
 }
 
 } // namespace gr::rendezvous

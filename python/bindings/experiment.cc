@@ -14,14 +14,16 @@ emulator_settings or_seeded(const std::optional<emulator_settings>& given,
     return given.value_or(seeded);
 }
 
-void bind_experiment(py::module_& module)
+namespace {
+
+void bind_experiment_class(py::module_& module)
 {
     py::class_<experiment>(
         module,
         "experiment",
-        "An experiment that has been checked, with all that is chosen for it. Where the "
-        "settings have their default trials, max_slots or lead_slots, those are chosen "
-        "to suit. With no settings the duplex is the command's; node_settings() is half.")
+        "Checks a model, policies and settings together. It chooses trials, max_slots "
+        "and lead_slots if they have their default values. With no settings, the levels "
+        "'exact' and 'simulate' are full duplex; a node_settings() is half duplex.")
         .def(py::init([](const channel_model& model,
                          const policy& hopping,
                          const std::optional<node_settings>& settings,
@@ -62,9 +64,14 @@ void bind_experiment(py::module_& module)
                  return py::str("<experiment: {} duplex, {:,} trials, max_slots {:,}>")
                      .format(name_of(node.duplex), node.trials, node.max_slots);
              })
-        .def_property_readonly("settings", &experiment::settings)
         .def_property_readonly(
-            "emulator", &experiment::emulator, "With the informed jammer's channels.")
+            "settings",
+            &experiment::settings,
+            "The node_settings, with the values that the experiment chose.")
+        .def_property_readonly(
+            "emulator",
+            &experiment::emulator,
+            "The emulator_settings, with an informed jammer's channels filled in.")
         .def_property_readonly("warnings",
                                &experiment::warnings,
                                "Reasons why the result may not be what was meant.")
@@ -72,7 +79,8 @@ void bind_experiment(py::module_& module)
             "method",
             [](const experiment& self) { return name_of(self.method()); },
             without_gil(),
-            "'formula', 'simulation' for an estimate, or 'none'.")
+            "How the prediction is made: 'formula', 'simulation' for an estimate, or "
+            "'none'.")
         .def("reason", &experiment::reason, without_gil(), "Why the method is 'none'.")
         .def("predict",
              &experiment::predict,
@@ -86,7 +94,15 @@ void bind_experiment(py::module_& module)
         .def("r_factor_width",
              &experiment::r_factor_width,
              without_gil(),
-             "That of the 95% interval of r_factor; None with no formula.");
+             "The width that the 95% interval of r_factor will have if the model is "
+             "right; None unless there is a formula.");
+}
+
+} // namespace
+
+void bind_experiment(py::module_& module)
+{
+    bind_experiment_class(module);
     module.def("_rough_distribution", &rough_distribution, without_gil());
     module.def("_pair_distribution", &pair_distribution, without_gil());
     module.def("_radio_lead_slots", &radio_lead_slots);

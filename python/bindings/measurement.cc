@@ -113,6 +113,161 @@ py::list learning_curve_of(const summary& s)
     return points;
 }
 
+void bind_summary_counts(py::class_<summary>& bound)
+{
+    bound
+        .def_property_readonly(
+            "log",
+            [](const summary& s) { return file_name(s.log); },
+            "The path of the log.")
+        .def_readonly("abandoned",
+                      &summary::abandoned,
+                      "Trials that a restart or a live change cut short. They are not "
+                      "counted in `trials`.")
+        .def_readonly("trials",
+                      &summary::trials,
+                      "The number of trials, including censored and faulty ones.")
+        .def_readonly("trials_asked",
+                      &summary::trials_asked,
+                      "The trials that the whole run was to have; None if it was to run "
+                      "until stopped.")
+        .def_readonly("mean_snr_db",
+                      &summary::mean_snr_db,
+                      "On radios, the mean of the meetings' SNRs in dB.")
+        .def_readonly("duty_cycle",
+                      &summary::duty_cycle,
+                      "For each node, the share of its slots in which it is not idle; "
+                      "empty if not known.")
+        .def_readonly("complete",
+                      &summary::complete,
+                      "False if the run ended before it had `trials_asked` trials, or "
+                      "has not ended yet.")
+        .def_readonly("censored",
+                      &summary::censored,
+                      "Trials that were cut off at `max_slots` with no meeting.")
+        .def_readonly("faulty",
+                      &summary::faulty,
+                      "Trials that a radio's fault touched. They count only in `trials`.")
+        .def_property_readonly(
+            "faults",
+            [](const summary& s) {
+                py::dict counts;
+                for (const auto& [kind, count] : s.faults) {
+                    counts[name_of(kind)] = count;
+                }
+                return counts;
+            },
+            "The count of each kind of fault, by name.")
+        .def_property_readonly(
+            "probes",
+            [](const summary& s) {
+                py::list counts;
+                for (const probe_count& count : s.probes) {
+                    counts.append(
+                        py::dict("sent"_a = count.sent, "heard"_a = count.heard));
+                }
+                return counts;
+            },
+            "For each channel, the probes 'sent' and 'heard'. Empty unless the trials "
+            "were timed over the air.")
+        .def_property_readonly("learning_curve",
+                               &learning_curve_of,
+                               "If a node learns: 'first_trial', 'trials' and 'mean_ttr' "
+                               "for each stretch of trials.");
+}
+
+void bind_summary_times(py::class_<summary>& bound)
+{
+    bound
+        .def_readonly("max_slots",
+                      &summary::max_slots,
+                      "The number of slots after which a trial is cut off.")
+        .def_readonly("mean_ttr",
+                      &summary::mean_ttr,
+                      "The mean of min(TTR, max_slots). It is a lower bound on the mean "
+                      "TTR if any trial is censored.")
+        .def_readonly(
+            "max_ttr", &summary::max_ttr, "The longest TTR of a trial that met.")
+        .def_readonly(
+            "q50",
+            &summary::q50,
+            "The TTR within which 50% of the trials met; None if past the cut-off.")
+        .def_readonly(
+            "q90",
+            &summary::q90,
+            "The TTR within which 90% of the trials met; None if past the cut-off.")
+        .def_readonly(
+            "q99",
+            &summary::q99,
+            "The TTR within which 99% of the trials met; None if past the cut-off.")
+        .def_readonly(
+            "met_ci95",
+            &summary::met_ci95,
+            "An exact 95% interval for the chance that a trial meets within `max_slots`.")
+        .def_readonly("ci95",
+                      &summary::ci95,
+                      "A 95% interval for `mean_ttr`; None if there is no prediction.")
+        .def_readonly(
+            "ci95_reason", &summary::ci95_reason, "Why there is a mean but no `ci95`.");
+}
+
+void bind_summary_verdict(py::class_<summary>& bound)
+{
+    bound
+        .def_property_readonly(
+            "prediction",
+            [](const summary& s) { return name_of(s.prediction); },
+            "Where the prediction comes from: 'formula', 'simulation' or 'none'.")
+        .def_readonly("ettr_standard_error",
+                      &summary::ettr_standard_error,
+                      "The standard error of `ettr`; 0 for a formula.")
+        .def_readonly("ettr",
+                      &summary::ettr,
+                      "The predicted mean TTR; None if there is no prediction.")
+        .def_readonly(
+            "restricted_ettr",
+            &summary::restricted_ettr,
+            "The predicted mean of min(TTR, max_slots), which `mean_ttr` estimates.")
+        .def_readonly("slot_efficiency",
+                      &summary::slot_efficiency,
+                      "The slot efficiency, by which the prediction multiplies r.")
+        .def_readonly(
+            "slot_seconds", &summary::slot_seconds, "The length of a slot, in seconds.")
+        .def_readonly("air_seconds",
+                      &summary::air_seconds,
+                      "On radios, the device's time from the start of the first trial to "
+                      "the end of the last.")
+        .def_readonly("linked", &summary::linked, "Trials that ended in a two-way link.")
+        .def_readonly("mean_link_time",
+                      &summary::mean_link_time,
+                      "The mean time to a link over those trials, in slots.")
+        .def_property_readonly(
+            "verdict",
+            [](const summary& s) { return name_of(s.verdict); },
+            "'agrees', 'disagrees' or 'inconclusive'.")
+        .def_readonly("r_factor",
+                      &summary::r_factor,
+                      "The factor on every r that best explains the trials; None unless "
+                      "the prediction is a formula.")
+        .def_readonly(
+            "r_factor_ci95", &summary::r_factor_ci95, "The 95% interval of `r_factor`.")
+        .def_readonly(
+            "p_value", &summary::p_value, "The p-value of the test behind the verdict.")
+        .def_readonly(
+            "reason", &summary::reason, "One sentence that explains the verdict.")
+        .def_property_readonly(
+            "settings",
+            [](const summary& s) {
+                return py::module_::import("json").attr("loads")(
+                    s.settings.empty() ? "{}" : s.settings);
+            },
+            "The log's settings line, as a dictionary.")
+        .def_readonly(
+            "cut_last_line",
+            &summary::cut_last_line,
+            "Whether the log ended in the middle of a line. That line is left out.");
+}
+
 void bind_summary(py::module_& module)
 {
     module.attr("verdict_level") = verdict_level;
@@ -126,68 +281,12 @@ void bind_summary(py::module_& module)
              [](const py::object& self) {
                  return in_words("summaries", "describe", self);
              })
-        .def("__repr__",
-             [](const py::object& self) {
-                 return in_words("summaries", "in_brief", self);
-             })
-        .def_property_readonly("log", [](const summary& s) { return file_name(s.log); })
-        .def_readonly("abandoned", &summary::abandoned)
-        .def_readonly("trials", &summary::trials)
-        .def_readonly("trials_asked", &summary::trials_asked)
-        .def_readonly("mean_snr_db", &summary::mean_snr_db)
-        .def_readonly("duty_cycle", &summary::duty_cycle)
-        .def_readonly("complete", &summary::complete)
-        .def_readonly("censored", &summary::censored)
-        .def_readonly("faulty", &summary::faulty)
-        .def_property_readonly("faults",
-                               [](const summary& s) {
-                                   py::dict counts;
-                                   for (const auto& [kind, count] : s.faults) {
-                                       counts[name_of(kind)] = count;
-                                   }
-                                   return counts;
-                               })
-        .def_property_readonly("probes",
-                               [](const summary& s) {
-                                   py::list counts;
-                                   for (const probe_count& count : s.probes) {
-                                       counts.append(py::dict("sent"_a = count.sent,
-                                                              "heard"_a = count.heard));
-                                   }
-                                   return counts;
-                               })
-        .def_property_readonly("learning_curve", &learning_curve_of)
-        .def_readonly("max_slots", &summary::max_slots)
-        .def_readonly("mean_ttr", &summary::mean_ttr)
-        .def_readonly("max_ttr", &summary::max_ttr)
-        .def_readonly("q50", &summary::q50)
-        .def_readonly("q90", &summary::q90)
-        .def_readonly("q99", &summary::q99)
-        .def_readonly("met_ci95", &summary::met_ci95)
-        .def_readonly("ci95", &summary::ci95)
-        .def_readonly("ci95_reason", &summary::ci95_reason)
-        .def_property_readonly("prediction",
-                               [](const summary& s) { return name_of(s.prediction); })
-        .def_readonly("ettr_standard_error", &summary::ettr_standard_error)
-        .def_readonly("ettr", &summary::ettr)
-        .def_readonly("restricted_ettr", &summary::restricted_ettr)
-        .def_readonly("slot_efficiency", &summary::slot_efficiency)
-        .def_readonly("slot_seconds", &summary::slot_seconds)
-        .def_readonly("air_seconds", &summary::air_seconds)
-        .def_readonly("linked", &summary::linked)
-        .def_readonly("mean_link_time", &summary::mean_link_time)
-        .def_property_readonly("verdict",
-                               [](const summary& s) { return name_of(s.verdict); })
-        .def_readonly("r_factor", &summary::r_factor)
-        .def_readonly("r_factor_ci95", &summary::r_factor_ci95)
-        .def_readonly("p_value", &summary::p_value)
-        .def_readonly("reason", &summary::reason)
-        .def_property_readonly("settings",
-                               [](const summary& s) {
-                                   return py::module_::import("json").attr("loads")(
-                                       s.settings.empty() ? "{}" : s.settings);
-                               })
-        .def_readonly("cut_last_line", &summary::cut_last_line);
+        .def("__repr__", [](const py::object& self) {
+            return in_words("summaries", "in_brief", self);
+        });
+    bind_summary_counts(bound);
+    bind_summary_times(bound);
+    bind_summary_verdict(bound);
     module.def(
         "summarize_log",
         [](const std::filesystem::path& path,
@@ -224,10 +323,11 @@ void bind_simulation(py::module_& module)
         without_gil(),
         "The ttr_distribution of any policies that do not learn, by sampling. What "
         "depends on trials too long to follow is NaN.");
-    py::class_<simulation>(module,
-                           "simulation",
-                           "An experiment at the level of slots, with loopback's "
-                           "arguments, log and verdict.")
+    py::class_<simulation>(
+        module,
+        "simulation",
+        "Simulates trials slot by slot, with no samples. It takes the same arguments as "
+        "loopback, and gives the same kind of log and verdict.")
         .def(py::init([](const channel_model& model,
                          const policy& hopping,
                          const node_settings& settings,
@@ -266,10 +366,19 @@ void bind_simulation(py::module_& module)
              "threads"_a = 0,
              without_gil(),
              "Runs the trials; 0 threads uses every core.")
-        .def("stop", &simulation::stop, without_gil())
-        .def("path", [](const simulation& self) { return file_name(self.path()); })
+        .def("stop",
+             &simulation::stop,
+             without_gil(),
+             "Ends run() early. Call it from another thread.")
+        .def(
+            "path",
+            [](const simulation& self) { return file_name(self.path()); },
+            "The path of the log.")
         .def("trials", &simulation::trials, "Trials written so far.")
-        .def("summary", &simulation::summary, without_gil());
+        .def("summary",
+             &simulation::summary,
+             without_gil(),
+             "The summary of the trials so far.");
 }
 
 py::dict curves_of(const log_segment& segment)

@@ -39,7 +39,8 @@ void bind_general_models(py::class_<channel_model>& bound)
             "p11"_a,
             "p00"_a,
             "r"_a,
-            "Two states, by the chances of staying in the good one and in the bad one.")
+            "Two states. `p11` is the chance of staying in the good state from one slot "
+            "to the next, and `p00` is the chance of staying in the bad state.")
         .def_static(
             "markov_chains",
             [](std::int64_t channels,
@@ -108,22 +109,24 @@ void bind_derived_models(py::class_<channel_model>& bound)
              &channel_model::with_measured_r,
              "r"_a,
              "trials"_a,
-             "This model with an r measured in so many tries per state.")
+             "This model with an r that was measured in `trials` tries per state. The "
+             "verdict allows for the error of that measurement.")
         .def(
             "with_measured_rho",
             [](const channel_model& model, const channel_arg<double>& trials) {
                 return model.with_measured_rho(one_or_each(trials));
             },
             "trials"_a,
-            "This model as a survey's, worth so many independent readings of each "
-            "channel.")
+            "This model, marked as a survey's estimate from `trials` independent "
+            "readings of each channel.")
         .def(
             "with_dynamics",
             [](const channel_model& model, const std::string& kind) {
                 return model.with_dynamics(as_kind(kind));
             },
             "kind"_a,
-            "The 'fast' or 'slow' model with the same states in one slot.");
+            "The 'fast' or 'slow' model that has this model's distribution of states in "
+            "one slot.");
 }
 
 void bind_channel_model(py::module_& module)
@@ -169,24 +172,36 @@ void bind_channel_model(py::module_& module)
             "omega"_a,
             "r"_a,
             "Two states, with correlation omega from one slot to the next.")
-        .def_static(
-            "paired",
-            &channel_model::paired,
-            "first"_a,
-            "second"_a,
-            "correlation"_a = 0.0,
-            "Two nodes that see different states. Each hears with the r of its own.")
+        .def_static("paired",
+                    &channel_model::paired,
+                    "first"_a,
+                    "second"_a,
+                    "correlation"_a = 0.0,
+                    "Two nodes that see different states. Each node hears with the r of "
+                    "its own state.")
         .def("restricted_to",
              &channel_model::restricted_to,
              "channels"_a,
              "The model of some of the channels.")
         .def("to_json", &channel_model::to_json, "The model as a log records it.")
-        .def_static("from_json", &channel_model::from_json, "text"_a)
-        .def_property_readonly("channels", &channel_model::channels)
+        .def_static("from_json",
+                    &channel_model::from_json,
+                    "text"_a,
+                    "Reads the text that to_json() returns.")
         .def_property_readonly(
-            "kind", [](const channel_model& model) { return name_of(model.kind()); })
-        .def_property_readonly("r", &channel_model::r)
-        .def_property_readonly("state_probs", &channel_model::state_probs)
+            "channels", &channel_model::channels, "The number of channels.")
+        .def_property_readonly(
+            "kind",
+            [](const channel_model& model) { return name_of(model.kind()); },
+            "How the states change: 'fast', 'slow', 'markov' or 'trace'.")
+        .def_property_readonly(
+            "r",
+            &channel_model::r,
+            "For each state, the chance that two nodes on a channel in that state meet.")
+        .def_property_readonly(
+            "state_probs",
+            &channel_model::state_probs,
+            "The stationary distribution of each channel, as [channel][state].")
         .def_property_readonly("mean_r", &channel_model::mean_r, "E[r] of each channel.")
         .def("__repr__", [](const channel_model& model) {
             const auto fields =

@@ -70,11 +70,79 @@ custom_policy(const py::object& kind, std::int64_t channels, const py::kwargs& c
         .with_shared_clock(found.attr("shared_clock").cast<bool>());
 }
 
+void bind_blind_policies(py::class_<policy>& bound)
+{
+    bound.def_static("single", &policy::single, "model"_a, "Always the best channel.")
+        .def_static(
+            "uniform", &policy::uniform, "channels"_a, "Every channel equally often.")
+        .def_static("better",
+                    &policy::better,
+                    "model"_a,
+                    "slot_efficiency"_a = 1.0,
+                    without_gil(),
+                    "The better of single and uniform selection.")
+        .def_static("epsilon",
+                    &policy::epsilon,
+                    "model"_a,
+                    "epsilon"_a = 0.2,
+                    "Mostly the best channel, and rarely each other one: the paper's (1 "
+                    "+ epsilon) policy.")
+        .def_static(
+            "improved",
+            &policy::improved,
+            "model"_a,
+            "step"_a = 0.001,
+            "slot_efficiency"_a = 1.0,
+            without_gil(),
+            "The paper's Algorithm 1: a local search that starts from uniform selection.")
+        .def_static("grid",
+                    &policy::grid,
+                    "model"_a,
+                    "step"_a = 0.0,
+                    "slot_efficiency"_a = 1.0,
+                    without_gil(),
+                    "The best p on a grid. Step 0 picks the finest that is quick.")
+        .def_static(
+            "optimal",
+            &policy::optimal,
+            "model"_a,
+            "slot_efficiency"_a = 1.0,
+            "rivals"_a = std::vector<policy>(),
+            "deadline"_a = 0,
+            "min_p"_a = 0.0,
+            without_gil(),
+            "The best that a gradient search from many starts finds. With a deadline it "
+            "minimises P(TTR > deadline), and every channel gets at least min_p.")
+        .def_static("optimal_in",
+                    &policy::optimal_in,
+                    "model"_a,
+                    "settings"_a,
+                    "network"_a,
+                    "rivals"_a = std::vector<policy>(),
+                    "deadline"_a = 0,
+                    "min_p"_a = 0.0,
+                    without_gil(),
+                    "The best policy for a network in which all nodes use it. `network` "
+                    "is an emulator_settings. If nodes 1 and 2 are to meet, with no "
+                    "jammer or an informed one, the search is that of optimal(). "
+                    "Otherwise it picks the best of a few policies by sampling.");
+}
+
 void bind_algorithms(py::class_<policy>& bound)
 {
-    bound.def_static("modular_clock", &policy::modular_clock, "channels"_a)
-        .def_static("jump_stay", &policy::jump_stay, "channels"_a)
-        .def_static("drseq", &policy::drseq, "channels"_a)
+    bound
+        .def_static("modular_clock",
+                    &policy::modular_clock,
+                    "channels"_a,
+                    "Theis, Thomas and DaSilva's modular clock.")
+        .def_static("jump_stay",
+                    &policy::jump_stay,
+                    "channels"_a,
+                    "Liu, Lin, Chu and Leung's Jump-Stay.")
+        .def_static("drseq",
+                    &policy::drseq,
+                    "channels"_a,
+                    "Yang's DRSEQ: up the channels, an idle slot, and down again.")
         .def_static("sequence",
                     &policy::sequence,
                     "channels"_a,
@@ -99,7 +167,7 @@ void bind_algorithms(py::class_<policy>& bound)
         .def("restricted_to",
              &policy::restricted_to,
              "available"_a,
-             "For a node that has only these channels.")
+             "The same policy for a node that has only these channels.")
         .def("with_shared_clock",
              &policy::with_shared_clock,
              "shared"_a = true,
@@ -111,16 +179,22 @@ void bind_algorithms(py::class_<policy>& bound)
         .def("with_slot_seconds",
              &policy::with_slot_seconds,
              "seconds"_a,
-             "In slots of this length. A protocol keeps its times.")
-        .def_property_readonly("random_start", &policy::random_start)
-        .def_property_readonly("slot_seconds",
-                               &policy::slot_seconds,
-                               "0 unless it is given, or a protocol's.")
-        .def_property_readonly("is_protocol", &policy::is_protocol)
+             "The same policy with slots of this length. A protocol keeps its timing in "
+             "seconds.")
+        .def_property_readonly("random_start",
+                               &policy::random_start,
+                               "Whether every node begins each trial at a random slot.")
+        .def_property_readonly(
+            "slot_seconds",
+            &policy::slot_seconds,
+            "The length of a slot; 0 unless it was set, or the policy is a protocol.")
+        .def_property_readonly("is_protocol",
+                               &policy::is_protocol,
+                               "Whether the policy is a real protocol, such as 'ble'.")
         .def("with_radios",
              &policy::with_radios,
              "radios"_a,
-             "For a node with so many radios.")
+             "The same policy for a node with this many radios.")
         .def("with_private_labels",
              &policy::with_private_labels,
              "is_private"_a = true,
@@ -197,12 +271,17 @@ void bind_proof(py::module_& module)
              &optimum_proof::refine,
              "seconds"_a,
              without_gil(),
-             "Does about so much work, and returns whether there is more to do.")
-        .def_property_readonly("best",
-                               [](const optimum_proof& proof) { return proof.best(); })
+             "Does about `seconds` of one core's work, and returns whether there is more "
+             "to do.")
+        .def_property_readonly(
+            "best",
+            [](const optimum_proof& proof) { return proof.best(); },
+            "The best policy known. The proof may improve on `start`.")
         .def_property_readonly(
             "value", &optimum_proof::value, "The ETTR of best, or its P(TTR > deadline).")
-        .def_property_readonly("lower_bound", &optimum_proof::lower_bound)
+        .def_property_readonly("lower_bound",
+                               &optimum_proof::lower_bound,
+                               "No blind policy that keeps to min_p has a lower value.")
         .def_property_readonly("gap", &optimum_proof::gap, "value / lower_bound - 1");
 }
 
@@ -219,75 +298,38 @@ void bind_policy(py::module_& module)
         .def(py::init<std::vector<double>, std::string>(),
              "p"_a,
              "name"_a = "explicit",
-             "A sum within 0.02 of 1, as in a printed table, is normalised.")
-        .def_static("single", &policy::single, "model"_a, "Always the best channel.")
-        .def_static(
-            "uniform", &policy::uniform, "channels"_a, "Every channel equally often.")
-        .def_static("better",
-                    &policy::better,
-                    "model"_a,
-                    "slot_efficiency"_a = 1.0,
-                    without_gil(),
-                    "The better of single and uniform selection.")
-        .def_static("epsilon",
-                    &policy::epsilon,
-                    "model"_a,
-                    "epsilon"_a = 0.2,
-                    "The (1 + epsilon) policy.")
-        .def_static("improved",
-                    &policy::improved,
-                    "model"_a,
-                    "step"_a = 0.001,
-                    "slot_efficiency"_a = 1.0,
-                    without_gil(),
-                    "Algorithm 1, the improved uniform selection.")
-        .def_static("grid",
-                    &policy::grid,
-                    "model"_a,
-                    "step"_a = 0.0,
-                    "slot_efficiency"_a = 1.0,
-                    without_gil(),
-                    "The best p on a grid. Step 0 picks the finest that is quick.")
-        .def_static(
-            "optimal",
-            &policy::optimal,
-            "model"_a,
-            "slot_efficiency"_a = 1.0,
-            "rivals"_a = std::vector<policy>(),
-            "deadline"_a = 0,
-            "min_p"_a = 0.0,
-            without_gil(),
-            "The best that a gradient search from many starts finds. With a deadline it "
-            "minimises P(TTR > deadline), and every channel gets at least min_p.")
-        .def_static("optimal_in",
-                    &policy::optimal_in,
-                    "model"_a,
-                    "settings"_a,
-                    "network"_a,
-                    "rivals"_a = std::vector<policy>(),
-                    "deadline"_a = 0,
-                    "min_p"_a = 0.0,
-                    without_gil(),
-                    "The best policy for all the nodes of a network, which is an "
-                    "emulator_settings. Unless the first pair is to meet and the jammer "
-                    "is informed, it is the best of a few.")
+             "A blind policy. `p` is normalised if its sum is within 0.02 of 1.")
         .def("to_json", &policy::to_json, "The policy as a log records it.")
-        .def_static("from_json", &policy::from_json, "text"_a)
+        .def_static("from_json",
+                    &policy::from_json,
+                    "text"_a,
+                    "Reads the text that to_json() returns.")
         .def_property_readonly(
-            "kind", [](const policy& hopping) { return name_of(hopping.kind()); })
+            "kind",
+            [](const policy& hopping) { return name_of(hopping.kind()); },
+            "The family of the policy, such as 'blind' or 'sequence'.")
         .def_property_readonly("is_blind",
                                &policy::is_blind,
-                               "Whether each hop is drawn by p, on any radios and sets.")
-        .def_property_readonly("steps", &policy::steps)
-        .def_property_readonly("p", &policy::p)
-        .def_property_readonly("name", &policy::name)
-        .def_property_readonly("channels", &policy::channels)
+                               "Whether each hop is drawn with the probabilities `p`.")
+        .def_property_readonly(
+            "steps",
+            &policy::steps,
+            "A sequence's steps, or the channels that an algorithm has.")
+        .def_property_readonly(
+            "p",
+            &policy::p,
+            "A blind policy's probability for each channel. A sequence gives each "
+            "channel's share of its visits. Other algorithms give equal shares.")
+        .def_property_readonly(
+            "name", &policy::name, "The policy's name in logs and reports.")
+        .def_property_readonly("channels", &policy::channels, "The number of channels.")
         .def("__repr__", [](const policy& hopping) {
             const auto fields =
                 py::module_::import("json").attr("loads")(hopping.to_json());
             return py::str("<policy: {}>")
                 .format(in_words("formats", "describe_hopping", fields));
         });
+    bind_blind_policies(bound);
     bind_algorithms(bound);
     module.def("_lacks_period", &lacks_period, "policy"_a, without_gil());
     bind_proof(module);

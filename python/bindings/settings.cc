@@ -89,12 +89,17 @@ void for_each_attribute(Visitor visit)
                 "A physical_state for each state of the model; with none, states pass or "
                 "block beacons." },
               &emulator_settings::states);
-        visit({ "links", "Pairs of the ids of neighbours, in place of a topology's." },
+        visit({ "links",
+                "The network's edges, as pairs of node ids. They replace the topology's "
+                "edges." },
               &emulator_settings::links);
         visit({ "jammed_channels",
-                "The informed jammer's choice; with none, it is worked out." },
+                "The channels that an informed jammer blocks. If empty, they are worked "
+                "out." },
               &emulator_settings::jammed_channels);
-        visit({ "sets", "A list of each node's own channels; with none, all have all." },
+        visit({ "sets",
+                "The channels that each node may use. If empty, every node has every "
+                "channel." },
               &emulator_settings::sets);
         visit({ "capture",
                 "The chances that a listener hears one of 2, 3 and more beacons that "
@@ -223,8 +228,9 @@ void bind_settings(py::module_& module)
             "slot_efficiency",
             &node_settings::slot_efficiency,
             "The chance that two aligned nodes do not send over each other.")
-        .def_property_readonly(
-            "slot_samples", &node_settings::slot_samples, "The length of a slot.")
+        .def_property_readonly("slot_samples",
+                               &node_settings::slot_samples,
+                               "The length of a slot, in samples.")
         .def_property_readonly("max_data_samples",
                                &node_settings::max_data_samples,
                                "The longest burst that data_in takes.")

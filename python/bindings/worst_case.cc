@@ -59,18 +59,38 @@ py::object case_as_dict(const std::optional<meeting_case>& found)
 void bind_worst_case(py::module_& module)
 {
     py::class_<worst_times>(module, "worst_times", "What worst_case() returns, in slots.")
-        .def_readonly("mttr", &worst_times::mttr)
-        .def_readonly("mcttr", &worst_times::mcttr)
-        .def_readonly("mean_ttr", &worst_times::mean_ttr)
-        .def_readonly("never_meet_offset", &worst_times::never_meet_offset)
-        .def_readonly("mttr_is_exact", &worst_times::mttr_is_exact)
-        .def_readonly("mcttr_is_exact", &worst_times::mcttr_is_exact)
+        .def_readonly("mttr",
+                      &worst_times::mttr,
+                      "The longest TTR on ideal channels, when the later node starts at "
+                      "its own slot 0. It may be inf.")
+        .def_readonly("mcttr",
+                      &worst_times::mcttr,
+                      "The longest TTR when both nodes may be anywhere in their periods, "
+                      "and only one common channel works. It may be inf.")
+        .def_readonly(
+            "mean_ttr",
+            &worst_times::mean_ttr,
+            "The mean TTR on ideal channels; None if it cannot be found exactly.")
+        .def_readonly("never_meet_offset",
+                      &worst_times::never_meet_offset,
+                      "By how many slots the first node is ahead in a case with no sure "
+                      "meeting. It is negative if the second node is ahead.")
+        .def_readonly("mttr_is_exact",
+                      &worst_times::mttr_is_exact,
+                      "False if mttr is only a lower bound.")
+        .def_readonly("mcttr_is_exact",
+                      &worst_times::mcttr_is_exact,
+                      "False if mcttr is only a lower bound.")
         .def_property_readonly(
             "mttr_case",
-            [](const worst_times& times) { return case_as_dict(times.mttr_case); })
+            [](const worst_times& times) { return case_as_dict(times.mttr_case); },
+            "A case that takes mttr slots, as a dictionary, or None. Each of its 'nodes' "
+            "has the keywords for replay_hops().")
         .def_property_readonly(
             "mcttr_case",
-            [](const worst_times& times) { return case_as_dict(times.mcttr_case); })
+            [](const worst_times& times) { return case_as_dict(times.mcttr_case); },
+            "A case that takes mcttr slots, or None. Its 'channel' is the channel that "
+            "works.")
         .def("__repr__", [](const worst_times& times) {
             return py::str("<worst_times: mttr {}{:.0f}, mcttr {}{:.0f}, mean_ttr {}>")
                 .format(times.mttr_is_exact ? "" : ">= ",
@@ -105,9 +125,8 @@ void bind_worst_case(py::module_& module)
         "available"_a,
         "labels"_a,
         without_gil(),
-        "A list of hops for each radio of a node. The last five arguments are the keys "
-        "of "
-        "one of the nodes in a worst case.");
+        "Returns a list of hops for each radio of a node. Take the last five arguments "
+        "from one of the 'nodes' in worst_times.mttr_case or mcttr_case.");
 }
 
 } // namespace gr::rendezvous

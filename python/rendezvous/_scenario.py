@@ -82,22 +82,27 @@ class scenario:
 
     @property
     def model(self) -> rv.channel_model:
+        """The channel model."""
         return self._experiment.model
 
     @property
     def policy(self) -> rv.policy:
+        """The policy of node 1."""
         return self._experiment.policy
 
     @property
     def peer_policy(self) -> rv.policy:
+        """The policy of node 2."""
         return self._experiment.policies[1]
 
     @property
     def node_settings(self) -> rv.node_settings:
+        """The node settings that the level "loopback" would use."""
         return self._checked.settings
 
     @property
     def emulator_settings(self) -> rv.emulator_settings:
+        """The emulator settings that the level "loopback" would use."""
         is_alone = not self._settings.network.given()
         return emulator_settings(self._settings) if is_alone else self._checked.emulator
 
@@ -110,8 +115,9 @@ class scenario:
 
 
 def load_scenario(path: Path | None = None, **settings: Any) -> scenario:
-    """An experiment from a scenario file, from keywords, or from both; keywords win.
+    """An experiment from a scenario file, from keywords, or from both.
 
+    A keyword overrides the file's value.
     The keywords are the command's flags, with underscores: load_scenario(channels=8, rho=0.7,
     r=[0.01, 1], max_slots=500). `trace` names a CSV file of states.
     """
@@ -161,7 +167,7 @@ def run(
 def run(
     experiment: scenario | Path, level: str, *, args: Sequence[str] = (), overwrite: bool = False
 ) -> rv.ttr_distribution | rv.summary:
-    """Runs a scenario, or a scenario file, as the command of that name does.
+    """Runs a scenario, or a scenario file, at the given level.
 
     The level "exact" returns the distribution of TTR, estimated if it has no formula. "simulate",
     "loopback" and "usrp" return a summary, and write a log unless the scenario has no_log=True.
@@ -199,8 +205,9 @@ def self_test(
     """Checks one radio or two as `usrp --self-test` does, and returns that command's JSON.
 
     It transmits for a few seconds. `args` has UHD's device arguments for each radio. The
-    settings are a scenario's, keywords such as freq=2.45e9, or both. A radio that fails is no
-    exception: see "ok" and "problems". `with_peer`, on each of two hosts, tests their link.
+    settings are a scenario's, keywords such as freq=2.45e9, or both. A radio that fails raises no
+    exception: read "ok" and "problems" in the result. To test the radio link between two hosts,
+    call this on each host with `with_peer=True`.
     """
     loaded = load_scenario() if experiment is None else _loaded(experiment)
     whole = loaded.replace(**settings)._settings
@@ -223,7 +230,7 @@ def run_sweep(
     {("channels", "set_sizes"): [(10, 5), (20, 10)]}. `worst_case` adds the MTTR and the MCTTR.
 
     At the level "usrp", `args` has UHD's device arguments for each radio on this host. The trials
-    are kept in the folder `logs`, and the same call goes on from them.
+    are kept in the folder `logs`, and repeating the call resumes from that folder.
 
     Returns columns by name, for pandas.DataFrame or plot_sweep(). The column "skipped" has the
     reason wherever a combination could not run.

@@ -16,22 +16,29 @@ class algorithm_host;
 
 //! What an algorithm knows of its node.
 struct node_view {
+    //! The number of channels in the band.
     std::int64_t channels = 0;
-    std::vector<std::int64_t> available; //!< ascending; it may change with each trial
+    //! The channels that the node may use, ascending. They may change with each trial.
+    std::vector<std::int64_t> available;
+    //! The node's id.
     std::int64_t node_id = 0;
-    //! 0 at the node with the lower id, and 1 at the other. Among more, they alternate.
+    //! 0 at the node with the lower id, and 1 at the other node. In a network the nodes
+    //! take the two roles alternately.
     int role = 0;
+    //! How many slots ahead the node plans its hops.
     std::int64_t lead_slots = 0;
+    //! The number of the current trial.
     std::uint64_t trial = 0;
+    //! The number of radios that the node has.
     std::int64_t radios = 1;
 };
 
-//! What a node's own radio made of one slot.
+//! What a node's own radio observed in one slot. \c busy includes sensing errors.
 struct observation {
-    std::uint64_t slot = 0;   //!< as hop() counts them
-    std::int64_t channel = 0; //!< or algorithm::idle
-    bool met = false;         //!< it heard another node
-    bool busy = false;        //!< with the node's sensing errors
+    std::uint64_t slot = 0;   //!< the slot's number, as hop() counts
+    std::int64_t channel = 0; //!< the slot's channel, or algorithm::idle
+    bool met = false;         //!< whether the node heard another node
+    bool busy = false;        //!< whether it sensed the channel as busy
     std::vector<std::int64_t>
         heard = {}; //!< the ids of the nodes that it heard, ascending
 };
@@ -41,8 +48,8 @@ struct observation {
  *
  * In each trial start() is called, and then hop() for one slot after another. A node
  * plans ahead, so hop() is also called for a few slots after the meeting. The object is
- * kept from trial to trial, and unless it is said to learn, start() must reset it. An
- * exception ends the run.
+ * kept from trial to trial, so start() must reset it unless algorithm_info::learns is
+ * set. An exception ends the run.
  *
  * A node that is ahead of its peer first gets the calls for its earlier slots, in which
  * it heard nothing and sensed nothing. They are left out only if a few extra trials show
@@ -61,7 +68,7 @@ public:
     {
         return channel + (1 << 20);
     }
-    //! One in which it listens throughout, and sends no beacon.
+    //! A slot on \p channel in which the node listens throughout, and sends no beacon.
     static constexpr std::int64_t listen_only(std::int64_t channel)
     {
         return channel + (2 << 20);
@@ -72,11 +79,12 @@ public:
     //! Draws the trial's parameters, and sets any period.
     virtual void start() {}
 
-    //! An available channel, \c idle, \c any, send_only() or listen_only().
+    //! Returns the hop for a slot: an available channel, \c idle, \c any, or the result
+    //! of send_only() or listen_only().
     virtual std::int64_t hop(std::uint64_t slot) = 0;
 
-    //! What is called if the node has several radios, for each in turn. By default the
-    //! hops are dealt among them.
+    //! Called in place of hop() if the node has several radios, once for each radio. By
+    //! default, successive results of hop() go to the radios in turn.
     virtual std::int64_t hop_radio(std::uint64_t slot, std::int64_t radio)
     {
         return hop(slot * d_node->radios + radio);
@@ -89,25 +97,31 @@ public:
     virtual void learn(std::optional<std::uint64_t> /*ttr*/, std::int64_t /*channel*/) {}
 
 protected:
-    // These work from start() on, and not in a constructor.
+    //! What the algorithm knows of its node. The protected functions work from start()
+    //! on, and not in a constructor.
     const node_view& node() const { return *d_node; }
+    //! The value of one of algorithm_info::parameters.
     double parameter(const std::string& name) const;
+    //! Whether the node may use this channel.
     bool is_available(std::int64_t channel) const
     {
         return channel >= 0 && channel < d_node->channels && d_is_available[channel] != 0;
     }
 
-    //! The next number, below \p count, of a stream that is keyed by the seed, the node
-    //! and the trial. A worst case tries every value of those drawn in start().
+    //! The next random number below \p count. The numbers depend on the seed, the node
+    //! and the trial. worst_case() tries every value of each number drawn in start().
     std::uint64_t draw(std::uint64_t count);
 
-    //! The next \p size of those numbers, several times as fast.
+    //! Writes the next \p size random numbers to \p values. This is several times as fast
+    //! as drawing them one by one.
     void draw(std::uint64_t count, std::int64_t* values, std::size_t size);
 
-    //! The same, but one number for each \p key, in whatever order they are asked for.
+    //! A random number below \p count for each \p key. The number does not depend on the
+    //! order in which the keys are asked for.
     std::uint64_t draw_at(std::uint64_t key, std::uint64_t count);
 
-    //! As draw_at(), but the same at every node. It needs algorithm_info::shares_draws.
+    //! Like draw_at(), but every node gets the same number. Set
+    //! algorithm_info::shares_draws to use it.
     std::uint64_t shared_draw(std::uint64_t key, std::uint64_t count);
 
     /*!
@@ -126,13 +140,18 @@ private:
 
 //! An algorithm, and what a log says of it.
 struct algorithm_info {
+    //! The algorithm's name in logs and reports.
     std::string name;
+    //! Makes the algorithm's object for one node.
     std::function<std::unique_ptr<algorithm>()> make;
+    //! The values that algorithm::parameter() returns, by name.
     std::map<std::string, double> parameters = {};
     bool observes = false; //!< observe() is to be called
     bool learns = false;   //!< learn() is to be called, and trials depend on earlier ones
+    //! The source file of the algorithm, for the log.
     std::string file = {};
-    std::string sha256 = {};   //!< of the file
+    //! The SHA-256 hash of that file.
+    std::string sha256 = {};
     bool shares_draws = false; //!< it calls shared_draw(), so the nodes need one seed
 };
 

@@ -21,8 +21,10 @@ namespace gr::rendezvous {
 class RENDEZVOUS_API beacon_detector : virtual public gr::sync_block
 {
 public:
+    //! A shared pointer to the block.
     using sptr = std::shared_ptr<beacon_detector>;
 
+    //! Makes the block.
     static sptr make();
 };
 

@@ -16,8 +16,10 @@ namespace gr::rendezvous {
 class RENDEZVOUS_API beacon_monitor : virtual public gr::sync_block
 {
 public:
+    //! A shared pointer to the block.
     using sptr = std::shared_ptr<beacon_monitor>;
 
+    //! Makes the block, for a stream of \p sample_rate samples per second.
     static sptr make(double sample_rate = 1e6);
 };
 

@@ -17,8 +17,10 @@ namespace gr::rendezvous {
 class RENDEZVOUS_API beacon_source : virtual public gr::sync_block
 {
 public:
+    //! A shared pointer to the block.
     using sptr = std::shared_ptr<beacon_source>;
 
+    //! Makes the block.
     static sptr make();
 };
 

@@ -21,24 +21,25 @@ struct ettr_bounds {
     //! min(M, N): the better of single and uniform selection is within this factor.
     std::optional<double> better_ratio;
 
-    //! 1 / r(0): what the optimum approaches as r(0) nears r(1). Like the next, it is for
-    //! equal independent two-state slow channels.
+    //! 1 / r(0): what the optimum approaches as r(0) nears r(1). It is given only for
+    //! equal, independent, two-state slow channels.
     std::optional<double> near_equal_asymptote;
-    //! (1 - rho)^N / r(0): what the optimum approaches as r(0) nears 0.
+    //! (1 - rho)^N / r(0): what the optimum approaches as r(0) nears 0. It is given only
+    //! for equal, independent, two-state slow channels.
     std::optional<double> rare_meeting_asymptote;
 
-    //! N / E[r]: uniform selection's ETTR over this tends to 1 as N grows.
+    //! N / E[r]. The ratio of uniform selection's ETTR to this value tends to 1 as N
+    //! grows.
     std::optional<double> uniform_limit;
 };
 
+//! The bounds that hold for every blind policy on this model.
 RENDEZVOUS_API ettr_bounds bounds(const channel_model& model,
                                   double slot_efficiency = 1.0);
 
-/*!
- * Proved limits on one policy's ETTR, at any size. The upper one is the slow model's. The
- * lower one is the fast model's where states are not negatively correlated in time, and
- * otherwise about half of that.
- */
+//! Proved lower and upper limits on one policy's ETTR, for any number of channels. The
+//! upper limit is the slow model's ETTR. The lower limit is the fast model's ETTR, or
+//! about half of that if states are negatively correlated in time.
 RENDEZVOUS_API std::pair<double, double>
 ettr_limits(const channel_model& model,
             const policy& hopping,
@@ -47,6 +48,7 @@ ettr_limits(const channel_model& model,
 
 //! u[i] = p[i]^2 / sum of p^2. The slow model's ETTR is schur_f(u) schur_g(u).
 RENDEZVOUS_API std::vector<double> p_to_u(const std::vector<double>& p);
+//! The inverse of p_to_u().
 RENDEZVOUS_API std::vector<double> u_to_p(const std::vector<double>& u);
 
 //! f(u) = E[1 / sum of r(X[i]) u[i]], which is Schur convex for exchangeable states.

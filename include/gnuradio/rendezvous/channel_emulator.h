@@ -19,8 +19,8 @@ namespace gr::rendezvous {
  *
  * Nodes whose sync ports go to and from its \c sync_in and \c sync_out share their trials
  * through it, and need the ids i + 1. Their trials then come from its \c events. Message
- * output \c links has \c trial, \c trial_slot, \c links as pairs of ids, and \c found
- * with each link's first meeting or 0, whenever those change.
+ * output \c links has \c trial, \c trial_slot, \c links with the network's edges as
+ * pairs of ids, and \c found with each edge's first meeting or 0, whenever those change.
  *
  * One more stream output is optional: what all nodes send, on up to 256 channels side by
  * side, at the sample rate times the number of channels.
@@ -28,12 +28,15 @@ namespace gr::rendezvous {
 class RENDEZVOUS_API channel_emulator : virtual public gr::block
 {
 public:
+    //! A shared pointer to the block.
     using sptr = std::shared_ptr<channel_emulator>;
 
+    //! Makes the block.
     static sptr make(const channel_model& model, const emulator_settings& settings = {});
 
-    //! Takes effect with the next trial, or at once on a held link, and starts a new
-    //! segment of the log. The number of channels cannot change.
+    //! Changes the model, and starts a new segment of the log. The change takes effect
+    //! with the next trial, or at once on a held link. The number of channels cannot
+    //! change.
     virtual void set_model(const channel_model& model) = 0;
 };
 

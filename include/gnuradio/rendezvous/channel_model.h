@@ -26,6 +26,7 @@ constexpr std::size_t max_states = 16;
 //! The most entries, rows times channels, in a joint table or a trace.
 constexpr std::size_t max_table_entries = 16000000;
 
+//! A table of numbers, as a list of rows.
 using matrix = std::vector<std::vector<double>>;
 
 //! Rows of joint states, with one entry per channel.
@@ -66,7 +67,8 @@ public:
                                 const std::vector<double>& omega,
                                 const std::vector<double>& r);
 
-    //! Two states, by the chances of staying in the good one and in the bad one.
+    //! Two states. \p p11 is the chance of staying in the good state from one slot to the
+    //! next, and \p p00 is the chance of staying in the bad state.
     static channel_model markov_p11_p00(std::int64_t channels,
                                         const std::vector<double>& p11,
                                         const std::vector<double>& p00,
@@ -130,19 +132,21 @@ public:
     channel_model with_measured_r(const std::vector<double>& r,
                                   std::int64_t trials) const;
 
-    /*!
-     * This model as a survey's estimate of a band, worth \p trials independent readings
-     * of each channel. Where it predicts a run and is not imposed on it, the verdict then
-     * allows for the error of that survey.
-     */
+    //! This model, marked as a survey's estimate of a band from \p trials independent
+    //! readings of each channel. The verdict then allows for the survey's error, if the
+    //! model predicts a run and is not imposed on the run.
     channel_model with_measured_rho(const std::vector<double>& trials) const;
 
-    //! The model as a log records it, and back.
+    //! The model as JSON text, as a log records it.
     std::string to_json() const;
+    //! Reads the text that to_json() returns.
     static channel_model from_json(const std::string& text);
 
+    //! The number of channels.
     std::size_t channels() const;
+    //! How the states change from one slot to the next.
     dynamics kind() const;
+    //! For each state, the chance that two nodes on a channel in that state meet.
     const std::vector<double>& r() const;
 
     //! The stationary distribution of each channel, [channel][state].

@@ -12,24 +12,33 @@
 namespace gr::rendezvous {
 
 //! One gain per slot and channel, the same in both directions, with mean power 1.
-enum class fading { none, rayleigh, rician };
+enum class fading {
+    none,     //!< a constant gain
+    rayleigh, //!< scattered paths only
+    rician,   //!< a direct path and scattered ones
+};
 
+//! What else is on a channel in a physical_state.
 enum class interferer {
-    none,
+    none,      //!< no interference
     tone,      //!< a carrier at a random frequency in the channel
     noise,     //!< white noise
     bursts,    //!< a primary user: noise in random bursts, on half of the time
     recording, //!< a random stretch of physical_state::recording in each slot
 };
 
+//! The most paths in physical_state::taps.
 constexpr std::size_t max_taps = 64;
+//! The most samples in physical_state::recording.
 constexpr std::size_t max_recording_samples = 1U << 23U;
 
 //! What one channel state does to the signal in physical emulation.
 struct physical_state {
-    double snr_db = 10.0; //!< mean, per sample, while the beacon is on
+    double snr_db = 10.0; //!< the mean SNR per sample, while the beacon is on
+    //! How the signal fades.
     rendezvous::fading fading = fading::none;
     double rician_k_db = 6.0; //!< direct over scattered power
+    //! The kind of interference.
     rendezvous::interferer interferer = interferer::none;
     double inr_db = 10.0; //!< the interferer's power, while on, over the noise's
 
@@ -37,22 +46,25 @@ struct physical_state {
     //! total power of 1, and each fades by itself. Empty for a single path.
     std::vector<std::complex<double>> taps = {};
 
-    //! Up to max_recording_samples, at the nodes' sample rate. Logs keep only the name.
+    //! The interferer's samples, at the nodes' sample rate. There may be up to
+    //! max_recording_samples. Logs keep only the recording's name.
     std::shared_ptr<const std::vector<std::complex<float>>> recording = {};
+    //! What the log calls the recording.
     std::string recording_name = {};
 };
 
 //! What ends a trial. Two nodes have met once either has heard the other.
 enum class trial_end {
-    pair,      //!< the first two nodes have met; the others only crowd them
-    heard,     //!< the first node has heard each of its neighbours
-    connected, //!< the links that have met join all the nodes
-    all,       //!< every link has met
+    pair,      //!< nodes 1 and 2 have met; the other nodes only crowd them
+    heard,     //!< node 1 has heard each of its neighbours
+    connected, //!< the pairs that have met join all the nodes
+    all,       //!< every pair of neighbours has met
     mutual,    //!< every node has heard each of its neighbours
-    any,       //!< the first node has heard some neighbour
-    links,     //!< emulator_settings::link_share of the links have met
+    any,       //!< node 1 has heard some neighbour
+    links,     //!< the share emulator_settings::link_share of the edges have met
 };
 
+//! How a jammer chooses the channels that it blocks.
 enum class jammer {
     informed, //!< knows the policy, and stays on the channels whose loss costs most
     sweep,    //!< moves on to the next channels, from a random start
@@ -60,17 +72,23 @@ enum class jammer {
     random,   //!< draws its channels afresh
 };
 
+//! The most nodes in a network.
 constexpr std::int64_t max_nodes = 1024;
+//! The most entries in emulator_settings::capture.
 constexpr std::size_t max_capture_chances = 16;
 
 //! What lies between emulated nodes: the radio path, the network and any jammer. The
-//! offsets are those of the second node from the first, and of every other node after it.
+//! offsets apply to nodes 2, 4 and so on, and are relative to node 1.
 struct RENDEZVOUS_API emulator_settings {
+    //! Fixes the channel states and the noise.
     std::uint64_t seed = 1;
-    double snr_db = 15.0; //!< per sample, while the beacon is on
+    double snr_db = 15.0; //!< the SNR per sample, while the beacon is on
+    //! The carrier offset between the nodes, in Hz.
     double cfo_hz = 0.0;
-    double clock_ppm = 0.0;   //!< how much longer node 1's samples last
-    double slot_offset = 0.0; //!< how much later node 1 starts, in slots
+    //! How much longer the samples of nodes 2, 4 and so on last, in parts per million.
+    double clock_ppm = 0.0;
+    //! How much later nodes 2, 4 and so on start, in slots.
+    double slot_offset = 0.0;
     //! Samples of loud noise after each change of channel. They must fit in the guard.
     std::int64_t retune_samples = 0;
 
@@ -81,33 +99,41 @@ struct RENDEZVOUS_API emulator_settings {
      */
     std::vector<physical_state> states;
 
-    //! Beyond two, the nodes have the ids from 1 up, and the first one's policy.
+    //! The number of nodes. If there are more than two, they have the ids from 1 up, and
+    //! all use the first node's policy.
     std::int64_t nodes = 2;
-    //! \c clique, \c line, \c ring, \c grid, or \c disk:R, in which the seed places the
-    //! nodes in a unit square and those within R are neighbours. With \c links it is only
-    //! a name for them.
+    //! \c clique, \c line, \c ring, \c grid or \c disk:R. For \c disk:R the seed places
+    //! the nodes in a unit square, and nodes within R of each other are neighbours. If
+    //! \c links is given, the topology is only a name for that graph.
     std::string topology = "clique";
-    std::vector<std::array<std::int64_t, 2>> links = {}; //!< the ids of neighbours
+    //! The edges of the network, each as the ids of a pair of neighbours.
+    std::vector<std::array<std::int64_t, 2>> links = {};
+    //! What ends a trial.
     trial_end until = trial_end::pair;
 
     std::int64_t jammed = 0; //!< channels that are blocked in each slot
+    //! How the jammer chooses its channels.
     rendezvous::jammer jammer = jammer::informed;
-    //! How long a sweep or a random jammer stays, or how late a follower is.
+    //! For how many slots a sweep or a random jammer stays on its channels, or by how
+    //! many slots a follower is late.
     std::int64_t jam_slots = 1;
-    //! The informed jammer's choice. If it is empty, it is worked out from the policies.
+    //! The channels that an informed jammer blocks. If the list is empty, they are worked
+    //! out from the policies.
     std::vector<std::int64_t> jammed_channels = {};
 
-    double link_share = 1.0; //!< for trial_end::links
-    //! Empty, or each node's own channels. Two neighbours with none in common have no
-    //! link.
+    //! For trial_end::links, the share of the edges whose nodes must meet.
+    double link_share = 1.0;
+    //! Empty, or the channels that each node may use. Two neighbours with no channel in
+    //! common have no edge.
     std::vector<std::vector<std::int64_t>> sets = {};
-    //! The chances that a listener takes one of 2, 3 and more colliding beacons for a
-    //! lone one. Past the end of the list they are 0.
+    //! The chances that a listener decodes one of 2, 3 and more colliding beacons as if
+    //! it were alone. Past the end of the list the chances are 0.
     std::vector<double> capture = {};
-    //! In place of \c slot_offset, each node draws one below a slot for each trial. It
-    //! also draws a clock error, of up to \c clock_ppm either way.
+    //! If true, each node draws an offset of less than a slot for each trial, in place of
+    //! \c slot_offset. It also draws a clock error, of up to \c clock_ppm either way.
     bool random_offsets = false;
 
+    //! Checks the settings.
     //! \throws std::invalid_argument naming the first setting that is out of range
     void validate() const;
 };

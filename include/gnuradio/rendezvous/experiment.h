@@ -9,21 +9,29 @@
 namespace gr::rendezvous {
 
 //! How an experiment is run: by formulas and estimates, slots, samples, or radios.
-enum class level { exact, simulate, loopback, usrp };
+enum class level {
+    exact,    //!< formulas, or an estimate where there is no formula
+    simulate, //!< trials simulated slot by slot, with no samples
+    loopback, //!< IQ samples through the channel emulator
+    usrp,     //!< radios
+};
 
+//! The less common arguments of an experiment.
 struct experiment_options {
     std::optional<policy> peer_policy = std::nullopt; //!< if the second node's differs
-    //! If not 0, the trials are as many as make the 95% interval of summary::r_factor
-    //! this wide. It needs a formula.
+    //! If not 0, the number of trials is chosen so that the 95% interval of
+    //! summary::r_factor has this width. The prediction must be a formula.
     double precision = 0.0;
-    // These keep a setting even if it has its default value.
+    //! Keeps node_settings::max_slots even if it has its default value.
     bool keep_max_slots = false;
+    //! Keeps node_settings::lead_slots even if it has its default value.
     bool keep_lead_slots = false;
+    //! Keeps node_settings::mini_slots even if it has its default value.
     bool keep_mini_slots = false;
 };
 
 /*!
- * \brief An experiment that has been checked, with all that is chosen for it.
+ * \brief Checks a model, policies and settings together, and fills in the defaults.
  *
  * The command and the Python scenarios use this class, so a program that passes
  * settings() and emulator() to a simulation or to the blocks gets the same trials. Where
@@ -39,6 +47,7 @@ struct experiment_options {
 class RENDEZVOUS_API experiment
 {
 public:
+    //! Checks the arguments together, for the level \p at.
     //! \throws setting_error if a setting is out of range, or cannot be used with another
     //!         or at this level
     experiment(const channel_model& model,
@@ -48,9 +57,10 @@ public:
                level at = level::exact,
                const experiment_options& options = {});
 
+    //! The node settings, with the values that the experiment chose.
     const node_settings& settings() const;
 
-    //! With the informed jammer's channels.
+    //! The emulator settings, with an informed jammer's channels filled in.
     const emulator_settings& emulator() const;
 
     //! Reasons why the result may not be what was meant.
@@ -74,7 +84,8 @@ public:
     //! right. Empty unless there is a formula.
     std::optional<double> r_factor_width() const;
 
-    //! As summary::duty_cycle.
+    //! For each node, the share of its slots in which it is not idle. Empty if that is
+    //! not known.
     std::vector<double> duty_cycle() const;
 
     struct parts; //!< not part of the API

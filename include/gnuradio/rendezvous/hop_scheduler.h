@@ -13,8 +13,8 @@ namespace gr::rendezvous {
  * Message inputs:
  * - \c result: one per slot, from the node's beacon_detector. The result of slot t
  *   releases the plan for slot t + lead_slots, so the receive stream is the clock.
- * - \c sync_in: from the other node's \c sync_out, or the emulator's. Nodes joined both
- * ways end each trial together. The wire carries nothing that helps them to meet.
+ * - \c sync_in: from the other node's \c sync_out, or the emulator's. Nodes joined
+ *   both ways end each trial together. The wire carries nothing that helps them to meet.
  * - \c command: the symbol \c restart, or a dictionary or pair with the key \c p, which
  *   changes the policy and restarts.
  * - \c status: faults, from a radio_frontend. They mark trials agreed over the air.
@@ -39,15 +39,17 @@ namespace gr::rendezvous {
 class RENDEZVOUS_API hop_scheduler : virtual public gr::block
 {
 public:
+    //! A shared pointer to the block.
     using sptr = std::shared_ptr<hop_scheduler>;
 
+    //! Makes the block.
     static sptr make(const policy& hopping, const node_settings& settings = {});
 
-    //! The id given in the settings, or the one drawn in its place.
+    //! The node's id: the one in the settings, or a random one if that was 0.
     virtual std::int64_t node_id() const = 0;
 
-    //! Abandons the trial and starts a new segment of the log. The number of channels
-    //! cannot change.
+    //! Changes the policy. This abandons the current trial, and starts a new segment of
+    //! the log. The number of channels cannot change.
     virtual void set_policy(const policy& hopping) = 0;
 };
 

@@ -3,12 +3,12 @@
 
 namespace gr::rendezvous {
 
-//! How a packet_modem sends. Each of the four carries twice the bits of the one before.
+//! The modulation with which a packet_modem sends.
 enum class modulation {
-    bpsk,
-    qpsk,
-    qam16,
-    qam64,
+    bpsk,      //!< 1 bit per symbol
+    qpsk,      //!< 2 bits per symbol
+    qam16,     //!< 4 bits per symbol
+    qam64,     //!< 6 bits per symbol
     automatic, //!< the fastest that the peer says it can receive
 };
 

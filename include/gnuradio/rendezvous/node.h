@@ -17,8 +17,10 @@ namespace gr::rendezvous {
 class RENDEZVOUS_API node : virtual public gr::hier_block2
 {
 public:
+    //! A shared pointer to the block.
     using sptr = std::shared_ptr<node>;
 
+    //! Makes the block.
     static sptr make(const policy& hopping, const node_settings& settings = {});
 
     //! \copydoc hop_scheduler::node_id

@@ -10,19 +10,19 @@ namespace gr::rendezvous {
 
 //! What has become of packets so far.
 struct packet_counts {
-    std::uint64_t waiting = 0;  //!< to be sent
+    std::uint64_t waiting = 0;  //!< packets that wait to be sent
     std::uint64_t sent = 0;     //!< given to the node
     std::uint64_t dropped = 0;  //!< refused here, as too long or for a full queue
-    std::uint64_t received = 0; //!< from the peer
+    std::uint64_t received = 0; //!< packets received from the peer
     std::uint64_t missed = 0;   //!< sent by the peer, and not delivered
 };
 
-//! How far the bytes have come.
+//! The progress of a transfer.
 struct transfer_status {
-    std::uint64_t confirmed_bytes = 0; //!< reliable ones, that the peer has delivered
-    std::uint64_t received_bytes = 0;  //!< delivered here
-    double seconds = 0.0;              //!< on the node's stream
-    std::int64_t peer_id = 0;          //!< the node of a reliable transfer that has begun
+    std::uint64_t confirmed_bytes = 0; //!< reliable bytes that the peer has delivered
+    std::uint64_t received_bytes = 0;  //!< bytes delivered here
+    double seconds = 0.0;              //!< the time on the node's stream
+    std::int64_t peer_id = 0;          //!< the peer, once a reliable transfer has begun
     //! Why a transfer failed or is unfinished, and how much of it is good; else empty.
     std::string error;
 };
@@ -48,16 +48,21 @@ struct transfer_status {
 class RENDEZVOUS_API packet_modem : virtual public gr::block
 {
 public:
+    //! A shared pointer to the block.
     using sptr = std::shared_ptr<packet_modem>;
 
+    //! The longest packet, in bytes.
     static constexpr std::int64_t max_packet_bytes = 65535;
+    //! The default size of the queue of packets that wait to be sent, in bytes.
     static constexpr std::int64_t default_queue_bytes = 1 << 20;
 
     /*!
-     * \param settings the node's, with the goal \c hold
-     * \param modulation of what it sends; it receives any
-     * \param queue_bytes how much from \c send may wait
-     * \param reliable whether what it sends is; by default a stream is, and PDUs are not
+     * Makes the block.
+     * \param settings the node's settings, with the goal \c hold
+     * \param modulation for sending; the modem receives any modulation
+     * \param queue_bytes how many bytes from the port \c send may wait
+     * \param reliable whether data is sent again until it arrives. By default a stream
+     *        is reliable, and PDUs are not.
      * \throws std::invalid_argument naming the argument at fault
      */
     static sptr make(const node_settings& settings,
@@ -65,8 +70,9 @@ public:
                      std::int64_t queue_bytes = default_queue_bytes,
                      std::optional<bool> reliable = std::nullopt);
 
-    //! Both are safe to call from any thread.
+    //! The packet counts so far. It is safe to call from any thread.
     virtual packet_counts counts() const = 0;
+    //! The progress of the transfer. It is safe to call from any thread.
     virtual transfer_status status() const = 0;
 };
 

@@ -11,21 +11,24 @@
 
 namespace gr::rendezvous {
 
+//! The family to which a policy belongs.
 enum class policy_kind {
-    blind,
-    modular_clock,
-    jump_stay,
-    drseq,
-    sequence,
-    catalogue,
-    custom
+    blind,         //!< draws each hop with fixed probabilities
+    modular_clock, //!< from policy::modular_clock()
+    jump_stay,     //!< from policy::jump_stay()
+    drseq,         //!< from policy::drseq()
+    sequence,      //!< from policy::sequence()
+    catalogue,     //!< another algorithm that is built in
+    custom,        //!< from policy::custom()
 };
 
 struct probe_results;
 
 //! Each node's channels are drawn afresh for each trial, from all such pairs of sets.
 struct random_sets {
-    std::array<std::int64_t, 2> sizes; //!< at the node with the lower id, and the other
+    //! How many channels each node has. The node with the lower id comes first.
+    std::array<std::int64_t, 2> sizes;
+    //! The number of channels that both nodes have.
     std::int64_t common;
     //! For a network: the common channels are common to all, and each node draws its
     //! others by itself. Two nodes may then share more. The sizes must be equal.
@@ -43,6 +46,7 @@ class RENDEZVOUS_API policy
 {
 public:
     /*!
+     * Makes a blind policy.
      * \param p one probability per channel. A sum within 0.02 of 1, as rounding in a
      *        printed table leaves, is normalised.
      * \param name a label for logs and reports
@@ -122,7 +126,8 @@ public:
                         std::int64_t channels,
                         const std::map<std::string, double>& parameters = {});
 
-    //! An algorithm of your own. A log describes it, and so has no prediction for it.
+    //! An algorithm of your own. A log holds only its description and not its code, so no
+    //! prediction can be made from the log.
     static policy custom(algorithm_info info, std::int64_t channels);
 
     //! The same policy for a node that has only these channels. A blind one is
@@ -133,12 +138,12 @@ public:
     policy with_shared_clock(bool shared = true) const;
 
     //! With a random start, every node is at a random slot of its period as a trial
-    //! begins. A protocol has that by default. It replaces a shared clock, as a shared
-    //! clock replaces it.
+    //! begins. That is the default for a protocol. A random start and a shared clock
+    //! exclude each other, and the one that is set last applies.
     policy with_random_start(bool is_random = true) const;
 
-    //! The same policy in slots of this length, in which summaries then give their times.
-    //! A protocol keeps its times, and so has other numbers of slots.
+    //! The same policy with slots of this length, which summaries use to give times in
+    //! seconds. A protocol keeps its timing in seconds, so its numbers of slots change.
     policy with_slot_seconds(double seconds) const;
 
     /*!
@@ -161,38 +166,49 @@ public:
     //! drawn for each node and trial. Of the blind policies only uniform() allows that.
     policy with_private_labels(bool is_private = true) const;
 
-    //! The policy as a log records it, and back. A custom algorithm loses its code.
+    //! The policy as JSON text, as a log records it. A custom algorithm loses its code.
     std::string to_json() const;
+    //! Reads the text that to_json() returns.
     static policy from_json(const std::string& text);
 
     //! The channels that the node may visit, ascending.
     std::vector<std::int64_t> available() const;
 
-    //! Null for a blind policy.
+    //! The description of the algorithm. It is null for a blind policy.
     const algorithm_info* info() const { return d_info.get(); }
+    //! Whether both nodes begin each trial at slot 0; see with_shared_clock().
     bool shared_clock() const { return d_shared_clock; }
+    //! Whether every node begins each trial at a random slot; see with_random_start().
     bool random_start() const { return d_random_start; }
-    //! 0 if it was not given, unless the policy is a protocol.
+    //! The length of a slot in seconds. It is 0 unless with_slot_seconds() has set it, or
+    //! the policy is a protocol.
     double slot_seconds() const { return d_slot_seconds; }
     //! Whether it is one of the catalogue's real protocols, such as \c ble.
     bool is_protocol() const { return d_is_protocol; }
+    //! How each trial's channels are drawn; empty unless with_random_sets() was used.
     const std::optional<random_sets>& sets() const { return d_sets; }
+    //! The number of radios that the node has.
     std::int64_t radios() const { return d_radios; }
+    //! Whether the node numbers the channels in its own way; see with_private_labels().
     bool private_labels() const { return d_private_labels; }
 
+    //! The family to which the policy belongs.
     policy_kind kind() const { return d_kind; }
 
-    //! Whether each hop is drawn by p(). With several radios or drawn sets that is still
-    //! so, though the kind() is then \c catalogue.
+    //! Whether each hop is drawn with the probabilities p(). A blind policy with several
+    //! radios or random sets is still blind, though its kind() is \c catalogue.
     bool is_blind() const;
 
     //! A sequence's own steps, or the channels that an algorithm has.
     const std::vector<std::int64_t>& steps() const { return d_steps; }
 
-    //! For a sequence, the share of its visits that each channel gets. Other
-    //! algorithms have equal shares here, whatever they do.
+    //! A blind policy's probability for each channel. For a sequence, it is the share of
+    //! the visits that each channel gets. Other algorithms give equal shares here,
+    //! however they hop.
     const std::vector<double>& p() const { return d_p; }
+    //! The policy's name in logs and reports.
     const std::string& name() const { return d_name; }
+    //! The number of channels.
     std::size_t channels() const { return d_p.size(); }
 
 private:

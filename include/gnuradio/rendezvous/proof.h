@@ -17,6 +17,7 @@ class RENDEZVOUS_API optimum_proof
 {
 public:
     /*!
+     * Prepares a proof for two nodes. Call refine() to do the work.
      * \param start the best policy known, as from policy::optimal with the same arguments
      * \param gap the relative gap at which to stop, from 1e-7
      */
@@ -44,8 +45,9 @@ public:
      */
     bool refine(double seconds);
 
-    //! It changes if the proof comes upon a better policy.
+    //! The best policy known. It changes if the proof finds a better policy.
     const policy& best() const;
+    //! The ETTR of best(), or with a deadline its P(TTR > deadline).
     double value() const;
 
     //! No blind policy that keeps to min_p has a lower value.

@@ -8,10 +8,12 @@
 
 namespace gr::rendezvous {
 
-//! A crowd and a jammer for two radios to act out, as they do a model's states.
+//! Other nodes and a jammer, whose effects two real radios emulate.
 struct imposed_network {
-    emulator_settings settings; //!< the radio's seed takes the place of theirs
-    policy hopping;             //!< of the crowd
+    //! The network and the jammer. The seed in radio_settings replaces the seed here.
+    emulator_settings settings;
+    //! The policy of the emulated nodes.
+    policy hopping;
 };
 
 /*!
@@ -35,8 +37,11 @@ struct imposed_network {
 class RENDEZVOUS_API radio_frontend : virtual public gr::hier_block2
 {
 public:
+    //! A shared pointer to the block.
     using sptr = std::shared_ptr<radio_frontend>;
 
+    //! Makes the block.
+    //! \param settings the radio's channels, and how it hops
     //! \param model channel states to impose, by silencing beacons as a gate would
     //! \param network needs a model, and an informed jammer needs its jammed_channels
     static sptr make(const radio_settings& settings,

@@ -8,6 +8,7 @@
 
 namespace gr::rendezvous {
 
+//! How a radio changes channel.
 enum class hop_mode {
     baseband, //!< one wide stream, which the host mixes and filters
     dsp,      //!< a fixed LO, and timed retunes of the DDC and DUC
@@ -18,13 +19,15 @@ enum class hop_mode {
 struct RENDEZVOUS_API radio_settings {
     //! The centre of each channel, in Hz, at least one sample_rate apart.
     std::vector<double> frequencies;
+    //! How the radio changes channel.
     hop_mode hop = hop_mode::baseband;
-    //! Of one channel; the node's must be the same.
+    //! The sample rate of one channel. It must equal node_settings::sample_rate.
     double sample_rate = 1e6;
     //! Baseband hopping only: the device's rate over sample_rate. 0 picks the least that
     //! covers the channels and that common devices can make.
     std::int64_t decimation = 0;
-    //! For channel states imposed on the link. Both ends need the same.
+    //! Fixes the channel states that are imposed on the link. Both radios need the same
+    //! seed.
     std::uint64_t seed = 1;
     //! The run fails if the device delivers nothing for this long.
     double stall_seconds = 5.0;
@@ -34,15 +37,17 @@ struct RENDEZVOUS_API radio_settings {
     //! one that the device can make, and the droop of its filters is evened out.
     double clock_rate = 0.0;
 
-    //! What to set the device to. For baseband and DSP hopping the frequency is the LO's,
-    //! placed so that its DC spike misses every channel.
+    //! The sample rate to set the device to.
     //! \throws std::invalid_argument if no rate covers the channels
     double device_rate() const;
+    //! The frequency to set the device to, in Hz. For baseband and DSP hopping this is
+    //! the LO's frequency, placed so that the DC spike misses every channel.
     double device_frequency() const;
 
     //! The band about device_frequency() that the device must pass.
     double span() const;
 
+    //! Checks the settings.
     //! \throws std::invalid_argument naming the first setting at fault
     void validate() const;
 };

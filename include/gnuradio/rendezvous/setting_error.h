@@ -12,12 +12,15 @@ namespace gr::rendezvous {
 class RENDEZVOUS_API setting_error : public std::invalid_argument
 {
 public:
+    //! Makes the error from the setting's name and what is wrong with it.
     setting_error(const std::string& setting, const std::string& problem)
         : std::invalid_argument(setting + ": " + problem), d_length(setting.size())
     {
     }
 
+    //! The name of the setting or argument.
     std::string setting() const { return { what(), d_length }; }
+    //! What is wrong with the setting.
     std::string problem() const { return what() + d_length + 2; }
 
 private:

@@ -13,14 +13,15 @@ namespace gr::rendezvous {
 /*!
  * \brief An experiment at the level of slots, with no samples and no flowgraph.
  *
- * It draws every hop and every state, so it checks the formulas independently. The log
- * and the verdict are loopback's. So are the trials, seed for seed, wherever the modem
- * loses no beacon. The nodes get the ids from 1 up.
+ * It draws every hop and every state, so it checks the formulas independently. It writes
+ * the same kind of log and verdict as loopback. With the same seed it also gives the same
+ * trials, wherever loopback's modem loses no beacon. The nodes get the ids from 1 up.
  */
 class RENDEZVOUS_API simulation
 {
 public:
     /*!
+     * Prepares the trials, and prints any warnings.
      * \param emulator its seed, slot offset, clock error, network and jammer apply
      * \param log empty for a new file, named by the time, in the working directory
      * \throws std::invalid_argument for a goal other than meeting, or physical states
@@ -34,7 +35,8 @@ public:
                const std::string& log = "",
                bool overwrite = false);
 
-    //! The other constructor prints any warnings. This one leaves those to the caller.
+    //! Runs an experiment that has been checked. This constructor prints no warnings; the
+    //! caller can read them from experiment::warnings().
     explicit simulation(const experiment& checked,
                         const std::string& log = "",
                         bool overwrite = false);
@@ -44,10 +46,14 @@ public:
     //! every core.
     void run(unsigned threads = 0);
 
-    // These may be called from another thread during run().
+    //! Ends run() early. It may be called from another thread.
     void stop();
+    //! The path of the log. It may be called from another thread during run().
     std::string path() const;
+    //! The trials written so far. It may be called from another thread during run().
     std::uint64_t trials() const;
+    //! The summary of the trials so far. It may be called from another thread during
+    //! run().
     rendezvous::summary summary() const;
 
 private:
@@ -55,16 +61,16 @@ private:
     std::unique_ptr<impl> d_impl;
 };
 
-/*!
- * \brief The distribution of TTR for any policies that do not learn.
- *
- * The arguments are a simulation's, and this is the prediction that it would be compared
- * with. Where there is no formula it is sampled, seeking out the rare bad states that a
- * simulation misses. The standard error is under 0.5% of the mean if
- * node_settings::effort allows that, and 1% for a custom algorithm. Any warnings are
- * printed. \throws setting_error for a policy that learns, or physical states \throws
- * std::runtime_error if a custom algorithm fails
- */
+//! \brief The distribution of TTR for any policies that do not learn.
+//!
+//! The arguments are those of a simulation, and the result is the prediction that the
+//! simulation would be compared with. Where there is no formula, importance sampling
+//! finds the rare bad states that a simulation misses. The standard error is under 0.5%
+//! of the mean if node_settings::effort allows that, and 1% for a custom algorithm. Any
+//! warnings are printed.
+//!
+//! \throws setting_error for a policy that learns, or physical states
+//! \throws std::runtime_error if a custom algorithm fails
 RENDEZVOUS_API ttr_distribution
 estimate_ttr(const channel_model& model,
              const policy& hopping,

@@ -10,6 +10,7 @@
 
 namespace gr::rendezvous {
 
+//! Whether the measured TTRs fit the predicted distribution.
 enum class verdict {
     agrees,       //!< enough meetings, and no significant departure from the prediction
     disagrees,    //!< a departure that is significant at verdict_level
@@ -27,31 +28,41 @@ enum class fault {
 
 //! Probes are slots between trials in which both nodes visit one channel.
 struct probe_count {
+    //! The number of probes sent on the channel.
     std::uint64_t sent = 0;
+    //! The number of those probes that were heard.
     std::uint64_t heard = 0;
 };
 
 //! A stretch of the trials of nodes that learn. Those with a fault are not counted.
 struct learning_point {
     std::uint64_t first_trial; //!< from 0, within the segment
+    //! The number of trials in the stretch.
     std::uint64_t trials;
-    double mean_ttr; //!< up to the cut-off
+    double mean_ttr; //!< the mean of min(TTR, max_slots)
 };
 
 //! Where a predicted distribution comes from.
-enum class prediction { none, formula, simulation };
+enum class prediction {
+    none,       //!< there is no prediction
+    formula,    //!< it is calculated
+    simulation, //!< it is estimated by sampling
+};
 
 //! A correct prediction is called `disagrees` in at most this share of runs.
 constexpr double verdict_level = 0.001;
 
 //! Measured trials compared with their prediction. Times are in slots.
 struct summary {
+    //! The number of trials, including censored and faulty ones.
     std::uint64_t trials = 0;
     std::uint64_t censored = 0; //!< trials cut off at max_slots with no meeting
+    //! The number of slots after which a trial is cut off.
     std::uint64_t max_slots = 0;
 
     //! Trials that a fault touched. They count in \c trials and in nothing else.
     std::uint64_t faulty = 0;
+    //! The count of each kind of fault.
     std::map<fault, std::uint64_t> faults;
     std::vector<probe_count>
         probes; //!< by channel; empty unless trials were agreed by air
@@ -65,24 +76,30 @@ struct summary {
     //! An exact 95% interval for the chance that a trial meets within max_slots.
     std::optional<std::array<double, 2>> met_ci95;
 
+    //! Where the prediction comes from.
     rendezvous::prediction prediction = prediction::none;
+    //! The predicted mean TTR; empty if there is no prediction.
     std::optional<double> ettr;
-    double ettr_standard_error = 0.0; //!< 0 for a formula
+    double ettr_standard_error = 0.0; //!< of ettr; 0 for a formula
     //! The predicted mean of min(TTR, max_slots), which mean_ttr estimates.
     std::optional<double> restricted_ettr;
     double slot_efficiency = 1.0; //!< the factor on r in the prediction
 
     std::uint64_t linked = 0;             //!< trials that ended in a two-way link
-    std::optional<double> mean_link_time; //!< over those trials
+    std::optional<double> mean_link_time; //!< the mean time to a link, in slots
 
+    //! Whether the measured TTRs fit the predicted distribution.
     rendezvous::verdict verdict = verdict::inconclusive;
+    //! The p-value of the test behind the verdict.
     std::optional<double> p_value;
     std::string reason; //!< one sentence behind the verdict
 
     std::string settings;       //!< the log's settings line, a JSON object
     bool cut_last_line = false; //!< the log ended in mid-line, which was left out
 
-    double slot_seconds = 0.0; //!< the policy's if it has one, or else the samples'
+    //! The length of a slot in seconds: the policy's if it has one, and otherwise the
+    //! time that a slot's samples take.
+    double slot_seconds = 0.0;
     //! On radios, the device's time from the first trial's start to the last one's end.
     std::optional<double> air_seconds;
 
@@ -95,25 +112,27 @@ struct summary {
     //! Empty unless a node learns. There are then no intervals and no verdict.
     std::vector<learning_point> learning_curve;
 
-    //! Where the prediction is a formula: the factor on every r that best explains the
-    //! trials, and its 95% interval. Factors outside that are ruled out. It includes the
-    //! error of probes, or of a calibrated r.
+    //! The factor on every r that best explains the trials. It is given only where the
+    //! prediction is a formula.
     std::optional<double> r_factor;
+    //! The 95% interval of r_factor. Factors outside it are ruled out. It includes the
+    //! error of probes, or of a calibrated r.
     std::optional<std::array<double, 2>> r_factor_ci95;
 
     std::string ci95_reason; //!< why there is a mean and no ci95
 
     //! The longest TTR of a trial that met. A censored trial took longer.
     std::optional<std::uint64_t> max_ttr;
-    //! The least TTR within which 50%, 90% and 99% of the trials met. One that lies past
-    //! the cut-off is empty.
+    //! The least TTR within which 50% of the trials met; empty if past the cut-off.
     std::optional<std::uint64_t> q50;
+    //! The least TTR within which 90% of the trials met; empty if past the cut-off.
     std::optional<std::uint64_t> q90;
+    //! The least TTR within which 99% of the trials met; empty if past the cut-off.
     std::optional<std::uint64_t> q99;
 
     //! The trials that the whole run was to have; empty if it was to run until stopped.
     std::optional<std::uint64_t> trials_asked;
-    //! False if the run ended before it had those, or has not ended yet.
+    //! False if the run ended before it had trials_asked trials, or has not ended yet.
     bool complete = true;
 
     //! On radios, the mean of the meetings' SNRs in dB.
@@ -129,7 +148,7 @@ struct summary {
  * \param model compares the trials with this model instead of the log's own
  * \param peer_path the other host's log of the same radio experiment, to merge with
  * \throws std::system_error if the file cannot be read
- * \throws std::invalid_argument, naming the line, if it is not an intact log
+ * \throws std::invalid_argument if it is not an intact log; the message names the line
  */
 RENDEZVOUS_API std::vector<summary>
 summarize_log(const std::string& path,

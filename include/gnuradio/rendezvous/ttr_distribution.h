@@ -25,6 +25,7 @@ class RENDEZVOUS_API ttr_distribution
 {
 public:
     /*!
+     * The distribution for two nodes that hop by \p hopping on \p model.
      * \param slot_efficiency multiplies r: the chance that two nodes on one channel do
      *        not send over each other. 1 gives the ideal, full-duplex model.
      * \param peer_policy the other node's policy, if it differs
@@ -41,9 +42,10 @@ public:
     //! Whether the results are exact rather than estimated.
     bool exact() const;
 
-    //! Of the mean; 0 if it is exact.
+    //! The standard error of mean(); 0 if the mean is exact.
     double standard_error() const;
 
+    //! The variance of the TTR, in slots squared.
     double variance() const;
 
     //! P(TTR > slots).

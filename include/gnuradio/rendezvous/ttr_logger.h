@@ -17,9 +17,11 @@ namespace gr::rendezvous {
 class RENDEZVOUS_API ttr_logger : virtual public gr::block
 {
 public:
+    //! A shared pointer to the block.
     using sptr = std::shared_ptr<ttr_logger>;
 
     /*!
+     * Makes the block.
      * \param path empty for a new file, named by the time, in the working directory
      * \param overwrite whether an existing file may be replaced
      * \param model what to compare the trials with, if not the emulator's model
@@ -29,6 +31,7 @@ public:
                      bool overwrite = false,
                      const std::optional<channel_model>& model = std::nullopt);
 
+    //! The path of the log.
     virtual std::string path() const = 0;
 
     //! Trials written so far.

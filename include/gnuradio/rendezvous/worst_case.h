@@ -7,38 +7,44 @@ namespace gr::rendezvous {
 
 //! All that decides one node's hops.
 struct node_case {
-    std::vector<std::int64_t> available; //!< ascending
+    std::vector<std::int64_t> available; //!< the node's channels, ascending
     //! What the algorithm calls each channel; empty unless the labels are private.
     std::vector<std::int64_t> labels = {};
-    std::vector<std::uint64_t> draws = {}; //!< in start(), in their order
-    std::uint64_t slot = 0;                //!< of its algorithm, when the count begins
+    std::vector<std::uint64_t> draws = {}; //!< the numbers drawn in start(), in order
+    std::uint64_t slot = 0;                //!< the algorithm's slot when the count begins
 };
 
-//! A case that takes a worst time.
+//! A case in which two nodes take the longest time to meet.
 struct meeting_case {
+    //! What decides the hops of each of the two nodes.
     std::array<node_case, 2> nodes;
     std::optional<std::int64_t> channel =
-        std::nullopt; //!< the one that works, in an MCTTR
+        std::nullopt; //!< for an MCTTR, the channel that works
 };
 
-//! Times in slots, over every clock offset, every draw in start(), and any sets and
-//! labels that are drawn. They may be infinite.
+//! The result of worst_case(). Times are in slots, and may be infinite. They cover every
+//! clock offset, every draw in start(), and any sets and labels that are drawn.
 struct worst_times {
-    //! On ideal channels, when the later node starts at its own slot 0.
+    //! The longest TTR on ideal channels, when the later node starts at its own slot 0.
     double mttr = 0.0;
-    //! When both may be anywhere in their periods, and only one common channel works.
+    //! The longest TTR when both nodes may be anywhere in their periods, and only one
+    //! common channel works.
     double mcttr = 0.0;
-    //! On ideal channels, with the offsets and parameters that a simulation draws. It is
-    //! exact, or else empty.
+    //! The mean TTR on ideal channels, with the offsets and parameters that a simulation
+    //! draws. It is empty if it cannot be found exactly.
     std::optional<double> mean_ttr;
     //! By how many slots the first node is ahead in a case with no sure meeting. It is
     //! negative if the second is.
     std::optional<std::int64_t> never_meet_offset;
-    //! False for a lower bound, which is the longest of the cases that were tried.
+    //! False if mttr is only a lower bound: the longest of the cases that were tried.
     bool mttr_is_exact = true;
+    //! False if mcttr is only a lower bound: the longest of the cases that were tried.
     bool mcttr_is_exact = true;
-    //! Empty for two blind policies, and for an algorithm that draws as it runs.
+    //! A case that takes mttr slots. It is empty for two blind policies, and for an
+    //! algorithm that draws as it runs.
     std::optional<meeting_case> mttr_case;
+    //! A case that takes mcttr slots. It is empty for two blind policies, and for an
+    //! algorithm that draws as it runs.
     std::optional<meeting_case> mcttr_case;
 };
 
