@@ -196,15 +196,15 @@ class Files(support.TestCase):
             ("1,2,0.5\n2,3,\n", "line 2: '' in column 3 is not a weight"),
             ("2 -1 -1 0\n-1 2 -1 0\n-1 -1 3 -1\n0 0 -1 1\n", "its diagonal is not"),
             ("0,1,2,3\n1,0,1,0\n2,1,0,1\n3,0,1,0\n", "may number the nodes"),
-            ("0 -1 2\n-1 0 3\n2 3 0\n", "the weight -1 may stand for no link. Give --min-weight 2"),
-            ("a,b\nb,c\nsrc,dst\na,c\nb,d\n", "line 1: looks like a link, but stands above"),
+            ("0 -1 2\n-1 0 3\n2 3 0\n", "the weight -1 may stand for no edge. Give --min-weight 2"),
+            ("a,b\nb,c\nsrc,dst\na,c\nb,d\n", "line 1: looks like an edge, but stands above"),
             ("source,target\n", "has no edges"),
             ("gw,Node # 1\ngw,Node # 2\n", "may end a name or begin a comment"),
             ("gw,Node # 1\ngw,Hall\nHall,Node # 2\n", "may end a name or begin a comment"),
             ("from,to\ngw,#1\ngw,#2\n#2,#3\n", "#2 is a node's name, but"),
             ("A,B\nB,C\nA,C #2 wall\n", "'C' and 'C #2 wall' may be one node or two"),
             (json.dumps({"directed": True, "links": one_way}), "for 3 pairs of nodes"),
-            ("1,2,.9\n2,1,0\n2,3,.9\n3,2,0\n", "for 2 pairs of nodes, the link works in one"),
+            ("1,2,.9\n2,1,0\n2,3,.9\n3,2,0\n", "for 2 pairs of nodes, the edge works in one"),
             ("0 1 0 0\n0 0 1 0\n0 0 0 1\n1 0 0 0\n", "for 4 pairs of nodes"),
             ("src,dst,cost\n1,2,1\n2,3,2\n1,3,-1\n", "may hold weights"),
             ('*Vertices 3\n1 "a"\n2 "a"\n3 "b"\n*Edges\n1 3\n2 3\n', "no two may be the same"),
@@ -227,7 +227,7 @@ class Command(support.TestCase):
             done.stderr,
             "gr_rendezvous: g.csv is read as a list of edges from line 2, with the nodes in "
             "columns 1 and 2 and the weights in column 3 (pdr): 6 nodes, from 1 to 6, and "
-            "7 links with a weight of 0.5 or more\n",
+            "7 edges with a weight of 0.5 or more\n",
         )
         self.assertEqual(self.json(f"ettr {flags}", READING)["links"], 8)
         log = self.json(f"simulate {flags} --min-weight 0.5 --trials 1", READING)["log"]
@@ -244,8 +244,8 @@ class Command(support.TestCase):
         pathlib.Path("loss.csv").write_text("src,dst,loss\n" + lines("{},{},0.5"))
         for flags, mention in (
             ("--topology loss.csv --min-weight 0.1", "(loss) may hold weights, which are higher"),
-            ("--topology g.csv --min-weight 1", "--min-weight: needs a weight for every link"),
-            ("--topology w.csv --min-weight 1", "--min-weight: no link in w.csv has a weight that"),
+            ("--topology g.csv --min-weight 1", "--min-weight: needs a weight for every edge"),
+            ("--topology w.csv --min-weight 1", "--min-weight: no edge in w.csv has a weight that"),
             ("--topology w.csv", "no path joins nodes 1 and 9"),
             ("--topology ring --nodes 4 --min-weight 1", "is for a --topology that is read from"),
             ("--topology g.csv --topology-layout matrix", "g.csv is not a square of numbers"),

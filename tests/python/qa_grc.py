@@ -54,13 +54,13 @@ print(*(text.get_text() for text in top.view.widget.figure.axes[0].get_legend().
 """
 DISCOVERY = """
 top.start()
-run_until(lambda: top.view.widget.figure.axes[0].get_title() == "5 nodes, 10 links")
+run_until(lambda: top.view.widget.figure.axes[0].get_title() == "5 nodes, 10 edges")
 """
 CROWD = """
 top.set_speed(1000)
 top.start()
 title = top.view.widget.figure.axes[0].get_title
-run_until(lambda: top.ttr_log.trials() > 0 and "of 7 links" in title())
+run_until(lambda: top.ttr_log.trials() > 0 and "of 7 edges" in title())
 """
 WATERFALL = """
 top.start()

@@ -147,7 +147,7 @@ class Trials(support.TestCase):
         found = np.ravel([t["links"] for t in trials])
         np.testing.assert_allclose(shares, [100 * np.mean(found <= t) for t in slots])
         self.command("report simulate.jsonl --html page.html")
-        self.assertIn("Links found", pathlib.Path("page.html").read_text())
+        self.assertIn("Edges found", pathlib.Path("page.html").read_text())
         trials[0]["links"].pop()
         pathlib.Path("bad.jsonl").write_text(f"{json.dumps(first)}\n{json.dumps(trials[0])}\n")
         self.assert_refused("report bad.jsonl", "line 2: links")
@@ -243,11 +243,11 @@ class Input(support.TestCase):
             ("gw a {}\na b {'weight': 2}\ngw b {}\nb c {}\n", "gw is 1, a is 2"),
             ("1.0 2.0\n2.000e+00 3\n3 1\n3 4\n", None),
             ("1 2\n2 3\n3 1\n3 NaN\n", "'NaN' is taken for|NaN is 4"),
-            ("who,whom\na,b\nb,c\nc,a\nc,d\n", "taken for titles|a is 1"),
+            ("who,whom\na,b\nb,c\nc,a\nc,d\n", "read as column titles|a is 1"),
             ("1;2;0.5\n2;3;1\n1;3;1\n3;4;1\n", None),
         ):
             pathlib.Path("edges.txt").write_text(text)
-            notes = f"is read as a list of edges.*: 4 nodes.* 4 links|{notes}"
+            notes = f"is read as a list of edges.*: 4 nodes.* 4 edges|{notes}"
             log = self.json("simulate --topology edges.txt --trials 1", notes=notes)["log"]
             self.assertEqual(
                 support.read_lines(log)[0]["emulator"]["links"], [[1, 2], [1, 3], [2, 3], [3, 4]]
@@ -256,8 +256,8 @@ class Input(support.TestCase):
     def test_bad_input_is_refused(self):
         for text, mention in (
             ("1 2\n30 40\n", "not connected: no path joins nodes 1 and 30"),
-            ("1 3\n2 3\n", "does not link nodes 1 and 2"),
-            ("1 2\n2 2\n", "line 2: links 2 to itself"),
+            ("1 3\n2 3\n", "has no edge between nodes 1 and 2"),
+            ("1 2\n2 2\n", "line 2: joins 2 to itself"),
             ("0 1 1 0\n1 0 0 1\n", "line 1: has 4 columns, and no titles say which"),
             ("", "no edges"),
             ("".join(f"0 {n}\n" for n in range(1, 1025)), "limit is 1,024"),

@@ -197,7 +197,7 @@ class Samples(SurveyTest):
 
     def test_a_file_meta_sink_behind_a_decimator_has_the_wrong_rate_in_its_header(self):
         self.write_meta("x.dat", relative_rate=0.5)
-        self.assert_refused("survey --from x.dat", "4.8e+06, but its times give 2.4e+06")
+        self.assert_refused("survey --from x.dat", "4.8e+06, but its timestamps give 2.4e+06")
         self.assertNotIn("gaps", str(self.assert_band("x.dat", iq_rate=2.4e6)["warnings"]))
 
     def test_a_file_meta_sink_that_was_killed_or_damaged(self):

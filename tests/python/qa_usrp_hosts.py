@@ -112,7 +112,7 @@ class Hosts(UsrpTest):
     def test_a_self_test_with_a_peer_tests_the_link_both_ways(self):
         for result in self.self_tests(""):
             self.assertEqual((result["ok"], result["link_tested"]), (True, False))
-            self.assertIn("the link was not tested", result["notes"][-1])
+            self.assertIn("the radio link was not tested", result["notes"][-1])
         deaf, good = self.self_tests("--with-peer --wait 1e4", "snr=2", "snr=22")
         for result, snr in ((deaf, 2), (good, 22)):
             self.assertEqual((result["ok"], result["link_tested"]), (False, True))
