@@ -99,7 +99,7 @@ class Axes(support.TestCase):
 
     def test_a_sweep_names_its_model_and_what_would_mend_a_mistake(self):
         text = self.command("sweep --vary omega=0.99999 --policy uniform --jobs 1").stdout
-        self.assertRegex(text, "First model +markov; 4 channels; rho 0.8; omega 0.99999;")
+        self.assertRegex(text, "Model at point 1 +markov; 4 channels; rho 0.8; omega 0.99999;")
         self.assert_refused("sweep --channels 5,10", "--vary channels=")
         self.assert_refused("sweep --vary rho=1 --plot absent/a.png", "--plot")
         _, notes = sweep(IDEAL.replace(policy="jump-stay", set_sizes=2), {"overlap": [1]})

@@ -42,13 +42,13 @@ def describe_plan(plan: RadioPlan) -> Result:
         ("Lead", f"{node.lead_slots} slots; {1e3 * node.lead_slots * slot:g} ms"),
         (
             "Trial",
-            f"about {figure(trial, 2)} s, with {between} slots to agree on it; "
+            f"about {figure(trial, 2)} s, including {between} slots between trials; "
             f"cut off at {node.max_slots:,} slots",
         ),
         ("Run", f"{node.trials:,} trials; about {figure(node.trials * trial, 3)} s"),
         (
             "ETTR",
-            "no formula; the run brings its own prediction" if ettr is None else figure(ettr),
+            "no formula; it is estimated during the run" if ettr is None else figure(ettr),
         ),
     ]
     if width is not None:

@@ -32,7 +32,7 @@ def _rows(radio: dict[str, Any], result: dict[str, Any]) -> list[tuple[str, str]
         return rows
     faults = ", ".join(f"{name} {count:,}" for name, count in radio["faults"].items())
     rows += [
-        ("Stream", f"{radio['rate'] / 1e6:g} MS/s from a clock of {radio['clock_rate'] / 1e6:g}"),
+        ("Stream", f"{radio['rate'] / 1e6:g} MS/s; master clock {radio['clock_rate'] / 1e6:g} MHz"),
         ("Delay", describe_latency(radio)),
         ("Peak", given("peak_dbfs", lambda peak: f"{peak:g} dBFS")),
         ("Noise", _levels(radio, "noise_dbfs", "dBFS", "not measured")),

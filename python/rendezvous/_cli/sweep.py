@@ -230,7 +230,8 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
     journal.close(keep=bool(campaign))
 
     is_modelled = not campaign or settings.model.given().keys() - {"channels"}
-    before = [("First model", sweep.first_model)] if sweep.first_model and is_modelled else []
+    model = sweep.first_model if is_modelled else ""
+    before = [("Model at point 1", model)] if model else []
     after = [*best_rows, ("Table", output.path), ("Plot", plot.path)]
     if campaign:
         after.append(("Logs", folder))

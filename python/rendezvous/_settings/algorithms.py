@@ -32,16 +32,16 @@ _SEND_ONLY = 2**20  # as algorithm.h adds it to a channel
 class algorithm:
     """A hopping algorithm. A subclass needs hop(), and may have start(), observe() and learn().
 
-    Each node has a new object in each trial, unless the class has learn(). Its class attributes
-    that are numbers are its parameters. From start() on it has:
+    Each node gets a new object for each trial, unless the class has learn(). Class attributes that
+    are numbers are the algorithm's parameters. These attributes are set before start() is called:
 
     available   the node's channels, ascending
-    channels    how many the band has
+    channels    the number of channels in the band
     node_id     the node's id
-    role        0 at the node with the lower id, and 1 at the other; among more, they alternate
-    lead_slots  how much later than a slot its observation comes
+    role        0 at the node with the lower id and 1 at the other; in a network, 0 for odd ids
+    lead_slots  the delay, in slots, between a slot and the call of observe() for that slot
     trial       the trial's number
-    radios      how many the node has
+    radios      the number of radios that the node has
     """
 
     IDLE = -1  # a slot in which the node neither sends nor listens
@@ -70,19 +70,23 @@ class algorithm:
     def hop(self, slot: int) -> int | Sequence[int] | NDArray[np.integer[Any]]:
         """The channel for this slot, or a list or an array for this slot and those after it.
 
-        If it has a further parameter `radio`, it is called for each radio. Otherwise the hops are
-        dealt among the radios.
+        If you give this method a further parameter `radio`, it is called once for each radio.
+        Otherwise a node's radios take the hops in turn.
         """
         raise NotImplementedError("the class needs a method hop(self, slot)")
 
     def observe(self, slot: int, channel: int, met: bool, busy: bool) -> None:
-        """What the node's own radio made of a slot, `lead_slots` later or as the trial ends.
+        """Tells whether the node heard its peer in a slot, and whether the channel was busy.
 
-        If it has a further parameter `heard`, that gets the ids of the nodes that were heard.
+        The call comes `lead_slots` after that slot, or as the trial ends. If you give this method a
+        further parameter `heard`, it receives the ids of the nodes that were heard.
         """
 
     def learn(self, ttr: int | None, channel: int | None) -> None:
-        """The trial's result; None if it was censored. With this, the object is kept."""
+        """Gives the trial's TTR and the meeting's channel, or None if the trial was censored.
+
+        If a class defines this method, each node keeps one object for all its trials.
+        """
 
     @overload
     def draw(self, count: int) -> int: ...
@@ -91,18 +95,23 @@ class algorithm:
     def draw(self, count: int, size: int) -> NDArray[np.int64]: ...
 
     def draw(self, count: int, size: int | None = None) -> Any:
-        """A number below `count`, or an array of them, keyed by the seed, node and trial."""
+        """A random whole number below `count`, or an array of `size` of them.
+
+        The same seed, node and trial always give the same numbers.
+        """
         _check_draw(count, size)
         return self._draws.one(count) if size is None else self._draws.many(count, size)
 
     def uniform(self, size: int | None = None) -> Any:
-        """From the same stream: a number from 0 up to 1, or an array of them."""
+        """A random number from 0 up to 1, or an array of them. It is repeatable, like draw()."""
         whole: Any = self.draw(2**53) if size is None else self.draw(2**53, size)
         return whole * 2.0**-53
 
     def shared_draw(self, key: int, count: int, size: int | None = None) -> Any:
-        """A number below `count` that is the same at every node, for this key and trial; or an
-        array of those for the keys from this one on."""
+        """A random number below `count` that is the same at every node for this key and trial.
+
+        With `size`, it returns an array of the numbers for key, key + 1 and so on.
+        """
         _check_draw(count, size)
         if not isinstance(key, (int, np.integer)) or not 0 <= key < 2**63:
             raise ValueError(f"shared_draw() needs a whole number from 0 as key, not {key!r:.40}")
@@ -111,12 +120,12 @@ class algorithm:
 
     @staticmethod
     def send_only(channel: Any) -> Any:
-        """For hop() to return: a slot on this channel, or slots on these, with no listening."""
+        """Marks a channel, or an array of them, for hop(): the node sends and does not listen."""
         return _marked(channel, _SEND_ONLY)
 
     @staticmethod
     def listen_only(channel: Any) -> Any:
-        """The same, for a slot in which the node listens throughout and sends no beacon."""
+        """Marks a channel, or an array of them, for hop(): the node listens and does not send."""
         return _marked(channel, 2 * _SEND_ONLY)
 
 

@@ -182,7 +182,7 @@ def network_rows(network: Any) -> list[tuple[str, str]]:
         rows.append(("Network", f"{shape}; until {describe_end(end_of(network))}"))
     if sizes := sorted(map(len, network.sets)):
         span = f"{sizes[0]:,} to " if sizes[0] < sizes[-1] else ""
-        rows.append(("Sets", f"each node has {span}{counted(sizes[-1], 'channel')} of its own"))
+        rows.append(("Sets", f"each node has {span}{counted(sizes[-1], 'channel')}"))
     if nodes > 2 and network.capture:
         rows.append(("Capture", f"{figures(network.capture, 16)}, from 2 colliding beacons up"))
     if network.jammed:

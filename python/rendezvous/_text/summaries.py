@@ -312,8 +312,8 @@ def result_rows(summary: rv.summary) -> list[tuple[str, str]]:
         rows.append(("Link time", f"{summary.linked:,} trials linked{mean}"))
     verdict = f"{summary.verdict}: {summary.reason}"
     if summary.verdict != "inconclusive" and summary.p_value is not None:
-        p = f"p = {summary.p_value:.2g}" if summary.p_value > 1e-9 else "p < 1e-9"
-        verdict += f" ({p}, level {rv.verdict_level:g})"
+        p = f"{summary.p_value:.2g}" if summary.p_value > 1e-9 else "below 1e-9"
+        verdict += f" (p-value {p}, level {rv.verdict_level:g})"
     if not summary.complete and summary.verdict == "agrees":
         verdict += "; but the run is incomplete"
     return rows + radio_rows(summary) + [("Verdict", verdict)]

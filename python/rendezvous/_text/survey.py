@@ -121,9 +121,9 @@ def _model_rows(data: dict[str, Any]) -> list[tuple[str, str]]:
         rows.insert(3, ("ETTR in time", duration(data["ettr_ms"] / 1e3, 4)))
     if data["robust"]:
         fault, robust = describe_robust(data)
-        rows += [("Caution", f"this p {fault}"), ("Best to survive", robust)]
+        rows += [("Caution", f"this p {fault}"), ("Fallback policy", robust)]
     if trial := data["validation"].get(data["fit"]):
-        how = "each third of the fitted part, with the p of the other two"
+        how = "data that did not choose p (3-fold cross-validation)"
         rows.append(("Validated", f"{figure(trial['replayed'])} slots on {how}"))
     held = data["held_back"]
     if not held:
