@@ -52,7 +52,8 @@ class Survey(UsrpTest):
         warnings = " ".join(self.survey("max_bandwidth=4e6", flags)["warnings"])
         self.assertIn("2 turns", warnings)
         self.assertNotRegex(warnings, "samples were lost")
-        self.assertRegex(self.survey("max_bandwidth=1e6", flags, 2), "--sample-rate: .* passes 1 MHz$")
+        error = self.survey("max_bandwidth=1e6", flags, 2)
+        self.assertRegex(error, "--sample-rate: .* passes 1 MHz$")
 
     def test_it_waits_for_the_clock_to_lock(self):
         self.assertEqual(
