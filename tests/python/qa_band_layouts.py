@@ -161,7 +161,7 @@ class Layouts(SurveyTest):
         result = self.assert_band("".join(text[:21] + text[:1] + text[21:]))
         self.assertAlmostEqual(result["step_seconds"], 0.004)
         ticks = table_text("timestamp,a,b,c,d", [115_000 * self.steps, *self.powers.T])
-        self.assert_warns(self.assert_band(ticks), "microseconds, --time-step")
+        self.assert_warns(self.assert_band(ticks), "microseconds, give the time between readings")
 
     def test_a_packet_s_tx_power_is_not_its_rssi(self):
         rows = [range(160), np.tile(range(11, 15), 40), [100] * 160, self.powers.ravel(), [0] * 160]

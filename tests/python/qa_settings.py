@@ -314,7 +314,8 @@ class Messages(InProcess):
         self.assert_error("ettr --missed-busy 3", "--missed-busy: .* not '3'")
         self.assert_error("loopback --states snr=500;snr=3", "--states: snr: .* not 500")
         pathlib.Path("s.yaml").write_text("p: [1, 0]\npolicy: single\n")
-        self.assert_error("ettr --scenario s.yaml", "s.yaml, line 2: policy: cannot go with p")
+        error = "s.yaml, line 2: policy: cannot go with p; give only one of them"
+        self.assert_error("ettr --scenario s.yaml", error)
         with self.assertRaisesRegex(ValueError, "^set_sizes: goes with overlap"):
             rv.run(rv.load_scenario(set_sizes=2), "exact")
         with self.assertRaisesRegex(ValueError, "^cfo: must be within"):
@@ -344,7 +345,8 @@ class Messages(InProcess):
         )
         with self.assertRaisesRegex(ValueError, "^log: needs a file name; see no_log"):
             rv.load_scenario(log=False)
-        self.assert_error("simulate --no-log --log x", "--log: cannot go with --no-log")
+        error = "--log: cannot go with --no-log; give only one of them"
+        self.assert_error("simulate --no-log --log x", error)
 
 
 if __name__ == "__main__":

@@ -63,7 +63,8 @@ class Survey(UsrpTest):
     def test_an_image_is_pointed_out(self):
         more = "profile=b2xx,primary=2401.5e6:0.02:0.02"
         result = self.survey(more, "--freq 2.4e9 --seconds 0.4")
-        is_told = "channel 0 may look busy because of channel 3's image" in result["warnings"]
+        warning = "channel 0 may look busy because of channel 3's image"
+        is_told = any(text.startswith(warning) for text in result["warnings"])
         self.assertEqual(is_told, result["free"][0] < 0.95)
 
     def test_trouble_with_the_device_is_named(self):

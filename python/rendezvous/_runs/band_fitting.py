@@ -41,7 +41,7 @@ def in_slots(model: rv.channel_model, settings: Settings) -> rv.channel_model:
     """`model` is one node's, in steps of --model-step."""
     slot, step = stated_slot_seconds(settings), settings.model.model_step
     has_steps = model.kind not in ("fast", "slow")
-    if step and not has_steps and not settings.entries["model_step"].is_from_file:
+    if step and not has_steps and settings.entries["model_step"].label.startswith("--"):
         warn(f"--model-step has no effect on a {model.kind} model; give --omega or --trace")
     if step and not slot and has_steps and not is_surveyed_link(settings.entries):
         warn(
