@@ -184,7 +184,8 @@ BOOST_AUTO_TEST_CASE(a_search_does_not_begin_before_the_last_turn_is_over)
         node_controller& node = air.radios[seed % 2].node;
         air.on_slot = [&](int /*index*/, const slot_plan& /*plan*/) {
             while (node.invite()) {
-                node.send({ std::vector<gr_complex>(air.settings.max_data_samples()), {} });
+                node.send(
+                    { std::vector<gr_complex>(air.settings.max_data_samples()), {} });
             }
         };
         BOOST_REQUIRE(air.run_until_paired(2000));
