@@ -20,6 +20,25 @@ void add_sums(weight_sums& to, const weight_sums& sums, double sign)
     }
 }
 
+//! The bin of \p slot, or one a little before it. It is looked up by the leading bits.
+std::size_t least_bin(std::uint64_t slot)
+{
+    constexpr unsigned kept_bits = 8;
+    static const std::vector<std::uint16_t> bins = [] {
+        const std::vector<std::uint64_t> ends = bin_ends(0);
+        std::vector<std::uint16_t> found;
+        for (std::uint64_t k = 0; k < (65U - kept_bits) << kept_bits; k++) {
+            const std::uint64_t least = k % (1U << kept_bits) << (k >> kept_bits);
+            found.push_back(static_cast<std::uint16_t>(
+                std::lower_bound(ends.begin(), ends.end() - 1, least) - ends.begin()));
+        }
+        return found;
+    }();
+    const unsigned dropped =
+        64 - __builtin_clzll(slot | 1U << (kept_bits - 1)) - kept_bits;
+    return bins[(dropped << kept_bits) + (slot >> dropped)];
+}
+
 // Only what thinning took or added is shared out among the other trials. If changes of
 // the likelihood ratio were too, the noise of common trials would swamp the rare ones.
 ttr_estimate product_limit(const weight_sums& all,
@@ -94,9 +113,10 @@ void weighted_trials::add(double chance,
                           double likelihood)
 {
     const std::vector<std::uint64_t>& ends = *d_ends;
-    for (const std::size_t stride : { 64, 8, 1 }) {
-        while (d_bin + stride <= ends.size() && ends[d_bin + stride - 1] < slot) {
-            d_bin += stride;
+    if (ends[d_bin] < slot) {
+        for (d_bin = std::max(d_bin, least_bin(slot));
+             d_bin < ends.size() && ends[d_bin] < slot;) {
+            d_bin++;
         }
     }
     if (d_bins.size() < d_bin + 2) {

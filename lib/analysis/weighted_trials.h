@@ -26,7 +26,7 @@ public:
         double thinned = 0.0; //!< what scale() then took from it
     };
 
-    //! \p ends must outlive this.
+    //! \p ends are from bin_ends(), and must outlive this.
     explicit weighted_trials(const std::vector<std::uint64_t>& ends) : d_ends(&ends) {}
 
     void begin();

@@ -3,6 +3,7 @@
 
 #include "hopping/algorithm_host.h"
 #include "hopping/catalogue.h"
+#include "hopping/even_draws.h"
 
 #include <algorithm>
 
@@ -59,6 +60,9 @@ public:
         d_words++;
         return d_random->bits(node().trial, 1, key);
     }
+
+    //! If not null, an estimate's trial takes its random gaps from these.
+    even_draws* spread_gaps = nullptr;
 
 protected:
     virtual void read_parameters() = 0;

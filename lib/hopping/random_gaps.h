@@ -63,9 +63,13 @@ private:
         return d_least + scaled(bits, d_spread + 1);
     }
 
-    //! The one after the time with this \p number.
+    //! The one after the time with this \p number, which is the present time if that gap
+    //! is new.
     std::uint64_t gap(std::uint64_t number)
     {
+        if (d_source->spread_gaps != nullptr && number < even_draws::most) {
+            return gap_from(d_source->spread_gaps->at(number, d_time));
+        }
         return gap_from(d_source->word(d_first_key + number / 2) >> (number % 2 * 32));
     }
 

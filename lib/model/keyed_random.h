@@ -32,6 +32,7 @@ enum class purpose : std::uint32_t {
     shared_draws = 20,
     clocks = 21,
     capture = 22,
+    even_gaps = 23,
 };
 
 //! The top 53 bits as a number in [0, 1).

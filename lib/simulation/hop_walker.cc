@@ -8,6 +8,14 @@
 #include <utility>
 
 namespace gr::rendezvous {
+namespace {
+
+std::uint64_t group_of(std::uint64_t trial)
+{
+    return (trial - first_extra_trial) / importance_sampler::cycle % sampling_groups;
+}
+
+} // namespace
 
 hop_walker::hop_walker(const node_description& first,
                        const node_description& second,
@@ -35,6 +43,15 @@ hop_walker::hop_walker(const node_description& first,
     if (d_model.kind() == dynamics::fast && !d_states.is_paired()) {
         d_mean_r = d_model.mean_r();
     }
+    protocol_algorithm& listener = *d_hoppers[0].host()->protocol();
+    if (mode_at(first.hopping, 0) == slot_mode::listen && listener.is_periodic() &&
+        !d_hoppers[1].host()->protocol()->is_periodic()) {
+        const listening once = listener.next_listening(0);
+        const std::uint64_t cycle = listener.next_listening(once.end).first - once.first;
+        for (std::uint32_t group = 0; group < sampling_groups; group++) {
+            d_gaps.emplace_back(second.settings.seed, group, cycle);
+        }
+    }
 }
 
 void hop_walker::begin(std::uint64_t trial)
@@ -47,10 +64,18 @@ void hop_walker::begin(std::uint64_t trial)
     d_now.keyed_draws = draws(&algorithm_host::keyed_draws);
     d_now.work = 8 + d_model.channels() / 4;
     d_listed.clear();
+    even_draws* const gaps = d_gaps.empty() ? nullptr : &d_gaps[group_of(trial)];
+    if (gaps != nullptr) {
+        gaps->forget();
+        d_hoppers[1].host()->protocol()->spread_gaps = gaps;
+    }
     list_phase(trial);
     if (d_skipper) {
         d_skipper->begin(trial);
         d_now.period = d_protocols_period;
+    }
+    if (gaps != nullptr) {
+        gaps->set_offset(d_hoppers[0].phase() - d_hoppers[1].phase());
     }
 }
 
@@ -72,8 +97,8 @@ void hop_walker::list_phase(std::uint64_t trial)
         d_skipper && period > 0 && offsets() <= 2048) {
         constexpr std::uint64_t cycle = importance_sampler::cycle;
         const std::uint64_t turn = (trial - first_extra_trial) / cycle;
-        number = (turn % sampling_groups << 24U) * period +
-                 turn / sampling_groups * cycle + trial % cycle;
+        number = (group_of(trial) << 24U) * period + turn / sampling_groups * cycle +
+                 trial % cycle;
         protocol_algorithm& sender = *second.host()->protocol();
         if (!sender.is_periodic()) {
             shift = period - sender.next_sending({ 0, 0, 0 }) % period;
@@ -215,6 +240,9 @@ hop_walker::pair_up(const hop& first, const hop& second, weighted_trials& tally)
                             first.channel,
                             { first.mode, second.mode } };
     offer(chance(both, d_now.slot), d_now.slot, tally);
+    if (!d_gaps.empty()) {
+        d_gaps[group_of(d_now.trial)].set_apart();
+    }
     if (d_now.period > 0 && d_now.slot >= d_now.lead_in) {
         d_listed.push_back(both);
     }

@@ -133,7 +133,8 @@ private:
     // For protocols, whose periods are the same in every trial.
     std::uint64_t d_protocols_period = 0;
     std::uint64_t d_offsets = 0;
-    std::vector<double> d_mean_r; //!< in place of draws, if the states are fast
+    std::vector<double> d_mean_r;   //!< in place of draws, if the states are fast
+    std::vector<even_draws> d_gaps; //!< by group, for a listener that wakes periodically
     progress d_now;
     std::array<sequence_cache, 2> d_tables;
     std::vector<coincidence> d_listed; //!< by their slots from the lead-in's end

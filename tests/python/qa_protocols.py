@@ -30,6 +30,20 @@ SCHEDULES = {
 }
 
 
+def ble_mean(interval, delay, scan, window, rho):
+    """In slots, from the equations of a chain whose state is the scanner's slot at an event."""
+    slots, gaps = np.arange(3 * scan), np.arange(interval, interval + delay + 1)
+    channel, place = np.divmod((slots + 2) % len(slots), scan)
+    heard = rho * ((0 <= place + channel - 2) & (place + channel - 2 < window))
+    moves = sum(np.roll(np.eye(len(slots)), gap, axis=1) for gap in gaps) / len(gaps)
+    steps = heard * (channel + 1) + (1 - heard) * gaps.mean()
+    from_event = np.linalg.solve(np.eye(len(slots)) - (1 - heard)[:, None] * moves, steps)
+    mean = from_event.mean() + (gaps * (gaps - 1) / 2).sum() / gaps.sum()
+    # An event may also be under way as the count begins.
+    saved = gaps.mean() + moves @ from_event - (channel + 1)
+    return mean - (channel * heard * saved).mean() / gaps.mean()
+
+
 def waits(period, meet):
     """From every pair of slots."""
     return [
@@ -83,6 +97,16 @@ class Timing(Case):
         # The joiner hears each beacon. Gaps are 3 or 4 slots, so 2 slots in 7 wait for 1, 2 or 3.
         line = "ettr --policy tsch --channels 1 --parameters slotframe=1,beacon_s=0.04 --rho 1"
         self.assert_ettr(self.json(line), (2 * (1 + 2 + 3) + 4) / 7)
+
+    def test_evenly_spread_delays_give_the_exact_mean_and_an_honest_error(self):
+        for adv_ms, rho in ((100, 0.7), (1000, 1)):
+            right = ble_mean(round(adv_ms / 0.625), 16, 512, 48, rho)
+            given = {"model": "fast", "rho": rho, "r": [0, 1], "policy": "ble", "effort": 0.1}
+            given["parameters"] = {"adv_ms": adv_ms, "scan_ms": 320, "window_ms": 30}
+            found = [rv.run(rv.load_scenario(**given, seed=seed), "exact") for seed in range(16)]
+            scores = np.array([(ttr.mean() - right) / ttr.standard_error() for ttr in found])
+            self.assertLess(abs(scores.mean()), SIGMAS / len(scores) ** 0.5)
+            self.assertLess(np.mean(scores**2), 1 + SIGMAS * (2 / len(scores)) ** 0.5)
 
     def test_loopback_has_the_trials_of_simulate(self):
         """Loopback goes slot by slot, so this also shows that leaping misses nothing."""

@@ -153,6 +153,9 @@ private:
         if (is("wait-for-mommy")) {
             return or_any(d_role == 0 ? d_slot : d_slot / d_channels);
         }
+        if (is("min-hash") && n == 1) {
+            return d_own[0]; // or listing states would copy an order for every past slot
+        }
         if (is("min-hash")) {
             std::vector<int>& order = orders[d_slot];
             order = order.empty() ? luck.shuffled(d_channels) : order;
