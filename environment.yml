@@ -19,6 +19,7 @@ dependencies:
   - cxx-compiler
   - c-compiler
   - ninja
+  - make
   - pkg-config
   - pybind11
   - eigen

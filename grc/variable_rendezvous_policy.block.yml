@@ -23,7 +23,7 @@ parameters:
 - {id: network, label: In network, dtype: raw, default: None,
    hide: "${ 'all' if kind != 'optimal' else 'none' if network else 'part' }"}
 - {id: settings, label: Node settings, dtype: raw, default: rendezvous.node_settings(),
-   hide: "${ 'none' if kind == 'optimal' and network else 'all' }"}
+   hide: "${ 'all' if kind != 'optimal' else 'none' if network else 'part' }"}
 - {id: channels, label: Channels, dtype: int, default: '4',
    hide: "${ 'all' if kind in ('optimal', 'single', 'improved', 'epsilon', 'explicit') else 'none' }"}
 - {id: p, label: Probabilities, dtype: real_vector, default: '[0.4, 0.3, 0.2, 0.1]',
@@ -34,8 +34,7 @@ parameters:
 value: >-
   ${ rendezvous._canvas.shown_as(id, rendezvous.policy(p) if kind == 'explicit'
   else rendezvous.policy.sequence(channels, steps) if kind == 'sequence'
-  else rendezvous.policy.optimal_in(model, settings, network, deadline=deadline, min_p=min_p) if kind == 'optimal' and network
-  else rendezvous.policy.optimal(model, deadline=deadline, min_p=min_p) if kind == 'optimal'
+  else rendezvous.policy.optimal_in(model, settings, network or rendezvous.emulator_settings(), deadline=deadline, min_p=min_p) if kind == 'optimal'
   else getattr(rendezvous.policy, kind)(
   model if kind in ('optimal', 'single', 'improved', 'epsilon') else channels)) }
 
@@ -51,15 +50,13 @@ templates:
   var_make: >-
     self.${id} = ${id} = rendezvous.policy${ '(%s)' % p if kind == 'explicit'
     else '.sequence(%s, %s)' % (channels, steps) if kind == 'sequence'
-    else '.optimal_in(%s, %s, %s, deadline=%s, min_p=%s)' % (model, settings, network, deadline, min_p) if kind == 'optimal' and network != 'None'
-    else '.optimal(%s, deadline=%s, min_p=%s)' % (model, deadline, min_p) if kind == 'optimal'
+    else '.optimal_in(%s, %s, %s, deadline=%s, min_p=%s)' % (model, settings, 'rendezvous.emulator_settings()' if network == 'None' else network, deadline, min_p) if kind == 'optimal'
     else '.%s(%s)' % (kind, model if kind in ('optimal', 'single', 'improved', 'epsilon') else channels) }
   callbacks:
   - >-
     self.set_${id}(rendezvous.policy${ '(%s)' % p if kind == 'explicit'
     else '.sequence(%s, %s)' % (channels, steps) if kind == 'sequence'
-    else '.optimal_in(%s, %s, %s, deadline=%s, min_p=%s)' % (model, settings, network, deadline, min_p) if kind == 'optimal' and network != 'None'
-    else '.optimal(%s, deadline=%s, min_p=%s)' % (model, deadline, min_p) if kind == 'optimal'
+    else '.optimal_in(%s, %s, %s, deadline=%s, min_p=%s)' % (model, settings, 'rendezvous.emulator_settings()' if network == 'None' else network, deadline, min_p) if kind == 'optimal'
     else '.%s(%s)' % (kind, model if kind in ('optimal', 'single', 'improved', 'epsilon') else channels) })
 
 documentation: |-
@@ -70,6 +67,8 @@ documentation: |-
   Optimal is the best policy that a gradient search finds. It minimises the mean time to rendezvous. With a Deadline, it minimises the chance of not meeting by the deadline instead.
 
   Least p is the smallest probability that Optimal may give a channel. Set it above 0 to keep every channel in use.
+
+  Give Optimal the nodes' Node settings, unless those are the defaults. The duplex and the number of mini-slots change which policy is best.
 
   In network takes a rendezvous.emulator_settings. Optimal then allows for the other nodes and the jammer in those settings.
 

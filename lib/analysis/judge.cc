@@ -167,11 +167,12 @@ summary judge::assess(const ttr_tally& tally, std::uint64_t cut_short) const
                         std::min(static_cast<double>(d_max_slots),
                                  sample.first + margin) };
     } else {
-        result.ci95_reason = d_source == prediction::none
-                                 ? "the interval needs a prediction, as a sample may "
-                                   "miss the rare long trials"
-                                 : "the prediction could not follow its longest trials "
-                                   "as far as the cut-off";
+        result.ci95_reason =
+            d_source == prediction::none
+                ? "a sample may miss the rare long trials, so the interval needs "
+                  "a prediction; the verdict says why there is none"
+                : "the prediction could not follow its longest trials "
+                  "as far as the cut-off";
     }
 
     result.met_ci95 = binomial_interval(

@@ -8,10 +8,42 @@
 #include "analysis/trace_distribution.h"
 #include "model/interruption.h"
 
+#include <algorithm>
 #include <numeric>
 
 namespace gr::rendezvous {
 namespace {
+
+//! Below this chance of meeting in a slot the solvers lose their digits.
+constexpr double least_solved_chance = 1e-21;
+
+//! Where meetings are that rare, a smaller chance only stretches the time.
+class stretched_distribution final : public distribution_base
+{
+public:
+    stretched_distribution(distribution_ptr quicker, double factor)
+        : d_quicker(std::move(quicker)), d_factor(factor)
+    {
+    }
+
+    moments raw_moments() const override
+    {
+        const auto [first, second] = d_quicker->raw_moments();
+        return { d_factor * first, d_factor * d_factor * second };
+    }
+
+    double survival(std::uint64_t slots) const override
+    {
+        const double fewer = static_cast<double>(slots) / d_factor;
+        return fewer < 1.0 ? 1.0 : d_quicker->survival(static_cast<std::uint64_t>(fewer));
+    }
+
+    double never_meet() const override { return d_quicker->never_meet(); }
+
+private:
+    distribution_ptr d_quicker;
+    double d_factor;
+};
 
 distribution_ptr slow_model_distribution(const model_data& model,
                                          const channel_groups& groups)
@@ -69,6 +101,18 @@ distribution_ptr exact_distribution(const channel_model& model,
         const auto mean_r = model.mean_r();
         return std::make_shared<geometric_distribution>(
             std::inner_product(weights.begin(), weights.end(), mean_r.begin(), 0.0));
+    }
+    const double most = std::accumulate(weights.begin(), weights.end(), 0.0) *
+                        *std::max_element(data.r.begin(), data.r.end());
+    if (most > 0.0 && most < least_solved_chance) {
+        const double factor = 10 * least_solved_chance / most;
+        channel_weights larger = weights;
+        for (double& weight : larger) {
+            weight *= factor;
+        }
+        const distribution_ptr quicker = exact_distribution(model, larger);
+        return quicker ? std::make_shared<stretched_distribution>(quicker, factor)
+                       : nullptr;
     }
     if (data.kind == dynamics::slow && data.table.empty() && data.components.empty()) {
         const packed_groups packed = pack_groups(classify(data), weights);

@@ -18,7 +18,7 @@ struct device_frontend {
 /*!
  * \param start_device is called whenever the flowgraph is about to start, in the thread
  * that starts it. What it throws goes to that caller.
- * \param thorough for the self-test: sound every channel, and watch for clipping
+ * \param thorough for the self-test: sound every channel
  */
 RENDEZVOUS_API device_frontend
 make_device_frontend(const radio_settings& settings,

@@ -103,7 +103,8 @@ std::string describe(const radio_findings& found, double sample_rate)
                  { "backlog_seconds", found.backlog_seconds },
                  { "wall_lag_seconds", found.wall_lag_seconds },
                  { "has_stalled", found.has_stalled },
-                 { "peak", found.peak } };
+                 { "peak", found.peak },
+                 { "clipped", found.clipped } };
     for (const channel_levels& levels : sounded.channels) {
         object["channels"].push_back({ { "noise", or_null(levels.noise) },
                                        { "leakage", or_null(levels.leakage) } });

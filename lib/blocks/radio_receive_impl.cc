@@ -267,6 +267,26 @@ private:
         d_state->clock.with([this](auto& shared) { shared = d_clock; });
     }
 
+    //! Of the \p count samples that were last taken.
+    void note_peak(const gr_complex* in, std::int64_t count)
+    {
+        constexpr float full_scale = 0.977F;
+        const auto values =
+            Eigen::ArrayXf::Map(reinterpret_cast<const float*>(in), 2 * count);
+        const float peak = values.abs().maxCoeff();
+        std::uint64_t clipped = 0;
+        for (std::int64_t k = 0; peak > full_scale && k < 2 * count; k++) {
+            const std::int64_t at =
+                d_cutter->in_channel_samples(d_cutter->arriving() - count + k / 2);
+            const bool is_own = at >= d_own_burst.first && at < d_own_burst.end;
+            clipped += !is_own && std::abs(values[k]) > full_scale ? 1 : 0;
+        }
+        d_state->findings.with([&](radio_findings& found) {
+            found.peak = std::max(found.peak, peak);
+            found.clipped += clipped;
+        });
+    }
+
     void take(const gr_complex* in, int available)
     {
         const int count = read_time(available);
@@ -278,13 +298,8 @@ private:
         d_idle.progress();
         const std::int64_t taken = d_cutter->take(in, count);
         // A device may calibrate itself as its stream starts, with samples at full scale.
-        if (d_state->thorough && taken > 0 && !is_sounding()) {
-            const float peak =
-                Eigen::ArrayXf::Map(reinterpret_cast<const float*>(in), 2 * taken)
-                    .abs()
-                    .maxCoeff();
-            d_state->findings.with(
-                [&](radio_findings& found) { found.peak = std::max(found.peak, peak); });
+        if (taken > 0 && !is_sounding()) {
+            note_peak(in, taken);
         }
         consume(0, static_cast<int>(taken));
         if (d_cutter->in_slot()) {
@@ -381,7 +396,11 @@ private:
         update_timing(plan);
         d_stamp = { plan.node_id, plan.start_sample, 0, 0, {} };
         d_busy = sense(plan);
-        d_cutter->begin(plan, std::llround(d_timing.delay));
+        const std::int64_t delay = std::llround(d_timing.delay);
+        const std::int64_t sent = plan.start_sample + delay + plan.beacon_start;
+        d_own_burst = { sent - plan.guard_samples,
+                        sent + plan.burst_samples() + plan.guard_samples };
+        d_cutter->begin(plan, delay);
         d_queue.plans.pop_front();
         return true;
     }
@@ -420,6 +439,7 @@ private:
     wall_clock::time_point d_starting_since;
     std::optional<imposed_air> d_imposed;
     std::optional<busy_mark> d_busy; //!< of the slot being cut
+    sample_range d_own_burst;        //!< where it leaks into that slot
     plan_queue d_queue;
     std::vector<tag_t> d_tags;
     std::uint64_t d_untimed_from = 0; //!< tags before this item have been read

@@ -286,6 +286,9 @@ discovery read_discovery(const std::vector<std::string>& paths)
                 "the logs have more than the limit of 1,024 nodes");
         }
     }
+    if (logs.runs.empty()) {
+        throw std::invalid_argument("the logs have no node");
+    }
     discovery& found = logs.found;
     found.links = links_among(logs.runs);
     found.are_in_step = are_in_step(found.hearings);

@@ -6,6 +6,7 @@
 #include "experiment/planning.h"
 #include "experiment/prediction.h"
 #include "experiment/warnings.h"
+#include "hopping/plugin_probes.h"
 #include "model/checks.h"
 
 namespace gr::rendezvous {
@@ -86,6 +87,12 @@ experiment::experiment(const channel_model& model,
     const auto plan = std::make_shared<parts>();
     run_description& run = plan->run;
     run = checked_run(model, hopping, settings, emulator, options.peer_policy, at);
+    for (const int role : { 0, 1 }) {
+        const node_description& own = run.nodes[role];
+        if (runs_trials(settings) && begins_at_random(own.hopping, role == 0)) {
+            check_earlier_slots(own.hopping, own.settings, role);
+        }
+    }
     auto [channels, doubt] =
         informed_choice(model, hopping, settings, emulator, run.nodes[1].hopping, at);
     run.emulator.value().settings.jammed_channels = std::move(channels);

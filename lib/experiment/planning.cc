@@ -49,8 +49,11 @@ bool needs_rough_estimate(const run_description& run)
 
 double protocol_cut_off(const run_description& run, std::vector<std::string>& warnings)
 {
-    if (!roles_allow_end(run) || !needs_rough_estimate(run)) {
-        return roles_allow_end(run) ? longest_default : 1000.0;
+    if (!roles_allow_end(run)) {
+        return 1000.0;
+    }
+    if (!needs_rough_estimate(run)) {
+        return longest_default;
     }
     const ttr_estimate ttr = estimate_roughly(run);
     const double stuck = ttr.bins.back().survival;

@@ -5,6 +5,7 @@
 #include "experiment/duty_cycle.h"
 #include "experiment/estimate.h"
 #include "hopping/plugin_probes.h"
+#include "log/json_fields.h"
 
 namespace gr::rendezvous {
 namespace {
@@ -125,6 +126,33 @@ void add_variants(forecast& result,
     }
 }
 
+//! Those of a campaign's point are made once, as each of its turns would wait for them.
+std::vector<ttr_estimate> estimates_for(const run_description& pair,
+                                        const uncertain_model& model)
+{
+    static std::mutex mutex;
+    static std::map<std::string, std::vector<ttr_estimate>> by_point;
+    std::string point;
+    if (!pair.campaign.empty()) {
+        point = field<std::string>(parse_object(pair.campaign), "key") + " " +
+                std::to_string(pair.nodes[0].settings.node_id) + " " +
+                std::to_string(pair.nodes[1].settings.node_id);
+        const std::lock_guard lock(mutex);
+        if (const auto found = by_point.find(point); found != by_point.end()) {
+            return found->second;
+        }
+    }
+    std::vector<ttr_estimate> estimates;
+    for (const channel_model& each : models_of(model)) {
+        estimates.push_back(estimate_run(pair, each));
+    }
+    if (!point.empty()) {
+        const std::lock_guard lock(mutex);
+        by_point.emplace(point, estimates);
+    }
+    return estimates;
+}
+
 //! The channels' variances add, each by its share of the coincidences. 0 if the run is
 //! not compared with a survey.
 std::uint64_t surveyed_trials(const run_description& run)
@@ -202,7 +230,7 @@ std::string why_no_prediction(const run_description& run)
                "off";
     }
     if (is_custom(run)) {
-        return "the custom algorithm has no prediction: " +
+        return "the plug-in has no prediction: " +
                (run.prediction ? run.prediction->failure
                                : "a log holds no code, and this log has no stored "
                                  "prediction for this model");
@@ -289,7 +317,7 @@ void keep_prediction(run_description& run, std::int64_t peer_id)
     kept.node_ids = { pair.nodes[0].settings.node_id, pair.nodes[1].settings.node_id };
     if (!model) {
         kept.failure =
-            "it needs a channel model, since the probes are known only afterwards";
+            "on a real band it needs a channel model, such as a scenario from survey";
         return;
     }
     if (is_brief) {
@@ -298,9 +326,7 @@ void keep_prediction(run_description& run, std::int64_t peer_id)
         return;
     }
     try {
-        for (const channel_model& each : models_of(*model)) {
-            kept.estimates.push_back(estimate_run(pair, each));
-        }
+        kept.estimates = estimates_for(pair, *model);
     } catch (const std::exception& error) {
         kept.estimates.clear();
         kept.failure = error.what();

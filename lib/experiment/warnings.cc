@@ -40,6 +40,12 @@ std::string of_period(const policy& ahead)
                               "Offsets are drawn only "
                               "within that period, so the times may be far too short";
     }
+    if (observes_earlier_slots(ahead)) {
+        return ahead.name() +
+               " begins a trial part of the way through its period, and observe() is "
+               "told that every channel was free in the slots before that. If it learns "
+               "from those slots, its times are wrong; set self.period = 1 to have none";
+    }
     return "";
 }
 
@@ -82,6 +88,20 @@ std::string of_one_listener(const run_description& run)
         }
     }
     return "";
+}
+
+std::vector<std::string> of_unused(const emulator_settings& network)
+{
+    std::vector<std::string> found;
+    if (network.nodes == 2 && !network.capture.empty()) {
+        found.emplace_back(
+            "two nodes alone have no collisions, so `capture` has no effect");
+    }
+    if (network.jam_slots != 1 && network.jammer == jammer::informed) {
+        found.emplace_back(
+            "the informed jammer does not move, so `jam_slots` has no effect");
+    }
+    return found;
 }
 
 std::vector<std::string> of_protocols(const run_description& run)
@@ -148,8 +168,9 @@ std::vector<std::string> warnings_for(const run_description& run)
     add(caveat_of(first, second));
     add(caveat_of(run.nodes.back().hopping, run.nodes.front().hopping));
     add(of_channels(run));
-    for (const std::string& text : of_protocols(run)) {
-        add(text);
+    for (const auto& texts :
+         { of_unused(emulator_settings_of(run)), of_protocols(run) }) {
+        std::for_each(texts.begin(), texts.end(), add);
     }
     return found;
 }

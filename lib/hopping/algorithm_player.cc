@@ -65,14 +65,8 @@ try {
 // Their draws come from a far part of the stream, and so do not change the trial's own.
 void algorithm_player::live_earlier_slots()
 {
-    constexpr std::uint64_t longest = 1U << 20U;
     constexpr std::uint64_t far = 1ULL << 61U;
-    if (d_host.lead_in() + d_host.period() > longest) {
-        throw std::runtime_error(
-            "it keeps a state, so it must be run through all the slots before a trial's "
-            "start, but its period is above the limit of 1,048,576 slots for doing so; "
-            "shorten the period, or make hop() depend only on the slot");
-    }
+    check_earlier_slots(d_host.hopping(), d_host.lead_in() + d_host.period());
     const std::uint64_t position = d_host.stream_position();
     const std::uint64_t batches = d_host.batches().value_or(0);
     d_host.set_stream_position(far);

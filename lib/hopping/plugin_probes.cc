@@ -2,6 +2,7 @@
 #include "hopping/plugin_probes.h"
 
 #include "hopping/algorithm_host.h"
+#include "model/checks.h"
 
 #include <algorithm>
 
@@ -18,6 +19,22 @@ node_settings usual_node(int role)
 algorithm_host probing_host(const policy& hopping, int role)
 {
     return { hopping, usual_node(role), role };
+}
+
+constexpr std::uint64_t most_earlier_slots = 1U << 20U;
+
+//! The lead-in and the period that a custom algorithm sets, unless it has a shared clock.
+std::optional<std::pair<std::uint64_t, std::uint64_t>> lengths_of(const policy& hopping,
+                                                                  int role)
+try {
+    if (hopping.kind() != policy_kind::custom || hopping.shared_clock()) {
+        return std::nullopt;
+    }
+    algorithm_host host = probing_host(hopping, role);
+    host.start(first_extra_trial);
+    return std::pair(host.lead_in(), host.period());
+} catch (const std::exception&) {
+    return std::nullopt; // its first trial will say why
 }
 
 void add_hops(algorithm_host& host, std::uint64_t slot, std::vector<std::int64_t>& hops)
@@ -111,15 +128,37 @@ bool is_seen_not_to_repeat(algorithm_host& host)
 } // namespace
 
 bool lacks_period(const policy& hopping)
-try {
-    if (hopping.kind() != policy_kind::custom || hopping.shared_clock()) {
-        return false;
+{
+    const auto lengths = lengths_of(hopping, 0);
+    return lengths && lengths->second == 0;
+}
+
+bool observes_earlier_slots(const policy& hopping)
+{
+    const bool observes = hopping.info() != nullptr && hopping.info()->observes;
+    const auto lengths = observes ? lengths_of(hopping, 0) : std::nullopt;
+    return lengths && lengths->second > 0 && lengths->first + lengths->second > 1;
+}
+
+void check_earlier_slots(const policy& hopping, std::uint64_t slots)
+{
+    if (slots > most_earlier_slots) {
+        reject("policy",
+               hopping.name() + " keeps a counter or other state, so it must be run " +
+                   "through the slots before each trial. Its period and lead-in have " +
+                   std::to_string(slots) + " slots, and the limit for this is " +
+                   "1,048,576. Make hop() depend only on its argument slot");
     }
-    algorithm_host host = probing_host(hopping, 0);
-    host.start(first_extra_trial);
-    return host.period() == 0;
-} catch (const std::exception&) {
-    return false; // its first trial will say why
+}
+
+void check_earlier_slots(const policy& hopping, const node_settings& settings, int role)
+{
+    const auto lengths = lengths_of(hopping, role);
+    const std::uint64_t slots = lengths ? lengths->first + lengths->second : 0;
+    if (slots > most_earlier_slots && lengths->second > 0 &&
+        keeps_state(hopping, settings, role)) {
+        check_earlier_slots(hopping, slots);
+    }
 }
 
 bool has_wrong_period(const policy& hopping)

@@ -31,6 +31,16 @@ bool has_wrong_period(const policy& hopping);
 //! Whether its hops depend on the calls before them, and not only on the slot.
 bool keeps_state(const policy& hopping, const node_settings& settings, int role);
 
+//! For a node that keeps a state and is ahead, with a lead-in and period of \p slots.
+//! \throws setting_error if those are too many to run it through
+void check_earlier_slots(const policy& hopping, std::uint64_t slots);
+
+//! The same before any trial, for the node with this \p role if it keeps a state.
+void check_earlier_slots(const policy& hopping, const node_settings& settings, int role);
+
+//! Whether, as a node that is ahead, it observes slots from before the trial.
+bool observes_earlier_slots(const policy& hopping);
+
 //! The answers of keeps_state(), which the copies of a policy share.
 struct probe_results {
     std::mutex mutex;

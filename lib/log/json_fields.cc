@@ -31,7 +31,9 @@ json parse_object(const std::string& text)
 {
     json value = too_deep(text) ? json() : json::parse(text, nullptr, false);
     if (!value.is_object()) {
-        throw std::invalid_argument("is not a JSON object");
+        throw std::invalid_argument(text.rfind("\x1f\x8b", 0) == 0
+                                        ? "is compressed; unpack the file with gunzip"
+                                        : "is not a JSON object");
     }
     return value;
 }

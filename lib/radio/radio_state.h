@@ -52,7 +52,8 @@ struct radio_findings {
     double backlog_seconds = 0.0;  //!< the most by which the host has been behind
     double wall_lag_seconds = 0.0; //!< by which the device's clock has lost on the wall's
     bool has_stalled = false;
-    float peak = 0.0F; //!< of I and Q; kept only in a thorough check
+    float peak = 0.0F;         //!< of I and Q
+    std::uint64_t clipped = 0; //!< those at full scale, but for the node's own beacons
 };
 
 //! What the two directions of a radio share.

@@ -12,7 +12,7 @@ network_walker::network_walker(const std::vector<node_description>& nodes,
 void network_walker::begin(std::uint64_t trial)
 {
     d_importance = &d_states.begin_biased(trial);
-    d_hoppers.front().list_phase(d_importance->number());
+    d_hoppers.front().list_phase(d_importance->number() - first_extra_trial / 2);
     d_has_checked_links = false;
     begin_trial(trial);
 }
@@ -33,6 +33,16 @@ std::uint64_t network_walker::other_work() const
         work += node.earlier_work();
     }
     return work;
+}
+
+// Where every link counts, a trial tries an offset on each.
+std::uint64_t network_walker::offsets() const
+{
+    const hopper& first = d_hoppers.front();
+    const bool has_one = d_emulator.settings.until == trial_end::pair;
+    return first.is_ahead() && !d_skipper
+               ? first.host()->period() / (has_one ? 1 : d_network.links().size())
+               : 0;
 }
 
 // Looking at every link costs about as much as a slot does for each.

@@ -27,6 +27,7 @@ public:
         return d_work + (d_skipper ? d_skipper->work() : 0);
     }
     std::uint64_t other_work() const override;
+    std::uint64_t offsets() const override;
     bool is_stuck() override;
 
 private:

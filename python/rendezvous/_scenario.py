@@ -222,6 +222,7 @@ def run_sweep(
     worst_case: bool = False,
     args: Sequence[str] = (),
     logs: Path = "sweep-logs",
+    node_id: int = 0,
 ) -> SweepTable:
     """Runs every combination of some settings, at the scenario's `level`, on every core.
 
@@ -230,7 +231,8 @@ def run_sweep(
     {("channels", "set_sizes"): [(10, 5), (20, 10)]}. `worst_case` adds the MTTR and the MCTTR.
 
     At the level "usrp", `args` has UHD's device arguments for each radio on this host. The trials
-    are kept in the folder `logs`, and repeating the call resumes from that folder.
+    are kept in the folder `logs`, and repeating the call resumes from that folder. With one radio,
+    a `node_id` above 0 is that radio's id.
 
     Returns columns by name, for pandas.DataFrame or plot_sweep(). The column "skipped" has the
     reason wherever a combination could not run.
@@ -250,7 +252,7 @@ def run_sweep(
             if args:
                 raise setting_error("args", "is for the level usrp")
             return sweep.table(dict(sweep.run(workers)))
-        campaign = Campaign(sweep, args)
+        campaign = Campaign(sweep, args, node_id)
         with contextlib.closing(Journal(journal_in(os.fsdecode(logs)), False)):
             campaign.use_folder(os.fsdecode(logs))
             rows = dict(sweep.run(workers))

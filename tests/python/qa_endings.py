@@ -82,7 +82,7 @@ class Endings(support.TestCase):
             *(str(figure.findobj(lambda part: hasattr(part, "get_text"))) for figure in figures),
         ):
             self.assertIn("ncomplete: 74 of 3,000 trials", text)
-        self.assertIn("ended early; it was to have 3,000 trials", done.stdout)
+        self.assertIn("ended early, after 74 of 3,000 trials", done.stdout)
         self.assertEqual(pathlib.Path("page.html").read_text().count('"verdict agrees"'), 1)
         self.assertFalse(self.json("report cut.jsonl whole.jsonl")["complete"])
         with self.assertWarnsRegex(UserWarning, "cut.jsonl: the run ended early"):

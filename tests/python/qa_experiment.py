@@ -102,6 +102,8 @@ class Figures(support.TestCase):
             (itertools.count, lambda counter, _: next(counter)),
             (generator, lambda counter, _: next(counter)),
             (lambda: [-1], lambda counter, _: counter.append(counter.pop() + 1) or counter[0]),
+            (lambda: [-1.0], lambda counter, _: counter.append(counter.pop() + 1) or counter[0]),
+            (list, lambda history, _: history.append("hop") or len(history) - 1),
         ):
 
             class Late(rv.algorithm):
@@ -115,7 +117,68 @@ class Figures(support.TestCase):
 
             policy = rv.policy.custom(Late, 4)
             found.append(self.simulate(IDEAL, policy, trials=12, max_slots=9, effort=0)[1])
-        self.assertEqual(found[1:], found[:1] * 3)
+        self.assertEqual(found[1:], found[:1] * 5)
+
+    def test_a_plug_in_that_senses_is_warned_of_its_earlier_slots(self):
+        class Watching(rv.algorithm):
+            span = 1
+
+            def start(self):
+                self.period = self.span
+
+            def hop(self, slot):
+                return 0
+
+            def observe(self, slot, channel, met, busy):
+                pass
+
+        alone, ahead = (
+            rv.experiment(IDEAL, rv.policy.custom(Watching, 4, span=span)).warnings
+            for span in (1, 300)
+        )
+        self.assertEqual(alone, [])
+        self.assertRegex("".join(ahead), "every channel was free")
+
+    def test_a_sweep_skips_a_counter_whose_period_is_too_long(self):
+        class Long(rv.algorithm):
+            def start(self):
+                self.period, self.t = 2**self.channels, -1
+
+            def hop(self, slot):
+                self.t += 1
+                return self.t % 2
+
+        given = rv.load_scenario(policy=Long, rho=1, effort=0.01)
+        self.assertRegex(rv.run_sweep(given, {"channels": [21, 2]})["skipped"][0], "2097152 slots")
+
+    def test_meetings_that_are_very_rare_have_their_mean(self):
+        """The channels then change far more often than the nodes meet."""
+        markov = rv.channel_model.markov(channels=4, rho=0.8, omega=0.9, r=[0.01, 1])
+        slow = rv.channel_model.slow(4, 0.8, [0.01, 1])
+        for model, mean in ((markov, 1 / 0.802), (slow, 20.8)):
+            for chance in (1e-18, 1e-36, 1e-200):
+                ttr = rv.ttr_distribution(model, rv.policy.single(model), slot_efficiency=chance)
+                self.assertAlmostEqual(ttr.mean() * chance / mean, 1, places=9)
+
+    def test_optimal_is_no_worse_than_uniform_where_a_crowd_fills_a_channel(self):
+        for given in (
+            {"omega": 0.9, "nodes": 300},
+            {"omega": 0.9, "nodes": 6, "mini_slots": 1},
+            {"channels": 3, "rho": [0.1, 0.5, 0.1], "r": [0.3, 1], "nodes": 20, "mini_slots": 1},
+        ):
+            best, even = (ettr(**given, policy=name).mean() for name in ("optimal", "uniform"))
+            self.assertTrue(1 <= best <= even * (1 + 1e-9) < math.inf, (given, best, even))
+
+    def test_a_rare_offset_is_not_missed_in_a_network(self):
+        class Twin(rv.algorithm):
+            period = 20_000
+
+            def hop(self, slot):
+                return (hash((slot % self.period, 0)) + self.role) % 3
+
+        for more in ({"until": "mutual"}, {"nodes": 3}, {"jammed": 1, "jammer": "random"}):
+            ttr = ettr(policy=Twin, channels=3, rho=1, effort=0.02, **more)
+            self.assertTrue(not math.isfinite(ttr.mean()) or ttr._offsets_tried() < 1, more)
 
     def test_a_plug_in_s_hash_covers_the_modules_beside_it(self):
         hashes = set()
@@ -226,7 +289,7 @@ class Figures(support.TestCase):
                 self._place += 1
                 return self._place % 4
 
-        with self.assertRaisesRegex(RuntimeError, "endless: it keeps a state.*1,048,576"):
+        with self.assertRaisesRegex(rv.setting_error, "endless keeps a counter.*1,048,576"):
             ettr(policy=Endless)
 
     def test_the_optimum_of_a_crowd_with_one_or_two_mini_slots(self):

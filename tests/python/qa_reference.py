@@ -6,6 +6,9 @@ import itertools
 import random
 import sys
 
+from gnuradio import rendezvous as rv
+from gnuradio.rendezvous._settings.settings import DECLARED
+
 import support
 
 sys.path.insert(0, str(support.SOURCE / "tests" / "reference"))
@@ -48,6 +51,15 @@ class Reference(support.TestCase):
         self.assertLess(len(refused), len(experiments.PAIRS) / 15, refused)
         for kind in "enumerated sampled optima jammers invariances loopbacks commands".split():
             self.assertGreater(tally[kind], 0, kind)
+
+    def test_a_node_s_setting_that_no_scenario_has_cannot_change_a_trial(self):
+        fields = {item.field for item in DECLARED.values()} | set(DECLARED)
+        others = set(rv._bindings._declared["node_settings"]) - fields - experiments.OF_FLOWGRAPHS
+        self.assertEqual(others, set(experiments.ONLY_WITHOUT_TRIALS))
+        for name, goal in itertools.product(others, ("meet", "link")):
+            with self.assertRaises(rv.setting_error) as refusal:
+                rv.node_settings(goal=goal, **{name: experiments.ONLY_WITHOUT_TRIALS[name]})
+            self.assertEqual(refusal.exception.setting, name)
 
     def test_the_reference_has_the_known_means(self):
         ideal = {"channels": 4, "rho": [1], "r": [0, 1], "duplex": "full", "policy": "uniform"}

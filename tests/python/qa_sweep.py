@@ -154,7 +154,7 @@ class Sweep(support.TestCase):
         line = "sweep --plugin p.py --rho 1 --effort 0.01 --jobs 1 --vary policy=uniform,fussy"
         line += " --json --vary channels="
         done = self.command(line + "3,5", status=1, env=support.ENVIRONMENT)
-        self.assertRegex(done.stderr, "not five.*after 3 of 4 points, which are in sweep.csv")
+        self.assertRegex(done.stderr, "not five.*after 3 of 4 points, and sweep.csv has")
         with open("sweep.csv") as file:
             rows = [(row["policy"], row["channels"], row["note"]) for row in csv.DictReader(file)]
         stopped = "the sweep stopped after 3 of 4 points"

@@ -24,7 +24,7 @@ from usrp_support import UsrpTest, args, device
 MODEL = f"--model fast --channels 3 --rho 0.7 --r 0.2,1 --max-slots 100 {QUICKLY}"
 RADIO = f"--level usrp --freq 2.4e9 --hop dsp {SHORT_LEAD} {MODEL}"
 # What a campaign says when it goes on after a kill.
-RESUMING = "resuming, with|calling it again"
+RESUMING = "resuming, with|holding a roll call|which the other host did not log"
 STAY = """
 from gnuradio import rendezvous as rv
 class Stay(rv.algorithm):
@@ -33,6 +33,10 @@ class Stay(rv.algorithm):
         return {}
 """
 READS_A_TABLE = "import table" + STAY.format("table.HOME")
+READS_WITH_A_LIBRARY = (
+    "import configparser; T = configparser.ConfigParser(); T.read('t.ini')"
+    + STAY.format("T.getint('hops', 'home')")
+)
 TABLE = "import pathlib; HOME = int(pathlib.Path(__file__).with_name('t.txt').read_text())"
 
 
@@ -82,7 +86,7 @@ class TwoHosts(UsrpTest):
             victim.kill()
         endings = self.ending(self.host("B", flags), RESUMING), self.ending(survivor, RESUMING)
         self.assertEqual([status for status, _ in endings], [0, 0], endings)
-        self.assertIn("calling it again", endings[1][1])
+        self.assertIn("holding a roll call", endings[1][1])
 
         result = self.json("report B-logs A-logs --csv both.csv --plot both.png --x mean-snr-db")
         self.assertEqual((result["points"], result["complete"]), (12, True))
@@ -120,6 +124,18 @@ class TwoHosts(UsrpTest):
         points = self.json("report A-logs B-logs")["segments"]
         self.assertEqual([point["abandoned"] for point in points], [1, 0])
 
+        # The log that is cut short need not be the last, if its point was out of the sweep.
+        turn = logs_of("B-logs")[2]
+        turn.write_text("".join(turn.read_text().splitlines(keepends=True)[:-1]))
+        self.assertEqual([status for status, _ in self.both(flags, notes=RESUMING)], [0, 0])
+        self.assertEqual(rv.read_log("A-logs", "B-logs")["ttr"].tolist(), expected)
+
+        # An old copy of one folder lacks a point, and so the report is not complete.
+        shutil.copytree("A-logs", "old")
+        self.both(flags := "--vary tx-gain=40,45,50 --trials 10", notes=RESUMING)
+        done = self.command("report old B-logs", notes="left out|old copy")
+        self.assertRegex(done.stdout, "50 +0 of 10")
+
         # One that has lost all its logs must not make the other give up its own.
         shutil.move("B-logs", "elsewhere")
         for name in ("B.csv", "B.png"):
@@ -127,7 +143,7 @@ class TwoHosts(UsrpTest):
         before = contents("A-logs")
         for status, errors in self.both(flags, notes=RESUMING):
             self.assertEqual(status, 1)
-            self.assertRegex(errors, "different trials: (20 here.* 0|0 here.* 20) there")
+            self.assertRegex(errors, "different trials: (30 here.* 0|0 here.* 30) there")
         self.assertEqual(contents("A-logs"), before)
 
     def test_hosts_never_run_different_points(self):
@@ -169,7 +185,8 @@ class TwoHosts(UsrpTest):
             for name, text in {"p.py": READS_A_TABLE, "table.py": TABLE, "t.txt": home}.items():
                 pathlib.Path(host, name).write_text(str(text))
         for shared, first, second, named in (
-            ("--vary policy=stay --plugin", "A/p.py", "B/p.py", "other code or tables"),
+            ("--vary policy=stay --plugin", "A/p.py", "B/p.py", "copies of a plug-in differ"),
+            ("--vary policy=birthday --parameters", "p=0.2", "p=0.8", "different --parameters"),
             ("--vary tx-gain=40 --impose no --rho", "0.5", "0.6", "another model"),
         ):
             for status, errors in self.both(f"{shared} {first}", f"{shared} {second}"):
@@ -216,7 +233,7 @@ class OneHost(UsrpTest):
             self.assertLess(time.monotonic(), end)
             time.sleep(0.002)
         os.kill(run.pid, signal.SIGINT)
-        self.assertIn("which are in sweep.csv", run.communicate(timeout=support.PATIENCE)[1])
+        self.assertIn("sweep.csv has the results", run.communicate(timeout=support.PATIENCE)[1])
         done = self.command(self.line("--vary tx-gain=10", "profile=b2xx"), 2, "resuming|stopped")
         self.assertIn("and not on virtual B210 and virtual X310", done.stderr)
         self.assertTrue(self.json(line, notes="resuming")["complete"])
@@ -240,11 +257,34 @@ class OneHost(UsrpTest):
             rv.run_sweep(scenario, {"policy": [notebook.Stay]}, args=[args("A"), args("B")])
             self.assertEqual(rv.read_log("sweep-logs")["channel"].tolist(), [channel] * 2)
 
+    def test_a_plug_in_s_table_counts_however_it_is_read(self):
+        pathlib.Path("p.py").write_text(READS_WITH_A_LIBRARY)
+        for home in (1, 2):
+            pathlib.Path("t.ini").write_text(f"[hops]\nhome = {home}\n")
+            line = self.line("--plugin p.py --vary policy=stay --trials 2 --effort 0")
+            self.json(line, notes="other settings")
+            trials = rv.read_log(*logs_of("sweep-logs")[-2:])
+            self.assertEqual(trials["channel"].tolist(), [home] * 2)
+
+    def test_points_that_differ_in_their_trials_keep_their_own(self):
+        for values in ("4,6", "2,4,6"):
+            self.json(self.line(f"--vary trials={values}"), notes="resuming, with 10 of 12")
+        self.assertEqual(sum(trials_in("sweep-logs")), 12)
+
+    def test_a_point_at_which_the_receiver_clips_is_marked(self):
+        radios = " ".join(device(serial, "profile=b2xx") for serial in "AB")
+        line = f"sweep {RADIO} {radios} --vary tx-gain=40,85 --trials 4"
+        self.command(line, notes="at tx_gain 85: the receiver clipped")
+        self.command("report sweep-logs --csv again.csv")
+        self.assertEqual(["clipped" in row["note"] for row in rows_of("again.csv")], [False, True])
+        self.assertIn("receiver clipped: 1", texts_of(rv.plot_sweep("again.csv")))
+
     def test_a_point_with_no_link_is_left_and_marked(self):
         self.json(self.line("--vary tx-gain=30 --trials 2", "snr=0"))
         line = self.line("--vary tx-gain=0,30 --trials 2 --json", "snr=0")
         done = self.command(line, status=1, notes="resuming|tx_gain 0 is left|at tx_gain 0")
-        self.assertIn("0 of 2", self.command("report sweep-logs").stdout)
+        self.assertIn("0 of 2", self.command("report sweep-logs --csv again.csv").stdout)
+        self.assertEqual(rows_of("again.csv"), rows_of("sweep.csv"))
         self.assertFalse(json.loads(done.stdout)["complete"])
         deaf, heard = rows_of("sweep.csv")
         self.assertEqual((deaf["complete"], heard["complete"]), ("False", "True"))

@@ -5,6 +5,8 @@ import hashlib
 import json
 import os
 import pathlib
+import re
+import shutil
 import signal
 import time
 
@@ -91,6 +93,28 @@ class Transfer(UsrpTest):
             self.assertIn("another SHA-256", self.ending(end, 1)[1])
         self.assertEqual(os.listdir(), ["in"])
 
+    def test_a_part_that_another_program_changes_gets_no_name(self):
+        def replace(part):
+            shutil.copy(part, "copy")
+            os.replace("copy", part)
+
+        for change in (replace, lambda part: os.truncate(part, 0)):
+            ends = self.sender(), self.receiver()
+            change(part := self.part(10_000))
+            self.assertIn("another program", [self.ending(end, 1)[1] for end in ends][1])
+            self.assertFalse(os.path.exists("out"))
+            part.unlink(missing_ok=True)
+
+    def test_the_rate_of_an_end_that_outlives_a_restart_is_of_all_its_bytes(self):
+        receiver = self.launch(f"receive --output out {RADIO} {device('B')} --wait 1e4", output=())
+        sender = self.sender()
+        self.part(400_000)
+        sender.kill()
+        self.ending(self.sender(), notes="started again; going on|never answered")
+        output = receiver.communicate(timeout=support.PATIENCE)[0]
+        seconds, rate = map(float, re.search(r"(\S+) s; (\S+) kb/s", output).groups())
+        self.assertAlmostEqual(rate * seconds / (8e-3 * len(DATA)), 1, delta=0.01)
+
     def test_a_third_node_s_packets_are_no_part_of_the_file(self):
         pathlib.Path("in").write_bytes(DATA[:5000])
         # With ids of one parity, both ends of this algorithm would wait or both would search.
@@ -119,7 +143,10 @@ class Transfer(UsrpTest):
             (f"send . {radio}", "not a regular file"),
             (f"send in {RADIO}", "--args: is required once"),
             (f"send in {radio} --trials 5", "send does not take --trials"),
-            (f"send in {radio} --node-id 3 --peer-id 3", "the node's own id"),
+            (f"send in {radio} --node-id 3 --peer-id 3", "--peer-id: is this node's own id"),
+            (f"send /proc/version {radio}", "does not give its size"),
+            (f"receive --output new/ {radio}", "needs the name of a file"),
+            (f"receive --output= {radio}", "needs the name of a file"),
             (f"receive --output in {radio}", "in exists"),
             (f"receive --output no/out {radio}", "cannot write no/out"),
         ):

@@ -57,8 +57,8 @@ class UsrpTest(support.TestCase):
         self.addCleanup(process.kill)
         return process
 
-    def launch(self, line):
-        fork = support.warm.start(support.RUN_SCRIPT, support.COMMAND, *line.split(), "--json")
+    def launch(self, line, output=("--json",)):
+        fork = support.warm.start(support.RUN_SCRIPT, support.COMMAND, *line.split(), *output)
         self.addCleanup(fork.kill)
         return fork
 

@@ -15,6 +15,10 @@ OUTSIDE = {
     *parts.Device.declared(),
     *parts.Samples.declared(),
 }
+# The node's settings that no scenario has. The first are refused wherever there are trials, and
+# the others only name the nodes and say how they agree on their trials.
+ONLY_WITHOUT_TRIALS = {"peer_id": 7}
+OF_FLOWGRAPHS = {"node_id", "goal", "sync", "keepalive_slots"}
 SEARCHED = ["better", "epsilon", "improved", "grid", "optimal"]
 PARAMETERS = {
     "birthday": {"p": [0.2, 0.5]},

@@ -10,12 +10,13 @@ from typing import Any, Callable
 
 from .._errors import message_of, setting_error
 from .._sweeps.campaign import Campaign
+from .._sweeps.rounds import HostsDiffer
 from .._sweeps.sweep import Sweep
 from .._sweeps.workers import cluster_workers, local_workers, usable_cores
 from .._files.output_file import OutputFile
 from .._files.sweep_grid import Axis, checked, grid, labels_of, parse_vary, read_axes
 from .._files.sweep_journal import CAMPAIGN_JOURNAL, Journal, is_own_output, journal_in
-from .._files.sweep_table import SweepTable, as_csv
+from .._files.sweep_table import STOPPED, SweepTable, as_csv
 from .._plots.scales import SCALES, X_SCALES
 from .._plots.style import image_format, render
 from .._plots.sweep import plot_sweep
@@ -96,7 +97,7 @@ def _stopped(
     """Writes the table of what is done, and returns the error with how to go on."""
     rows = progress.rows()
     has_results = any(not row.get("skipped") and row.get("trials") != 0 for row in rows.values())
-    text, more = f"the sweep stopped after {progress.in_words()}", ""
+    text, more = f"{STOPPED} {progress.in_words()}", ""
     if has_results:
         noted = {
             index: {**row, "note": "; ".join(filter(None, [row.get("note"), text]))}
@@ -104,13 +105,13 @@ def _stopped(
         }
         with contextlib.suppress(OSError):  # the error may be a full disk
             journal.write(output, as_csv(SweepTable(sweep.axes, noted)))
-            more = f", which are in {output.path}"
+            more = f", and {output.path} has the results so far"
     if not isinstance(error, (RuntimeError, OSError)):
         if more:
             note(text + more)
         return error
-    cause = message_of(error)
-    return RuntimeError(f"{cause}; {text}{more}; run the same command to resume")
+    when = "once that is put right, " if isinstance(error, HostsDiffer) else ""
+    return RuntimeError(f"{message_of(error)}; {text}{more}; {when}run the same command to resume")
 
 
 def _fixed(axis: Axis, settings: Settings, flags: list[str]) -> Axis:

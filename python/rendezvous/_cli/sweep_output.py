@@ -6,7 +6,7 @@ from __future__ import annotations
 import argparse
 from typing import Any
 
-from .._files.sweep_table import SweepTable
+from .._files.sweep_table import CLIPPED, SweepTable
 from .._plots.metrics import METRICS
 from .._settings import values
 from .._text.campaigns import describe_campaign
@@ -34,12 +34,16 @@ def add_plot_arguments(parser: argparse.ArgumentParser, of: str = "") -> None:
 def _counts(rows: list[dict[str, Any]], data: dict[str, Any]) -> str:
     text = f"{data['points']:,}"
     text += f"; {data['skipped']:,} skipped (see that column)" if data["skipped"] else ""
-    if any("verdict" in row for row in rows):
+    if any(row.get("verdict") in ("agrees", "disagrees") for row in rows):
         text += f"; {data['disagreeing']:,} disagree with their prediction"
     predicted = [row for row in rows if "complete" not in row]
     for count, words in (
         (data["inconclusive"], "have no verdict"),
         (sum(not row.get("complete", True) for row in rows), "lack some of their trials"),
+        (
+            sum(CLIPPED in (row.get("note") or "") for row in rows),
+            "made the receiver clip (see the column note)",
+        ),
         (sum(bool(row.get("censored")) for row in rows), "have censored trials (see --max-slots)"),
         (
             sum(row.get("ettr") is None for row in predicted),

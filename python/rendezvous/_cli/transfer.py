@@ -40,6 +40,8 @@ class _Transfer:
     def __init__(self, end: End, settings: Settings, arguments: argparse.Namespace) -> None:
         if len(arguments.args or ()) != 1:
             raise ValueError("--args: is required once, for this host's radio")
+        if arguments.peer_id == _node_id(arguments):
+            raise ValueError("--peer-id: is this node's own id; give the other end's --node-id")
         self._end, self._arguments, self._plan = end, arguments, RadioPlan(settings)
         self._options = device_options(settings.device)
         self.node = self._plan.checked.settings.replace(
@@ -126,7 +128,7 @@ def _run(end: End, name: str, settings: Settings, arguments: argparse.Namespace)
     }
     if failure:
         return Result(data, "", error=failure)
-    rate = 8e-3 * (end.good() - end.resumed_from) / transfer.air_seconds
+    rate = 8e-3 * (end.good() - end.first_byte) / transfer.air_seconds
     resumed = f", resumed at byte {end.resumed_from:,}" if end.resumed_from else ""
     rows = [
         ("File", f"{name}; {end.good():,} bytes{resumed}"),

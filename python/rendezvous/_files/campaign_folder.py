@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import glob
 import json
 import os
@@ -10,9 +11,10 @@ import shutil
 from dataclasses import dataclass
 from typing import Any, Iterable
 
-from .campaign_logs import LATEST_SWEEP, Place, place_of
+from .campaign_logs import LATEST_SWEEP, Place, latest_sweep, notes_of, place_of
 from .log_heads import Head, logs_in, read_head
 from .output_file import OutputFile
+from .sweep_table import CLIPPED
 
 
 @dataclass
@@ -63,6 +65,10 @@ class CampaignFolder:
             if own in self.peer_keys and peer.isdecimal():
                 self.peer_keys[own] = int(peer)
         self.use_peer_keys(list(self.peer_keys.values()))
+        self.clipped: set[str] = set()  # full keys
+        with contextlib.suppress(ValueError):  # the file is about to be written again
+            notes = notes_of(latest_sweep(path) or Head(path, campaign={}))
+            self.clipped = {key for key, texts in notes.items() if CLIPPED in texts}
 
     def _heads(self) -> list[Head]:
         heads = [read_head(log) for log in logs_in(self.path) if os.path.getsize(log)]
@@ -123,17 +129,10 @@ class CampaignFolder:
                 open(path, "x").close()
                 return path, Place(self._turns, self.full_key(key), self.count(key))
 
-    def _with_last_log(self) -> list[_Log]:
-        lists = filter(None, self._logs.values())
-        return max(lists, key=lambda logs: logs[-1].place, default=[])
-
-    def trials_in_last_log(self) -> int:
-        return sum(log.trials for log in self._with_last_log()[-1:])
-
-    def take_back(self, trials: int) -> None:
-        """The last log's last trials, which the other host did not log."""
-        logs = self._with_last_log()
-        logs[-1].trials -= trials
+    def take_back(self, key: str, trials: int) -> None:
+        """The last trials of the point's last log, which the other host did not log."""
+        logs = self._logs[key]
+        logs[-1].trials -= min(trials, logs[-1].trials)
         _keep_only(logs[-1].path, _whole_lines(logs[-1].path)[: 1 + logs[-1].trials])
         if not logs[-1].trials:
             logs.pop()

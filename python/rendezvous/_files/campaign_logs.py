@@ -33,6 +33,7 @@ class CampaignLogs(NamedTuple):
     axes: list[Axis]
     points: list[rv._segment | int | str]  # or the trials that it was to have, or why it has none
     notes: list[str]
+    remarks: list[list[str]]  # on each point, by either host
 
 
 def sweep_entry(axes: list[Axis], points: Sequence[Listed]) -> dict[str, Any]:
@@ -76,18 +77,41 @@ def _sweep_of(head: Head) -> tuple[list[Axis], list[Listed]]:
     return axes, points
 
 
-def _latest_sweep(heads: Sequence[Head]) -> Head:
-    """Of one host's logs."""
-    found = {}
-    for folder in {os.path.dirname(head.path) for head in heads}:
-        if os.path.isfile(path := os.path.join(folder, LATEST_SWEEP)):
-            with open(path, "rb") as file, _reading(Head(path)):
-                text = file.read()
-                found[text] = Head(path, campaign=json.loads(text))
-    if len(found) > 1:
-        names = " and ".join(sorted(os.path.dirname(head.path) for head in found.values())[:2])
-        raise ValueError(f"{names} are of two sweeps; run report on each sweep separately")
-    return next(iter(found.values()), max(heads, key=place_of))
+def notes_of(head: Head) -> dict[str, list[str]]:
+    """What a host found at its points, by their keys. Only LATEST_SWEEP has any."""
+    with _reading(head) as entry:
+        return {key: list(map(str, texts)) for key, texts in dict(entry.get("notes", {})).items()}
+
+
+def latest_sweep(folder: str) -> Head | None:
+    if not os.path.isfile(path := os.path.join(folder, LATEST_SWEEP)):
+        return None
+    with open(path, "rb") as file, _reading(Head(path)):
+        return Head(path, campaign=dict(json.load(file)))
+
+
+class _Host(NamedTuple):
+    """The sweep that one host was last asked for."""
+
+    axes: list[Axis]
+    listed: list[Listed]
+    remarks: list[list[str]]
+    folder: str
+
+    @staticmethod
+    def of(heads: Sequence[Head]) -> _Host:
+        folders = sorted({os.path.dirname(head.path) for head in heads})
+        found = {str(head.campaign): head for head in map(latest_sweep, folders) if head}
+        if len(found) > 1:
+            names = " and ".join([os.path.dirname(head.path) for head in found.values()][:2])
+            raise ValueError(f"{names} are of two sweeps; run report on each sweep separately")
+        head = next(iter(found.values()), max(heads, key=place_of))
+        (axes, listed), notes = _sweep_of(head), notes_of(head)
+        remarks = [[] if isinstance(point, str) else notes.get(point[0], []) for point in listed]
+        return _Host(axes, listed, remarks, os.path.dirname(head.path) or ".")
+
+    def is_like(self, other: _Host) -> bool:
+        return sweep_entry(self.axes, []) == sweep_entry(other.axes, [])
 
 
 def read_point(runs: Sequence[Sequence[str]], trials: int, with_trials: bool) -> rv._segment:
@@ -118,7 +142,7 @@ def read_campaign(heads: Sequence[Head], with_trials: bool) -> CampaignLogs:
         raise ValueError("the campaign's logs have no trials yet")
     heads = list({(head.run_id, head.node_ids): head for head in heads}.values())
     runs = [sorted(run, key=lambda head: head.node_ids) for run in runs_of(heads)]
-    notes = []
+    notes, alone = [], []
     if len({head.node_ids for head in heads}) > 1:
         alone = [run[0] for run in runs if len(run) == 1]
         if len(alone) == len(runs) or any(len(head.node_ids) > 1 for head in heads):
@@ -126,10 +150,25 @@ def read_campaign(heads: Sequence[Head], with_trials: bool) -> CampaignLogs:
         notes += _left_out(alone, "the other host's log of that run is not among those given")
         runs = [run for run in runs if len(run) == 2]
 
-    axes, listed = _sweep_of(_latest_sweep([run[0] for run in runs]))
+    sides = list(zip(*runs))
+    hosts = list(map(_Host.of, sides))
+
+    def newness(side: int) -> tuple[int, int]:
+        """One folder may be an old copy, which lacks the last logs and the last points."""
+        last = max(sides[side], key=place_of)
+        later = (h.node_ids == last.node_ids and place_of(h) > place_of(last) for h in alone)
+        return sum(later), len(hosts[side].listed)
+
+    side = max(range(len(hosts)), key=newness)
+    axes, listed, _, folder = hosts[side]
+    alike = [host.remarks for host in hosts if host.is_like(hosts[side])]
+    if len(alike) < len(hosts):
+        notes.append(
+            f"{hosts[1 - side].folder} lists other points than {folder}, so it may be an old copy"
+        )
     by_key: dict[str, dict[int, list[Head]]] = defaultdict(dict)
     for run in runs:
-        place = place_of(run[0])
+        place = place_of(run[side])
         if (twin := by_key[place.key].setdefault(place.first_trial, run)) is not run:
             raise ValueError(
                 f"{twin[0].path} and {run[0].path} have the same trials of one point, so they are "
@@ -146,5 +185,6 @@ def read_campaign(heads: Sequence[Head], with_trials: bool) -> CampaignLogs:
             points.append(point[1])
     keys = {point[0] for point in listed if not isinstance(point, str)}
     stale = [run[0] for key in by_key if key not in keys for run in by_key[key].values()]
-    notes += _left_out(stale, "its point is no longer in the sweep")
-    return CampaignLogs(axes, points, notes)
+    notes += _left_out(stale, "no point of the latest sweep has its settings")
+    remarks = [list(dict.fromkeys(sum(texts, []))) for texts in zip(*alike)]
+    return CampaignLogs(axes, points, notes, remarks)

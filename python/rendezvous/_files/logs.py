@@ -12,6 +12,7 @@ import numpy as np
 
 from .. import _bindings as rv
 from .._errors import setting_error
+from .._settings.naming import counted
 from .campaign_logs import CampaignLogs, read_campaign
 from .discovery_logs import read_discovery
 from .log_heads import read_heads, runs_of
@@ -114,7 +115,8 @@ def read_log(path: Path, *more: Path) -> dict[str, Any]:
     segments = read_segments([path, *more], with_trials=True)
     for summary in (segment.summary for segment in segments if not segment.summary.complete):
         warnings.warn(
-            f"{summary.log}: the run ended early; it was to have {summary.trials_asked:,} trials",
+            f"{summary.log}: the run ended early, after {summary.trials:,} of "
+            + counted(summary.trials_asked, "trial"),
             stacklevel=2,
         )
     columns = _whole_columns(segments, 1)

@@ -3,9 +3,17 @@
 
 from __future__ import annotations
 
+import contextlib
 import errno
 import os
+import shutil
 import tempfile
+
+
+def replace_keeping_mode(new: str, path: str) -> None:
+    with contextlib.suppress(OSError):  # there is no old file, or the file system has no modes
+        shutil.copymode(path, new)
+    os.replace(new, path)
 
 
 class OutputFile:
@@ -14,6 +22,8 @@ class OutputFile:
     def __init__(self, flag: str, path: str, overwrite: bool) -> None:
         self.path = path
         self._directory = os.path.dirname(os.path.realpath(path))
+        if not os.path.basename(path):
+            raise ValueError(f"{flag}: needs the name of a file, not {path!r}")
         if os.path.isdir(path) or not os.access(self._directory, os.W_OK):
             cause = "" if os.path.isdir(self._directory) else ", as its folder does not exist"
             raise ValueError(f"{flag}: cannot write {path}{cause}")
@@ -31,7 +41,7 @@ class OutputFile:
             with tempfile.TemporaryDirectory(dir=self._directory, prefix=".") as scratch:
                 with open(os.path.join(scratch, "new"), "wb") as file:
                     file.write(data)
-                os.replace(file.name, os.path.realpath(self.path))
+                replace_keeping_mode(file.name, os.path.realpath(self.path))
         except OSError as error:
             cause = error.errno or errno.EIO
             raise OSError(cause, f"cannot write {self.path}: {os.strerror(cause)}") from None

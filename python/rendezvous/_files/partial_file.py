@@ -11,6 +11,8 @@ import os
 import shutil
 from typing import IO
 
+from .output_file import replace_keeping_mode
+
 
 def sha256_of(file: IO[bytes], size: int) -> bytes:
     """Of its first bytes."""
@@ -34,9 +36,17 @@ class PartialFile:
             fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
             raise RuntimeError(f"{self.path}: another receiver is writing to it") from None
+        self._size = os.fstat(self._file.fileno()).st_size
 
     def size(self) -> int:
-        return os.fstat(self._file.fileno()).st_size
+        return self._size
+
+    def is_untouched(self) -> bool:
+        """Whether the path still leads to this file, and no one else has changed its size."""
+        own = os.fstat(self._file.fileno())
+        with contextlib.suppress(FileNotFoundError):
+            return os.path.samestat(own, os.lstat(self.path)) and own.st_size == self._size
+        return False
 
     def room(self) -> int:
         return self.size() + shutil.disk_usage(self.path).free
@@ -45,12 +55,13 @@ class PartialFile:
         return sha256_of(self._file, self.size())
 
     def keep(self, size: int) -> None:
-        self._file.truncate(size)
+        self._size = self._file.truncate(size)
 
     def append(self, data: bytes) -> None:
         try:
             while data:
-                data = data[self._file.write(data) :]
+                written = self._file.write(data)
+                self._size, data = self._size + written, data[written:]
         except OSError as error:
             raise OSError(error.errno, f"cannot write {self.path}: {error.strerror}") from None
 
@@ -60,7 +71,7 @@ class PartialFile:
             raise OSError(
                 errno.EEXIST, f"{self._output} was created by something else during the transfer"
             )
-        os.replace(self.path, self._output)
+        replace_keeping_mode(self.path, self._output)
         self._file.close()
 
     def close(self) -> None:

@@ -14,6 +14,9 @@ from .sweep_grid import Axis, grid, labels_of
 QUANTILES = {"q50": 0.5, "q90": 0.9, "q99": 0.99}
 WORST_CASES = ("mttr", "mttr_is_exact", "mcttr", "mcttr_is_exact")
 FOR_TWO_IDS = "the worst case is for the node ids 1 and 2"
+CLIPPED = "the receiver clipped, so the SNR may read too low; lower the gains"
+UNHEARD = "the nodes did not hear each other"
+STOPPED = "the sweep stopped after"
 NO_PERIOD = "the plug-in sets no period, so the nodes share a clock"
 ON_RADIOS = tuple(
     "mean_snr_db rx_gain tx_gain peer_rx_gain peer_tx_gain faulty abandoned air_seconds "

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any, Sequence
 from .. import _bindings as rv
 from .._errors import setting_error
 from .._text.formats import end_of, figure
-from .._text.summaries import clock_of
+from .._text.summaries import clock_of, is_on_virtual_usrp
 from .._text.times import Clock
 from .key import Entry, KeyedFigure
-from .names import SHARED_CLOCK, early_end, timed
+from .names import SHARED_CLOCK, VIRTUAL, early_end, timed
 from .style import SERIES, finish_axes, label_log_axis
 from .time_axis import Unit, add_time_scale, mixed_slots, units_of
 
@@ -92,6 +92,8 @@ def plot_cdf(runs: Sequence[Run], x_scale: str | None) -> Figure:
         key.append((name, style))
     if any(summary.censored for _, summary, _ in runs):
         key.append(("Cut-off", {"color": "0.3", **_CUT_OFF}))
+    if all(is_on_virtual_usrp(summary) for _, summary, _ in runs):  # or their names say so
+        key.append((VIRTUAL, {"linestyle": ""}))
     ends = [end_of(summary.settings["emulator"] or {}) for _, summary, _ in runs]
     axes.set_xlabel(timed("Time $t$", ends, units[0].name))
     axes.set(ylabel=r"$P(\mathrm{TTR} \leq t)$", ylim=(0, 1.02))

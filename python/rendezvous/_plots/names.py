@@ -13,6 +13,7 @@ from .._text.formats import describe_end
 from .style import literal
 
 _MOST_CHARACTERS = 48
+VIRTUAL = "On the virtual USRP"
 SHARED_CLOCK = "shared clock"
 # For each setting, its symbol in a key and its name on an axis.
 _NAMES = {

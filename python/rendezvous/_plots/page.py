@@ -90,10 +90,11 @@ def _segment(drawn: Drawn, place: int) -> str:
 
 def page(drawn: Drawn, source: str) -> str:
     count = len(drawn.summaries)
-    sections = [
-        (f"<h2>Segment {place + 1} of {count}</h2>" if count > 1 else "") + _segment(drawn, place)
-        for place in drawn.curves
-    ]
+    sections = []
+    for place, own in drawn.differences().items():
+        name = ", ".join(f"{key} {value}" for key, value in own.items() if key != "segment")
+        heading = f"Segment {place + 1} of {count}" + (f": {_text(name)}" if name else "")
+        sections.append((f"<h2>{heading}</h2>" if count > 1 else "") + _segment(drawn, place))
     if len(sections) < count:
         sections.insert(
             0, f"<p>Not shown: {describe_folded(drawn.summaries, list(drawn.curves))}.</p>"

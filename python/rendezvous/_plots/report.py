@@ -12,11 +12,11 @@ from .._files.discovery_logs import read_discovery
 from .._files.logs import Path, check_segment, read_segments
 from .._text.differences import differences
 from .._text.formats import end_of
-from .._text.summaries import clock_of, worth_showing
+from .._text.summaries import clock_of, is_on_virtual_usrp, worth_showing
 from .cdf import plot_cdf
 from .key import wrapped
 from .links import plot_discovery, plot_links
-from .names import describe, early_end, shortened, timed
+from .names import VIRTUAL, describe, early_end, shortened, timed
 from .scales import SCALES
 from .style import (
     COLUMN_INCHES,
@@ -188,11 +188,15 @@ class Drawn:
         has_links = any(self.curves[k]["links_found"] for k in places)
         return [name for name in PANELS if name != "links" or has_links]
 
+    def differences(self) -> dict[int, dict[str, str]]:
+        """The settings in which each segment differs from the others."""
+        found = differences([self.summaries[k] for k in self.curves], [k + 1 for k in self.curves])
+        return dict(zip(self.curves, found))
+
     def _names(self) -> dict[int, str]:
         if self._labels:
             return dict(zip(self.curves, map(shortened, self._labels)))
-        found = differences([self.summaries[k] for k in self.curves], [k + 1 for k in self.curves])
-        return dict(zip(self.curves, map(describe, found)))
+        return {place: describe(own) for place, own in self.differences().items()}
 
     def figure(
         self, panel: str | None = None, place: int | None = None, x_scale: str | None = None
@@ -216,7 +220,8 @@ class Drawn:
             for axes, plot in zip(row, plots):
                 plot(axes, self.summaries[k], self.curves[k])
                 finish_axes(axes)
-                axes.legend(frameon=False, fontsize=8)
+                mark = VIRTUAL if is_on_virtual_usrp(self.summaries[k]) and axes is row[0] else None
+                axes.legend(frameon=False, fontsize=8, title=mark, title_fontsize=8)
             if place is None and len(self.summaries) > 1:
                 title = f"Segment {k + 1}: {names[k]}; {self.summaries[k].trials:,} trials"
                 row[0].set_title(wrapped(title + early_end(self.summaries[k], "; "), 44), **_TITLE)

@@ -10,14 +10,22 @@ from typing import TYPE_CHECKING, Any, Iterable, NamedTuple, Sequence
 
 from .._errors import setting_error
 from .._files.sweep_results import Results, read_results
-from .._files.sweep_table import FOR_TWO_IDS, NO_PERIOD, TIMES, slot_seconds_of
+from .._files.sweep_table import (
+    CLIPPED,
+    FOR_TWO_IDS,
+    NO_PERIOD,
+    STOPPED,
+    TIMES,
+    UNHEARD,
+    slot_seconds_of,
+)
 from .._settings.keywords import as_flag_text
 from .._settings.values import duty_cycles
 from .._text.formats import TOO_LONG
 from .._text.times import Clock, percent
 from .key import Entry, KeyedFigure, wrapped
 from .metrics import INFINITE, JOINED, KINDS, METRICS, NO_VALUE, Row, Values
-from .names import SHARED_CLOCK, describe, timed
+from .names import SHARED_CLOCK, VIRTUAL, describe, timed
 from .scales import SCALES, X_SCALES, choose_scales, set_y_scale
 from .style import SERIES, check_choice, finish_axes, literal
 from .sweep_layout import SNR, Labels, Layout, ResultLayout, Shared, is_snr
@@ -31,6 +39,7 @@ _MOST_LABELS = 48
 _MOST_MARKED = 20
 _MOST_REASONS = 3
 _LEAST_TRUE_SNR_DB = -4  # weaker beacons begin to be lost there
+_MOST_TRUE_SNR_DB = 27  # a beacon's own distortion begins to count there
 _MARKERS = "osD^v<>p"
 # Of a panel's height: that of a row of infinities, and of all such rows.
 _INFINITY_ROW, _INFINITY_ROWS = 0.05, 0.4
@@ -115,6 +124,8 @@ def _why_no_value(row: Row) -> str:
         return "Skipped: " + literal(textwrap.shorten(str(reason), 110, placeholder="..."))
     if TOO_LONG in (row.get("note") or "") or "too few long" in (row.get("note") or ""):
         return "Not known: some trials are too long to follow"
+    if UNHEARD in (row.get("note") or ""):
+        return UNHEARD.capitalize()
     return "No trials yet" if row.get("trials") == 0 else "No value; see the table's notes"
 
 
@@ -205,10 +216,16 @@ def _notes(rows: list[Row], x: str | None, left_out: int) -> list[Entry]:
         notes.append(f"Points that disagree with the ETTR: {odd:,}")
     if is_snr(x) and min(row[SNR] for row in rows) < _LEAST_TRUE_SNR_DB:
         notes.append(f"Below {_LEAST_TRUE_SNR_DB} dB the SNR reads too high")
+    if is_snr(x) and max(row[SNR] for row in rows) > _MOST_TRUE_SNR_DB:
+        notes.append(f"Above {_MOST_TRUE_SNR_DB} dB the SNR reads too low")
+    if clipped := sum(CLIPPED in (row.get("note") or "") for row in rows):
+        notes.append(f"Points where the receiver clipped: {clipped:,}")
     if any(row.get("virtual") for row in rows):
-        notes.append("On the virtual USRP")
+        notes.append(VIRTUAL)
     if lacking := sum(row.get("complete") is False for row in rows):
         notes.append(f"Points that lack trials: {lacking:,}")
+    elif any(STOPPED in (row.get("note") or "") for row in rows):
+        notes.append("The sweep was stopped, and lacks some points")
     if left_out:
         what = "with no SNR" if is_snr(x) else "skipped or with no duty cycle"
         notes.append(f"Points {what}, not shown: {left_out:,}")

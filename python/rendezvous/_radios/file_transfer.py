@@ -10,6 +10,7 @@
 from __future__ import annotations
 
 import contextlib
+import math
 import os
 import stat
 import struct
@@ -32,12 +33,17 @@ class End:
 
     size: int | None = None
     sha256 = b""
-    resumed_from = 0
+    resumed_from = 0  # on the last link
+    first_byte = math.inf  # the earliest at which any link began
     is_whole = False
     _good = 0
 
     def good(self, link: Conversation | None = None) -> int:
         return self._good
+
+    def _begin_at(self, place: int) -> int:
+        self.resumed_from, self.first_byte = place, min(self.first_byte, place)
+        return place
 
     def run(self, link: Conversation) -> None:
         raise NotImplementedError
@@ -55,6 +61,8 @@ class Sender(End):
                 raise ValueError(f"{path}: is not a regular file")
             self._file = open(path, "rb", buffering=0)
             self.size = os.fstat(self._file.fileno()).st_size
+            if not self.size and self._file.read(1):
+                raise ValueError(f"{path}: does not give its size; copy it to an ordinary file")
             self.sha256 = sha256_of(self._file, self.size)
         except OSError as error:
             raise ValueError(f"cannot read {path}: {error.strerror}") from None
@@ -75,7 +83,7 @@ class Sender(End):
         if not has_room:
             raise RuntimeError("the receiver's disk has no room for the file")
         is_start = kept <= self.size and sha256_of(self._file, kept) == sha256
-        self.resumed_from = place = self._file.seek(kept if is_start else 0)
+        place = self._begin_at(self._file.seek(kept if is_start else 0))
         self._is_sending = True
         try:
             link.write(_START.pack(place))
@@ -123,16 +131,17 @@ class Receiver(End):
                 raise RuntimeError(f"the disk has no room for the file's {size:,} bytes")
             (start,) = _START.unpack(link.read(_START.size))
             part.keep(min(start, part.size()))
-            self.resumed_from = self._good = part.size()
-            while self._good < size:
+            self._good = self._begin_at(part.size())
+            while self._good < size and part.is_untouched():
                 try:
                     part.append(link.read_some(min(_CHUNK, size - self._good)))
                 finally:
                     self._good = part.size()
-            if not os.path.exists(part.path):
+            is_same = self._good == size and part.sha256() == self.sha256
+            if not part.is_untouched():
                 self._good = 0
-                raise RuntimeError(f"{part.path} was removed")
-            if part.sha256() != self.sha256:
+                raise RuntimeError(f"another program has removed or changed {part.path}")
+            if not is_same:
                 self._good = 0
                 part.keep(0)
                 link.write(b"\0")

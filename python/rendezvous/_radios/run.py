@@ -10,12 +10,13 @@ from gnuradio import gr
 
 from .. import _bindings as rv
 from .._errors import setting_error
+from .._files.sweep_table import CLIPPED
 from .._runs.levels import log_path
 from .._settings.parts import Device
 from .._settings.settings import Settings
 from .._text.formats import note_once, warn
 from .._usrp.device import DeviceOptions
-from .._usrp.radio import join, usrp_radio
+from .._usrp.radio import has_clipped, join, usrp_radio
 from .._usrp.virtual import on_their_own_air
 from .plan import RadioPlan
 from .recording import Recording
@@ -105,4 +106,12 @@ class RadioExperiment:
         flowgraph.parts = nodes, radios  # it does not keep its Python blocks alive
         run = flowgraph_run(flowgraph, logger, plan.node.trials)
         run.has_failed = lambda: logger.error() or any(each.failure for each in self.recordings)
+        summary = run.summary
+
+        def warned_summary() -> rv.summary:
+            if any(has_clipped(radio._findings(), plan.radio) for radio in radios):
+                warn(CLIPPED)
+            return summary()
+
+        run.summary = warned_summary
         return run

@@ -126,9 +126,12 @@ class Review:
             )
         if self._heard_all_it_could():
             if deaf := [k for k, c in enumerate(channels) if c["peer_snr_db"] is None]:
-                yield f"the other radio was not heard on {_named(deaf)}"
+                yield f"the other radio was not heard on {_named(deaf)}; raise its TX gain"
             if (snr := Peer.of(found).weakest_snr_db) is not None and snr < _LEAST_SNR_DB:
-                yield f"the other radio arrives at an SNR of {snr:g} dB; use the gains recommended"
+                yield (
+                    f"the other radio arrives at an SNR of {snr:g} dB; raise the other radio's TX "
+                    "gain, as its own result recommends"
+                )
             elif not deaf and (found["peer_heard"] or 1.0) < _LEAST_HEARD:
                 cause = "look for interference"
                 if self.radio.hop == "lo":

@@ -14,7 +14,7 @@ from .. import _bindings as rv
 from .._errors import setting_error
 from .._runs.running import watch
 from .._usrp.device import Device, DeviceOptions
-from .._usrp.radio import WiredDevice, join
+from .._usrp.radio import WiredDevice, has_clipped, join
 
 # A roll call's numbers are below this.
 NUMBERS = 2**24
@@ -64,6 +64,7 @@ class Station:
     def __init__(self, devices: list[Device], should_stop: Callable[[], object]) -> None:
         self.devices, self._should_stop = devices, should_stop
         self.air_seconds = 0.0
+        self.has_clipped = False  # in the last run
 
     def run(
         self, set_up: SetUp, nodes: Sequence[Node], logger: rv.ttr_logger, is_quiet: bool = False
@@ -84,6 +85,7 @@ class Station:
             watch(flowgraph.run, flowgraph.stop, lambda: logger.error() or self._should_stop())
         found = [frontend.findings() for frontend in frontends]
         self.air_seconds += max(each["seconds"] for each in found)
+        self.has_clipped = any(has_clipped(each, set_up.radio) for each in found)
         if error := logger.error():
             if any(each["has_stalled"] for each in found):
                 raise DeviceFailure(error)

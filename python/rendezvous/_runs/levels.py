@@ -33,8 +33,8 @@ def log_path(settings: Settings) -> str:
         if os.path.lexists(path) and not is_log(path):
             raise setting_error(
                 "log",
-                f"will not overwrite {path}, which is not a log of gr-rendezvous; to replace it, "
-                "name it with --log",
+                f"will not overwrite {path}, which is not a log of gr-rendezvous; delete that "
+                "file, or choose another name",
             )
     return path
 

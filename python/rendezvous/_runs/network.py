@@ -31,8 +31,6 @@ def network_keywords(given: Network) -> dict[str, Any]:
         if "nodes" not in given and "links" not in keywords:
             keywords["nodes"] = len(sets)
         keywords["sets"] = sets
-    if given.capture and keywords["nodes"] == 2:
-        warn("two nodes alone have no collisions, so --capture has no effect")
     return keywords
 
 
@@ -44,8 +42,6 @@ def _graph_keywords(given: Network) -> dict[str, Any]:
             "is required for a jammer; give the number of channels that the jammer blocks, such as "
             "1",
         )
-    if given.jam_slots != 1 and given.jammer == "informed":
-        warn("the informed jammer does not move, so --jam-slots has no effect")
     choices = given.given(Choices._fields)
     if values.is_named_topology(given.topology):
         for name in choices:

@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 import ast
+import collections
 import contextlib
 import functools
 import hashlib
@@ -25,7 +26,7 @@ from .._errors import setting_error
 from .stuck_calls import watch_calls
 
 _MAX_BATCH = 2**24
-_FEW_NUMBERS = 8
+_FEW_NUMBERS = 256
 _SEND_ONLY = 2**20  # as algorithm.h adds it to a channel
 
 
@@ -293,17 +294,21 @@ def begin_trial(
 def _members(value: Any) -> Iterable[tuple[Any, Any]]:
     if inspect.isgenerator(value):
         return inspect.getgeneratorlocals(value).items()
-    if isinstance(value, (list, dict)) or (isinstance(value, np.ndarray) and value.ndim == 1):
-        items = value.items() if isinstance(value, dict) else enumerate(value)
-        return items if len(value) <= _FEW_NUMBERS else ()
+    if isinstance(value, dict):
+        return value.items() if len(value) <= _FEW_NUMBERS else ()
+    if isinstance(value, np.ndarray):
+        return enumerate(value.flat) if value.size <= _FEW_NUMBERS else ()
+    if isinstance(value, (list, collections.deque)):
+        return [("length", len(value)), *enumerate(value if len(value) <= _FEW_NUMBERS else ())]
     return getattr(value, "__dict__", {}).items()
 
 
 def kept_numbers(instance: algorithm) -> str:
-    """A counter is an attribute, or is in a small container, a generator or another object."""
+    """A counter is an attribute, a list's length, or a number in a small container, a generator or
+    another object."""
     kept: list[tuple[Any, Any]] = list(vars(instance).items())
     kept += [((name, key), each) for name, value in kept for key, each in _members(value)]
-    counters = int, np.integer, itertools.count
+    counters = int, float, np.number, itertools.count
     return repr(sorted(repr(item) for item in kept if isinstance(item[1], counters)))
 
 

@@ -14,7 +14,7 @@ from .. import _bindings as rv
 from .._errors import setting_error
 from .._files.campaign_folder import CampaignFolder
 from .._files.campaign_logs import Listed, read_point, sweep_entry
-from .._files.sweep_table import plain
+from .._files.sweep_table import CLIPPED, UNHEARD, plain
 from .._radios.run import RadioExperiment, checked_devices
 from .._radios.station import (
     Answer,
@@ -25,7 +25,7 @@ from .._radios.station import (
     Station,
     failures_of_devices,
 )
-from .._settings.naming import in_words
+from .._settings.naming import counted, in_words
 from .._settings.settings import Settings
 from .._text.formats import note, printable, warn
 from .._usrp.device import Device
@@ -33,7 +33,7 @@ from .._usrp.errors import releasing_devices
 from .._usrp.virtual import is_virtual
 from .keys import digest
 from .notes import describe_point
-from .point import completed, measured_row, refusal_row, unmeasured_row
+from .point import completed, measured_row, refusal_row, unmeasured_row, with_remarks
 from .rounds import Rounds, Shared, Turn
 from .sweep import Sweep
 
@@ -43,6 +43,8 @@ _REOPENING_PAUSES = (0.0, 1.0, 4.0)
 # The other host may still be ending its last run, or setting its radio up.
 _TURN_WAIT_SECONDS = 10
 _NUMBERS_IN_A_CALL = 64
+# A call's topic tells it from the call before. Each kind of exchange has so many, from its first.
+_TOPICS, _KEYS_TOPIC, _PROGRESS_TOPIC = 15, 1, 16
 
 
 class _Point(NamedTuple):
@@ -120,7 +122,7 @@ class Campaign:
         experiment.note_caveats()
         key = _key(experiment, self._sweep.contents.code(given))
         # Points that differ only in their number of trials must not share them.
-        if self._trials.get(key, experiment.plan.node.trials) != experiment.plan.node.trials:
+        if self._sweep.labels(index).keys() & {"trials", "precision"}:
             key = digest(key, experiment.plan.node.trials)
         self._points.setdefault(key, _Point(index, experiment))
         self._trials[key] = experiment.plan.node.trials
@@ -189,22 +191,38 @@ class Campaign:
             (e for e in experiments if _fields("radio_settings", e.plan.radio, "seed") == band),
             key=lambda each: (each.options.tx_gain or 0, each.options.rx_gain or 0),
         )
-        return station.roll_call(_set_up(loudest), experiments[0].plan.node, numbers, topic=topic)
+        node = experiments[0].plan.node
+        try:
+            return station.roll_call(_set_up(loudest), node, numbers, topic=topic)
+        except PeerLost as error:
+            if len({tuple(each.plan.radio.frequencies) for each in experiments}) == 1:
+                raise
+            raise PeerLost(
+                f"{error}. The hosts call each other on the first point's frequencies, so put a "
+                "clear band first"
+            ) from None
+
+    def _exchange(self, station: Station, own: list[int], first_topic: int) -> list[int]:
+        """For the other host's numbers, or for none if the sweep was stopped."""
+        others = []
+        for call, first in enumerate(range(0, len(own), _NUMBERS_IN_A_CALL)):
+            topic = first_topic + call % _TOPICS
+            if not (answer := self._call(station, own[first : first + _NUMBERS_IN_A_CALL], topic)):
+                return []
+            others += answer.numbers
+        return others
 
     def _exchange_keys(self, station: Station, rounds: Rounds) -> None:
-        own, others, before = rounds.keys(), [], self._folder.stale
-        for topic, first in enumerate(range(0, len(own), _NUMBERS_IN_A_CALL), 1):
-            if not (answer := self._call(station, own[first : first + _NUMBERS_IN_A_CALL], topic)):
-                return
-            others += answer.numbers
-        rounds.use_peer_keys(others)
+        before = self._folder.stale
+        if others := self._exchange(station, rounds.keys(), _KEYS_TOPIC):
+            rounds.use_peer_keys(others)
         if (more := self._folder.stale - before) > 0:
             note(f"the other host had other settings for {more:,} of the logs, which are not used")
 
     def _roll_call(self, station: Station, rounds: Rounds) -> None:
         if not self.is_one_end:  # the call only shows that the radios hear each other
             self._call(station, [0])
-            return self._note_given_up(rounds.agree(rounds.numbers()))
+            return self._note_given_up(rounds.agree(rounds.numbers(), []))
         answer = self._call(station, [self._node_id, *rounds.numbers()])
         if not answer:
             return
@@ -219,8 +237,13 @@ class Campaign:
         if not rounds.knows_keys(numbers):
             self._exchange_keys(station, rounds)
             self._roll_call(station, rounds)
-        else:
-            self._note_given_up(rounds.agree(numbers))
+        elif rounds.has_same_trials(numbers):
+            self._note_given_up(rounds.agree(numbers, []))
+        elif progress := self._exchange(station, rounds.progress(), _PROGRESS_TOPIC):
+            before = self._folder.total()
+            self._note_given_up(rounds.agree(numbers, progress))
+            if lost := before - self._folder.total():
+                note(f"running {counted(lost, 'trial')} again, which the other host did not log")
 
     def _note_given_up(self, turn: Turn | None) -> None:
         if turn:
@@ -233,6 +256,17 @@ class Campaign:
             for point in self._listed
         ]
         return sweep_entry(self._sweep.axes, listed)
+
+    def _remarks(self, key: str) -> list[str]:
+        remarks = [CLIPPED] if self._folder.full_key(key) in self._folder.clipped else []
+        if key in self._failures and self._folder.count(key) < self._trials[key]:
+            remarks.append(f"{UNHEARD}: {self._failures[key]}")
+        return remarks
+
+    def _note_sweep(self) -> None:
+        notes = {key: [CLIPPED] for key in sorted(self._folder.clipped)}
+        notes.update((self._folder.full_key(key), self._remarks(key)) for key in self._failures)
+        self._folder.note_sweep({**self._sweep_entry(), "notes": notes})
 
     def _run_turn(self, station: Station, turn: Turn, token: int) -> None:
         experiment = self._points[turn.key].experiment
@@ -257,7 +291,10 @@ class Campaign:
             self._logger = None
             self._folder.add(path, place)
             if self._folder.count(turn.key) > place.first_trial:
-                self._folder.note_sweep(self._sweep_entry())
+                if station.has_clipped and place.key not in self._folder.clipped:
+                    self._folder.clipped.add(place.key)
+                    warn(printable(f"at {self._name(turn.key)}: {CLIPPED}"))
+                self._note_sweep()
 
     def _run_rounds(self, station: Station, rounds: Rounds, stop: Callable[[], object]) -> None:
         """Two hosts end with a roll call, as one may lack the other's last trials."""
@@ -279,7 +316,7 @@ class Campaign:
                     rounds.note_failure(self._folder.total() > before)
                     if self._folder.count(turn.key) < turn.until:
                         reason = str(error).partition(";")[0]
-                        note(printable(f"at {self._name(turn.key)}: {reason}; calling it again"))
+                        note(printable(f"at {self._name(turn.key)}: {reason}; holding a roll call"))
                         break
                 except DeviceFailure:
                     raise
@@ -299,7 +336,7 @@ class Campaign:
         try:
             self._run_rounds(station, rounds, stop)
             if not stop():
-                self._folder.note_sweep(self._sweep_entry())
+                self._note_sweep()
         finally:
             self.air_seconds += station.air_seconds
 
@@ -307,13 +344,18 @@ class Campaign:
         if not self._points:
             return
         if self.done() == self.asked and not self.is_one_end:
-            return self._folder.note_sweep(self._sweep_entry())
+            return self._note_sweep()
         # The hosts' own settings, such as a gain or a policy that is not swept, may differ.
         labels = [self._sweep.labels(point.index_) for point in self._points.values()]
         models = [point.experiment.plan.reference for point in self._points.values()]
         shared = Shared(
             [{name: plain(text) for name, text in own.items()} for own in labels],
             [self._sweep.contents.code(own) for own in labels],
+            [
+                self._sweep.points[point.index_].get("parameters")
+                for point, own in zip(self._points.values(), labels)
+                if "policy" in own
+            ],
             [model.to_json() for model in models if model],
         )
         rounds = Rounds(self._trials, shared, self._folder)
@@ -346,7 +388,5 @@ class Campaign:
             if logs := self._folder.logs_of(key):
                 row = measured_row(read_point([[log] for log in logs], asked, False).summary)
                 row = completed(row, Settings.of(self._sweep.points[index]), self._sweep.worst_case)
-            if not row["complete"] and key in self._failures:
-                row["note"] = self._failures[key]
-            rows[index] = row
+            rows[index] = with_remarks(row, self._remarks(key))
         return rows

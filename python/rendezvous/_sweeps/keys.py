@@ -18,9 +18,8 @@ import numpy as np
 from .._runs.emulation import emulator_settings
 from .._settings import plugins
 from .._settings.algorithms import modules_beside
+from .._settings.opened_files import file_digest
 from .._settings.settings import Settings, names_file
-
-_MOST_FILE_BYTES = 2**27
 
 
 def digest(*values: Any) -> str:
@@ -69,6 +68,8 @@ class _Loaded:
     def _parts(self, value: object) -> Iterable[object]:
         if isinstance(value, (np.ndarray, array.array)):
             return [value.tobytes()]
+        if hasattr(type(value), "__array__"):  # such as a pandas DataFrame
+            return np.asarray(value).ravel().tolist()
         if isinstance(value, (list, tuple, collections.deque)):
             return value
         if isinstance(value, (set, frozenset)):
@@ -93,6 +94,7 @@ class _Loaded:
             self._seen.update({} if isinstance(value, tuple) else {id(value): value})
             for part in self._parts(value):
                 yield from self._texts(part)
+            yield "end"
 
 
 class Contents:
@@ -103,10 +105,9 @@ class Contents:
         self._code: dict[type, str] = {}
 
     def _of_file(self, path: str) -> str:
-        if path not in self._files and os.path.isfile(path):
-            with open(path, "rb") as file:
-                self._files[path] = hashlib.sha256(file.read(_MOST_FILE_BYTES)).hexdigest()
-        return self._files.get(path, "")
+        if path not in self._files:
+            self._files[path] = file_digest(path)
+        return self._files[path]
 
     def code(self, point: Mapping[str, Any]) -> list[str]:
         found = []
@@ -115,6 +116,7 @@ class Contents:
                 if kind not in self._code:
                     files = _code_files(kind)
                     texts = list(map(self._of_file, files))
+                    texts += plugins.data_read.get(kind.__module__, [])
                     self._code[kind] = digest(texts, _Loaded(kind, files).digest)
                 found.append(self._code[kind])
         return found

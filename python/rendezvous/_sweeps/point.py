@@ -25,7 +25,7 @@ from .._settings.naming import with_flags
 from .._settings.settings import Settings
 from .._settings.plugins import Plugin, plugins_run, run_plugin
 from .._text.formats import TOO_LONG, count_links, doubts_of, end_of, known
-from .._text.summaries import clock_of, describe_level, radio_gains
+from .._text.summaries import clock_of, is_on_virtual_usrp, radio_gains
 from .._text.times import Clock
 from .._runs.experiment import Experiment
 from .._runs.levels import (
@@ -100,7 +100,7 @@ def measured_row(summary: rv.summary) -> dict[str, Any]:
     if summary.settings["level"] != "radio":
         row = {name: value for name, value in row.items() if name not in ON_RADIOS}
     else:
-        row["virtual"] = describe_level(summary) != "radio"
+        row["virtual"] = is_on_virtual_usrp(summary)
         row["reason"] = summary.reason if summary.verdict == "inconclusive" else None
     for prefix, gains in zip(("", "peer_"), radio_gains(summary)):
         row.update((prefix + name, gain) for name, gain in gains.items())
@@ -123,6 +123,10 @@ def unmeasured_row(asked: int) -> dict[str, Any]:
     return {"trials": 0, "trials_asked": asked, "complete": False}
 
 
+def with_remarks(row: dict[str, Any], remarks: list[str]) -> dict[str, Any]:
+    return {**row, "note": "; ".join(filter(None, [row.get("note"), *remarks]))} if remarks else row
+
+
 def campaign_table(campaign: CampaignLogs) -> SweepTable:
     rows = {}
     for index, point in enumerate(campaign.points):
@@ -130,6 +134,7 @@ def campaign_table(campaign: CampaignLogs) -> SweepTable:
             rows[index] = {"skipped": point} if isinstance(point, str) else unmeasured_row(point)
         else:
             rows[index] = measured_row(point.summary)
+        rows[index] = with_remarks(rows[index], campaign.remarks[index])
     return SweepTable(campaign.axes, rows)
 
 

@@ -27,6 +27,7 @@ class Shared(NamedTuple):
 
     axes: object
     code: object  # of the plug-ins that are swept
+    parameters: object  # of the policies that are swept
     models: object  # that the trials are compared with; a host may have none
 
 
@@ -35,15 +36,38 @@ class _Standing(NamedTuple):
 
     sweep: int
     code: int
+    parameters: int
     models: int
     asked: int
     keys: int
     peer_keys: int  # as this host believes them to be
     total: int
     counts: int
-    in_last_log: int
     place: int
     tries: int
+
+
+class _Progress(NamedTuple):
+    """Of one point on one host."""
+
+    trials: int
+    runs: int
+    earlier_runs: int  # all but the last
+
+
+class HostsDiffer(RuntimeError):
+    """Running the same commands again would not help."""
+
+
+def _lead(own: int, other: int) -> int:
+    return (own - other + NUMBERS // 2) % NUMBERS - NUMBERS // 2
+
+
+def _can_follow(ahead: list[_Progress], behind: list[_Progress]) -> bool:
+    """A host that was stopped lacks the end of a run, or at the most one whole run."""
+    pairs = [(own, other) for own, other in zip(ahead, behind) if _lead(own[0], other[0]) >= 0]
+    whole = [(own, other) for own, other in pairs if own.runs != other.runs]
+    return len(whole) <= 1 and all(own.earlier_runs == other.runs for own, other in whole)
 
 
 def turns(trials: Mapping[str, int]) -> list[Turn]:
@@ -92,13 +116,13 @@ class Rounds:
         return _Standing(
             _short(self._sweep.axes),
             _short(self._sweep.code),
+            _short(self._sweep.parameters),
             _short(self._sweep.models) | 1 if self._sweep.models else 0,
             _short(list(self._trials.values())),
             _short(self.keys()),
             _short(list(self._folder.peer_keys.values())),
             self._folder.total() % NUMBERS,
             _short([(self._folder.count(k), self._folder.runs_of(k)) for k in self._trials]),
-            min(self._folder.trials_in_last_log(), NUMBERS - 1),
             self._place,
             self._tries,
         )
@@ -118,38 +142,60 @@ class Rounds:
         """Takes the other host's numbers(), and raises if the two cannot go on together."""
         own, peer = self._standing(), _Standing(*numbers)
         if own.sweep != peer.sweep:
-            raise RuntimeError(
+            raise HostsDiffer(
                 "the other host runs another sweep: its axes, their values or their order differ, "
                 "or it skips other points"
             )
         if own.asked != peer.asked:
-            raise RuntimeError("the other host runs another sweep: its number of trials differs")
+            raise HostsDiffer("the other host runs another sweep: its number of trials differs")
         if own.code != peer.code:
-            raise RuntimeError("the other host has other code or tables for a plug-in")
+            raise HostsDiffer(
+                "the hosts' copies of a plug-in differ, in their code or in a file that they read; "
+                "give both hosts the same files"
+            )
+        if own.parameters != peer.parameters:
+            raise HostsDiffer("the hosts have different --parameters for a policy that is swept")
         if own.models != peer.models and own.models and peer.models:
-            raise RuntimeError(
+            raise HostsDiffer(
                 "the other host compares its trials with another model; give both the same one"
             )
         return (own.keys, own.peer_keys) == (peer.peer_keys, peer.keys)
 
-    def agree(self, numbers: list[int]) -> Turn | None:
-        """Call knows_keys() first. Returns a turn that both give up.
+    def has_same_trials(self, numbers: list[int]) -> bool:
+        return self._standing().counts == _Standing(*numbers).counts
 
-        A host that was stopped may lack the last trials of the other's last log, and no others.
-        """
-        own, peer = self._standing(), _Standing(*numbers)
-        ahead = (own.total - peer.total + NUMBERS // 2) % NUMBERS - NUMBERS // 2
-        if not -peer.in_last_log <= ahead <= own.in_last_log or (
-            ahead == 0 and own.counts != peer.counts
-        ):
+    def _progress(self) -> list[_Progress]:
+        runs = {key: self._folder.runs_of(key) for key in self._trials}
+        return [
+            _Progress(self._folder.count(key) % NUMBERS, _short(own), _short(own[:-1]))
+            for key, own in runs.items()
+        ]
+
+    def progress(self) -> list[int]:
+        """Of the points, for a host that has other trials."""
+        return [number for point in self._progress() for number in point]
+
+    def _take_back(self, progress: list[int], peer_total: int) -> None:
+        own = self._progress()
+        peer = [_Progress(*progress[k : k + 3]) for k in range(0, len(progress), 3)]
+        if not (_can_follow(own, peer) and _can_follow(peer, own)):
             total = self._folder.total()
-            raise RuntimeError(
+            raise HostsDiffer(
                 f"the hosts have kept different trials: {total:,} here, in {self._folder.path}, "
-                f"and {total - ahead:,} there. Give each host the folder that it began with, or "
-                "begin again with another --logs on both hosts"
+                f"and {total - _lead(total, peer_total):,} there. Give each host the folder that "
+                "it began with, or begin again with another --logs on both hosts"
             )
-        if ahead > 0:
-            self._folder.take_back(ahead)
+        for key, here, there in zip(self._trials, own, peer):
+            if (more := _lead(here.trials, there.trials)) > 0:
+                self._folder.take_back(key, more)
+
+    def agree(self, numbers: list[int], progress: list[int]) -> Turn | None:
+        """Call knows_keys() first, and give the other host's progress() unless it has the same
+        trials. Returns a turn that both give up."""
+        own, peer = self._standing(), _Standing(*numbers)
+        ahead = _lead(own.total, peer.total)
+        if progress:
+            self._take_back(progress, peer.total)
         self._place = min(own.place, peer.place)
         # The other host may have logged a trial of each try, and this one none.
         tries = [each.tries for each, lead in ((own, ahead), (peer, -ahead)) if lead <= 0]

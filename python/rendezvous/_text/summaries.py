@@ -9,6 +9,7 @@ import os
 from typing import Any, Sequence
 
 from .. import _bindings as rv
+from .._settings.naming import counted
 from .._usrp.limits import fault_advice
 from .._usrp.virtual import is_virtual
 from .formats import (
@@ -88,6 +89,9 @@ def radio_rows(summary: rv.summary) -> list[tuple[str, str]]:
         rows.append(("Delay removed", "; ".join(map(describe_latency, radio_delays(summary)))))
     gains = [(own["rx_gain"], own["tx_gain"]) for own in radio_gains(summary)]
     if texts := [f"RX {rx:g} dB, TX {tx:g} dB" for rx, tx in gains if None not in (rx, tx)]:
+        if len(set(texts)) > 1:
+            nodes = summary.settings["nodes"]
+            texts = [f"node {node['node_id']}: {text}" for node, text in zip(nodes, texts)]
         rows.append(("Gains", "; ".join(dict.fromkeys(texts))))
     if summary.mean_snr_db is not None:
         rows.append(("Mean SNR", f"{summary.mean_snr_db:.1f} dB in the slots of the meetings"))
@@ -120,6 +124,10 @@ def level_of(settings: dict[str, Any]) -> str:
 
 def describe_level(summary: rv.summary) -> str:
     return level_of(summary.settings)
+
+
+def is_on_virtual_usrp(summary: rv.summary) -> bool:
+    return describe_level(summary) == "virtual USRP"
 
 
 def describe_band(radio: dict[str, Any]) -> str:
@@ -266,8 +274,8 @@ def result_rows(summary: rv.summary) -> list[tuple[str, str]]:
     abandoned = f"; {summary.abandoned:,} more abandoned" if summary.abandoned else ""
     rows = [("Trials", f"{summary.trials:,}; {censored or 'none censored'}{abandoned}")]
     if not summary.complete:
-        asked = f"{summary.trials_asked:,} trials"
-        rows.append(("Incomplete", f"the run ended early; it was to have {asked}"))
+        asked = counted(summary.trials_asked, "trial")
+        rows.append(("Incomplete", f"the run ended early, after {summary.trials:,} of {asked}"))
     if summary.mean_ttr is not None and summary.ci95:
         mean = _duration(summary, summary.mean_ttr)
         interval = f"95% interval {clock.span(summary.ci95[0], summary.ci95[1])}"

@@ -3,10 +3,17 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from gnuradio import gr
 
 from .. import _bindings as rv
 from .device import Device, DeviceOptions
+
+
+def has_clipped(found: dict[str, Any], radio: rv.radio_settings) -> bool:
+    """More often than a stray pulse would make it, by a frontend's findings."""
+    return bool(found["clipped"] > 1e-4 * found["seconds"] * radio.device_rate)
 
 
 class WiredDevice(gr.hier_block2):
@@ -64,6 +71,7 @@ class usrp_radio(WiredDevice):
         options = DeviceOptions(rx_gain, tx_gain, rx_antenna, tx_antenna, clock_source, time_source)
         frontend = device.frontend(device.set_up(settings, options), model, network)
         super().__init__(device, frontend.block, wideband)
+        self._findings = frontend.findings
 
 
 def join(flowgraph: gr.top_block, node: rv.node, radio: WiredDevice, logger: rv.ttr_logger) -> None:
