@@ -71,7 +71,7 @@ const char* anderson_weber_caveat(const policy& own, const policy& peer)
 catalogue_entry anderson_weber_entry()
 {
     return { info_of<anderson_weber_algorithm>("anderson-weber", { { "theta", -1 } }),
-             "a shared clock; equal sets; different home channels",
+             "a shared clock; roles; equal sets",
              "none",
              "Anderson and Weber, 1990",
              /*is_reconstruction=*/false,

@@ -45,8 +45,8 @@ catalogue_entry cbh_entry()
 {
     return { info_of<cbh_algorithm>("cbh"),
              "ids that differ; any sets and labels",
-             "MTTR 2lp^2 for the node where that is larger, with p >= n and l the length "
-             "of the coded id",
+             "MTTR 2 L P^2, where P is the first prime from n up, and L grows with the "
+             "logarithm of the id",
              "Gu, Hua and Dai, 2014",
              /*is_reconstruction=*/true };
 }

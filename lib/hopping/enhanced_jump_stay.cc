@@ -42,7 +42,8 @@ catalogue_entry enhanced_jump_stay_entry()
 {
     return { info_of<enhanced_jump_stay_algorithm>("enhanced-jump-stay"),
              "any sets",
-             "MTTR 4P(P + 1 - G), or 4P on equal sets, P > N",
+             "MTTR 4P(P + 1 - G), where P is the first prime above N. On equal sets the "
+             "MTTR is 4P",
              "Lin, Liu, Chu and Leung, 2013" };
 }
 

@@ -38,8 +38,8 @@ const char* frch_caveat(const policy& own, const policy& peer)
 catalogue_entry frch_entry()
 {
     return { info_of<frch_algorithm>("frch"),
-             "any sets if 2N + 1 is prime; some never meet at N = 7, 10, 13, 16 and 19",
-             "MTTR N(2N + 1), or 2N + 1 with all channels",
+             "any sets, provided that 2N + 1 is prime",
+             "MTTR N(2N + 1). If both nodes have all channels, the MTTR is 2N + 1",
              "Chang and Huang, 2013",
              /*is_reconstruction=*/true,
              /*needs_shared_clock=*/false,

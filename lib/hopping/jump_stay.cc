@@ -66,7 +66,7 @@ catalogue_entry jump_stay_entry()
 {
     return { info_of<jump_stay_algorithm>("jump-stay", { { "all_channels", 0.0 } }),
              "equal sets, or any with all_channels=1",
-             "MTTR 3P, P > n; with all_channels=1, 3NP(P - G) + 3P, P > N",
+             "MTTR 3P on equal sets, where P is the first prime above n",
              "Liu, Lin, Chu and Leung" };
 }
 

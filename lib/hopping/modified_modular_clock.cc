@@ -55,13 +55,11 @@ private:
 
 catalogue_entry modified_modular_clock_entry()
 {
-    return {
-        info_of<modified_modular_clock_algorithm>("modified-modular-clock"),
-        "any sets",
-        "none in general; while the two nodes' primes differ, the MTTR is their product",
-        "Theis, Thomas and DaSilva, 2011",
-        /*is_reconstruction=*/true
-    };
+    return { info_of<modified_modular_clock_algorithm>("modified-modular-clock"),
+             "any sets",
+             "none",
+             "Theis, Thomas and DaSilva, 2011",
+             /*is_reconstruction=*/true };
 }
 
 } // namespace gr::rendezvous

@@ -33,7 +33,7 @@ catalogue_entry modular_clock_entry()
 {
     return { info_of<modular_clock_algorithm>("modular-clock"),
              "equal sets",
-             "none in general; MTTR P while the two nodes' rates differ, with P >= n",
+             "none",
              "Theis, Thomas and DaSilva, 2011" };
 }
 

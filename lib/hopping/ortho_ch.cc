@@ -34,7 +34,7 @@ catalogue_entry ortho_ch_entry()
 {
     return { info_of<ortho_ch_algorithm>("ortho-ch"),
              "any sets",
-             "MTTR p(2p + 1), p >= N",
+             "MTTR P(2P + 1), where P is the first prime from N up",
              "Chang, Sheu and Lin, arXiv 1908.00198",
              /*is_reconstruction=*/true };
 }

@@ -54,7 +54,7 @@ catalogue_entry quasi_random_entry()
 {
     return { info_of<quasi_random_algorithm>("quasi-random", { { "random", 1 } }),
              "any sets and radios",
-             "MTTR 9M ceil(n / m) ceil(n' / m'), with M = 5 ceil(ceil(log2 N) / 4) + 6",
+             "MTTR 99 n n', for one radio each and up to 16 channels",
              "arXiv 1902.06933",
              /*is_reconstruction=*/true };
 }

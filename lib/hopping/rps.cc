@@ -46,8 +46,8 @@ catalogue_entry rps_entry()
 {
     catalogue_entry entry{ info_of<rps_algorithm>("rps"),
                            "2 radios or more; all channels at both nodes",
-                           "MTTR L = ceil(P / (m - 1)), P > N; if the nodes differ in m, "
-                           "2L - 1 with the larger m",
+                           "MTTR ceil(P / (m - 1)) if both nodes have m radios, where P "
+                           "is the first prime above N",
                            "Yu, Liu, Leung, Chu and Lin",
                            /*is_reconstruction=*/true };
     entry.least_radios = 2;

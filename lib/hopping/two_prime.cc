@@ -39,13 +39,12 @@ private:
 
 catalogue_entry two_prime_entry()
 {
-    return {
-        info_of<two_prime_algorithm>("two-prime", { { "id_bits", 24 }, { "random", 1 } }),
-        "ids that differ; any sets",
-        "MTTR M max(p0 p1', p1 p0'), with M = 5 ceil(id_bits / 4) + 6 and primes >= n",
-        "Chang, Chen, Lee and Liao, 2017",
-        /*is_reconstruction=*/true
-    };
+    return { info_of<two_prime_algorithm>("two-prime",
+                                          { { "id_bits", 24 }, { "random", 1 } }),
+             "ids that differ; any sets",
+             "MTTR about 36 n n', for ids of 24 bits",
+             "Chang, Chen, Lee and Liao, 2017",
+             /*is_reconstruction=*/true };
 }
 
 } // namespace gr::rendezvous

@@ -121,21 +121,21 @@ catalogue_entry entry_of(algorithm_info info, const char* worst_case, const char
 catalogue_entry disco_entry()
 {
     return entry_of(info_of<disco_algorithm>("disco", { { "p", 37 }, { "q", 43 } }),
-                    "MTTR pq, for two different primes",
+                    "MTTR p q, where the parameters p and q are different primes",
                     "Dutta and Culler, 2008");
 }
 
 catalogue_entry u_connect_entry()
 {
     return entry_of(info_of<u_connect_algorithm>("u-connect", { { "p", 31 } }),
-                    "MTTR p^2",
+                    "MTTR p^2, where p is its parameter",
                     "Kandhalu, Lakshmanan and Rajkumar, 2010");
 }
 
 catalogue_entry searchlight_entry()
 {
     return entry_of(info_of<searchlight_algorithm>("searchlight", { { "T", 40 } }),
-                    "MTTR T floor(T / 2)",
+                    "MTTR T floor(T / 2), where T is its parameter",
                     "Bakht, Trower and Kravets, 2012");
 }
 

@@ -68,11 +68,11 @@ struct features {
         [](emulator e) { return e.nodes > 2; });
     const feature large_crowd = of_emulator("nodes", "more than 64 nodes",
         [](emulator e) { return e.nodes > 64; });
-    const feature other_end = of_emulator("until", "trials that end other than at 'pair'",
+    const feature other_end = of_emulator("until", "any end of a trial except 'pair'",
         [](emulator e) { return e.until != trial_end::pair; });
     const feature jam = of_emulator("jammed", "a jammer",
         [](emulator e) { return e.jammed > 0; });
-    const feature follower = of_emulator("jammer", "a follower",
+    const feature follower = of_emulator("jammer", "the follower jammer",
         [](emulator e) { return e.jammed > 0 && e.jammer == jammer::follower; });
     const feature own_sets = of_emulator("sets", "a set of channels for each node",
         [](emulator e) { return !e.sets.empty(); });
@@ -87,7 +87,7 @@ struct features {
         [](node n) { return n.duplex == duplex::half; });
     const feature full = of_node("duplex", "full duplex",
         [](node n) { return n.duplex == duplex::full; });
-    const feature any_link = of_node(nullptr, "a link",
+    const feature any_link = of_node(nullptr, "a handshake or a held link",
         [](node n) { return n.goal == goal::link || n.goal == goal::hold; });
     const feature other_goal = of_node("goal", "a goal other than 'meet'",
         [](node n) { return n.goal != goal::meet; });
@@ -97,14 +97,14 @@ struct features {
         [](node n) { return n.goal != goal::hold; });
     const feature one_peer = of_node("peer_id", "a chosen peer",
         [](node n) { return n.peer_id != 0; });
-    const feature by_air = of_node("sync", "trials that are shared by air",
+    const feature by_air = of_node("sync", "trials that the nodes time over the air",
         [](node n) { return n.sync == trial_sync::air; });
 
     const feature radios = of_policy("radios", "several radios",
         [](hopping p) { return p.radios() > 1; });
-    const feature sets = of_policy("set_sizes", "channels that are drawn for each trial",
+    const feature sets = of_policy("set_sizes", "random sets of channels",
         [](hopping p) { return p.sets().has_value(); });
-    const feature pairs_sets = of_policy("set_sizes", "channels that are drawn for a pair",
+    const feature pairs_sets = of_policy("set_sizes", "random sets that are drawn for exactly two nodes",
         [](hopping p) { return p.sets() && !p.sets()->independent; });
     const feature labels = of_policy("private_labels", "private labels",
         [](hopping p) { return p.private_labels(); });
@@ -114,14 +114,14 @@ struct features {
         [](hopping p) { return p.is_protocol(); });
     const feature random_start = of_policy("random_start", "a random start",
         [](hopping p) { return p.random_start(); });
-    const feature slot_length = of_policy("slot_seconds", "a stated slot length",
+    const feature slot_length = of_policy("slot_seconds", "a slot length in seconds",
         [](hopping p) { return p.slot_seconds() > 0.0; });
     const feature observer = of_policy(nullptr, "an algorithm that observes its slots",
         [](hopping p) { return p.info() != nullptr && p.info()->observes; });
     const feature learner = of_policy("policy", "an algorithm that learns",
         [](hopping p) { return p.info() != nullptr && p.info()->learns; });
     const feature needs_labels = of_policy(nullptr,
-        "a blind policy or a sequence that favours some channels",
+        "a blind policy other than uniform, or your own sequence if it leaves out a channel",
         [](hopping p) { return p.private_labels() && !works_without_labels(p); });
     const feature observers_radios{ radios.setting, radios.words, of_policy(nullptr, "",
         [](hopping p) { return p.radios() > 1 && p.info() != nullptr && p.info()->observes; }).is_in };
@@ -131,12 +131,12 @@ struct features {
     const feature deadline{ "deadline", "a deadline", [](all a) { return a.has_deadline; } };
     const feature timed_link{ "link", "timing the handshake",
         [](all a) { return a.node != nullptr && a.node->goal == goal::link && is_in_flowgraph(a); } };
-    const feature lively_crowd{ "nodes", "a crowd that senses or learns", [](all a) {
+    const feature lively_crowd{ "nodes", "more than two nodes with an algorithm that senses or learns", [](all a) {
         const algorithm_info* info = a.policies.empty() ? nullptr : a.policies[0]->info();
         return a.emulator != nullptr && a.emulator->nodes > 2 && info != nullptr &&
                (info->observes || info->learns); } };
 
-    const feature crowds_sets{ "set_sizes", "drawn channels in a crowd",
+    const feature crowds_sets{ "set_sizes", "random sets in a network of more than two nodes",
         [sets = sets, crowd = crowd](all a) { return sets.is_in(a) && crowd.is_in(a); } };
 
     const feature slots{ nullptr, "ettr or simulate",
@@ -157,12 +157,11 @@ std::vector<row> features::rows() const
           "only a protocol's timing is modelled, and only for trials in ettr, "
           "simulate and loopback" },
         { protocol, { offset, drift },
-          "a protocol's slots are only a unit of time; shorten them with "
-          "`slot_seconds`" },
+          "a protocol's nodes already start at random slots; for finer timing, shorten the slots with `slot_seconds`" },
         { protocol, { sets, labels, radios } },
         { random_start, { no_trials } },
         { slot_length, { usrp, by_air, no_trials },
-          "the length of a slot then follows from its samples and the sample rate" },
+          "there, a slot's length is set by its number of samples and the sample rate" },
         { offset, { usrp } },
         { drift, { usrp } },
         // With two, most offsets leave both nodes deaf, and an answer may find no room.
@@ -173,23 +172,23 @@ std::vector<row> features::rows() const
         { pairs_sets, { crowd }, "in Python, pass independent=True to with_random_sets()" },
         { labels, { needs_labels }, "use the uniform policy, or an algorithm" },
         { crowd, { two_models } },
-        { physical, { two_models }, "use gate emulation" },
+        { physical, { two_models }, "use gate emulation, which needs no physical states" },
         { physical, { slots }, "calibrate the states, and give the r that is measured" },
         { deadline, { jam }, "against a jammer, the policy is chosen for its mean TTR" },
         { timed_link, { crowd, other_end } },
         { by_air, { no_trials },
-          "these goals run no trials, so leave it at wire ('Wired, or none' in "
+          "these goals run no trials, so leave `sync` at wire ('Wired, or none' in "
           "Companion) and do not connect the sync ports" },
-        { one_peer, { not_held }, "give the two nodes a network id of their own" },
+        { one_peer, { not_held }, "to keep other nodes out, give your two nodes a network id that no other node uses" },
         { other_goal, { simulate } },
         { large_crowd, { loopback }, "simulate takes up to 1,024" },
         { other_end, { usrp } },
-        { follower, { usrp }, "a radio does not know its peer's hops" },
+        { follower, { usrp }, "to imitate this jammer, a radio would have to know its peer's hops" },
         { lively_crowd, { usrp } },
         { crowds_sets, { usrp } },
         { own_sets, { usrp }, "give each radio its channels with `available`" },
-        { capture, { usrp }, "a radio can only silence its beacons" },
-        { learner, { campaign }, "it would forget between rounds, so run it with usrp" },
+        { capture, { usrp }, "a radio cannot choose which beacon survives a collision" },
+        { learner, { campaign }, "the algorithm would start afresh in each round, so run the command usrp once for each point" },
         { full, { usrp }, "a radio cannot hear while it sends" },
     };
 }

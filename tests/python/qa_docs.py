@@ -41,7 +41,7 @@ class Documents(support.TestCase):
         )
         self.assertEqual(done.returncode, 0, done.stderr)
         # On a busy host, one process of a campaign may start a turn long after the other.
-        notes = "calling it again|kite.txt is read as|at overlap .* too few long trials"
+        notes = "holding a roll call|kite.txt is read as|at overlap .* too few long trials"
         self.assert_standard_error(done.stderr, notes=notes)
         return done.stdout
 

@@ -9,7 +9,7 @@ from .. import _bindings as rv
 
 KEY = (
     "N is the number of channels, n the number that a node may use, and G the number that both "
-    "nodes may use. m is a node's number of radios. P and p are the smallest primes allowed. A "
+    "nodes may use. m is a node's number of radios, and n' is the other node's n. A "
     "reconstruction meets the published bound, but may differ in detail from the authors' "
     "algorithm."
 )
