@@ -169,8 +169,7 @@ summary judge::assess(const ttr_tally& tally, std::uint64_t cut_short) const
     } else {
         result.ci95_reason =
             d_source == prediction::none
-                ? "a sample may miss the rare long trials, so the interval needs "
-                  "a prediction; the verdict says why there is none"
+                ? "without a prediction, the rare long trials cannot be allowed for"
                 : "the prediction could not follow its longest trials "
                   "as far as the cut-off";
     }

@@ -178,7 +178,7 @@ const char* obstacle_to_prediction(const run_description& run)
 {
     if (!shares_trials(run)) {
         return "the nodes do not share their trials; connect each node's sync_out to the "
-               "other's sync_in, or share trials by air";
+               "other's sync_in, or set sync to air ('Over the air' in Companion)";
     }
     if (run.nodes.front().settings.network_id != run.nodes.back().settings.network_id) {
         return "the nodes have different network ids, so they ignore each other";

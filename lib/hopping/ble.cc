@@ -91,7 +91,7 @@ catalogue_entry ble_entry()
                                                     { "delay_ms", 10 },
                                                     { "scan_ms", 1000 },
                                                     { "window_ms", 250 } }),
-                           "that node 1 scans and the others advertise",
+                           "roles, as node 1 scans and the others advertise",
                            "none, unless delay_ms is 0",
                            "Bluetooth Low Energy, legacy advertising" };
     entry.protocol = { 625e-6, /*is_one_way=*/true, { 2402e6, 2426e6, 2480e6 } };

@@ -60,7 +60,7 @@ catalogue_entry expresslrs_entry()
 {
     catalogue_entry entry{
         info_of<expresslrs_algorithm>("expresslrs", { { "rate_hz", 50 }, { "h", 4 } }),
-        "that node 1 waits on channel 0, the sync channel, and the others send",
+        "roles, as node 1 waits on the sync channel and the others send",
         "MTTR (N - 1)h + 1 packets, where h is the number of packets on each channel",
         "ExpressLRS, at a known packet rate"
     };

@@ -123,7 +123,7 @@ catalogue_entry tsch_entry()
                                                      { "dwell_ms", 1000 },
                                                      { "beacon_s", 16 },
                                                      { "send", 0 } }),
-                           "that node 1 joins and the others send beacons",
+                           "roles, as node 1 joins and the others send beacons",
                            "none",
                            "IEEE 802.15.4 TSCH, as Contiki-NG joins it" };
     entry.info.shares_draws = true;

@@ -68,7 +68,7 @@ struct features {
         [](emulator e) { return e.nodes > 2; });
     const feature large_crowd = of_emulator("nodes", "more than 64 nodes",
         [](emulator e) { return e.nodes > 64; });
-    const feature other_end = of_emulator("until", "any end of a trial except 'pair'",
+    const feature other_end = of_emulator("until", "a trial's end other than 'pair'",
         [](emulator e) { return e.until != trial_end::pair; });
     const feature jam = of_emulator("jammed", "a jammer",
         [](emulator e) { return e.jammed > 0; });
@@ -97,7 +97,7 @@ struct features {
         [](node n) { return n.goal != goal::hold; });
     const feature one_peer = of_node("peer_id", "a chosen peer",
         [](node n) { return n.peer_id != 0; });
-    const feature by_air = of_node("sync", "trials that the nodes time over the air",
+    const feature by_air = of_node("sync", "the trial timing 'air'",
         [](node n) { return n.sync == trial_sync::air; });
 
     const feature radios = of_policy("radios", "several radios",
@@ -161,7 +161,7 @@ std::vector<row> features::rows() const
         { protocol, { sets, labels, radios } },
         { random_start, { no_trials } },
         { slot_length, { usrp, by_air, no_trials },
-          "there, a slot's length is set by its number of samples and the sample rate" },
+          "in these cases a slot's length is set by its number of samples and the sample rate" },
         { offset, { usrp } },
         { drift, { usrp } },
         // With two, most offsets leave both nodes deaf, and an answer may find no room.

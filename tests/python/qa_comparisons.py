@@ -129,7 +129,7 @@ class Axes(support.TestCase):
             "sweep --rho 1 --policy uniform --vary channels:set-sizes=8:2,12:4 --vary overlap=2,3 "
             "--vary r=[0,1],[0,0.5] --level simulate --trials 200 --check --jobs 1 --plot n.svg "
             "--effort 0.25",
-            notes="skipped channels 8, set_sizes 2, overlap 3, r 0,1 and 1 more of the points: "
+            notes="skipped channels 8, set_sizes 2, overlap 3, r 0,1 .and 1 other point.: "
             "overlap",
         )
         self.assertEqual((result["points"], result["skipped"], result["csv"]), (8, 2, "n.csv"))
@@ -200,7 +200,7 @@ class Axes(support.TestCase):
         self.assertEqual(table["ettr"][:2], [None] * 2)
         self.assertEqual([bool(reason) for reason in table["skipped"]], [True, True, False, False])
         self.assertRegex(
-            notes, "skipped policy exp3, channels 2 and 1 more of the points: .*simulate"
+            notes, "skipped policy exp3, channels 2 .and 1 other point.: .*simulate"
         )
         self.assertEqual(key_of(rv.plot_sweep(table))[0], "exp3 (skipped)")
         self.assertRaisesRegex(ValueError, "no point", sweep, IDEAL, {"policy": ["exp3"]})

@@ -69,7 +69,7 @@ class Proofs(support.TestCase):
         self.assertIn("there is no close bound", text)
         self.assertNotIn("proved within", text)
         self.assertNotIn("--gap", self.command("optimize --omega -0.2").stdout)
-        self.assertIn("--gap may prove more", self.command(f"optimize {SIXTEEN}").stdout)
+        self.assertIn("Give --gap to try", self.command(f"optimize {SIXTEEN}").stdout)
 
     def test_an_asymptote_is_shown_only_near_where_it_applies(self):
         self.assertNotIn("Optimum's asymptote", self.command(f"optimize {SIXTEEN}").stdout)

@@ -203,7 +203,7 @@ class Predictions(support.TestCase):
                 self.assert_estimates(figures, truth, 0.01)
         line = "sweep --scenario s.yaml --overwrite --level simulate --check --trials"
         self.command(f"{line} 100")
-        self.assertIn("2 have no verdict", self.command(f"{line} 20", status=1).stdout)
+        self.assertIn("2 are inconclusive", self.command(f"{line} 20", status=1).stdout)
 
 
 class Clocks(support.TestCase):

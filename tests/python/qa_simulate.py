@@ -109,7 +109,7 @@ class Optimize(support.TestCase):
         text = self.command("optimize --rho 0.5,0.7,0.9 --omega 0.99").stdout
         self.assertIn("is proved within", text)
         self.assertNotIn("best blind policy", text)
-        self.assertNotIn("Majorization", text)
+        self.assertNotIn("paper's lower bound", text)
 
     def test_an_estimate_is_labelled_and_comes_with_proved_limits(self):
         flags = "ettr --policy uniform --omega 0.99 --rho " + ",".join(

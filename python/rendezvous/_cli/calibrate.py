@@ -115,7 +115,7 @@ def _run(settings: Settings, arguments: argparse.Namespace) -> Result:
         tables.append(_capture_table(found))
     if has_model:
         data["p"], data["ettr"], closing = _prediction(settings)
-    closing.insert(0, ("Flags", flags))
+    closing.insert(0, ("Flags to use", flags))
     if output:
         output.write(scenario_text(settings.given()))
         closing.append(("Scenario", output.path))

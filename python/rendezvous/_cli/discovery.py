@@ -86,7 +86,7 @@ def _rows(found: Discovery) -> list[tuple[str, str]]:
     if first["level"] == "loopback":
         rows += network_rows({**first["emulator"], "until": "mutual"})
     elif found.links:
-        rows.append(("Network", f"all in range, it is assumed; until {describe_end('mutual')}"))
+        rows.append(("Network", f"assumed to be all in range; until {describe_end('mutual')}"))
         rows += [row for row in network_rows(first["emulator"] or {}) if row[0] == "Jammer"]
     has_algorithm = any("steps" in own["nodes"][0] for own in found.settings.values())
     if found.logged.are_in_step and has_algorithm:

@@ -19,7 +19,7 @@ from .progress import interruptible, progress_bar
 
 _HELP = {
     "freq": "centre of the band, or of each channel (default: the middle of the file's band)",
-    "channels": "number of channels (default: 4 on a radio; from a file, those that fit)",
+    "channels": "number of channels (default: 4 on a radio, or as many as a file's band holds)",
     "spacing": "spacing between channels (default: the sample rate, or spread over a file's band)",
     "policy": "a protocol, such as ble, tsch or expresslrs, whose channels and slot length the "
     "survey should use (default: the survey finds the best blind policy)",
@@ -105,7 +105,7 @@ def _add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="DB",
         type=as_argument(PARSERS["threshold"]),
         help="the level above which a channel is busy; in the file's dB or in dBFS "
-        "(default: 6 dB over the noise floor, or more to clear its noise)",
+        "(default: 6 dB over the noise floor, or more if the floor is uneven)",
     )
     parser.add_argument("--output", metavar="SCENARIO", help="write the band as a scenario")
     parser.add_argument("--plot", metavar="FILE", help="draw the occupancy as PNG, SVG or PDF")

@@ -38,7 +38,7 @@ def _counts(rows: list[dict[str, Any]], data: dict[str, Any]) -> str:
         text += f"; {data['disagreeing']:,} disagree with their prediction"
     predicted = [row for row in rows if "complete" not in row]
     for count, words in (
-        (data["inconclusive"], "have no verdict"),
+        (data["inconclusive"], "are inconclusive"),
         (sum(not row.get("complete", True) for row in rows), "lack some of their trials"),
         (
             sum(CLIPPED in (row.get("note") or "") for row in rows),

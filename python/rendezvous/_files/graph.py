@@ -188,7 +188,7 @@ class Graph:
             first, second = map(_short, one_way[0])
             raise ValueError(
                 f"{self._path}: for {counted(len(one_way), 'pair')} of nodes, the edge works in "
-                f"one direction only, as from {first} to {second}. Give --one-way-links keep to "
-                "count those pairs as neighbours, or --one-way-links drop to leave them out"
+                f"one direction only, such as from {first} to {second}. Give --one-way-links keep "
+                "to count those pairs as neighbours, or --one-way-links drop to leave them out"
             )
         return [pair for pair in passed if pair[0] < pair[1] or pair[::-1] not in passed]

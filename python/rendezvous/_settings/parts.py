@@ -68,9 +68,10 @@ class Model(Part):
     peer_rho = setting("X[,X...]", numbers, "as --rho, for the second node, if its states differ "
                        "from the first node's",
                        ignored_by="")
-    peer_state_probs = setting("A,B,C[;...]", values.rows, "of the second node", ignored_by="")
-    peer_r = setting("R0,R1[,...]", numbers, "of the second node", ignored_by="")
-    peer_omega = setting("X[,X...]", numbers, "of the second node", ignored_by="")
+    peer_state_probs = setting("A,B,C[;...]", values.rows,
+                               "as --state-probs, for the second node", ignored_by="")
+    peer_r = setting("R0,R1[,...]", numbers, "as --r, for the second node", ignored_by="")
+    peer_omega = setting("X[,X...]", numbers, "as --omega, for the second node", ignored_by="")
     correlation = setting("C", values.number, "correlation between the two nodes' states, from 0 "
                           "to 1 (default: 0 if the second node has a model of its own; otherwise "
                           "they share their states)", ignored_by="")
@@ -78,7 +79,8 @@ class Model(Part):
 
 class Search(Part):
     title, levels, ignored_by = "search", MODELLED, "survey"
-    epsilon = setting("E", values.number, "the parameter of the policy epsilon", 0.2)
+    epsilon = setting("E", values.number, "the policy epsilon aims at an ETTR within 1 + E times "
+                      "the optimum", 0.2)
     step = setting("D", values.number,
                    "step size of the policy improved (default: 0.001) and of the policy grid "
                    "(default: chosen by the grid's size)")
@@ -134,8 +136,8 @@ class Pairing(Part):
 class Node(Part):
     title, levels, ignored_by = "node", ALL, ALL
     duplex = setting("half|full", choice("half", "full"), "whether a node is deaf while it sends "
-                     "(default: half with samples or radios, but full for a protocol; otherwise "
-                     "full)", field="duplex")
+                     "(default: full in ettr, optimize and simulate, and for a protocol; half "
+                     "otherwise)", field="duplex")
     mini_slots = library("K", int, "node.mini_slots", "number of mini-slots in a slot; a node "
                          "sends its beacon in one of them (default: 4, or 1 for a protocol in full "
                          "duplex)")

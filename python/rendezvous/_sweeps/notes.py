@@ -6,6 +6,7 @@ from __future__ import annotations
 from collections import defaultdict
 
 from .._files.sweep_table import SweepTable
+from .._settings.naming import counted
 from .._text.formats import note, printable
 
 _MOST_NOTES = 8
@@ -23,7 +24,7 @@ def note_gaps(table: SweepTable) -> None:
             if reason:
                 points[verb, reason].append(labels)
     for (verb, reason), (first, *more) in list(points.items())[:_MOST_NOTES]:
-        others = f" and {len(more):,} more of the points" if more else ""
+        others = f" (and {counted(len(more), 'other point')})" if more else ""
         note(printable(f"{verb} {describe_point(first)}{others}: {reason}"))
     if len(points) > _MOST_NOTES:
         note(

@@ -184,7 +184,8 @@ def network_rows(network: Any) -> list[tuple[str, str]]:
         span = f"{sizes[0]:,} to " if sizes[0] < sizes[-1] else ""
         rows.append(("Sets", f"each node has {span}{counted(sizes[-1], 'channel')}"))
     if nodes > 2 and network.capture:
-        rows.append(("Capture", f"{figures(network.capture, 16)}, from 2 colliding beacons up"))
+        chances = figures(network.capture, 16)
+        rows.append(("Capture", f"{chances} (for 2, 3, ... beacons that collide)"))
     if network.jammed:
         slots = counted(network.jam_slots, "slot")
         chosen = f", on {figures(network.jammed_channels, 16)}" if network.jammed_channels else ""
@@ -203,7 +204,7 @@ def describe_latency(radio: dict[str, Any]) -> str:
     if radio["latency_us"] is None:
         return "not known"
     source = {
-        "leakage": "from its own leakage",
+        "leakage": "from the radio's own leakage",
         "peer": "from the round trip",
         "both_radios": "half of the round trip",
     }[radio["latency_source"]]

@@ -13,13 +13,13 @@ from .times import duration
 
 BOUNDS = {
     "lower": "No blind policy's ETTR is below",
-    "majorization_lower": "Majorization lower bound",
+    "majorization_lower": "The paper's lower bound on the ETTR",
     "majorization_upper": "No blind policy's ETTR is above",
-    "single_ratio": "Ratio of single to the optimum is at most",
-    "better_ratio": "Ratio of better to the optimum is at most",
+    "single_ratio": "The paper's bound on `single` over the optimum",
+    "better_ratio": "The paper's bound on `better` over the optimum",
     "near_equal_asymptote": "Optimum's asymptote as r(0) nears r(1)",
     "rare_meeting_asymptote": "Optimum's asymptote as r(0) nears 0",
-    "uniform_limit": "Uniform selection's asymptote for large N",
+    "uniform_limit": "`uniform`'s asymptote for many channels",
 }
 # Each is shown only within this factor of the ETTR of the policy that it is for.
 _ASYMPTOTES = {
@@ -102,7 +102,7 @@ def _standing(data: dict[str, Any], asked: float | None, stopped: str) -> str:
         text = f"`optimal` is{estimated} proved within {share}% of the optimum: {bound}"
     if stopped and asked:
         return f"{text} That is short of the {100 * asked:g}% asked for, as {stopped}."
-    return text + (" --gap may prove more." if stopped else "")
+    return text + (" Give --gap to try for a closer bound." if stopped else "")
 
 
 def _cost_of_min_p(data: dict[str, Any]) -> str:
@@ -139,7 +139,7 @@ def describe_optimum(
         )
     if "own_models" in data:
         closing.append(
-            "Both nodes should use this p. Were each to choose by its own model alone, the ETTR "
+            "Both nodes should use this p. If each chose by its own model alone, the ETTR "
             f"would be {figure(data['own_models']['ettr'], 8)}."
         )
     rows = [("Model", describe_model(json.loads(model.to_json()))), *network_rows(network)]

@@ -83,16 +83,22 @@ def _advice(summary: rv.summary, fault: str) -> str:
     return fault_advice(fault, radios[0]["hop"] if radios else "", [_device(r) for r in radios])
 
 
+def _by_node(summary: rv.summary, texts: list[str]) -> str:
+    """Of each radio, or once for all."""
+    nodes = summary.settings["nodes"]
+    if len(set(texts)) == 1 or len(texts) != len(nodes):
+        return "; ".join(dict.fromkeys(texts))
+    return "; ".join(f"node {node['node_id']}: {text}" for node, text in zip(nodes, texts))
+
+
 def radio_rows(summary: rv.summary) -> list[tuple[str, str]]:
     rows = []
     if any(radio["latency_us"] is not None for radio in radio_delays(summary)):
-        rows.append(("Delay removed", "; ".join(map(describe_latency, radio_delays(summary)))))
+        delays = [describe_latency(radio) for radio in radio_delays(summary)]
+        rows.append(("Delay removed", _by_node(summary, delays)))
     gains = [(own["rx_gain"], own["tx_gain"]) for own in radio_gains(summary)]
     if texts := [f"RX {rx:g} dB, TX {tx:g} dB" for rx, tx in gains if None not in (rx, tx)]:
-        if len(set(texts)) > 1:
-            nodes = summary.settings["nodes"]
-            texts = [f"node {node['node_id']}: {text}" for node, text in zip(nodes, texts)]
-        rows.append(("Gains", "; ".join(dict.fromkeys(texts))))
+        rows.append(("Gains", _by_node(summary, texts)))
     if summary.mean_snr_db is not None:
         rows.append(("Mean SNR", f"{summary.mean_snr_db:.1f} dB in the slots of the meetings"))
     if summary.air_seconds is not None:
@@ -296,7 +302,8 @@ def result_rows(summary: rv.summary) -> list[tuple[str, str]]:
     if summary.ettr is not None and summary.restricted_ettr is not None:
         text = _duration(summary, summary.ettr)
         if summary.restricted_ettr < 0.999 * summary.ettr:
-            text += f" ({_bare(clock, summary.restricted_ettr)} up to the cut-off at {cut_off})"
+            cut_mean = _bare(clock, summary.restricted_ettr)
+            text += f" ({cut_mean} if trials are cut off at {cut_off})"
         if summary.prediction == "formula":
             measured = not (summary.settings["emulator"] or summary.settings["reference"])
             rows.append(("ETTR from probes" if measured else "Analytic ETTR", text))

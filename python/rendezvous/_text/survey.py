@@ -123,7 +123,7 @@ def _model_rows(data: dict[str, Any]) -> list[tuple[str, str]]:
         fault, robust = describe_robust(data)
         rows += [("Caution", f"this p {fault}"), ("Fallback policy", robust)]
     if trial := data["validation"].get(data["fit"]):
-        how = "data that did not choose p (3-fold cross-validation)"
+        how = "data that p was not chosen from (3-fold cross-validation)"
         rows.append(("Validated", f"{figure(trial['replayed'])} slots on {how}"))
     held = data["held_back"]
     if not held:

@@ -31,9 +31,9 @@ class usrp_link(gr.hier_block2):
     It has an input stream of bytes if `bytes_in`, and an output stream if `bytes_out`. The message
     ports `send`, `received` and `lost` are the modem's, and `link` and `channel` the node's.
 
-    The policy is uniform by default. Whatever `settings` say, the node links and holds. If they
-    have no keepalive it gets 9 slots, and if they have the default lead it gets 50 ms.
-    A `node_id`, a `peer_id` or `wait_seconds` replaces theirs.
+    The policy is uniform by default. The node's goal is always "hold". Its keepalive is 9 slots
+    and its lead is 50 ms, unless `settings` changes them. The arguments `node_id`, `peer_id` and
+    `wait_seconds` override those in `settings`.
     `modulation`, `queue_bytes` and `reliable` are for the modem, and other keywords for the radio.
     """
 
