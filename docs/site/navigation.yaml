@@ -15,17 +15,35 @@ Guides:
 Reference:
   - docs/glossary
   - docs/command-line
+  - docs/combinations
+  - docs/models
+  - docs/sweeps
+  - docs/file-transfer
+  - docs/json
   - docs/blocks
   - docs/formats
+  - docs/logs
+  - docs/topologies
+  - docs/recordings
   - docs/theory
+  - docs/estimates
+  - docs/proofs
+  - docs/verdict
   - docs/algorithms
+  - docs/plug-ins
+  - docs/clocks
+  - docs/worst-cases
   - docs/protocols
   - docs/networks
+  - docs/discovery
+  - docs/jammers
   - docs/radio-link
   - docs/packet-modem
   - docs/over-the-air
+  - docs/faults
   - docs/campaigns
   - docs/survey
+  - docs/survey-method
   - docs/virtual-usrp
   - docs/site/python
   - docs/site/cpp
@@ -35,5 +53,7 @@ Results:
   - docs/performance
 Project:
   - docs/architecture
+  - docs/decisions
+  - docs/development
   - CHANGELOG
   - CONTRIBUTING

@@ -73,7 +73,7 @@ double least_positive(const std::vector<double>& values);
 using walker_factory = std::function<std::unique_ptr<trial_walker>()>;
 
 //! Samples until the mean is precise enough, or the work is spent. Only a few trials are
-//! followed far, and those stand for the others. docs/theory.md has the method.
+//! followed far, and those stand for the others. docs/estimates.md has the method.
 ttr_estimate sample_ttr(const walker_factory& make_walker, const sampling_plan& plan);
 
 } // namespace gr::rendezvous

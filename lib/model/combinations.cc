@@ -121,7 +121,7 @@ struct features {
     const feature learner = of_policy("policy", "an algorithm that learns",
         [](hopping p) { return p.info() != nullptr && p.info()->learns; });
     const feature needs_labels = of_policy(nullptr,
-        "a blind policy other than uniform, or your own sequence if it leaves out a channel",
+        "a blind policy or sequence that favours some channels",
         [](hopping p) { return p.private_labels() && !works_without_labels(p); });
     const feature observers_radios{ radios.setting, radios.words, of_policy(nullptr, "",
         [](hopping p) { return p.radios() > 1 && p.info() != nullptr && p.info()->observes; }).is_in };

@@ -41,7 +41,7 @@ policy
 polished(const channel_model& model, const objective& wanted, const policy& hopping);
 
 //! The best policy for two nodes in the fast model, against the informed jammer.
-//! docs/theory.md has the argument.
+//! docs/proofs.md has the argument.
 policy fast_optimum(const channel_model& model, std::size_t jammed);
 
 //! Whether that, raised to min_p, is the optimum.

@@ -11,7 +11,7 @@ namespace gr::rendezvous {
 /*!
  * A plane above the merit, which is 1 / ETTR, or else minus the chance of missing the
  * deadline. With w the squares of p, the merit is at most base + slopes . w at every w,
- * wherever the plane was made. docs/theory.md has the argument.
+ * wherever the plane was made. docs/proofs.md has the argument.
  */
 struct tangent {
     double merit = 0.0; //!< an estimate, where the plane was made

@@ -134,11 +134,13 @@ class Documents(support.TestCase):
 
     @support.needs_virtual_usrp
     def test_the_plug_in_gives_the_same_trials_at_each_level(self):
-        (self.directory / "dodge.py").write_text(blocks("docs/algorithms.md", "python")[0])
-        output = self.shell(with_flags(**ROUGH) + "".join(blocks("docs/algorithms.md", "sh")))
+        (self.directory / "dodge.py").write_text(blocks("docs/plug-ins.md", "python")[0])
+        pages = "plug-ins", "clocks", "worst-cases"
+        script = "".join(block for page in pages for block in blocks(f"docs/{page}.md", "sh"))
+        output = self.shell(with_flags(**ROUGH) + script)
         means = re.findall("^Mean TTR +(.*)", output, re.MULTILINE)
         self.assertEqual(means, means[:1] * 3)
-        self.assertIn(blocks("docs/algorithms.md", "text")[0], output)
+        self.assertIn(blocks("docs/worst-cases.md", "text")[0], output)
 
     def test_the_paper_s_tables_are_recomputed(self):
         output = subprocess.check_output(

@@ -474,7 +474,7 @@ class OneRule(support.TestCase):
             self.assertEqual([bool(reason) for reason in table["skipped"]], [False, True])
 
     def test_the_manual_has_the_table_of_combinations(self):
-        page = (support.SOURCE / "docs" / "command-line.md").read_text()
+        page = (support.SOURCE / "docs" / "combinations.md").read_text()
         section = page.partition("## Settings that cannot be combined")[2].partition("\n## ")[0]
         rows = [
             f"| {' | '.join(row)} |".replace("|  |", "| |")

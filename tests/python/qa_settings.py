@@ -281,9 +281,10 @@ class Declarations(support.TestCase):
         for struct, logged in (("node", run["nodes"][0]), ("emulator", run["emulator"])):
             self.assertLessEqual(set(rv._bindings._declared[f"{struct}_settings"]), set(logged))
 
-    def test_the_reference_page_names_each_flag(self):
-        page = (support.SOURCE / "docs" / "command-line.md").read_text()
-        named = set(re.findall(r"--[a-z][a-z0-9-]*", page))
+    def test_the_command_line_s_pages_name_each_flag(self):
+        pages = "command-line", "models", "sweeps", "file-transfer"
+        text = "".join((support.SOURCE / "docs" / f"{page}.md").read_text() for page in pages)
+        named = set(re.findall(r"--[a-z][a-z0-9-]*", text))
         for name, command in parser.make_parsers()[1].items():
             self.assertEqual(set(command._option_string_actions) - named, {"-h"}, name)
 
