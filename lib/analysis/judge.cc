@@ -24,7 +24,7 @@ constexpr std::uint64_t least_surveyed_trials = 30;
 constexpr double survey_risk = verdict_level / 4;
 
 // The moments of min(TTR, max_slots) are the sums of S(t) and (2t + 1) S(t) over
-// t < max_slots. Far out S is signored_byh, and is interpolated geometrically between
+// t < max_slots. Far out S is smooth, and is interpolated geometrically between
 // points 3% apart.
 moments restricted_moments(const ttr_distribution& ttr, std::uint64_t max_slots)
 {

@@ -80,7 +80,7 @@ const std::vector<double>& rate_family::survival_at(int node) const
 }
 
 // A cubic through four nodes. P(TTR > t) is a polynomial of degree t in the factor.
-// Further out its logarithm is the signored_byher, and is nearly linear in the best
+// Further out its logarithm is the smoother, and is nearly linear in the best
 // states' hazard.
 std::vector<double> rate_family::probabilities(double factor) const
 {

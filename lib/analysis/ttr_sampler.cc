@@ -275,11 +275,13 @@ ttr_estimate sample_ttr(const walker_factory& make_walker, const sampling_plan& 
             std::isfinite(mean)
                 ? has_looked && found.mean_error <= plan.relative_error * mean
                 : trials >= 4 * plan.least_trials;
-        // Half of the trials have plain states, and those go through every offset.
+        // Half of the trials have plain states, and those go through every offset. That
+        // may take four times the work, unless even so much is plainly too little.
         const std::uint64_t for_offsets =
             2 * std::max(lanes.front().offsets, lanes.back().offsets);
         const bool needs_offsets =
-            trials < for_offsets && for_offsets <= 8 * plan.wanted_trials;
+            trials < for_offsets && for_offsets <= 8 * plan.wanted_trials &&
+            static_cast<double>(for_offsets) < 4.4 * room * static_cast<double>(trials);
         if ((is_precise && !needs_offsets) || room < (needs_offsets ? 0.25 : 1.05)) {
             found = with_errors ? found : estimate_from(lanes, ends, trials, true);
             found.offsets_tried =

@@ -16,57 +16,108 @@ bool is_awake(algorithm_host& host, std::uint64_t slot)
     return found;
 }
 
-// Whole periods are played, since a part of one may be all sleep. Trials are repeated
-// only if the algorithm draws. The work is in calls of a plug-in.
-std::optional<double> played(algorithm_host& host, double work, double most_work)
+//! Plays an algorithm alone. Its work is in calls of a plug-in.
+class awake_counter
 {
-    const bool is_custom = host.hopping().kind() == policy_kind::custom;
-    double slots = 0.0;
-    double sum = 0.0;
-    double trials = 0.0;
-    double early = 0.0; // as sum, for the first half of each trial
-    const auto spent = [&] {
-        const auto calls = host.batches();
-        return slots / 64 + (calls ? static_cast<double>(*calls) : 0.0) +
-               trials * work / 64;
-    };
-    for (std::uint64_t trial = first_extra_trial; trials == 0.0 || spent() < work;) {
-        host.start(trial++);
-        const double end = spent() + work / 4;
-        const std::uint64_t first = host.lead_in();
-        std::uint64_t slot = 0;
+public:
+    awake_counter(algorithm_host& host, double most_work)
+        : d_host(host), d_most_work(most_work)
+    {
+    }
+
+    double work() const
+    {
+        return d_other_work + static_cast<double>(d_host.batches().value_or(0));
+    }
+
+    void start(std::uint64_t trial)
+    {
+        d_host.start(first_extra_trial + trial);
+        d_other_work += 8.0;
+        d_slot = 0;
+        share_of(d_host.lead_in());
+    }
+
+    //! Of the next \p slots. NaN if the work runs out.
+    double share_of(std::uint64_t slots)
+    {
         double awake = 0.0;
-        double share_by_half = 0.0;
-        const auto goes_on = [&] {
-            // One short period is too small a sample of hops that are drawn.
-            const bool draws = is_custom && host.stream_position() > 0;
-            return slot <= first ||
-                   (host.period() > 0 ? (slot - first) % host.period() != 0 ||
-                                            (draws && spent() < end - work / 5)
-                                      : spent() < end);
-        };
-        for (; goes_on(); slot++, slots++) {
-            awake += is_awake(host, slot) && slot >= first ? 1.0 : 0.0;
-            if (slot >= first && (slot == first || spent() < end - work / 8)) {
-                share_by_half = awake / static_cast<double>(slot + 1 - first);
+        for (const std::uint64_t end = d_slot + slots; d_slot < end; d_slot++) {
+            if (work() > d_most_work) {
+                return std::nan("");
             }
-            if (slot % 1024 == 1023) {
+            if (d_slot % 1024 == 1023) {
                 check_stop();
             }
-            if (spent() > most_work) {
-                return trials > 0.0 ? std::optional(sum / trials) : std::nullopt;
-            }
+            awake += is_awake(d_host, d_slot) ? 1.0 : 0.0;
+            d_other_work += 1.0 / 64;
         }
-        sum += awake / static_cast<double>(slot - first);
-        early += share_by_half;
+        return awake / static_cast<double>(slots);
+    }
+
+    //! Of the slots until the work has reached \p until.
+    double share_until(double until)
+    {
+        double sum = 0.0;
+        double count = 0.0;
+        for (; count == 0.0 || work() < std::min(until, d_most_work); count++) {
+            sum += share_of(1);
+        }
+        return sum / count;
+    }
+
+private:
+    algorithm_host& d_host;
+    double d_most_work;
+    double d_other_work = 0.0;
+    std::uint64_t d_slot = 0;
+};
+
+// Whole periods are played, since a part of one may be all sleep. A plug-in may sleep at
+// random, so its trials are repeated until their mean is precise.
+std::optional<double> over_periods(algorithm_host& host, double work, double most_work)
+{
+    awake_counter counter(host, most_work);
+    double trials = 0.0;
+    double sum = 0.0;
+    double squares = 0.0;
+    double error = 0.0;
+    while (counter.work() < most_work) {
+        counter.start(static_cast<std::uint64_t>(trials));
+        const double share = counter.share_of(
+            multiple_from(64, std::max<std::uint64_t>(host.period(), 1)));
+        if (std::isnan(share)) {
+            break;
+        }
         trials++;
-        if (!is_custom || (host.period() > 0 && host.stream_position() == 0)) {
+        sum += share;
+        squares += share * share;
+        error = std::sqrt(std::max(squares - sum * sum / trials, 0.0)); // of the sum
+        const bool has_looked = (trials >= 8 && sum > 0.0) || counter.work() > work;
+        const bool is_precise = error <= (trials < 32 ? 1e-6 : 0.01) * sum;
+        if (host.hopping().kind() != policy_kind::custom || (has_looked && is_precise)) {
             break;
         }
     }
-    // With no period, it may sleep in cycles that are longer than what was played.
-    const bool is_steady = sum > 0.0 && std::abs(early - sum) <= 0.1 * sum;
-    return host.period() > 0 || is_steady ? std::optional(sum / trials) : std::nullopt;
+    return trials > 0.0 && error <= 0.1 * sum ? std::optional(sum / trials)
+                                              : std::nullopt;
+}
+
+// It may sleep in cycles that are longer than what is played, so the halves must agree.
+std::optional<double> without_period(algorithm_host& host, double work, double most_work)
+{
+    constexpr int trials = 4;
+    awake_counter counter(host, most_work);
+    std::array<double, 2> halves{};
+    for (int trial = 0; trial < trials; trial++) {
+        counter.start(trial);
+        for (double& half : halves) {
+            half += counter.share_until(counter.work() + work / (2 * trials)) / trials;
+        }
+    }
+    const double share = (halves[0] + halves[1]) / 2;
+    const bool is_steady = share > 0.0 && std::abs(halves[0] - share) <= 0.1 * share;
+    return is_steady ? std::optional(share) : std::nullopt;
 }
 
 std::optional<double>
@@ -84,11 +135,12 @@ duty_cycle_of(const node_description& node, std::size_t place, std::size_t nodes
         return std::nullopt;
     }
     algorithm_host host(own, node.settings, static_cast<int>(place));
+    host.start(first_extra_trial);
     if (own.is_protocol()) {
-        host.start(first_extra_trial);
         return host.protocol()->duty_cycle();
     }
     const double work = 4e4 * effort / static_cast<double>(nodes);
+    const auto played = host.period() > 0 ? over_periods : without_period;
     return played(host, std::max(work, 256.0), std::max(8 * work, 4e4));
 }
 

@@ -92,6 +92,9 @@ experiment::experiment(const channel_model& model,
         if (runs_trials(settings) && begins_at_random(own.hopping, role == 0)) {
             check_earlier_slots(own.hopping, own.settings, role);
         }
+        if (runs_trials(settings) && emulator.nodes > 2 + role) { // nodes 3 and 4
+            check_earlier_slots(hopping, own.settings, role);
+        }
     }
     auto [channels, doubt] =
         informed_choice(model, hopping, settings, emulator, run.nodes[1].hopping, at);

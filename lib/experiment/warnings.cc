@@ -24,6 +24,11 @@ std::string of_mixed_clocks(const policy& first, const policy& second)
         return second.name() + " assumes a shared clock, and " + first.name() +
                " has none; set `shared_clock` to give both nodes a shared clock";
     }
+    if (first.is_protocol() && first.random_start() && !second.is_blind() &&
+        !second.random_start()) {
+        return second.name() + " begins each trial at its slot 0, so the times may be "
+                               "far too short; set `random_start` for it too";
+    }
     return "";
 }
 
@@ -44,7 +49,8 @@ std::string of_period(const policy& ahead)
         return ahead.name() +
                " begins a trial part of the way through its period, and observe() is "
                "told that every channel was free in the slots before that. If it learns "
-               "from those slots, its times are wrong; set self.period = 1 to have none";
+               "from those slots, its times are wrong; to start every trial at slot 0, "
+               "set self.period = 1 and no lead_in";
     }
     return "";
 }

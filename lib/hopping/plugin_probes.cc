@@ -136,18 +136,24 @@ bool lacks_period(const policy& hopping)
 bool observes_earlier_slots(const policy& hopping)
 {
     const bool observes = hopping.info() != nullptr && hopping.info()->observes;
-    const auto lengths = observes ? lengths_of(hopping, 0) : std::nullopt;
-    return lengths && lengths->second > 0 && lengths->first + lengths->second > 1;
+    const auto has_some = [&](int role) {
+        const auto lengths = lengths_of(hopping, role);
+        return lengths && lengths->second > 0 && lengths->first + lengths->second > 1;
+    };
+    return observes && (has_some(0) || has_some(1));
 }
 
 void check_earlier_slots(const policy& hopping, std::uint64_t slots)
 {
     if (slots > most_earlier_slots) {
         reject("policy",
-               hopping.name() + " keeps a counter or other state, so it must be run " +
-                   "through the slots before each trial. Its period and lead-in have " +
-                   std::to_string(slots) + " slots, and the limit for this is " +
-                   "1,048,576. Make hop() depend only on its argument slot");
+               hopping.name() +
+                   " keeps a counter, a list or other state that hop() changes, so it "
+                   "must be run through the slots before each trial. Its period and "
+                   "lead-in have " +
+                   std::to_string(slots) +
+                   " slots, and the limit for this is 1,048,576. Remove that state, and "
+                   "use the argument slot instead");
     }
 }
 

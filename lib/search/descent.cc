@@ -124,7 +124,7 @@ candidate descent::from(const std::vector<double>& start, double tolerance)
                      tolerance,
                      static_cast<int>(std::min(most_evaluations, d_budget / cost)));
         }
-        // The signored_byhing is worth no more than the tolerance.
+        // The smoothing is worth no more than the tolerance.
         if (jams == 1 || x.size() == 1 || sharpness * sharpness * tolerance > 1e-2) {
             break;
         }

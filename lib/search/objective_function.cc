@@ -156,11 +156,11 @@ objective_function::worst_case objective_function::evaluate_jammed(
             gradient[places[k]] += share * slopes[k] / value;
         }
     }
-    const double signored_byhed = worst * std::pow(sum, 1.0 / sharpness);
+    const double smoothed = worst * std::pow(sum, 1.0 / sharpness);
     for (double& slope : gradient) {
-        slope *= signored_byhed / sum;
+        slope *= smoothed / sum;
     }
-    return { worst, signored_byhed };
+    return { worst, smoothed };
 }
 
 double objective_function::fast_mean(const channel_groups& groups,

@@ -31,7 +31,7 @@ public:
 
     struct worst_case {
         double value;
-        double signored_byhed;
+        double smoothed;
     };
 
     /*!

@@ -35,11 +35,12 @@ std::uint64_t network_walker::other_work() const
     return work;
 }
 
-// Where every link counts, a trial tries an offset on each.
+// A trial tries an offset on each link that counts.
 std::uint64_t network_walker::offsets() const
 {
     const hopper& first = d_hoppers.front();
-    const bool has_one = d_emulator.settings.until == trial_end::pair;
+    const trial_end until = d_emulator.settings.until;
+    const bool has_one = until == trial_end::pair || has_one_listener(until);
     return first.is_ahead() && !d_skipper
                ? first.host()->period() / (has_one ? 1 : d_network.links().size())
                : 0;

@@ -96,6 +96,10 @@ class Figures(support.TestCase):
             for t in range(10**9):
                 yield t
 
+        def nested(state, _):
+            state["clock"]["t"] = (state["clock"]["t"][0] + 1,)
+            return state["clock"]["t"][0]
+
         found = []
         for make, step in (
             (lambda: None, lambda _, slot: slot),
@@ -104,6 +108,9 @@ class Figures(support.TestCase):
             (lambda: [-1], lambda counter, _: counter.append(counter.pop() + 1) or counter[0]),
             (lambda: [-1.0], lambda counter, _: counter.append(counter.pop() + 1) or counter[0]),
             (list, lambda history, _: history.append("hop") or len(history) - 1),
+            (set, lambda seen, _: seen.add(len(seen)) or len(seen) - 1),
+            (lambda: iter(range(10**9)), lambda counter, _: next(counter)),
+            (lambda: {"clock": {"t": (-1,)}}, nested),
         ):
 
             class Late(rv.algorithm):
@@ -117,7 +124,7 @@ class Figures(support.TestCase):
 
             policy = rv.policy.custom(Late, 4)
             found.append(self.simulate(IDEAL, policy, trials=12, max_slots=9, effort=0)[1])
-        self.assertEqual(found[1:], found[:1] * 5)
+        self.assertEqual(found[1:], found[:1] * 8)
 
     def test_a_plug_in_that_senses_is_warned_of_its_earlier_slots(self):
         class Watching(rv.algorithm):
@@ -176,7 +183,8 @@ class Figures(support.TestCase):
             def hop(self, slot):
                 return (hash((slot % self.period, 0)) + self.role) % 3
 
-        for more in ({"until": "mutual"}, {"nodes": 3}, {"jammed": 1, "jammer": "random"}):
+        line = {"nodes": 30, "topology": "line", "until": "heard"}
+        for more in ({"until": "mutual"}, {"nodes": 3}, {"jammed": 1, "jammer": "random"}, line):
             ttr = ettr(policy=Twin, channels=3, rho=1, effort=0.02, **more)
             self.assertTrue(not math.isfinite(ttr.mean()) or ttr._offsets_tried() < 1, more)
 

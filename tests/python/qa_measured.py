@@ -68,6 +68,28 @@ class Reading(support.TestCase):
         self.assertAlmostEqual(result["measured_mean"], run["mean_ttr"])
         self.assertTrue(pathlib.Path("both.png").read_bytes().startswith(b"\x89PNG"))
 
+    def test_a_footer_is_left_out_and_no_trial_is(self):
+        times = [0.2, 0.4, 0.3, 0.9, 0.5, 0.7]
+
+        def table(titles, row, footer="", labels="123456"):
+            return "\n".join([titles, *map(row.format, times, labels), footer])
+
+        for text, has_footer in (
+            (table("latency_s,trial", "{},{}", "3.0,Total"), True),
+            (table("device,latency_s", "phone,{}", "Grand Total,3"), True),
+            (table("device,latency_s", "phone,{}", ",3"), True),
+            (table("latency_s", "{}", "Total\n3"), True),
+            (table("trial,latency_s", "{1},{0}", labels=[1, 2, "2b", 3, "retry", 4]), False),
+            (table("device,latency_s", "{1},{0}", labels=["Anna", "Max"] * 3), False),
+            (table("date,latency_s", "{1},{0}", labels=["2026-03-01", "", ""] * 2), False),
+        ):
+            result = self.compare(text, notes="sum up" if has_footer else None)
+            self.assertAlmostEqual(result["measured_mean_ms"], 500, msg=text)
+
+    def test_an_empty_flag_says_the_opposite_of_the_others(self):
+        for text in ("latency,found\n1,\n2,no\n3,\n", "latency,status\n1,OK\n2,\n3,OK\n"):
+            self.assertEqual(self.compare(text)["measured_censored"], 1, text)
+
     def test_a_file_that_could_be_misread_is_refused_or_brings_a_warning(self):
         for text, mention in (
             ("a,b\n1,5\n7,2\n3,9\n", "--measured-column"),

@@ -202,6 +202,11 @@ class Seconds(Case):
         trials = trials_in(self.json(f"simulate {line} --random-start --trials 5000"))
         self.assert_distribution(trials, [np.mean(np.array(times) > t) for t in range(7)])
 
+    def test_a_protocol_s_peer_has_been_running_too(self):
+        given = {"policy": "expresslrs", "rho": 1, "peer_sequence": [0, *["idle"] * 9]}
+        ttr = rv.run(rv.load_scenario(**given), "exact")
+        self.assertAlmostEqual(ttr.mean(), 5.5, delta=SIGMAS * ttr.standard_error() + 1e-9)
+
     def test_a_model_is_converted_to_the_slots(self):
         line = "ettr --policy single --channels 1 --r 0.01,1"
         result = self.json(f"{line} --rho 0.5 --omega 0.9 --model-step 1ms --slot-seconds 3ms")
@@ -240,6 +245,28 @@ class DutyCycles(Case):
         model = rv.channel_model.fast(1, 1, [0, 1])
         for share in rv.experiment(model, rv.policy.custom(Doze, 1)).duty_cycle():
             self.assert_binomial(share * 10000, 10000, 0.05)
+
+    def test_a_plug_in_s_duty_cycle_is_right_however_it_draws(self):
+        luck = np.random.default_rng(1)
+
+        class Own(rv.algorithm):
+            period = 1
+
+            def hop(self, slot):
+                return 0 if luck.random() < 0.1 else self.IDLE
+
+        class Moody(Own):
+            def start(self):
+                self.awake = (0.5, 0.02)[self.draw(2)]
+
+            def hop(self, slot):
+                return 0 if self.uniform() < self.awake else self.IDLE
+
+        model = rv.channel_model.fast(1, 1, [0, 1])
+        for kind, right in ((Own, 0.1), (Moody, 0.26)):
+            for share in rv.experiment(model, rv.policy.custom(kind, 1)).duty_cycle():
+                # The standard error is at most 1.5% by the time that the work is spent.
+                self.assertAlmostEqual(share / right, 1, delta=SIGMAS * 0.015)
 
     def test_a_plug_in_that_sleeps_for_long_and_has_no_period_gets_none(self):
         for awake in ("< 1000", ">= 10000"):

@@ -33,10 +33,7 @@ class Stay(rv.algorithm):
         return {}
 """
 READS_A_TABLE = "import table" + STAY.format("table.HOME")
-READS_WITH_A_LIBRARY = (
-    "import configparser; T = configparser.ConfigParser(); T.read('t.ini')"
-    + STAY.format("T.getint('hops', 'home')")
-)
+READS_WITH_A_LIBRARY = "import configparser; T = configparser.ConfigParser(); T.read('t.ini')"
 TABLE = "import pathlib; HOME = int(pathlib.Path(__file__).with_name('t.txt').read_text())"
 
 
@@ -187,6 +184,7 @@ class TwoHosts(UsrpTest):
         for shared, first, second, named in (
             ("--vary policy=stay --plugin", "A/p.py", "B/p.py", "copies of a plug-in differ"),
             ("--vary policy=birthday --parameters", "p=0.2", "p=0.8", "different --parameters"),
+            ("--vary policy=epsilon --epsilon", "0.1", "0.9", "--epsilon"),
             ("--vary tx-gain=40 --impose no --rho", "0.5", "0.6", "another model"),
         ):
             for status, errors in self.both(f"{shared} {first}", f"{shared} {second}"):
@@ -258,10 +256,14 @@ class OneHost(UsrpTest):
             self.assertEqual(rv.read_log("sweep-logs")["channel"].tolist(), [channel] * 2)
 
     def test_a_plug_in_s_table_counts_however_it_is_read(self):
-        pathlib.Path("p.py").write_text(READS_WITH_A_LIBRARY)
+        """Here by a module that an earlier plug-in has already imported."""
+        pathlib.Path("shared.py").write_text(READS_WITH_A_LIBRARY)
+        plugin = "import shared" + STAY.format("shared.T.getint('hops', 'home')")
+        pathlib.Path("first.py").write_text(plugin.replace("Stay", "First"))
+        pathlib.Path("p.py").write_text(plugin)
         for home in (1, 2):
             pathlib.Path("t.ini").write_text(f"[hops]\nhome = {home}\n")
-            line = self.line("--plugin p.py --vary policy=stay --trials 2 --effort 0")
+            line = self.line("--plugin first.py --plugin p.py --vary policy=stay --trials 2")
             self.json(line, notes="other settings")
             trials = rv.read_log(*logs_of("sweep-logs")[-2:])
             self.assertEqual(trials["channel"].tolist(), [home] * 2)
@@ -277,7 +279,9 @@ class OneHost(UsrpTest):
         self.command(line, notes="at tx_gain 85: the receiver clipped")
         self.command("report sweep-logs --csv again.csv")
         self.assertEqual(["clipped" in row["note"] for row in rows_of("again.csv")], [False, True])
-        self.assertIn("receiver clipped: 1", texts_of(rv.plot_sweep("again.csv")))
+        (mark,) = (k for k in rv.plot_sweep("again.csv").axes[0].lines if k.get_marker() == "x")
+        self.assertEqual(list(mark.get_xdata()), [85])
+        self.assertIn("clipped", self.command("report sweep-logs --segment 2", notes="clip").stderr)
 
     def test_a_point_with_no_link_is_left_and_marked(self):
         self.json(self.line("--vary tx-gain=30 --trials 2", "snr=0"))

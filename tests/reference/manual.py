@@ -189,7 +189,8 @@ def _node(given, number, logged, mean_r):
         node["parameters"] = [{1: 1, 2: 1 / 2, 3: 1 / 3, 4: 0.322}[size]]
     node["radios"] = (given.get("radios", [1]) * 2)[second]
     node["shared_clock"] = given.get("shared_clock", name in ("min-hash", "anderson-weber"))
-    node["random_start"] = given.get("random_start", name in PROTOCOLS and not node["shared_clock"])
+    is_running = name in PROTOCOLS or second and given.get("policy") in PROTOCOLS
+    node["random_start"] = given.get("random_start", is_running and not node["shared_clock"])
     node["shared_clock"] &= not node["random_start"]
     return node
 

@@ -108,6 +108,7 @@ def _report_sweep(
         plot=arguments.plot,
         segments=[summary_data(segment.summary) for segment in logs.segments],
     )
+    result.agrees = result.agrees and not campaign.hosts_differ
     return result
 
 
@@ -134,6 +135,8 @@ def _run(_settings: Settings, arguments: argparse.Namespace) -> Result:
     segments = logs.segments
     if arguments.segment:
         segments = [segments[check_segment(arguments.segment, segments)]]
+    if logs.campaign:
+        warn(*map(printable, logs.campaign.remarks[logs.campaign.points.index(segments[0])]))
     _write_segments(segments, outputs, arguments)
     return measurement_result([segment.summary for segment in segments], _name(arguments.logs))
 

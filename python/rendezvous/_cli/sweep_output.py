@@ -6,7 +6,7 @@ from __future__ import annotations
 import argparse
 from typing import Any
 
-from .._files.sweep_table import CLIPPED, SweepTable
+from .._files.sweep_table import CLIPPED, UNHEARD, SweepTable
 from .._plots.metrics import METRICS
 from .._settings import values
 from .._text.campaigns import describe_campaign
@@ -37,13 +37,12 @@ def _counts(rows: list[dict[str, Any]], data: dict[str, Any]) -> str:
     if any(row.get("verdict") in ("agrees", "disagrees") for row in rows):
         text += f"; {data['disagreeing']:,} disagree with their prediction"
     predicted = [row for row in rows if "complete" not in row]
+    notes = [row.get("note") or "" for row in rows]
     for count, words in (
         (data["inconclusive"], "are inconclusive"),
         (sum(not row.get("complete", True) for row in rows), "lack some of their trials"),
-        (
-            sum(CLIPPED in (row.get("note") or "") for row in rows),
-            "made the receiver clip (see the column note)",
-        ),
+        (sum(UNHEARD in note for note in notes), "had no radio link"),
+        (sum(CLIPPED in note for note in notes), "made the receiver clip (see the column note)"),
         (sum(bool(row.get("censored")) for row in rows), "have censored trials (see --max-slots)"),
         (
             sum(row.get("ettr") is None for row in predicted),

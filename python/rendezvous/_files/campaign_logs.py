@@ -34,6 +34,7 @@ class CampaignLogs(NamedTuple):
     points: list[rv._segment | int | str]  # or the trials that it was to have, or why it has none
     notes: list[str]
     remarks: list[list[str]]  # on each point, by either host
+    hosts_differ: bool  # in the sweeps that they list
 
 
 def sweep_entry(axes: list[Axis], points: Sequence[Listed]) -> dict[str, Any]:
@@ -164,7 +165,8 @@ def read_campaign(heads: Sequence[Head], with_trials: bool) -> CampaignLogs:
     alike = [host.remarks for host in hosts if host.is_like(hosts[side])]
     if len(alike) < len(hosts):
         notes.append(
-            f"{hosts[1 - side].folder} lists other points than {folder}, so it may be an old copy"
+            f"{folder} and {hosts[1 - side].folder} list different points, so one may be an old "
+            f"copy; the table has the points of {folder}"
         )
     by_key: dict[str, dict[int, list[Head]]] = defaultdict(dict)
     for run in runs:
@@ -187,4 +189,4 @@ def read_campaign(heads: Sequence[Head], with_trials: bool) -> CampaignLogs:
     stale = [run[0] for key in by_key if key not in keys for run in by_key[key].values()]
     notes += _left_out(stale, "no point of the latest sweep has its settings")
     remarks = [list(dict.fromkeys(sum(texts, []))) for texts in zip(*alike)]
-    return CampaignLogs(axes, points, notes, remarks)
+    return CampaignLogs(axes, points, notes, remarks, len(alike) < len(hosts))

@@ -41,9 +41,11 @@ _LIMIT = "timeout|cutoff|limit|deadline"
 _YES_NO = {**BOOLEANS, "yes": 1, "no": 0, "y": 1, "n": 0, "1": 1, "0": 0, "1.0": 1, "0.0": 0}
 _YES_NO.update(x=1, wahr=1, falsch=0, vrai=1, faux=0)
 _SUMMARY = re.compile(
-    r"(average|avg|mean|median|sum|total|min(imum)?|max(imum)?|std(ev)?|count|mittelwert|summe)\W*",
+    r"(grand )?(average|avg|mean|median|sum|total|min(imum)?|max(imum)?|std(ev)?|count"
+    r"|mittelwert|summe)\W*",
     re.IGNORECASE,
 )
+_MOST_FOOTER_ROWS = 10
 _GIVE_TIMEOUT = "give --measured-timeout with the time after which a trial was cut off"
 _MARKED = re.compile(r"(?:>=?|\N{GREATER-THAN OR EQUAL TO}) *(.+)|(.+?) *\+")
 _OWN_TITLES = ["segment", "trial", "ttr", "censored"]
@@ -96,6 +98,10 @@ def _says_cut_off(text: str) -> bool | None:
     return _has(text, _CUT) != _has(text, "not|no")
 
 
+def _summary_words(row: list[str]) -> set[str]:
+    return set(filter(_SUMMARY.fullmatch, row))
+
+
 class _Reader:
     def __init__(self, path: str, conditions: Mapping[str, float]) -> None:
         self.cells = _Cells(path, _MAX_MIB)
@@ -105,28 +111,56 @@ class _Reader:
         self.wanted = {k: conditions[name] for k, name in enumerate(names) if name in conditions}
         self.warnings: list[str] = []
         top = [row for n, row in self.cells.preview if n >= table.first_line]
-        self._begins_with_datum = 0 in table.index or self._is_counter(0)
-        self._begins_with_datum &= is_datum(top[0][0])
-        top = [row for row in top if row != self.titles and not self._is_footer(row)]
+        self._is_numbered = (0 in table.index or self._is_counter(0)) and is_datum(top[0][0])
+        top = [row for row in top if row != self.titles and not _summary_words(row)]
         columns = range(len(self.titles))
-        filled = ({cell for r in top for cell in r[k : k + 1] if cell} for k in columns)
+        filled = [{cell for r in top for cell in r[k : k + 1] if cell} for k in columns]
+        marks = [{self._mark(cell, k) for cell in cells} for k, cells in enumerate(filled)]
         self.flags = [
             k
-            for k, cells in enumerate(filled)
-            if cells and all(self._mark(cell, k) is not None for cell in cells)
+            for k, own in enumerate(marks)
+            if None not in own and (own or _says_cut_off(self.titles[k]))
         ]
+        # An empty cell says the opposite of the filled ones, if those all agree.
+        self._blanks = {k: not min(marks[k]) for k in self.flags if len(marks[k]) == 1}
 
-    def _is_footer(self, row: list[str], column: int = -1) -> bool:
-        """It has a label, or nothing, where the trials have their numbers or their dates."""
-        if column != 0 and self._begins_with_datum and not is_datum(row[0]):
+    def _is_footer(self, row: list[str], above: list[list[str]], column: int) -> bool:
+        """It is unlike all the rows above it, or its time is the sum of theirs."""
+        if self._is_numbered and column != 0 and not is_datum(row[0]):
+            if all(is_datum(other[0]) for other in above):
+                return True
+        if (words := _summary_words(row)) and not any(words & {*other} for other in above):
             return True
-        return bool(_SUMMARY.fullmatch(next(filter(None, row), "")))
+        times = [float(other[column]) for other in (row, *above) if is_number(other[column])]
+        is_whole = len(times) == len(above) + 1 > 4
+        return is_whole and math.isclose(times[0], sum(times[1:]), rel_tol=1e-3)
+
+    def _trial_rows(self, column: int) -> list[tuple[int, list[str]]]:
+        """Without repeated titles, subtotals among numbered trials, and a footer."""
+        rows, left_out = [], []
+        for line, row in self.table.rows():
+            if rows and self._is_numbered and column != 0 and _SUMMARY.fullmatch(row[0]):
+                left_out.append(line)
+            elif not (row[column] == self.titles[column] != "" or len(row) > 1 and not any(row)):
+                rows.append((line, row))
+        cells = [row for _, row in rows]
+        for end in range(max(len(rows) - _MOST_FOOTER_ROWS, 1), len(rows)):
+            if all(self._is_footer(row, cells[:end], column) for row in cells[end:]):
+                left_out += [line for line, _ in rows[end:]]
+                del rows[end:]
+                break
+        if left_out:
+            lines = f"line {min(left_out)}"
+            if len(left_out) > 1:
+                lines = f"{len(left_out):,} lines, the first being {lines}"
+            self.warnings.append(f"left out as seeming to sum up the other rows: {lines}")
+        return rows
 
     def _mark(self, cell: str, k: int) -> bool | None:
         """Whether the cell says that its trial was cut off. None if it does not say."""
         is_yes, title = _YES_NO.get(cell.lower()), _says_cut_off(self.titles[k])
         if not cell:
-            return title is False
+            return self._blanks.get(k, title is False)
         return _says_cut_off(cell) if is_yes is None or title is None else is_yes == title
 
     def _is_counter(self, k: int) -> bool:
@@ -214,17 +248,12 @@ class _Reader:
             for k in range(1 if self.titles[:4] == _OWN_TITLES else len(self.titles))
             if k != column and k not in self.wanted and k not in self.flags
         }
-        for line, row in self.table.rows():
+        for line, row in self._trial_rows(column):
             gaps, last = gaps + (line > last + 1), line
-            if row[column] == self.titles[column] != "" or (len(row) > 1 and not any(row)):
-                continue
-            if trials and self._is_footer(row, column):
-                self.warnings.append(f"line {line} seems to sum up the other rows, and is left out")
-            elif all(self._number(row[k], line, k) == own for k, own in self.wanted.items()):
+            if all(self._number(row[k], line, k) == own for k, own in self.wanted.items()):
                 trials.append(self._trial(line, row, column, timeout))
                 for k, seen in others.items():
                     seen.update(row[k : k + (len(seen) <= 64)])
-        del self.warnings[8:]
         if len(self.titles) == 1 and 0 < gaps < len(trials) - 1:
             self.warnings.append(
                 "blank lines and comments among the times are left out; if they stand for trials "

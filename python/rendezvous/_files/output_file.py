@@ -22,9 +22,9 @@ class OutputFile:
     def __init__(self, flag: str, path: str, overwrite: bool) -> None:
         self.path = path
         self._directory = os.path.dirname(os.path.realpath(path))
-        if not os.path.basename(path):
+        if os.path.basename(path) in ("", ".", "..") and not os.path.isdir(path):
             raise ValueError(f"{flag}: needs the name of a file, not {path!r}")
-        if os.path.isdir(path) or not os.access(self._directory, os.W_OK):
+        if os.path.isdir(path) or not os.access(os.path.join(self._directory, ""), os.W_OK):
             cause = "" if os.path.isdir(self._directory) else ", as its folder does not exist"
             raise ValueError(f"{flag}: cannot write {path}{cause}")
         self.is_stream = os.path.exists(path) and not os.path.isfile(path)

@@ -31,7 +31,8 @@ class PartialFile:
         self._output = os.path.realpath(output) if os.path.islink(output) else output
         self.path = f"{self._output}.{sha256[:4].hex()}.part"
         flags = os.O_RDWR | os.O_CREAT | os.O_APPEND | os.O_NOFOLLOW
-        self._file = open(os.open(self.path, flags, 0o666), "a+b", buffering=0)
+        mode = os.stat(output).st_mode & 0o666 | 0o600 if os.path.exists(output) else 0o666
+        self._file = open(os.open(self.path, flags, mode), "a+b", buffering=0)
         try:
             fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:

@@ -46,6 +46,7 @@ _INFINITY_ROW, _INFINITY_ROWS = 0.05, 0.4
 _NOTE: dict[str, Any] = {"linestyle": ""}
 _PARETO = {**_NOTE, "color": "black", "marker": "o", "markersize": 8, "fillstyle": "none"}
 _BEST = {**_NOTE, "color": "black", "marker": "*", "markersize": 14, "fillstyle": "none"}
+_CLIPPED = {**_NOTE, "color": "black", "marker": "x", "markersize": 9}
 _BUDGET = {"color": "0.3", "linestyle": ":", "linewidth": 1}
 
 
@@ -190,6 +191,16 @@ def _in_one_unit(rows: list[Row], metric: str) -> tuple[list[Row], str, list[Clo
     return scaled, next(iter(units.values()), Unit()).name, list(clocks.values())
 
 
+def _is_clipped(row: Row) -> bool:
+    return CLIPPED in (row.get("note") or "")
+
+
+def _mark_clipping(panel: Any, points: list[_Point], metric: str) -> None:
+    marked = [(p.x, slots_of(p.row, metric)) for p in points if _is_clipped(p.row)]
+    if marked := [(x, y) for x, y in marked if y]:
+        panel.plot(*zip(*marked), **_CLIPPED, zorder=4)
+
+
 def _mark_tradeoff(panel: Any, points: list[_Point], budget: float | None) -> None:
     for mark, style in (("pareto", _PARETO), ("best", _BEST)):
         if marked := [(point.x, point.row[mark]) for point in points if point.row.get(mark)]:
@@ -218,8 +229,6 @@ def _notes(rows: list[Row], x: str | None, left_out: int) -> list[Entry]:
         notes.append(f"Below {_LEAST_TRUE_SNR_DB} dB the SNR reads too high")
     if is_snr(x) and max(row[SNR] for row in rows) > _MOST_TRUE_SNR_DB:
         notes.append(f"Above {_MOST_TRUE_SNR_DB} dB the SNR reads too low")
-    if clipped := sum(CLIPPED in (row.get("note") or "") for row in rows):
-        notes.append(f"Points where the receiver clipped: {clipped:,}")
     if any(row.get("virtual") for row in rows):
         notes.append(VIRTUAL)
     if lacking := sum(row.get("complete") is False for row in rows):
@@ -229,7 +238,8 @@ def _notes(rows: list[Row], x: str | None, left_out: int) -> list[Entry]:
     if left_out:
         what = "with no SNR" if is_snr(x) else "skipped or with no duty cycle"
         notes.append(f"Points {what}, not shown: {left_out:,}")
-    return [(text, _NOTE) for text in notes]
+    clipped = [("The receiver clipped", _CLIPPED)] if any(map(_is_clipped, rows)) else []
+    return clipped + [(text, _NOTE) for text in notes]
 
 
 def _series_key(panels: _Panels, styles: dict[Shared, dict[str, Any]], metric: str) -> list[Entry]:
@@ -335,6 +345,7 @@ def plot_sweep(
         points = [point for own in series.values() for point in own]
         most = budget[-(layout.name == "peer_duty_cycle")] if budget and duty_column(x) else None
         _mark_tradeoff(drawn, points, most)
+        _mark_clipping(drawn, points, metric)
         layout.label(drawn, x_scale)
         headroom = _mark_off_scale(drawn, [(p, styles[n]["color"]) for n, p in series.items()])
         has_infinity = any(INFINITE in point.values for point in points)

@@ -61,9 +61,9 @@ class Sender(End):
                 raise ValueError(f"{path}: is not a regular file")
             self._file = open(path, "rb", buffering=0)
             self.size = os.fstat(self._file.fileno()).st_size
-            if not self.size and self._file.read(1):
-                raise ValueError(f"{path}: does not give its size; copy it to an ordinary file")
             self.sha256 = sha256_of(self._file, self.size)
+            if self._file.tell() < self.size or not self.size and self._file.read(1):
+                raise ValueError(f"{path}: does not give its size; copy it to an ordinary file")
         except OSError as error:
             raise ValueError(f"cannot read {path}: {error.strerror}") from None
         self._path, self._is_sending = path, False

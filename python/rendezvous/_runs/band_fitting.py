@@ -96,6 +96,8 @@ def on_protocol_channels(model: rv.channel_model, settings: Settings) -> rv.chan
     apart = abs(wanted[:, None] - band)
     if np.all(apart.min(axis=0) < 1e3):  # a network may use only some of them
         apart = apart[apart.min(axis=1) < 1e3]
+        if name == "ble" and len(apart) < len(wanted):
+            warn(f"the survey has only {len(apart)} of ble's 3 channels, so the nodes use no other")
     elif len(missing := wanted[apart.min(axis=1) > _NEAR_HZ]):
         raise setting_error(
             "freq",

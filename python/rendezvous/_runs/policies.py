@@ -85,6 +85,7 @@ class _Node:
         self._choice = choice = own if own.given(CHOICES) else settings.first
         self._name = "" if choice.given(CHOICES[1:]) else choice.policy
         self._parameters = own.parameters or choice.parameters or {}
+        self._faces_protocol = self._is_second and bool(protocol_of(settings))
         # Each of a protocol's roles reads only some of them.
         if protocol_of(settings) == self._name == settings.first.policy:
             self._parameters = {**(settings.first.parameters or {}), **self._parameters}
@@ -166,6 +167,8 @@ class _Node:
             policy = policy.with_shared_clock(self._pairing.shared_clock)
         if self._pairing.random_start is not None:
             policy = policy.with_random_start(self._pairing.random_start)
+        elif self._faces_protocol and not policy.shared_clock:
+            policy = policy.with_random_start(True)
         return policy.with_random_sets(**self._sets) if self._sets else policy
 
 

@@ -26,7 +26,8 @@ from .._errors import setting_error
 from .stuck_calls import watch_calls
 
 _MAX_BATCH = 2**24
-_FEW_NUMBERS = 256
+_FEW_NUMBERS, _MOST_DEPTH = 256, 3
+_unique = itertools.count()
 _SEND_ONLY = 2**20  # as algorithm.h adds it to a channel
 
 
@@ -291,25 +292,34 @@ def begin_trial(
     return instance, instance.hop, int(period), int(lead_in)
 
 
-def _members(value: Any) -> Iterable[tuple[Any, Any]]:
+def _numbers_in(value: Any, depth: int) -> Any:
+    if isinstance(value, (int, float, np.number, itertools.count)):
+        return repr(value)
+    members: Iterable[Any]
     if inspect.isgenerator(value):
-        return inspect.getgeneratorlocals(value).items()
-    if isinstance(value, dict):
-        return value.items() if len(value) <= _FEW_NUMBERS else ()
-    if isinstance(value, np.ndarray):
-        return enumerate(value.flat) if value.size <= _FEW_NUMBERS else ()
-    if isinstance(value, (list, collections.deque)):
-        return [("length", len(value)), *enumerate(value if len(value) <= _FEW_NUMBERS else ())]
-    return getattr(value, "__dict__", {}).items()
+        members = inspect.getgeneratorlocals(value).values()
+    elif isinstance(value, Iterator):
+        return next(_unique)  # its place cannot be seen, so it is taken to have moved
+    elif isinstance(value, dict):
+        members = value.values() if len(value) <= _FEW_NUMBERS else ()
+    elif isinstance(value, set):
+        members = [len(value)]
+    elif isinstance(value, (list, tuple, collections.deque, np.ndarray)):
+        items = value.flat if isinstance(value, np.ndarray) else value
+        members = [len(items), *itertools.islice(items, _FEW_NUMBERS // 4**depth)]
+    elif callable(value) or inspect.ismodule(value):
+        return None
+    else:
+        slots = (getattr(value, name, None) for name in getattr(value, "__slots__", ()))
+        members = [*getattr(value, "__dict__", {}).values(), *slots]
+    return [_numbers_in(each, depth + 1) for each in members] if depth < _MOST_DEPTH else None
 
 
 def kept_numbers(instance: algorithm) -> str:
-    """A counter is an attribute, a list's length, or a number in a small container, a generator or
-    another object."""
-    kept: list[tuple[Any, Any]] = list(vars(instance).items())
-    kept += [((name, key), each) for name, value in kept for key, each in _members(value)]
-    counters = int, float, np.number, itertools.count
-    return repr(sorted(repr(item) for item in kept if isinstance(item[1], counters)))
+    """All that might be a counter: the numbers and the lengths of lists in its attributes."""
+    slots = {name: getattr(instance, name, None) for name in getattr(instance, "__slots__", ())}
+    own = {**vars(instance), **slots}
+    return repr([(name, _numbers_in(own[name], 0)) for name in sorted(own)])
 
 
 def _place(kind: type[algorithm], method: Any) -> str:

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from .. import _bindings as rv
 from .algorithms import algorithm, code_hash, last_line_in, name_of
-from .opened_files import digests_of, files_opened
+from .opened_files import noting_files
 
 BLIND_POLICIES = ("single", "uniform", "better", "epsilon", "improved", "grid", "optimal")
 CATALOGUE = tuple(entry["name"] for entry in rv._catalogue)
@@ -37,8 +37,6 @@ class Plugin(NamedTuple):
     source: bytes
 
 
-# Digests of the data files that each plug-in's module read as it was loaded.
-data_read: dict[str, list[str]] = {}
 loaded: dict[str, type[algorithm]] = {}
 _run: dict[Plugin, dict[str, type[algorithm]]] = {}
 
@@ -66,9 +64,8 @@ def _execute(plugin: Plugin) -> types.ModuleType:
         code = compile(plugin.source, plugin.path, "exec", dont_inherit=True)
         lines = decode_source(plugin.source).splitlines(keepends=True)
         linecache.cache[plugin.path] = len(plugin.source), None, lines, plugin.path
-        with files_opened() as opened:
+        with noting_files(plugin.path):
             exec(code, vars(module))
-        data_read[module.__name__] = digests_of(opened)
     except SyntaxError as error:
         place = f"{error.filename or plugin.path}, line {error.lineno or 1}"
         raise ValueError(f"{place}: {error.msg}") from None

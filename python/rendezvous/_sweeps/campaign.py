@@ -340,6 +340,13 @@ class Campaign:
         finally:
             self.air_seconds += station.air_seconds
 
+    def _parameters(self, point: _Point) -> object:
+        """What turns the name of the point's policy into a policy."""
+        search = Settings.of(self._sweep.points[point.index_]).search
+        policy = json.loads(point.experiment.plan.policies[0].to_json())
+        own = [getattr(search, name) for name in search.declared()]
+        return repr(own), policy.get("algorithm", {}).get("parameters")
+
     def run(self, should_stop: Callable[[], object] = lambda: False) -> None:
         if not self._points:
             return
@@ -351,11 +358,7 @@ class Campaign:
         shared = Shared(
             [{name: plain(text) for name, text in own.items()} for own in labels],
             [self._sweep.contents.code(own) for own in labels],
-            [
-                self._sweep.points[point.index_].get("parameters")
-                for point, own in zip(self._points.values(), labels)
-                if "policy" in own
-            ],
+            list(map(self._parameters, self._points.values())) if "policy" in labels[0] else [],
             [model.to_json() for model in models if model],
         )
         rounds = Rounds(self._trials, shared, self._folder)

@@ -18,7 +18,7 @@ import numpy as np
 from .._runs.emulation import emulator_settings
 from .._settings import plugins
 from .._settings.algorithms import modules_beside
-from .._settings.opened_files import file_digest
+from .._settings.opened_files import data_read_by, file_digest
 from .._settings.settings import Settings, names_file
 
 
@@ -66,10 +66,9 @@ class _Loaded:
         return [text, function.__defaults__, function.__kwdefaults__, closure, named]
 
     def _parts(self, value: object) -> Iterable[object]:
-        if isinstance(value, (np.ndarray, array.array)):
-            return [value.tobytes()]
-        if hasattr(type(value), "__array__"):  # such as a pandas DataFrame
-            return np.asarray(value).ravel().tolist()
+        if isinstance(value, array.array) or hasattr(type(value), "__array__"):
+            cells = np.asarray(value)
+            return [cells.shape, cells.tolist() if cells.dtype.hasobject else cells.tobytes()]
         if isinstance(value, (list, tuple, collections.deque)):
             return value
         if isinstance(value, (set, frozenset)):
@@ -87,7 +86,9 @@ class _Loaded:
         return [getattr(value, "__bases__", type(value)), named]
 
     def _texts(self, value: object) -> Iterator[str]:
-        if isinstance(value, (int, float, complex, str, bytes, range, type(None), np.generic)):
+        if isinstance(value, str) and os.path.isabs(value) and os.path.isfile(value):
+            yield file_digest(value)  # as another host has it in another folder
+        elif isinstance(value, (int, float, complex, str, bytes, range, type(None), np.generic)):
             yield str(value)
         elif id(value) not in self._seen:
             # Whether two equal tuples are one object depends on the Python.
@@ -115,8 +116,7 @@ class Contents:
             if kind := plugins.loaded.get(point.get(name, "")):
                 if kind not in self._code:
                     files = _code_files(kind)
-                    texts = list(map(self._of_file, files))
-                    texts += plugins.data_read.get(kind.__module__, [])
+                    texts = [*map(self._of_file, files), *data_read_by(files)]
                     self._code[kind] = digest(texts, _Loaded(kind, files).digest)
                 found.append(self._code[kind])
         return found

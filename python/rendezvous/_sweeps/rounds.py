@@ -154,7 +154,10 @@ class Rounds:
                 "give both hosts the same files"
             )
         if own.parameters != peer.parameters:
-            raise HostsDiffer("the hosts have different --parameters for a policy that is swept")
+            raise HostsDiffer(
+                "the hosts have different --parameters, --epsilon, --step, --deadline or --min-p "
+                "for a policy that is swept"
+            )
         if own.models != peer.models and own.models and peer.models:
             raise HostsDiffer(
                 "the other host compares its trials with another model; give both the same one"
