@@ -97,7 +97,7 @@ def _add_arguments(parser: argparse.ArgumentParser) -> None:
         "--gap",
         metavar="X",
         type=as_argument(values.between(1e-7, 100)),
-        help="prove that the policy's ETTR is at most this far above the optimum; 0.01 is 1%%",
+        help="prove the ETTR this close to the optimum; 0.01 is 1%%",
     )
     parser.add_argument(
         "--time-limit",
