@@ -22,8 +22,12 @@ parameters:
    hide: "${ 'all' if kind != 'optimal' else 'none' if min_p else 'part' }"}
 - {id: network, label: In network, dtype: raw, default: None,
    hide: "${ 'all' if kind != 'optimal' else 'none' if network else 'part' }"}
+# Flowgraphs that were saved without this choice keep their policy.
+- {id: made_for, label: Optimal for, dtype: enum, default: full_duplex,
+   options: [full_duplex, settings], option_labels: [Full duplex, The node settings],
+   hide: "${ 'none' if kind == 'optimal' and not network else 'all' }"}
 - {id: settings, label: Node settings, dtype: raw, default: rendezvous.node_settings(),
-   hide: "${ 'all' if kind != 'optimal' else 'none' if network else 'part' }"}
+   hide: "${ 'none' if kind == 'optimal' and (network or made_for == 'settings') else 'all' }"}
 - {id: channels, label: Channels, dtype: int, default: '4',
    hide: "${ 'all' if kind in ('optimal', 'single', 'improved', 'epsilon', 'explicit') else 'none' }"}
 - {id: p, label: Probabilities, dtype: real_vector, default: '[0.4, 0.3, 0.2, 0.1]',
@@ -34,7 +38,9 @@ parameters:
 value: >-
   ${ rendezvous._canvas.shown_as(id, rendezvous.policy(p) if kind == 'explicit'
   else rendezvous.policy.sequence(channels, steps) if kind == 'sequence'
-  else rendezvous.policy.optimal_in(model, settings, network or rendezvous.emulator_settings(), deadline=deadline, min_p=min_p) if kind == 'optimal'
+  else rendezvous.policy.optimal_in(model, settings, network or rendezvous.emulator_settings(), deadline=deadline, min_p=min_p)
+  if kind == 'optimal' and (network or made_for == 'settings')
+  else rendezvous.policy.optimal(model, deadline=deadline, min_p=min_p) if kind == 'optimal'
   else getattr(rendezvous.policy, kind)(
   model if kind in ('optimal', 'single', 'improved', 'epsilon') else channels)) }
 
@@ -50,13 +56,17 @@ templates:
   var_make: >-
     self.${id} = ${id} = rendezvous.policy${ '(%s)' % p if kind == 'explicit'
     else '.sequence(%s, %s)' % (channels, steps) if kind == 'sequence'
-    else '.optimal_in(%s, %s, %s, deadline=%s, min_p=%s)' % (model, settings, 'rendezvous.emulator_settings()' if network == 'None' else network, deadline, min_p) if kind == 'optimal'
+    else '.optimal_in(%s, %s, %s, deadline=%s, min_p=%s)' % (model, settings, 'rendezvous.emulator_settings()' if network == 'None' else network, deadline, min_p)
+    if kind == 'optimal' and (network != 'None' or made_for == 'settings')
+    else '.optimal(%s, deadline=%s, min_p=%s)' % (model, deadline, min_p) if kind == 'optimal'
     else '.%s(%s)' % (kind, model if kind in ('optimal', 'single', 'improved', 'epsilon') else channels) }
   callbacks:
   - >-
     self.set_${id}(rendezvous.policy${ '(%s)' % p if kind == 'explicit'
     else '.sequence(%s, %s)' % (channels, steps) if kind == 'sequence'
-    else '.optimal_in(%s, %s, %s, deadline=%s, min_p=%s)' % (model, settings, 'rendezvous.emulator_settings()' if network == 'None' else network, deadline, min_p) if kind == 'optimal'
+    else '.optimal_in(%s, %s, %s, deadline=%s, min_p=%s)' % (model, settings, 'rendezvous.emulator_settings()' if network == 'None' else network, deadline, min_p)
+    if kind == 'optimal' and (network != 'None' or made_for == 'settings')
+    else '.optimal(%s, deadline=%s, min_p=%s)' % (model, deadline, min_p) if kind == 'optimal'
     else '.%s(%s)' % (kind, model if kind in ('optimal', 'single', 'improved', 'epsilon') else channels) })
 
 documentation: |-
@@ -68,7 +78,7 @@ documentation: |-
 
   Least p is the smallest probability that Optimal may give a channel. Set it above 0 to keep every channel in use.
 
-  Give Optimal the nodes' Node settings, unless those are the defaults. The duplex and the number of mini-slots change which policy is best.
+  Nodes are half duplex by default, and so meet in fewer slots. With a Markov model or a Deadline, that changes which policy is best. Set Optimal for to "The node settings", and give this block the same settings as the nodes.
 
   In network takes a rendezvous.emulator_settings. Optimal then allows for the other nodes and the jammer in those settings.
 

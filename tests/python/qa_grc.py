@@ -441,6 +441,20 @@ class Companion(support.TestCase):
         p = support.read_lines("run.jsonl")[0]["nodes"][0]["p"]
         self.assertEqual([round(share, 6) for share in p], [0.7, 0.1, 0.1, 0.1])
 
+    def test_the_optimal_policy_can_allow_for_half_duplex(self):
+        model = "rendezvous.channel_model.slow(8, 0.7, [0.01, 1])"
+        for made_for, used in (("full_duplex", 3), ("settings", 2)):
+            edited = self.edited(
+                "headless_loopback",
+                model={"channels": "8"},
+                policy={"model": model, "deadline": "12", "made_for": made_for},
+                settings={"trials": "3", "max_slots": "30"},
+                ttr_log={"path": "run.jsonl", "overwrite": "True"},
+            )
+            self.run_compiled(edited)
+            p = support.read_lines("run.jsonl")[0]["nodes"][0]["p"]
+            self.assertEqual([round(share * used, 4) for share in p if share], [1] * used)
+
     def test_the_parts_compile_at_their_defaults_and_have_the_ports_they_claim(self):
         radio = "rendezvous.radio_settings(frequencies=[1e9, 1.001e9])"
         parts = {
