@@ -43,12 +43,14 @@ private:
 
 catalogue_entry cbh_entry()
 {
-    return { info_of<cbh_algorithm>("cbh"),
-             "ids that differ; any sets and labels",
-             "MTTR 2 L P^2, where P is the first prime from n up, and L grows with the "
-             "logarithm of the id",
-             "Gu, Hua and Dai, 2014",
-             /*is_reconstruction=*/true };
+    return {
+        info_of<cbh_algorithm>("cbh"),
+        "ids that differ; any sets and labels",
+        "MTTR 2 L P^2, where P is the first odd prime from n up, and L grows with the "
+        "logarithm of the id",
+        "Gu, Hua and Dai, 2014",
+        /*is_reconstruction=*/true
+    };
 }
 
 } // namespace gr::rendezvous

@@ -35,7 +35,7 @@ catalogue_entry crseq_entry()
 {
     return { info_of<crseq_algorithm>("crseq"),
              "any sets",
-             "MCTTR P(3P - 1), where P is the first prime from N up",
+             "MCTTR P(3P - 1), where P is the first odd prime from N up",
              "Shin, Yang and Kim, 2010" };
 }
 

@@ -34,13 +34,12 @@ private:
 
 catalogue_entry drds_entry()
 {
-    return {
-        info_of<drds_algorithm>("drds"),
-        "any sets",
-        "MCTTR 3P^2, where P is the first prime from N up. On equal sets the MTTR is 3P",
-        "Gu, Hua, Wang and Lau, 2013",
-        /*is_reconstruction=*/true
-    };
+    return { info_of<drds_algorithm>("drds"),
+             "any sets",
+             "MCTTR 3P^2, where P is the first odd prime from N up. On equal sets the "
+             "MTTR is 3P",
+             "Gu, Hua, Wang and Lau, 2013",
+             /*is_reconstruction=*/true };
 }
 
 } // namespace gr::rendezvous

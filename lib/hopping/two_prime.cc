@@ -42,7 +42,8 @@ catalogue_entry two_prime_entry()
     return { info_of<two_prime_algorithm>("two-prime",
                                           { { "id_bits", 24 }, { "random", 1 } }),
              "ids that differ; any sets",
-             "MTTR about 36 n n', for ids of 24 bits",
+             "MTTR 36 P P' for ids of 24 bits, where P and P' are primes a little above "
+             "n and n'",
              "Chang, Chen, Lee and Liao, 2017",
              /*is_reconstruction=*/true };
 }
