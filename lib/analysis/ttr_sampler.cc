@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <atomic>
 #include <numeric>
+#include <utility>
 
 namespace gr::rendezvous {
 namespace {
@@ -67,6 +68,9 @@ public:
     std::uint64_t offsets = 0;
     std::size_t known_bins = SIZE_MAX; //!< before any trial was given up
     double unfollowed = 0.0;           //!< about what those would add to the sum of TTRs
+    //! The same for the settled trials with drawn hops, and the sum of its squares.
+    double settled = 0.0;
+    double settled_squares = 0.0;
 
 private:
     //! The trials that reach one stage with about the same likelihood ratio. Each pool is
@@ -84,6 +88,7 @@ private:
         d_walker->begin(trial);
         tally.begin();
         double revived = 1.0; // how much its own chance of lasting has been made up
+        bool is_settled = false;
         for (std::size_t stage = 0;; stage++) {
             if (stage > 0 || trial % 64 == 0) {
                 check_stop();
@@ -120,16 +125,27 @@ private:
                 give_up(d_stages[stage], weight / kept, tally);
                 break;
             }
+            if (is_costly && !std::exchange(is_settled, true) && tally.unmet() < 1.0 &&
+                d_walker->has_drawn_hops()) {
+                const double rest = weight / kept / rate_until(end, tally);
+                settled += rest;
+                settled_squares += rest * rest;
+            }
         }
         work += static_cast<double>(d_walker->work() + d_walker->other_work());
         offsets = std::max(offsets, d_walker->offsets());
+    }
+
+    static double rate_until(std::uint64_t end, const weighted_trials& tally)
+    {
+        return std::abs(std::log(tally.unmet())) / static_cast<double>(end);
     }
 
     //! The rest of the trial is guessed from its own rate of meeting so far.
     void give_up(std::size_t bin, double weight, weighted_trials& tally)
     {
         const auto slots = static_cast<double>(d_ends[bin]);
-        const double rate = std::abs(std::log(tally.unmet())) / slots;
+        const double rate = rate_until(d_ends[bin], tally);
         unfollowed += weight / rate;
         known_bins = std::min(known_bins, bin + 1);
         if (const double end = slots + 20.0 / rate;
@@ -212,6 +228,13 @@ ttr_estimate estimate_from(const std::vector<sampling_lane>& lanes,
         sum_over(lanes, &sampling_lane::unfollowed) / static_cast<double>(trials);
     // A small part of the mean may rest on a guess, half of which counts as an error.
     found.mean_error = std::hypot(found.mean_error, missing / 2.0);
+    // So few costly trials may all be of one kind, and their scatter then shows no error.
+    constexpr double few = 12.0;
+    const double squares = sum_over(lanes, &sampling_lane::settled_squares);
+    if (std::pow(sum_over(lanes, &sampling_lane::settled), 2) < few * squares) {
+        const double doubt = 0.5 * std::sqrt(squares) / static_cast<double>(trials);
+        found.mean_error = std::max(found.mean_error, doubt);
+    }
     if (!(missing <= 0.03 * found.moments_of_meetings().first)) {
         found = kaplan_meier(groups, ends, known_bins, with_errors);
     }

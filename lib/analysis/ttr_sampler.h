@@ -41,6 +41,10 @@ public:
     //! Whether it is now certain that the nodes never meet.
     virtual bool is_stuck() { return false; }
 
+    //! Whether the trial drew its channels or its sequence, so that another trial with
+    //! the same states may meet at another rate.
+    virtual bool has_drawn_hops() const { return false; }
+
     //! For a trial that has taken too much work. Returns whether the rest will be cheap.
     virtual bool settle() { return false; }
 };

@@ -30,6 +30,9 @@ public:
         return d_other_work + static_cast<double>(d_host.batches().value_or(0));
     }
 
+    //! Whether the present trial has taken any of the module's random numbers.
+    bool has_drawn() const { return d_host.draws() > 0 || d_host.stream_position() > 0; }
+
     void start(std::uint64_t trial)
     {
         d_host.start(first_extra_trial + trial);
@@ -73,51 +76,73 @@ private:
     std::uint64_t d_slot = 0;
 };
 
+//! The trials' shares of awake slots.
+struct share_sums {
+    double trials = 0.0;
+    double sum = 0.0;
+    double squares = 0.0;
+
+    void add(double share)
+    {
+        trials++;
+        sum += share;
+        squares += share * share;
+    }
+
+    //! Whether the standard error is at most this \p part of the mean.
+    bool is_within(double part) const
+    {
+        return std::sqrt(std::max(squares - sum * sum / trials, 0.0)) <= part * sum;
+    }
+
+    std::optional<double> mean() const
+    {
+        return trials > 0.0 && is_within(0.1) ? std::optional(sum / trials)
+                                              : std::nullopt;
+    }
+};
+
 // Whole periods are played, since a part of one may be all sleep. A plug-in may sleep at
 // random, so its trials are repeated until their mean is precise.
 std::optional<double> over_periods(algorithm_host& host, double work, double most_work)
 {
+    constexpr double least_trials = 8; // fewer may be equal by chance
     awake_counter counter(host, most_work);
-    double trials = 0.0;
-    double sum = 0.0;
-    double squares = 0.0;
-    double error = 0.0;
+    share_sums shares;
     while (counter.work() < most_work) {
-        counter.start(static_cast<std::uint64_t>(trials));
+        counter.start(static_cast<std::uint64_t>(shares.trials));
         const double share = counter.share_of(
             multiple_from(64, std::max<std::uint64_t>(host.period(), 1)));
         if (std::isnan(share)) {
             break;
         }
-        trials++;
-        sum += share;
-        squares += share * share;
-        error = std::sqrt(std::max(squares - sum * sum / trials, 0.0)); // of the sum
-        const bool has_looked = (trials >= 8 && sum > 0.0) || counter.work() > work;
-        const bool is_precise = error <= (trials < 32 ? 1e-6 : 0.01) * sum;
-        if (host.hopping().kind() != policy_kind::custom || (has_looked && is_precise)) {
-            break;
+        shares.add(share);
+        const bool has_looked = shares.trials >= least_trials
+                                    ? shares.sum > 0.0 || counter.work() > work
+                                    : !counter.has_drawn() && counter.work() > work;
+        if (host.hopping().kind() != policy_kind::custom ||
+            (has_looked && shares.is_within(shares.trials < 32 ? 1e-6 : 0.01))) {
+            return shares.mean();
         }
     }
-    return trials > 0.0 && error <= 0.1 * sum ? std::optional(sum / trials)
-                                              : std::nullopt;
+    return shares.trials >= least_trials ? shares.mean() : std::nullopt;
 }
 
 // It may sleep in cycles that are longer than what is played, so the halves must agree.
 std::optional<double> without_period(algorithm_host& host, double work, double most_work)
 {
-    constexpr int trials = 4;
     awake_counter counter(host, most_work);
-    std::array<double, 2> halves{};
-    for (int trial = 0; trial < trials; trial++) {
-        counter.start(trial);
-        for (double& half : halves) {
-            half += counter.share_until(counter.work() + work / (2 * trials)) / trials;
-        }
-    }
-    const double share = (halves[0] + halves[1]) / 2;
-    const bool is_steady = share > 0.0 && std::abs(halves[0] - share) <= 0.1 * share;
-    return is_steady ? std::optional(share) : std::nullopt;
+    share_sums shares;
+    double early = 0.0;
+    do {
+        counter.start(static_cast<std::uint64_t>(shares.trials));
+        const double first = counter.share_until(counter.work() + work / 8);
+        early += first;
+        shares.add((first + counter.share_until(counter.work() + work / 8)) / 2);
+    } while (shares.trials < (counter.has_drawn() ? 16 : 4));
+    const bool is_steady =
+        early > 0.0 && std::abs(early - shares.sum) <= 0.1 * shares.sum;
+    return is_steady ? shares.mean() : std::nullopt;
 }
 
 std::optional<double>

@@ -626,6 +626,15 @@ bool hop_walker::is_stuck()
     return true;
 }
 
+bool hop_walker::has_drawn_hops() const
+{
+    return std::any_of(d_hoppers.begin(), d_hoppers.end(), [](const hopper& node) {
+        const algorithm_host* host = node.host();
+        const auto drawn = host != nullptr ? host->sequence_drawn() : std::nullopt;
+        return host != nullptr && (!drawn || drawn->count > 1);
+    });
+}
+
 // The rate from this many chances is good to 2%, and its inverse has a bias of 0.05%.
 bool hop_walker::settle()
 {

@@ -35,6 +35,7 @@ public:
     std::uint64_t offsets() const override;
     bool tries_new_offset() const override;
     bool is_stuck() override;
+    bool has_drawn_hops() const override;
     bool settle() override;
 
 private:

@@ -176,6 +176,16 @@ class Figures(support.TestCase):
             best, even = (ettr(**given, policy=name).mean() for name in ("optimal", "uniform"))
             self.assertTrue(1 <= best <= even * (1 + 1e-9) < math.inf, (given, best, even))
 
+    def test_a_mean_that_rests_on_a_few_long_trials_has_an_honest_error(self):
+        """The second node is on the common channel for 30% or 70% of a trial."""
+        given = {"channels": 2, "rho": 0.995, "r": [1e-9, 0.6], "set_sizes": [1, 2], "overlap": 1}
+        given.update(policy="anderson-weber", parameters={"theta": 0.3})
+        right = (0.005 / 1e-9 + 0.995 / 0.6) * (1 / 0.3 + 1 / 0.7) / 2
+        for seed in (576, 1576):
+            with contextlib.redirect_stderr(io.StringIO()):
+                ttr = ettr(**given, seed=seed)
+            self.assertLess(abs(ttr.mean() - right), support.SIGMAS * ttr.standard_error())
+
     def test_a_rare_offset_is_not_missed_in_a_network(self):
         class Twin(rv.algorithm):
             period = 20_000

@@ -79,6 +79,11 @@ class Reading(support.TestCase):
             (table("device,latency_s", "phone,{}", "Grand Total,3"), True),
             (table("device,latency_s", "phone,{}", ",3"), True),
             (table("latency_s", "{}", "Total\n3"), True),
+            (table("latency_s", "{}", "Average\n0.5"), True),
+            (table("latency_s", "{}", "3.0\n0.5"), True),
+            (table("device,latency_s", "phone,{}", "Mean,0.5\nSD,0.26"), True),
+            (table("power,latency_s", "{1},{0}", labels=["min"] * 3 + ["max"] * 3), False),
+            (table("trial,latency_s", "{1},{0}", labels=[1, 2, 3, 4, 5, "5b"]), False),
             (table("trial,latency_s", "{1},{0}", labels=[1, 2, "2b", 3, "retry", 4]), False),
             (table("device,latency_s", "{1},{0}", labels=["Anna", "Max"] * 3), False),
             (table("date,latency_s", "{1},{0}", labels=["2026-03-01", "", ""] * 2), False),
@@ -86,9 +91,14 @@ class Reading(support.TestCase):
             result = self.compare(text, notes="sum up" if has_footer else None)
             self.assertAlmostEqual(result["measured_mean_ms"], 500, msg=text)
 
-    def test_an_empty_flag_says_the_opposite_of_the_others(self):
-        for text in ("latency,found\n1,\n2,no\n3,\n", "latency,status\n1,OK\n2,\n3,OK\n"):
-            self.assertEqual(self.compare(text)["measured_censored"], 1, text)
+    def test_an_empty_cell_is_no_cut_off_unless_the_title_says_so(self):
+        for text, cut_off in (
+            ("latency,found\n1,\n2,no\n3,\n", 1),
+            ("latency,found\n1,yes\n2,\n3,yes\n", 1),
+            ("latency,note\n1,\n2,ok\n3,\n", 0),
+            ("latency,timeout\n1,0\n2,\n3,0\n", 0),
+        ):
+            self.assertEqual(self.compare(text)["measured_censored"], cut_off, text)
 
     def test_a_file_that_could_be_misread_is_refused_or_brings_a_warning(self):
         for text, mention in (

@@ -102,6 +102,18 @@ def _summary_words(row: list[str]) -> set[str]:
     return set(filter(_SUMMARY.fullmatch, row))
 
 
+def _is_statistic(cell: str, times: list[float], has_label: bool) -> bool:
+    """As far as the cell's digits show. With no label, only a sum of several is sure enough."""
+    if not is_number(cell) or cell[0] == "+" or len(times) < (2 if has_label else 4):
+        return False
+    found = [sum(times)]
+    if has_label:
+        found += [min(times), max(times), len(times), np.mean(times), np.median(times)]
+        found += [np.std(times), np.std(times, ddof=1)]
+    rounding = 0.501 * 10.0 ** -len(cell.partition(".")[2])
+    return any(abs(float(cell) - each) <= min(rounding, 0.01 * each) for each in found)
+
+
 class _Reader:
     def __init__(self, path: str, conditions: Mapping[str, float]) -> None:
         self.cells = _Cells(path, _MAX_MIB)
@@ -121,46 +133,49 @@ class _Reader:
             for k, own in enumerate(marks)
             if None not in own and (own or _says_cut_off(self.titles[k]))
         ]
-        # An empty cell says the opposite of the filled ones, if those all agree.
-        self._blanks = {k: not min(marks[k]) for k in self.flags if len(marks[k]) == 1}
+        self._only_cut_off = [k for k in self.flags if marks[k] == {True}]
 
-    def _is_footer(self, row: list[str], above: list[list[str]], column: int) -> bool:
-        """It is unlike all the rows above it, or its time is the sum of theirs."""
-        if self._is_numbered and column != 0 and not is_datum(row[0]):
-            if all(is_datum(other[0]) for other in above):
-                return True
-        if (words := _summary_words(row)) and not any(words & {*other} for other in above):
-            return True
-        times = [float(other[column]) for other in (row, *above) if is_number(other[column])]
-        is_whole = len(times) == len(above) + 1 > 4
-        return is_whole and math.isclose(times[0], sum(times[1:]), rel_tol=1e-3)
+    def _begins_footer(self, rows: list[list[str]], place: int, column: int) -> bool:
+        """Its time is the sum of those above, or it has a label and another of their statistics.
+        A label may also stand alone above its number."""
+        row, numbered = rows[place], self._is_numbered and column != 0
+        if numbered and any(is_datum(later[0]) for later in rows[place:]):
+            return False
+        words = {word for word in _summary_words(row) if sum(word in each for each in rows) == 1}
+        has_label = numbered and bool(row[0]) or bool(words)
+        if words and not is_number(row[column]) and place + 1 < len(rows):
+            row = rows[place + 1]
+        above = [float(other[column]) for other in rows[:place] if is_number(other[column])]
+        return _is_statistic(row[column], above, has_label)
 
     def _trial_rows(self, column: int) -> list[tuple[int, list[str]]]:
         """Without repeated titles, subtotals among numbered trials, and a footer."""
-        rows, left_out = [], []
-        for line, row in self.table.rows():
-            if rows and self._is_numbered and column != 0 and _SUMMARY.fullmatch(row[0]):
-                left_out.append(line)
-            elif not (row[column] == self.titles[column] != "" or len(row) > 1 and not any(row)):
-                rows.append((line, row))
+        rows = [
+            (line, row)
+            for line, row in self.table.rows()
+            if not (row[column] == self.titles[column] != "" or len(row) > 1 and not any(row))
+        ]
         cells = [row for _, row in rows]
-        for end in range(max(len(rows) - _MOST_FOOTER_ROWS, 1), len(rows)):
-            if all(self._is_footer(row, cells[:end], column) for row in cells[end:]):
-                left_out += [line for line, _ in rows[end:]]
-                del rows[end:]
-                break
+        last = range(max(len(rows) - _MOST_FOOTER_ROWS, 2), len(rows))
+        end = next((k for k in last if self._begins_footer(cells, k, column)), len(rows))
+        left_out = {line for line, _ in rows[end:]}
+        if self._is_numbered and column != 0:
+            left_out |= {line for line, row in rows[1:] if _SUMMARY.fullmatch(row[0])}
         if left_out:
             lines = f"line {min(left_out)}"
             if len(left_out) > 1:
                 lines = f"{len(left_out):,} lines, the first being {lines}"
             self.warnings.append(f"left out as seeming to sum up the other rows: {lines}")
+        rows = [(line, row) for line, row in rows if line not in left_out]
+        for word in _summary_words(rows[-1][1]).difference(*cells[: len(rows) - 1]):
+            self.warnings.append(f"line {rows[-1][0]} says {word!r}, but is counted as a trial")
         return rows
 
     def _mark(self, cell: str, k: int) -> bool | None:
         """Whether the cell says that its trial was cut off. None if it does not say."""
         is_yes, title = _YES_NO.get(cell.lower()), _says_cut_off(self.titles[k])
         if not cell:
-            return self._blanks.get(k, title is False)
+            return title is False and k not in self._only_cut_off
         return _says_cut_off(cell) if is_yes is None or title is None else is_yes == title
 
     def _is_counter(self, k: int) -> bool:

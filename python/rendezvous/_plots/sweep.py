@@ -196,7 +196,11 @@ def _is_clipped(row: Row) -> bool:
 
 
 def _mark_clipping(panel: Any, points: list[_Point], metric: str) -> None:
-    marked = [(p.x, slots_of(p.row, metric)) for p in points if _is_clipped(p.row)]
+    marked = [
+        (p.x, p.row["mean_ttr"] if metric == "mean" else slots_of(p.row, metric))
+        for p in points
+        if _is_clipped(p.row)
+    ]
     if marked := [(x, y) for x, y in marked if y]:
         panel.plot(*zip(*marked), **_CLIPPED, zorder=4)
 

@@ -11,6 +11,7 @@ import hashlib
 import inspect
 import itertools
 import numbers
+import operator
 import os
 import re
 import textwrap
@@ -26,7 +27,7 @@ from .._errors import setting_error
 from .stuck_calls import watch_calls
 
 _MAX_BATCH = 2**24
-_FEW_NUMBERS, _MOST_DEPTH = 256, 3
+_FEW_NUMBERS = 256
 _unique = itertools.count()
 _SEND_ONLY = 2**20  # as algorithm.h adds it to a channel
 
@@ -292,34 +293,45 @@ def begin_trial(
     return instance, instance.hop, int(period), int(lead_in)
 
 
-def _numbers_in(value: Any, depth: int) -> Any:
-    if isinstance(value, (int, float, np.number, itertools.count)):
-        return repr(value)
-    members: Iterable[Any]
+def _attributes(value: Any) -> dict[str, Any]:
+    slots = {name: getattr(value, name, None) for name in getattr(value, "__slots__", ())}
+    return {**getattr(value, "__dict__", {}), **slots}
+
+
+def _members(value: Any) -> Iterable[Any]:
     if inspect.isgenerator(value):
-        members = inspect.getgeneratorlocals(value).values()
-    elif isinstance(value, Iterator):
-        return next(_unique)  # its place cannot be seen, so it is taken to have moved
-    elif isinstance(value, dict):
-        members = value.values() if len(value) <= _FEW_NUMBERS else ()
-    elif isinstance(value, set):
-        members = [len(value)]
-    elif isinstance(value, (list, tuple, collections.deque, np.ndarray)):
-        items = value.flat if isinstance(value, np.ndarray) else value
-        members = [len(items), *itertools.islice(items, _FEW_NUMBERS // 4**depth)]
-    elif callable(value) or inspect.ismodule(value):
-        return None
-    else:
-        slots = (getattr(value, name, None) for name in getattr(value, "__slots__", ()))
-        members = [*getattr(value, "__dict__", {}).values(), *slots]
-    return [_numbers_in(each, depth + 1) for each in members] if depth < _MOST_DEPTH else None
+        return inspect.getgeneratorlocals(value).values()
+    if isinstance(value, dict):
+        return value.values()
+    if isinstance(value, (list, tuple, collections.deque)):
+        return itertools.chain([len(value)], value)
+    if isinstance(value, np.ndarray):
+        return value.flat
+    if isinstance(value, set):
+        return [len(value)]
+    if type(value).__module__ == "itertools":
+        return [next(_unique)]  # its place cannot be seen, so it is taken to have moved
+    if inspect.isroutine(value) or inspect.isclass(value) or inspect.ismodule(value):
+        return ()
+    left = [operator.length_hint(value)] if isinstance(value, Iterator) else []
+    return [*left, *_attributes(value).values()]
+
+
+def _numbers_in(attribute: Any) -> list[str]:
+    """The first few, from the outside in."""
+    found, texts = [attribute], []
+    for value in found:
+        if isinstance(value, (int, float, np.number, itertools.count)):
+            texts.append(repr(value))
+        elif len(found) < _FEW_NUMBERS:
+            found += itertools.islice(_members(value), _FEW_NUMBERS + 2 - len(found))
+    return texts
 
 
 def kept_numbers(instance: algorithm) -> str:
     """All that might be a counter: the numbers and the lengths of lists in its attributes."""
-    slots = {name: getattr(instance, name, None) for name in getattr(instance, "__slots__", ())}
-    own = {**vars(instance), **slots}
-    return repr([(name, _numbers_in(own[name], 0)) for name in sorted(own)])
+    own = _attributes(instance)
+    return repr([(name, _numbers_in(own[name])) for name in sorted(own)])
 
 
 def _place(kind: type[algorithm], method: Any) -> str:

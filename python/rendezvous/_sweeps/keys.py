@@ -44,6 +44,7 @@ class _Loaded:
         modules = sys.modules.copy().items()
         self._own = {name for name, each in modules if getattr(each, "__file__", None) in files}
         self._own.add(kind.__module__)
+        self._folder = os.path.dirname(os.path.abspath(files[0])) if files else ""
         self._seen: dict[int, object] = {}
         self.digest = digest(list(self._texts(kind)))
 
@@ -86,8 +87,8 @@ class _Loaded:
         return [getattr(value, "__bases__", type(value)), named]
 
     def _texts(self, value: object) -> Iterator[str]:
-        if isinstance(value, str) and os.path.isabs(value) and os.path.isfile(value):
-            yield file_digest(value)  # as another host has it in another folder
+        if isinstance(value, str) and self._folder:
+            yield value.removeprefix(self._folder)  # as another host has it somewhere else
         elif isinstance(value, (int, float, complex, str, bytes, range, type(None), np.generic)):
             yield str(value)
         elif id(value) not in self._seen:
