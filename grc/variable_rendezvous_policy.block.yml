@@ -78,7 +78,7 @@ documentation: |-
 
   Least p is the smallest probability that Optimal may give a channel. Set it above 0 to keep every channel in use.
 
-  Nodes are half duplex by default, and so meet in fewer slots. With a Markov model or a Deadline, that changes which policy is best. Set Optimal for to "The node settings", and give this block the same settings as the nodes.
+  Nodes are half duplex by default, and so miss some meetings. With a Markov model or a Deadline, that changes which policy is best. Set Optimal for to "The node settings", and give this block the same settings as the nodes.
 
   In network takes a rendezvous.emulator_settings. Optimal then allows for the other nodes and the jammer in those settings.
 
