@@ -83,13 +83,15 @@ class Reading(support.TestCase):
             (table("latency_s", "{}", "3.0\n0.5"), True),
             (table("device,latency_s", "phone,{}", "Mean,0.5\nSD,0.26"), True),
             (table("power,latency_s", "{1},{0}", labels=["min"] * 3 + ["max"] * 3), False),
-            (table("trial,latency_s", "{1},{0}", labels=[1, 2, 3, 4, 5, "5b"]), False),
             (table("trial,latency_s", "{1},{0}", labels=[1, 2, "2b", 3, "retry", 4]), False),
             (table("device,latency_s", "{1},{0}", labels=["Anna", "Max"] * 3), False),
             (table("date,latency_s", "{1},{0}", labels=["2026-03-01", "", ""] * 2), False),
         ):
             result = self.compare(text, notes="sum up" if has_footer else None)
             self.assertAlmostEqual(result["measured_mean_ms"], 500, msg=text)
+        text = table("trial,latency_s", "{1},{0}", labels=[1, 2, 3, 4, 5, "P95"])
+        pathlib.Path("times.csv").write_text(text)
+        self.assertIn("'P95', but counts as a trial", self.command(ETTR, notes="P95").stderr)
 
     def test_an_empty_cell_is_no_cut_off_unless_the_title_says_so(self):
         for text, cut_off in (

@@ -128,11 +128,7 @@ class _Reader:
         columns = range(len(self.titles))
         filled = [{cell for r in top for cell in r[k : k + 1] if cell} for k in columns]
         marks = [{self._mark(cell, k) for cell in cells} for k, cells in enumerate(filled)]
-        self.flags = [
-            k
-            for k, own in enumerate(marks)
-            if None not in own and (own or _says_cut_off(self.titles[k]))
-        ]
+        self.flags = [k for k, own in enumerate(marks) if own and None not in own]
         self._only_cut_off = [k for k in self.flags if marks[k] == {True}]
 
     def _begins_footer(self, rows: list[list[str]], place: int, column: int) -> bool:
@@ -167,8 +163,11 @@ class _Reader:
                 lines = f"{len(left_out):,} lines, the first being {lines}"
             self.warnings.append(f"left out as seeming to sum up the other rows: {lines}")
         rows = [(line, row) for line, row in rows if line not in left_out]
-        for word in _summary_words(rows[-1][1]).difference(*cells[: len(rows) - 1]):
-            self.warnings.append(f"line {rows[-1][0]} says {word!r}, but is counted as a trial")
+        line, row = rows[-1]
+        labels = _summary_words(row)
+        labels |= {row[0]} if self._is_numbered and column != 0 and not is_datum(row[0]) else set()
+        for label in labels.difference(*cells[: len(rows) - 1]):
+            self.warnings.append(f"line {line} has the label {label[:40]!r}, but counts as a trial")
         return rows
 
     def _mark(self, cell: str, k: int) -> bool | None:
