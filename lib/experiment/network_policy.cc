@@ -38,8 +38,7 @@ public:
         if (is_new) {
             const run_description run = with_jam_chosen(
                 checked_run(d_model, rival, d_settings, d_network, {}, level::exact));
-            const distribution_ptr formula =
-                d_network.until == trial_end::pair ? formula_for(run, d_model) : nullptr;
+            const distribution_ptr formula = formula_for(run, d_model);
             const auto score_of = [this](const auto& ttr) {
                 return d_deadline > 0 ? ttr.survival(d_deadline)
                                       : ttr.raw_moments().first;

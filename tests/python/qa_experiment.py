@@ -176,6 +176,10 @@ class Figures(support.TestCase):
             best, even = (ettr(**given, policy=name).mean() for name in ("optimal", "uniform"))
             self.assertTrue(1 <= best <= even * (1 + 1e-9) < math.inf, (given, best, even))
 
+    def test_optimal_finds_the_one_common_channel_though_its_trials_are_very_long(self):
+        given = {"channels": 3, "rho": 0.7, "r": [1e-7, 1], "sets": [[0, 1, 2], [0]]}
+        self.assertAlmostEqual(ettr(**given, until="mutual").mean() / (0.3e7 + 0.7), 1, places=6)
+
     def test_a_mean_that_rests_on_a_few_long_trials_has_an_honest_error(self):
         """The second node is on the common channel for 30% or 70% of a trial."""
         given = {"channels": 2, "rho": 0.995, "r": [1e-9, 0.6], "set_sizes": [1, 2], "overlap": 1}

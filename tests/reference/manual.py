@@ -40,7 +40,7 @@ def _slot_seconds(given):
 
 def _steps_in_slot(given):
     slot = _slot_seconds(given)
-    return slot / given["model_step"] if slot and "model_step" in given else 1
+    return round(slot / given["model_step"], 12) if slot and "model_step" in given else 1
 
 
 def _in_slots(given, name, value):
