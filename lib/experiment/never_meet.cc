@@ -9,6 +9,7 @@
 #include "network/jam_schedule.h"
 #include "slots/link_tally.h"
 
+#include <functional>
 #include <numeric>
 #include <set>
 
@@ -138,18 +139,27 @@ double with_fixed_sets(const run_description& run, const channel_model& model)
     return most;
 }
 
+//! If the nodes draw one set for all, it may be the one for which their policy has its p.
+bool may_follow_p(const policy& hopping)
+{
+    const auto& sets = hopping.sets();
+    return hopping.is_blind() &&
+           (!sets || (sets->sizes[0] == sets->common && sets->sizes[1] == sets->common));
+}
+
 //! A follower that has room for every channel of a pair's blind policies wins, unless
 //! they meet before it first acts.
 double against_follower(const run_description& run, const channel_model& model)
 {
     const emulator_settings network = emulator_settings_of(run);
-    if (network.jammer != jammer::follower || !is_blind(run) ||
+    if (network.jammer != jammer::follower ||
+        any_policy(run, std::not_fn(may_follow_p)) ||
         (network.until != trial_end::pair && network.nodes > 2)) {
         return 0.0;
     }
     std::set<std::int64_t> used;
     for (const node_description& node : all_nodes(run)) {
-        const auto own = node.hopping.available();
+        const auto own = policy(node.hopping.p()).available();
         used.insert(own.begin(), own.end());
     }
     const distribution_ptr ttr = static_cast<std::int64_t>(used.size()) <= network.jammed

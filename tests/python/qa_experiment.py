@@ -177,8 +177,15 @@ class Figures(support.TestCase):
             self.assertTrue(1 <= best <= even * (1 + 1e-9) < math.inf, (given, best, even))
 
     def test_optimal_finds_the_one_common_channel_though_its_trials_are_very_long(self):
-        given = {"channels": 3, "rho": 0.7, "r": [1e-7, 1], "sets": [[0, 1, 2], [0]]}
+        pathlib.Path("joint.csv").write_text("1,0,1,0.6\n1,1,1,0.1\n0,1,0,0.3\n")
+        given = {"joint": "joint.csv", "r": [1e-7, 1], "sets": [[0, 1, 2], [0]]}
         self.assertAlmostEqual(ettr(**given, until="mutual").mean() / (0.3e7 + 0.7), 1, places=6)
+
+    def test_a_follower_s_rare_win_is_seen_on_a_drawn_set(self):
+        given = {"policy": "single", "model": "fast", "rho": 0.99, "effort": 0.03}
+        given.update(jammed=1, jammer="follower", jam_slots=4)
+        for size in (2, 4):
+            self.assertEqual(ettr(**given, set_sizes=[size] * 2, overlap=size).mean(), math.inf)
 
     def test_a_mean_that_rests_on_a_few_long_trials_has_an_honest_error(self):
         """The second node is on the common channel for 30% or 70% of a trial."""
