@@ -109,7 +109,8 @@ void hop_walker::list_phase(std::uint64_t trial)
 
 std::uint64_t hop_walker::quiet_until()
 {
-    return d_skipper && !d_now.replaying
+    // A trial that goes on at a steady rate has left the nodes' schedules far behind.
+    return d_skipper && !d_now.replaying && d_now.steady_until == 0
                ? d_skipper->quiet_until(d_now.slot, last_to_skip_to(no_slot / 4))
                : 0;
 }

@@ -136,6 +136,13 @@ class Timing(Case):
         line = "simulate --policy tsch --rho 1 --until mutual --trials 5 --effort 0"
         self.assertEqual(self.json(line, notes="no trial can end")["max_slots"], 1000)
 
+    def test_trials_that_are_far_too_long_to_follow_go_on_at_their_rate(self):
+        """A packet falls in the window every 9 slots, on average."""
+        given = {"policy": "ble", "rho": 0, "r": [1e-9, 1], "effort": 0.1}
+        given["parameters"] = {"adv_ms": 2.5, "delay_ms": 0.625, "scan_ms": 2.5, "window_ms": 1.25}
+        ttr = rv.run(rv.load_scenario(**given), "exact")
+        self.assertAlmostEqual(ttr.mean() / 9e9, 1, delta=0.01)
+
     def test_an_end_that_needs_two_senders_to_meet_never_comes(self):
         for level, name in itertools.product(("ettr", "simulate --trials 5"), ("ble", "tsch")):
             line = f"{level} --policy {name} --rho 1 --nodes 3 --topology line --until all"
