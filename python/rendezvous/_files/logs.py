@@ -116,7 +116,7 @@ def read_log(path: Path, *more: Path) -> dict[str, Any]:
     for summary in (segment.summary for segment in segments if not segment.summary.complete):
         warnings.warn(
             f"{summary.log}: the run ended early, after {summary.trials:,} of "
-            + counted(summary.trials_asked, "trial"),
+            + counted(summary.trials_asked or 0, "trial"),
             stacklevel=2,
         )
     columns = _whole_columns(segments, 1)

@@ -5,7 +5,7 @@ from __future__ import annotations
 
 import math
 import re
-from typing import Mapping, NamedTuple
+from typing import Mapping, NamedTuple, SupportsFloat
 
 import numpy as np
 from numpy.typing import NDArray
@@ -106,12 +106,12 @@ def _is_statistic(cell: str, times: list[float], has_label: bool) -> bool:
     """As far as the cell's digits show. With no label, only a sum of several is sure enough."""
     if not is_number(cell) or cell[0] == "+" or len(times) < (2 if has_label else 4):
         return False
-    found = [sum(times)]
+    found: list[SupportsFloat] = [sum(times)]
     if has_label:
         found += [min(times), max(times), len(times), np.mean(times), np.median(times)]
         found += [np.std(times), np.std(times, ddof=1)]
     rounding = 0.501 * 10.0 ** -len(cell.partition(".")[2])
-    return any(abs(float(cell) - each) <= min(rounding, 0.01 * each) for each in found)
+    return any(abs(float(cell) - each) <= min(rounding, 0.01 * each) for each in map(float, found))
 
 
 class _Reader:

@@ -280,7 +280,7 @@ def result_rows(summary: rv.summary) -> list[tuple[str, str]]:
     abandoned = f"; {summary.abandoned:,} more abandoned" if summary.abandoned else ""
     rows = [("Trials", f"{summary.trials:,}; {censored or 'none censored'}{abandoned}")]
     if not summary.complete:
-        asked = counted(summary.trials_asked, "trial")
+        asked = counted(summary.trials_asked or 0, "trial")
         rows.append(("Incomplete", f"the run ended early, after {summary.trials:,} of {asked}"))
     if summary.mean_ttr is not None and summary.ci95:
         mean = _duration(summary, summary.mean_ttr)
