@@ -123,7 +123,8 @@ void weighted_trials::add(double chance,
         d_bins.resize(d_bin + 2);
     }
     const double met = d_share * d_unmet * likelihood * chance;
-    d_unmet *= 1.0 - chance;
+    // The least double may round back to itself, and the trial would then never end.
+    d_unmet = d_unmet < 1e-200 ? 0.0 : d_unmet * (1.0 - chance);
     const double weight = d_share * d_unmet * likelihood;
     d_bins[d_bin].met += met;
     d_bins[d_bin].ttr_sum += met * ttr;

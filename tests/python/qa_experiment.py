@@ -187,6 +187,12 @@ class Figures(support.TestCase):
         for size in (2, 4):
             self.assertEqual(ettr(**given, set_sizes=[size] * 2, overlap=size).mean(), math.inf)
 
+    def test_an_estimate_ends_though_the_clocks_take_very_long_to_drift_into_step(self):
+        """Of three offsets, one needs up to a slot's drift, and another a slot's more."""
+        given = {"channels": 3, "model": "fast", "rho": 0.5, "r": [0.2, 0.4], "effort": 0.03}
+        mean = ettr(**given, sequence=[0, 1, 2], clock_ppm=0.001).mean()
+        self.assertTrue(1e9 / 3 < mean < 3e9 / 3, mean)
+
     def test_a_mean_that_rests_on_a_few_long_trials_has_an_honest_error(self):
         """The second node is on the common channel for 30% or 70% of a trial."""
         given = {"channels": 2, "rho": 0.995, "r": [1e-9, 0.6], "set_sizes": [1, 2], "overlap": 1}
