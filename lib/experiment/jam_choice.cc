@@ -73,10 +73,10 @@ visit_counts worth_to_protocol(const run_description& run)
     return worth;
 }
 
-std::vector<std::int64_t> most_visited(run_description run, std::size_t count)
+//! Sets that hold every channel change a blind policy's draws, and must not change which
+//! of two equally harmful channels is jammed.
+run_description without_full_sets(run_description run)
 {
-    // Sets that hold every channel change a blind policy's draws, and must not change
-    // which of equally visited channels the sample picks.
     for (node_description& node : run.nodes) {
         const policy own = node.hopping;
         const auto& sets = own.sets();
@@ -87,6 +87,11 @@ std::vector<std::int64_t> most_visited(run_description run, std::size_t count)
             node.hopping = policy(blind_shares(own, all));
         }
     }
+    return run;
+}
+
+std::vector<std::int64_t> most_visited(const run_description& run, std::size_t count)
+{
     const bool are_protocols =
         !any_policy(run, [](const policy& own) { return !own.is_protocol(); });
     const visit_counts visits = are_protocols                  ? worth_to_protocol(run)
@@ -182,8 +187,9 @@ bool treats_channels_alike(const run_description& run)
 
 } // namespace
 
-informed_jam choose_jam(const run_description& run)
+informed_jam choose_jam(const run_description& given)
 {
+    const run_description run = without_full_sets(given);
     const auto& [model, network] =
         std::tie(run.emulator.value().model, run.emulator->settings);
     if (!must_choose_channels(network)) {
@@ -201,8 +207,8 @@ informed_jam choose_jam(const run_description& run)
     const std::size_t most_pairs = model.kind() == dynamics::markov ? 256 : 2048;
     const auto& sets = run.nodes[0].hopping.sets();
     return worst_jam(model,
-                     sets && sets->independent ? weights_in_network(run, most_pairs)
-                                               : weights_on_sets(run, most_pairs),
+                     sets && !sets->independent ? weights_on_sets(run, most_pairs)
+                                                : weights_in_network(run, most_pairs),
                      std::move(visited));
 }
 

@@ -189,6 +189,14 @@ class Trials(support.TestCase):
         result = self.json(f"ettr --sequence 2,2,0,1,2,3,3 --jammed 2 {support.QUICKLY}")
         self.assertEqual(result["jammed_channels"], [2, 3])
 
+    def test_sets_of_every_channel_do_not_change_which_of_two_equals_is_jammed(self):
+        flags = "ettr --channels 3 --model fast --rho 0.999 --r 1e-7,0.6 --peer-rho 0.1,0.8,0.995"
+        plain, drawn = (
+            self.json(f"{flags} --jammed 1 {support.QUICKLY} {sets}")["jammed_channels"]
+            for sets in ("", "--set-sizes 3,3 --overlap 3")
+        )
+        self.assertEqual(drawn, plain)
+
     def test_a_sweep_varies_the_crowd(self):
         scenario = rv.load_scenario(model="fast", channels=16, duplex="half")
         table = rv.run_sweep(scenario, {"nodes": [20, 50]})
