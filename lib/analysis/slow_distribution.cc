@@ -3,6 +3,7 @@
 
 #include <Eigen/Core>
 #include <boost/math/constants/constants.hpp>
+#include <boost/mp11/algorithm.hpp>
 #include <algorithm>
 #include <array>
 
@@ -23,6 +24,12 @@ T power(T base, unsigned exponent)
         }
     }
     return result;
+}
+
+// Inlined beside a small constant count, Eigen's unused loops draw false warnings.
+[[gnu::noinline]] double product_of(const double* factors, std::size_t count)
+{
+    return Eigen::ArrayXd::Map(factors, static_cast<Eigen::Index>(count)).prod();
 }
 
 double sin_minus_angle(double angle)
@@ -150,20 +157,18 @@ bool slow_distribution::is_spent(double transform, double sum) const
 
 // Doubling s squares exp(-s chance), so only the first octave of nodes needs an
 // exponential. The squaring is done on the complement, where it loses no precision.
-template <int PerOctave, class Visitor>
-void slow_distribution::walk(double first,
-                             std::size_t group,
-                             std::size_t count,
-                             Visitor visit) const
+template <int PerOctave, class States, class Count, class Visitor>
+void slow_distribution::walk(
+    double first, States states, std::size_t group, Count count, Visitor visit) const
 {
-    const std::size_t terms = d_r.size() * count;
+    const std::size_t terms = states * count;
     std::vector<double> scratch((PerOctave + 1) * terms + count);
     double* __restrict probs = &scratch[PerOctave * terms];
     double* __restrict factors = probs + terms;
     std::array<double, PerOctave> s{};
     for (int phase = 0; phase < PerOctave; phase++) {
         s[phase] = phase == 0 ? first : s[phase - 1] * std::exp2(1.0 / PerOctave);
-        for (std::size_t state = 0; state < d_r.size(); state++) {
+        for (std::size_t state = 0; state < states; state++) {
             const std::size_t row = state * d_counts.size() + group;
             std::copy_n(&d_probs[row], count, probs + state * count);
             for (std::size_t g = 0; g < count; g++) {
@@ -191,8 +196,7 @@ void slow_distribution::walk(double first,
         }
         double product = 1.0;
         if (distinct) {
-            product =
-                Eigen::ArrayXd::Map(factors, static_cast<Eigen::Index>(count)).prod();
+            product = product_of(factors, count);
         } else {
             for (std::size_t g = 0; g < count; g++) {
                 product *= power(factors[g], counts[g]);
@@ -226,6 +230,7 @@ moments slow_distribution::raw_moments() const
         inverse = start.sum;
         inverse_square = 0.0;
         walk<3>(start.s,
+                d_r.size(),
                 group,
                 std::min(batch, d_counts.size() - group),
                 [&](double s, double product, auto... /*terms*/) {
@@ -246,17 +251,17 @@ moments slow_distribution::raw_moments() const
     return { step * inverse, step * (2.0 * inverse_square - inverse) };
 }
 
-double slow_distribution::mean_and_gradient(double share,
-                                            std::vector<double>& gradient) const
+template <class States, class Count>
+double slow_distribution::mean_and_gradient(States states,
+                                            Count groups,
+                                            double share,
+                                            double* __restrict gradient) const
 {
-    if (d_least_chance == 0.0) {
-        return infinity;
-    }
     const double step = std::log(2.0) / 2;
-    const std::size_t groups = d_counts.size();
     const rule_start start = start_at<2>(-7.0);
     double sum = start.sum;
     walk<2>(start.s,
+            states,
             0,
             groups,
             [&](double s, double product, const double* spent, const double* factors) {
@@ -267,8 +272,7 @@ double slow_distribution::mean_and_gradient(double share,
                 sum += value;
                 for (std::size_t g = 0; g < groups; g++) {
                     double biased = 0.0;
-                    for (std::size_t x = 0, term = g; x < d_r.size();
-                         x++, term += groups) {
+                    for (std::size_t x = 0, term = g; x < states; x++, term += groups) {
                         biased += d_probs[term] * (1.0 - spent[term]) * d_r[x];
                     }
                     gradient[g] -=
@@ -277,6 +281,26 @@ double slow_distribution::mean_and_gradient(double share,
                 return true;
             });
     return step * sum;
+}
+
+// A search on equal channels spends most of its time on a few groups of two states. With
+// those sizes as constants, the compiler unrolls the loops.
+double slow_distribution::mean_and_gradient(double share,
+                                            std::vector<double>& gradient) const
+{
+    if (d_least_chance == 0.0) {
+        return infinity;
+    }
+    const std::size_t groups = d_counts.size();
+    if (d_r.size() != 2 || groups > 8) {
+        return mean_and_gradient(d_r.size(), groups, share, gradient.data());
+    }
+    return boost::mp11::mp_with_index<8>(groups - 1, [&](auto less_one) {
+        return mean_and_gradient(boost::mp11::mp_size_t<2>(),
+                                 boost::mp11::mp_size_t<less_one + 1>(),
+                                 share,
+                                 gradient.data());
+    });
 }
 
 // E[(1 - A)^t] is t! times the coefficient of s^t in exp(s) E[exp(-s A)]. Cauchy's

@@ -70,8 +70,14 @@ private:
      * E[exp(-s A)], factors is one channel's part of that for each, and spent is
      * 1 - exp(-s chance) for each of their terms.
      */
-    template <int PerOctave, class Visitor>
-    void walk(double first, std::size_t group, std::size_t count, Visitor visit) const;
+    template <int PerOctave, class States, class Count, class Visitor>
+    void walk(
+        double first, States states, std::size_t group, Count count, Visitor visit) const;
+
+    //! The two sizes are numbers, or std::integral_constant.
+    template <class States, class Count>
+    double
+    mean_and_gradient(States states, Count groups, double share, double* gradient) const;
 
     std::vector<double> d_r;
     std::vector<unsigned> d_counts; //!< of channels in each group
