@@ -47,6 +47,13 @@ def _program():
     return subprocess.Popen(path, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
 
 
+def restart_program():
+    """After an interruption, as it may still owe an answer."""
+    with _program() as program:
+        program.kill()
+    _program.cache_clear()
+
+
 def solve(setup, seed, work=WORK):
     asked = {"setup": setup, "horizon": HORIZON, "work": work, "seed": seed}
     print(json.dumps(asked), file=_program().stdin, flush=True)
@@ -307,6 +314,10 @@ class Check:
         )
 
 
+def described(found, given):
+    return f"{found}\n    gr_rendezvous simulate {' '.join(map(repr, as_flags(given, 'simulate')))}"
+
+
 def disagreement(given, seed, tally):
     """Empty if there is none."""
     for closely in (False, True):
@@ -316,4 +327,4 @@ def disagreement(given, seed, tally):
         except Exception as error:
             found = f"{type(error).__name__}: {error}"
             tally["closer looks"] += not closely
-    return f"{found}\n    gr_rendezvous simulate {' '.join(map(repr, as_flags(given, 'simulate')))}"
+    return described(found, given)

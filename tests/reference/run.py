@@ -5,15 +5,38 @@ import argparse
 import collections
 import multiprocessing
 import os
+import signal
 import sys
 import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
 
-from checks import disagreement
+from checks import described, disagreement, restart_program
 from experiments import draw
 
 BATCH = 10
+MOST_SECONDS = 300
+
+
+class TooLong(BaseException):
+    """Not an Exception, which would be given a closer and longer look."""
+
+
+def give_up(*_signal):
+    raise TooLong
+
+
+def check_in_time(seed, tally):
+    """The library runs signal handlers as it computes, so the alarm ends a hang there too."""
+    signal.signal(signal.SIGALRM, give_up)
+    signal.alarm(MOST_SECONDS)
+    try:
+        return disagreement(draw(seed), seed, tally)
+    except TooLong:
+        restart_program()
+        return described(f"no result after {MOST_SECONDS} s", draw(seed))
+    finally:
+        signal.alarm(0)
 
 
 def check_batch(seeds):
@@ -21,7 +44,7 @@ def check_batch(seeds):
     with tempfile.TemporaryDirectory() as directory:
         os.chdir(directory)
         for seed in seeds:
-            if text := disagreement(draw(seed), seed, tally):
+            if text := check_in_time(seed, tally):
                 found.append(f"seed {seed}: {text}")
     return tally, found
 
