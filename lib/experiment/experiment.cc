@@ -76,8 +76,10 @@ experiment::experiment(const channel_model& model,
     node_settings settings = given.value_or(node_settings());
     const node_settings usual;
     const bool is_protocol = hopping.is_protocol() && at != level::usrp;
-    if (!given && (at == level::exact || at == level::simulate || is_protocol)) {
-        settings.duplex = duplex::full;
+    if (!given) {
+        settings.duplex = default_duplex(
+            at,
+            hopping.is_protocol() || options.peer_policy.value_or(hopping).is_protocol());
     }
     if (is_protocol && settings.duplex == duplex::full && !options.keep_mini_slots &&
         settings.mini_slots == usual.mini_slots && !has_offsets(emulator) &&

@@ -211,6 +211,12 @@ std::int64_t default_max_slots(experiment::parts& plan, level at)
     return static_cast<std::int64_t>(needed);
 }
 
+duplex default_duplex(level at, bool is_protocol)
+{
+    const bool is_half = at == level::usrp || (at == level::loopback && !is_protocol);
+    return is_half ? duplex::half : duplex::full;
+}
+
 std::int64_t radio_lead_slots(const node_settings& node)
 {
     const double slots =

@@ -44,6 +44,9 @@ RENDEZVOUS_API ttr_distribution rough_distribution(const experiment& checked);
 //! It may add a warning to the plan.
 std::int64_t default_max_slots(experiment::parts& plan, level at);
 
+//! For an experiment whose settings do not say.
+RENDEZVOUS_API duplex default_duplex(level at, bool is_protocol);
+
 //! The default on a radio, which is about 50 ms.
 RENDEZVOUS_API std::int64_t radio_lead_slots(const node_settings& node);
 

@@ -9,10 +9,6 @@
 
 namespace gr::rendezvous {
 
-//! From here on, trials are not a run's own. An algorithm that seeds a generator with the
-//! trial's number then shares no draw with those.
-constexpr std::uint64_t first_extra_trial = 1U << 30U;
-
 //! A value drawn in start(), and how many it could have had.
 struct choice {
     std::uint64_t value;

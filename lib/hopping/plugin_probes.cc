@@ -23,16 +23,23 @@ algorithm_host probing_host(const policy& hopping, int role)
 
 constexpr std::uint64_t most_earlier_slots = 1U << 20U;
 
-//! The lead-in and the period that a custom algorithm sets, unless it has a shared clock.
-std::optional<std::pair<std::uint64_t, std::uint64_t>> lengths_of(const policy& hopping,
-                                                                  int role)
+struct sequence_lengths {
+    std::uint64_t lead_in;
+    std::uint64_t period;
+
+    //! The most slots through which a node may have lived as a trial begins.
+    std::uint64_t earlier_slots() const { return period > 0 ? lead_in + period : 0; }
+};
+
+//! Those that a custom algorithm sets, unless it has a shared clock.
+std::optional<sequence_lengths> lengths_of(const policy& hopping, int role)
 try {
     if (hopping.kind() != policy_kind::custom || hopping.shared_clock()) {
         return std::nullopt;
     }
     algorithm_host host = probing_host(hopping, role);
     host.start(first_extra_trial);
-    return std::pair(host.lead_in(), host.period());
+    return sequence_lengths{ host.lead_in(), host.period() };
 } catch (const std::exception&) {
     return std::nullopt; // its first trial will say why
 }
@@ -130,7 +137,7 @@ bool is_seen_not_to_repeat(algorithm_host& host)
 bool lacks_period(const policy& hopping)
 {
     const auto lengths = lengths_of(hopping, 0);
-    return lengths && lengths->second == 0;
+    return lengths && lengths->period == 0;
 }
 
 bool observes_earlier_slots(const policy& hopping)
@@ -138,7 +145,7 @@ bool observes_earlier_slots(const policy& hopping)
     const bool observes = hopping.info() != nullptr && hopping.info()->observes;
     const auto has_some = [&](int role) {
         const auto lengths = lengths_of(hopping, role);
-        return lengths && lengths->second > 0 && lengths->first + lengths->second > 1;
+        return lengths && lengths->earlier_slots() > 1;
     };
     return observes && (has_some(0) || has_some(1));
 }
@@ -160,9 +167,8 @@ void check_earlier_slots(const policy& hopping, std::uint64_t slots)
 void check_earlier_slots(const policy& hopping, const node_settings& settings, int role)
 {
     const auto lengths = lengths_of(hopping, role);
-    const std::uint64_t slots = lengths ? lengths->first + lengths->second : 0;
-    if (slots > most_earlier_slots && lengths->second > 0 &&
-        keeps_state(hopping, settings, role)) {
+    const std::uint64_t slots = lengths ? lengths->earlier_slots() : 0;
+    if (slots > most_earlier_slots && keeps_state(hopping, settings, role)) {
         check_earlier_slots(hopping, slots);
     }
 }

@@ -102,7 +102,7 @@ void importance_sampler::begin(std::uint64_t trial)
     d_bias = biases.at(turn < plain ? 0 : turn - plain + 1);
     d_trial = trial;
     d_choice.reset();
-    d_number = trial / cycle * plain + turn % plain;
+    d_number = (trial - first_extra_trial) / cycle * plain + turn % plain;
     d_aim = d_waits.size() > 1 ? d_random.bits(trial, 2, 1) % d_waits.size() : 0;
     for (auto& ratios : d_ratios) {
         ratios.fill(1.0);

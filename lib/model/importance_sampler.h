@@ -27,7 +27,8 @@ public:
 
     void begin(std::uint64_t trial);
 
-    //! The trial's place among the plain trials, or among the others.
+    //! The trial's place among the plain trials, or among the others, counted from
+    //! first_extra_trial.
     std::uint64_t number() const { return d_number; }
     bool is_biased() const { return d_bias > 0.0; }
 

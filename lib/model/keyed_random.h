@@ -8,6 +8,10 @@
 
 namespace gr::rendezvous {
 
+//! From here on, trials are not a run's own. An algorithm that seeds a generator with the
+//! trial's number then shares no draw with those.
+constexpr std::uint64_t first_extra_trial = 1U << 30U;
+
 //! Independent streams under one seed. The values fix what a seed gives: keep them.
 enum class purpose : std::uint32_t {
     hop = 1,

@@ -82,7 +82,7 @@ void hop_walker::begin(std::uint64_t trial)
 // If both nodes begin at random, what is listed is how far they are apart.
 void hop_walker::list_phase(std::uint64_t trial)
 {
-    std::uint64_t number = d_importance->number() - first_extra_trial / 2;
+    std::uint64_t number = d_importance->number();
     hopper& first = d_hoppers[0];
     hopper& second = d_hoppers[1];
     if (!d_skipper && !(first.is_ahead() && second.is_ahead())) {
@@ -178,7 +178,7 @@ std::uint64_t hop_walker::offsets() const
 bool hop_walker::tries_new_offset() const
 {
     return d_now.chances == 0 && d_now.period > 0 && !d_importance->is_biased() &&
-           d_importance->number() - first_extra_trial / 2 < offsets();
+           d_importance->number() < offsets();
 }
 
 // In aligned slots the mini-slots are not drawn either, and count as the slot efficiency.

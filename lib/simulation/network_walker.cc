@@ -12,7 +12,7 @@ network_walker::network_walker(const std::vector<node_description>& nodes,
 void network_walker::begin(std::uint64_t trial)
 {
     d_importance = &d_states.begin_biased(trial);
-    d_hoppers.front().list_phase(d_importance->number() - first_extra_trial / 2);
+    d_hoppers.front().list_phase(d_importance->number());
     d_has_checked_links = false;
     begin_trial(trial);
 }

@@ -105,6 +105,9 @@ void bind_experiment(py::module_& module)
     bind_experiment_class(module);
     module.def("_rough_distribution", &rough_distribution, without_gil());
     module.def("_pair_distribution", &pair_distribution, without_gil());
+    module.def("_default_duplex", [](const std::string& at, bool is_protocol) {
+        return name_of(default_duplex(from_name<level>("level", at), is_protocol));
+    });
     module.def("_radio_lead_slots", &radio_lead_slots);
     module.def("_nearest_pair", &nearest_pair);
     module.def("_refused_combinations", &refused_combinations);

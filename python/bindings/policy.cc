@@ -181,6 +181,7 @@ void bind_algorithms(py::class_<policy>& bound)
              "seconds"_a,
              "The same policy with slots of this length. A protocol keeps its timing in "
              "seconds.")
+        .def_property_readonly("_shared_clock", &policy::shared_clock)
         .def_property_readonly("random_start",
                                &policy::random_start,
                                "Whether every node begins each trial at a random slot.")

@@ -24,10 +24,8 @@ class Experiment:
     chooses the rest, when `checked` is first used."""
 
     def __init__(self, settings: Settings, level: str) -> None:
-        is_half = level == "usrp" or (level == "loopback" and not protocol_of(settings))
-        self._node = node_settings(
-            "half" if is_half else "full", settings.node, settings.measurement, settings.band
-        )
+        duplex = rv._default_duplex(level, bool(protocol_of(settings)))
+        self._node = node_settings(duplex, settings.node, settings.measurement, settings.band)
         has_samples = level in ("loopback", "usrp")
         settings = with_deadline_in_slots(settings, self._node if has_samples else None)
         self.settings, self._level = settings, level

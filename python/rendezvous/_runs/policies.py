@@ -3,7 +3,6 @@
 
 from __future__ import annotations
 
-import json
 from typing import Any
 
 import numpy as np
@@ -168,7 +167,7 @@ class _Node:
             policy = policy.with_shared_clock(self._pairing.shared_clock)
         if self._pairing.random_start is not None:
             policy = policy.with_random_start(self._pairing.random_start)
-        elif self._faces_protocol and not json.loads(policy.to_json()).get("shared_clock"):
+        elif self._faces_protocol and not policy._shared_clock:
             policy = policy.with_random_start(True)
         return policy.with_random_sets(**self._sets) if self._sets else policy
 

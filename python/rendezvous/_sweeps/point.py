@@ -95,8 +95,7 @@ def measured_row(summary: rv.summary) -> dict[str, Any]:
     notes = [NO_PERIOD] if summary.settings.get("no_period") else []
     if summary.prediction == "simulation" and summary.ettr is None:
         notes.append(f"the ETTR is {TOO_LONG}")
-    if notes:
-        row["note"] = "; ".join(notes)
+    row = with_remarks(row, notes)
     if summary.settings["level"] != "radio":
         row = {name: value for name, value in row.items() if name not in ON_RADIOS}
     else:
@@ -139,15 +138,14 @@ def campaign_table(campaign: CampaignLogs) -> SweepTable:
 
 
 def _with_worst_case(row: dict[str, Any], experiment: Experiment) -> dict[str, Any]:
-    notes = [row["note"]] if "note" in row else []
     try:
         worst = WorstCase(experiment)
     except ValueError as error:
-        notes.append(f"there is no worst case: {error}")
-        return {**row, **dict.fromkeys(WORST_CASES), "note": "; ".join(notes)}
+        row = {**row, **dict.fromkeys(WORST_CASES)}
+        return with_remarks(row, [f"there is no worst case: {error}"])
     times = worst.times
-    notes += worst.caveats + ([FOR_TWO_IDS] if worst.depends_on_ids else [])
-    row = {**row, "note": "; ".join(notes) or None}
+    notes = worst.caveats + ([FOR_TWO_IDS] if worst.depends_on_ids else [])
+    row = with_remarks({**row, "note": row.get("note")}, notes)
     if worst.makes_ettr_infinite and row["prediction"] == "simulation":
         row.update(ettr=math.inf, ettr_standard_error=None)
     found = {name: getattr(times, name) for name in WORST_CASES}
