@@ -71,6 +71,9 @@ class Timing(Case):
             result = self.json(f"ettr {flags} --model fast --r 0,1")
             allowed = 0.04 if row["source"] == "TSCH-Sim" else 0.03
             ours = {"mean_ms": result["ettr_ms"], "q50_ms": result["quantiles_ms"]["0.5"]}
+            # TSCH-Sim's short runs give the 90% time to about 2%, so its long runs check that.
+            if row["source"] != "TSCH-Sim":
+                ours["q90_ms"] = result["quantiles_ms"]["0.9"]
             for key, time in ours.items():
                 self.assertAlmostEqual(time / float(row[key]), 1, delta=allowed, msg=row)
 
