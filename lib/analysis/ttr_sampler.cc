@@ -98,7 +98,12 @@ private:
                 stage++;
             }
             const std::uint64_t end = d_ends[d_stages[stage]];
-            d_walker->walk(end, tally);
+            if (!d_walker->walk_within(end, most_work_of_stage(), tally)) {
+                d_cut_short++;
+                const std::size_t bin = d_stages[std::max<std::size_t>(stage, 1) - 1];
+                give_up(bin, tally.reach(d_ends[bin], d_walker->weight()), tally);
+                break;
+            }
             if (tally.unmet() == 0.0) {
                 break;
             }
@@ -134,6 +139,14 @@ private:
         }
         work += static_cast<double>(d_walker->work() + d_walker->other_work());
         offsets = std::max(offsets, d_walker->offsets());
+    }
+
+    //! A stage usually takes less than the earlier ones together. If many trials are cut
+    //! short the mean cannot be known, so each gets less than the last.
+    double most_work_of_stage() const
+    {
+        return 3.0 * static_cast<double>(d_walker->work()) + 64.0 * d_plan.usual_work +
+               4.0 * d_plan.most_trial_work / static_cast<double>(1 + d_cut_short);
     }
 
     static double rate_until(std::uint64_t end, const weighted_trials& tally)
@@ -200,6 +213,7 @@ private:
     keyed_random d_thinning;
     std::vector<std::array<pool, pools_per_stage>> d_pools; //!< by stage
     std::uint64_t d_passes = 0;
+    std::uint64_t d_cut_short = 0;
 };
 
 double sum_over(const std::vector<sampling_lane>& lanes, double sampling_lane::*figure)

@@ -19,6 +19,15 @@ public:
     //! Goes on until the trial has had \p end slots, or a meeting is sure.
     virtual void walk(std::uint64_t end, weighted_trials& tally) = 0;
 
+    //! The same, for a walker whose slots can suddenly become costly. Returns false if it
+    //! stopped short, because work() had passed \p most_work.
+    virtual bool
+    walk_within(std::uint64_t end, double /*most_work*/, weighted_trials& tally)
+    {
+        walk(end, tally);
+        return true;
+    }
+
     //! The trial is known to have no chance of meeting in its first so many slots.
     virtual std::uint64_t quiet_until() { return 0; }
 

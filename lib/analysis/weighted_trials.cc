@@ -53,6 +53,8 @@ ttr_estimate product_limit(const weight_sums& all,
     std::vector<double> masses;
     double factor = 1.0;
     double later = 0.0; // than the last bin
+    double unfollowed = 0.0;
+    double followed_slots = 0.0;
     for (std::size_t bin = 0; bin < sums.size(); bin++) {
         const auto& [met, ttr_sum, unmet, stuck, thinned] = sums[bin];
         const auto end = static_cast<double>(ends[bin]);
@@ -65,13 +67,16 @@ ttr_estimate product_limit(const weight_sums& all,
         later += factor * std::max(stuck, 0.0);
         const double moving = std::max(unmet - stuck, 0.0);
         const double noise = 1e-9 * all[bin].unmet;
-        if (bin + 1 == sums.size()) {
-            (complete ? masses.back() : later) += factor * moving;
-        } else if (std::abs(thinned) > noise && moving - thinned > noise) {
+        const bool is_last = bin + 1 == sums.size();
+        if (is_last && !complete) {
+            later += factor * moving;
+        } else if (!is_last && std::abs(thinned) > noise && moving - thinned > noise) {
             factor *= moving / (moving - thinned);
-        } else if (thinned > noise) {
-            // Those left when no trial is followed any more are too few to matter.
-            masses.back() += std::exchange(factor, 0.0) * moving;
+        } else if ((is_last || thinned > noise) && factor > 0.0) {
+            // Those left when no trial is followed any more are few, and end here.
+            unfollowed = std::exchange(factor, 0.0) * moving;
+            followed_slots = end;
+            masses.back() += unfollowed;
         }
     }
     for (std::size_t bin = sums.size(); bin-- > 0;) {
@@ -80,6 +85,10 @@ ttr_estimate product_limit(const weight_sums& all,
     }
     for (ttr_estimate::bin& each : found.bins) {
         each.survival /= later;
+    }
+    // What they would add to the mean, at the rate of meeting so far, is an error.
+    if (const double share = unfollowed / later; share > 0.0) {
+        found.mean_error = share * followed_slots / std::max(-std::log(share), 1.0);
     }
     return found;
 }
@@ -203,6 +212,7 @@ ttr_estimate kaplan_meier(const std::vector<const weighted_trials*>& groups,
     }
     const double scale = 1.0 - 1.0 / static_cast<double>(groups.size());
     const double mean = found.raw_moments().first;
+    found.mean_error *= found.mean_error;
     for (const weight_sums& part : parts) {
         const ttr_estimate rest = product_limit(all, part, ends, found.complete);
         for (std::size_t bin = 0; bin < all.size(); bin++) {

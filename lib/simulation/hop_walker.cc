@@ -120,13 +120,16 @@ inline std::uint64_t hop_walker::last_to_skip_to(std::uint64_t end) const
     return (d_now.period > 0 ? std::min(end, d_now.lead_in + d_now.period) : end) - 1;
 }
 
-void hop_walker::walk(std::uint64_t end, weighted_trials& tally)
+// After a leap over a long drift, the rest may have to be stepped through.
+bool hop_walker::walk_within(std::uint64_t end, double most_work, weighted_trials& tally)
 {
     while (d_now.slot < end && tally.unmet() > 0.0) {
         if (d_now.slot < d_now.steady_until) {
             go_steadily(end, tally);
         } else if (d_now.replaying) {
             replay(end, tally);
+        } else if (!d_aligned && static_cast<double>(d_now.work) > most_work) {
+            return false;
         } else {
             skip_slots_apart(end);
             step(tally);
@@ -138,6 +141,7 @@ void hop_walker::walk(std::uint64_t end, weighted_trials& tally)
     if (d_now.slot >= 2 * d_now.before[1].slot) {
         d_now.before = { d_now.before[1], d_now };
     }
+    return true;
 }
 
 inline void hop_walker::skip_slots_apart(std::uint64_t end)
@@ -205,6 +209,9 @@ void hop_walker::step(weighted_trials& tally)
             }
         }
         d_now.work += d_hoppers[0].radios() + others.size();
+    }
+    if (d_now.chances >= 64 && d_model.kind() == dynamics::slow) {
+        count_visits(hops);
     }
     if (d_observes) {
         observe(0, d_now.trial, slot, hops[0], false);
@@ -381,10 +388,11 @@ void hop_walker::look_at_stretch()
     const double rate = (d_now.hazard - own.hazard) / static_cast<double>(walked);
     const double to_come =
         std::min(rate * static_cast<double>(own.end - d_now.slot), 1.0);
+    const std::uint64_t chances = d_now.chances - own.chances;
+    const double least = std::max(repeats ? 32.0 : 256.0, 2000 * std::pow(to_come, 3));
     const bool is_measured =
         d_model.kind() == dynamics::slow && (repeats || walked >= 256 * d_now.cycle) &&
-        static_cast<double>(d_now.chances - own.chances) >=
-            std::max(repeats ? 32.0 : 256.0, 2000 * std::pow(to_come, 3));
+        (repeats ? static_cast<double>(chances) >= least : are_enough(chances, least));
     own.next_look = std::min(d_now.slot + walked, own.end);
     own.is_barren = repeats && !own.may_meet;
     if ((is_measured || own.is_barren) && own.end > d_now.slot + margins) {
@@ -440,6 +448,47 @@ void hop_walker::find_blind_rate(weighted_trials& tally)
     tally.reach(d_now.slot, weight());
     d_now.steady_rate = -std::log1p(-std::min(total, 1.0 - 1e-15));
     d_now.steady_until = UINT64_MAX;
+}
+
+inline void hop_walker::count_visits(const std::array<hop, 2>& hops)
+{
+    const bool is_first = !std::exchange(d_now.counts_visits, true);
+    for (const int node : { 0, 1 }) {
+        if (is_first) {
+            d_visits[node].assign(d_model.channels(), 0.0);
+        }
+        if (!hops[node].is_idle()) {
+            d_visits[node][hops[node].channel]++;
+        }
+    }
+}
+
+// A node may seldom use the one good channel. A trial that is still going has then had
+// all its chances on the bad ones, whose rate is far too low. Unless both nodes are
+// blind they may never coincide on the good one, so it need only have been likely to come
+// up often.
+bool hop_walker::are_enough(std::uint64_t chances, double least)
+{
+    if (static_cast<double>(chances) < least || !d_now.counts_visits) {
+        return static_cast<double>(chances) >= least;
+    }
+    std::array<double, 3> sums{}; // of each channel's coincidences, times 1, r and r^2
+    for (std::uint32_t channel = 0; channel < d_model.channels(); channel++) {
+        double share = d_jammer.blocks(channel) ? 0.0 : 1.0;
+        for (const int node : { 0, 1 }) {
+            share *= d_hoppers[node].chance_of(channel).value_or(d_visits[node][channel]);
+        }
+        double r = 0.0;
+        for (int node = 0; node < d_listeners && share > 0.0; node++) {
+            r = std::max(r, d_states.own_r(node, d_now.trial, channel, 0));
+        }
+        sums = { sums[0] + (r > 0.0 ? share : 0.0),
+                 sums[1] + share * r,
+                 sums[2] + share * r * r };
+    }
+    const bool are_blind = d_hoppers[0].chance_of(0) && d_hoppers[1].chance_of(0);
+    return static_cast<double>(chances) * sums[1] * sums[1] >=
+           (are_blind ? least : 128.0) * sums[0] * sums[2];
 }
 
 void hop_walker::find_period()
@@ -639,11 +688,12 @@ bool hop_walker::has_drawn_hops() const
 // The rate from this many chances is good to 2%, and its inverse has a bias of 0.05%.
 bool hop_walker::settle()
 {
-    constexpr std::uint64_t least_chances = 2000;
+    constexpr double least_chances = 2000;
     const milestone& since = d_drift == 0.0 ? d_now.before[0] : d_now.laps[0];
     const milestone& until = d_drift == 0.0 ? d_now : d_now.laps[1];
     if (d_now.steady_until != UINT64_MAX && d_model.kind() == dynamics::slow &&
-        until.chances - since.chances >= least_chances && until.hazard > since.hazard) {
+        until.hazard > since.hazard &&
+        are_enough(until.chances - since.chances, least_chances)) {
         d_now.steady_rate =
             (until.hazard - since.hazard) / static_cast<double>(until.slot - since.slot);
         d_now.steady_until = d_now.next_lap = UINT64_MAX;

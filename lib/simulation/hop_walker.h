@@ -24,7 +24,12 @@ public:
                const emulator_description& emulator);
 
     void begin(std::uint64_t trial) override;
-    void walk(std::uint64_t end, weighted_trials& tally) override;
+    void walk(std::uint64_t end, weighted_trials& tally) override
+    {
+        walk_within(end, infinity, tally);
+    }
+    bool
+    walk_within(std::uint64_t end, double most_work, weighted_trials& tally) override;
     double weight() const override { return d_importance->weight(); }
     std::uint64_t quiet_until() override;
     std::uint64_t work() const override
@@ -85,6 +90,7 @@ private:
         std::optional<std::uint64_t> barren_since; //!< of the stretches before that
         std::uint64_t next_lap = UINT64_MAX; //!< when the drift has next made up a cycle
         std::array<milestone, 2> laps;       //!< the first and the latest
+        bool counts_visits = false;
         bool has_tables = false;
         bool checked_channels = false;
         bool checked_list = false;
@@ -113,6 +119,10 @@ private:
     void pair_up(const hop& first, const hop& second, weighted_trials& tally);
     void offer(double chance, std::uint64_t slot, weighted_trials& tally);
     void find_blind_rate(weighted_trials& tally);
+    //! Whether so many chances of meeting measure its rate as well as \p least equal
+    //! ones.
+    bool are_enough(std::uint64_t chances, double least);
+    void count_visits(const std::array<hop, 2>& hops);
     void find_period();
     void check_period(weighted_trials& tally);
     void list_with_random_channels();
@@ -137,6 +147,7 @@ private:
     std::vector<double> d_mean_r;   //!< in place of draws, if the states are fast
     std::vector<even_draws> d_gaps; //!< by group, for a listener that wakes periodically
     progress d_now;
+    std::array<std::vector<double>, 2> d_visits; //!< [node][channel], in a long trial
     std::array<sequence_cache, 2> d_tables;
     std::vector<coincidence> d_listed; //!< by their slots from the lead-in's end
     std::vector<failed_draw> d_failed; //!< a ring, by slot
