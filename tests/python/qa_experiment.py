@@ -2,6 +2,7 @@
 """Settings that were right alone and wrong together, and the one class that now checks them."""
 
 import contextlib
+import functools
 import io
 import itertools
 import json
@@ -100,6 +101,19 @@ class Figures(support.TestCase):
             state["clock"]["t"] = (state["clock"]["t"][0] + 1,)
             return state["clock"]["t"][0]
 
+        def delegating():
+            yield from range(10**9)
+
+        def closure():
+            t = -1
+
+            def step():
+                nonlocal t
+                t += 1
+                return t
+
+            return step
+
         found = []
         for make, step in (
             (lambda: None, lambda _, slot: slot),
@@ -111,6 +125,12 @@ class Figures(support.TestCase):
             (set, lambda seen, _: seen.add(len(seen)) or len(seen) - 1),
             (lambda: iter(range(10**9)), lambda counter, _: next(counter)),
             (lambda: {"clock": {"t": (-1,)}}, nested),
+            (delegating, lambda counter, _: next(counter)),
+            (closure, lambda counter, _: counter()),
+            (lambda: itertools.count().__next__, lambda counter, _: counter()),
+            (lambda: functools.partial(next, generator()), lambda counter, _: counter()),
+            (bytearray, lambda history, _: history.append(0) or len(history) - 1),
+            (dict, lambda seen, _: seen.setdefault(len(seen)) or len(seen) - 1),
         ):
 
             class Late(rv.algorithm):
@@ -124,7 +144,7 @@ class Figures(support.TestCase):
 
             policy = rv.policy.custom(Late, 4)
             found.append(self.simulate(IDEAL, policy, trials=12, max_slots=9, effort=0)[1])
-        self.assertEqual(found[1:], found[:1] * 8)
+        self.assertEqual(found[1:], found[:1] * 14)
 
     def test_a_plug_in_that_senses_is_warned_of_its_earlier_slots(self):
         class Watching(rv.algorithm):
@@ -186,6 +206,39 @@ class Figures(support.TestCase):
         given.update(jammed=1, jammer="follower", jam_slots=4)
         for size in (2, 4):
             self.assertEqual(ettr(**given, set_sizes=[size] * 2, overlap=size).mean(), math.inf)
+
+    def test_an_estimate_ends_though_a_drift_is_too_slow_to_leap_over(self):
+        for model in ({}, {"omega": 0.9, "r": [0, 1e-9]}):
+            given = {"policy": "drseq", "r": [0, 1], "clock_ppm": 1e-12, "effort": 0.03, **model}
+            mean = ettr(**given).mean()
+            self.assertTrue(math.isnan(mean) if model else mean == math.inf, mean)
+
+    def test_a_good_channel_that_is_seldom_used_counts_in_offset_slots(self):
+        """A slot overlaps two of the peer's, in which a beacon fits with chances 3/4 and 7/16."""
+        given = {"channels": 2, "rho": [0, 1], "slot_offset": 0.3}
+        ttr = ettr(**given, p=[0.99, 0.01], r=[1e-7, 1])
+        self.assert_mean(ttr, 1 / (0.01**2 * (3 / 4 + 7 / 16)), most_error=0.1)
+        rarer = ettr(**given, p=[0.9999, 0.0001], r=[1e-9, 1], effort=0.1)
+        self.assertTrue(math.isnan(rarer.mean()))
+
+    def test_a_good_channel_that_a_plug_in_seldom_uses_is_not_forgotten(self):
+        class Skewed(rv.algorithm):
+            shared_clock = True
+
+            def hop(self, slot):
+                return (self.uniform(256) < 0.007).astype(int)
+
+        # So few trials can be followed that the mean may be unknown. It is 1 / 0.007^2.
+        for seed in (1, 2, 3):
+            ttr = ettr(policy=Skewed, channels=2, rho=[0, 1], r=[1e-9, 1], effort=0.3, seed=seed)
+            self.assertFalse(ttr.mean() > 10 / 0.007**2, ttr)
+
+    def test_an_estimate_s_error_covers_the_tail_that_it_did_not_follow(self):
+        for r in (1e-3, 1e-4, 1e-5):
+            given = {"channels": 3, "rho": 0, "r": [r, 1], "radios": [1, 2], "effort": 0.03}
+            ttr = ettr(p=[1, 0, 0], **given)
+            self.assertLess(abs(ttr.mean() - 1 / r), support.SIGMAS * ttr.standard_error())
+            self.assertLess(ttr.standard_error(), 0.01 / r)
 
     def test_an_estimate_ends_though_the_clocks_take_very_long_to_drift_into_step(self):
         """Of three offsets, one needs up to a slot's drift, and another a slot's more."""

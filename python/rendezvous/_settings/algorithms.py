@@ -3,10 +3,12 @@
 
 from __future__ import annotations
 
+import array
 import ast
 import collections
 import contextlib
 import functools
+import gc
 import hashlib
 import inspect
 import itertools
@@ -16,7 +18,7 @@ import os
 import re
 import textwrap
 import traceback
-from types import TracebackType
+from types import MethodWrapperType, TracebackType
 from typing import Any, Callable, Iterable, Iterator, NamedTuple, NoReturn, Sequence, overload
 
 import numpy as np
@@ -300,18 +302,25 @@ def _attributes(value: Any) -> dict[str, Any]:
 
 def _members(value: Any) -> Iterable[Any]:
     if inspect.isgenerator(value):
-        return inspect.getgeneratorlocals(value).values()
+        return [value.gi_yieldfrom, *inspect.getgeneratorlocals(value).values()]
+    if inspect.isfunction(value):
+        defaults = value.__defaults__, value.__kwdefaults__
+        return [*gc.get_referents(*value.__closure__ or ()), *defaults, *vars(value).values()]
+    if isinstance(value, functools.partial):
+        return value.func, value.args, value.keywords
+    if inspect.isroutine(value) or isinstance(value, MethodWrapperType):
+        return [getattr(value, "__self__", None)]
     if isinstance(value, dict):
-        return value.values()
-    if isinstance(value, (list, tuple, collections.deque)):
+        return itertools.chain([len(value)], value.values())
+    if isinstance(value, (list, tuple, collections.deque, bytes, bytearray, array.array)):
         return itertools.chain([len(value)], value)
     if isinstance(value, np.ndarray):
         return value.flat
-    if isinstance(value, set):
+    if isinstance(value, (set, str)):
         return [len(value)]
     if type(value).__module__ == "itertools":
         return [next(_unique)]  # its place cannot be seen, so it is taken to have moved
-    if inspect.isroutine(value) or inspect.isclass(value) or inspect.ismodule(value):
+    if inspect.isclass(value) or inspect.ismodule(value):
         return ()
     left = [operator.length_hint(value)] if isinstance(value, Iterator) else []
     return [*left, *_attributes(value).values()]
