@@ -102,30 +102,74 @@ struct share_sums {
     }
 };
 
-// Whole periods are played, since a part of one may be all sleep. A plug-in may sleep at
-// random, so its trials are repeated until their mean is precise.
-std::optional<double> over_periods(algorithm_host& host, double work, double most_work)
+//! Of trials that are played in two halves.
+struct halved_trials {
+    share_sums whole;
+    share_sums late;
+    share_sums change; //!< from the first half to the second
+    bool is_enough = false;
+
+    bool do_halves_differ() const
+    {
+        return std::abs(change.sum) > 3.0 * std::sqrt(change.squares);
+    }
+};
+
+// A plug-in may sleep at random, so its trials are repeated until their mean is precise.
+// Equal trials do not rule out a rare waking, so a random sleeper always gets much work.
+halved_trials
+play_halves(algorithm_host& host, std::uint64_t slots, double work, double most_work)
 {
     constexpr double least_trials = 8; // fewer may be equal by chance
     awake_counter counter(host, most_work);
-    share_sums shares;
-    while (counter.work() < most_work) {
+    halved_trials found;
+    const share_sums& shares = found.whole;
+    while (!found.is_enough && counter.work() < most_work) {
         counter.start(static_cast<std::uint64_t>(shares.trials));
-        const double share = counter.share_of(
-            multiple_from(64, std::max<std::uint64_t>(host.period(), 1)));
-        if (std::isnan(share)) {
+        const double early = counter.share_of(slots);
+        const double late = counter.share_of(slots);
+        if (std::isnan(early + late)) {
             break;
         }
-        shares.add(share);
+        found.whole.add((early + late) / 2);
+        found.late.add(late);
+        found.change.add(late - early);
+        const bool sleeps_at_random = counter.has_drawn() && shares.sum < shares.trials;
+        const double least_work = sleeps_at_random   ? 4 * work
+                                  : shares.sum > 0.0 ? 0.0
+                                                     : work;
         const bool has_looked = shares.trials >= least_trials
-                                    ? shares.sum > 0.0 || counter.work() > work
+                                    ? counter.work() > least_work
                                     : !counter.has_drawn() && counter.work() > work;
-        if (host.hopping().kind() != policy_kind::custom ||
-            (has_looked && shares.is_within(shares.trials < 32 ? 1e-6 : 0.01))) {
-            return shares.mean();
+        found.is_enough =
+            has_looked && shares.is_within(shares.trials < 32 ? 1e-6 : 0.01);
+    }
+    found.is_enough |= shares.trials >= least_trials;
+    return found;
+}
+
+// Whole periods are played, since a part of one may be all sleep. If a plug-in's first
+// slots are unlike its later ones, its trials are made longer and their start is left
+// out.
+std::optional<double> over_periods(algorithm_host& host, double work, double most_work)
+{
+    const std::uint64_t period = std::max<std::uint64_t>(host.period(), 1);
+    if (host.hopping().kind() != policy_kind::custom) {
+        awake_counter counter(host, most_work);
+        counter.start(0);
+        const double share = counter.share_of(multiple_from(64, period));
+        return std::isnan(share) ? std::nullopt : std::optional(share);
+    }
+    const std::uint64_t shortest = multiple_from(32, period);
+    for (std::uint64_t slots = shortest;; slots *= 8) {
+        const halved_trials found = play_halves(host, slots, work, 2 * most_work);
+        if (!found.is_enough) {
+            return std::nullopt;
+        }
+        if (!found.do_halves_differ()) {
+            return (slots == shortest ? found.whole : found.late).mean();
         }
     }
-    return shares.trials >= least_trials ? shares.mean() : std::nullopt;
 }
 
 // It may sleep in cycles that are longer than what is played, so the halves must agree.

@@ -34,6 +34,11 @@ std::string of_mixed_clocks(const policy& first, const policy& second)
 
 std::string of_period(const policy& ahead)
 {
+    if (ahead.random_start() && lacks_period(ahead)) {
+        return ahead.name() + " sets no period, so it cannot start at a random slot, and "
+                              "begins each trial at slot 0. The times may be far too "
+                              "short; set self.period in start()";
+    }
     if (lacks_period(ahead)) {
         return ahead.name() +
                " sets no period, so both nodes begin each trial at slot 0, as if they "

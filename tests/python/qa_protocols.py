@@ -278,6 +278,26 @@ class DutyCycles(Case):
                 # The standard error is at most 1.5% by the time that the work is spent.
                 self.assertAlmostEqual(share / right, 1, delta=SIGMAS * 0.015)
 
+    def test_a_plug_in_s_rare_or_early_waking_does_not_mislead(self):
+        class Rare(rv.algorithm):
+            period = 100
+
+            def hop(self, slot):
+                awake = 100 if self.uniform() < 0.05 else 2
+                return [0] * awake + [self.IDLE] * (100 - awake)
+
+        class AwakeFirst(Rare):
+            def hop(self, slot):
+                return [0] * 5 + [self.IDLE] * self.draw(191)
+
+        model = rv.channel_model.fast(1, 1, [0, 1])
+        # The work pays for over 20,000 of Rare's periods, each with a deviation of 3.1 means.
+        for seed, (kind, right) in itertools.product((1, 2), ((Rare, 0.069), (AwakeFirst, 0.05))):
+            checked = rv.experiment(model, rv.policy.custom(kind, 1), rv.node_settings(seed=seed))
+            first, second = checked.duty_cycle()
+            for share in (first, second):
+                self.assertAlmostEqual(share / right, 1, delta=SIGMAS * 3.1 / 20000**0.5)
+
     def test_a_plug_in_that_sleeps_for_long_and_has_no_period_gets_none(self):
         for awake in ("< 1000", ">= 10000"):
             pathlib.Path("nap.py").write_text(
