@@ -82,6 +82,13 @@ class Reading(support.TestCase):
             (table("latency_s", "{}", "Average\n0.5"), True),
             (table("latency_s", "{}", "3.0\n0.5"), True),
             (table("device,latency_s", "phone,{}", "Mean,0.5\nSD,0.26"), True),
+            (table("device,latency_s", "run{1},{0}", "Average (s),0.5\nStd. dev.,0.26\nN,6"), True),
+            (table("device,latency_s", "run{1},{0}", "n,6"), True),
+            (table("device,latency_s", "run{1},{0}", "p95,0.85"), True),
+            (table("trial,latency_s", "{1},{0}", ",0.5\n,0.26\n,6"), True),
+            (table("latency_s", "{}", "0.5\n3.0"), True),
+            (table("latency_s,note", "{},", "6,n"), True),
+            ("latency_s\n0.2\n0.4\n0.2\n0.6\n1.4\n0.4\n0.7\n0.1\n", False),
             (table("power,latency_s", "{1},{0}", labels=["min"] * 3 + ["max"] * 3), False),
             (table("trial,latency_s", "{1},{0}", labels=[1, 2, "2b", 3, "retry", 4]), False),
             (table("device,latency_s", "{1},{0}", labels=["Anna", "Max"] * 3), False),
@@ -89,9 +96,9 @@ class Reading(support.TestCase):
         ):
             result = self.compare(text, notes="sum up" if has_footer else None)
             self.assertAlmostEqual(result["measured_mean_ms"], 500, msg=text)
-        text = table("trial,latency_s", "{1},{0}", labels=[1, 2, 3, 4, 5, "P95"])
+        text = table("trial,latency_s", "{1},{0}", labels=[1, 2, 3, 4, 5, "Best"])
         pathlib.Path("times.csv").write_text(text)
-        self.assertIn("'P95', but counts as a trial", self.command(ETTR, notes="P95").stderr)
+        self.assertIn("'Best', but counts as a trial", self.command(ETTR, notes="Best").stderr)
 
     def test_an_empty_cell_is_no_cut_off_unless_the_title_says_so(self):
         for text, cut_off in (

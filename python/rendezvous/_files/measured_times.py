@@ -41,8 +41,8 @@ _LIMIT = "timeout|cutoff|limit|deadline"
 _YES_NO = {**BOOLEANS, "yes": 1, "no": 0, "y": 1, "n": 0, "1": 1, "0": 0, "1.0": 1, "0.0": 0}
 _YES_NO.update(x=1, wahr=1, falsch=0, vrai=1, faux=0)
 _SUMMARY = re.compile(
-    r"(grand )?(average|avg|mean|median|sum|total|min(imum)?|max(imum)?|std(ev)?|count"
-    r"|mittelwert|summe)\W*",
+    r"(grand )?(average|avg|mean|median|sum|total|min(imum)?|max(imum)?|count|variance|sd|sem"
+    r"|st(an)?d(ard)?\W*(d?ev(iation)?|err(or)?)?|p\d\d|summary|mittelwert|summe)(\W+[a-z]+)?\W*",
     re.IGNORECASE,
 )
 _MOST_FOOTER_ROWS = 10
@@ -102,16 +102,35 @@ def _summary_words(row: list[str]) -> set[str]:
     return set(filter(_SUMMARY.fullmatch, row))
 
 
-def _is_statistic(cell: str, times: list[float], has_label: bool) -> bool:
-    """As far as the cell's digits show. With no label, only a sum of several is sure enough."""
-    if not is_number(cell) or cell[0] == "+" or len(times) < (2 if has_label else 4):
+def _shape(row: list[str], column: int) -> tuple[str, ...]:
+    """Of a row's other cells, without their digits. Most trials' rows have the same."""
+    return tuple(re.sub(r"[-+.,]*\d[-+.,\d]*", "0", c) for k, c in enumerate(row) if k != column)
+
+
+def _stands_out(rows: list[list[str]], place: int, column: int) -> bool:
+    """Whether the rows just above have one shape, and no row from this one on has it."""
+    usual = {_shape(row, column) for row in rows[max(place - 100, 0) : place]}
+    return len(usual) == 1 and usual.isdisjoint(_shape(row, column) for row in rows[place:])
+
+
+def _equals_one_of(cell: str, figures: list[SupportsFloat]) -> bool:
+    """As far as the cell's digits show."""
+    if not is_number(cell) or cell[0] == "+":
         return False
-    found: list[SupportsFloat] = [sum(times)]
-    if has_label:
-        found += [min(times), max(times), len(times), np.mean(times), np.median(times)]
-        found += [np.std(times), np.std(times, ddof=1)]
     rounding = 0.501 * 10.0 ** -len(cell.partition(".")[2])
-    return any(abs(float(cell) - each) <= min(rounding, 0.01 * each) for each in map(float, found))
+    return any(abs(float(cell) - x) <= min(rounding, 0.01 * x) for x in map(float, figures))
+
+
+def _statistics(times: list[float]) -> list[SupportsFloat]:
+    """Those that no trial is likely to equal."""
+    spreads = [np.std(times), np.std(times, ddof=1)]
+    spreads += [spreads[1] / len(times) ** 0.5, *np.square(spreads)]
+    return [sum(times), np.mean(times), *spreads]
+
+
+def _labelled_statistics(times: list[float]) -> list[SupportsFloat]:
+    quantiles = np.percentile(times, [0, 5, 10, 25, 50, 75, 90, 95, 99, 100])
+    return [*_statistics(times), len(times), *quantiles]
 
 
 class _Reader:
@@ -132,17 +151,24 @@ class _Reader:
         self._only_cut_off = [k for k in self.flags if marks[k] == {True}]
 
     def _begins_footer(self, rows: list[list[str]], place: int, column: int) -> bool:
-        """Its time is the sum of those above, or it has a label and another of their statistics.
-        A label may also stand alone above its number."""
-        row, numbered = rows[place], self._is_numbered and column != 0
-        if numbered and any(is_datum(later[0]) for later in rows[place:]):
+        """A footer's rows give statistics of the times above. Where they have no labels, and look
+        like the trials' rows, they must also begin with the sum, or give two statistics."""
+        above = [float(row[column]) for row in rows[:place] if is_number(row[column])]
+        numbered = self._is_numbered and column != 0
+        if len(above) < 2 or numbered and any(is_datum(row[0]) for row in rows[place:]):
             return False
-        words = {word for word in _summary_words(row) if sum(word in each for each in rows) == 1}
-        has_label = numbered and bool(row[0]) or bool(words)
-        if words and not is_number(row[column]) and place + 1 < len(rows):
-            row = rows[place + 1]
-        above = [float(other[column]) for other in rows[:place] if is_number(other[column])]
-        return _is_statistic(row[column], above, has_label)
+        row, footer = rows[place], [row[column] for row in rows[place:] if is_number(row[column])]
+        is_named = any(sum(word in each for each in rows) == 1 for word in _summary_words(row))
+        if is_named or numbered and row[0]:
+            return bool(footer) and _equals_one_of(footer[0], _labelled_statistics(above))
+        if len(above) < 4 or not is_number(row[column]):
+            return False
+        is_known = [_equals_one_of(cell, _labelled_statistics(above)) for cell in footer]
+        if _stands_out(rows, place, column):
+            return is_known[0]
+        rare = {cell for cell in footer if _equals_one_of(cell, _statistics(above))}
+        has_two = footer[0] in rare and len(rare) > 1
+        return all(is_known) and (has_two or _equals_one_of(footer[0], [sum(above)]))
 
     def _trial_rows(self, column: int) -> list[tuple[int, list[str]]]:
         """Without repeated titles, subtotals among numbered trials, and a footer."""
@@ -166,8 +192,17 @@ class _Reader:
         line, row = rows[-1]
         labels = _summary_words(row)
         labels |= {row[0]} if self._is_numbered and column != 0 and not is_datum(row[0]) else set()
-        for label in labels.difference(*cells[: len(rows) - 1]):
+        labels = labels.difference(*cells[: len(rows) - 1])
+        for label in labels:
             self.warnings.append(f"line {line} has the label {label[:40]!r}, but counts as a trial")
+        if not labels and not self.flags:
+            kept = [row for _, row in rows]
+            last = range(max(len(kept) - _MOST_FOOTER_ROWS, 10), len(kept))
+            for k in [k for k in last if _stands_out(kept, k, column)][:1]:
+                self.warnings.append(
+                    f"line {rows[k][0]} looks unlike the rows above it, but counts as a trial; if "
+                    "it sums up those rows, remove it"
+                )
         return rows
 
     def _mark(self, cell: str, k: int) -> bool | None:

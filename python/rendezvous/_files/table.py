@@ -120,11 +120,12 @@ class Table:
 
     def _first_data_row(self) -> int:
         rows, begin = self._rows, 0
+        last = next((row for row in reversed(rows) if any(map(is_datum, row))), [])
         # Whatever stands above a header is a title, even if it is a number or a date.
         for k, row in enumerate(rows[:_MOST_TITLE_ROWS]):
-            if _fits(row, rows[-1]) and _is_data(row):
+            if _fits(row, last) and _is_data(row):
                 break
-            if _fits(row, rows[-1]) and not any(map(is_datum, row)):
+            if _fits(row, last) and not any(map(is_datum, row)):
                 begin = k + 1
         first = next((k for k in range(begin, len(rows)) if _is_data(rows[k])), len(rows))
         # A row with a bad cell is data, so that the cell is named.
