@@ -31,7 +31,8 @@ catalogue_entry arch_entry()
 {
     return { info_of<arch_algorithm>("arch"),
              "roles; any sets",
-             "MTTR 2N - 1 with all channels; MCTTR N^2, with N rounded up to even",
+             "MTTR 2N - 1 if both nodes have all channels; MCTTR N^2, with N rounded up "
+             "to even",
              "Chang, Teng, Chen and Sheu, 2014",
              /*is_reconstruction=*/true };
 }

@@ -63,7 +63,7 @@ catalogue_entry exp3_entry()
     algorithm_info info = info_of<exp3_algorithm>("exp3", { { "gamma", 0.02 } });
     info.learns = true;
     return { info,
-             "many trials on one band",
+             "the nodes meet many times on the same band",
              "none",
              "Wang, Lu, Chang and Lee, arXiv 1907.01919",
              /*is_reconstruction=*/true };

@@ -27,9 +27,12 @@ private:
 
 catalogue_entry qch_entry()
 {
-    return { info_of<qch_algorithm>("qch"),        "a shared clock; any sets",
-             "MTTR 3 with all channels; MCTTR 3N", "Bian, Park and Chen, 2009",
-             /*is_reconstruction=*/true,           /*needs_shared_clock=*/true };
+    return { info_of<qch_algorithm>("qch"),
+             "a shared clock; any sets",
+             "MTTR 3 if both nodes have all channels; MCTTR 3N",
+             "Bian, Park and Chen, 2009",
+             /*is_reconstruction=*/true,
+             /*needs_shared_clock=*/true };
 }
 
 } // namespace gr::rendezvous

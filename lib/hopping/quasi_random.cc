@@ -53,7 +53,7 @@ private:
 catalogue_entry quasi_random_entry()
 {
     return { info_of<quasi_random_algorithm>("quasi-random", { { "random", 1 } }),
-             "any sets and radios",
+             "any sets; any number of radios",
              "MTTR 99 n n', for one radio each and up to 16 channels",
              "arXiv 1902.06933",
              /*is_reconstruction=*/true };

@@ -118,14 +118,16 @@ private:
 
 catalogue_entry tsch_entry()
 {
-    catalogue_entry entry{ info_of<tsch_algorithm>("tsch",
-                                                   { { "slotframe", 7 },
-                                                     { "dwell_ms", 1000 },
-                                                     { "beacon_s", 16 },
-                                                     { "send", 0 } }),
-                           "roles, as node 1 joins and the others send beacons",
-                           "none",
-                           "IEEE 802.15.4 TSCH, as Contiki-NG joins it" };
+    catalogue_entry entry{
+        info_of<tsch_algorithm>("tsch",
+                                { { "slotframe", 7 },
+                                  { "dwell_ms", 1000 },
+                                  { "beacon_s", 16 },
+                                  { "send", 0 } }),
+        "roles, as node 1 joins and the others send beacons",
+        "none",
+        "IEEE 802.15.4 TSCH, with the joining procedure of Contiki-NG"
+    };
     entry.info.shares_draws = true;
     entry.protocol = { 0.01, /*is_one_way=*/true };
     for (int k = 0; k < 16; k++) {
