@@ -91,7 +91,7 @@ catalogue_entry ble_entry()
                                                     { "delay_ms", 10 },
                                                     { "scan_ms", 1000 },
                                                     { "window_ms", 250 } }),
-                           "roles, as node 1 scans and the others advertise",
+                           "roles: one node scans, and its peers advertise",
                            "none, because of its random delays",
                            "Bluetooth Low Energy, legacy advertising" };
     entry.protocol = { 625e-6, /*is_one_way=*/true, { 2402e6, 2426e6, 2480e6 } };

@@ -60,8 +60,9 @@ catalogue_entry expresslrs_entry()
 {
     catalogue_entry entry{
         info_of<expresslrs_algorithm>("expresslrs", { { "rate_hz", 50 }, { "h", 4 } }),
-        "roles, as node 1 waits on the sync channel and the others send",
-        "MTTR (N - 1)h + 1 packets, where h is the number of packets on each channel",
+        "roles: one node waits on the sync channel, and its peers send",
+        "MTTR (N - 1)h + 1, where the sender hops after every h packets, and a slot is "
+        "one packet",
         "ExpressLRS, at a known packet rate"
     };
     entry.protocol = { 0.0, /*is_one_way=*/true };

@@ -24,7 +24,7 @@ catalogue_entry gos_entry()
 {
     return { info_of<gos_algorithm>("gos"),
              "all channels at both nodes",
-             "MTTR N^2; no MCTTR",
+             "MTTR N^2; the MCTTR is unbounded",
              "DaSilva and Guerreiro, 2008" };
 }
 

@@ -45,13 +45,11 @@ private:
 
 catalogue_entry ideal_ch_entry()
 {
-    return {
-        info_of<ideal_ch_algorithm>("ideal-ch"),
-        "any sets",
-        "MCTTR 2P^2, where P is a prime of the form q^2 + q + 1, and q^2 is at least N",
-        "Chang, Sheu and Lin, arXiv 1908.00198",
-        /*is_reconstruction=*/true
-    };
+    return { info_of<ideal_ch_algorithm>("ideal-ch"),
+             "any sets",
+             "MCTTR 2P^2, where P is a prime above N",
+             "Chang, Sheu and Lin, arXiv 1908.00198",
+             /*is_reconstruction=*/true };
 }
 
 } // namespace gr::rendezvous

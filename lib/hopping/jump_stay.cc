@@ -65,7 +65,7 @@ private:
 catalogue_entry jump_stay_entry()
 {
     return { info_of<jump_stay_algorithm>("jump-stay", { { "all_channels", 0.0 } }),
-             "equal sets, unless all_channels=1",
+             "equal sets by default",
              "MTTR 3P on equal sets, where P is the first prime above n",
              "Liu, Lin, Chu and Leung" };
 }

@@ -124,7 +124,7 @@ catalogue_entry tsch_entry()
                                   { "dwell_ms", 1000 },
                                   { "beacon_s", 16 },
                                   { "send", 0 } }),
-        "roles, as node 1 joins and the others send beacons",
+        "roles: one node joins, and its peers send beacons",
         "none",
         "IEEE 802.15.4 TSCH, with the joining procedure of Contiki-NG"
     };

@@ -121,7 +121,7 @@ struct features {
     const feature learner = of_policy("policy", "an algorithm that learns",
         [](hopping p) { return p.info() != nullptr && p.info()->learns; });
     const feature needs_labels = of_policy(nullptr,
-        "a blind policy or sequence that favours some channels",
+        "your own sequence, or a blind policy that is not uniform",
         [](hopping p) { return p.private_labels() && !works_without_labels(p); });
     const feature observers_radios{ radios.setting, radios.words, of_policy(nullptr, "",
         [](hopping p) { return p.radios() > 1 && p.info() != nullptr && p.info()->observes; }).is_in };
@@ -179,7 +179,7 @@ std::vector<row> features::rows() const
         { by_air, { no_trials },
           "these goals run no trials, so leave `sync` at wire ('Wired, or none' in "
           "Companion) and do not connect the sync ports" },
-        { one_peer, { not_held }, "to keep other nodes out, give your two nodes a network id that no other node uses" },
+        { one_peer, { not_held }, "to make your two nodes ignore all others, give them a network id that no other node uses" },
         { other_goal, { simulate } },
         { large_crowd, { loopback }, "simulate takes up to 1,024" },
         { other_end, { usrp } },
