@@ -126,6 +126,7 @@ class Figures(support.TestCase):
             (lambda: iter(range(10**9)), lambda counter, _: next(counter)),
             (lambda: {"clock": {"t": (-1,)}}, nested),
             (delegating, lambda counter, _: next(counter)),
+            (lambda: enumerate(range(10**9)), lambda counter, _: next(counter)[0]),
             (closure, lambda counter, _: counter()),
             (lambda: itertools.count().__next__, lambda counter, _: counter()),
             (lambda: functools.partial(next, generator()), lambda counter, _: counter()),
@@ -144,7 +145,7 @@ class Figures(support.TestCase):
 
             policy = rv.policy.custom(Late, 4)
             found.append(self.simulate(IDEAL, policy, trials=12, max_slots=9, effort=0)[1])
-        self.assertEqual(found[1:], found[:1] * 14)
+        self.assertEqual(found[1:], found[:1] * 15)
 
     def test_a_plug_in_that_senses_is_warned_of_its_earlier_slots(self):
         class Watching(rv.algorithm):

@@ -13,7 +13,6 @@ import hashlib
 import inspect
 import itertools
 import numbers
-import operator
 import os
 import re
 import textwrap
@@ -301,8 +300,8 @@ def _attributes(value: Any) -> dict[str, Any]:
 
 
 def _members(value: Any) -> Iterable[Any]:
-    if inspect.isgenerator(value):
-        return [value.gi_yieldfrom, *inspect.getgeneratorlocals(value).values()]
+    if isinstance(value, Iterator):
+        return [next(_unique)]  # its place cannot be seen, so it is taken to have moved
     if inspect.isfunction(value):
         defaults = value.__defaults__, value.__kwdefaults__
         return [*gc.get_referents(*value.__closure__ or ()), *defaults, *vars(value).values()]
@@ -318,19 +317,16 @@ def _members(value: Any) -> Iterable[Any]:
         return value.flat
     if isinstance(value, (set, str)):
         return [len(value)]
-    if type(value).__module__ == "itertools":
-        return [next(_unique)]  # its place cannot be seen, so it is taken to have moved
     if inspect.isclass(value) or inspect.ismodule(value):
         return ()
-    left = [operator.length_hint(value)] if isinstance(value, Iterator) else []
-    return [*left, *_attributes(value).values()]
+    return _attributes(value).values()
 
 
 def _numbers_in(attribute: Any) -> list[str]:
     """The first few, from the outside in."""
     found, texts = [attribute], []
     for value in found:
-        if isinstance(value, (int, float, np.number, itertools.count)):
+        if isinstance(value, (int, float, np.number)):
             texts.append(repr(value))
         elif len(found) < _FEW_NUMBERS:
             found += itertools.islice(_members(value), _FEW_NUMBERS + 2 - len(found))
