@@ -95,6 +95,13 @@ struct share_sums {
         return std::sqrt(std::max(squares - sum * sum / trials, 0.0)) <= part * sum;
     }
 
+    bool could_include(double share) const
+    {
+        const double variance =
+            std::max(squares / trials - std::pow(sum / trials, 2), 0.0);
+        return std::abs(share - sum / trials) <= 6.0 * std::sqrt(variance) + 1e-6;
+    }
+
     std::optional<double> mean() const
     {
         return trials > 0.0 && is_within(0.1) ? std::optional(sum / trials)
@@ -161,13 +168,21 @@ std::optional<double> over_periods(algorithm_host& host, double work, double mos
         return std::isnan(share) ? std::nullopt : std::optional(share);
     }
     const std::uint64_t shortest = multiple_from(32, period);
+    const std::uint64_t longest = multiple_from(static_cast<std::uint64_t>(work), period);
+    const auto is_like_a_long_trial = [&](const share_sums& shares) {
+        awake_counter counter(host, 2 * most_work);
+        counter.start(0);
+        return shares.could_include(counter.share_of(longest));
+    };
     for (std::uint64_t slots = shortest;; slots *= 8) {
         const halved_trials found = play_halves(host, slots, work, 2 * most_work);
         if (!found.is_enough) {
             return std::nullopt;
         }
-        if (!found.do_halves_differ()) {
-            return (slots == shortest ? found.whole : found.late).mean();
+        const share_sums& shares = slots == shortest ? found.whole : found.late;
+        if (!found.do_halves_differ() &&
+            (2 * slots >= longest || is_like_a_long_trial(shares))) {
+            return shares.mean();
         }
     }
 }

@@ -298,6 +298,18 @@ class DutyCycles(Case):
             for share in (first, second):
                 self.assertAlmostEqual(share / right, 1, delta=SIGMAS * 3.1 / 20000**0.5)
 
+    def test_a_plug_in_that_is_awake_for_a_long_start_is_not_taken_never_to_sleep(self):
+        class Burst(rv.algorithm):
+            period = 1
+
+            def hop(self, slot):
+                return [0] * 100 + [self.IDLE] * self.draw(4001)
+
+        model = rv.channel_model.fast(1, 1, [0, 1])
+        first, _ = rv.experiment(model, rv.policy.custom(Burst, 1)).duty_cycle()
+        # The mean has over 2,000 gaps, each with a deviation of 0.55 means.
+        self.assertAlmostEqual(first * 21, 1, delta=SIGMAS * 0.55 / 2000**0.5)
+
     def test_a_plug_in_that_sleeps_for_long_and_has_no_period_gets_none(self):
         for awake in ("< 1000", ">= 10000"):
             pathlib.Path("nap.py").write_text(
