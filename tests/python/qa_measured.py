@@ -96,6 +96,10 @@ class Reading(support.TestCase):
         ):
             result = self.compare(text, notes="sum up" if has_footer else None)
             self.assertAlmostEqual(result["measured_mean_ms"], 500, msg=text)
+        rows = "".join(f"{k:x}a{k * 7:x},{time}\n" for k, time in enumerate(times * 3))
+        for footer in ("N,18", "slowest,0.87\nN,18", ",18\n,0.5\n,0.24"):
+            result = self.compare(f"address,latency_s\n{rows}{footer}", notes="sum up")
+            self.assertEqual(result["measured_trials"], 18, footer)
         text = table("trial,latency_s", "{1},{0}", labels=[1, 2, 3, 4, 5, "Best"])
         pathlib.Path("times.csv").write_text(text)
         self.assertIn("'Best', but counts as a trial", self.command(ETTR, notes="Best").stderr)

@@ -158,6 +158,10 @@ class _Reader:
         if len(above) < 2 or numbered and any(is_datum(row[0]) for row in rows[place:]):
             return False
         row, footer = rows[place], [row[column] for row in rows[place:] if is_number(row[column])]
+        # A count or a sum would be a very long trial, whatever its label and the rows before it.
+        large = [figure for figure in (len(above), sum(above)) if figure > max(above)]
+        if len(above) >= 10 and any(_equals_one_of(cell, [*large]) for cell in footer):
+            return True
         is_named = any(sum(word in each for each in rows) == 1 for word in _summary_words(row))
         if is_named or numbered and row[0]:
             return bool(footer) and _equals_one_of(footer[0], _labelled_statistics(above))
