@@ -121,7 +121,7 @@ struct features {
     const feature learner = of_policy("policy", "an algorithm that learns",
         [](hopping p) { return p.info() != nullptr && p.info()->learns; });
     const feature needs_labels = of_policy(nullptr,
-        "your own sequence, or a blind policy that is not uniform",
+        "a sequence that leaves out a channel, or a blind policy that is not uniform",
         [](hopping p) { return p.private_labels() && !works_without_labels(p); });
     const feature observers_radios{ radios.setting, radios.words, of_policy(nullptr, "",
         [](hopping p) { return p.radios() > 1 && p.info() != nullptr && p.info()->observes; }).is_in };
