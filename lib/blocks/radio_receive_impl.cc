@@ -270,16 +270,27 @@ private:
     //! Of the \p count samples that were last taken.
     void note_peak(const gr_complex* in, std::int64_t count)
     {
-        constexpr float full_scale = 0.977F;
+        static constexpr float full_scale = 0.977F;
         const auto values =
             Eigen::ArrayXf::Map(reinterpret_cast<const float*>(in), 2 * count);
         const float peak = values.abs().maxCoeff();
         std::uint64_t clipped = 0;
-        for (std::int64_t k = 0; peak > full_scale && k < 2 * count; k++) {
-            const std::int64_t at =
-                d_cutter->in_channel_samples(d_cutter->arriving() - count + k / 2);
-            const bool is_own = at >= d_own_burst.first && at < d_own_burst.end;
-            clipped += !is_own && std::abs(values[k]) > full_scale ? 1 : 0;
+        if (peak > full_scale) {
+            // The node's own beacon leaks in, and may clip without harm.
+            const auto values_before = [&](std::int64_t channel_sample) {
+                const std::int64_t start = d_cutter->arriving() - count;
+                return 2 *
+                       std::clamp<std::int64_t>(
+                           d_cutter->in_device_samples(channel_sample) - start, 0, count);
+            };
+            const auto count_in = [](const auto& part) {
+                return (part.abs() > full_scale).template cast<std::int32_t>().sum();
+            };
+            const std::int64_t own_first = values_before(d_own_burst.first);
+            const std::int64_t own_end =
+                std::max(own_first, values_before(d_own_burst.end));
+            clipped = count_in(values.head(own_first)) +
+                      count_in(values.tail(2 * count - own_end));
         }
         d_state->findings.with([&](radio_findings& found) {
             found.peak = std::max(found.peak, peak);

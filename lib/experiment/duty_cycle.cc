@@ -195,9 +195,12 @@ std::optional<double> without_period(algorithm_host& host, double work, double m
     double early = 0.0;
     do {
         counter.start(static_cast<std::uint64_t>(shares.trials));
-        const double first = counter.share_until(counter.work() + work / 8);
+        // Most plug-ins never sleep, and after two long trials brief ones confirm that.
+        const bool is_brief = shares.trials >= 2 && shares.sum == shares.trials;
+        const double half = work / (is_brief ? 128 : 8);
+        const double first = counter.share_until(counter.work() + half);
         early += first;
-        shares.add((first + counter.share_until(counter.work() + work / 8)) / 2);
+        shares.add((first + counter.share_until(counter.work() + half)) / 2);
     } while (shares.trials < (counter.has_drawn() ? 16 : 4));
     const bool is_steady =
         early > 0.0 && std::abs(early - shares.sum) <= 0.1 * shares.sum;

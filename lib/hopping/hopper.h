@@ -98,7 +98,9 @@ public:
     }
 
     //! As batch_from(), for any policy that has random access.
-    std::array<hop, batch> algorithm_batch_from(std::uint64_t trial, std::uint64_t first)
+    std::array<hop, batch> algorithm_batch_from(std::uint64_t trial,
+                                                std::uint64_t first,
+                                                bool with_mini_slots = true)
     {
         if (d_set) {
             d_set->move_to(trial, *d_player);
@@ -110,7 +112,8 @@ public:
                 hop_of(words[0]), hop_of(words[1]), hop_of(words[2]), hop_of(words[3])
             };
         }
-        auto hops = batch_from(trial, first);
+        auto hops = with_mini_slots || !d_player ? batch_from(trial, first)
+                                                 : std::array<hop, batch>{};
         if (d_player) {
             const auto channels = d_player->batch_from(trial, first);
             for (std::size_t k = 0; k < batch; k++) {

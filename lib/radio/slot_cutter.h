@@ -28,6 +28,13 @@ public:
             std::floor(static_cast<double>(sample) / d_layout.ratio()));
     }
 
+    //! The first of the device's samples that falls in this sample of the channel.
+    std::int64_t in_device_samples(std::int64_t sample) const
+    {
+        return static_cast<std::int64_t>(
+            std::ceil(static_cast<double>(sample) * d_layout.ratio()));
+    }
+
     bool in_slot() const { return d_converter.missing() > 0; }
 
     //! The slot is taken \p delay channel samples after its time.

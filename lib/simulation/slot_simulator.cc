@@ -210,7 +210,8 @@ void slot_simulator::run(trial_record& record)
     } else if (d_aligned && d_one_radio && d_hoppers[0].has_random_access() &&
                d_hoppers[1].has_random_access()) {
         run_aligned(record, 0, UINT64_MAX, [&](int node, std::uint64_t first) {
-            return d_hoppers[node].algorithm_batch_from(record.trial, first);
+            return d_hoppers[node].algorithm_batch_from(
+                record.trial, first, d_settings.duplex != duplex::full);
         });
     } else {
         run_stepwise(record);
