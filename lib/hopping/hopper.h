@@ -59,8 +59,9 @@ public:
         return result;
     }
 
-    //! The same more cheaply, with no mini-slot.
-    hop roughly_at(std::uint64_t trial, std::uint64_t slot)
+    //! The same more cheaply, with no mini-slot. A hop that is returned through memory
+    //! stalls the processor, as its one-byte mode is read back as a word.
+    [[gnu::always_inline]] hop roughly_at(std::uint64_t trial, std::uint64_t slot)
     {
         if (draws_its_own_hops()) {
             return at(trial, slot);
