@@ -100,6 +100,11 @@ class Reading(support.TestCase):
         for footer in ("N,18", "slowest,0.87\nN,18", ",18\n,0.5\n,0.24"):
             result = self.compare(f"address,latency_s\n{rows}{footer}", notes="sum up")
             self.assertEqual(result["measured_trials"], 18, footer)
+        rows = "".join(f"{k + 1},{time}\n" for k, time in enumerate(times * 3))
+        result = self.compare(f"trial,latency_s\n{rows}18,9.0", notes="sum up")
+        self.assertEqual(result["measured_trials"], 18)
+        whole = "latency_s 3 7 1 4 9 2 5 1 6 8 2 4 12 3 5 1 7 2 6 4".replace(" ", "\n")
+        self.assertEqual(self.compare(whole)["measured_trials"], 20)
         text = table("trial,latency_s", "{1},{0}", labels=[1, 2, 3, 4, 5, "Best"])
         pathlib.Path("times.csv").write_text(text)
         self.assertIn("'Best', but counts as a trial", self.command(ETTR, notes="Best").stderr)

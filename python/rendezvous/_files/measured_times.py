@@ -128,6 +128,13 @@ def _statistics(times: list[float]) -> list[SupportsFloat]:
     return [sum(times), np.mean(times), *spreads]
 
 
+def _outliers(times: list[float]) -> list[SupportsFloat]:
+    """The count and the sum, if they would be very long trials. Among whole numbers a real trial
+    may well equal one of them, unless it is far above the rest."""
+    least = max(times) * (4 if all(time.is_integer() for time in times) else 1)
+    return [figure for figure in (len(times), sum(times)) if figure > least]
+
+
 def _labelled_statistics(times: list[float]) -> list[SupportsFloat]:
     quantiles = np.percentile(times, [0, 5, 10, 25, 50, 75, 90, 95, 99, 100])
     return [*_statistics(times), len(times), *quantiles]
@@ -155,13 +162,11 @@ class _Reader:
         like the trials' rows, they must also begin with the sum, or give two statistics."""
         above = [float(row[column]) for row in rows[:place] if is_number(row[column])]
         numbered = self._is_numbered and column != 0
+        row, footer = rows[place], [row[column] for row in rows[place:] if is_number(row[column])]
+        if len(above) >= 10 and any(_equals_one_of(cell, _outliers(above)) for cell in footer):
+            return True
         if len(above) < 2 or numbered and any(is_datum(row[0]) for row in rows[place:]):
             return False
-        row, footer = rows[place], [row[column] for row in rows[place:] if is_number(row[column])]
-        # A count or a sum would be a very long trial, whatever its label and the rows before it.
-        large = [figure for figure in (len(above), sum(above)) if figure > max(above)]
-        if len(above) >= 10 and any(_equals_one_of(cell, [*large]) for cell in footer):
-            return True
         is_named = any(sum(word in each for each in rows) == 1 for word in _summary_words(row))
         if is_named or numbered and row[0]:
             return bool(footer) and _equals_one_of(footer[0], _labelled_statistics(above))
