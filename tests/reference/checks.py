@@ -289,7 +289,10 @@ class Check:
             )
         if changes and not names & {"single", *SEARCHED} & {given.get("peer_policy")}:
             what = self.luck.choice(sorted(changes))
-            other = self.run("exact", **changes[what])
+            # The grid's default step goes by the cost of the model, which some changes raise.
+            step = {"step": 0.1} if "grid" in names and "step" not in given else {}
+            ttr = self.run("exact", **step) if step else ttr
+            other = self.run("exact", **changes[what], **step)
             self.tally["invariances"] += 1
             if not math.isnan(ttr.mean() - other.mean()):
                 error = math.hypot(ttr.standard_error(), other.standard_error())
