@@ -115,6 +115,7 @@ class Reading(support.TestCase):
             ("latency,found\n1,yes\n2,\n3,yes\n", 1),
             ("latency,note\n1,\n2,ok\n3,\n", 0),
             ("latency,timeout\n1,0\n2,\n3,0\n", 0),
+            ("node,mode,latency,found\nP01,max power,1,1\nP02,max power,2,0\nP03,max power,3,1", 1),
         ):
             self.assertEqual(self.compare(text)["measured_censored"], cut_off, text)
 
@@ -133,7 +134,11 @@ class Reading(support.TestCase):
         footer = "trial,latency\n1,5\n2,1\nAverage,3\nStd. Dev.,2\n,6\n"
         self.assertEqual(self.compare(footer, notes="sum up")["measured_trials"], 2)
         capped = "\n".join(map(str, np.minimum(np.random.default_rng(1).exponential(2, 600), 7)))
-        for text, mention in ((capped, "--measured-timeout"), ("1\n\n4\n2\n3\n", "blank lines")):
+        for text, mention in (
+            (capped, "--measured-timeout"),
+            ("1\n\n4\n2\n3\n", "blank lines"),
+            ("1\n4\n2\n3\n" * 3 + "12", "if it is a count"),
+        ):
             pathlib.Path("times.csv").write_text(text)
             self.assertIn(mention, self.command(ETTR, notes="warning").stderr)
         self.assert_refused(ETTR.replace("--slot-seconds 0.5", ""), "--slot-seconds")

@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+import collections
 import math
 import re
 from typing import Mapping, NamedTuple, SupportsFloat
@@ -42,7 +43,7 @@ _YES_NO = {**BOOLEANS, "yes": 1, "no": 0, "y": 1, "n": 0, "1": 1, "0": 0, "1.0":
 _YES_NO.update(x=1, wahr=1, falsch=0, vrai=1, faux=0)
 _SUMMARY = re.compile(
     r"(grand )?(average|avg|mean|median|sum|total|min(imum)?|max(imum)?|count|variance|sd|sem"
-    r"|st(an)?d(ard)?\W*(d?ev(iation)?|err(or)?)?|p\d\d|summary|mittelwert|summe)(\W+[a-z]+)?\W*",
+    r"|st(an)?d(ard)?\W*(d?ev(iation)?|err(or)?)?|p9[059]|summary|mittelwert|summe)(\W+[a-z]+)?\W*",
     re.IGNORECASE,
 )
 _MOST_FOOTER_ROWS = 10
@@ -150,7 +151,9 @@ class _Reader:
         self.warnings: list[str] = []
         top = [row for n, row in self.cells.preview if n >= table.first_line]
         self._is_numbered = (0 in table.index or self._is_counter(0)) and is_datum(top[0][0])
-        top = [row for row in top if row != self.titles and not _summary_words(row)]
+        words = collections.Counter(word for row in top for word in _summary_words(row))
+        labels = {word for word, count in words.items() if count <= max(len(top) / 4, 1)}
+        top = [row for row in top if row != self.titles and labels.isdisjoint(row)]
         columns = range(len(self.titles))
         filled = [{cell for r in top for cell in r[k : k + 1] if cell} for k in columns]
         marks = [{self._mark(cell, k) for cell in cells} for k, cells in enumerate(filled)]
@@ -338,6 +341,8 @@ def _doubts(times: NDArray[np.float64], is_cut_off: NDArray[np.bool_]) -> list[s
                 f"{count:,} times are about {longest[0]:g}, the longest; if those trials did not "
                 f"end, {_GIVE_TIMEOUT}"
             )
+    if times[-1] == len(times) - 1 >= 10 and times[-1] > 2 * max(times[:-1]):
+        found.append("the last time equals the number of rows above; if it is a count, remove it")
     if times[0] == 0:
         found.append("the first time is 0; if that is pandas's title for the column, remove it")
     if len(times) > 20 and np.all(np.diff(times) > 0):
