@@ -120,7 +120,7 @@ class Table:
 
     def _first_data_row(self) -> int:
         rows, begin = self._rows, 0
-        last = next((row for row in reversed(rows) if any(map(is_datum, row))), [])
+        last: list[str] = next((row for row in reversed(rows) if any(map(is_datum, row))), [])
         # Whatever stands above a header is a title, even if it is a number or a date.
         for k, row in enumerate(rows[:_MOST_TITLE_ROWS]):
             if _fits(row, last) and _is_data(row):
